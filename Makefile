@@ -1,0 +1,68 @@
+# Every target is one call of `bwmult` or of a development tool. `make help` lists them.
+
+PYTHON ?= python3
+BIN    := .venv/bin
+READY  := .venv/.ready
+
+# A variable counts only when it is given on make's command line: names such as ARCH are often set in the
+# environment for other reasons. Its value reaches bwmult as one quoted word, whatever it holds.
+VALUES   := TOP:top WIDTH:width A_WIDTH:a-width B_WIDTH:b-width P_WIDTH:p-width ARCH:arch ADDER:adder STAGES:stages \
+            VECTORS:vectors SEED:seed PAIR:pair SIM:sim JOBS:jobs SHARD:shard OUT:out TIME:time MAX_ERROR:max-error
+SWITCHES := EXHAUSTIVE:exhaustive WAVES:waves JSON:json FULL:full SWEEP:sweep
+
+name   = $(firstword $(subst :, ,$1))
+flag   = --$(lastword $(subst :, ,$1))
+given  = $(if $(filter command line,$(origin $1)),$(value $1))
+quote  = '$(subst ','\'',$1)'
+option = $(if $(call given,$(call name,$1)),$(call flag,$1)=$(call quote,$(value $(call name,$1))))
+switch = $(if $(filter-out 0 no false,$(call given,$(call name,$1))),$(call flag,$1))
+FLAGS  = $(strip $(foreach v,$(VALUES),$(call option,$v)) $(foreach s,$(SWITCHES),$(call switch,$s)) \
+         $(call given,ARGS) $(if $(call given,DUT),-- $(call quote,$(value DUT))))
+unexport DUT ARGS $(filter-out SIM WAVES,$(foreach v,$(VALUES) $(SWITCHES),$(call name,$v)))
+
+.DEFAULT_GOAL := help
+.PHONY: help setup sim regress coverage prove synth test lint bench clean
+
+help: ## list the targets
+	@sed -n 's/^\([a-z]*\):.*## /\1|/p' Makefile | awk -F'|' '{ printf "  make %-9s %s\n", $$1, $$2 }'
+	@echo "Variables are the flags of bwmult in capitals: make sim WIDTH=16 ARCH=ARRAY, make sim DUT=my_mult.v"
+
+setup: $(READY) ## create .venv with bwmult in it; every other target does this itself
+
+$(READY): requirements.txt pyproject.toml
+	@echo "Installing the Python packages into .venv" >&2
+	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or newer is needed: set PYTHON" if sys.version_info < (3, 11) else 0)'
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --requirement requirements.txt --editable . >&2
+	@touch $@
+
+sim: $(READY) ## check our core in both architectures, or the design in DUT
+	@$(BIN)/bwmult sim $(if $(call given,DUT),,--arch=TREE,ARRAY) $(FLAGS)
+
+regress: $(READY) ## check the matrix of configurations
+	@$(BIN)/bwmult regress $(FLAGS)
+
+coverage: $(READY) ## measure functional, code and fault coverage, and write the report
+	@$(BIN)/bwmult coverage $(if $(call given,DUT),,--arch=TREE,ARRAY) $(FLAGS)
+
+prove: $(READY) ## prove our core in both architectures and adders, or the design in DUT
+	@$(BIN)/bwmult prove $(if $(call given,DUT),,--arch=TREE,ARRAY --adder=INFERRED,PREFIX) $(FLAGS)
+
+synth: $(READY) ## measure area and delay beside a * b
+	@$(BIN)/bwmult synth $(FLAGS)
+
+test: lint ## run the linters and the project's tests
+	$(BIN)/pytest --numprocesses=auto --dist=worksteal
+
+lint: $(READY) ## run ruff, mypy, import-linter and Verilator's lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/pytest --quiet tests/test_rtl_lint.py
+
+bench: $(READY) ## measure speed and memory against peers; takes a quiet machine
+	@$(BIN)/python -m benchmarks $(call given,ARGS)
+
+clean: ## remove what runs wrote, but keep .venv
+	rm -rf build dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

@@ -1,0 +1,1 @@
+"""What stands on the bench: command line, tool set-up, regression, report, proof and synthesis."""

@@ -1,0 +1,1 @@
+"""One module per `bwmult` command. Each defines `command`."""

@@ -1,0 +1,85 @@
+"""Find the simulators and Yosys on PATH, or fetch them from conda-forge into the user's cache."""
+
+import asyncio
+import os
+import re
+import shutil
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock
+from platformdirs import user_cache_path
+
+from bw_bench import process
+from bw_bench.errors import BenchError
+
+
+@dataclass(frozen=True)
+class Tool:
+    oldest: str
+    fetched: str
+    version_flag: str
+
+
+TOOLS = {
+    "iverilog": Tool(oldest="11.0", fetched="13", version_flag="-V"),
+    "verilator": Tool(oldest="5.036", fetched="5.052", version_flag="--version"),
+    "yosys": Tool(oldest="0.69", fetched="0.69", version_flag="-V"),
+}
+
+# Verilator's package would bring a gigabyte of compiler. Models are built with the machine's own.
+_COMPILER = re.compile(r"gcc_impl|gxx_impl|binutils_impl|sysroot|kernel-headers|libsanitizer|.*-devel_|clang|llvm")
+
+
+def cache() -> Path:
+    return Path(os.environ.get("BWMULT_CACHE") or user_cache_path("bwmult")).resolve()
+
+
+def require(name: str) -> Path:
+    """The program `name`, one of `TOOLS`. Its companions (vvp, yosys-abc) lie beside it."""
+    tool = TOOLS[name]
+    found = shutil.which(name)
+    if found and _new_enough(Path(found), tool):
+        return Path(found).absolute()
+    prefix = cache() / f"{name}-{tool.fetched}"
+    complete = prefix / ".complete"
+    if not complete.exists():
+        lack = f"{found} is not version {tool.oldest} or newer" if found else f"{name} is not on PATH"
+        advice = f"Install it with: conda install -c conda-forge {name}"
+        if os.environ.get("BWMULT_NO_FETCH", "0") not in ("", "0"):
+            raise BenchError(f"{lack}, and BWMULT_NO_FETCH forbids fetching it. {advice}")
+        try:
+            prefix.parent.mkdir(parents=True, exist_ok=True)
+            with FileLock(f"{prefix}.lock"):
+                if not complete.exists():
+                    print(
+                        f"{lack}: fetching it from conda-forge into {prefix} (BWMULT_NO_FETCH=1 forbids this)",
+                        file=sys.stderr,
+                    )
+                    asyncio.run(_fetch(f"{name}={tool.fetched}", prefix))
+                    complete.touch()
+        except Exception as error:  # py-rattler's errors share no base class
+            raise BenchError(f"{lack}, and fetching it failed: {error}\n{advice}") from None
+    return prefix / "bin" / name
+
+
+def _new_enough(program: Path, tool: Tool) -> bool:
+    def numbers(text: str) -> tuple[int, ...]:
+        match = re.search(r"(\d+)\.(\d+)", text)
+        return (int(match[1]), int(match[2])) if match else ()
+
+    try:
+        answer = process.run([program.absolute(), tool.version_flag], Path("/"), seconds=30)
+    except BenchError:
+        return False
+    return answer.status == 0 and numbers(answer.output) >= numbers(tool.oldest)
+
+
+async def _fetch(spec: str, prefix: Path) -> None:
+    from rattler import VirtualPackage, install, solve  # slow to load, and seldom needed
+
+    records = await solve(["conda-forge"], [spec], virtual_packages=VirtualPackage.detect())
+    needed = [record for record in records if not _COMPILER.match(record.name.normalized)]
+    shutil.rmtree(prefix, ignore_errors=True)
+    await install(needed, target_prefix=prefix, show_progress=False)

@@ -1,0 +1,1 @@
+"""The cocotb bench: design -> stimulus -> simulator -> scoreboard -> result."""

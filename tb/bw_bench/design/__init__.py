@@ -1,0 +1,1 @@
+"""What is being checked: its sources, its ports, and the role of each port."""

@@ -1,0 +1,70 @@
+"""The role of each port: where operands go in, where the product comes out, and when."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from bw_bench.design.model import Design
+from bw_bench.shape import Shape
+
+
+class Slice(Struct, frozen=True):
+    port: str
+    low: int
+    """Counted from the port's least significant bit, however its range is declared."""
+    width: int
+
+
+Signal = tuple[Slice, ...]
+"""A concatenation, most significant slice first."""
+
+
+def whole(design: Design, port: str) -> Signal:
+    return (Slice(port, 0, design.port(port).width),)
+
+
+def width_of(signal: Signal) -> int:
+    return sum(part.width for part in signal)
+
+
+class Control(Struct, frozen=True):
+    port: str
+    active: int = 1
+
+
+class Tie(Struct, frozen=True):
+    signal: Signal
+    value: int
+
+
+class Interface(Struct, frozen=True):
+    shape: Shape
+    data: dict[str, Signal]
+    """"p", and each of `shape.inputs`."""
+    ties: tuple[Tie, ...] = ()
+    """Inputs held constant. Every input bit is data, a tie, the clock or a control."""
+    clock: str | None = None
+    edge: Literal["rising", "falling"] = "rising"
+    controls: dict[str, Control] = {}
+    """By role: "reset", "enable", "in_valid", "out_valid", "start", "done"."""
+    latency: int = 0
+    """Clock edges from operands to product. With "done", the most that was seen."""
+    done_lag: int = 0
+    """Clocks after start for which "done" still shows the previous operation."""
+    held_only: bool = False
+    """The design does not promise a new operation every clock."""
+    strict_reset: bool = False
+    """Reset is known to be synchronous and to win over enable."""
+    notes: tuple[str, ...] = ()
+    """What the user must know about guesses, such as inputs left untested."""
+
+
+class Dut(Struct, frozen=True):
+    """A design under test."""
+
+    design: Design
+    interface: Interface
+    label: str
+    """A short name for people, such as "bw_mult 8x8 TREE INFERRED"."""
+    arguments: tuple[str, ...]
+    """What selects this design on the command line, for replay commands."""

@@ -1,0 +1,1 @@
+"""Which operations a run compares, and in what order."""

@@ -1,0 +1,94 @@
+"""The operands that show faults: corners, one-hot pairs, and random patterns that make long carries."""
+
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+from bw_bench.shape import Operations, Shape, ones
+from bw_bench.stimulus.draw import Draw
+from bw_model.golden import Words
+
+
+def corners(width: int) -> list[int]:
+    """0, the minimum, -1, 1, the maximum, and their neighbours."""
+    least = 1 << (width - 1)
+    return list(dict.fromkeys(v & ones(width) for v in (0, least, -1, 1, least - 1, least + 1, least - 2, -2, 2)))
+
+
+def one_hot_pairs(shape: Shape) -> list[tuple[int, int]]:
+    """Zero and each one-hot value against the same: together they weigh every cell of the matrix."""
+    return list(product(*([0] + [1 << k for k in range(width)] for width in (shape.a_width, shape.b_width))))
+
+
+def directed(shape: Shape) -> Operations:
+    """The fixed part of a run: corner against corner in each sign mode, then the one-hot pairs."""
+    crossed = list(product(corners(shape.a_width), corners(shape.b_width)))
+    rows = [(*pair, *mode) for pair in crossed for mode in shape.sign_modes]
+    rows += [(*pair, *shape.sign_modes[0]) for pair in one_hot_pairs(shape)]
+    a, b, a_signed, b_signed = zip(*[map(int, row) for row in dict.fromkeys(rows)], strict=True)
+    # Stepping through the addend's corners beside the rows gives each of them many different products.
+    addends = [*corners(shape.p_width), 0, 0] if shape.addend else [0]
+    c = [addends[k % len(addends)] for k in range(len(a))]
+    return shape.operations(a, b, c=c, a_signed=a_signed, b_signed=b_signed)
+
+
+def runs(draw: Draw, width: int) -> Words:
+    """A few long runs of ones and zeros."""
+    masks = [ones(k) for k in range(width + 1)]
+    some = [*masks, *[0] * width]
+    return np.asarray(draw.choice(masks) ^ draw.choice(some) ^ draw.choice(some) ^ draw.choice([0, ones(width)]))
+
+
+def biased(draw: Draw, width: int) -> Words:
+    """Mostly zeros or mostly ones."""
+    quarter = draw.bits(width) & draw.bits(width)
+    return np.asarray(draw.mix(quarter, quarter & draw.bits(width)) ^ draw.choice([0, ones(width)]))
+
+
+def any_word(draw: Draw, width: int) -> Words:
+    return draw.mix(draw.bits(width), draw.choice(corners(width)), runs(draw, width), biased(draw, width))
+
+
+def _uniform(draw: Draw, m: int, n: int) -> tuple[Words, Words]:
+    return draw.bits(m), draw.bits(n)
+
+
+def _shaped(draw: Draw, m: int, n: int) -> tuple[Words, Words]:
+    """Corners, runs, biased and uniform words, each against each."""
+    return any_word(draw, m), any_word(draw, n)
+
+
+def _low_carry(draw: Draw, m: int, n: int) -> tuple[Words, Words]:
+    """Products whose low half is long runs: b is such a target divided by an odd a, modulo 2^n."""
+    a = any_word(draw, m) | 1
+    inverse = a
+    for _ in range(n.bit_length()):  # Newton's step doubles the number of right bits
+        inverse = inverse * (2 - a * inverse) & ones(n)
+    return a, inverse * runs(draw, n) & ones(n)
+
+
+def _high_carry(draw: Draw, m: int, n: int) -> tuple[Words, Words]:
+    """Products whose high half is long runs: b is such a target divided by a, rounded either way."""
+    a = (any_word(draw, m) & ones(m - 1) | 1).astype(object)
+    target = runs(draw, n).astype(object) << draw.below(m).astype(object)
+    b = ((target // a + draw.below(2).astype(object)) & ones(n)).astype(draw.dtype)
+    a = a.astype(draw.dtype)
+    return draw.mix(a, -a & ones(m)), draw.mix(b, -b & ones(n))
+
+
+FAMILIES: list[Callable[[Draw, int, int], tuple[Words, Words]]] = [_uniform, _shaped, _low_carry, _high_carry]
+
+
+def random_operations(shape: Shape, key: list[int], count: int) -> Operations:
+    """`count` operations that take turns through `FAMILIES`."""
+    draw = Draw(key, -(-count // len(FAMILIES)), shape.dtype)
+    pairs = [family(draw, shape.a_width, shape.b_width) for family in FAMILIES]
+    a, b = (np.stack(side, axis=1).ravel()[:count] for side in zip(*pairs, strict=True))
+    draw.count = count
+    others = {name: draw.bits(1) for name in ("a_signed", "b_signed") if name in shape.inputs}
+    if shape.addend:
+        # An addend that cancels the product leaves only the runs, so carries travel through all of the sum.
+        cancelling = runs(draw, shape.p_width) - shape.expected(shape.operations(a, b, **others))
+        others["c"] = draw.mix(any_word(draw, shape.p_width), cancelling & ones(shape.p_width))
+    return shape.operations(a, b, **others)
