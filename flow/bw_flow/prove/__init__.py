@@ -1,0 +1,1 @@
+"""Prove that a design multiplies, or find where it does not."""

@@ -1,0 +1,97 @@
+"""Run Yosys on a design. No name of the user's reaches the script: it sees staged files and a wrapper of ours."""
+
+import re
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from bw_bench.design.model import Design
+from bw_bench.errors import BenchError, CompileError, TimeLimitError
+from bw_bench.process import POLL_SECONDS, Process
+from bw_flow import tools
+
+TOP = "bw_top"
+"""The module that commands find as the top. It holds the design as the instance `INSTANCE`."""
+INSTANCE = "bw_dut"
+
+# Yosys's own reader comes first, as most flows use it. slang reads the SystemVerilog that it cannot.
+# Neither defines SYNTHESIS, so that Yosys reads the text that the simulators read.
+_READERS = (
+    "read_verilog -sv -nosynthesis -defer",
+    f"read_slang --top {TOP} --threads 1 --single-unit --timescale 1ns/1ps --unroll-limit 1000000"
+    " --no-synthesis-define --no-default-translate-off-format --ignore-timing --ignore-assertions",
+)
+_ELABORATED = "bwmult: elaborated"
+
+
+class MemoryLimitError(BenchError):
+    """Work was stopped because it took more memory than it was allowed."""
+
+
+def wrapper(design: Design) -> str:
+    """The module `TOP`, with the design's ports in their order and, where those are plain, under their names."""
+    names = [
+        f"\\{port.name} " if re.fullmatch(r"\w+", port.name, re.ASCII) else f"bw_port_{number}"
+        for number, port in enumerate(design.ports)
+    ]
+    ports = ", ".join(
+        f"{'input' if port.is_input else 'output'} wire [{port.width - 1}:0] {name}"
+        for port, name in zip(design.ports, names, strict=True)
+    )
+    return f"module {TOP} ({ports});\n  {design.instance(INSTANCE, names)}\nendmodule\n"
+
+
+def run(
+    design: Design,
+    commands: Sequence[str],
+    folder: Path,
+    seconds: float,
+    *,
+    megabytes: float | None = None,
+    top: str | None = None,
+) -> str:
+    """Elaborate `design` in `folder`, run `commands` there, and return the log.
+
+    `top` is Verilog for the module `TOP`, in place of `wrapper(design)`. A design that Yosys cannot read raises
+    CompileError.
+    """
+    program = tools.require("yosys")
+    deadline = time.monotonic() + seconds
+    (folder / f"{TOP}.v").write_text(top or wrapper(design))
+    files = " ".join([*design.stage(folder), f"{TOP}.v"])
+    refusals = []
+    for reader in _READERS:
+        script = [
+            f'logger -werror "Resizing cell port {TOP}[.]{INSTANCE}[.]"',
+            f"{reader} {files}",
+            f"hierarchy -check -top {TOP}",
+            f"log {_ELABORATED}",
+            *commands,
+        ]
+        (folder / "script.ys").write_text("\n".join(script) + "\n")
+        with Process([program, "-Q", "-T", "-s", "script.ys"], folder) as yosys:
+            while (status := yosys.wait(POLL_SECONDS)) is None:
+                if time.monotonic() > deadline:
+                    raise TimeLimitError(f"Yosys did not finish in {seconds:.0f} s")
+                if megabytes is not None and _megabytes(yosys.pid) > megabytes:
+                    raise MemoryLimitError(f"Yosys needed more than {megabytes:.0f} MB")
+                if yosys.flooded:
+                    raise BenchError("Yosys printed without end, and was stopped")
+            log = yosys.output()
+        if status == 0:
+            return log
+        error = re.search(r"^.*\b(?:ERROR|error): .*", log, re.MULTILINE)
+        cause = design.locate(error[0].strip()) if error else f"it ended with status {status}"
+        if _ELABORATED in log:
+            raise BenchError(f"Yosys failed on {design.top}: {cause}")
+        refusals.append(cause)
+    raise CompileError(f"Yosys cannot read {design.top}: {refusals[0]}\nNor can its slang reader: {refusals[1]}")
+
+
+def _megabytes(pid: int) -> float:
+    with suppress(psutil.Error):
+        return psutil.Process(pid).memory_info().rss / 2**20
+    return 0
