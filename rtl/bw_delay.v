@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: MIT
+//
+// DEPTH pipeline registers in a row, or a wire when DEPTH is 0. Every data register of the datapath is one of these.
+
+`default_nettype none
+
+module bw_delay #(
+    parameter integer WIDTH = 1,
+    parameter integer DEPTH = 0
+) (
+    input  wire             clk,  // clock, rising edge
+    input  wire             ce,   // clock enable
+    input  wire [WIDTH-1:0] d,    // value in
+    output wire [WIDTH-1:0] q     // d, DEPTH enabled edges later
+);
+
+  generate
+    if (DEPTH == 0) begin : g_wire
+      wire unused_clock = clk & ce;
+      assign q = d;
+    end else begin : g_registers
+      reg  [DEPTH*WIDTH-1:0]     line_q;
+      wire [(DEPTH+1)*WIDTH-1:0] line = {line_q, d};
+
+      always @(posedge clk) begin
+        if (ce) line_q <= line[DEPTH*WIDTH-1:0];
+      end
+
+      assign q = line[DEPTH*WIDTH+:WIDTH];
+    end
+  endgenerate
+
+endmodule
+
+`default_nettype wire

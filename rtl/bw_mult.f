@@ -1,0 +1,11 @@
+bw_delay.v
+bw_array.v
+bw_tree_matrix.v
+bw_tree_row.v
+bw_tree.v
+bw_inferred_adder.v
+bw_prefix_adder.v
+bw_datapath.v
+bw_mult.v
+bw_mult_add.v
+bw_mult_pipe.v

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: MIT
+//
+// Signed Baugh-Wooley multiplier: p = a * b in two's complement. Combinational, and exact for all operands.
+
+`default_nettype none
+
+module bw_mult #(
+    parameter integer A_WIDTH = 8,          // 1 to 128
+    parameter integer B_WIDTH = A_WIDTH,    // 1 to 128
+    parameter         ARCH    = "TREE",     // "TREE" or "ARRAY"
+    parameter         ADDER   = "INFERRED"  // "INFERRED" or "PREFIX"
+) (
+    input  wire [A_WIDTH-1:0]         a,  // multiplicand, signed
+    input  wire [B_WIDTH-1:0]         b,  // multiplier, signed
+    output wire [A_WIDTH+B_WIDTH-1:0] p   // product, signed
+);
+
+  localparam integer P_WIDTH = A_WIDTH + B_WIDTH;
+  localparam [P_WIDTH-1:0] ZERO = 0;
+
+  bw_datapath #(
+      .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .P_WIDTH(P_WIDTH), .ARCH(ARCH), .ADDER(ADDER), .ADDEND(0), .STAGES(0)
+  ) u_datapath (
+      .clk(1'b0), .ce(1'b0), .a(a), .b(b), .a_signed(1'b1), .b_signed(1'b1), .c(ZERO), .p(p)
+  );
+
+endmodule
+
+`default_nettype wire

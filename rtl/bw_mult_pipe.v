@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: MIT
+//
+// Pipelined Baugh-Wooley multiply-add: p = a * b + c modulo 2^P_WIDTH, one operation a clock.
+// A result shows after STAGES rising edges with ce high, counting the edge that takes the operands.
+// The last register drives p. The others cut the logic into STAGES parts of about equal depth.
+
+`default_nettype none
+
+module bw_mult_pipe #(
+    parameter integer A_WIDTH = 8,                  // 1 to 128
+    parameter integer B_WIDTH = A_WIDTH,            // 1 to 128
+    parameter         ARCH    = "TREE",             // "TREE" or "ARRAY"
+    parameter         ADDER   = "INFERRED",         // "INFERRED" or "PREFIX"
+    parameter integer P_WIDTH = A_WIDTH + B_WIDTH,  // 1 to 512: more for guard bits, fewer for the low bits only
+    parameter integer STAGES  = 2                   // 1 to 16
+) (
+    input  wire               clk,        // clock, rising edge
+    input  wire               rst,        // synchronous, active high, wins over ce; clears the valid bits only
+    input  wire               ce,         // clock enable: low holds every stage
+    input  wire               in_valid,   // the inputs below hold an operation
+    input  wire [A_WIDTH-1:0] a,          // multiplicand
+    input  wire [B_WIDTH-1:0] b,          // multiplier
+    input  wire               a_signed,   // 1: a is two's complement; 0: a is unsigned
+    input  wire               b_signed,   // the same for b
+    input  wire [P_WIDTH-1:0] c,          // addend
+    output wire               out_valid,  // p holds a result
+    output wire [P_WIDTH-1:0] p           // result
+);
+
+  generate
+    if (STAGES < 1 || STAGES > 16) begin : g_bad_stages
+      bw_error_STAGES_must_be_1_to_16 u_error ();  // no such module: see bw_datapath
+    end else begin : g_pipe
+      reg  [STAGES-1:0] valid_q;
+      wire [STAGES:0]   valid = {valid_q, in_valid};
+
+      always @(posedge clk) begin
+        if (rst) valid_q <= {STAGES{1'b0}};
+        else if (ce) valid_q <= valid[STAGES-1:0];
+      end
+
+      assign out_valid = valid[STAGES];
+
+      bw_datapath #(
+          .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .P_WIDTH(P_WIDTH), .ARCH(ARCH), .ADDER(ADDER), .ADDEND(1),
+          .STAGES(STAGES)
+      ) u_datapath (
+          .clk(clk), .ce(ce), .a(a), .b(b), .a_signed(a_signed), .b_signed(b_signed), .c(c), .p(p)
+      );
+    end
+  endgenerate
+
+endmodule
+
+`default_nettype wire
