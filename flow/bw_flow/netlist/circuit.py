@@ -1,0 +1,172 @@
+"""The gates that a design's outputs depend on, with each port in its role."""
+
+from collections.abc import Iterable, Iterator
+
+from bw_bench.design.interface import Dut, Signal, whole
+from bw_flow.netlist.budget import Budget
+from bw_flow.netlist.graph import FALSE, TRUE, Graph
+from bw_flow.netlist.rtlil import HIGH, LOW, Netlist, NetlistError
+
+_OUTPUT_CONTROLS = ("out_valid", "done")
+
+
+class Circuit:
+    """One clock cycle of a design.
+
+    Nothing unknown is given a value of our choosing. Beside its value each net has a literal that says when it is x,
+    by Verilog's rules for gates, and the values mean something only where `unknown` is false.
+    """
+
+    def __init__(self, dut: Dut, budget: Budget) -> None:
+        self.graph = graph = Graph()
+        self.shape = dut.interface.shape
+        self.operands: dict[str, list[int]] = {}
+        """For each of `shape.inputs`, its literals, least significant first."""
+        self.controls: dict[str, int] = {}
+        """By role, a literal that is true when the control is active."""
+        self.registers: dict[int, int] = {}
+        """For the node of each flip-flop, the literal that it takes at the clock edge."""
+        self.causes: set[str] = set()
+        """The sources of x that the outputs are wired to."""
+
+        self._dut = dut
+        self._budget = budget
+        self._netlist = netlist = Netlist.of(dut.design, budget)
+        self._values = values = {LOW: FALSE, HIGH: TRUE}
+        self._unknown: dict[int, int] = {}
+        self._bind_inputs()
+
+        product = self._nets(dut.interface.data["p"])
+        flags = {
+            role: (self._nets(whole(dut.design, control.port))[0], control.active)
+            for role, control in dut.interface.controls.items()
+            if role in _OUTPUT_CONTROLS
+        }
+        observed = product + [net for net, _ in flags.values()]
+        done = set(values)
+        flops = []
+        for net in self._fanins_first(observed, done):
+            if net in netlist.flops:
+                self._check_clock(net)
+                flops.append(net)
+                observed.append(netlist.flops[net][0])  # the walk takes this up too
+                values[net] = graph.input()
+            else:
+                self._evaluate(net)
+        for _ in self._fanins_first(netlist.drivers, done):
+            pass  # a loop that no output reads can still hang a simulator
+
+        self.p = [values[net] for net in product]
+        self.controls |= {role: values[net] ^ (not active) for role, (net, active) in flags.items()}
+        self.registers = {values[net] >> 1: values[netlist.flops[net][0]] for net in flops}
+        self.unknown = graph.any(self._unknown.get(net, FALSE) for net in observed)
+        """True when an x reaches an output or a flip-flop."""
+
+    def names(self) -> dict[int, str]:
+        """For the nodes that have a name in the source, the one nearest the top module."""
+        wires = sorted(self._netlist.public_wires(), key=lambda wire: (wire[0].count("."), len(wire[0])), reverse=True)
+        return {
+            self._values[net] >> 1: f"{name}[{net - nets.start}]" if len(nets) > 1 else name
+            for name, nets in wires
+            for net in nets
+            if net in self._values
+        }
+
+    def _nets(self, signal: Signal) -> list[int]:
+        order = [port.name for port in self._dut.design.ports]
+        return [
+            self._netlist.ports[order.index(part.port)][part.low + bit]
+            for part in reversed(signal)
+            for bit in range(part.width)
+        ]
+
+    def _bind_inputs(self) -> None:
+        """An input without a role, such as the clock, is x to any gate that reads it."""
+        interface = self._dut.interface
+        bound: list[tuple[int, int]] = []
+        for name, width in self.shape.inputs.items():
+            self.operands[name] = [self.graph.input() for _ in range(width)]
+            bound += zip(self._nets(interface.data[name]), self.operands[name], strict=True)
+        for tie in interface.ties:
+            bound += [(net, tie.value >> bit & 1) for bit, net in enumerate(self._nets(tie.signal))]
+        for role, control in interface.controls.items():
+            if role not in _OUTPUT_CONTROLS:
+                self.controls[role] = self.graph.input()
+                (net,) = self._nets(whole(self._dut.design, control.port))
+                bound.append((net, self.controls[role] ^ (not control.active)))
+        if len(dict(bound)) < len(bound):
+            raise NetlistError("an input bit has two roles")
+        self._values.update(bound)
+
+    def _check_clock(self, flop: int) -> None:
+        interface = self._dut.interface
+        _, net, rising = self._netlist.flops[flop]
+        seen = set()
+        while net not in seen and (driver := self._netlist.drivers.get(net)) and driver[0] in ("pos", "buf"):
+            seen.add(net)
+            (net,) = driver[1]
+        clock = self._nets(whole(self._dut.design, interface.clock)) if interface.clock else []
+        if [net] != clock or rising != (interface.edge == "rising"):
+            raise NetlistError(f"{self._netlist.name(flop)} is a flip-flop on another clock or edge than the design's")
+
+    def _fanins_first(self, roots: Iterable[int], done: set[int]) -> Iterator[int]:
+        """The nets that `roots` depend on within a cycle, but for those in `done`, which grows."""
+        drivers = self._netlist.drivers
+        path: set[int] = set()
+        for root in roots:
+            stack = [root]
+            while stack:
+                net = stack.pop()
+                if net < 0:  # its fanins are done
+                    path.remove(~net)
+                    done.add(~net)
+                    if not len(done) & 0xFFF:
+                        self._budget.check()
+                    yield ~net
+                elif net in path:
+                    names = (self._netlist.name(~entry) for entry in stack[stack.index(~net) :] if entry < 0)
+                    raise NetlistError(f"there is a combinational loop through {min(names, key=_is_unnamed)}")
+                elif net not in done:
+                    path.add(net)
+                    stack.append(~net)
+                    stack += drivers[net][1] if net in drivers else ()
+
+    def _evaluate(self, net: int) -> None:
+        graph, values, unknown = self.graph, self._values, self._unknown
+        kind, sources = self._netlist.drivers.get(net, ("x", ()))
+        ins = [values[source] for source in sources]
+        match kind:
+            case "pos" | "buf":
+                values[net] = ins[0]
+            case "not":
+                values[net] = ins[0] ^ 1
+            case "and":
+                values[net] = graph.and_(*ins)
+            case "or":
+                values[net] = graph.or_(*ins)
+            case "xor" | "xnor":
+                values[net] = graph.xor(*ins) ^ (kind == "xnor")
+            case "mux":
+                values[net] = graph.mux(*ins)
+            case _:
+                values[net], unknown[net] = FALSE, TRUE
+                self.causes.add(self._netlist.causes.get(net, "a net without a driver"))
+        if unknown and not unknown.keys().isdisjoint(sources):
+            when = _when_unknown(graph, kind, ins, [unknown.get(source, FALSE) for source in sources])
+            if when != FALSE:
+                unknown[net] = when
+
+
+def _is_unnamed(name: str) -> bool:
+    return not name.startswith("bit")
+
+
+def _when_unknown(graph: Graph, kind: str, values: list[int], unknown: list[int]) -> int:
+    """A gate is x if an input is, unless a known input decides it. A mux is x whenever its select is."""
+    if kind == "mux":
+        return graph.or_(unknown[0], graph.mux(values[0], unknown[1], unknown[2]))
+    result = graph.any(unknown)
+    if kind in ("and", "or"):
+        for value, is_unknown in zip(values, unknown, strict=True):
+            result = graph.and_(result, graph.or_(is_unknown, value ^ (kind == "or")))
+    return result

@@ -1,0 +1,169 @@
+"""Have Yosys flatten a design into gates, and read them with every driver in its place.
+
+No optimising pass runs, and the exchange format is RTLIL: the others join connected nets, which hides a second
+driver and the direction of an assignment.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from bw_bench import files
+from bw_bench.design.model import Design
+from bw_bench.errors import BenchError
+from bw_flow import yosys
+from bw_flow.netlist.budget import Budget
+
+LOW, HIGH, UNDEFINED = 0, 1, 2
+"""The nets that are constants."""
+
+Driver = tuple[str, tuple[int, ...]]
+"""A kind, and the nets that it reads. The kinds are those of `_GATES`, and "x"."""
+
+_GATES = {"pos": "A", "buf": "A", "not": "A", "and": "AB", "or": "AB", "xor": "AB", "xnor": "AB", "mux": "SAB"}
+_KEPT = [*_GATES, "dff", "div", "mod", "divfloor", "modfloor", "pow"]
+"""Cells that techmap must leave: bitwise words are quicker to split here, and division has results that are x."""
+
+_COMMANDS = [
+    "setattr -unset keep_hierarchy",
+    "setattr -mod -unset keep_hierarchy",
+    "proc -noopt -norom",
+    "flatten -noscopeinfo",
+    "setundef -anyseq",  # each x becomes a cell, which techmap cannot optimise away
+    "techmap -map +/techmap.v -map bw_cells.v " + " ".join(f"-dont_map ${kind}" for kind in _KEPT),
+    f"select {yosys.TOP}",
+    "write_rtlil -selected netlist.il",
+]
+
+
+class NetlistError(BenchError):
+    """The design is not a plain network of gates and flip-flops."""
+
+
+class Netlist:
+    """Nets are numbers. A net without a driver floats."""
+
+    def __init__(self, lines: Iterable[str], budget: Budget) -> None:
+        self.wires: dict[str, range] = {}
+        self.ports: dict[int, range] = {}
+        """By position, from 0."""
+        self.drivers: dict[int, Driver] = {}
+        self.flops: dict[int, tuple[int, int, bool]] = {}
+        """For each output of a flip-flop: its input, its clock, and whether it takes the rising edge."""
+        self.causes = {UNDEFINED: "an x or z constant"}
+        """Why each net with an "x" driver is unknown."""
+        self._size = UNDEFINED + 1
+        rows = (line.split() for line in lines)
+        for words in rows:
+            budget.check()
+            match words:
+                case ["wire", *options, name]:
+                    self._wire(name, options)
+                case ["cell", kind, _]:
+                    self._cell(kind, rows)
+                case ["connect", *signals]:
+                    stack = signals[::-1]
+                    for net, source in zip(self._signal(stack), self._signal(stack), strict=True):
+                        self._drive(net, ("pos", (source,)))
+                case ["memory" | "process" as kind, *_]:
+                    raise NetlistError(f"the design has a {kind}, which is not supported")
+
+    @classmethod
+    def of(cls, design: Design, budget: Budget) -> "Netlist":
+        with files.scratch() as folder:
+            (folder / "bw_cells.v").write_text(Path(__file__).with_name("cells.v").read_text())
+            yosys.run(design, _COMMANDS, folder, budget.left, megabytes=budget.megabytes)
+            with (folder / "netlist.il").open(encoding="latin-1") as lines:
+                return cls(lines, budget)
+
+    def public_wires(self) -> Iterator[tuple[str, range]]:
+        """The wires that have a name in the source."""
+        for name, nets in self.wires.items():
+            if name.startswith("\\") and "$" not in name:
+                yield re.sub(rf"^.{yosys.INSTANCE}[.]|^.|genblk\d+[.]", "", name), nets
+
+    def name(self, net: int) -> str:
+        named = ((name, nets) for name, nets in self.public_wires() if net in nets)
+        return next((f"bit {net - nets.start} of {name}" for name, nets in named), "an unnamed net")
+
+    def _wire(self, name: str, options: list[str]) -> None:
+        width = int(options[options.index("width") + 1]) if "width" in options else 1
+        nets = self.wires[name] = range(self._size, self._size + width)
+        self._size += width
+        for direction in {"input", "output"}.intersection(options):
+            self.ports[int(options[options.index(direction) + 1]) - 1] = nets
+        if "input" in options:
+            for net in nets:
+                self._drive(net, ("x", ()))
+
+    def _signal(self, stack: list[str]) -> list[int]:
+        """Take one signal from the end of `stack`. Its nets come least significant first."""
+        word = stack.pop()
+        if word == "{":
+            parts = []
+            while stack[-1] != "}":
+                parts.append(self._signal(stack))
+            stack.pop()
+            return [net for part in reversed(parts) for net in part]
+        if word[0] in "\\$":
+            nets = self.wires[word]
+            if stack and stack[-1][0] == "[":
+                bounds = stack.pop()[1:-1].split(":")
+                nets = nets[int(bounds[-1]) : int(bounds[0]) + 1]
+            return list(nets)
+        width, quote, digits = word.partition("'")
+        if not quote:
+            return [int(word) >> bit & 1 for bit in range(32)]
+        digits = digits.removeprefix("s").rjust(int(width), "x")  # a constant of x alone is written short
+        return [{"0": LOW, "1": HIGH}.get(digit, UNDEFINED) for digit in digits[::-1][: int(width)]]
+
+    def _cell(self, cell: str, rows: Iterator[list[str]]) -> None:
+        pins: dict[str, list[int]] = {}
+        flags: dict[str, bool] = {}
+        while (words := next(rows))[0] != "end":
+            if words[0] == "connect":
+                pins[words[1][1:]] = self._signal(words[:1:-1])
+            elif words[-2].endswith(("_SIGNED", "_POLARITY")):
+                flags[words[-2][1:]] = words[-1].endswith("1")
+        kind = cell.strip("$_").lower()
+        if not re.fullmatch(r"\$\w+", cell):
+            raise NetlistError(f"the module {cell.removeprefix(chr(92))} is a black box")
+        if kind in _GATES:
+            signed = all(flags.get(f"{pin}_SIGNED") for pin in _GATES[kind])
+            width = len(pins["Y"])
+            words_in = [_fit(pins[pin], width, signed or pin == "S") for pin in _GATES[kind]]
+            for net, sources in zip(pins["Y"], zip(*words_in, strict=True), strict=True):
+                self._drive(net, (kind, sources))
+        elif kind == "dff":
+            for net, source in zip(pins["Q"], pins["D"], strict=True):
+                self._drive(net, ("x", ()))
+                self.flops[net] = source, pins["CLK"][0], flags["CLK_POLARITY"]
+        elif "Y" in pins or "Q" in pins:
+            for net in pins.get("Y", []) + pins.get("Q", []):
+                self._drive(net, ("x", ()))
+                self.causes[net] = _describe(kind)
+        elif kind not in ("print", "check", "scopeinfo"):
+            raise NetlistError(f"the design has a {cell} cell, which is not supported")
+
+    def _drive(self, net: int, driver: Driver) -> None:
+        if net <= UNDEFINED:
+            raise NetlistError("a constant is driven")
+        if net in self.drivers:
+            # Blocks that share a loop counter each leave a constant in it. That net is unknown, and harms no other.
+            both = driver, self.drivers[net]
+            if not all(kind == "pos" and sources[0] <= UNDEFINED for kind, sources in both):
+                raise NetlistError(f"{self.name(net)} has more than one driver")
+            driver = "pos", (UNDEFINED,)
+        self.drivers[net] = driver
+
+
+def _fit(nets: list[int], width: int, signed: bool) -> list[int]:
+    return nets[:width] + [nets[-1] if signed and nets else LOW] * (width - len(nets))
+
+
+def _describe(kind: str) -> str:
+    if kind == "anyseq":
+        return "an x or z constant"
+    if "latch" in kind:
+        return "a latch"
+    return "a flip-flop with an asynchronous input" if "dff" in kind else f"an unsupported cell ({kind})"

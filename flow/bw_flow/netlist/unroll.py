@@ -1,0 +1,39 @@
+"""A circuit over several clock edges, as combinational logic."""
+
+from collections.abc import Mapping, Sequence
+
+from bw_flow.netlist.circuit import Circuit
+from bw_flow.netlist.graph import FALSE, TRUE
+
+Held = Mapping[str, int]
+"""Controls, by role, that are TRUE (active) or FALSE at an edge. Those that the design lacks are ignored."""
+
+ADVANCE: Held = {"enable": TRUE, "reset": FALSE}
+
+
+def product(circuit: Circuit, latency: int) -> list[int]:
+    """p after `latency` enabled edges, the first of which takes `circuit.operands` as a valid operation."""
+    edges = [{**ADVANCE, "in_valid": TRUE}, *[ADVANCE] * latency][:latency]
+    return after(circuit, edges, circuit.p)
+
+
+def after(circuit: Circuit, edges: Sequence[Held], outputs: list[int]) -> list[int]:
+    """The values of `outputs` after some clock edges.
+
+    The circuit's own register and input nodes stand for the state before the first edge and the inputs at it.
+    Each later cycle gets new inputs, which nothing constrains but `edges`.
+    """
+    graph, registers = circuit.graph, circuit.registers
+    # Backwards: which registers matter after each edge, and what they take there.
+    cycles = [outputs]
+    loaded: list[list[int]] = []
+    for held in reversed(edges):
+        loaded.insert(0, [node for node in graph.cone(cycles[0]) if node in registers])
+        fixed = {circuit.controls[role] >> 1: value for role, value in held.items() if role in circuit.controls}
+        cycles.insert(0, graph.substitute([registers[node] for node in loaded[0]], fixed))
+    # Forwards: each cycle reads what the one before it loaded.
+    values = cycles[0]
+    for nodes, cycle in zip(loaded, cycles[1:], strict=True):
+        fresh = {node: graph.input() for node in graph.inputs(graph.cone(cycle)) if node not in registers}
+        values = graph.substitute(cycle, fresh | dict(zip(nodes, values, strict=True)))
+    return values

@@ -1,0 +1,69 @@
+"""What must hold of a graph: its outputs are a·b + c. Stated once as a polynomial, and once as gates."""
+
+from dataclasses import dataclass
+
+from bw_bench.shape import Shape
+from bw_flow.netlist import unroll
+from bw_flow.netlist.circuit import Circuit
+from bw_flow.netlist.graph import FALSE, Graph
+from bw_flow.netlist.vectors import Operands
+from bw_flow.prove.algebra import Term
+
+
+@dataclass(frozen=True)
+class Goal:
+    graph: Graph
+    shape: Shape
+    operands: Operands
+    p: list[int]
+
+    @classmethod
+    def of(cls, circuit: Circuit, latency: int) -> "Goal":
+        return cls(circuit.graph, circuit.shape, circuit.operands, unroll.product(circuit, latency))
+
+    @property
+    def result(self) -> list[int]:
+        """The bits that are compared, least significant first."""
+        shape = self.shape
+        bits = self.p + [self.p[-1] if shape.p_signed else FALSE] * (shape.result_width - shape.p_width)
+        # With fixed signs the product fits in m + n bits. If the design only extends those, they are all there is.
+        full = shape.a_width + shape.b_width
+        if len(bits) > full and set(shape.inputs) == {"a", "b"}:
+            extension = bits[full - 1] if shape.p_signed else FALSE
+            if set(bits[full:]) == {extension}:
+                return bits[:full]
+        return bits
+
+    def error(self) -> list[Term]:
+        """result - a·b - c, which must be zero modulo 2^len(result)."""
+        terms: list[Term] = [(1 << k, (bit,)) for k, bit in enumerate(self.result)]
+        terms += [(-1 << k, (bit,)) for k, bit in enumerate(self.operands.get("c", []))]
+        a, b = self._value("a"), self._value("b")
+        return terms + [(-u * v, x + y) for u, x in a for v, y in b]
+
+    def wrong(self) -> int:
+        """A literal that is true where the result differs from that of a shift-and-add multiplier."""
+        graph, result = self.graph, self.result
+        total = list(self.operands.get("c", [FALSE] * len(result)))
+        total += [FALSE] * (len(result) - len(total))
+        a = self.operands["a"] + [self._negative("a")] * len(result)
+        rows = [(bit, FALSE) for bit in self.operands["b"]] + [(self._negative("b"), 1)]
+        for shift, (bit, subtract) in enumerate(rows):
+            carry = subtract
+            for k in range(shift, len(result)):
+                term = graph.and_(a[k - shift], bit) ^ subtract
+                half = graph.xor(total[k], term)
+                total[k], carry = graph.xor(half, carry), graph.mux(half, term, carry)
+        return graph.differ(result, total)
+
+    def _signed(self, name: str) -> int:
+        fixed = getattr(self.shape, f"{name}_signed")
+        return self.operands[f"{name}_signed"][0] if fixed is None else int(fixed)
+
+    def _negative(self, name: str) -> int:
+        return self.graph.and_(self._signed(name), self.operands[name][-1])
+
+    def _value(self, name: str) -> list[Term]:
+        """The bits as an unsigned number, less 2^width if the operand is signed and its top bit is set."""
+        bits = self.operands[name]
+        return [*((1 << k, (bit,)) for k, bit in enumerate(bits)), (-1 << len(bits), (self._signed(name), bits[-1]))]

@@ -1,0 +1,112 @@
+"""From a design to a verdict. Only the netlist can prove a design, and only Icarus can fail one."""
+
+import shlex
+from dataclasses import dataclass
+from typing import Literal
+
+from bw_bench.design.core import MODULES
+from bw_bench.design.interface import Dut
+from bw_bench.errors import BenchError, CompileError, TimeLimitError
+from bw_bench.stimulus.plan import Plan
+from bw_flow import tools
+from bw_flow.netlist.budget import Budget
+from bw_flow.netlist.circuit import Circuit
+from bw_flow.netlist.rtlil import NetlistError
+from bw_flow.netlist.sat import Solver
+from bw_flow.netlist.vectors import operation_at
+from bw_flow.prove.claim import claim_of
+from bw_flow.prove.control import control_faults
+from bw_flow.prove.goal import Goal
+from bw_flow.prove.result import Proof
+from bw_flow.prove.search import Search
+from bw_flow.simulate import simulate
+from bw_flow.yosys import MemoryLimitError
+
+DEFAULT_SECONDS = 300
+DEFAULT_MEGABYTES = 4096
+_SHORT_RUN = 512
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """What the netlist says. A "suspect" is wrong there, but has not been replayed."""
+
+    verdict: Literal["proven", "suspect", "unknown"]
+    reason: str = ""
+    method: str = ""
+    operation: dict[str, int] | None = None
+    gates: int = 0
+
+
+def prove(dut: Dut, seconds: float = DEFAULT_SECONDS, megabytes: float = DEFAULT_MEGABYTES) -> Proof:
+    """The limits hold for Yosys and the search. The runs on Icarus that follow are short, and come on top."""
+    tools.require("yosys")  # a fetch does not count as time spent
+    budget = Budget(seconds, megabytes)
+    judgement = judge(dut, budget)
+    proof = Proof(
+        label=dut.label,
+        verdict="proven" if judgement.verdict == "proven" else "unknown",
+        claim=claim_of(dut.interface),
+        reason=judgement.reason,
+        method=judgement.method,
+        gates=judgement.gates,
+        seconds=0,
+        replay=shlex.join(["bwmult", "prove", *dut.arguments]),
+    )
+    _replay(dut, judgement, proof)
+    proof.seconds = round(budget.spent, 2)
+    return proof
+
+
+def judge(dut: Dut, budget: Budget) -> Judgement:
+    interface = dut.interface
+    if {"start", "done"} & interface.controls.keys():
+        return Judgement("unknown", "a design with start or done cannot be proven, only a pipeline or plain logic")
+    search = None
+    try:
+        circuit = Circuit(dut, budget)
+        if objection := _check_x_and_control(circuit, dut, budget):
+            return objection
+        search = Search(Goal.of(circuit, interface.latency), budget)
+        method, operation = search.decide()
+    except (NetlistError, CompileError) as error:
+        return Judgement("unknown", str(error))
+    except (TimeLimitError, MemoryLimitError) as error:
+        limit = f"{budget.seconds:g} s" if isinstance(error, TimeLimitError) else f"{budget.megabytes:g} MB"
+        stage = search.stage if search else "making the netlist"
+        return Judgement("unknown", f"the limit of {limit} ran out while {stage}", method="limit")
+    if operation is None:
+        return Judgement("proven", method=method, gates=search.gates)
+    return Judgement("suspect", "a result is wrong", method, operation, search.gates)
+
+
+def _check_x_and_control(circuit: Circuit, dut: Dut, budget: Budget) -> Judgement | None:
+    unknown = f"an output can be x because of {' or '.join(sorted(circuit.causes))}", circuit.unknown
+    with Solver(circuit.graph, budget) as solver:
+        for fault, literal in (unknown, *control_faults(circuit, dut.interface)):
+            if (vector := solver.find([literal])) is not None:
+                return Judgement("suspect", fault, "SAT", operation_at(circuit.operands, vector))
+    return None
+
+
+def _replay(dut: Dut, judgement: Judgement, proof: Proof) -> None:
+    """Turn `proof` into a failure if Icarus shows one."""
+    shape = dut.interface.shape
+    plans = [Plan.of_list(shape, [judgement.operation])] if judgement.operation else []
+    # A short run shows faults that need more than one operation. It also guards against source text that means one
+    # thing to Yosys and another to a simulator, which the regression does for our own cores.
+    if judgement.method != "limit" and (judgement.verdict != "proven" or dut.design.top not in MODULES):
+        plans.append(Plan.of(shape, _SHORT_RUN))
+    for plan in plans:
+        try:
+            result = simulate(dut, plan)
+        except BenchError as error:
+            proof.verdict = "unknown"
+            proof.reason = f"{judgement.reason or 'the netlist is right'}, and simulation failed: {error}"
+            return
+        if result.verdict == "fail":
+            proof.verdict, proof.failures, proof.replay = "fail", result.failures, result.replay
+            proof.reason = judgement.reason or "the netlist is right, but the source simulates differently"
+            return
+    if judgement.verdict == "suspect":
+        proof.reason = f"in the netlist {judgement.reason}, but Icarus did not show it"
