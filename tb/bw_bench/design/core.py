@@ -111,7 +111,7 @@ class Core(Struct, frozen=True):
             return Interface(self.shape, data)
         ports = {"reset": "rst", "enable": "ce", "in_valid": "in_valid", "out_valid": "out_valid"}
         controls = {role: Control(port) for role, port in ports.items()}
-        return Interface(self.shape, data, clock="clk", controls=controls, latency=self.latency, strict_reset=True)
+        return Interface(self.shape, data, clock="clk", controls=controls, latency=self.latency, strict=True)
 
     def dut(self, rtl: Path = RTL) -> Dut:
         sources = tuple(Source(file.name, f"rtl/{file.name}", file.read_text()) for file in rtl_files(rtl))

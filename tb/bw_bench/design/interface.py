@@ -45,16 +45,21 @@ class Interface(Struct, frozen=True):
     """Inputs held constant. Every input bit is data, a tie, the clock or a control."""
     clock: str | None = None
     edge: Literal["rising", "falling"] = "rising"
+    """The edge on which the output changes. Every clock of the bench has both."""
     controls: dict[str, Control] = {}
     """By role: "reset", "enable", "in_valid", "out_valid", "start", "done"."""
     latency: int = 0
     """Clock edges from operands to product. With "done", the most that was seen."""
     done_lag: int = 0
     """Clocks after start for which "done" still shows the previous operation."""
+    product_stays: bool = False
+    """The product is still there some clocks after "done"."""
     held_only: bool = False
     """The design does not promise a new operation every clock."""
-    strict_reset: bool = False
-    """Reset is known to be synchronous and to win over enable."""
+    strict: bool = False
+    """It keeps bw_mult_pipe's contract: reset is synchronous and wins over enable, and a stall holds the outputs."""
+    found: tuple[str, ...] = ()
+    """For a design whose ports were worked out: each role and its port, in words."""
     notes: tuple[str, ...] = ()
     """What the user must know about guesses, such as inputs left untested."""
 
@@ -68,3 +73,16 @@ class Dut(Struct, frozen=True):
     """A short name for people, such as "bw_mult 8x8 TREE INFERRED"."""
     arguments: tuple[str, ...]
     """What selects this design on the command line, for replay commands."""
+
+
+def signal_name(design: Design, signal: Signal) -> str:
+    """A signal as the flags spell it: `a`, `pins[7:4]`, `hi,lo`."""
+
+    def name(part: Slice) -> str:
+        port = design.port(part.port)
+        if part.width == port.width:
+            return port.name
+        left, right = port.index(part.low + part.width - 1), port.index(part.low)
+        return f"{port.name}[{left}:{right}]" if part.width > 1 else f"{port.name}[{left}]"
+
+    return ",".join(map(name, signal))

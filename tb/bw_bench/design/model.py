@@ -27,6 +27,10 @@ class Port(Struct, frozen=True):
     def width(self) -> int:
         return abs(self.left - self.right) + 1
 
+    def index(self, offset: int) -> int:
+        """The declared index of the bit that lies `offset` above the least significant one."""
+        return self.right + offset if self.left >= self.right else self.right - offset
+
 
 class Design(Struct, frozen=True):
     top: str
@@ -39,6 +43,8 @@ class Design(Struct, frozen=True):
     """Some process waits for an edge."""
     delay_unit: str | None = None
     """The largest time unit of a design that has `#` delays, such as "1ns"."""
+    doubts: str = ""
+    """Errors by the letter of the standard. They are held against the design only if the simulator refuses it too."""
 
     @property
     def inputs(self) -> list[Port]:

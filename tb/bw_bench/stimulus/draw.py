@@ -16,7 +16,7 @@ class Draw:
 
     def bits(self, width: int) -> Words:
         """Uniform words."""
-        words = self._source.random_raw(self.count).astype(self.dtype, copy=False)
+        words: Words = self._source.random_raw(self.count).astype(self.dtype, copy=False)
         for _ in range((width - 1) // 64):
             words = words << 64 | self._source.random_raw(self.count).astype(self.dtype)
         return np.asarray(words & ones(width))

@@ -56,6 +56,16 @@ class Plan(Struct, frozen=True):
     def blocks(self) -> int:
         return -(-self.total // self.block_size)
 
+    def shard(self, number: int, count: int) -> range:
+        """The blocks of shard `number` of `count`, counted from 1."""
+        if count > self.blocks:
+            raise BenchError(f"{self.total:,} vectors are too few for {count} shards: the most is {self.blocks}")
+        return range(number - 1, self.blocks, count)
+
+    def size(self, blocks: range) -> int:
+        """The operations in `blocks`. Only the plan's last block can be short."""
+        return len(blocks) * self.block_size - (self.blocks - 1 in blocks) * (-self.total % self.block_size)
+
     def __iter__(self) -> Iterator[Operations]:
         return map(self.block, range(self.blocks))
 

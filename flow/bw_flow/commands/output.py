@@ -1,0 +1,28 @@
+"""How every command ends: print, write the files, and give the exit status."""
+
+import json
+from pathlib import Path
+
+import click
+
+from bw_bench.files import make_folder, write_atomically
+from bw_flow.summary import EXIT_STATUS, Summary
+from bw_flow.views import html, junit, terminal
+
+
+def say(text: str, as_json: bool) -> None:
+    """Text for people. With --json, standard output is kept for the JSON."""
+    click.echo(text.encode(errors="replace").decode(), err=as_json)
+
+
+def deliver(summary: Summary, as_json: bool, out: Path | None, name: str, blocks: list[str] | None = None) -> int:
+    """Print `blocks`, by default every detail, and write `name`.html and `name`.xml if there is a folder."""
+    for block in terminal.details(summary) if blocks is None else blocks:
+        say(block, as_json)
+    if out:
+        write_atomically(make_folder(out) / f"{name}.xml", junit.render(summary))
+        write_atomically(out / f"{name}.html", html.render(summary))
+        say(f"Report: {out / name}.html", as_json)
+    if as_json:
+        click.echo(json.dumps(summary.to_json()))
+    return EXIT_STATUS[summary.verdict]

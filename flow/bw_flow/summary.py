@@ -1,0 +1,87 @@
+"""All that one command found. The terminal, JSON, JUnit and HTML views each show one `Summary`."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+from bw_bench.result import FAILURES_SHOWN, FORMAT, Result
+from bw_flow.code_coverage import CodeCoverage
+from bw_flow.faults.result import FaultCoverage
+from bw_flow.prove.result import Proof
+from bw_flow.store import sealed
+
+EXIT_STATUS = {"pass": 0, "proven": 0, "fail": 1, "error": 2, "unknown": 3}
+
+
+class Problem(Struct, frozen=True):
+    """A configuration that could not be run, among others that could."""
+
+    label: str
+    error: str
+
+
+class Measure(Struct, frozen=True):
+    name: str
+    covered: int
+    total: int
+    threshold: float
+    holes: list[str]
+
+    @property
+    def percent(self) -> float:
+        return 100 * self.covered / self.total if self.total else 100.0
+
+    @property
+    def met(self) -> bool:
+        return self.percent >= self.threshold
+
+
+class Closure(Struct, frozen=True):
+    """The three kinds of coverage of one configuration."""
+
+    label: str
+    measures: list[Measure]
+    code: CodeCoverage
+    faults: FaultCoverage | None
+
+
+@dataclass
+class Summary:
+    runs: list[Result] = field(default_factory=list)
+    proofs: list[Proof] = field(default_factory=list)
+    closures: list[Closure] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def verdict(self) -> str:
+        verdicts = {run.verdict for run in self.runs} | {proof.verdict for proof in self.proofs}
+        if "fail" in verdicts or not all(measure.met for closure in self.closures for measure in closure.measures):
+            return "fail"
+        if self.problems or not verdicts:
+            return "error"
+        return next(verdict for verdict in ("unknown", "pass", "proven") if verdict in verdicts)
+
+    def to_json(self) -> dict[str, Any]:
+        """A lone run or proof stands for itself. Several are listed under their totals."""
+        runs = [sealed(run) for run in self.runs]
+        proofs = msgspec.to_builtins(self.proofs)
+        if len(runs + proofs) == 1 and not (self.closures or self.problems):
+            lone: dict[str, Any] = (runs + proofs)[0]
+            return lone
+        return {
+            "format": FORMAT,
+            "verdict": self.verdict,
+            "vectors": sum(run.vectors for run in self.runs),
+            "mismatches": sum(run.mismatches for run in self.runs),
+            "exhaustive": bool(runs) and all(run.exhaustive for run in self.runs),
+            "seed": self.runs[0].seed if runs else None,
+            "latency": max((run.latency for run in self.runs), default=0),
+            "failures": [failure for each in runs + proofs for failure in each["failures"]][:FAILURES_SHOWN],
+            "diagnosis": [finding for run in self.runs for finding in run.diagnosis],
+            "runs": runs,
+            "proofs": proofs,
+            "closures": msgspec.to_builtins(self.closures),
+            "problems": msgspec.to_builtins(self.problems),
+        }

@@ -1,0 +1,1 @@
+"""Views of a result: terminal text, JUnit XML and the HTML report."""

@@ -1,0 +1,2 @@
+def render(summary: object) -> str:
+    return ""

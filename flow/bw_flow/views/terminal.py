@@ -1,0 +1,100 @@
+"""Results as text: what happened, and what to do next."""
+
+import re
+
+import click
+
+from bw_bench.result import Failure, Result
+from bw_flow.prove.result import Proof
+from bw_flow.summary import Closure, Problem, Summary
+from bw_flow.views import matrix, phrases
+
+_COLOURS = {"pass": "green", "proven": "green", "fail": "red", "error": "red", "unknown": "yellow"}
+_SHOWN = 3
+
+
+def _verdict(verdict: str) -> str:
+    return click.style(verdict.upper(), fg=_COLOURS[verdict], bold=True)
+
+
+def _block(verdict: str, head: str, lines: list[str]) -> str:
+    """Control characters in a user's names must not reach the terminal."""
+    text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", "?", "\n  ".join([head, *lines]))
+    return f"{_verdict(verdict)}  {text}"
+
+
+def _field(name: str, text: str | None) -> list[str]:
+    return [f"{name + ':':<8}{text}"] if text else []
+
+
+def _failures(failures: list[Failure]) -> list[str]:
+    return [
+        f"{phrases.operation(f)}   expected {phrases.number(f.expected, f.expected_bits)}   "
+        f"got {phrases.number(f.got, f.got_bits)}" + (f"   {f.note}" if f.note else "")
+        for f in failures[:_SHOWN]
+    ]
+
+
+def run_text(run: Result) -> str:
+    lines = _field("Found", ", ".join(run.interface.found)) + _failures(run.failures)
+    for finding in run.diagnosis:
+        lines += _field("Cause", finding["message"])
+    lines += [
+        " " * 8 + row for row in matrix.mark_faults(run.interface.shape.matrix, matrix.faulty_cells(run.diagnosis))
+    ]
+    lines += _field("Error", phrases.error_figures(run))
+    for note in (*run.notes, phrases.next_step(run)):
+        lines += _field("Note", note)
+    lines += _field("Replay", run.replay if run.verdict == "fail" else None) + _field("Waves", run.waves)
+    return _block(run.verdict, f"{run.label}: {phrases.outcome(run)} ({phrases.extent(run)})", lines)
+
+
+def proof_text(proof: Proof) -> str:
+    lines = _failures(proof.failures) + _field("Claim", proof.claim) + _field("Reason", proof.reason)
+    lines += _field("Replay", proof.replay if proof.verdict == "fail" else None)
+    return _block(
+        proof.verdict, f"{proof.label} ({', '.join(filter(None, [proof.method, f'{proof.seconds:.1f} s']))})", lines
+    )
+
+
+def closure_text(closure: Closure) -> str:
+    lines = []
+    for measure in closure.measures:
+        figure = f"{measure.name:<18}{phrases.percent(measure.percent):>7}  {measure.covered:,} of {measure.total:,}"
+        lines.append(figure + f"  below {measure.threshold:g}%" * (not measure.met))
+        lines += [f"    hole: {hole}" for hole in measure.holes[:_SHOWN]]
+        lines += [f"    and {len(measure.holes) - _SHOWN:,} more in the report"] * (len(measure.holes) > _SHOWN)
+    met = all(measure.met for measure in closure.measures)
+    return _block("pass" if met else "fail", f"{closure.label}: coverage", lines)
+
+
+def problem_text(problem: Problem) -> str:
+    return _block("error", f"{problem.label}: could not run", problem.error.splitlines())
+
+
+def details(summary: Summary, only_trouble: bool = False) -> list[str]:
+    return [
+        *(run_text(run) for run in summary.runs if not only_trouble or run.verdict != "pass"),
+        *(proof_text(proof) for proof in summary.proofs if not only_trouble or proof.verdict != "proven"),
+        *map(closure_text, summary.closures),
+        *map(problem_text, summary.problems),
+    ]
+
+
+def table(summary: Summary) -> str:
+    """One line a configuration, and the verdict of all."""
+    rows = [
+        (run.verdict, run.label, f"{run.vectors:,}", phrases.extent(run), f"{sum(p.seconds for p in run.parts):.1f}")
+        for run in summary.runs
+    ]
+    rows += [(proof.verdict, proof.label, "", "proof", f"{proof.seconds:.1f}") for proof in summary.proofs]
+    rows += [("error", problem.label, "", "could not run", "") for problem in summary.problems]
+    head = ("", "configuration", "vectors", "how", "seconds")
+    wide = [max(len(row[k]) for row in (head, *rows)) for k in range(len(head))]
+    lines = [
+        f"{_verdict(v) if v else ''}{' ' * (wide[0] - len(v))}  {label:<{wide[1]}}  {n:>{wide[2]}}  {how:<{wide[3]}}  {s:>{wide[4]}}"
+        for v, label, n, how, s in (head, *rows)
+    ]
+    good = sum(row[0] in ("pass", "proven") for row in rows)
+    vectors = f", {sum(run.vectors for run in summary.runs):,} vectors" * bool(summary.runs)
+    return "\n".join([*lines, f"{_verdict(summary.verdict)}  {good} of {len(rows)} configurations are right{vectors}"])

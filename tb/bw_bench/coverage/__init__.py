@@ -1,0 +1,1 @@
+"""Functional coverage: the plan of bins, and the counting of the operations that were compared."""

@@ -1,0 +1,1 @@
+"""Finds the role of each port of a user's design, from flags, widths, names and behaviour."""

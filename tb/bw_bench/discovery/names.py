@@ -1,0 +1,50 @@
+"""What a port's name suggests. Behaviour has the last word on polarity."""
+
+import re
+
+_INPUTS = {
+    "clock": r"[a-z]?(clk|clock)\w*|ck",
+    "reset": r"[ans]{0,2}(rst|reset|clr|clear)[nb]?|res",
+    "start": r"start|go|load|ld|begin|req|init|trig(ger)?|st",
+    "in_valid": r"[is]?t?(valid|vld)(in|i)?|in(valid|vld)|dv|vin|stb|nd",
+    "enable": r"n?(en|ena|enable|ce|clken|cen|stall|hold)",
+}
+_DONE = r"done|finish(ed)?|fin|complete(d)?|[om]?t?(valid|vld)(out|o)?|out(valid|vld)|dv|vout"
+_READY = r"t?ready|rdy|busy|idle|ack"
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower())
+
+
+def _has(name: str, pattern: str) -> bool:
+    return any(re.fullmatch(pattern, word) for word in _words(name))
+
+
+def input_role(name: str) -> str | None:
+    if _has(name, _INPUTS["enable"]) and not _has(name, _INPUTS["reset"]):  # clk_en is no clock
+        return "enable"
+    return next((role for role, pattern in _INPUTS.items() if _has(name, pattern)), None)
+
+
+def says_done(name: str) -> bool:
+    """An output that marks a result."""
+    return _has(name, _DONE)
+
+
+def says_ready(name: str) -> bool:
+    """An output that tells whether operands can be taken, or an input that tells the same of results."""
+    return _has(name, _READY)
+
+
+def active_level(name: str) -> int:
+    low = _has(name, r"n|b|l|ni|no|n(rst|reset|en)|[as]?(rst|reset|clr)[nb]")
+    return int(low == _has(name, "stall|hold|busy"))
+
+
+def working_level(name: str) -> int:
+    """The level at which an input is most likely to let the design multiply."""
+    role, active = input_role(name), active_level(name)
+    if role in ("enable", "in_valid") or says_ready(name):
+        return active
+    return 1 - active if role in ("reset", "start") else 0

@@ -1,0 +1,124 @@
+"""Runs inside the simulator: try the readings and settings that are open, and keep the one that multiplies."""
+
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Literal
+
+from bw_bench.design.interface import Signal, width_of
+from bw_bench.discovery import controls, names
+from bw_bench.discovery.controls import Timing
+from bw_bench.discovery.search import Reading, Search
+from bw_bench.discovery.trial import Rig, Setting, Trial
+from bw_bench.harness.player import Player
+
+
+@dataclass
+class Answer:
+    setting: Setting
+    p: Signal
+    timing: Timing = field(default_factory=Timing)
+    edge: Literal["rising", "falling"] = "rising"
+    rivals: list[tuple[Reading, Signal]] = field(default_factory=list)
+    """Other readings that multiply just as well."""
+
+
+async def investigate(player: Player, search: Search) -> Answer:
+    rig = Rig(player, search)
+    trials = [trial for reading in search.readings for trial in await _best_setting(rig, reading)]
+    best = max(trials, key=lambda trial: trial.score)
+    answer = Answer(best.setting, best.p)
+    answer.rivals = [
+        (trial.setting.reading, trial.p)
+        for trial in trials
+        if trial is not best
+        and trial.perfect
+        and width_of(trial.p) >= width_of(best.p)
+        and trial.setting.reading.is_reversed == best.setting.reading.is_reversed
+    ]
+    if best.setting.clock:
+        timing = controls.handshake_timing if best.setting.pulsed else controls.pipeline_timing
+        answer.timing = await timing(rig, best)
+        answer.edge = await controls.clock_edge(rig, best)
+    return answer
+
+
+def _clocks(search: Search, ports: list[str]) -> list[str | None]:
+    """What to try as the clock, the likeliest first. None is no clock at all."""
+    if "clock" in search.given.controls:
+        return [search.given.controls["clock"]]
+    single = [port for port in ports if search.design.port(port).width == 1]
+    named: list[str | None] = [port for port in single if search.role(port) == "clock"]
+    if not search.design.clocked:
+        return [None, *named]
+    return [*(named or sorted(single, key=lambda port: search.role(port) is not None)), None]
+
+
+async def _best_setting(rig: Rig, reading: Reading) -> list[Trial]:
+    search = rig.search
+    ports = search.open_ports(reading.a + reading.b, True)
+    best: list[Trial] = []
+    for clock in _clocks(search, ports):
+        others = [port for port in ports if port != clock]
+        start = next((port for port in others if clock and search.role(port) == "start"), None)
+        trials = await _best_levels(rig, reading, clock, others, start)
+        if clock and not start and "start" not in search.given.controls:
+            trials = await _try_pulses(rig, trials, others)
+        best = max(best, trials, key=_score)
+        if _top(best).perfect:
+            break
+    return best
+
+
+def _top(trials: list[Trial]) -> Trial:
+    return max(trials, key=lambda trial: trial.score)
+
+
+def _score(trials: list[Trial]) -> tuple[int, ...]:
+    return _top(trials).score if trials else ()
+
+
+async def _best_levels(
+    rig: Rig, reading: Reading, clock: str | None, ports: list[str], pulsed: str | None
+) -> list[Trial]:
+    """The levels at which the inputs must be held. A reset or valid may act on a one-bit output alone."""
+    search = rig.search
+
+    def awake(trials: list[Trial]) -> int:
+        flags = _top(trials).flags if clock else {}
+        return sum(
+            bool((levels[:, 1:] == (search.active_level(port) if names.says_done(port) else 1)).any(axis=1).all())
+            for port, levels in flags.items()
+        )
+
+    best: list[Trial] = []
+    # A pulsed input rests at its inactive level, where a held one would be active.
+    choices = [
+        search.levels(port)[:: -1 if port == pulsed and search.role(port) in ("in_valid", "enable") else 1]
+        for port in ports
+    ]
+    for levels in product(*choices):
+        trials = await rig.trial(Setting(reading, clock, dict(zip(ports, levels, strict=True)), pulsed))
+        if not best or (_score(trials), awake(trials)) > (_score(best), awake(best)):
+            best = trials
+        if _top(best).perfect and (not clock or awake(best) == len(_top(best).flags)):
+            break
+    return best
+
+
+async def _try_pulses(rig: Rig, steady: list[Trial], ports: list[str]) -> list[Trial]:
+    """No input is named start, but one may be it. A pipeline, even a faulty one, must not be taken for a handshake."""
+    search, held = rig.search, _top(steady)
+    irregular = max(held.settling) - min(held.settling) > 2
+    throttles = any(names.says_ready(port) and len(set(levels.ravel())) > 1 for port, levels in held.flags.items())
+    iterative = irregular or throttles
+    if search.given.controls.get("in_valid") or (held.score[0] and not iterative):
+        return steady
+    best: list[Trial] = []
+    candidates = [
+        port for port in ports if search.design.port(port).width == 1 and port not in search.given.controls.values()
+    ]
+    for port in sorted(candidates, key=lambda port: (search.role(port) == "reset", search.role(port) != "in_valid")):
+        best = max(best, await _best_levels(rig, held.setting.reading, held.setting.clock, ports, port), key=_score)
+        if _top(best).perfect:
+            break
+    return best if _score(best) > held.score or (iterative and _score(best) == held.score) else steady

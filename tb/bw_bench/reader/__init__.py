@@ -1,0 +1,1 @@
+"""Reads a user's files, folders and file lists into a `Design`."""
