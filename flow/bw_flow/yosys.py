@@ -83,12 +83,12 @@ def run(
             log = yosys.output()
         if status == 0:
             return log
-        error = re.search(r"^.*\b(?:ERROR|error): .*", log, re.MULTILINE)
-        cause = design.locate(error[0].strip()) if error else f"it ended with status {status}"
+        error = re.search(r"^.*\berror: .*", log, re.MULTILINE) or re.search(r"^.*\bERROR: .*", log, re.MULTILINE)
+        cause = design.locate(error[0].strip().rstrip(".")) if error else f"it ended with status {status}"
         if _ELABORATED in log:
             raise BenchError(f"Yosys failed on {design.top}: {cause}")
         refusals.append(cause)
-    raise CompileError(f"Yosys cannot read {design.top}: {refusals[0]}\nNor can its slang reader: {refusals[1]}")
+    raise CompileError(f"Yosys cannot read {design.top}: {refusals[0]}; nor can slang: {refusals[1]}")
 
 
 def _megabytes(pid: int) -> float:

@@ -8,6 +8,8 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from bw_bench import files
 from bw_bench.design.model import Design
 from bw_bench.errors import BenchError
@@ -34,6 +36,9 @@ _COMMANDS = [
     f"select {yosys.TOP}",
     "write_rtlil -selected netlist.il",
 ]
+
+_PRAGMA = re.compile(r"\b(synopsys|synthesis|pragma)[ \t]*translate_(off|on)\b")
+"""Yosys would skip what lies between these comments, and simulators do not."""
 
 
 class NetlistError(BenchError):
@@ -70,9 +75,10 @@ class Netlist:
 
     @classmethod
     def of(cls, design: Design, budget: Budget) -> "Netlist":
+        whole = [replace(source, text=_PRAGMA.sub("", source.text)) for source in design.sources]
         with files.scratch() as folder:
             (folder / "bw_cells.v").write_text(Path(__file__).with_name("cells.v").read_text())
-            yosys.run(design, _COMMANDS, folder, budget.left, megabytes=budget.megabytes)
+            yosys.run(replace(design, sources=tuple(whole)), _COMMANDS, folder, budget.left, megabytes=budget.megabytes)
             with (folder / "netlist.il").open(encoding="latin-1") as lines:
                 return cls(lines, budget)
 
@@ -127,7 +133,7 @@ class Netlist:
                 flags[words[-2][1:]] = words[-1].endswith("1")
         kind = cell.strip("$_").lower()
         if not re.fullmatch(r"\$\w+", cell):
-            raise NetlistError(f"the module {cell.removeprefix(chr(92))} is a black box")
+            raise NetlistError(f"the module {cell[1:]} is a black box")
         if kind in _GATES:
             signed = all(flags.get(f"{pin}_SIGNED") for pin in _GATES[kind])
             width = len(pins["Y"])
@@ -138,6 +144,8 @@ class Netlist:
             for net, source in zip(pins["Q"], pins["D"], strict=True):
                 self._drive(net, ("x", ()))
                 self.flops[net] = source, pins["CLK"][0], flags["CLK_POLARITY"]
+        elif "dff" in kind:
+            raise NetlistError("the design has a flip-flop with an asynchronous input, which is not supported")
         elif "Y" in pins or "Q" in pins:
             for net in pins.get("Y", []) + pins.get("Q", []):
                 self._drive(net, ("x", ()))
@@ -164,6 +172,4 @@ def _fit(nets: list[int], width: int, signed: bool) -> list[int]:
 def _describe(kind: str) -> str:
     if kind == "anyseq":
         return "an x or z constant"
-    if "latch" in kind:
-        return "a latch"
-    return "a flip-flop with an asynchronous input" if "dff" in kind else f"an unsupported cell ({kind})"
+    return "a latch" if "latch" in kind else f"an unsupported cell ({kind})"

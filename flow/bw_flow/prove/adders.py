@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from bw_bench.shape import ones
 from bw_flow.netlist.budget import Budget
-from bw_flow.netlist.graph import Waves
+from bw_flow.netlist.graph import Graph, Waves
 from bw_flow.netlist.sat import Solver
 from bw_flow.netlist.vectors import counting
 from bw_flow.prove.algebra import Cut, Functions, Step
@@ -19,7 +19,7 @@ from bw_flow.prove.cuts import small_cuts
 
 _PARITIES = {2: (0b0110, 0b1001), 3: (0b10010110, 0b01101001)}
 _CONFLICTS = 20_000
-_LOOK_ALIKES = 4
+_LOOK_ALIKES = 16
 """How many nodes with the wave of a carry are put to SAT."""
 
 
@@ -43,10 +43,11 @@ class Adders:
     """Nodes that a cut shows to be constant."""
 
 
-def find_adders(functions: Functions, outputs: list[int], waves: Waves, mask: int, budget: Budget) -> Adders:
+def find_adders(graph: Graph, outputs: list[int], budget: Budget) -> Adders:
+    """The adders whose sum and carry are built from the same nodes."""
     adders = Adders()
     carries: defaultdict[Cut, list[int]] = defaultdict(list)
-    for node, cuts in small_cuts(functions.graph, functions.graph.cone(outputs), budget).items():
+    for node, cuts in small_cuts(graph, graph.cone(outputs), budget).items():
         for leaves, table in cuts.items():
             inverse = table ^ ones(1 << len(leaves))
             if not table or not inverse:
@@ -57,13 +58,13 @@ def find_adders(functions: Functions, outputs: list[int], waves: Waves, mask: in
                 carries[leaves].append(node)
     for node, parities in adders.parities.items():
         adders.choices[node] = [Step(node, leaves, carry) for leaves in parities for carry in carries.get(leaves, ())]
-    _find_fast_carries(adders, functions, outputs, waves, mask, budget)
     return adders
 
 
-def _find_fast_carries(
+def add_fast_carries(
     adders: Adders, functions: Functions, outputs: list[int], waves: Waves, mask: int, budget: Budget
 ) -> None:
+    """Add to `adders` those whose carry is computed elsewhere, and to `functions` the proof of each."""
     # A carry goes into a sum bit or is an output. That tells it from the group signals that nearly equal it.
     summed = {leaf for parities in adders.parities.values() for leaves in parities for leaf in leaves}
     by_wave: defaultdict[int, list[int]] = defaultdict(list)
@@ -76,13 +77,21 @@ def _find_fast_carries(
     with Solver(functions.graph, budget, free=sums) as solver:
 
         def carries_of(node: int, leaves: Cut) -> Iterator[int]:
-            known = [node, *leaves, *(step.carry for step in adders.choices[node] if step.leaves == leaves)]
+            built = [step.carry for step in adders.choices[node] if step.leaves == leaves]
+            tables = {functions.table(carry, leaves) for carry in built if carry}
+            inverse, last = ones(1 << len(leaves)), leaves[-1]
             for table, wave in zip(_CARRIES[len(leaves)], _carries([waves[k] for k in leaves], mask), strict=True):
-                alike = [other for other in by_wave.get(min(wave, wave ^ mask), ()) if other not in known]
-                for other in sorted(alike, key=lambda other: abs(other - node))[:_LOOK_ALIKES]:
-                    inverted = ones(1 << len(leaves)) if waves[other] != wave else 0
-                    if functions.prove(other, leaves, table ^ inverted, solver, _CONFLICTS):
+                if table in tables or table ^ inverse in tables:
+                    continue
+                # Nodes are numbered from the low end, so the carry out is likely to follow soon after the carry in.
+                alike = sorted(by_wave.get(min(wave, wave ^ mask), ()), key=lambda k: (k < last, abs(k - last)))
+                for other in alike[:_LOOK_ALIKES]:
+                    wanted = table if waves[other] == wave else table ^ inverse
+                    if other in functions.graph.cone([2 * node], range(other + 1)):
+                        continue  # the sum bit reads it
+                    if functions.prove(other, leaves, wanted, solver, _CONFLICTS):
                         yield other
+                        break
 
         for node, parities in adders.parities.items():
             budget.check()

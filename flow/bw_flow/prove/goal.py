@@ -34,9 +34,9 @@ class Goal:
                 return bits[:full]
         return bits
 
-    def error(self) -> list[Term]:
+    def error(self, result: list[int]) -> list[Term]:
         """result - a·b - c, which must be zero modulo 2^len(result)."""
-        terms: list[Term] = [(1 << k, (bit,)) for k, bit in enumerate(self.result)]
+        terms: list[Term] = [(1 << k, (bit,)) for k, bit in enumerate(result)]
         terms += [(-1 << k, (bit,)) for k, bit in enumerate(self.operands.get("c", []))]
         a, b = self._value("a"), self._value("b")
         return terms + [(-u * v, x + y) for u, x in a for v, y in b]

@@ -31,7 +31,7 @@ _SHORT_RUN = 512
 class Judgement:
     """What the netlist says. A "suspect" is wrong there, but has not been replayed."""
 
-    verdict: Literal["proven", "suspect", "unknown"]
+    verdict: Literal["proven", "suspect", "unsupported", "out of budget"]
     reason: str = ""
     method: str = ""
     operation: dict[str, int] | None = None
@@ -61,7 +61,7 @@ def prove(dut: Dut, seconds: float = DEFAULT_SECONDS, megabytes: float = DEFAULT
 def judge(dut: Dut, budget: Budget) -> Judgement:
     interface = dut.interface
     if {"start", "done"} & interface.controls.keys():
-        return Judgement("unknown", "a design with start or done cannot be proven, only a pipeline or plain logic")
+        return Judgement("unsupported", "a design with start or done cannot be proven, only a pipeline or plain logic")
     search = None
     try:
         circuit = Circuit(dut, budget)
@@ -70,11 +70,11 @@ def judge(dut: Dut, budget: Budget) -> Judgement:
         search = Search(Goal.of(circuit, interface.latency), budget)
         method, operation = search.decide()
     except (NetlistError, CompileError) as error:
-        return Judgement("unknown", str(error))
+        return Judgement("unsupported", str(error))
     except (TimeLimitError, MemoryLimitError) as error:
         limit = f"{budget.seconds:g} s" if isinstance(error, TimeLimitError) else f"{budget.megabytes:g} MB"
         stage = search.stage if search else "making the netlist"
-        return Judgement("unknown", f"the limit of {limit} ran out while {stage}", method="limit")
+        return Judgement("out of budget", f"the limit of {limit} ran out while {stage}")
     if operation is None:
         return Judgement("proven", method=method, gates=search.gates)
     return Judgement("suspect", "a result is wrong", method, operation, search.gates)
@@ -95,14 +95,14 @@ def _replay(dut: Dut, judgement: Judgement, proof: Proof) -> None:
     plans = [Plan.of_list(shape, [judgement.operation])] if judgement.operation else []
     # A short run shows faults that need more than one operation. It also guards against source text that means one
     # thing to Yosys and another to a simulator, which the regression does for our own cores.
-    if judgement.method != "limit" and (judgement.verdict != "proven" or dut.design.top not in MODULES):
+    if judgement.verdict in ("suspect", "unsupported") or (proof.verdict == "proven" and dut.design.top not in MODULES):
         plans.append(Plan.of(shape, _SHORT_RUN))
     for plan in plans:
         try:
             result = simulate(dut, plan)
         except BenchError as error:
             proof.verdict = "unknown"
-            proof.reason = f"{judgement.reason or 'the netlist is right'}, and simulation failed: {error}"
+            proof.reason = f"{judgement.reason or 'the netlist is right'}; and in simulation {error}"
             return
         if result.verdict == "fail":
             proof.verdict, proof.failures, proof.replay = "fail", result.failures, result.replay

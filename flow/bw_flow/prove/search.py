@@ -13,12 +13,14 @@ from bw_flow.netlist.graph import Waves, wave_of
 from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.netlist.vectors import counting, operation_at, waves_of
 from bw_flow.prove import algebra
-from bw_flow.prove.adders import find_adders
+from bw_flow.prove.adders import Adders, add_fast_carries, find_adders
 from bw_flow.prove.goal import Goal
+from bw_flow.prove.last_adder import as_ripple, guess_rows
 from bw_flow.prove.schedule import schedule
 
 _RANDOM_VECTORS = 2048
 _CORNER_VECTORS = 324
+_SPARE_TERMS = 50_000
 _CHUNK_INPUTS = 16
 _GATE_VECTORS_A_SECOND = 5e9
 """A low guess at the speed of simulation, which decides whether all inputs can be tried in the time that is left."""
@@ -70,18 +72,19 @@ class Search:
         return self._mismatch("simulation", self._waves, self._mask)
 
     def rewrite(self) -> Outcome | None:
-        goal, budget, result = self._goal, self._budget, self._goal.result
-        functions = algebra.Functions(self._graph)
-        steps = schedule(self._graph, result, find_adders(functions, result, self._waves, self._mask, budget), budget)
-        limit = 50_000 + 20 * len(self._design)
-        try:
-            left = algebra.remainder(goal.error(), len(result), steps, functions, limit, budget)
-        except algebra.StuckError:
-            return None
-        # With the inputs of a shortest monomial high and all others low, no other monomial can cancel it.
-        shortest = min(left, key=len, default=())
-        vector = operation_at(goal.operands, dict.fromkeys(shortest, 1)) if left else None
-        return Outcome("algebraic rewriting", vector)
+        """With the plain adders; then with fast carries as well; then with the last adder replaced."""
+        graph, budget, result = self._graph, self._budget, self._goal.result
+        functions = algebra.Functions(graph)
+        adders = find_adders(graph, result, budget)
+        if outcome := self._reduce(result, adders, functions):
+            return outcome
+        add_fast_carries(adders, functions, result, self._waves, self._mask, budget)
+        if outcome := self._reduce(result, adders, functions):
+            return outcome
+        for rows in guess_rows(graph, result, adders, self._waves, self._mask):
+            if ripple := as_ripple(graph, result, rows, budget):
+                return self._reduce(ripple, find_adders(graph, ripple, budget), functions)
+        return None
 
     def provoke(self, conflicts: int) -> Outcome | None:
         """Have SAT set each node to a value that simulation never gave it. A rare bug hides behind such a node."""
@@ -98,7 +101,7 @@ class Search:
         return None
 
     def exhaust(self) -> Outcome | None:
-        if len(self._cone) << len(self._inputs) > int(min(self._budget.left, 1e6) * _GATE_VECTORS_A_SECOND):
+        if len(self._cone) << len(self._inputs) > int(min(1e6, self._budget.left) * _GATE_VECTORS_A_SECOND):
             return None
         method = "simulation of all inputs"
         for given, mask in self._all_inputs():
@@ -111,6 +114,18 @@ class Search:
             vector = solver.find([self._wrong], conflicts)
             return Outcome("SAT", None if vector is None else operation_at(self._goal.operands, vector))
         return None
+
+    def _reduce(self, result: list[int], adders: Adders, functions: algebra.Functions) -> Outcome | None:
+        goal, budget = self._goal, self._budget
+        steps = schedule(self._graph, result, adders, budget)
+        limit = _SPARE_TERMS + 4 * len(self._design)
+        try:
+            left = algebra.remainder(goal.error(result), len(result), steps, functions, limit, budget)
+        except algebra.StuckError:
+            return None
+        # With the inputs of a shortest monomial high and all others low, no other monomial can cancel it.
+        shortest = min(left, key=len, default=())
+        return Outcome("algebraic rewriting", operation_at(goal.operands, dict.fromkeys(shortest, 1)) if left else None)
 
     def _quiet(self, waves: Waves, mask: int, nodes: list[int]) -> list[int]:
         """The literals that were never true, those nearest the inputs first: they are the easiest for SAT."""

@@ -1,0 +1,48 @@
+"""`bwmult prove`."""
+
+from typing import Any
+
+import click
+
+from bw_bench.files import make_folder
+from bw_flow.commands.options import json_option, out_option
+from bw_flow.commands.output import deliver, say
+from bw_flow.commands.selection import chosen_duts, design_options
+from bw_flow.prove.prover import DEFAULT_MEGABYTES, DEFAULT_SECONDS, prove
+from bw_flow.summary import Summary
+from bw_flow.views import terminal
+
+
+@click.command("prove")
+@design_options
+@click.option(
+    "--time",
+    "seconds",
+    type=click.FloatRange(0, min_open=True),
+    default=DEFAULT_SECONDS,
+    show_default=True,
+    metavar="SECONDS",
+    help="Give up on a design after this long.",
+)
+@click.option(
+    "--memory",
+    "megabytes",
+    type=click.IntRange(1),
+    default=DEFAULT_MEGABYTES,
+    show_default=True,
+    metavar="MB",
+    help="Give up on a design that takes more memory.",
+)
+@out_option()
+@json_option
+def command(**flags: Any) -> int:
+    """Prove our core, or the design in PATH, right for all inputs, or give a counterexample.
+
+    With --out it writes a report as HTML and JUnit XML.
+    """
+    out, as_json = flags["out"] and make_folder(flags["out"]), flags["as_json"]
+    summary = Summary()
+    for dut in chosen_duts(flags):
+        summary.proofs.append(prove(dut, flags["seconds"], flags["megabytes"]))
+        say(terminal.proof_text(summary.proofs[-1]), as_json)
+    return deliver(summary, as_json, out, "prove", [])
