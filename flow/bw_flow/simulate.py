@@ -17,11 +17,10 @@ from bw_bench.stimulus.plan import Plan
 from bw_flow import tools
 
 T = TypeVar("T")
-SIMULATORS = {"icarus": "iverilog", "verilator": "verilator"}
 
 
 def simulator(name: str) -> Simulator:
-    return Simulator(name, tools.require(SIMULATORS[name]), tools.cache())
+    return Simulator(name, tools.require(tools.SIMULATORS[name]), tools.cache())
 
 
 def on_simulator(design: Design, name: str | None, work: Callable[[Simulator], T]) -> tuple[T, list[str]]:

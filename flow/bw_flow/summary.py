@@ -7,8 +7,7 @@ import msgspec
 from msgspec import Struct
 
 from bw_bench.result import FAILURES_SHOWN, FORMAT, Result
-from bw_flow.code_coverage import CodeCoverage
-from bw_flow.faults.result import FaultCoverage
+from bw_flow.closure.result import Closure
 from bw_flow.prove.result import Proof
 from bw_flow.store import sealed
 
@@ -22,31 +21,6 @@ class Problem(Struct, frozen=True):
     error: str
 
 
-class Measure(Struct, frozen=True):
-    name: str
-    covered: int
-    total: int
-    threshold: float
-    holes: list[str]
-
-    @property
-    def percent(self) -> float:
-        return 100 * self.covered / self.total if self.total else 100.0
-
-    @property
-    def met(self) -> bool:
-        return self.percent >= self.threshold
-
-
-class Closure(Struct, frozen=True):
-    """The three kinds of coverage of one configuration."""
-
-    label: str
-    measures: list[Measure]
-    code: CodeCoverage
-    faults: FaultCoverage | None
-
-
 @dataclass
 class Summary:
     runs: list[Result] = field(default_factory=list)
@@ -54,10 +28,16 @@ class Summary:
     closures: list[Closure] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
 
+    def extend(self, other: "Summary") -> None:
+        self.runs += other.runs
+        self.proofs += other.proofs
+        self.closures += other.closures
+        self.problems += other.problems
+
     @property
     def verdict(self) -> str:
-        verdicts = {run.verdict for run in self.runs} | {proof.verdict for proof in self.proofs}
-        if "fail" in verdicts or not all(measure.met for closure in self.closures for measure in closure.measures):
+        verdicts = {each.verdict for kind in (self.runs, self.proofs, self.closures) for each in kind}
+        if "fail" in verdicts:
             return "fail"
         if self.problems or not verdicts:
             return "error"

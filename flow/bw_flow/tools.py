@@ -28,6 +28,8 @@ TOOLS = {
     "yosys": Tool(oldest="0.69", fetched="0.69", version_flag="-V"),
 }
 
+SIMULATORS = {"icarus": "iverilog", "verilator": "verilator"}
+
 # Verilator's package would bring a gigabyte of compiler. Models are built with the machine's own.
 _COMPILER = re.compile(r"gcc_impl|gxx_impl|binutils_impl|sysroot|kernel-headers|libsanitizer|.*-devel_|clang|llvm")
 

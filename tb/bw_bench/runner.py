@@ -24,7 +24,7 @@ from bw_bench.scoreboard import Tally
 from bw_bench.simulators import Build, Simulator, build
 from bw_bench.stimulus.plan import Plan
 
-_LANES = 32
+LANES = 32
 _LONG_RUN = 1 << 20
 _PROBE_SECONDS = 60
 _MOST_VECTORS = {"icarus": 32, "verilator": 38}
@@ -58,7 +58,7 @@ def run(
     # A time step costs Verilator more than a small multiplier does, so a long run tests many copies in each.
     plain = not (dut.interface.clock or settings.waves or settings.code_coverage)
     small = dut.interface.shape.input_bits <= 48
-    lanes = _LANES if simulator.name == "verilator" and plain and small and planned >= _LONG_RUN else 1
+    lanes = LANES if simulator.name == "verilator" and plain and small and planned >= _LONG_RUN else 1
 
     with scratch() as folder:
         built = build(Layout(dut.design, lanes), simulator, folder, bool(settings.waves), bool(settings.code_coverage))

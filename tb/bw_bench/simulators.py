@@ -141,7 +141,7 @@ def _verilator_arguments(folder: Path, layout: Layout, waves: bool, coverage: bo
     flags = ["--timing", "--no-public-flat-rw", "-Wno-fatal", "-Wno-lint", "-Wno-style", "-O3", "bw_harness.vlt"]
     return {
         "compile_args": [*flags, *["--trace"] * waves, *["--coverage-line", "--coverage-toggle"] * coverage],
-        "plus_args": ["--trace"] * waves,
+        "plus_args": ["--trace"] * waves + ["--coverage-per-instance"] * coverage,
         "make_args": [
             f"-j{process.cores()}",
             *(f"CXX={compiler}", f"LINK={compiler}", "AR=ar"),

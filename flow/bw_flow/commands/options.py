@@ -8,6 +8,7 @@ import click
 
 from bw_bench.design.core import Core
 from bw_bench.process import cores
+from bw_flow.tools import SIMULATORS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -34,6 +35,12 @@ core_options = together(
 CORE_FLAGS = ("top", "width", "a_width", "b_width", "p_width", "arch", "adder", "stages")
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object; all else goes to stderr.")
+sim_option = click.option(
+    "--sim",
+    type=click.Choice(list(SIMULATORS), case_sensitive=False),
+    envvar="SIM",
+    help="The simulator.  [default: icarus, or verilator for a design that Icarus cannot compile]",
+)
 jobs_option = click.option(
     "--jobs", type=click.IntRange(1, 1024), default=cores, help="Processes at once.  [default: all cores]"
 )

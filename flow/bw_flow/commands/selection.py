@@ -29,7 +29,8 @@ design_options = together(
         "--port",
         multiple=True,
         metavar="ROLE=PORT",
-        help=f"Override a guess: a=pins[3:0], reset=rst:low, done=none. Roles: {', '.join(DATA_ROLES + CONTROL_ROLES)}.",
+        help="Override a guess: a=pins[3:0], reset=rst:low, done=none. "
+        f"Roles: {', '.join(DATA_ROLES + CONTROL_ROLES)}.",
     ),
     click.option("--tie", multiple=True, metavar="PORT=VALUE", help="Hold an input constant."),
     click.option("--signs", type=click.Choice(list(SIGNS)), help="What your design is meant to be.  [default: signed]"),

@@ -14,11 +14,11 @@ from bw_bench.files import make_folder
 from bw_bench.result import Result
 from bw_bench.runner import Settings
 from bw_flow import store
-from bw_flow.commands.options import jobs_option, json_option, out_option
+from bw_flow.commands.options import jobs_option, json_option, out_option, sim_option
 from bw_flow.commands.output import deliver, say
 from bw_flow.commands.selection import chosen_duts, design_options, user_design
 from bw_flow.commands.stimulus import chosen_plan, stimulus_options
-from bw_flow.simulate import SIMULATORS, simulate
+from bw_flow.simulate import simulate
 from bw_flow.summary import Problem, Summary
 from bw_flow.views import terminal
 
@@ -47,7 +47,7 @@ def _shard(_context: click.Context, _option: click.Parameter, text: str) -> tupl
     help=f"Stop comparing after this many seconds.  [default: {DEFAULT_SECONDS:.0f}, unless you set how much to run]",
 )
 @click.option("--shard", default="1/1", metavar="K/N", callback=_shard, help="Run the Kth of N parts; see merge.")
-@click.option("--sim", type=click.Choice(list(SIMULATORS), False), envvar="SIM", help="[default: icarus]")
+@sim_option
 @click.option("--waves", is_flag=True, envvar="WAVES", help="Write a waveform.")
 @jobs_option
 @out_option()

@@ -1,2 +1,22 @@
-def render(summary: object) -> str:
-    return ""
+"""The report: one HTML file that needs nothing else."""
+
+from datetime import UTC, datetime
+from importlib.metadata import version
+
+from bw_flow.summary import Summary
+from bw_flow.views import phrases, pictures
+
+
+def render(summary: Summary) -> str:
+    from jinja2 import Environment, PackageLoader, StrictUndefined  # most runs write no report
+
+    loader = PackageLoader("bw_flow.views", "")
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment.filters |= {"count": "{:,}".format, "percent": phrases.percent}
+    return environment.get_template("report.html").render(
+        summary=summary,
+        phrases=phrases,
+        pictures=pictures,
+        version=version("bwmult"),
+        written=datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
+    )

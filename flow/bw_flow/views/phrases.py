@@ -4,6 +4,20 @@ import math
 import shlex
 
 from bw_bench.result import Failure, Result
+from bw_flow.summary import Summary
+
+
+def headline(summary: Summary) -> str:
+    """What stands beside the verdict."""
+    short = sum(closure.verdict == "fail" for closure in summary.closures)
+    coverage = f"; coverage {'falls short of' if short else 'meets'} its thresholds" * bool(summary.closures)
+    verdicts = [run.verdict == "pass" for run in summary.runs] + [p.verdict == "proven" for p in summary.proofs]
+    total = len(verdicts) + len(summary.problems)
+    if total == 1 and summary.runs:
+        return f"{summary.runs[0].label}: {outcome(summary.runs[0])} ({extent(summary.runs[0])}){coverage}"
+    done = [f"{sum(run.vectors for run in summary.runs):,} vectors"] * bool(summary.runs)
+    done += [f"{len(summary.proofs)} proof{'s' * (len(summary.proofs) > 1)}"] * bool(summary.proofs)
+    return f"{sum(verdicts)} of {total} checks passed ({', '.join(done) or 'none ran'}){coverage}"
 
 
 def extent(run: Result) -> str:
@@ -37,8 +51,8 @@ def error_figures(run: Result) -> str | None:
     if errors.worst == "0":
         return None
     return (
-        f"rate {errors.rate:.2%}, mean absolute {errors.mean_absolute:.6g}, "
-        f"mean relative {errors.mean_relative:.3%}, worst {errors.worst}"
+        f"rate {100 * errors.rate:.4g}%, mean absolute {errors.mean_absolute:.6g}, "
+        f"mean relative {100 * errors.mean_relative:.4g}%, worst {errors.worst}"
         + " (of these vectors, which favour corners)"
         * (run.parts[0].kind == "random")
     )
@@ -47,11 +61,13 @@ def error_figures(run: Result) -> str | None:
 def next_step(run: Result) -> str | None:
     """After a pass that left inputs untried, the command that covers them."""
     part = run.parts[0]
-    if run.verdict != "pass" or run.exhaustive or run.mismatches or part.kind == "listed" or part.shards > 1:
+    provable = "start" not in run.interface.controls and not run.mismatches
+    if run.verdict != "pass" or run.exhaustive or not provable or part.kind == "listed" or part.shards > 1:
         return None
     words = shlex.split(part.replay)
     end = next(k for k, word in enumerate(words) if word in ("--sim", "--max-error", "--vectors", "--exhaustive"))
-    return f"Not all 2^{run.interface.shape.input_bits} inputs were tried. For a proof: {shlex.join(['bwmult', 'prove', *words[2:end]])}"
+    command = shlex.join(["bwmult", "prove", *words[2:end]])
+    return f"Not all 2^{run.interface.shape.input_bits} inputs were tried. For a proof: {command}"
 
 
 def operation(failure: Failure) -> str:

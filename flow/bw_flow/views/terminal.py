@@ -6,7 +6,8 @@ import click
 
 from bw_bench.result import Failure, Result
 from bw_flow.prove.result import Proof
-from bw_flow.summary import Closure, Problem, Summary
+from bw_flow.closure.result import Closure
+from bw_flow.summary import Problem, Summary
 from bw_flow.views import matrix, phrases
 
 _COLOURS = {"pass": "green", "proven": "green", "fail": "red", "error": "red", "unknown": "yellow"}
@@ -60,12 +61,11 @@ def proof_text(proof: Proof) -> str:
 def closure_text(closure: Closure) -> str:
     lines = []
     for measure in closure.measures:
-        figure = f"{measure.name:<18}{phrases.percent(measure.percent):>7}  {measure.covered:,} of {measure.total:,}"
+        figure = f"{measure.name:<8}{phrases.percent(measure.percent):>7}  {measure.covered:,} of {measure.total:,}"
         lines.append(figure + f"  below {measure.threshold:g}%" * (not measure.met))
         lines += [f"    hole: {hole}" for hole in measure.holes[:_SHOWN]]
         lines += [f"    and {len(measure.holes) - _SHOWN:,} more in the report"] * (len(measure.holes) > _SHOWN)
-    met = all(measure.met for measure in closure.measures)
-    return _block("pass" if met else "fail", f"{closure.label}: coverage", lines)
+    return _block(closure.verdict, f"{closure.label}: coverage", lines + [f"Note:   {note}" for note in closure.notes])
 
 
 def problem_text(problem: Problem) -> str:
@@ -83,7 +83,7 @@ def details(summary: Summary, only_trouble: bool = False) -> list[str]:
 
 def table(summary: Summary) -> str:
     """One line a configuration, and the verdict of all."""
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (run.verdict, run.label, f"{run.vectors:,}", phrases.extent(run), f"{sum(p.seconds for p in run.parts):.1f}")
         for run in summary.runs
     ]
@@ -91,10 +91,8 @@ def table(summary: Summary) -> str:
     rows += [("error", problem.label, "", "could not run", "") for problem in summary.problems]
     head = ("", "configuration", "vectors", "how", "seconds")
     wide = [max(len(row[k]) for row in (head, *rows)) for k in range(len(head))]
-    lines = [
-        f"{_verdict(v) if v else ''}{' ' * (wide[0] - len(v))}  {label:<{wide[1]}}  {n:>{wide[2]}}  {how:<{wide[3]}}  {s:>{wide[4]}}"
-        for v, label, n, how, s in (head, *rows)
-    ]
-    good = sum(row[0] in ("pass", "proven") for row in rows)
-    vectors = f", {sum(run.vectors for run in summary.runs):,} vectors" * bool(summary.runs)
-    return "\n".join([*lines, f"{_verdict(summary.verdict)}  {good} of {len(rows)} configurations are right{vectors}"])
+    lines = []
+    for verdict, label, vectors, how, seconds in (head, *rows):
+        cells = [label.ljust(wide[1]), vectors.rjust(wide[2]), how.ljust(wide[3]), seconds.rjust(wide[4])]
+        lines.append("  ".join([(verdict and _verdict(verdict)) + " " * (wide[0] - len(verdict)), *cells]))
+    return "\n".join([*lines, f"{_verdict(summary.verdict)}  {phrases.headline(summary)}"])

@@ -13,7 +13,7 @@ def listing(items: list[str], most: int = 6) -> str:
 
 def ranges(noun: str, numbers: list[int]) -> str:
     """ "bit 3", "bits 0 and 1", "bits 0 to 4 and 7"."""
-    words = []
+    words: list[str] = []
     for _, group in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0]):
         run = [number for _, number in group]
         words += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run)

@@ -50,7 +50,8 @@ def _clocks(search: Search, ports: list[str]) -> list[str | None]:
     named: list[str | None] = [port for port in single if search.role(port) == "clock"]
     if not search.design.clocked:
         return [None, *named]
-    return [*(named or sorted(single, key=lambda port: search.role(port) is not None)), None]
+    single.sort(key=lambda port: search.role(port) is not None)
+    return [*(named or single), None]
 
 
 async def _best_setting(rig: Rig, reading: Reading) -> list[Trial]:

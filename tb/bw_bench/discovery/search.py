@@ -47,8 +47,8 @@ class Search:
         for role, chosen in self.given.controls.items():
             if chosen == port:
                 return role
-        role = names.input_role(port) if self.design.port(port).width == 1 else None
-        return None if role in self.given.controls else role
+        named = names.input_role(port) if self.design.port(port).width == 1 else None
+        return None if named in self.given.controls else named
 
     def active_level(self, port: str) -> int:
         return self.given.active.get(port, names.active_level(port))

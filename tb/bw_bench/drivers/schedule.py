@@ -35,8 +35,8 @@ class Schedule:
         if resets and "enable" in has:
             tail += [*fill, (True, False, False), (False, False, False), *drain]
         if resets and "reset" in has and interface.strict:
-            for enable in (True, False):
-                tail += [*fill, (True, enable, True), *drain, *fill, (True, enable, True), *fill]
+            for moving in (True, False):
+                tail += [*fill, (True, moving, True), *drain, *fill, (True, moving, True), *fill]
         elif resets and "reset" in has:
             tail += [*fill, (False, True, True), (False, True, False), *drain, *fill]
         ending = np.array([*tail, *drain, (False, True, False)])

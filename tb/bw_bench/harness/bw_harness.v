@@ -19,7 +19,7 @@ module bw_harness #(
 
   // Read by cocotb.
   reg     finished = 1'b0;
-  integer step;
+  integer step = 0;
 
   reg [ LANES*IN_BITS-1:0] stimulus[0:DEPTH-1];
   reg [LANES*OUT_BITS-1:0] response[0:DEPTH-1];

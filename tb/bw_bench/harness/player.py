@@ -39,7 +39,7 @@ class Player:
 
     def current_inputs(self) -> dict[str, int]:
         """What the design was given last, if the simulation ended in the middle of a batch."""
-        if not self._playing or self._layout.lanes > 1 or not self._harness.step.value.is_resolvable:
+        if not self._playing or self._layout.lanes > 1:
             return {}
         steps, start = self._playing
         step = min(start + int(self._harness.step.value), steps.count - 1)

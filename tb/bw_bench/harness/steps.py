@@ -36,7 +36,7 @@ class Steps:
 
     def __init__(self, design: Design, count: int) -> None:
         self.count = count
-        self.ports = {port.name: np.zeros(count, dtype_for(port.width)) for port in design.inputs}
+        self.ports: dict[str, Words] = {port.name: np.zeros(count, dtype_for(port.width)) for port in design.inputs}
         self.clocks: Words = np.ones(count, np.uint32)
         """With a clock: how many clocks each step lasts. Outputs are sampled before the last of them."""
         self.waits: Flags = np.zeros(count, bool)

@@ -1,0 +1,1 @@
+"""Coverage closure: functional, code and fault coverage of one run, against thresholds."""

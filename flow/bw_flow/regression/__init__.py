@@ -1,0 +1,1 @@
+"""The regression: a matrix of configurations, run under pytest."""
