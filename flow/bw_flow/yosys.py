@@ -22,8 +22,10 @@ INSTANCE = "bw_dut"
 _READERS = (
     "read_verilog -sv -nosynthesis -defer",
     f"read_slang --top {TOP} --threads 1 --single-unit --timescale 1ns/1ps --unroll-limit 1000000"
-    " --no-synthesis-define --no-default-translate-off-format --ignore-timing --ignore-assertions",
+    " --no-synthesis-define --no-default-translate-off-format --ignore-timing --ignore-assertions"
+    " -Wport-width-trunc -Wport-width-expand",
 )
+_RESIZED = re.compile(rf"Resizing cell port {TOP}[.]{INSTANCE}[.]|^{TOP}[.]v:.*-Wport-width", re.MULTILINE)
 _ELABORATED = "bwmult: elaborated"
 
 
@@ -65,7 +67,6 @@ def run(
     refusals = []
     for reader in _READERS:
         script = [
-            f'logger -werror "Resizing cell port {TOP}[.]{INSTANCE}[.]"',
             f"{reader} {files}",
             f"hierarchy -check -top {TOP}",
             f"log {_ELABORATED}",
@@ -81,6 +82,8 @@ def run(
                 if yosys.flooded:
                     raise BenchError("Yosys printed without end, and was stopped")
             log = yosys.output()
+        if _RESIZED.search(log):
+            raise CompileError(f"Yosys finds other port widths in {design.top} than were expected")
         if status == 0:
             return log
         error = re.search(r"^.*\berror: .*", log, re.MULTILINE) or re.search(r"^.*\bERROR: .*", log, re.MULTILINE)

@@ -170,6 +170,6 @@ def _fit(nets: list[int], width: int, signed: bool) -> list[int]:
 
 
 def _describe(kind: str) -> str:
-    if kind == "anyseq":
+    if kind in ("anyseq", "tbuf"):
         return "an x or z constant"
     return "a latch" if "latch" in kind else f"an unsupported cell ({kind})"
