@@ -51,15 +51,15 @@ module bw_datapath #(
   localparam integer N = B_WIDTH < P_WIDTH ? B_WIDTH : P_WIDTH;
   localparam integer W = M + N > P_WIDTH ? M + N : P_WIDTH;
 
-  // The pipeline is shared out by depth, estimated in XOR delays. A final adder that is worth more than a stage gets
-  // whole stages. A smaller one shares the last stage, so the matrix's span is counted in sixteenths of a stage.
-  localparam integer MATRIX_DEPTH = IS_TREE ? 3 * $clog2(M < N ? M + 1 : N + 1) : 2 * N + 2;
-  localparam integer ADDER_DEPTH  = $clog2(P_WIDTH) + 2;
-  localparam integer ADDER_SHARE  = 16 * STAGES * ADDER_DEPTH / (MATRIX_DEPTH + ADDER_DEPTH);
-  localparam integer ADDER_CUTS   = ADDER_SHARE > 16 ? (ADDER_SHARE - 8) / 16 : 0;
-  localparam integer ADDER_SPAN   = ADDER_SHARE > 16 ? 16 * (ADDER_CUTS + 1) : ADDER_SHARE;
-  localparam integer MATRIX_SPAN  = 16 * STAGES - ADDER_SPAN;
-  localparam integer MATRIX_CUTS  = STAGES == 0 ? 0 : STAGES - 1 - ADDER_CUTS;
+  // The matrix and the final adder share the pipeline by their depths, estimated in XOR delays. Each gets a span, counted
+  // in sixteenths of a stage, and places the registers that fall within it. One more register drives p.
+  localparam integer HEIGHT       = M < N ? M : N;
+  localparam integer MATRIX_DEPTH = IS_TREE ? $clog2((HEIGHT + 1) ** 3) : 2 * N + 2;
+  localparam integer ADDER_DEPTH  = $clog2(P_WIDTH) + 3;
+  localparam integer MATRIX_SPAN  = 16 * STAGES * MATRIX_DEPTH / (MATRIX_DEPTH + ADDER_DEPTH);
+  localparam integer MATRIX_CUTS  = MATRIX_SPAN / 16;
+  localparam integer ADDER_SPAN   = 16 * STAGES - MATRIX_SPAN;
+  localparam integer ADDER_CUTS   = STAGES == 0 ? 0 : STAGES - 1 - MATRIX_CUTS;
 
   // Verilog-2005 has no elaboration error. A module that does not exist stops every tool, and its name is the message.
   generate
@@ -104,11 +104,15 @@ module bw_datapath #(
       end
 
       if (IS_PREFIX) begin : g_prefix
-        bw_prefix_adder #(.WIDTH(P_WIDTH), .CUTS(ADDER_CUTS)) u_adder (
+        // The columns arrive by their height only if they come straight from the tree.
+        bw_prefix_adder #(
+            .WIDTH(P_WIDTH), .HEIGHT(IS_TREE && ADDER_SPAN < 16 ? HEIGHT : 1), .COLUMNS(M + N - 1),
+            .CUTS(ADDER_CUTS), .SPAN(ADDER_SPAN)
+        ) u_adder (
             .clk(clk), .ce(ce), .x(row_x), .y(row_y), .sum(sum)
         );
       end else begin : g_inferred
-        bw_inferred_adder #(.WIDTH(P_WIDTH), .CUTS(ADDER_CUTS)) u_adder (
+        bw_inferred_adder #(.WIDTH(P_WIDTH), .CUTS(ADDER_CUTS), .SPAN(ADDER_SPAN)) u_adder (
             .clk(clk), .ce(ce), .x(row_x), .y(row_y), .sum(sum)
         );
       end

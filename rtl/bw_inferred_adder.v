@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: MIT
 //
 // The final adder as a plain +, which the synthesis tool maps as it likes: on an FPGA, to the carry chain.
-// With CUTS registers the chain is split into CUTS + 1 segments, one a stage, from the low end.
+// With CUTS registers the chain is split into segments, one a stage from the low end, each as long as its time allows.
 
 `default_nettype none
 
 module bw_inferred_adder #(
     parameter integer WIDTH = 16,
-    parameter integer CUTS  = 0   // registers on each path
+    parameter integer CUTS  = 0,   // registers on each path
+    parameter integer SPAN  = 0    // sixteenths of a pipeline stage that the logic is spread over, up to the last edge
 ) (
     input  wire             clk,  // clock, rising edge
     input  wire             ce,   // clock enable
@@ -16,7 +17,10 @@ module bw_inferred_adder #(
     output wire [WIDTH-1:0] sum   // x + y modulo 2^WIDTH
 );
 
-  localparam integer SEGMENTS = CUTS < WIDTH ? CUTS + 1 : WIDTH;
+  // The lowest column that a stage adds.
+  function integer first_column(input integer stage);
+    first_column = stage == 0 ? 0 : WIDTH - WIDTH * 16 * (CUTS + 1 - stage) / SPAN;
+  endfunction
 
   genvar s;
   generate
@@ -24,30 +28,32 @@ module bw_inferred_adder #(
       wire unused_clock = clk & ce;
       assign sum = x + y;
     end else begin : g_split
-      for (s = 0; s < SEGMENTS; s = s + 1) begin : g_segment
-        localparam integer LOW  = WIDTH * s / SEGMENTS;
-        localparam integer BITS = WIDTH * (s + 1) / SEGMENTS - LOW;
+      for (s = 0; s <= CUTS; s = s + 1) begin : g_stage
+        localparam integer LOW  = first_column(s);
+        localparam integer BITS = first_column(s + 1) - LOW;
 
-        wire [BITS-1:0] x_q, y_q;
-        wire            carry_q;
-        wire [BITS:0]   total = {1'b0, x_q} + {1'b0, y_q} + {{BITS{1'b0}}, carry_q};
+        wire carry_in, carry_out;
 
         if (s == 0) begin : g_first
-          assign carry_q = 1'b0;
-        end else begin : g_carry
-          bw_delay #(.WIDTH(1), .DEPTH(1)) u_carry (.clk(clk), .ce(ce), .d(g_segment[s-1].carry), .q(carry_q));
+          assign carry_in = 1'b0;
+        end else begin : g_cut
+          bw_delay #(.WIDTH(1), .DEPTH(1)) u_carry (.clk(clk), .ce(ce), .d(g_stage[s-1].carry_out), .q(carry_in));
         end
-        wire carry = total[BITS];
 
-        bw_delay #(.WIDTH(2 * BITS), .DEPTH(s)) u_before (
-            .clk(clk), .ce(ce), .d({x[LOW+:BITS], y[LOW+:BITS]}), .q({x_q, y_q})
-        );
-        bw_delay #(.WIDTH(BITS), .DEPTH(CUTS - s)) u_after (
-            .clk(clk), .ce(ce), .d(total[BITS-1:0]), .q(sum[LOW+:BITS])
-        );
+        if (BITS > 0) begin : g_segment
+          wire [BITS-1:0] x_q, y_q, total;
+
+          bw_delay #(.WIDTH(2 * BITS), .DEPTH(s)) u_before (
+              .clk(clk), .ce(ce), .d({x[LOW+:BITS], y[LOW+:BITS]}), .q({x_q, y_q})
+          );
+          assign {carry_out, total} = {1'b0, x_q} + {1'b0, y_q} + {{BITS{1'b0}}, carry_in};
+          bw_delay #(.WIDTH(BITS), .DEPTH(CUTS - s)) u_after (.clk(clk), .ce(ce), .d(total), .q(sum[LOW+:BITS]));
+        end else begin : g_no_segment
+          assign carry_out = carry_in;
+        end
       end
 
-      wire unused_carry = g_segment[SEGMENTS-1].carry;
+      wire unused_carry = g_stage[CUTS].carry_out;
     end
   endgenerate
 

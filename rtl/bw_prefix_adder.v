@@ -1,12 +1,21 @@
 // SPDX-License-Identifier: MIT
 //
-// The final adder as a parallel-prefix network (Sklansky).
+// The final adder as a parallel-prefix network: Sklansky's, shaped to the times at which the columns arrive.
+//
+// A node covers a run of columns. For each of them it gives g, "the run so far makes a carry", and p, "it passes one on".
+// A node joins a lower and an upper run: every column of the upper run takes the carry from the top of the lower.
+//
+// Sklansky halves each run by its number of columns. Here it is halved by weight, and a column weighs more the taller it
+// is in the matrix. The tall columns leave the tree last, and so pass through the fewest nodes.
 
 `default_nettype none
 
 module bw_prefix_adder #(
-    parameter integer WIDTH = 16,
-    parameter integer CUTS  = 0   // registers on each path
+    parameter integer WIDTH   = 16,
+    parameter integer HEIGHT  = 1,   // bits in the matrix's tallest column; 1 if all columns arrive together
+    parameter integer COLUMNS = 15,  // columns of the matrix
+    parameter integer CUTS    = 0,   // registers on each path
+    parameter integer SPAN    = 0    // sixteenths of a pipeline stage that the logic is spread over, up to the last edge
 ) (
     input  wire             clk,  // clock, rising edge
     input  wire             ce,   // clock enable
@@ -15,43 +24,103 @@ module bw_prefix_adder #(
     output wire [WIDTH-1:0] sum   // x + y modulo 2^WIDTH
 );
 
-  localparam integer LEVELS = $clog2(WIDTH);
+  localparam integer ROOT = 2 * WIDTH - 2;
 
-  function integer stage(input integer level);
-    stage = level > LEVELS ? CUTS : level * (CUTS + 1) / (LEVELS + 2);
+  function integer weight(input integer column);
+    begin
+      weight = HEIGHT;
+      if (weight > column + 1) weight = column + 1;
+      if (weight > COLUMNS - column) weight = COLUMNS - column;
+      if (weight < 1) weight = 1;
+      weight = 4 * weight + 2 * HEIGHT;
+    end
   endfunction
 
-  genvar l;
-  generate
-    for (l = 0; l <= LEVELS; l = l + 1) begin : g_level
-      reg  [WIDTH-1:0] g, p;
-      wire [WIDTH-1:0] g_q, p_q;
-      if (l == 0) begin : g_bits
-        always @* begin
-          g = x & y;
-          p = x ^ y;
-        end
-      end else begin : g_join
-        localparam integer HALF = 1 << l - 1;
-        integer i;
-        always @* begin
-          g = g_level[l-1].g_q;
-          p = g_level[l-1].p_q;
-          for (i = HALF; i < WIDTH; i = i + 1 | HALF) begin
-            g[i] = g[i] | p[i] & g[i/HALF*HALF-1];
-            p[i] = p[i] & p[i/HALF*HALF-1];
+  // For each node, its lowest column and its number of columns. A node comes right after the nodes of its upper run,
+  // and those come after the nodes of its lower run. A run of k columns has 2k - 1 nodes.
+  function [64*ROOT+63:0] make_plan(input integer root);
+    integer n, low, size, lower, upper, lead;
+    begin
+      make_plan                 = 0;
+      make_plan[64*root+32+:32] = WIDTH;
+      for (n = root; n > 0; n = n - 1) begin
+        low  = make_plan[64*n+:32];
+        size = make_plan[64*n+32+:32];
+        if (size > 1) begin
+          // Grow the two runs from either end, always the lighter one, until they meet.
+          lower = 1;
+          upper = 1;
+          lead  = weight(low) - weight(low + size - 1);
+          while (lower + upper < size) begin
+            if (lead <= 0) begin
+              lead  = lead + weight(low + lower);
+              lower = lower + 1;
+            end else begin
+              upper = upper + 1;
+              lead  = lead - weight(low + size - upper);
+            end
           end
+          make_plan[64*(n-1)+:64]       = {upper, low + lower};
+          make_plan[64*(n-2*upper)+:64] = {lower, low};
         end
       end
-      bw_delay #(.WIDTH(WIDTH), .DEPTH(stage(l + 1) - stage(l))) u_g (.clk(clk), .ce(ce), .d(g), .q(g_q));
-      bw_delay #(.WIDTH(WIDTH), .DEPTH(stage(l + 1) - stage(l))) u_p (.clk(clk), .ce(ce), .d(p), .q(p_q));
+    end
+  endfunction
+
+  localparam [64*ROOT+63:0] PLAN = make_plan(ROOT);
+
+  // The pipeline stage in which the middle of a node of this size falls. The first XOR counts as one level, and the last
+  // as two, for the fan-out of the carries.
+  localparam integer LEVELS = $clog2(WIDTH) + 3;
+
+  function integer stage(input integer size);
+    stage = CUTS - (2 * (LEVELS - $clog2(size)) - 1) * SPAN / (32 * LEVELS);
+  endfunction
+
+  reg [WIDTH-1:0] both, half;
+
+  always @* begin
+    both = x & y;
+    half = x ^ y;
+  end
+
+  genvar n;
+  generate
+    for (n = 0; n <= ROOT; n = n + 1) begin : g_node
+      localparam integer LOW  = PLAN[64*n+:32];
+      localparam integer SIZE = PLAN[64*n+32+:32];
+
+      wire [SIZE-1:0] g, p;
+
+      if (SIZE == 1) begin : g_column
+        bw_delay #(.WIDTH(2), .DEPTH(stage(1))) u_delay (.clk(clk), .ce(ce), .d({both[LOW], half[LOW]}), .q({g, p}));
+      end else begin : g_join
+        localparam integer UPPER = PLAN[64*(n-1)+32+:32];
+        localparam integer LOWER = SIZE - UPPER;
+
+        wire [UPPER-1:0] upper_g, upper_p;
+        wire [LOWER-1:0] lower_g, lower_p;
+
+        bw_delay #(.WIDTH(2 * UPPER), .DEPTH(stage(SIZE) - stage(UPPER))) u_upper (
+            .clk(clk), .ce(ce), .d({g_node[n-1].g, g_node[n-1].p}), .q({upper_g, upper_p})
+        );
+        bw_delay #(.WIDTH(2 * LOWER), .DEPTH(stage(SIZE) - stage(LOWER))) u_lower (
+            .clk(clk), .ce(ce), .d({g_node[n-2*UPPER].g, g_node[n-2*UPPER].p}), .q({lower_g, lower_p})
+        );
+
+        assign g = {upper_g | (upper_p & {UPPER{lower_g[LOWER-1]}}), lower_g};
+        assign p = {upper_p & {UPPER{lower_p[LOWER-1]}}, lower_p};
+      end
     end
   endgenerate
 
-  wire [WIDTH-1:0] half;
-  wire [WIDTH-1:0] unused_p = g_level[LEVELS].p_q;
-  bw_delay #(.WIDTH(WIDTH), .DEPTH(CUTS)) u_half (.clk(clk), .ce(ce), .d(g_level[0].p), .q(half));
-  assign sum = half ^ (g_level[LEVELS].g_q << 1);
+  wire [WIDTH-1:0] carry_q, half_q;
+  wire [WIDTH-1:0] unused_p = g_node[ROOT].p;
+
+  bw_delay #(.WIDTH(WIDTH), .DEPTH(CUTS - stage(WIDTH))) u_carry (.clk(clk), .ce(ce), .d(g_node[ROOT].g), .q(carry_q));
+  bw_delay #(.WIDTH(WIDTH), .DEPTH(CUTS)) u_half (.clk(clk), .ce(ce), .d(half), .q(half_q));
+
+  assign sum = half_q ^ (carry_q << 1);
 
 endmodule
 

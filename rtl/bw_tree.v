@@ -1,6 +1,19 @@
 // SPDX-License-Identifier: MIT
 //
 // A compression tree ordered by arrival time: x + y = a * b + c modulo 2^W.
+//
+// bw_tree_matrix lays the bits out as a triangle of rows, the longest first. Adder row r (bw_tree_row) removes row r: it
+// adds it to two longer rows and puts the sums and carries in their place. It spans only the columns in which row r has
+// bits, so each column gets the fewest adders that can bring it down to two bits, as in Dadda's scheme.
+//
+// Which two rows it takes decides the depth. A sum is slower than a carry, and one input of a full adder is faster than
+// the other two, so make_plan wires the rows by their delays, as in Oklobdzija's three-dimensional method. It grows the
+// tree backwards from x and y. Each new adder row drives the two pins that have the least delay behind them, and brings
+// three new pins. The matrix drives the pins that are left. For six rows, with the fast pin last:
+//
+//     adder row   5: row 1    row 3    row 5     4: row 0    row 2    row 4
+//
+// Each prefix of the plan is the best such tree for fewer rows, so the short columns at either side are shallow too.
 
 `default_nettype none
 
@@ -23,114 +36,137 @@ module bw_tree #(
     output wire [W-1:0] y          // carry bits
 );
 
+  // There is always one adder row, to take the constant's low bits.
   localparam integer ROWS = N + ADDEND < 3 ? 3 : N + ADDEND;
-  localparam integer SUM_SLOW = 8, SUM_FAST = 4, CARRY_SLOW = 6, CARRY_FAST = 3, TERM = 12;
-  localparam integer ROW_PIN = 0, SUM_PIN = 1, CARRY_PIN = 2, CARRY_ROW = 3, DEPTH = 4, FIELDS = 5;
 
-  function [32*FIELDS*ROWS-1:0] make_plan(input integer rows);
-    reg [32*ROWS-1:0] depth, pin;
-    integer r, k, s, t, ds, dt, d;
+  // Relative delays: of a full adder, from a slow or the fast pin to each output, and of making a term.
+  localparam integer SLOW_TO_SUM   = 9;
+  localparam integer FAST_TO_SUM   = 5;
+  localparam integer SLOW_TO_CARRY = 8;
+  localparam integer FAST_TO_CARRY = 4;
+  localparam integer TERM_DELAY    = 16;
+
+  // Adder row r has pins 3r and 3r+1, which are slow, and 3r+2. Pins 3 and 4 are the outputs x and y.
+  // The plan holds four integers for each r.
+  localparam integer ROW_PIN   = 0;  // the pin that row r of the matrix drives
+  localparam integer SUM_PIN   = 1;  // the pin that the sums of adder row r drive
+  localparam integer CARRY_PIN = 2;  // the pin that its carries drive
+  localparam integer DELAY     = 3;  // the delay from its slow pins to x and y
+
+  function integer max(input integer u, input integer v);
+    max = u > v ? u : v;
+  endfunction
+
+  function [128*ROWS-1:0] make_plan(input integer rows);
+    reg [32*ROWS-1:0] pin;    // for each row so far, the pin that it would drive
+    reg [32*ROWS-1:0] delay;  // and the delay from that pin to x and y
+    integer r, k, s, t, s_delay, t_delay, slow, fast;
     begin
-      make_plan = 0;
-      depth = 0;
-      pin = 0;
-      pin[0+:32] = 3;
+      make_plan   = 0;
+      delay       = 0;
+      pin         = 0;
+      pin[0+:32]  = 3;
       pin[32+:32] = 4;
       for (r = 2; r < rows; r = r + 1) begin
-        s = 0; t = 0; ds = 1 << 30; dt = ds;
-        for (k = 0; k < r; k = k + 1) begin
-          d = depth[32*k+:32];
-          if (d < ds) begin t = s; dt = ds; s = k; ds = d; end
-          else if (d < dt) begin t = k; dt = d; end
-        end
-        d = ds + SUM_SLOW > dt + CARRY_SLOW ? ds + SUM_SLOW : dt + CARRY_SLOW;
-        make_plan[32*(FIELDS*r+SUM_PIN)+:32] = pin[32*s+:32];
-        make_plan[32*(FIELDS*r+CARRY_PIN)+:32] = pin[32*t+:32];
-        make_plan[32*(FIELDS*r+CARRY_ROW)+:32] = t;
-        make_plan[32*(FIELDS*r+DEPTH)+:32] = d;
-        depth[32*s+:32] = d;
-        depth[32*t+:32] = d;
-        depth[32*r+:32] = ds + SUM_FAST > dt + CARRY_FAST ? ds + SUM_FAST : dt + CARRY_FAST;
-        pin[32*s+:32] = 3 * r;
-        pin[32*t+:32] = 3 * r + 1;
-        pin[32*r+:32] = 3 * r + 2;
+        // Row s has the least delay, and gets the sums. Row t is next, and gets the carries.
+        s = 0;
+        for (k = 1; k < r; k = k + 1) if (delay[32*k+:32] < delay[32*s+:32]) s = k;
+        t = s == 0 ? 1 : 0;
+        for (k = 1; k < r; k = k + 1) if (k != s && delay[32*k+:32] < delay[32*t+:32]) t = k;
+
+        s_delay = delay[32*s+:32];
+        t_delay = delay[32*t+:32];
+        slow    = max(s_delay + SLOW_TO_SUM, t_delay + SLOW_TO_CARRY);
+        fast    = max(s_delay + FAST_TO_SUM, t_delay + FAST_TO_CARRY);
+
+        make_plan[128*r+32*SUM_PIN+:32]   = pin[32*s+:32];
+        make_plan[128*r+32*CARRY_PIN+:32] = pin[32*t+:32];
+        make_plan[128*r+32*DELAY+:32]     = slow;
+
+        pin[32*s+:32]   = 3 * r;
+        pin[32*t+:32]   = 3 * r + 1;
+        pin[32*r+:32]   = 3 * r + 2;
+        delay[32*s+:32] = slow;
+        delay[32*t+:32] = slow;
+        delay[32*r+:32] = fast;
       end
-      for (r = 0; r < rows; r = r + 1) make_plan[32*(FIELDS*r+ROW_PIN)+:32] = pin[32*r+:32];
+      for (r = 0; r < rows; r = r + 1) make_plan[128*r+32*ROW_PIN+:32] = pin[32*r+:32];
     end
   endfunction
 
-  localparam [32*FIELDS*ROWS-1:0] PLAN = make_plan(ROWS);
+  localparam [128*ROWS-1:0] PLAN = make_plan(ROWS);
 
   function integer plan(input integer r, input integer field);
-    plan = PLAN[32*(FIELDS*r+field)+:32];
+    plan = PLAN[128*r+32*field+:32];
   endfunction
 
-  localparam integer TOTAL = plan(ROWS - 1, DEPTH) + TERM;
+  localparam integer TOTAL_DELAY = TERM_DELAY + plan(ROWS - 1, DELAY);
 
+  // The pipeline stage in which the middle of adder row r falls. The terms are made in stage 0.
   function integer stage(input integer r);
     begin
-      stage = r < 2 ? CUTS : (TOTAL - plan(r, DEPTH) + SUM_SLOW / 2) * SPAN / (16 * TOTAL);
-      if (stage > CUTS) stage = CUTS;
+      stage = (TOTAL_DELAY - plan(r, DELAY) + SLOW_TO_SUM / 2) * SPAN / (16 * TOTAL_DELAY);
+      if (r < 2 || stage > CUTS) stage = CUTS;
     end
   endfunction
 
-  localparam [W-1:0] ONE = 1;
-
-  function [W-1:0] columns(input integer r);
-    columns = r < 0 ? {W{1'b1}} : r >= N ? {W{1'b0}} : (ONE << M + N - 1 - r) - (ONE << r);
-  endfunction
+  // The constant's a_signed 2^(M-1) + b_signed 2^(N-1), as one bit in column N-1 and one in column M: the first adder
+  // row has a free pin in each. At equal widths that is a half adder. Otherwise a_signed is added to the term
+  // a[M-1]b[0] that it inverts. As ~t + 1 = t + 2 ~t, that undoes the inversion and leaves a carry.
+  wire corner        = (a[M-1] & b[0]) ^ (N == 1 && b_signed);
+  wire low_constant  = M == N ? a_signed ^ b_signed : b_signed;
+  wire high_constant = M == N ? a_signed & b_signed : a_signed & ~corner;
 
   wire [W-1:0] pin[3:3*ROWS-1]  /* verilator split_var */;
-  assign x = pin[3];
-  assign y = pin[4];
-  assign pin[5] = {W{1'b0}};
 
-  wire [W-1:0] own[0:ROWS-1];
-  wire corner   = (a[M-1] & b[0]) ^ a_signed ^ (N == 1 && b_signed);
-  wire carry_in = M == N ? a_signed ^ b_signed : b_signed;
-  wire top_bit  = M == N ? a_signed & b_signed : a_signed & corner;
+  assign x      = pin[3];
+  assign y      = pin[4];
+  assign pin[5] = {W{1'b0}};  // not a pin
 
   genvar r;
   generate
-    for (r = 0; r < ROWS; r = r + 1) begin : g_row
-      localparam [W-1:0] RIM = columns(r - 1) & ~columns(r);
-      localparam integer HIGH = M + ROWS - 1 - r;
+    for (r = 0; r < ROWS; r = r + 1) begin : g_matrix
       localparam integer TO = plan(r, ROW_PIN);
-      wire [W-1:0] terms, extra;
-      if (r < N) begin : g_terms
-        bw_tree_matrix #(.M(M), .N(N), .W(W), .R(r)) u_terms (
-            .a(a), .b(b), .a_signed(a_signed), .b_signed(b_signed), .row(terms)
-        );
-      end else begin : g_no_terms
-        assign terms = {W{1'b0}};
-      end
-      if (r == 0) begin : g_0
-        assign extra = (M == N ? {W{1'b0}} : ONE << M - 1) & {W{a_signed}};
-      end else if (r == 1) begin : g_1
-        assign extra = {W{a_signed | b_signed}} << M + N - 1;
-      end else if (r == ROWS - 1) begin : g_top
-        assign extra = {{W - 1{1'b0}}, top_bit} << M;
-      end else begin : g_moved
-        localparam integer FROM = plan(r + 1, CARRY_ROW);
-        assign extra = {{W - 1{1'b0}}, own[FROM][HIGH]} << HIGH;
-      end
-      assign own[r] = terms | (c & RIM);
-      bw_delay #(.WIDTH(W), .DEPTH(stage(TO / 3))) u_delay (.clk(clk), .ce(ce), .d(own[r] ^ extra), .q(pin[TO]));
+
+      wire [W-1:0] row;
+
+      bw_tree_matrix #(.M(M), .N(N), .W(W), .R(r)) u_row (
+          .a(a), .b(b), .a_signed(a_signed), .b_signed(b_signed), .c(c), .row(row)
+      );
+      bw_delay #(.WIDTH(W), .DEPTH(stage(TO / 3))) u_delay (.clk(clk), .ce(ce), .d(row), .q(pin[TO]));
     end
 
-    for (r = 2; r < ROWS; r = r + 1) begin : g_adder
-      localparam integer LOW = r - (ROWS - N);
-      localparam integer HIGH = r == 2 ? W - 1 : M + N - 1 - LOW;
-      localparam integer SUM_TO = plan(r, SUM_PIN);
+    for (r = 2; r < ROWS; r = r + 1) begin : g_adders
+      localparam integer LOW      = r - (ROWS - N);
+      localparam integer HIGH     = M + N - 1 - LOW;
+      localparam integer STAGE    = stage(r);
+      localparam integer SUM_TO   = plan(r, SUM_PIN);
       localparam integer CARRY_TO = plan(r, CARRY_PIN);
+
+      wire         low_bit, high_bit;
       wire [W-1:0] sum, carry;
-      wire         extra;
-      bw_delay #(.WIDTH(1), .DEPTH(r == ROWS - 1 ? stage(r) : 0)) u_extra (.clk(clk), .ce(ce), .d(r == ROWS - 1 ? carry_in : 1'b0), .q(extra));
-      bw_tree_row #(.W(W), .LOW(LOW), .HIGH(HIGH)) u_row (
-          .x(pin[3*r]), .y(pin[3*r+1]), .z(pin[3*r+2]), .carry_in(extra), .sum(sum), .carry(carry)
+
+      if (r == ROWS - 1) begin : g_constant
+        bw_delay #(.WIDTH(2), .DEPTH(STAGE)) u_delay (
+            .clk(clk), .ce(ce), .d({high_constant, low_constant}), .q({high_bit, low_bit})
+        );
+      end else begin : g_handed_on  // the bit that made way for the last carry of adder row r+1
+        assign low_bit = 1'b0;
+        bw_delay #(.WIDTH(1), .DEPTH(STAGE - stage(r + 1))) u_delay (
+            .clk(clk), .ce(ce), .d(pin[3*r+4][HIGH]), .q(high_bit)
+        );
+      end
+
+      // The last row of adders has no other to hand a bit on to, so it runs to the top column.
+      bw_tree_row #(.W(W), .LOW(LOW), .HIGH(r == 2 ? W - 1 : HIGH), .SLOT(HIGH)) u_row (
+          .x(pin[3*r]), .y(pin[3*r+1]), .z(pin[3*r+2]), .low_bit(low_bit), .high_bit(high_bit), .sum(sum), .carry(carry)
       );
-      bw_delay #(.WIDTH(W), .DEPTH(stage(SUM_TO / 3) - stage(r))) u_sum (.clk(clk), .ce(ce), .d(sum), .q(pin[SUM_TO]));
-      bw_delay #(.WIDTH(W), .DEPTH(stage(CARRY_TO / 3) - stage(r))) u_carry (.clk(clk), .ce(ce), .d(carry), .q(pin[CARRY_TO]));
+      bw_delay #(.WIDTH(W), .DEPTH(stage(SUM_TO / 3) - STAGE)) u_sum (
+          .clk(clk), .ce(ce), .d(sum), .q(pin[SUM_TO])
+      );
+      bw_delay #(.WIDTH(W), .DEPTH(stage(CARRY_TO / 3) - STAGE)) u_carry (
+          .clk(clk), .ce(ce), .d(carry), .q(pin[CARRY_TO])
+      );
     end
   endgenerate
 
