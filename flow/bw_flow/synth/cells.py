@@ -1,0 +1,80 @@
+"""Standard cells: Yosys and ABC map a design, and OpenSTA times it."""
+
+import re
+from pathlib import Path
+
+from bw_bench import process
+from bw_bench.design.core import Core
+from bw_bench.errors import BenchError
+from bw_flow import yosys
+from bw_flow.synth import programs
+from bw_flow.synth.contenders import PREFIX_MAPS, Contender
+from bw_flow.synth.frame import EXPORT, Frame
+from bw_flow.synth.library import Library
+from bw_flow.synth.result import Point, Target
+
+# Yosys's own script restructures for area, and can undo a prefix adder. The other maps the logic as it was written.
+_ABC = {"area": "", "speed": "-script +strash;map,-G,250;topo;buffer,-p,-N,8;upsize;dnsize"}
+_PERIOD = 1000
+
+
+class Cells:
+    target: Target = "cells"
+    scripts: tuple[str, ...] = tuple(_ABC)
+    prefix_maps: tuple[str, ...] = PREFIX_MAPS
+
+    def __init__(self, core: Core, library: Library) -> None:
+        self.frame = Frame(core, registered=bool(core.latency))
+        self.method = f"{library.name}, inputs driven by {library.driver}, {library.load:g} pF on each output"
+        self.method += ", between registers" * self.frame.registered
+        self._library = library
+        self._sta = programs.find("sta")
+
+    def measure(self, contender: Contender, script: str, folder: Path, seconds: float) -> Point:
+        library = self._library
+        (folder / "cells.lib").write_bytes(library.text)
+        (folder / "abc.constr").write_text(f"set_driving_cell {library.driver}\nset_load {library.load * 1000:f}\n")
+        adder = f"-extra-map +/choices/{contender.prefix_map}.v" if contender.prefix_map else ""
+        commands = [
+            *contender.prepare,
+            f"synth -flatten -noabc -top {yosys.TOP} {adder}",
+            "dfflibmap -liberty cells.lib",
+            f"abc -liberty cells.lib -constr abc.constr {_ABC[script]}",
+            "splitnets",
+            "opt_clean -purge",
+            "tee -o area.txt stat -liberty cells.lib",
+            "write_verilog -noattr -noexpr -simple-lhs netlist.v",
+            "read_liberty -overwrite -ignore_miss_func cells.lib",
+            f"hierarchy -check -top {yosys.TOP}",
+            "flatten",
+            *EXPORT,
+        ]
+        yosys.run(contender.design, commands, folder, seconds, top=self.frame.verilog(contender.design))
+        area = re.search(r"Chip area for .*: ([\d.]+)", (folder / "area.txt").read_text(errors="replace"))
+        if not area:
+            raise BenchError(f"{library.name} gives no area for its cells")
+        return Point(script, float(area[1]), self._delay(folder, seconds), self.frame.count_wrong(folder))
+
+    def _delay(self, folder: Path, seconds: float) -> float:
+        names = (f"{p.name}{'[*]' * (p.width > 1)}" for p in self.frame.ports if p.is_input and p.name != "clk")
+        inputs = f"[get_ports {{{' '.join(names)}}}]"
+        commands = [
+            "read_liberty cells.lib",
+            "read_verilog netlist.v",
+            f"link_design {yosys.TOP}",
+            "set_cmd_units -time ns -capacitance pF",
+            f"create_clock -name clock -period {_PERIOD} {'[get_ports clk]' * self.frame.registered}",
+            f"set_input_delay 0 -clock clock {inputs}",
+            "set_output_delay 0 -clock clock [all_outputs]",
+            f"set_driving_cell -lib_cell {self._library.driver} {inputs}",
+            f"set_load {self._library.load:f} [all_outputs]",
+            "report_checks -digits 3",
+        ]
+        (folder / "timing.tcl").write_text("\n".join(commands) + "\n")
+        log = process.run([self._sta, "-no_init", "-no_splash", "-exit", "timing.tcl"], folder, seconds).output
+        # OpenSTA goes on after an error, and times what is left. So it does round a cell that it does not know.
+        trouble = re.search(r"^Error.*|^Warning.*not found.*", log, re.MULTILINE)
+        slack = re.search(r"(-?[\d.]+) +slack", log)
+        if trouble or not slack:
+            raise BenchError(f"OpenSTA could not time the netlist: {trouble[0] if trouble else log.strip()[-200:]}")
+        return round(_PERIOD - float(slack[1]), 3)

@@ -1,0 +1,41 @@
+"""Put every contender through the same scripts."""
+
+from tqdm import tqdm
+
+from bw_bench.errors import TimeLimitError
+from bw_bench.files import scratch
+from bw_flow.synth.cells import Cells
+from bw_flow.synth.contenders import Contender
+from bw_flow.synth.ice40 import Ice40
+from bw_flow.synth.result import Comparison, Row
+
+DEFAULT_SECONDS = 120
+
+
+def compare(contenders: list[Contender], flow: Cells | Ice40, seconds: float = DEFAULT_SECONDS) -> Comparison:
+    """The first contender is the one that ratios refer to. `seconds` limits each run of a tool."""
+    rows = [_row(each, flow, seconds) for each in tqdm(contenders, unit=" designs", leave=False, disable=None)]
+    wrong = any(point.wrong for row in rows for point in row.points)
+    missing = any(not row.points for row in rows if row is rows[0] or row.family == "ours")
+    core = flow.frame.core
+    title = f"{core.top} {core.a_width}x{core.b_width}"
+    title += f" P_WIDTH={core.p_width}" * bool(core.p_width) + f" STAGES={core.latency}" * bool(core.latency)
+    return Comparison(
+        verdict="fail" if wrong else "unknown" if missing else "pass",
+        title=title,
+        target=flow.target,
+        method=flow.method,
+        vectors=flow.frame.plan.total,
+        rows=rows,
+    )
+
+
+def _row(contender: Contender, flow: Cells | Ice40, seconds: float) -> Row:
+    points, unfinished = [], []
+    for script in flow.scripts:
+        try:
+            with scratch() as folder:
+                points.append(flow.measure(contender, script, folder, seconds))
+        except TimeLimitError:  # ABC's SAT sweeping can take hours on a wide multiplier
+            unfinished.append(script)
+    return Row(contender.name, contender.family, points, unfinished)

@@ -1,0 +1,79 @@
+"""The top module that is synthesized: a design alone, or between registers. And the check of its netlist."""
+
+from dataclasses import dataclass
+from functools import reduce
+from operator import or_
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from bw_bench.design.core import Core
+from bw_bench.design.interface import Dut
+from bw_bench.design.model import Design, Port, Source
+from bw_bench.shape import Operations, ones
+from bw_bench.stimulus.plan import Plan
+from bw_flow.netlist import unroll
+from bw_flow.netlist.budget import Budget
+from bw_flow.netlist.circuit import Circuit
+from bw_flow.netlist.graph import wave_of
+from bw_flow.netlist.vectors import waves_of
+from bw_flow.yosys import INSTANCE, TOP
+
+VECTORS = 1 << 14
+
+_MAPPED = "bw_mapped"
+EXPORT = ("opt_clean -purge", f"rename {TOP} {_MAPPED}", f"select {_MAPPED}", "write_verilog -noattr -selected gates.v")
+"""Yosys commands that write the netlist for `Frame.count_wrong`, once its cells have been replaced by their logic."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    core: Core
+    registered: bool
+    """Each input comes from a register, and each output goes to one. A pipeline has its own at the outputs."""
+
+    @property
+    def ports(self) -> tuple[Port, ...]:
+        clock = (Port("clk", True, 0, 0),) if self.registered and not self.core.latency else ()
+        return (*clock, *self.core.ports)
+
+    @property
+    def plan(self) -> Plan:
+        return Plan.of(self.core.shape, VECTORS)
+
+    def verilog(self, design: Design) -> str:
+        lines, connections = [], []
+        for port in self.core.ports:
+            name, bits = port.name, f"[{port.width - 1}:0]"
+            if not self.registered or name == "clk" or (self.core.latency and not port.is_input):
+                connections.append(name)
+                continue
+            source = name if port.is_input else f"{name}_d"
+            lines += [f"reg {bits} {name}_q;"]
+            lines += [] if port.is_input else [f"wire {bits} {name}_d;", f"assign {name} = {name}_q;"]
+            lines += [f"always @(posedge clk) {name}_q <= {source};"]
+            connections.append(f"{name}_q" if port.is_input else source)
+        ports = ", ".join(f"{'input' if p.is_input else 'output'} wire [{p.width - 1}:0] {p.name}" for p in self.ports)
+        return "\n".join([f"module {TOP} ({ports});", *lines, design.instance(INSTANCE, connections), "endmodule\n"])
+
+    def count_wrong(self, folder: Path) -> int:
+        """Simulate the netlist that `EXPORT` wrote in `folder`, all vectors at once, against the golden model."""
+        source = Source("gates.v", "the mapped netlist", (folder / "gates.v").read_text(errors="replace"))
+        design = Design(_MAPPED, (source,), self.ports, clocked=self.registered)
+        interface = self.core.interface(design)
+        if self.registered:
+            interface = replace(interface, clock="clk", latency=1 + (self.core.latency or 1))
+        circuit = Circuit(Dut(design, interface, self.core.label, ()), Budget())
+        block = Operations.join(list(self.plan))
+        if circuit.unknown:
+            return len(block)
+
+        graph, mask = circuit.graph, ones(len(block))
+        p = unroll.product(circuit, interface.latency)
+        cone = graph.cone(p)
+        given = dict.fromkeys(graph.inputs(cone), 0) | waves_of(circuit.operands, block)
+        waves = graph.simulate(cone, given, mask)
+        # waves_of turns any field into one wave a bit, so the expected products travel as the field c.
+        golden = Operations(block.a, block.b, self.core.shape.expected(block), block.a_signed, block.b_signed)
+        expected = waves_of({"c": [2 * bit for bit in range(len(p))]}, golden)
+        return reduce(or_, (wave_of(literal, waves, mask) ^ expected[bit] for bit, literal in enumerate(p))).bit_count()

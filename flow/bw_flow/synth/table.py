@@ -1,0 +1,47 @@
+"""A comparison as text."""
+
+from bw_flow.synth.result import Comparison, Row
+
+
+def render(comparison: Comparison) -> str:
+    ice40 = comparison.target == "ice40"
+    rows = comparison.rows
+    table = [["", "delay, ns", "", "cells" if ice40 else "area", "", *(["MHz"] if ice40 else ["area x delay", ""])]]
+    table += [[row.name, *_figures(row, rows[0], ice40)] for row in rows]
+    widths = [max(len(line[column]) for line in table) for column in range(len(table[0]))]
+    lines = [f"{comparison.title}: {comparison.method}", ""]
+    for name, *cells in table:
+        figures = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
+        lines.append("  ".join(["", name.ljust(widths[0]), *figures]).rstrip())
+
+    lines += [
+        "",
+        f"Ratios are to plain {rows[0].name}." + " Each figure is the better of two ABC scripts." * (not ice40),
+    ]
+    for row in rows:
+        lines += [f"{row.name}: the {script} script ran out of time (--time sets it)." for script in row.unfinished]
+    wrong = [
+        f"FAIL  {row.name}: the netlist of the {point.script} script gets {point.wrong:,} of {comparison.vectors:,}"
+        " products wrong, and its figures are left out."
+        for row in rows
+        for point in row.points
+        if point.wrong
+    ]
+    if not wrong and any(row.points for row in rows):
+        lines.append(f"Every mapped netlist matches the golden model on {comparison.vectors:,} vectors.")
+    return "\n".join(lines + wrong)
+
+
+def _figures(row: Row, reference: Row, ice40: bool) -> list[str]:
+    if not row.best:
+        return ["-", "", "-", "", "-", *[""] * (not ice40)]
+    delay, area, product = row.best
+    ratios = [""] * 3
+    if reference.best:
+        ratios = [f"{own / base:.3f}x" if base else "" for own, base in zip(row.best, reference.best, strict=True)]
+    last = [f"{1000 / delay:.1f}"] if ice40 else [_amount(product), ratios[2]]
+    return [f"{delay:.3f}", ratios[0], _amount(area), ratios[1], *last]
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
