@@ -12,11 +12,11 @@ from bw_bench.errors import CompileError, TimeLimitError
 from bw_bench.shape import Shape
 from bw_flow import tools, yosys
 from bw_flow.netlist.budget import Budget
+from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.prove.prover import judge
-from proving import goal_of, outputs_for, plain_dut
+from proving import ONLY_SLANG, goal_of, outputs_for, plain_dut, styled
 
 HEADER = "module mult(input signed [3:0] a, b, output [7:0] p);\n"
-ONLY_SLANG = "function automatic int first(bit [1:0] v); foreach (v[k]) if (v[k]) return k; return 0; endfunction\n"
 
 
 def verdict_on(body, reader="", after=""):
@@ -124,11 +124,12 @@ def test_the_slang_marker_needs_slang(tmp_path):
 
 
 @pytest.mark.parametrize(("mode", "verdict"), [(0b10, "proven"), (0b01, "suspect")])
-def test_slices_ties_and_ascending_ranges(mode, verdict):
-    text = """module mult(output [0:9] out, input [1:0] mode, input [0:7] pins);
-        wire signed [3:0] a = {pins[6:7], pins[0:1]}, b = pins[2:5];
-        assign out[1:8] = a * b, out[9] = 1'bx, out[0] = 0;
-        endmodule""".replace("a * b", "mode == 2 ? a * b : 8'sd0")
+@pytest.mark.parametrize("reader", ["", ONLY_SLANG], ids=["yosys", "slang"])
+def test_slices_ties_and_ascending_ranges(mode, verdict, reader):
+    text = f"""module mult(output [0:9] out, input [1:0] mode, input [0:7] pins); {reader}
+        wire signed [3:0] a = {{pins[6:7], pins[0:1]}}, b = pins[2:5];
+        assign out[1:8] = mode == 2 ? a * b : 8'sd0, out[9] = 1'bx, out[0] = 0;
+        endmodule"""
     dut = plain_dut(text)
     ports = (Port("out", False, 0, 9), Port("mode", True, 1, 0), Port("pins", True, 0, 7))
     data = {"a": (Slice("pins", 0, 2), Slice("pins", 6, 2)), "b": (Slice("pins", 2, 4),), "p": (Slice("out", 1, 8),)}
@@ -166,3 +167,9 @@ def test_yosys_is_stopped_at_its_limits(tmp_path):
         yosys.run(design, [], tmp_path, 0.2)
     with pytest.raises(yosys.MemoryLimitError):
         yosys.run(design, [], tmp_path, 60, megabytes=1)
+
+
+def test_a_solver_that_runs_out_of_conflicts_does_not_say_impossible():
+    goal = goal_of(styled("star", 12))
+    with Solver(goal.graph, Budget()) as solver, pytest.raises(UndecidedError):
+        solver.find([goal.wrong()], conflicts=10)

@@ -13,7 +13,7 @@ from bw_flow.netlist.budget import Budget
 from bw_flow.prove import prove
 from bw_flow.prove.prover import judge
 from bw_flow.prove.search import Search
-from proving import TESTS, edited, goal_of, plain_dut, styled
+from proving import ONLY_SLANG, TESTS, edited, goal_of, plain_dut, styled
 
 ALGEBRA = "algebraic rewriting"
 TRIGGER = "a == 16'h3a71 && b == 16'hc49d"
@@ -115,8 +115,9 @@ def small_pipe():
     return replace(dut, design=replace(dut.design, sources=(source,)))
 
 
-def test_a_pipeline_is_proven():
-    proof = prove(small_pipe())
+@pytest.mark.parametrize("reader", ["", ONLY_SLANG], ids=["yosys", "slang"])
+def test_a_pipeline_is_proven(reader):
+    proof = prove(edited(small_pipe(), "pipe.v", "endmodule", f"{reader}endmodule"))
     assert proof.verdict == "proven"
     assert "From any state, after 2 enabled clock edges" in proof.claim
 

@@ -31,6 +31,7 @@ _COMMANDS = [
     "setattr -mod -unset keep_hierarchy",
     "proc -noopt -norom",
     "flatten -noscopeinfo",
+    "dffunmap",
     "setundef -anyseq",  # each x becomes a cell, which techmap cannot optimise away
     "techmap -map +/techmap.v -map bw_cells.v " + " ".join(f"-dont_map ${kind}" for kind in _KEPT),
     f"select {yosys.TOP}",
@@ -101,6 +102,7 @@ class Netlist:
         if "input" in options:
             for net in nets:
                 self._drive(net, ("x", ()))
+                self.causes[net] = "an input that is not data, such as the clock"
 
     def _signal(self, stack: list[str]) -> list[int]:
         """Take one signal from the end of `stack`. Its nets come least significant first."""

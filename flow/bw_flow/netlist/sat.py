@@ -4,6 +4,7 @@ import math
 from collections.abc import Container, Sequence
 from typing import Self
 
+import pysolvers  # type: ignore[import-not-found]
 from pysat.solvers import Cadical195
 
 from bw_flow.netlist.budget import Budget
@@ -44,7 +45,10 @@ class Solver:
         while conflicts > 0:
             self._budget.check()
             self._solver.conf_budget(int(min(conflicts, _SLICE)))
-            answer = self._solver.solve_limited(assumptions)
+            try:
+                answer = self._solver.solve_limited(assumptions)
+            except pysolvers.error:  # PySAT's only error here, and its way to report Ctrl-C
+                raise KeyboardInterrupt from None
             if answer is False:
                 return None
             if answer:

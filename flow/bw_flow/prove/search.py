@@ -64,7 +64,7 @@ class Search:
         self.stage = "looking for a wrong product, as rewriting had given up on this structure and simulation saw none"
         for effort in count():
             conflicts = 100 * 8**effort
-            if outcome := self.provoke(conflicts) or self.exhaust() or self.solve(20 * conflicts):
+            if outcome := self.provoke(conflicts) or self.exhaust() or self.solve(2 * conflicts):
                 return outcome
         raise AssertionError
 

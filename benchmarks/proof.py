@@ -1,0 +1,66 @@
+"""Time and peak memory of a proof, Yosys included, beside plain SAT on the same netlist."""
+
+import math
+import multiprocessing
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+import psutil
+
+from bw_bench.design.core import ADDERS, ARCHS, Core
+from bw_bench.errors import TimeLimitError
+from bw_flow import tools
+from bw_flow.netlist.budget import Budget
+from bw_flow.netlist.circuit import Circuit
+from bw_flow.netlist.sat import Solver
+from bw_flow.prove import prove
+from bw_flow.prove.goal import Goal
+
+SAT_SECONDS = 60
+UNDECIDED = 3
+
+
+def by_rewriting(core: Core) -> None:
+    sys.exit({"proven": 0, "fail": 1, "unknown": UNDECIDED}[prove(core.dut()).verdict])
+
+
+def by_sat(core: Core) -> None:
+    """CaDiCaL on the difference between the core and a shift-and-add multiplier."""
+    budget = Budget(SAT_SECONDS)
+    with suppress(TimeLimitError):
+        goal = Goal.of(Circuit(core.dut(), budget), 0)
+        with Solver(goal.graph, budget) as solver:
+            sys.exit(solver.find([goal.wrong()]) is not None)
+    sys.exit(UNDECIDED)
+
+
+def measured(method: Callable[[Core], None], core: Core) -> tuple[bool, float, float]:
+    """Whether it was proven, the seconds, and the most megabytes that a new process and its tools held at once."""
+    worker = multiprocessing.get_context("spawn").Process(target=method, args=(core,), daemon=True)
+    start, peak = time.monotonic(), 0
+    worker.start()
+    process = psutil.Process(worker.pid)
+    while worker.is_alive():
+        with suppress(psutil.Error):
+            peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+        worker.join(0.05)
+    if worker.exitcode not in (0, UNDECIDED):
+        raise SystemExit(f"{core.label}: {method.__name__} failed")
+    return worker.exitcode == 0, time.monotonic() - start, peak / 2**20
+
+
+def main() -> None:
+    tools.require("yosys")
+    print(f"{'Proof of':<34}{'rewriting':>22}{'plain SAT':>26}{'ratio':>9}")
+    cores = [Core("bw_mult", width, width, "TREE", "PREFIX") for width in (6, 8, 10)]
+    cores += [Core("bw_mult", width, width, arch, adder) for width in (64, 128) for arch in ARCHS for adder in ADDERS]
+    for core in cores:
+        proven, seconds, megabytes = measured(by_rewriting, core)
+        line = f"{core.label:<34}{'' if proven else 'unknown':>7}{seconds:5.1f} s {megabytes:4.0f} MB"
+        if (core.arch, core.adder) == ("TREE", "PREFIX"):
+            solved, sat_seconds, megabytes = measured(by_sat, core)
+            ratio = f"{sat_seconds / seconds:.1f}x" if solved else f">{math.floor(sat_seconds / seconds)}x"
+            line += f"{'' if solved else 'gave up':>10}{sat_seconds:6.1f} s {megabytes:4.0f} MB{ratio:>9}"
+        print(line, flush=True)
