@@ -13,7 +13,7 @@ from bw_flow.prove.goal import Goal
 
 TESTS = Path(__file__).parent
 
-ONLY_SLANG = "function automatic int first(bit [1:0] v); foreach (v[k]) if (v[k]) return k; return 0; endfunction\n"
+ONLY_SLANG = "function automatic int low(bit [1:0] v); foreach (v[k]) if (v[k]) return k; return 0; endfunction\n"
 """A module that holds this is beyond Yosys's own reader, so it goes to slang."""
 
 
