@@ -16,8 +16,8 @@ given  = $(if $(filter command line,$(origin $1)),$(value $1))
 quote  = '$(subst ','\'',$1)'
 option = $(if $(call given,$(call name,$1)),$(call flag,$1)=$(call quote,$(value $(call name,$1))))
 switch = $(if $(filter-out 0 no false,$(call given,$(call name,$1))),$(call flag,$1))
-FLAGS  = $(strip $(foreach v,$(VALUES),$(call option,$v)) $(foreach s,$(SWITCHES),$(call switch,$s)) \
-         $(call given,ARGS) $(if $(call given,DUT),-- $(call quote,$(value DUT))))
+FLAGS  = $(foreach v,$(VALUES),$(call option,$v)) $(foreach s,$(SWITCHES),$(call switch,$s)) \
+         $(call given,ARGS) $(if $(call given,DUT),-- $(call quote,$(value DUT)))
 unexport DUT ARGS $(filter-out SIM WAVES,$(foreach v,$(VALUES) $(SWITCHES),$(call name,$v)))
 
 .DEFAULT_GOAL := help

@@ -16,6 +16,7 @@ _CONFLICTS = 20_000
 class _Named(Circuit):
     def literals(self, names: set[str]) -> dict[str, int]:
         import re
+
         wires = dict(self._netlist.public_wires())
         nets = {}
         for name in names:

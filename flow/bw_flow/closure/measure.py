@@ -64,7 +64,8 @@ def _toggles(dut: Dut, counts: Counts, threshold: float) -> Measure:
     """Also drops the excluded toggles from `counts`."""
     still = sorted(toggle for toggle, hits in counts.toggles.items() if not hits)
     constant = constant_bits(dut, {toggle.bit for toggle in still})
-    holes, excluded = [], []
+    holes: list[str] = []
+    excluded: list[str] = []
     for toggle in still:
         (excluded if toggle.bit in constant else holes).append(f"{toggle.bit} {toggle.direction}")
         if toggle.bit in constant:
@@ -76,7 +77,10 @@ def _toggles(dut: Dut, counts: Counts, threshold: float) -> Measure:
 def _faults(dut: Dut, plan: Plan, threshold: float) -> Measure:
     found = faults.measure(dut, plan)
     holes = [f"{miss.site}: {f'exposed by {miss.vector}' if miss.vector else 'undecided'}" for miss in found.missed]
-    reasons = {"proven by SAT to change no output": [f"{found.undetectable:,} of {found.total:,} faults"] * bool(found.undetectable)}
+    reasons = {
+        "proven by SAT to change no output": [f"{found.undetectable:,} of {found.total:,} faults"]
+        * bool(found.undetectable)
+    }
     return Measure("faults", found.detected, found.detectable, threshold, holes, _given(reasons))
 
 

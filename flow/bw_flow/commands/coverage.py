@@ -20,7 +20,7 @@ def _thresholds(_context: click.Context, option: click.Parameter, settings: tupl
         name, _, percent = setting.partition("=")
         if name not in THRESHOLDS:
             raise click.BadParameter(f"{setting!r}: write KIND=PERCENT, with one of {', '.join(THRESHOLDS)}")
-        chosen[name] = click.FloatRange(0, 100).convert(percent, option, None)
+        chosen[name] = click.FloatRange(0, 100)(percent, option)
     return chosen
 
 

@@ -33,4 +33,6 @@ def command(full: bool, only: str, seed: int, sim: str | None, jobs: int, out: P
     tools.require("yosys")
     summary = regress(full, only, seed, sim, jobs)
     write_atomically(out / "regress.json", json.dumps(summary.to_json()) + "\n")
-    return deliver(summary, as_json, out, "regress", [*terminal.details(summary, only_trouble=True), terminal.table(summary)])
+    return deliver(
+        summary, as_json, out, "regress", [*terminal.details(summary, only_trouble=True), terminal.table(summary)]
+    )

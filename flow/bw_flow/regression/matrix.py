@@ -24,7 +24,15 @@ _ALL = 1 << 16
 _SAMPLED = ((7, 13), (9, 9), (1, 33), (33, 2), (16, 16), (17, 31), (32, 32), (63, 65), (128, 3), (128, 128))
 _ADDING = ((1, 1, None), (2, 3, None), (3, 3, 8), (4, 4, 5), (8, 8, None), (5, 12, 24), (16, 16, 9), (33, 31, 80))
 """Widths of a, b and p."""
-_PIPED = ((1, 1, None, 1), (2, 2, None, 8), (3, 3, None, 2), (8, 8, None, 3), (7, 12, 24, 4), (16, 16, 12, 5), (32, 32, None, 4))
+_PIPED = (
+    (1, 1, None, 1),
+    (2, 2, None, 8),
+    (3, 3, None, 2),
+    (8, 8, None, 3),
+    (7, 12, 24, 4),
+    (16, 16, 12, 5),
+    (32, 32, None, 4),
+)
 """The same, and the stages."""
 _PROVEN = (
     *(Core("bw_mult", m, n) for m, n in ((1, 9), (13, 7), (16, 16), (32, 32))),
@@ -45,7 +53,9 @@ def cases(full: bool) -> list[Case]:
         (Core("bw_mult", m, n), _ALL) for m, n in product(range(1, small + 1), repeat=2)
     ]
     work += [(Core("bw_mult", m, n), _vectors(m, n, scale)) for m, n in _SAMPLED]
-    work += [(Core("bw_mult_add", m, n, p_width=p), _ALL if m + n < 9 else _vectors(m, n, scale)) for m, n, p in _ADDING]
+    work += [
+        (Core("bw_mult_add", m, n, p_width=p), _ALL if m + n < 9 else _vectors(m, n, scale)) for m, n, p in _ADDING
+    ]
     work += [(Core("bw_mult_pipe", m, n, p_width=p, stages=s), _vectors(m, n, scale) // 2) for m, n, p, s in _PIPED]
     work += [(core, None) for core in _PROVEN]
     if full:

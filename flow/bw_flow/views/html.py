@@ -11,7 +11,9 @@ def render(summary: Summary) -> str:
     from jinja2 import Environment, PackageLoader, StrictUndefined  # most runs write no report
 
     loader = PackageLoader("bw_flow.views", "")
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
     environment.filters |= {"count": "{:,}".format, "percent": phrases.percent}
     return environment.get_template("report.html").render(
         summary=summary,

@@ -13,10 +13,7 @@ def render(summary: Summary) -> bytes:
     cases = [
         *(("sim", r.label, r.verdict, sum(p.seconds for p in r.parts), terminal.run_text(r)) for r in summary.runs),
         *(("prove", p.label, p.verdict, p.seconds, terminal.proof_text(p)) for p in summary.proofs),
-        *(
-            ("coverage", c.label, c.verdict, 0.0, terminal.closure_text(c))
-            for c in summary.closures
-        ),
+        *(("coverage", c.label, c.verdict, 0.0, terminal.closure_text(c)) for c in summary.closures),
         *(("sim", p.label, "error", 0.0, terminal.problem_text(p)) for p in summary.problems),
     ]
     tags = [{"pass": "system-out", "proven": "system-out", "fail": "failure"}.get(case[2], "error") for case in cases]

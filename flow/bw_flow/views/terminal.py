@@ -5,8 +5,8 @@ import re
 import click
 
 from bw_bench.result import Failure, Result
-from bw_flow.prove.result import Proof
 from bw_flow.closure.result import Closure
+from bw_flow.prove.result import Proof
 from bw_flow.summary import Problem, Summary
 from bw_flow.views import matrix, phrases
 

@@ -7,7 +7,7 @@ from bw_bench import workers
 from bw_bench.design.core import MODULES, Core
 from bw_bench.design.interface import Interface, Signal, Slice, Tie, signal_name, whole, width_of
 from bw_bench.design.model import Design
-from bw_bench.discovery.hints import Hints
+from bw_bench.discovery.hints import CONTROL_ROLES, Hints
 from bw_bench.discovery.probe import Answer
 from bw_bench.discovery.search import Search, prepare
 from bw_bench.discovery.trial import Setting
@@ -96,7 +96,11 @@ def _interface(search: Search, answer: Answer) -> Interface:
 
     found = [f"{role} = {signal_name(design, data[role])}" for role in (*shape.inputs, "p")]
     found += [f"clock = {setting.clock} ({answer.edge} edge)"] * bool(setting.clock)
-    found += [f"{role} = {c.port} (active {'high' if c.active else 'low'})" for role, c in timing.controls.items()]
+    found += [
+        f"{role} = {c.port} (active {'high' if c.active else 'low'})"
+        for role in CONTROL_ROLES
+        if (c := timing.controls.get(role))
+    ]
     found += [f"latency {'up to ' * ('done' in timing.controls)}{timing.latency}"] * bool(setting.clock)
     return Interface(
         shape,

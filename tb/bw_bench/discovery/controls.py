@@ -59,7 +59,10 @@ async def pipeline_timing(rig: Rig, trial: Trial) -> Timing:
     for port in _named_flag(rig, trial, ("out_valid",)):
         timing.controls["out_valid"] = Control(port, search.active_level(port))
     named = {search.role(port) for port in levels}
-    for port in sorted(levels, key=lambda port: search.role(port) is None):
+    # Twice over: a reset that clears only the valid bits shows once out_valid is known.
+    for port in 2 * sorted(levels, key=lambda port: search.role(port) is None):
+        if any(control.port == port for control in timing.controls.values()):
+            continue
         role = search.role(port)
         # An enable by name may only mark valid operands, or do nothing: unless flags say so, ask the design.
         doubtful = role == "enable" and "in_valid" not in named and port not in search.given.controls.values()

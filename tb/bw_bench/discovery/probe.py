@@ -57,16 +57,20 @@ def _clocks(search: Search, ports: list[str]) -> list[str | None]:
 async def _best_setting(rig: Rig, reading: Reading) -> list[Trial]:
     search = rig.search
     ports = search.open_ports(reading.a + reading.b, True)
-    best: list[Trial] = []
+    by_clock = []
     for clock in _clocks(search, ports):
         others = [port for port in ports if port != clock]
         start = next((port for port in others if clock and search.role(port) == "start"), None)
-        trials = await _best_levels(rig, reading, clock, others, start)
-        if clock and not start and "start" not in search.given.controls:
-            trials = await _try_pulses(rig, trials, others)
-        best = max(best, trials, key=_score)
-        if _top(best).perfect:
+        by_clock.append(await _best_levels(rig, reading, clock, others, start))
+        if _top(by_clock[-1]).perfect:
             break
+    # Once a clock has made the output follow the operands, it is the clock: pulsing it would only imitate one.
+    best = max(by_clock, key=_score)
+    for steady in [best] if _top(best).alive else by_clock:
+        setting = _top(steady).setting
+        if setting.clock and not setting.pulsed and "start" not in search.given.controls:
+            trials = await _try_pulses(rig, steady, list(setting.levels))
+            best = trials if steady is best or _score(trials) > _score(best) else best
     return best
 
 
@@ -122,4 +126,5 @@ async def _try_pulses(rig: Rig, steady: list[Trial], ports: list[str]) -> list[T
         best = max(best, await _best_levels(rig, held.setting.reading, held.setting.clock, ports, port), key=_score)
         if _top(best).perfect:
             break
-    return best if _score(best) > held.score or (iterative and _score(best) == held.score) else steady
+    pulsed, level = _score(best)[:2], held.score[:2]  # the finer points of a score are chance
+    return best if pulsed > level or (iterative and pulsed == level) else steady

@@ -1,6 +1,7 @@
 """Find a design's width parameters, and the settings of them that break most multipliers."""
 
 from contextlib import suppress
+from itertools import product
 
 from bw_bench.design.interface import Interface
 from bw_bench.errors import BenchError
@@ -15,12 +16,13 @@ def sweep_settings(project: Project, parameters: dict[str, str], interface: Inte
     ports = [interface.data[role][0].port for role in "abp"]
     now = [base.design.port(port).width for port in ports]
 
-    # A width parameter is one that widens ports when it grows by one.
-    effects: dict[tuple[int, ...], str] = {}
-    for name, value in base.integers.items():
+    # A width parameter is one that widens ports as it grows. A step of two serves designs that must be even.
+    effects: dict[tuple[float, ...], str] = {}
+    for (name, value), step in product(base.integers.items(), (1, 2)):
         with suppress(BenchError, StopIteration):
-            grown = project.elaborate(parameters | {name: str(value + 1)}).design
-            effects.setdefault(tuple(grown.port(port).width - was for port, was in zip(ports, now, strict=True)), name)
+            grown = project.elaborate(parameters | {name: str(value + step)}).design
+            effect = tuple((grown.port(port).width - was) / step for port, was in zip(ports, now, strict=True))
+            effects.setdefault(effect, name)
 
     def parameter(a: int, b: int) -> str | None:
         return next((name for effect, name in effects.items() if effect[:2] == (a, b) and any(effect)), None)

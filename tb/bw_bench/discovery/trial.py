@@ -18,6 +18,8 @@ from bw_model.golden import Words
 
 OPERATIONS = 12
 UNKNOWN = -1
+_LIVELY = 4
+"""This many different results show that a design reacts to its operands."""
 
 
 @dataclass(frozen=True)
@@ -133,10 +135,15 @@ class Trial:
     def score(self) -> tuple[int, ...]:
         """Right products first. For a wrong design, the setting in which its output follows the operands most."""
         if self.perfect:
-            return (2, 0, 0)
+            return (2, 0, 0, 0)
         variety = len(set(self.values[:, -1]) - {UNKNOWN})
         glimpses = min(len(set(self.values.ravel()) - {UNKNOWN}), OPERATIONS)
-        return (int(self.right_in_some_mode == OPERATIONS), variety + self.right, glimpses)
+        return (int(self.right_in_some_mode == OPERATIONS), min(variety, _LIVELY), variety + self.right, glimpses)
+
+    @property
+    def alive(self) -> bool:
+        """Whether the output follows the operands at all."""
+        return self.score >= (0, _LIVELY)
 
     @property
     def settling(self) -> list[int]:

@@ -10,16 +10,16 @@ module bw_harness #(
     parameter SETTLE   = 1   // time for the design's own delays to pass
 );
   // Set by cocotb.
-  reg     go;
-  integer worker;     // picks the files
-  integer steps;
-  integer clock_bit;  // the input that is the clock, or -1
-  integer watch_bit;  // the output that can end a step early,
-  reg     watch_for;  // and the level at which it does
+  reg        go;
+  integer    worker;     // picks the files
+  reg [16:0] steps;
+  integer    clock_bit;  // the input that is the clock, or -1
+  integer    watch_bit;  // the output that can end a step early,
+  reg        watch_for;  // and the level at which it does
 
   // Read by cocotb.
-  reg     finished = 1'b0;
-  integer step = 0;
+  reg        finished = 1'b0;
+  reg [16:0] step = 17'd0;  // no wider than needed: Icarus converts an index bit by bit
 
   reg [ LANES*IN_BITS-1:0] stimulus[0:DEPTH-1];
   reg [LANES*OUT_BITS-1:0] response[0:DEPTH-1];
@@ -52,13 +52,13 @@ module bw_harness #(
     $fclose(file);
 
     if (clock_bit < 0) begin
-      for (step = 0; step < steps; step = step + 1) begin
+      for (step = 0; step < steps; step = step + 1'b1) begin
         inputs = stimulus[step];
         #SETTLE response[step] = outputs;
       end
     end else begin
       // Inputs change while the clock is idle, and outputs are sampled before it moves, so nothing races an edge.
-      for (step = 0; step < steps; step = step + 1) begin
+      for (step = 0; step < steps; step = step + 1'b1) begin
         inputs = stimulus[step];
         ended  = 1'b0;
         for (taken = 0; !ended; taken = taken + 1) begin
@@ -77,7 +77,7 @@ module bw_harness #(
     $sformat(name, "response_%0d", worker);
 `ifdef VERILATOR
     file = $fopen(name, "wb");
-    for (step = 0; step < steps; step = step + 1) $fwrite(file, "%u", response[step]);
+    for (step = 0; step < steps; step = step + 1'b1) $fwrite(file, "%u", response[step]);
     $fclose(file);
 `else
     $writememb(name, response, 0, steps - 1);  // as text, which keeps each x and z

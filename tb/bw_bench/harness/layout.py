@@ -53,20 +53,23 @@ class Layout:
         }
 
     def adapter(self) -> str:
-        """One process sets all inputs. Set one by one, they would make an event simulator evaluate the design twice."""
-        names = {port.name: f"port{number}" for number, port in enumerate(self.design.ports)}
-        inputs, outputs = self.design.inputs, self.design.outputs
-        packed = [f"{8 * self.out_bytes - self.bit(outputs[-1].name) - outputs[-1].width}'b0", names[outputs[-1].name]]
-        packed += [word for port in outputs[-2::-1] for word in (f"{-port.width % 8}'b0", names[port.name])]
-        lines = [
-            f"module bw_adapter (input wire [{8 * self.in_bytes - 1}:0] inputs,",
-            f"                   output wire [{8 * self.out_bytes - 1}:0] outputs);",
-            *(f"  {'reg ' if p.is_input else 'wire'} [{p.width - 1}:0] {names[p.name]};" for p in self.design.ports),
-            "  always @* begin",
-            *(f"    {names[port.name]} = inputs[{self.bit(port.name)}+:{port.width}];" for port in inputs),
-            "  end",
-            f"  {self.design.instance('dut', list(names.values()))}",
-            f"  assign outputs = {{{', '.join(word for word in packed if not word.startswith('0'))}}};",
-            "endmodule",
-        ]
-        return "\n".join(lines) + "\n"
+        wires, connections, packed = [], [], []
+        for number, port in enumerate(self.design.ports):
+            low = self.bit(port.name)
+            source = f" = inputs[{low + port.width - 1}:{low}]" if port.is_input else ""
+            wires.append(f"  wire [{port.width - 1}:0] port{number}{source};")
+            connections.append(f"port{number}")
+            if not port.is_input:
+                packed += [f"port{number}", *[f"{-port.width % 8}'b0"] * bool(port.width % 8)]
+        spare = self.out_bytes - sum(map(_bytes, self.design.outputs))
+        packed += [f"{8 * spare}'b0"] * bool(spare)
+        return "\n".join(
+            [
+                f"module bw_adapter (input wire [{8 * self.in_bytes - 1}:0] inputs,",
+                f"                   output wire [{8 * self.out_bytes - 1}:0] outputs);",
+                *wires,
+                f"  {self.design.instance('dut', connections)}",
+                f"  assign outputs = {{{', '.join(reversed(packed))}}};",
+                "endmodule\n",
+            ]
+        )

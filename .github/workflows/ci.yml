@@ -1,0 +1,66 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  test:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - run: .ci/run
+
+  sign-off:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - run: make sim
+      - run: make regress
+      - run: for width in 8 16 32; do make coverage WIDTH="$width"; done
+      - uses: actions/upload-artifact@v4
+        if: always()
+        with:
+          name: reports
+          path: build/
+
+  # All 2^28 pairs of a 14x14 array, spread over four machines and then joined.
+  shard:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        shard: [1, 2, 3, 4]
+    steps:
+      - uses: actions/checkout@v4
+      - run: make sim WIDTH=14 ARCH=ARRAY SIM=verilator EXHAUSTIVE=1 SHARD=${{ matrix.shard }}/4 OUT=build/shards
+      - uses: actions/upload-artifact@v4
+        if: always()
+        with:
+          name: shard-${{ matrix.shard }}
+          path: build/shards/*.json
+
+  merge:
+    needs: shard
+    if: ${{ !cancelled() }}
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/download-artifact@v4
+        with:
+          pattern: shard-*
+          path: build/shards
+      - run: make setup
+      - run: .venv/bin/bwmult merge build/shards --out build/merged --json | jq --exit-status '.verdict == "pass" and .exhaustive'
+      - uses: actions/upload-artifact@v4
+        if: always()
+        with:
+          name: merged
+          path: build/merged/

@@ -1,0 +1,18 @@
+"""`python -m benchmarks [SECTION...]`."""
+
+import sys
+
+from benchmarks import proof, simulation
+
+SECTIONS = {
+    "icarus": simulation.icarus,
+    "scaling": simulation.scaling,
+    "verilator": simulation.verilator,
+    "proof": proof.main,
+}
+
+if unknown := set(sys.argv[1:]) - SECTIONS.keys():
+    sys.exit(f"unknown section {unknown.pop()}: choose from {', '.join(SECTIONS)}")
+for name in sys.argv[1:] or SECTIONS:
+    print(f"\n== {name}")
+    SECTIONS[name]()

@@ -1,0 +1,54 @@
+"""`bwmult coverage`: full with the default stimulus, and short of it with a poor one."""
+
+import re
+
+import pytest
+
+
+def measures(run):
+    return {measure["name"]: measure for measure in run.json["closures"][0]["measures"]}
+
+
+@pytest.mark.parametrize("flags", ["--width=6 --adder=PREFIX", "--width=4 --arch=ARRAY --stages=3"])
+def test_the_default_stimulus_closes_coverage(bwmult, tmp_path, flags):
+    run = bwmult("coverage", *flags.split(), "--out", tmp_path, "--json")
+    assert run.status == 0, run.err
+    found = measures(run)
+    assert all(m["covered"] == m["total"] > 0 for m in found.values())
+    assert list(found) == ["bins", "lines", "toggles", "faults"]
+    assert list(found["toggles"]["excluded"]) == ["proven constant in this configuration"]
+
+    lcov = next(tmp_path.glob("*.info")).read_text()
+    assert len(re.findall(r"^DA:\d+,[1-9]", lcov, re.MULTILINE)) == found["lines"]["total"]
+    assert len(re.findall(r"^BRDA:.*,[1-9]\d*$", lcov, re.MULTILINE)) == found["toggles"]["total"]
+
+
+def test_each_measure_falls_with_poor_stimulus(bwmult, write, tmp_path):
+    design = write(
+        """module m (input signed [5:0] a, b, output reg [11:0] p);
+             function integer twice(input integer n);
+               twice = 2 * n;
+             endfunction
+             localparam SPECIAL = twice(11);
+             wire rare = a == SPECIAL;
+             always @*
+               if (rare)
+                 p = b * 22;
+               else
+                 p = a * b;
+           endmodule"""
+    )
+    poor = bwmult("coverage", design, "--vectors=6", "--out", tmp_path, "--json")
+    found = measures(poor)
+    assert (poor.status, poor.json["mismatches"]) == (1, 0)
+    assert all(m["covered"] < m["total"] for m in found.values())
+    assert f"{design}:9" in found["lines"]["holes"]
+    assert found["lines"]["excluded"] == {
+        "in a function that runs only during elaboration": [f"{design}:2", f"{design}:3"]
+    }
+    assert "rare 0->1" in found["toggles"]["holes"]
+    assert "<li>rare 0-&gt;1</li>" in next(tmp_path.glob("*.html")).read_text()
+
+    lenient = [f"--threshold={name}=0" for name in found]
+    assert bwmult("coverage", design, "--vectors=6", "--out", tmp_path, *lenient).status == 0
+    assert bwmult("coverage", design, "--out", tmp_path).status == 0

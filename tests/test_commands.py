@@ -1,0 +1,142 @@
+"""The project as people start it: make, an installed wheel, and the tools that it finds or fetches."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from bw_flow import tools
+
+ROOT = Path(__file__).parents[1]
+
+
+def run(*command, cwd, **variables):
+    env = {name: value for name, value in os.environ.items() if not name.startswith(("MAKE", "PYTEST"))} | variables
+    return subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, timeout=600, check=False)
+
+
+def make(*arguments, cwd=ROOT, **variables):
+    return run("make", "--no-print-directory", "--old-file=.venv/.ready", *arguments, cwd=cwd, **variables)
+
+
+def test_make_sim_checks_all_pairs_in_both_architectures():
+    done = make("sim", "JSON=1", "TIME=500", ARCH="x86_64", WIDTH="80")
+    runs = [(r["label"], r["verdict"], r["vectors"], r["exhaustive"]) for r in json.loads(done.stdout)["runs"]]
+    assert runs == [(f"bw_mult 8x8 {arch} INFERRED", "pass", 65536, True) for arch in ("TREE", "ARRAY")]
+    assert done.returncode == 0
+
+
+def test_make_passes_a_path_as_text(designs, tmp_path):
+    path = shutil.copy(designs / "right_only_when_square.v", tmp_path / "it's  $(shell touch pwned) `a`;.v")
+    assert "256 of 256 products are right" in make("sim", f"DUT={path}").stdout
+    assert not (ROOT / "pwned").exists()
+
+
+@pytest.mark.parametrize("target", [["sim", "WIDTH=3"], ["regress", "ARGS=-k bw_mult-2x2"]])
+def test_a_bug_in_the_rtl_turns_make_red(planted, tmp_path, target):
+    planted("bw_mult.v", ".a_signed(1'b1)", ".a_signed(1'b0)")
+    shutil.copytree(ROOT / "tb", tmp_path / "tb")
+    shutil.copy(ROOT / "Makefile", tmp_path)
+    (tmp_path / ".venv").symlink_to(sys.prefix)
+    done = make(*target, cwd=tmp_path, PYTHONPATH=str(tmp_path / "tb"))
+    assert done.returncode != 0
+    assert "multiplies correctly, but as unsigned x signed" in done.stdout
+
+
+def test_an_installed_wheel_runs_anywhere(tmp_path):
+    site, work = tmp_path / "site packages", tmp_path / "my work"
+    work.mkdir()
+    assert (
+        run(
+            sys.executable,
+            "-m",
+            "pip",
+            "install",
+            "--no-deps",
+            "--no-build-isolation",
+            "--target",
+            site,
+            ROOT,
+            cwd=work,
+        ).returncode
+        == 0
+    )
+    where = run(sys.executable, "-c", "import bw_bench.design.core as c; print(c.RTL)", cwd=work, PYTHONPATH=str(site))
+    assert where.stdout.strip() == str(site / "bw_bench" / "rtl")
+    done = run(
+        sys.executable,
+        site / "bin" / "bwmult",
+        "sim",
+        "--width=4",
+        "--out=.",
+        cwd=work,
+        PYTHONPATH=str(site),
+        TMPDIR=str(work),
+    )
+    assert "256 of 256 products are right" in done.stdout, done.stderr
+    assert sorted(path.suffix for path in work.iterdir()) == [".html", ".json", ".xml"]
+
+
+def test_the_plain_example_passes_and_can_fail(planted, tmp_path):
+    path = f"{tools.require('iverilog').parent}{os.pathsep}{os.environ['PATH']}"
+    assert "1 passed" in run(sys.executable, "-m", "pytest", "examples/plain", cwd=ROOT, PATH=path).stdout
+    planted("bw_mult.v", ".a_signed(1'b1)", ".a_signed(1'b0)")
+    shutil.copytree(ROOT / "examples" / "plain", tmp_path / "examples" / "plain")
+    assert "1 failed" in run(sys.executable, "-m", "pytest", "examples/plain", cwd=tmp_path, PATH=path).stdout
+
+
+@pytest.fixture
+def old_icarus(write, monkeypatch):
+    """Only Icarus 10 is on PATH."""
+    program = write("#!/bin/sh\necho 'Icarus Verilog version 10.3 (stable)'\n", "bin/iverilog")
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", str(program.parent))
+    monkeypatch.delenv("BWMULT_NO_FETCH", raising=False)
+
+
+def test_a_tool_that_is_too_old_is_replaced_by_a_fetched_one(sim, old_icarus):
+    assert tools.require("iverilog") == tools.cache() / "iverilog-13" / "bin" / "iverilog"
+    assert sim("--top=bw_mult_pipe", "--width=2").json["verdict"] == "pass"
+
+
+def test_fetching_can_be_forbidden_or_fail(sim, old_icarus, tmp_path, monkeypatch):
+    async def offline(*_):
+        raise RuntimeError("no network")
+
+    monkeypatch.setenv("BWMULT_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(tools, "_fetch", offline)
+    failed = sim("--width=2")
+    assert "fetching it from conda-forge" in failed.err.splitlines()[0]
+    monkeypatch.setenv("BWMULT_NO_FETCH", "1")
+    for outcome, words in ((failed, "no network"), (sim("--width=2"), "forbids fetching")):
+        assert outcome.status == 2
+        assert words in outcome.err
+        assert "conda install -c conda-forge iverilog" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--width=0", "from 1 to 128, not 0"),
+        ("--b-width=129", "from 1 to 128, not 129"),
+        ("--arch=wallace", "unknown architecture 'WALLACE'"),
+        ("--width=32 --exhaustive", "could never end"),
+        ("--width=20 --exhaustive", "would never end"),
+        ("--vectors=0", "from 1 to"),
+        ("--top=bw_mult --stages=2", "needs bw_mult_pipe"),
+        ("--pair=300,1", "does not fit in 8 bits"),
+        ("--pair=1", "write A,B"),
+        ("--shard=3/2", "K from 1 to N"),
+        ("--width=2 --shard=1/2", "too few"),
+        ("--signs=unsigned", "no PATH was given"),
+        ("--out=/dev/null/x", "cannot write"),
+    ],
+)
+def test_bad_requests_are_refused(sim, flags, words):
+    outcome = sim(*flags.split())
+    assert outcome.status == 2
+    assert words in outcome.err

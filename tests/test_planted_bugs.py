@@ -1,0 +1,72 @@
+"""Bugs planted in a copy of our RTL. Each must fail the run that `make sim` makes."""
+
+import pytest
+
+from bw_bench.design.core import Core
+from bw_bench.stimulus.plan import Plan
+from bw_flow.simulate import simulate
+
+ARRAY = Core("bw_mult", 5, 4, "ARRAY")
+TREE = Core("bw_mult", 5, 4, "TREE", "PREFIX")
+ADD = Core("bw_mult_add", 6, 5, "ARRAY", p_width=14)
+PIPE = Core("bw_mult_pipe", 6, 5, stages=3)
+
+BUGS = {
+    "last row not inverted": (ARRAY, "bw_array.v", "j == N - 1 ? invert_last : invert", "invert", "terms"),
+    "constant lacks 2^(N-1)": (ARRAY, "bw_array.v", "= last_signed;", "= 1'b0;", "offset"),
+    "carry loses a term": (ARRAY, "bw_array.v", "(row & carry) | (half & above)", "half & above", "unexplained"),
+    "OR for XOR": (ARRAY, "bw_array.v", "half ^ above", "half | above", "unexplained"),
+    "b read as unsigned": (TREE, "bw_mult.v", ".b_signed(1'b1)", ".b_signed(1'b0)", "signedness"),
+    "output left open": (TREE, "bw_mult.v", ".p(p)", ".p()", "unknown_bits"),
+    "constant stops below the guard bits": (ADD, "bw_array.v", "{W{any_signed & ~last_carry[M-1]}}", "0", None),
+    "sign inputs crossed": (ADD, "bw_mult_add.v", ".a_signed(a_signed)", ".a_signed(b_signed)", None),
+    "addend loses its top bit": (ADD, "bw_mult_add.v", ".c(c)", ".c(c << 1 >> 1)", None),
+    "enable wins over reset": (PIPE, "bw_mult_pipe.v", "if (rst)", "if (rst && ce)", "timing"),
+    "asynchronous reset": (PIPE, "bw_mult_pipe.v", "posedge clk", "posedge clk or posedge rst", "timing"),
+    "reset lets an operation in": (PIPE, "bw_mult_pipe.v", "<= {STAGES{1'b0}}", "<= in_valid", "timing"),
+    "valid moves in a stall": (PIPE, "bw_mult_pipe.v", "else if (ce)", "else", "timing"),
+    "valid a clock early": (PIPE, "bw_mult_pipe.v", "= valid[STAGES];", "= valid[STAGES-1];", "timing"),
+    "valid repeats": (PIPE, "bw_mult_pipe.v", "= valid[STAGES];", "= valid[STAGES] | valid[STAGES-1];", "timing"),
+    "valid masked in a stall": (PIPE, "bw_mult_pipe.v", "= valid[STAGES];", "= valid[STAGES] & ce;", "timing"),
+    "data moves in a stall": (PIPE, "bw_delay.v", "if (ce) ", "", "timing"),
+    "data waits in a bubble": (PIPE, "bw_mult_pipe.v", ".ce(ce)", ".ce(ce & in_valid)", "timing"),
+    "data a clock late": (PIPE, "bw_mult_pipe.v", ".STAGES(STAGES)", ".STAGES(STAGES + 1)", "timing"),
+}
+
+
+@pytest.mark.parametrize("core", [ARRAY, TREE, ADD, PIPE], ids=lambda core: core.label)
+def test_the_baseline_passes_with_every_bin_hit(core):
+    result = simulate(core.dut(), Plan.of(core.shape, 4096))
+    assert (result.verdict, result.diagnosis, result.coverage.holes) == ("pass", [], [])
+
+
+@pytest.mark.parametrize("name", BUGS)
+def test_a_planted_bug_is_caught(planted, name):
+    core, file, old, new, kind = BUGS[name]
+    result = simulate(core.dut(planted(file, old, new)), Plan.of(core.shape, 512))
+    assert result.verdict == "fail"
+    assert kind is None or [kind] == list({finding["kind"] for finding in result.diagnosis})
+
+
+def test_a_wide_product_is_compared_in_all_its_bits(planted):
+    core = Core("bw_mult", 70, 66, "ARRAY")
+    rtl = planted("bw_array.v", "= last_signed;", "= 1'b0;")
+    (finding,) = simulate(core.dut(rtl), Plan.of(core.shape, 64)).diagnosis
+    assert finding["value"] == str(-(1 << 65))
+
+
+def test_verilator_finds_the_same_as_icarus(planted):
+    dut = PIPE.dut(planted("bw_delay.v", "if (ce) ", ""))
+    icarus, verilator = (simulate(dut, Plan.of(PIPE.shape, 512), sim=name) for name in ("icarus", "verilator"))
+    assert icarus.mismatches > 0
+    assert (icarus.mismatches, icarus.failures) == (verilator.mismatches, verilator.failures)
+
+
+def test_a_long_verilator_run_finds_the_one_wrong_pair(sim, write):
+    """Long runs use many copies of the design at once, and each result must come back to its own vector."""
+    design = write(
+        "module m (input signed [10:0] a, b, output [21:0] p); "
+        "assign p = a * b + (a == 713 && b == -90 ? 1 : 0); endmodule"
+    )
+    run = sim(design, "--sim=verilator", "--exhaustive", "--jobs=2").json
+    assert (run["vectors"], run["mismatches"], run["failures"][0]["got"]) == (1 << 22, 1, str(713 * -90 + 1))
