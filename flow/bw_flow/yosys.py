@@ -33,12 +33,17 @@ class MemoryLimitError(BenchError):
     """Work was stopped because it took more memory than it was allowed."""
 
 
-def wrapper(design: Design) -> str:
-    """The module `TOP`, with the design's ports in their order and, where those are plain, under their names."""
-    names = [
-        f"\\{port.name} " if re.fullmatch(r"\w+", port.name, re.ASCII) else f"bw_port_{number}"
+def port_names(design: Design) -> dict[str, str]:
+    """What `TOP` calls each port of the design: the same, where that is a plain name."""
+    return {
+        port.name: port.name if re.fullmatch(r"\w+", port.name, re.ASCII) else f"bw_port_{number}"
         for number, port in enumerate(design.ports)
-    ]
+    }
+
+
+def wrapper(design: Design) -> str:
+    """The module `TOP`, with the design's ports."""
+    names = [f"\\{name} " for name in port_names(design).values()]
     ports = ", ".join(
         f"{'input' if port.is_input else 'output'} wire [{port.width - 1}:0] {name}"
         for port, name in zip(design.ports, names, strict=True)

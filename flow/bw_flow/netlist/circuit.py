@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from bw_bench.design.interface import Dut, Signal, whole
+from bw_flow import yosys
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import FALSE, TRUE, Graph
 from bw_flow.netlist.rtlil import HIGH, LOW, Netlist, NetlistError
@@ -73,9 +74,9 @@ class Circuit:
         }
 
     def _nets(self, signal: Signal) -> list[int]:
-        order = [port.name for port in self._dut.design.ports]
+        names = yosys.port_names(self._dut.design)
         return [
-            self._netlist.ports[order.index(part.port)][part.low + bit]
+            self._netlist.wires["\\" + names[part.port]][part.low + bit]
             for part in reversed(signal)
             for bit in range(part.width)
         ]

@@ -51,8 +51,6 @@ class Netlist:
 
     def __init__(self, lines: Iterable[str], budget: Budget) -> None:
         self.wires: dict[str, range] = {}
-        self.ports: dict[int, range] = {}
-        """By position, from 0."""
         self.drivers: dict[int, Driver] = {}
         self.flops: dict[int, tuple[int, int, bool]] = {}
         """For each output of a flip-flop: its input, its clock, and whether it takes the rising edge."""
@@ -97,8 +95,6 @@ class Netlist:
         width = int(options[options.index("width") + 1]) if "width" in options else 1
         nets = self.wires[name] = range(self._size, self._size + width)
         self._size += width
-        for direction in {"input", "output"}.intersection(options):
-            self.ports[int(options[options.index(direction) + 1]) - 1] = nets
         if "input" in options:
             for net in nets:
                 self._drive(net, ("x", ()))
