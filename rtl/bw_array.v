@@ -4,6 +4,7 @@
 //
 // Row j of the matrix is a & b[j], in columns j to j+M-1. A row of M full adders adds it to the running sum, which
 // starts as c, and to the carries of the row above. No carry moves along a row, so the depth is N full adders.
+// bw_datapath draws the matrix and gives the constant.
 
 `default_nettype none
 
@@ -50,7 +51,8 @@ module bw_array #(
       wire [M-1:0] carry_out;
 
       if (s == 0) begin : g_inputs
-        wire unused_clock  = clk & ce;
+        wire unused_clock = clk & ce;
+
         assign a_in        = a;
         assign b_in        = b;
         assign a_signed_in = a_signed;
@@ -97,20 +99,21 @@ module bw_array #(
     end
   endgenerate
 
-  wire [M-1:0] last_carry  = g_stage[CUTS].carry_out;
-  wire         any_signed  = g_stage[CUTS].a_signed_in | g_stage[CUTS].b_signed_in;
-  wire         last_signed = g_stage[CUTS].b_signed_in;
-  wire [M-1:0] unused_a    = g_stage[CUTS].a_in;
-  wire [N-1:0] unused_b    = g_stage[CUTS].b_in;
+  wire [M-1:0] last_carry = g_stage[CUTS].carry_out;
+  wire         a_signed_q = g_stage[CUTS].a_signed_in;
+  wire         b_signed_q = g_stage[CUTS].b_signed_in;
+  wire         any_signed = a_signed_q | b_signed_q;
+  wire [M-1:0] unused_a   = g_stage[CUTS].a_in;  // a stage reads only the bits of its own rows
+  wire [N-1:0] unused_b   = g_stage[CUTS].b_in;
 
   assign x = g_stage[CUTS].sum_out;
 
-  // The rest of the constant. b_signed 2^(N-1) has a free place below the carries. The -2^(M+N-1) is taken from the top
-  // carry, which leaves 1, 0 or -1: a one in every column from there up.
+  // The rest of the constant. b_signed 2^(N-1) has a free place below the carries. The -2^(M+N-1) is taken from the
+  // top carry, which leaves 1, 0 or -1. The last of those is a one in every column from there up.
   always @* begin
-    y        = {W{any_signed & ~last_carry[M-1]}} << (M + N - 1);
-    y[N-1]   = last_signed;
-    y[N+:M]  = last_carry ^ (TOP_BIT & {M{any_signed}});
+    y       = {W{any_signed & ~last_carry[M-1]}} << (M + N - 1);
+    y[N-1]  = b_signed_q;
+    y[N+:M] = last_carry ^ (TOP_BIT & {M{any_signed}});
   end
 
 endmodule

@@ -51,7 +51,7 @@ module bw_datapath #(
   localparam integer N = B_WIDTH < P_WIDTH ? B_WIDTH : P_WIDTH;
   localparam integer W = M + N > P_WIDTH ? M + N : P_WIDTH;
 
-  // The matrix and the final adder share the pipeline by their depths, estimated in XOR delays. Each gets a span, counted
+  // The matrix and the final adder share the pipeline by their depths, estimated in XOR delays. Each gets a span,
   // in sixteenths of a stage, and places the registers that fall within it. One more register drives p.
   localparam integer HEIGHT       = M < N ? M : N;
   localparam integer MATRIX_DEPTH = IS_TREE ? $clog2((HEIGHT + 1) ** 3) : 2 * N + 2;

@@ -8,7 +8,7 @@
 module bw_inferred_adder #(
     parameter integer WIDTH = 16,
     parameter integer CUTS  = 0,   // registers on each path
-    parameter integer SPAN  = 0    // sixteenths of a pipeline stage that the logic is spread over, up to the last edge
+    parameter integer SPAN  = 0    // sixteenths of a pipeline stage that the logic is spread over, to the last edge
 ) (
     input  wire             clk,  // clock, rising edge
     input  wire             ce,   // clock enable

@@ -2,11 +2,11 @@
 //
 // The final adder as a parallel-prefix network: Sklansky's, shaped to the times at which the columns arrive.
 //
-// A node covers a run of columns. For each of them it gives g, "the run so far makes a carry", and p, "it passes one on".
+// A node covers a run of columns. For each it gives g, "the run up to here makes a carry", and p, "it passes one on".
 // A node joins a lower and an upper run: every column of the upper run takes the carry from the top of the lower.
 //
-// Sklansky halves each run by its number of columns. Here it is halved by weight, and a column weighs more the taller it
-// is in the matrix. The tall columns leave the tree last, and so pass through the fewest nodes.
+// Sklansky halves each run by its number of columns. Here it is halved by weight, and a column weighs more the taller
+// it is in the matrix. The tall columns leave the tree last, and so pass through the fewest nodes.
 
 `default_nettype none
 
@@ -15,7 +15,7 @@ module bw_prefix_adder #(
     parameter integer HEIGHT  = 1,   // bits in the matrix's tallest column; 1 if all columns arrive together
     parameter integer COLUMNS = 15,  // columns of the matrix
     parameter integer CUTS    = 0,   // registers on each path
-    parameter integer SPAN    = 0    // sixteenths of a pipeline stage that the logic is spread over, up to the last edge
+    parameter integer SPAN    = 0    // sixteenths of a pipeline stage that the logic is spread over, to the last edge
 ) (
     input  wire             clk,  // clock, rising edge
     input  wire             ce,   // clock enable
@@ -26,13 +26,15 @@ module bw_prefix_adder #(
 
   localparam integer ROOT = 2 * WIDTH - 2;
 
+  // Arrival time grows with the logarithm of a column's height, and so does a run's depth with its weight. The tallest
+  // column weighs about three times the shortest: steeper and flatter slopes both map to slower cells.
   function integer weight(input integer column);
     begin
       weight = HEIGHT;
       if (weight > column + 1) weight = column + 1;
       if (weight > COLUMNS - column) weight = COLUMNS - column;
       if (weight < 1) weight = 1;
-      weight = 4 * weight + 2 * HEIGHT;
+      weight = 2 * weight + HEIGHT;
     end
   endfunction
 
@@ -69,8 +71,8 @@ module bw_prefix_adder #(
 
   localparam [64*ROOT+63:0] PLAN = make_plan(ROOT);
 
-  // The pipeline stage in which the middle of a node of this size falls. The first XOR counts as one level, and the last
-  // as two, for the fan-out of the carries.
+  // The pipeline stage in which the middle of a node of this size falls. The first XOR counts as one level, and the
+  // last as two, for the fan-out of the carries.
   localparam integer LEVELS = $clog2(WIDTH) + 3;
 
   function integer stage(input integer size);

@@ -2,18 +2,22 @@
 //
 // A compression tree ordered by arrival time: x + y = a * b + c modulo 2^W.
 //
-// bw_tree_matrix lays the bits out as a triangle of rows, the longest first. Adder row r (bw_tree_row) removes row r: it
-// adds it to two longer rows and puts the sums and carries in their place. It spans only the columns in which row r has
-// bits, so each column gets the fewest adders that can bring it down to two bits, as in Dadda's scheme.
+// bw_tree_matrix lays the bits out as a triangle of rows, the longest first. Adder row r (bw_tree_row) removes row r:
+// it adds it to two longer rows, and puts the sums and carries in their place. It spans only the columns that need it,
+// so each column gets the fewest adders that can bring it down to two bits, as in Dadda's scheme.
 //
 // Which two rows it takes decides the depth. A sum is slower than a carry, and one input of a full adder is faster than
 // the other two, so make_plan wires the rows by their delays, as in Oklobdzija's three-dimensional method. It grows the
 // tree backwards from x and y. Each new adder row drives the two pins that have the least delay behind them, and brings
-// three new pins. The matrix drives the pins that are left. For six rows, with the fast pin last:
+// three new pins. The matrix drives the pins that are left. For six rows:
 //
-//     adder row   5: row 1    row 3    row 5     4: row 0    row 2    row 4
+//     adder row    slow pins          fast pin
+//         5        row 0    row 2     row 5
+//         4        row 1    row 3     row 4
+//         3        carry 5  sum 5     carry 4
+//         2        carry 3  sum 4     sum 3        x = sum 2, y = carry 2
 //
-// Each prefix of the plan is the best such tree for fewer rows, so the short columns at either side are shallow too.
+// Without its last adder rows, the plan is the plan for fewer rows. So the short columns at either side are shallow.
 
 `default_nettype none
 
@@ -110,21 +114,29 @@ module bw_tree #(
     end
   endfunction
 
-  // The constant's a_signed 2^(M-1) + b_signed 2^(N-1), as one bit in column N-1 and one in column M: the first adder
-  // row has a free pin in each. At equal widths that is a half adder. Otherwise a_signed is added to the term
-  // a[M-1]b[0] that it inverts. As ~t + 1 = t + 2 ~t, that undoes the inversion and leaves a carry.
-  wire corner        = (a[M-1] & b[0]) ^ (N == 1 && b_signed);
-  wire low_constant  = M == N ? a_signed ^ b_signed : b_signed;
-  wire high_constant = M == N ? a_signed & b_signed : a_signed & ~corner;
-
   wire [W-1:0] pin[3:3*ROWS-1]  /* verilator split_var */;
 
   assign x      = pin[3];
   assign y      = pin[4];
   assign pin[5] = {W{1'b0}};  // not a pin
 
+  // The constant's a_signed 2^(M-1) + b_signed 2^(N-1), as one bit in column N-1 and one in column M: the shortest
+  // adder row has a free pin in each.
+  wire low_constant, high_constant;
+
   genvar r;
   generate
+    if (M == N) begin : g_equal_widths
+      assign low_constant  = a_signed ^ b_signed;
+      assign high_constant = a_signed & b_signed;
+    end else begin : g_unequal_widths
+      // a_signed is added to the term t = a[M-1]b[0] that it inverts. ~t + 1 = t + 2 ~t, so t stays and ~t is carried.
+      wire corner = (a[M-1] & b[0]) ^ (b_signed & (N == 1));
+
+      assign low_constant  = b_signed;
+      assign high_constant = a_signed & ~corner;
+    end
+
     for (r = 0; r < ROWS; r = r + 1) begin : g_matrix
       localparam integer TO = plan(r, ROW_PIN);
 

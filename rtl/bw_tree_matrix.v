@@ -66,7 +66,7 @@ module bw_tree_matrix #(
 
       assign row = bits;
     end else begin : g_no_terms
-      assign row = (c & ADDEND) | (a_signed | b_signed ? CONSTANT : NONE);
+      assign row = (c & ADDEND) | (CONSTANT & {W{a_signed | b_signed}});
     end
   endgenerate
 

@@ -29,15 +29,16 @@ module bw_tree_row #(
     output reg  [W-1:0] carry      // y, with the carries in place
 );
 
-  localparam integer CARRIES = HIGH == W - 1 ? HIGH - LOW : HIGH - LOW + 1;
+  localparam integer ADDERS  = HIGH - LOW + 1;
+  localparam integer CARRIES = HIGH == W - 1 ? ADDERS - 1 : ADDERS;
 
-  reg [HIGH:LOW] first, second, third, both, half, majority;
+  reg [ADDERS-1:0] first, second, third, both, half, majority;
 
   always @* begin
-    first       = x[HIGH:LOW];
-    second      = {y[HIGH:LOW+1], low_bit};
-    third       = z[HIGH:LOW];
-    third[SLOT] = z[SLOT] | high_bit;
+    first           = x[HIGH:LOW];
+    second          = {y[HIGH:LOW+1], low_bit};
+    third           = z[HIGH:LOW];
+    third[SLOT-LOW] = z[SLOT] | high_bit;
 
     // The first XOR is spelt out so that it shares its AND with the carry, which maps to fewer cells.
     both     = first & second;
@@ -47,11 +48,11 @@ module bw_tree_row #(
     sum                   = x;
     sum[HIGH:LOW]         = half ^ third;
     carry                 = y;
-    carry[LOW+1+:CARRIES] = majority[LOW+:CARRIES];
+    carry[LOW+1+:CARRIES] = majority[CARRIES-1:0];
   end
 
-  wire [W-1:0] unused_z     = z;  // zero outside the adders
-  wire         unused_carry = majority[HIGH];  // dropped if it leaves the top column
+  wire [W-1:0] unused_z     = z;                   // zero outside the adders
+  wire         unused_carry = majority[ADDERS-1];  // dropped if it leaves the top column
 
 endmodule
 
