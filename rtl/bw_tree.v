@@ -47,8 +47,8 @@ module bw_tree #(
   localparam integer SLOW_TO_SUM   = 9;
   localparam integer FAST_TO_SUM   = 5;
   localparam integer SLOW_TO_CARRY = 8;
-  localparam integer FAST_TO_CARRY = 4;
-  localparam integer TERM_DELAY    = 16;
+  localparam integer FAST_TO_CARRY = 3;
+  localparam integer TERM_DELAY    = 12;
 
   // Adder row r has pins 3r and 3r+1, which are slow, and 3r+2. Pins 3 and 4 are the outputs x and y.
   // The plan holds four integers for each r.
