@@ -12,9 +12,9 @@
 // three new pins. The matrix drives the pins that are left. For six rows:
 //
 //     adder row    slow pins          fast pin
-//         5        row 0    row 2     row 5
-//         4        row 1    row 3     row 4
-//         3        carry 5  sum 5     carry 4
+//         5        row 4    row 0     row 5
+//         4        row 1    row 3     sum 5
+//         3        row 2    carry 5   carry 4
 //         2        carry 3  sum 4     sum 3        x = sum 2, y = carry 2
 //
 // Without its last adder rows, the plan is the plan for fewer rows. So the short columns at either side are shallow.
