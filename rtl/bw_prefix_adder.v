@@ -79,11 +79,16 @@ module bw_prefix_adder #(
     stage = CUTS - (2 * (LEVELS - $clog2(size)) - 1) * SPAN / (32 * LEVELS);
   endfunction
 
-  reg [WIDTH-1:0] both, half;
+  // A column passes a carry on if x | y, or just as well if x ^ y. The columns up to the tallest take the OR, which is
+  // faster, since every carry above waits for them. The others share the XOR with their sum.
+  localparam [WIDTH-1:0] RISING = ~({WIDTH{1'b1}} << HEIGHT);
+
+  reg [WIDTH-1:0] both, half, pass;
 
   always @* begin
     both = x & y;
     half = x ^ y;
+    pass = ((x | y) & RISING) | (half & ~RISING);
   end
 
   genvar n;
@@ -95,7 +100,7 @@ module bw_prefix_adder #(
       wire [SIZE-1:0] g, p;
 
       if (SIZE == 1) begin : g_column
-        bw_delay #(.WIDTH(2), .DEPTH(stage(1))) u_delay (.clk(clk), .ce(ce), .d({both[LOW], half[LOW]}), .q({g, p}));
+        bw_delay #(.WIDTH(2), .DEPTH(stage(1))) u_delay (.clk(clk), .ce(ce), .d({both[LOW], pass[LOW]}), .q({g, p}));
       end else begin : g_join
         localparam integer UPPER = PLAN[64*(n-1)+32+:32];
         localparam integer LOWER = SIZE - UPPER;
