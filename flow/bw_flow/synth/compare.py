@@ -15,8 +15,10 @@ DEFAULT_SECONDS = 120
 def compare(contenders: list[Contender], flow: Cells | Ice40, seconds: float = DEFAULT_SECONDS) -> Comparison:
     """The first contender is the one that ratios refer to. `seconds` limits each run of a tool."""
     rows = [_row(each, flow, seconds) for each in tqdm(contenders, unit=" designs", leave=False, disable=None)]
-    wrong = any(point.wrong for row in rows for point in row.points)
-    missing = any(not row.points for row in rows if row is rows[0] or row.family == "ours")
+    # A variant that Yosys builds wrongly, or cannot finish, says nothing about our core.
+    needed = [rows[0], *(row for row in rows if row.family == "ours")]
+    wrong = any(point.wrong for row in needed for point in row.points)
+    missing = any(not row.points for row in needed)
     core = flow.frame.core
     title = f"{core.top} {core.a_width}x{core.b_width}"
     title += f" P_WIDTH={core.p_width}" * bool(core.p_width) + f" STAGES={core.latency}" * bool(core.latency)

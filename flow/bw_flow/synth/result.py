@@ -39,7 +39,7 @@ class Row(Struct, frozen=True):
 class Comparison(Struct, frozen=True, kw_only=True):
     format: int = 1
     verdict: Literal["pass", "fail", "unknown"]
-    """"fail" if a netlist is wrong; "unknown" if our core or plain `*` has no netlist."""
+    """"fail" if a netlist of our core or of plain `*` is wrong, and "unknown" if one of them has none."""
     title: str
     target: Target
     method: str

@@ -21,7 +21,7 @@ def render(comparison: Comparison) -> str:
     for row in rows:
         lines += [f"{row.name}: the {script} script ran out of time (--time sets it)." for script in row.unfinished]
     wrong = [
-        f"FAIL  {row.name}: the netlist of the {point.script} script gets {point.wrong:,} of {comparison.vectors:,}"
+        f"WRONG  {row.name}: the netlist of the {point.script} script gets {point.wrong:,} of {comparison.vectors:,}"
         " products wrong, and its figures are left out."
         for row in rows
         for point in row.points

@@ -1,0 +1,56 @@
+"""Verilator's lint with every warning on. `make lint` runs this file."""
+
+import pytest
+
+from bw_bench import process
+from bw_bench.design.core import ADDERS, ARCHS, RTL, Core, rtl_files
+from bw_flow import tools
+
+SIZES = [
+    # top, a, b, p, stages
+    ("bw_mult", 1, 1, None, None),
+    ("bw_mult", 2, 1, None, None),
+    ("bw_mult", 7, 7, None, None),
+    ("bw_mult", 3, 13, None, None),
+    ("bw_mult_add", 1, 1, 1, None),
+    ("bw_mult_add", 9, 5, 3, None),
+    ("bw_mult_add", 5, 9, 11, None),
+    ("bw_mult_add", 6, 6, 70, None),
+    ("bw_mult_pipe", 1, 1, None, 16),
+    ("bw_mult_pipe", 8, 8, None, 1),
+    ("bw_mult_pipe", 13, 7, 9, 3),
+    ("bw_mult_pipe", 7, 13, 40, 8),
+]
+CORES = [Core(top, a, b, arch, adder, p, s) for top, a, b, p, s in SIZES for arch in ARCHS for adder in ADDERS]
+LARGEST = [
+    Core("bw_mult_pipe", 128, 128, arch, adder, 512, 16) for arch, adder in zip(ARCHS, ADDERS[::-1], strict=True)
+]
+
+
+def lint(core, rtl=RTL):
+    overrides = [f"-G{name}={value}" for name, value in core.parameters.items()]
+    flags = ["--lint-only", "-Wall", "--default-language", "1364-2005", "--top-module", core.top]
+    return process.run([tools.require("verilator"), *flags, *overrides, "-F", "bw_mult.f"], rtl, 300)
+
+
+@pytest.mark.parametrize("core", CORES + LARGEST, ids=lambda core: core.label)
+def test_no_warning(core):
+    done = lint(core)
+    assert done.status == 0, done.output
+
+
+def test_lint_sees_a_wrong_width(planted):
+    done = lint(Core(), planted("bw_inferred_adder.v", "sum = x + y", "sum = x + {1'b0, y}"))
+    assert done.status
+    assert "%Warning-WIDTH" in done.output
+
+
+def test_the_file_list_names_every_file():
+    assert sorted(rtl_files()) == sorted(RTL.glob("*.v"))
+
+
+@pytest.mark.parametrize("file", rtl_files(), ids=lambda file: file.name)
+def test_no_waiver_and_no_directive_that_outlives_its_file(file):
+    text = file.read_text()
+    assert "lint_off" not in text
+    assert [line for line in text.splitlines() if "`" in line] == ["`default_nettype none", "`default_nettype wire"]

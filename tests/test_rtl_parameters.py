@@ -1,0 +1,64 @@
+"""An illegal parameter stops each tool, with a message that names it."""
+
+import pytest
+
+from bw_bench import process
+from bw_bench.design.core import rtl_files
+from bw_flow import tools
+
+ARGUMENTS = {
+    "iverilog": ["-g2005", "-s", "top", "-o", "top.vvp"],
+    "verilator": ["--lint-only", "-Wno-PINMISSING", "--top-module", "top"],
+    "yosys": ["-q", "-p", "hierarchy -check -top top"],
+}
+
+
+@pytest.fixture(params=ARGUMENTS)
+def elaborate(request, tmp_path):
+    def run(module, name, value):
+        (tmp_path / "top.v").write_text(f"module top;\n  {module} #(.{name}({value})) u_core ();\nendmodule\n")
+        command = [tools.require(request.param), *ARGUMENTS[request.param], "top.v", *rtl_files()]
+        return process.run(command, tmp_path, 60)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "value", "rule"),
+    [
+        ("bw_mult", "A_WIDTH", "0", "1_to_128"),
+        ("bw_mult_add", "A_WIDTH", "129", "1_to_128"),
+        ("bw_mult", "B_WIDTH", "-8", "1_to_128"),
+        ("bw_mult_pipe", "B_WIDTH", "10000", "1_to_128"),
+        ("bw_mult_add", "P_WIDTH", "0", "1_to_512"),
+        ("bw_mult_pipe", "P_WIDTH", "513", "1_to_512"),
+        ("bw_mult_pipe", "STAGES", "0", "1_to_16"),
+        ("bw_mult_pipe", "STAGES", "17", "1_to_16"),
+        ("bw_mult", "ARCH", '"tree"', "TREE_or_ARRAY"),
+        ("bw_mult", "ARCH", '""', "TREE_or_ARRAY"),
+        ("bw_mult_add", "ARCH", '"ARAY"', "TREE_or_ARRAY"),
+        ("bw_mult_pipe", "ARCH", '"A_LONG_NAME_THAT_ENDS_IN_ARRAY"', "TREE_or_ARRAY"),
+        ("bw_mult", "ADDER", '"NOT_INFERRED"', "INFERRED_or_PREFIX"),
+        ("bw_mult_add", "ADDER", '"prefix"', "INFERRED_or_PREFIX"),
+        ("bw_mult_pipe", "ADDER", "1", "INFERRED_or_PREFIX"),
+    ],
+)
+def test_an_illegal_value_stops_elaboration(elaborate, module, name, value, rule):
+    done = elaborate(module, name, value)
+    assert done.status
+    assert f"bw_error_{name}_must_be_{rule}" in done.output
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "value"),
+    [
+        ("bw_mult", "A_WIDTH", "1"),
+        ("bw_mult", "B_WIDTH", "128"),
+        ("bw_mult_add", "P_WIDTH", "1"),
+        ("bw_mult_add", "P_WIDTH", "512"),
+        ("bw_mult_pipe", "STAGES", "16"),
+    ],
+)
+def test_the_limits_are_legal(elaborate, module, name, value):
+    done = elaborate(module, name, value)
+    assert done.status == 0, done.output

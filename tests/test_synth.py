@@ -1,0 +1,133 @@
+"""The parts of `bwmult synth` that need no tool but Yosys. test_synth_flows.py runs the whole flows."""
+
+import gzip
+from xml.etree import ElementTree
+
+import pytest
+from msgspec.structs import replace
+
+from bw_bench.design.core import Core
+from bw_flow import yosys
+from bw_flow.synth import contenders, library, plot, table
+from bw_flow.synth.frame import EXPORT, Frame
+from bw_flow.synth.library import Library
+from bw_flow.synth.result import Comparison, Point, Row
+
+LIBERTY = 'library (tiny) {\n  cell ("inv_1") { area : 1; }\n  cell (nand_1) { area : 2; }\n}\n'
+CORES = [Core("bw_mult", 5, 4), Core("bw_mult_add", 5, 4, p_width=11), Core("bw_mult_pipe", 5, 4, p_width=7, stages=3)]
+
+
+def count_wrong(contender, registered, folder):
+    frame = Frame(contender.core, registered)
+    commands = [*contender.prepare, "synth -flatten -noabc", *EXPORT]
+    yosys.run(contender.design, commands, folder, 120, top=frame.verilog(contender.design))
+    return frame.count_wrong(folder)
+
+
+@pytest.mark.parametrize("core", CORES, ids=lambda core: core.top)
+def test_every_contender_multiplies(core, tmp_path):
+    for contender in [*contenders.peers(core, ()), contenders.ours(core)]:
+        assert count_wrong(contender, True, tmp_path) == 0, contender.name
+
+
+def test_the_tied_off_core_multiplies(tmp_path):
+    assert count_wrong(contenders.tied_off(CORES[0]), False, tmp_path) == 0
+
+
+@pytest.mark.parametrize("family", ["booth", "arith_tree"])
+@pytest.mark.parametrize("core", CORES[:2], ids=lambda core: core.top)
+def test_each_family_really_rebuilds_the_product(core, family, tmp_path):
+    contender = contenders.peer(core, family)
+    yosys.run(contender.design, [*contender.prepare, "select -assert-min 1 t:$fa"], tmp_path, 120)
+
+
+@pytest.mark.parametrize("registered", [False, True])
+@pytest.mark.parametrize(
+    ("product", "wrong"), [("a == 3 && b == 5 ? 9'sd0 : $signed(a) *", 1), ("$unsigned(a) *", None)]
+)
+def test_a_wrong_netlist_is_counted(product, wrong, registered, tmp_path):
+    good = contenders.peer(CORES[0])
+    (source,) = good.design.sources
+    design = replace(good.design, sources=(replace(source, text=source.text.replace("$signed(a) *", product)),))
+    found = count_wrong(contenders.Contender("bad", "plain", good.core, design), registered, tmp_path)
+    assert found == wrong if wrong else found > 256
+
+
+@pytest.mark.parametrize(
+    "content",
+    [LIBERTY, b"\xef\xbb\xbf" + LIBERTY.replace("\n", "\r\n").encode(), gzip.compress(LIBERTY.encode(), mtime=0)],
+    ids=["plain", "windows", "gzip"],
+)
+def test_a_library_is_read_as_it_was_saved(write, content):
+    assert Library.read(write(content, "cells.lib"), "inv_1").text == LIBERTY.encode()
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "message"),
+    [
+        ("module m; endmodule", [], "is not a Liberty file"),
+        (b"\x1f\x8b broken", [], "cannot read"),
+        (LIBERTY, [], "no cell 'INVX2' to drive the inputs. Name one with --driver: inv_1"),
+        (LIBERTY, ["--driver", "inv_1; exit"], "no cell 'inv_1; exit'"),
+        (LIBERTY, ["--target", "ice40"], "--liberty is for --target cells"),
+        (LIBERTY, ["--seeds", "3"], "--seeds is for --target ice40"),
+        (LIBERTY, ["--load", "nan"], "must be numbers"),
+        (LIBERTY, ["--stages", "2", "--tie-off"], "--tie-off compares with bw_mult"),
+        (LIBERTY, ["--width", "129"], "from 1 to 128"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_is_written(bwmult, write, tmp_path, content, flags, message):
+    done = bwmult("synth", "--liberty", write(content, "cells.lib"), "--out", tmp_path / "out", *flags)
+    assert done.status == 2
+    assert message in done.err
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_design_too_big_for_the_ice40_is_refused(bwmult):
+    assert "needs 257 pins, and the iCE40 HX8K has 206" in bwmult("synth", "--target=ice40", "--width=64").err
+
+
+def test_what_is_missing_comes_with_its_install_command(bwmult, write, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(library, "DEFAULT_LIBERTY", tmp_path / "none.lib")
+    for flags, package in [
+        ([], "qflow-tech-osu018"),
+        (["--liberty", write(LIBERTY, "cells.lib"), "--driver=inv_1"], "opensta"),
+        (["--target=ice40"], "nextpnr-ice40"),
+    ]:
+        done = bwmult("synth", *flags)
+        assert done.status == 2
+        assert f"sudo apt install {package}" in done.err
+
+
+COMPARISON = Comparison(
+    verdict="fail",
+    title="bw_mult 8x8",
+    target="cells",
+    method="<b>&\x01.lib",
+    vectors=100,
+    rows=[
+        Row("a * b", "plain", [Point("area", 1000, 4, 0), Point("speed", 3000, 2, 0)], []),
+        Row("a * b, booth", "booth", [], ["area", "speed"]),
+        Row("core", "ours", [Point("area", 500, 3, 0), Point("speed", 1, 1, 7)], []),
+    ],
+)
+
+
+def test_the_table_takes_the_best_of_the_right_netlists():
+    text = table.render(COMPARISON)
+    rows = [" ".join(line.split()) for line in text.splitlines()]
+    assert "a * b 2.000 1.000x 1,000 1.000x 4,000 1.000x" in rows
+    assert "core 3.000 1.500x 500 0.500x 1,500 0.375x" in rows
+    assert "a * b, booth: the speed script ran out of time" in text
+    assert "WRONG  core: the netlist of the speed script gets 7 of 100 products wrong" in text
+    assert "matches the golden model" not in text
+
+
+def test_the_plot_places_each_right_netlist_and_keeps_names_text():
+    svg = ElementTree.fromstring(plot.render(COMPARISON))
+    dots = [(float(dot.get("cx")), float(dot.get("cy"))) for dot in svg.findall("{*}circle")]
+    (slow_x, slow_y), (fast_x, fast_y), (core_x, core_y) = dots
+    assert fast_x < core_x < slow_x
+    assert fast_y < slow_y < core_y  # y grows downwards
+    assert "<b>&?.lib" in [text.text for text in svg.findall("{*}text")]

@@ -1,0 +1,83 @@
+"""`bwmult synth` from end to end. It needs Debian's opensta, nextpnr-ice40 and qflow-tech-osu018."""
+
+import json
+from xml.etree import ElementTree
+
+import pytest
+
+from bw_flow.synth.library import DEFAULT_LIBERTY
+
+
+@pytest.fixture
+def synth(bwmult, tmp_path):
+    return lambda *flags: bwmult("synth", "--json", "--out", tmp_path / "my results", *flags)
+
+
+def best(done, figure):
+    """For each design, the least of `figure` over its netlists."""
+    assert done.status == 0, done.err
+    return {row["name"]: min(map(figure, row["points"])) for row in done.json["rows"]}
+
+
+def delay(point):
+    return point["delay"]
+
+
+def area(point):
+    return point["area"]
+
+
+def test_the_tree_beats_every_yosys_variant_at_8_bits(synth, tmp_path):
+    done = synth("--adder=PREFIX", "--tie-off")
+    ours, tied = "bw_mult TREE PREFIX", "bw_mult_add TREE PREFIX, tied off"
+    for figure, most in [(delay, 0.8), (lambda point: point["area"] * point["delay"], 0.6)]:
+        figures = best(done, figure)
+        peers = [value for name, value in figures.items() if name.startswith("a * b")]
+        assert len(set(peers)) > 9  # the twelve recipes give different netlists
+        assert figures[ours] < min(peers)
+        assert figures[ours] <= most * figures["a * b"]
+    assert best(done, area)[tied] <= 1.05 * best(done, area)[ours]
+
+    assert json.loads((tmp_path / "my results" / "synth.json").read_text()) == done.json
+    assert len(ElementTree.parse(tmp_path / "my results" / "synth.svg").findall("{*}circle")) == 2 * 14
+
+
+def test_stages_shorten_the_clock_period(synth):
+    flags = "--width=6", "--adder=PREFIX", "--peers=plain"
+    one, three = (best(synth(*flags, f"--stages={n}"), delay)["bw_mult_pipe TREE PREFIX"] for n in (1, 3))
+    assert three < 0.65 * one
+
+
+@pytest.mark.parametrize("flags", [["--width=6"], ["--width=5", "--stages=2"]], ids=["bw_mult", "bw_mult_pipe"])
+def test_the_tree_is_smaller_on_the_ice40(synth, flags):
+    plain, ours = best(synth("--target=ice40", "--seeds=1", "--peers=plain", *flags), area).values()
+    assert 20 < ours < plain
+
+
+def test_the_users_library_driver_and_load_count(synth, write):
+    doubled = write(DEFAULT_LIBERTY.read_text().replace("area : 32", "area : 64"), "my [cells]; $x.lib")
+    flags = "--width=1", "--adder=INFERRED", "--peers=plain"
+    usual = synth(*flags)
+    assert best(synth(*flags, "--liberty", doubled), area)["a * b"] > best(usual, area)["a * b"]
+    assert best(synth(*flags, "--load=0.2"), delay)["a * b"] > best(usual, delay)["a * b"]
+    assert best(synth(*flags, "--driver=INVX1"), delay)["a * b"] > best(usual, delay)["a * b"]
+
+
+def test_a_wrong_netlist_fails_the_run(synth, monkeypatch):
+    monkeypatch.setattr("bw_flow.synth.contenders._PRODUCT", "assign p = a * b;")
+    done = synth("--width=3", "--adder=INFERRED", "--peers=plain")
+    assert (done.status, done.json["verdict"]) == (1, "fail")
+    assert "WRONG  a * b: the netlist of the area script gets" in done.err
+
+
+def test_a_wrong_variant_is_named_and_left_out(synth, monkeypatch):
+    monkeypatch.setattr("bw_flow.synth.contenders._PADDED", "bw_padded u_padded (a, b, 1'b1, p);")
+    done = synth("--width=3", "--target=ice40", "--seeds=1")
+    assert done.status == 0
+    assert "WRONG  a * b, arith_tree: the netlist of the synth_ice40 script gets 64 of 64 products wrong" in done.err
+
+
+def test_a_run_without_time_is_undecided(synth):
+    done = synth("--width=32", "--adder=PREFIX", "--peers=plain", "--time=0.01")
+    assert (done.status, done.json["verdict"]) == (3, "unknown")
+    assert "ran out of time" in done.err
