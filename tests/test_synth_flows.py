@@ -63,6 +63,12 @@ def test_the_users_library_driver_and_load_count(synth, write):
     assert best(synth(*flags, "--driver=INVX1"), delay)["a * b"] > best(usual, delay)["a * b"]
 
 
+def test_a_library_without_gates_is_named(synth, write):
+    done = synth("--liberty", write("library (empty) { cell (INVX2) { area : 1; } }", "empty.lib"), "--width=2")
+    assert done.status == 2
+    assert "ABC cannot map to empty.lib" in done.err
+
+
 def test_a_wrong_netlist_fails_the_run(synth, monkeypatch):
     monkeypatch.setattr("bw_flow.synth.contenders._PRODUCT", "assign p = a * b;")
     done = synth("--width=3", "--adder=INFERRED", "--peers=plain")

@@ -35,7 +35,9 @@ _TARGET_OF = {"liberty": "cells", "driver": "cells", "load": "cells", "seeds": "
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="Your cell library.  [default: Debian's osu018]",
 )
-@click.option("--driver", metavar="CELL", help=f"The cell that drives each input.  [default: {DEFAULT_DRIVER}]")
+@click.option(
+    "--driver", metavar="CELL", help=f"The inverter or buffer that drives each input.  [default: {DEFAULT_DRIVER}]"
+)
 @click.option("--load", type=click.FloatRange(0, 100), metavar="PF", help=f"On each output.  [default: {DEFAULT_LOAD}]")
 @click.option("--seeds", type=click.IntRange(1, 99), help=f"Placements on the iCE40.  [default: {DEFAULT_SEEDS}]")
 @click.option(

@@ -49,7 +49,15 @@ class Cells:
             "flatten",
             *EXPORT,
         ]
-        yosys.run(contender.design, commands, folder, seconds, top=self.frame.verilog(contender.design))
+        try:
+            yosys.run(contender.design, commands, folder, seconds, top=self.frame.verilog(contender.design))
+        except BenchError as error:
+            if "abc" not in str(error).lower():
+                raise
+            raise BenchError(
+                f"ABC cannot map to {library.name}. It needs an inverter, a buffer and simple gates with timing"
+                f" tables, and --driver must be an inverter or a buffer.\n{error}"
+            ) from None
         area = re.search(r"Chip area for .*: ([\d.]+)", (folder / "area.txt").read_text(errors="replace"))
         if not area:
             raise BenchError(f"{library.name} gives no area for its cells")
