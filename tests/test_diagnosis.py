@@ -98,6 +98,14 @@ def test_a_wide_output_needs_the_constant_in_every_upper_bit(sim, write):
     assert "a one in every bit from 7 up, and lacks bits 8 to 11" in run.json["diagnosis"][0]["message"]
 
 
+def test_an_output_as_narrow_as_the_operands_is_no_matter_of_sign(sim, write):
+    assert sim(write(multiplier(4, 4, "assign p = a * b;", width=4))).kinds == ["narrow_output"]
+
+
+def test_an_output_that_never_moves_is_not_blamed_on_the_matrix(sim, write):
+    assert sim(write(multiplier(4, 4, "assign p = 0;"))).kinds == ["stuck_bits"]
+
+
 def test_one_exception_among_many_outputs_rules_a_cause_out(sim, write):
     """The exception is a right product, so it is in no list of mismatches."""
     run = sim(write(multiplier(8, 8, "assign p = a * b + (a == 93 && b == -77 ? 0 : 4);")), "--jobs=2")

@@ -105,6 +105,19 @@ RIGHT = {
         "start = in_valid (active high), done = out_valid (active high)",
     ),
     "no done": (renamed(SERIAL, **{", output reg done": "", "reg busy;": "reg busy, done;"}), "start = start"),
+    "busy a while longer": (
+        renamed(
+            SERIAL,
+            **{
+                "reg done);": "reg done, output ready);",
+                "if (start)": "if (start && ready)",
+                "reg busy;": "reg busy; reg [2:0] was; always @(posedge clk) was <= {was, busy};",
+                "endmodule": "assign ready = !was && !busy; endmodule",
+            },
+        ),
+        "done = done",
+    ),
+    "start must stay high": (renamed(SERIAL, **{"if (start)": "if (!start)"}), "low for one clock, then high"),
     "reset starts it": (
         renamed(SERIAL, **{"input start, ": "", "if (rst) {busy, done} <= 0;": "", "else if (start)": "if (rst)"}),
         "start = rst (active high), done = done",
@@ -121,44 +134,62 @@ def test_the_interface_is_found(sim, write, name):
     assert (run.json["exhaustive"], "Held at a guess" in run.err) == (True, False)
 
 
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        (
-            renamed(
-                SERIAL,
-                **{
-                    "z + left;": "z + left; if (right[3:1] == 0) done <= 1;",
-                    "if (right[0])": "if (right[1:0] == 2) done <= right[3:2] == 0; if (right[0])",
-                },
-            ),
-            "still changing",
+EARLY = renamed(SERIAL, **{"k <= k + 1;": "k <= k + 1; done <= right[3:2] == 0;"})
+NAMED = renamed(PIPELINE, EDGE="posedge", i0="rst_n", i1="en", i2="in_valid", o0="out_valid")
+CONTROL_BUGS = {
+    "done early": (EARLY, "still changing"),
+    "done an early pulse": (
+        renamed(
+            SERIAL, **{"busy && right == 0": "busy && k == 4", "k <= k + 1;": "k <= k + 1; done <= k == 2;"}
+        ).replace("busy <= 0; done <= 1;", "busy <= 0;"),
+        "still changing",
+    ),
+    "ready early": (renamed(EARLY, done="ready"), "ready marks a product"),
+    "done never for some": (renamed(SERIAL, **{"right == 0": "right == 0 && x != 5"}), "done never comes"),
+    "done twice": (renamed(SERIAL, endmodule="else done <= !done; endmodule"), "comes again"),
+    "reset only pauses": (
+        renamed(SERIAL, **{"{busy, done} <= 0": "done <= 0", "reg busy;": "reg busy = 0;"}),
+        "does not end an operation",
+    ),
+    "sum not cleared": (renamed(SERIAL, **{"z <= 0; ": "", "{busy, done}": "{busy, done, z}"}), "right by itself"),
+    "a stage ignores the enable": (
+        renamed(NAMED, **{"r2 <= r1; ": "", "if (!rst_n)": "r2 <= r1; if (!rst_n)"}),
+        "It takes a stall",
+    ),
+    "reset misses a valid bit": (renamed(NAMED, **{"v <= 0": "v[2] <= 0"}), "not cleared by reset"),
+    "valid early": (renamed(NAMED, **{"= v[2]": "= v[1]"}), "out_valid comes one clock early"),
+    "valid early, by another name": (renamed(NAMED, **{"= v[2]": "= v[1]"}, out_valid="o"), "o comes one clock early"),
+    "valid before the pipeline has filled": (
+        renamed(
+            NAMED, **{"input in_valid, ": "", "= v[2]": "= v[1]", "v <= 0": "{v, r1, r2, z} <= 0"}, in_valid="1'b1"
         ),
-        (renamed(SERIAL, **{"right == 0": "right == 0 && x != 5"}), "done never comes"),
-        (renamed(SERIAL, **{"endmodule": "else done <= !done; endmodule"}), "comes again"),
-        (
-            renamed(
-                PIPELINE, EDGE="posedge", i1="en", i2="in_valid", **{"r2 <= r1; ": "", "if (!i0)": "r2 <= r1; if (!i0)"}
-            ),
-            "wrong when streamed",
-        ),
-        (
-            renamed(
-                PIPELINE,
-                EDGE="posedge",
-                i0="rst_n",
-                **{"v <= 0": "v[1:0] <= 0; if (!rst_n && !i2) v[0] <= 0"},
-                o0="out_valid",
-            ).replace("v[1:0] <= 0", "v[2] <= 0"),
-            "not cleared by reset",
-        ),
-    ],
-    ids=["done early", "done never for some", "done twice", "one stage ignores the enable", "reset misses a valid bit"],
-)
-def test_control_bugs_are_timing_faults(sim, write, text, words):
+        "when no result is due",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CONTROL_BUGS)
+def test_control_bugs_are_timing_faults(sim, write, name):
+    text, words = CONTROL_BUGS[name]
     run = sim(write(text))
     assert (run.status, set(run.kinds)) == (1, {"timing"}), run.err
     assert words in run.err
+    assert "--pair" not in run.json["replay"]
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        (renamed(NAMED, **{"!rst_n": "rst_n"}), "rst_n acts as active high, against its name"),
+        (renamed(NAMED, in_valid="start", out_valid="done"), "To stream them, pass --port in_valid=start"),
+        (renamed(NAMED, **{"input en": "input out_ready", "(en)": "(out_ready)"}), "not tested: out_ready = 1"),
+    ],
+    ids=["polarity", "pipeline with start", "back-pressure"],
+)
+def test_a_pass_says_what_it_assumed(sim, write, text, note):
+    run = sim(write(text))
+    assert run.status == 0
+    assert note in run.err
 
 
 def test_the_latency_of_a_wrong_pipeline_is_found(sim, write):
@@ -182,13 +213,13 @@ def test_an_input_held_at_a_guess_is_reported(sim, write):
 def test_two_readings_are_both_named(sim, write):
     design = write(
         f"module m (input clk, {OPERANDS}, output [7:0] now, output reg [7:0] later); "
-        "assign now = x * y; always @(posedge clk) later <= now; endmodule"
+        "assign now = x * y; always @(posedge clk) later <= now + 1; endmodule"
     )
     run = sim(design)
     assert run.status == 2
     assert "--port p=now" in run.err
     assert "--port p=later" in run.err
-    assert sim(design, "--port", "p=later").json["latency"] == 1
+    assert sim(design, "--port", "p=later").kinds == ["offset"]
 
 
 def test_an_addend_is_tested_once_it_is_named(sim, write):

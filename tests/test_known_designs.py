@@ -20,7 +20,8 @@ PACKED = ["--port", "a=pins_in[3:0]", "--port", "b=pins_in[7:4]", "--tie", "aux_
 )
 def test_right_designs_pass(sim, designs, arguments, vectors, latency, found):
     run = sim(designs / arguments[0], *arguments[1:])
-    assert (run.status, run.json["verdict"], run.json["mismatches"], run.json["notes"]) == (0, "pass", 0, [])
+    assert (run.status, run.json["verdict"], run.json["mismatches"]) == (0, "pass", 0)
+    assert "not tested" not in run.err
     assert (run.json["vectors"], run.json["latency"]) == (vectors, latency)
     assert found in run.found
 

@@ -13,7 +13,7 @@ PIPE = Core("bw_mult_pipe", 6, 5, stages=3)
 
 BUGS = {
     "last row not inverted": (ARRAY, "bw_array.v", "j == N - 1 ? invert_last : invert", "invert", "terms"),
-    "constant lacks 2^(N-1)": (ARRAY, "bw_array.v", "= last_signed;", "= 1'b0;", "offset"),
+    "constant lacks 2^(N-1)": (ARRAY, "bw_array.v", "= b_signed_q;", "= 1'b0;", "offset"),
     "carry loses a term": (ARRAY, "bw_array.v", "(row & carry) | (half & above)", "half & above", "unexplained"),
     "OR for XOR": (ARRAY, "bw_array.v", "half ^ above", "half | above", "unexplained"),
     "b read as unsigned": (TREE, "bw_mult.v", ".b_signed(1'b1)", ".b_signed(1'b0)", "signedness"),
@@ -50,7 +50,7 @@ def test_a_planted_bug_is_caught(planted, name):
 
 def test_a_wide_product_is_compared_in_all_its_bits(planted):
     core = Core("bw_mult", 70, 66, "ARRAY")
-    rtl = planted("bw_array.v", "= last_signed;", "= 1'b0;")
+    rtl = planted("bw_array.v", "= b_signed_q;", "= 1'b0;")
     (finding,) = simulate(core.dut(rtl), Plan.of(core.shape, 64)).diagnosis
     assert finding["value"] == str(-(1 << 65))
 

@@ -20,6 +20,7 @@ class Observation:
     events: Counter[str] = field(default_factory=Counter)
     """Protocol bins of the coverage plan."""
     skew: dict[int, int] = field(default_factory=dict)
-    """For +1 and -1: the streamed bits that differ from the result of the next, and of the previous, operation."""
+    """For +1 and -1: the streamed bits that differ from the result of the next, and of the previous, operation.
+    For 0: those that differ from their own before any bubble, stall or reset."""
     gave_up: bool = False
     """The design never answered. `held` means nothing for the lost operations, and going on would only waste time."""

@@ -21,6 +21,7 @@ from bw_bench.files import scratch
 from bw_bench.harness.layout import Layout
 from bw_bench.result import FAILURES_SHOWN, Errors, Failure, Finding, Part, Result
 from bw_bench.scoreboard import Tally
+from bw_bench.shape import Operations
 from bw_bench.simulators import Build, Simulator, build
 from bw_bench.stimulus.plan import Plan
 
@@ -128,7 +129,15 @@ def _diagnose(built: Build, dut: Dut, evidence: Evidence, jobs: int) -> list[Fin
         plan = probe_plan(dut.interface.shape)
         with suppress(BenchError):  # the verdict stands even if the design hangs on these
             runs.append(Evidence(plan, _check(built, dut, plan, range(plan.blocks), jobs, _PROBE_SECONDS)[0]))
-    return diagnose(dut, runs)
+
+    def right_alone(operation: Operations) -> bool:
+        shape = dut.interface.shape
+        alone = Plan.of_list(shape, [{name: int(getattr(operation, name)[0]) for name in shape.inputs}])
+        with suppress(BenchError):
+            return not _check(built, dut, alone, range(1), 1, None)[0][0].wrong
+        return False
+
+    return diagnose(dut, runs, right_alone)
 
 
 def _command(dut: Dut, simulator: Simulator, settings: Settings) -> list[str]:

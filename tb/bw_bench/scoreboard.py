@@ -98,7 +98,7 @@ class Scoreboard:
         for k in np.flatnonzero(rejected)[: FAILURES_SHOWN - len(tally.failures)]:
             arithmetic = wrong[k] or undefined[k]
             shown = seen.streamed if seen.streamed and not arithmetic else held
-            note = None if arithmetic else "no valid or done" if lost[k] else "right when held, wrong when streamed"
+            note = None if arithmetic else "no valid or done" if lost[k] else "right at another time"
             tally.failures.append(((number, int(k)), describe(shape, block[k], int(expected[k]), shown[k], note)))
         tally.vectors += len(block)
         tally.mismatches += int(np.count_nonzero(mismatched))

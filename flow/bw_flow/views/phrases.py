@@ -40,6 +40,8 @@ def extent(run: Result) -> str:
 def outcome(run: Result) -> str:
     if run.verdict == "pass" and run.mismatches:
         return f"{run.vectors:,} products are within {run.max_error} of exact, and {run.mismatches:,} are inexact"
+    if run.mismatches and all(finding["kind"] == "timing" for finding in run.diagnosis):
+        return f"{run.mismatches:,} of {run.vectors:,} results are wrong or mistimed"
     if run.mismatches:
         return f"{run.mismatches:,} of {run.vectors:,} products {'is' if run.mismatches == 1 else 'are'} wrong"
     right = f"{run.vectors:,} of {run.vectors:,} products are right"

@@ -67,7 +67,8 @@ def wrap_bins(shape: Shape) -> list[str]:
 def protocol_bins(interface: Interface) -> list[str]:
     has = interface.controls
     if "start" in has:
-        return ["idle between operations", *["back to back"] * (not interface.held_only)]
+        resets = ["reset in flight"] * ({"reset", "done"} <= has.keys())
+        return ["idle between operations", *["back to back"] * (not interface.held_only), *resets]
     if not interface.clock or interface.held_only:
         return []
     possible = {

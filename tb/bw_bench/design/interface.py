@@ -37,6 +37,17 @@ class Tie(Struct, frozen=True):
     value: int
 
 
+class Pacing(Struct, frozen=True):
+    """The habits of a design with start and done, in clocks."""
+
+    lag: int = 0
+    """After start, done still shows the previous operation."""
+    stays: int = 0
+    """After done, the product is there."""
+    recovery: int = 0
+    """After done, the design says that it is not ready."""
+
+
 class Interface(Struct, frozen=True):
     shape: Shape
     data: dict[str, Signal]
@@ -50,10 +61,7 @@ class Interface(Struct, frozen=True):
     """By role: "reset", "enable", "in_valid", "out_valid", "start", "done"."""
     latency: int = 0
     """Clock edges from operands to product. With "done", the most that was seen."""
-    done_lag: int = 0
-    """Clocks after start for which "done" still shows the previous operation."""
-    product_stays: bool = False
-    """The product is still there some clocks after "done"."""
+    pacing: Pacing = Pacing()
     held_only: bool = False
     """The design does not promise a new operation every clock."""
     strict: bool = False

@@ -1,15 +1,16 @@
 """Say why a design is wrong. A cause is stated only if it predicts every output that was observed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import reduce
 from operator import or_
 
-from bw_bench.design.interface import Dut, Interface
+from bw_bench.design.interface import Dut
 from bw_bench.diagnosis import arithmetic, wording
 from bw_bench.diagnosis.arithmetic import Cause
 from bw_bench.diagnosis.evidence import Evidence
 from bw_bench.diagnosis.matrix import matrix_faults
 from bw_bench.diagnosis.operands import operand_values
+from bw_bench.diagnosis.timing import DEPENDS_ON_HISTORY, timing_faults
 from bw_bench.result import Finding
 from bw_bench.shape import Operations, Shape, ones
 from bw_bench.stimulus import patterns
@@ -25,9 +26,12 @@ def probe_plan(shape: Shape) -> Plan:
     return Plan.of_list(shape, rows)
 
 
-def diagnose(dut: Dut, runs: list[Evidence]) -> list[Finding]:
-    """`runs` is the run itself and then, if any product was wrong, the run of `probe_plan`."""
-    findings = _timing(dut.interface, runs[0])
+def diagnose(dut: Dut, runs: list[Evidence], right_alone: Callable[[Operations], bool]) -> list[Finding]:
+    """`runs` is the run itself and then, if any product was wrong, the run of `probe_plan`.
+
+    `right_alone` tries one operation in a new simulation.
+    """
+    findings = timing_faults(dut.interface, runs[0])
     wrong = any(run.wrong for run in runs)
     if unknown := _union(runs, "unknown_bits"):
         message = (
@@ -36,9 +40,14 @@ def diagnose(dut: Dut, runs: list[Evidence]) -> list[Finding]:
             "that was never set."
         )
         findings.append({"kind": "unknown_bits", "message": message, "bits": set_bits(unknown)})
-    if wrong:
-        findings += _arithmetic(dut, runs) or operand_values(dut, runs) or [_unexplained(dut.interface.shape, runs)]
-    return findings
+    if not wrong:
+        return findings
+    if causes := _arithmetic(dut, runs):
+        return findings + causes
+    if right_alone(runs[0].first_wrong):
+        return findings or [DEPENDS_ON_HISTORY]
+    values = [] if runs[0].bits("unstable_bits") else operand_values(dut, runs)
+    return findings + (values or [_unexplained(dut, runs)])
 
 
 def _union(runs: list[Evidence], field: str) -> int:
@@ -54,39 +63,18 @@ def _arithmetic(dut: Dut, runs: list[Evidence]) -> list[Finding]:
 
     if any(run.gave_up for run in runs):
         return []
-    if whole := first(arithmetic.signedness(shape), arithmetic.narrow_output(shape), arithmetic.sign_magnitude(shape)):
+    if whole := first(arithmetic.narrow_output(shape), arithmetic.signedness(shape), arithmetic.sign_magnitude(shape)):
         return whole
+    wrong, high, low = (_union(runs, field) for field in ("wrong_bits", "seen_high", "seen_low"))
+    stuck = first(arithmetic.stuck_bits(shape, wrong, high, low))
     # Both can be true at once: bit 0 stuck at zero is also the cell a[0] b[0] missing.
-    masks = (_union(runs, field) for field in ("wrong_bits", "seen_high", "seen_low"))
-    cells = first(matrix_faults(shape, runs[1])) if len(runs) > 1 and runs[1].complete else []
-    return first(arithmetic.stuck_bits(shape, *masks)) + cells
+    measured = len(runs) > 1 and runs[1].complete and high & low
+    return stuck + (first(matrix_faults(shape, runs[1])) if measured else [])
 
 
-def _timing(interface: Interface, run: Evidence) -> list[Finding]:
-    sentences = [f"{fault} ({count:,} time{'s' * (count > 1)})." for fault, count in sorted(run.faults.items())]
-    unstable = run.bits("unstable_bits")
-    if unstable and not interface.clock:
-        sentences.append(
-            "the same inputs gave different outputs. Look for an input missing from a sensitivity list "
-            "(use always @*), or for a latch."
-        )
-    elif unstable:
-        held = (
-            "differs between held and streamed operands" if run.wrong else "is right when held and wrong when streamed"
-        )
-        sentence = f"it {held}, in {wording.bits(unstable)}."
-        for shift, word, fix in ((1, "early", "too few"), (-1, "late", "too many")):
-            if "start" not in interface.controls and not unstable & run.skew(shift):
-                sentence += f" That part comes one clock {word}: its path has one register {fix}."
-                break
-        else:
-            sentence += " If it is not meant to take operations back to back, pass --held."
-        sentences.append(sentence)
-    return [{"kind": "timing", "message": sentence} for sentence in sentences]
-
-
-def _unexplained(shape: Shape, runs: list[Evidence]) -> Finding:
+def _unexplained(dut: Dut, runs: list[Evidence]) -> Finding:
     """No cause, only the pattern: which bits are wrong, and what the failing operands have in common."""
+    shape = dut.interface.shape
     wrong = _union(runs, "wrong_bits") & ones(shape.p_width) or 1 << (shape.p_width - 1)
     message = f"no known cause predicts all outputs. Errors show in {wording.bits(wrong)}."
     block = Operations.join([run.kept[0] for run in runs])
@@ -98,4 +86,6 @@ def _unexplained(shape: Shape, runs: list[Evidence]) -> Finding:
             for k in set_bits(ones(width) & ~any_bits(getattr(block, name) ^ mask))
         ]
         message += f" Every failure has {wording.listing(common)}." if common else ""
+    if dut.interface.found and 2 * runs[0].wrong > sum(tally.vectors for tally in runs[0].tallies):
+        message += " If a port was misread, --port and --tie correct it: --port 'a=pins[3:0]' takes part of one."
     return {"kind": "unexplained", "message": message, "bits": set_bits(wrong)}

@@ -89,5 +89,7 @@ def stuck_bits(shape: Shape, wrong: int, seen_high: int, seen_low: int) -> Itera
     if low | high:
         levels = [f"{wording.are(mask)} always {level}" for level, mask in enumerate((low, high)) if mask]
         message = f"output {' and '.join(levels)}, and the others are right. Look at what drives them."
+        if not seen_high & seen_low:
+            message = "the output never changes. Check what drives it, and that each control was found in its role."
         finding = {"kind": "stuck_bits", "message": message, "bits": set_bits(low | high)}
         yield [finding], lambda block: at_output(shape, shape.expected(block) & (ones(shape.p_width) ^ low) | high)

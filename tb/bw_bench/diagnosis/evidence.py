@@ -52,6 +52,12 @@ class Evidence:
         pieces = [(nothing, nothing.a), *(piece for tally in self.tallies for piece in tally.kept)]
         return Operations.join([block for block, _ in pieces]), np.concatenate([got for _, got in pieces])
 
+    @property
+    def first_wrong(self) -> Operations:
+        return min((t for t in self.tallies if t.kept), key=lambda t: t.failures[0][0] if t.failures else ()).kept[0][
+            0
+        ][:1]
+
     def predicted_by(self, model: Model) -> bool:
         """Whether `model` gives every output of the run, the right ones too."""
         block, got = self.kept

@@ -5,8 +5,9 @@ from contextlib import suppress
 
 from bw_bench import workers
 from bw_bench.design.core import MODULES, Core
-from bw_bench.design.interface import Interface, Signal, Slice, Tie, signal_name, whole, width_of
+from bw_bench.design.interface import Control, Interface, Signal, Slice, Tie, signal_name, whole, width_of
 from bw_bench.design.model import Design
+from bw_bench.discovery import names
 from bw_bench.discovery.hints import CONTROL_ROLES, Hints
 from bw_bench.discovery.probe import Answer
 from bw_bench.discovery.search import Search, prepare
@@ -17,6 +18,8 @@ from bw_bench.harness.layout import Layout
 from bw_bench.reader.elaborate import Elaborated
 from bw_bench.shape import Shape
 from bw_bench.simulators import Simulator, build
+
+_LEVELS = ("low", "high")
 
 
 def run_probe(search: Search, simulator: Simulator) -> Answer:
@@ -89,18 +92,19 @@ def _interface(search: Search, answer: Answer) -> Interface:
         notes.append(f"Outputs that are not checked: {', '.join(unchecked)}.")
     if setting.reading.is_reversed:
         notes.append("Ascending ranges are read with the lowest index as the least significant bit.")
-    if shape.p_width <= max(shape.a_width, shape.b_width) and not modulo and not given.data:
-        notes.append("If one port holds both operands, say which bits: --port 'a=in[3:0]' --port 'b=in[7:4]'.")
+    for role, control in timing.controls.items():
+        named = names.input_role(control.port) == role or names.says_done(control.port)
+        if named and role != "start" and control.active != search.active_level(control.port):
+            notes.append(
+                f"{control.port} acts as active {_LEVELS[control.active]}, against its name. "
+                f"If that is not meant, --port {role}={control.port}:{_LEVELS[1 - control.active]} shows the fault."
+            )
     if search.hints.held:
         notes.append("Operands were only held, never streamed.")
 
     found = [f"{role} = {signal_name(design, data[role])}" for role in (*shape.inputs, "p")]
     found += [f"clock = {setting.clock} ({answer.edge} edge)"] * bool(setting.clock)
-    found += [
-        f"{role} = {c.port} (active {'high' if c.active else 'low'})"
-        for role in CONTROL_ROLES
-        if (c := timing.controls.get(role))
-    ]
+    found += [_describe(search, role, timing.controls[role]) for role in CONTROL_ROLES if role in timing.controls]
     found += [f"latency {'up to ' * ('done' in timing.controls)}{timing.latency}"] * bool(setting.clock)
     return Interface(
         shape,
@@ -110,12 +114,18 @@ def _interface(search: Search, answer: Answer) -> Interface:
         answer.edge,
         timing.controls,
         timing.latency,
-        timing.done_lag,
-        timing.product_stays,
+        timing.pacing,
         search.hints.held,
         found=(*found, *held(given.ties)),
         notes=tuple(notes),
     )
+
+
+def _describe(search: Search, role: str, control: Control) -> str:
+    level, other = _LEVELS[control.active], _LEVELS[1 - control.active]
+    if role == "start" and search.role(control.port) and control.active != search.active_level(control.port):
+        return f"start = {control.port} ({level} for one clock, then {other} until the result)"
+    return f"{role} = {control.port} (active {level})"
 
 
 def _spare_bits(design: Design, port: str, signals: list[Signal]) -> Signal:

@@ -67,6 +67,10 @@ def resolve(design: Design, hints: Hints) -> Given:
             given.controls[role] = None
             continue
         level = re.search(r":(low|high)$", text) if role in CONTROL_ROLES else None
+        if role.endswith("_signed") and any(other.partition("=")[2] == text for other in hints.ports if other != hint):
+            raise BenchError(
+                f"one pin for both signs takes two runs, such as --tie {text}=1 and --tie {text}=0 --signs unsigned"
+            )
         signal = given.use(_signal(design, text[: level.start()] if level else text, role not in OUTPUT_ROLES))
         if role in CONTROL_ROLES:
             if len(signal) > 1 or design.port(signal[0].port).width > 1:

@@ -7,7 +7,7 @@ _INPUTS = {
     "reset": r"[ans]{0,2}(rst|reset|clr|clear)[nb]?|res",
     "start": r"start|go|load|ld|begin|req|init|trig(ger)?|st",
     "in_valid": r"[is]?t?(valid|vld)(in|i)?|in(valid|vld)|dv|vin|stb|nd",
-    "enable": r"n?(en|ena|enable|ce|clken|cen|stall|hold)",
+    "enable": r"n?(en[ab]?|enable|ce[a-z]?|clken|stall|hold)",
 }
 _DONE = r"done|finish(ed)?|fin|complete(d)?|[om]?t?(valid|vld)(out|o)?|out(valid|vld)|dv|vout"
 _READY = r"t?ready|rdy|busy|idle|ack"
@@ -35,6 +35,11 @@ def says_done(name: str) -> bool:
 def says_ready(name: str) -> bool:
     """An output that tells whether operands can be taken, or an input that tells the same of results."""
     return _has(name, _READY)
+
+
+def says_signed(name: str) -> bool:
+    """An input that selects two's complement."""
+    return _has(name, "signed|sgn|tc|twos")
 
 
 def active_level(name: str) -> int:

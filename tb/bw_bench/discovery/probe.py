@@ -5,10 +5,12 @@ from itertools import product
 from typing import Literal
 
 from bw_bench.design.interface import Signal, width_of
-from bw_bench.discovery import controls, names
-from bw_bench.discovery.controls import Timing
+from bw_bench.discovery import names
+from bw_bench.discovery.handshake import handshake_timing
+from bw_bench.discovery.pipeline import pipeline_timing
 from bw_bench.discovery.search import Reading, Search
-from bw_bench.discovery.trial import Rig, Setting, Trial
+from bw_bench.discovery.timing import Timing, clock_edge
+from bw_bench.discovery.trial import Rig, Score, Setting, Trial
 from bw_bench.harness.player import Player
 
 
@@ -19,27 +21,28 @@ class Answer:
     timing: Timing = field(default_factory=Timing)
     edge: Literal["rising", "falling"] = "rising"
     rivals: list[tuple[Reading, Signal]] = field(default_factory=list)
-    """Other readings that multiply just as well."""
+    """Other readings that could be meant."""
 
 
 async def investigate(player: Player, search: Search) -> Answer:
     rig = Rig(player, search)
     trials = [trial for reading in search.readings for trial in await _best_setting(rig, reading)]
-    best = max(trials, key=lambda trial: trial.score)
-    answer = Answer(best.setting, best.p)
-    answer.rivals = [
-        (trial.setting.reading, trial.p)
-        for trial in trials
-        if trial is not best
-        and trial.perfect
-        and width_of(trial.p) >= width_of(best.p)
-        and trial.setting.reading.is_reversed == best.setting.reading.is_reversed
-    ]
+    best = _top(trials)
+    answer = Answer(best.setting, best.p, rivals=[(t.setting.reading, t.p) for t in trials if _is_rival(t, best)])
     if best.setting.clock:
-        timing = controls.handshake_timing if best.setting.pulsed else controls.pipeline_timing
-        answer.timing = await timing(rig, best)
-        answer.edge = await controls.clock_edge(rig, best)
+        answer.timing = await (handshake_timing if best.setting.pulsed else pipeline_timing)(rig, best)
+        answer.edge = await clock_edge(rig, best)
     return answer
+
+
+def _is_rival(trial: Trial, best: Trial) -> bool:
+    """Other operands that multiply too, or another output that follows them: it may be the real one, and wrong."""
+    reading = trial.setting.reading
+    if width_of(trial.p) < width_of(best.p) or reading.is_reversed != best.setting.reading.is_reversed:
+        return False
+    if reading != best.setting.reading:
+        return trial.perfect
+    return trial.alive and {part.port for part in trial.p}.isdisjoint(part.port for part in best.p)
 
 
 def _clocks(search: Search, ports: list[str]) -> list[str | None]:
@@ -75,11 +78,11 @@ async def _best_setting(rig: Rig, reading: Reading) -> list[Trial]:
 
 
 def _top(trials: list[Trial]) -> Trial:
-    return max(trials, key=lambda trial: trial.score)
+    return max(trials, key=lambda trial: (trial.score, trial.right))
 
 
-def _score(trials: list[Trial]) -> tuple[int, ...]:
-    return _top(trials).score if trials else ()
+def _score(trials: list[Trial]) -> Score:
+    return _top(trials).score if trials else Score()
 
 
 async def _best_levels(
@@ -116,7 +119,7 @@ async def _try_pulses(rig: Rig, steady: list[Trial], ports: list[str]) -> list[T
     irregular = max(held.settling) - min(held.settling) > 2
     throttles = any(names.says_ready(port) and len(set(levels.ravel())) > 1 for port, levels in held.flags.items())
     iterative = irregular or throttles
-    if search.given.controls.get("in_valid") or (held.score[0] and not iterative):
+    if search.given.controls.get("in_valid") or (held.score.multiplies and not iterative):
         return steady
     best: list[Trial] = []
     candidates = [
@@ -126,5 +129,4 @@ async def _try_pulses(rig: Rig, steady: list[Trial], ports: list[str]) -> list[T
         best = max(best, await _best_levels(rig, held.setting.reading, held.setting.clock, ports, port), key=_score)
         if _top(best).perfect:
             break
-    pulsed, level = _score(best)[:2], held.score[:2]  # the finer points of a score are chance
-    return best if pulsed > level or (iterative and pulsed == level) else steady
+    return best if _score(best) > held.score or (iterative and _score(best) == held.score) else steady

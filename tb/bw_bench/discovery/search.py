@@ -56,7 +56,10 @@ class Search:
     def levels(self, port: str) -> list[int]:
         """The levels at which to try an input, the likelier first."""
         if port in self.given.active:
-            return [self.given.active[port] ^ (self.role(port) in ("reset", "start"))]
+            stated = self.given.active[port] ^ (self.role(port) in ("reset", "start"))
+            return [stated, 1 - stated] if self.role(port) == "start" else [stated]  # start may have to stay active
+        if names.says_signed(port) and len(set(self.signs)) == 1:  # a bug in that mode must not send us to the other
+            return [int(self.signs[0] == bool(names.active_level(port)))]
         first = names.working_level(port)
         if self.role(port) != names.input_role(port):
             first = int(self.role(port) in ("enable", "in_valid"))

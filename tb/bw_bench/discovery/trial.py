@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,6 +40,17 @@ class Span:
     operation: int
     clocks: int
     inverted: Sequence[str] = ()
+
+
+class Score(NamedTuple):
+    """Coarse on purpose. Between settings of a wrong design that both work, names decide, and not chance."""
+
+    multiplies: int = -1
+    """2 if every product is right, 1 if in another sign mode, else 0."""
+    results: int = 0
+    """How many different values the output comes to rest at, up to a few."""
+    glimpses: int = 0
+    """How many it takes at any time, likewise."""
 
 
 class Rig:
@@ -132,18 +144,22 @@ class Trial:
         return self.right == OPERATIONS
 
     @property
-    def score(self) -> tuple[int, ...]:
-        """Right products first. For a wrong design, the setting in which its output follows the operands most."""
+    def score(self) -> Score:
         if self.perfect:
-            return (2, 0, 0, 0)
-        variety = len(set(self.values[:, -1]) - {UNKNOWN})
-        glimpses = min(len(set(self.values.ravel()) - {UNKNOWN}), OPERATIONS)
-        return (int(self.right_in_some_mode == OPERATIONS), min(variety, _LIVELY), variety + self.right, glimpses)
+            return Score(2, _LIVELY, _LIVELY)
+        results, glimpses = (min(len(set(v.ravel()) - {UNKNOWN}), _LIVELY) for v in (self.values[:, -1], self.values))
+        return Score(int(self.right_in_some_mode == OPERATIONS), results, glimpses)
 
     @property
     def alive(self) -> bool:
         """Whether the output follows the operands at all."""
-        return self.score >= (0, _LIVELY)
+        return bool(self.score.multiplies) or self.score.results == _LIVELY
+
+    @property
+    def distinct_operations(self) -> list[int]:
+        """Three operations whose results differ from each other and from zero, as far as there are any."""
+        firsts = {result: k for k, result in reversed(list(enumerate(self.results))) if result > 0}
+        return [*sorted(firsts.values()), 0, 1, 2][:3]
 
     @property
     def settling(self) -> list[int]:

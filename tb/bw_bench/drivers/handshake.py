@@ -8,7 +8,7 @@ from bw_bench.observation import Observation
 from bw_bench.shape import Operations
 from bw_model.golden import Words
 
-_IDLE_CLOCKS = 3
+IDLE_CLOCKS = 3
 
 
 def patience(latency: int) -> int:
@@ -31,13 +31,29 @@ class HandshakeDriver(Driver):
             if done := self.controls.get("done"):
                 seen.lost = ~response.shows(done)[phase == "wait"]
                 seen.faults[f"{done.port} never comes when start follows a result at once"] = int(seen.lost.sum())
+        if not seen.gave_up and self.thorough(number) and {"reset", "done"} <= self.controls.keys():
+            seen.events["reset in flight"] = 1
+            seen.faults["reset does not end an operation in flight"] = await self._survives_reset(block[-1:])
         return seen
 
+    async def _survives_reset(self, operation: Operations) -> int:
+        """Whether done behaves differently after a reset, according to whether an operation had been started."""
+        traces = []
+        for started in (False, True):
+            await self.reset()
+            clock = np.arange(self.interface.latency + 8)
+            steps = self.steps(operation[np.zeros_like(clock)])
+            steps.activate(self.controls["start"], (clock == 0) & started)
+            steps.activate(self.controls["reset"], (clock == 2) | (clock == 3))
+            response = await self.player.play(steps, self.interface.clock)
+            traces.append(response.shows(self.controls["done"])[5:])
+        return int((traces[0] != traces[1]).any())
+
     async def _spaced(self, block: Operations) -> Observation:
-        response, phase = await self._run(block, idle=_IDLE_CLOCKS)
+        response, phase = await self._run(block, idle=IDLE_CLOCKS)
         p = self.product(response)
-        at_done, later = p[phase == "wait"], p[np.flatnonzero(phase == "wait") + _IDLE_CLOCKS]
-        seen = Observation(later if self.interface.product_stays else at_done)
+        at_done = p[phase == "wait"]
+        seen = Observation(p[np.flatnonzero(phase == "wait") + self.interface.pacing.stays])
         seen.events["idle between operations"] = len(block)
         if done := self.controls.get("done"):
             active = response.shows(done)
@@ -46,7 +62,7 @@ class HandshakeDriver(Driver):
             again = (phase == "idle") & ~response.shows(done, active=False) & ~(active & np.roll(active, 1))
             for fault, flags in (
                 (f"never comes: it was awaited for {patience(self.interface.latency):,} clocks", seen.lost),
-                ("comes while the product is still changing", (at_done.difference(seen.held) != 0) & ~seen.lost),
+                ("marks a product that is still changing", (at_done.difference(seen.held) != 0) & ~seen.lost),
                 ("comes again, or is x, with no new start", again),
             ):
                 seen.faults[f"{done.port} {fault}"] = int(flags.sum())
@@ -56,12 +72,11 @@ class HandshakeDriver(Driver):
         """The response, and the phase of an operation that each of its steps belongs to."""
         await self.reset()
         interface, done = self.interface, self.controls.get("done")
-        phases = ["start", *["lag"] * interface.done_lag, "wait", *["idle"] * idle]
+        phases = ["start", *["lag"] * interface.pacing.lag, "wait", *["idle"] * (idle + interface.pacing.recovery)]
         phase = np.tile(phases, len(block))
         steps = self.steps(block[np.arange(len(block)).repeat(len(phases))])
         steps.clocks[phase == "wait"] = patience(interface.latency) if done else max(interface.latency, 1)
         steps.waits = (phase == "wait") & bool(done)
         steps.activate(self.controls["start"], phase == "start")
         steps.activate(self.controls.get("reset"), False)
-        steps.activate(self.controls.get("enable"), True)
         return await self.player.play(steps, interface.clock, done), phase

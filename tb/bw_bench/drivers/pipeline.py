@@ -51,18 +51,34 @@ class PipelineDriver(Driver):
         p = self.product(response)
         wrong = due & (p.difference(seen.held[operation]) != 0)
         seen.streamed = seen.held.replaced(operation[wrong], p[wrong])
+        seen.skew[0] = any_bits(p.difference(seen.held[operation])[due & schedule.undisturbed])
         for shift in (1, -1):
             source = schedule.source(shift)
             known = due & (source > schedule.last_reset)
             seen.skew[shift] = any_bits(p[known].difference(seen.held[schedule.operation[source[known]]]))
         seen.events.update({name: int(schedule.events[name].sum()) for name in protocol_bins(self.interface)})
 
-        if flag := self.controls.get("out_valid"):
-            missed = due & ~response.shows(flag)
-            seen.lost = np.isin(np.arange(len(seen.held.value)), operation[missed])
-            seen.faults[f"{flag.port} is not active when a result is due"] += int(missed.sum())
-            if "in_valid" in self.controls:
-                stray = checked & ~due & ~response.shows(flag, active=False)
-                dropped = (schedule.last_reset >= 0) & (schedule.source() <= schedule.last_reset)
-                seen.faults[f"{flag.port} is not cleared by reset"] += int((stray & dropped).sum())
-                seen.faults[f"{flag.port} is active, or x, when no result is due"] += int((stray & ~dropped).sum())
+        if "out_valid" in self.controls:
+            self._check_valid(schedule, response, p.difference(seen.held[operation]) != 0, seen)
+
+    def _check_valid(self, schedule: Schedule, response: Response, wrong: Flags, seen: Observation) -> None:
+        """`wrong` marks the clocks at which the output is not the result of the operands that are due."""
+        flag, checked, source = self.controls["out_valid"], self._checked(schedule), schedule.source()
+        active = response.shows(flag)
+        missed = checked & schedule.due & ~active
+        seen.lost = np.isin(np.arange(len(seen.held.value)), schedule.operation[source[missed]])
+        stray = checked & ~schedule.due & ~response.shows(flag, active=False)
+        if "in_valid" not in self.controls:  # any operands count, so it is a fault only to vouch for a wrong product
+            stray &= wrong & (source >= 0)
+        dropped = (schedule.last_reset >= 0) & (source <= schedule.last_reset) & ("in_valid" in self.controls)
+        faults = {
+            "is not active when a result is due": missed,
+            "is not cleared by reset": stray & dropped,
+            "is active, or x, when no result is due": stray & ~dropped,
+        }
+        for shift, word in ((1, "early"), (-1, "late")):
+            shifted = schedule.source(shift)
+            comparable = checked & (shifted >= 0) & (schedule.last_reset < 0)
+            if (missed & comparable).any() and (active == schedule.valid[shifted])[comparable].all():
+                faults = {f"comes one clock {word}": missed | stray}
+        seen.faults.update({f"{flag.port} {fault}": int(clocks.sum()) for fault, clocks in faults.items()})

@@ -70,6 +70,11 @@ class Schedule:
         return np.asarray((source > self.last_reset) & self.valid[source])
 
     @property
+    def undisturbed(self) -> Flags:
+        """The clocks before the first bubble, stall or reset."""
+        return np.asarray(np.logical_and.accumulate(self.valid & self.enable & ~self.reset))
+
+    @property
     def events(self) -> dict[str, Flags]:
         taken = self.valid & self.enable & ~self.reset
         stall = ~self.enable & ~self.reset

@@ -23,6 +23,7 @@ class Project:
         files.defines += defines
         with scratch() as folder:
             self._outline = Outline(Library(files), folder)
+        self._where = ", ".join(map(str, paths))
         self.notes: list[str] = []
         self.top = self._named(top) if top else self._guess()
         self._assembly = assemble(self._outline, self.top)
@@ -49,7 +50,7 @@ class Project:
         used = {name for unit in self._outline.units if unit.has_ports for name in unit.uses - {unit.name}}
         roots = likely = [name for name in self._modules if name not in used]
         if not roots:
-            raise self._none("no module with ports was found")
+            raise self._none(f"no module with ports was found in {self._where}")
         if 1 < len(roots) <= _MOST_CANDIDATES:
             likely = [name for name in roots if self._may_multiply(name)]
         if len(likely) != 1:
