@@ -24,6 +24,9 @@ Term = tuple[int, tuple[int, ...]]
 Cut = tuple[int, ...]
 """Nodes whose values settle that of another node."""
 
+_WORK = 10
+"""Terms that may be made in all, for each that may be held at once."""
+
 
 class Step(NamedTuple):
     """Write `node` in terms of `leaves`; if it is the sum bit of an adder, also of that adder's `carry`."""
@@ -81,6 +84,7 @@ def remainder(
         for sign, nodes in _expand(literals):
             polynomial.add(sign * coefficient, map(variable, nodes))
 
+    work = 0
     for node, leaves, carry in steps:
         factors = polynomial.take(ranks[node])
         if not factors:
@@ -96,7 +100,8 @@ def remainder(
             part = tuple(variables[place] for place in places)
             for rest, coefficient in factors.items():
                 polynomial.add(weight * coefficient, rest + part)
-            if polynomial.size > limit:
+            work += len(factors)
+            if polynomial.size > limit or work > _WORK * limit:
                 raise StuckError
 
     left = polynomial.monomials()
