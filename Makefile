@@ -7,7 +7,8 @@ READY  := .venv/.ready
 # A variable counts only when it is given on make's command line: names such as ARCH are often set in the
 # environment for other reasons. Its value reaches bwmult as one quoted word, whatever it holds.
 VALUES   := TOP:top WIDTH:width A_WIDTH:a-width B_WIDTH:b-width P_WIDTH:p-width ARCH:arch ADDER:adder STAGES:stages \
-            VECTORS:vectors SEED:seed PAIR:pair SIM:sim JOBS:jobs SHARD:shard OUT:out TIME:time MAX_ERROR:max-error
+            VECTORS:vectors SEED:seed PAIR:pair SIM:sim JOBS:jobs SHARD:shard OUT:out TIME:time MAX_ERROR:max-error \
+            MEMORY:memory TARGET:target LIBERTY:liberty PEERS:peers
 SWITCHES := EXHAUSTIVE:exhaustive WAVES:waves JSON:json FULL:full SWEEP:sweep
 
 name   = $(firstword $(subst :, ,$1))
@@ -51,8 +52,10 @@ prove: $(READY) ## prove our core in both architectures and adders, or the desig
 synth: $(READY) ## measure area and delay beside a * b
 	@$(BIN)/bwmult synth $(FLAGS)
 
-test: lint ## run the linters and the project's tests
-	$(BIN)/pytest --numprocesses=auto --dist=worksteal
+# The synthesis flows need tools that only root can install: see .ci/run.
+test: lint ## run the linters and the tests; FULL=1 adds those of the synthesis flows
+	$(BIN)/pytest --numprocesses=auto --dist=worksteal --ignore=tests/test_rtl_lint.py \
+	    $(if $(call switch,FULL:full),,--ignore=tests/test_synth_flows.py)
 
 lint: $(READY) ## run ruff, mypy, import-linter and Verilator's lint
 	$(BIN)/ruff check .

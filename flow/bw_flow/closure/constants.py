@@ -13,29 +13,12 @@ _SECONDS = 60
 _CONFLICTS = 20_000
 
 
-class _Named(Circuit):
-    def literals(self, names: set[str]) -> dict[str, int]:
-        import re
-
-        wires = dict(self._netlist.public_wires())
-        nets = {}
-        for name in names:
-            plain = re.sub(r"genblk\d+[.]", "", name)
-            if plain in wires:
-                nets[name] = wires[plain][0]
-            elif (match := re.fullmatch(r"(.*)\[(\d+)\]", plain)) and int(match[2]) < len(wires.get(match[1], ())):
-                nets[name] = wires[match[1]][int(match[2])]
-        for net in self._fanins_first(nets.values(), set(self._values)):
-            self._evaluate(net)
-        return {name: self._values[net] for name, net in nets.items() if net not in self._unknown}
-
-
 def constant_bits(dut: Dut, names: set[str]) -> set[str]:
     """Those of `names` that hold one value for all inputs, once a pipeline has filled. In doubt, a bit is not one."""
     constant: set[str] = set()
     with suppress(BenchError):
         budget = Budget(_SECONDS)
-        circuit = _Named(dut, budget)
+        circuit = Circuit(dut, budget)
         literals = circuit.literals(names)
         filled = unroll.after(circuit, [unroll.ADVANCE] * dut.interface.latency, list(literals.values()))
         with Solver(circuit.graph, budget) as solver:

@@ -1,5 +1,6 @@
 """The gates that a design's outputs depend on, with each port in its role."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from bw_bench.design.interface import Dut, Signal, whole
@@ -65,13 +66,29 @@ class Circuit:
 
     def names(self) -> dict[int, str]:
         """For the nodes that have a name in the source, the one nearest the top module."""
-        wires = sorted(self._netlist.public_wires(), key=lambda wire: (wire[0].count("."), len(wire[0])), reverse=True)
+        bits = sorted(self._netlist.named_bits(), key=lambda bit: (bit[0].count("."), len(bit[0])), reverse=True)
         return {
-            self._values[net] >> 1: f"{name}[{net - nets.start}]" if len(nets) > 1 else name
-            for name, nets in wires
-            for net in nets
+            self._values[net] >> 1: wire if index is None else f"{wire}[{index}]"
+            for wire, index, net in bits
             if net in self._values
         }
+
+    def literals(self, names: set[str]) -> dict[str, int]:
+        """For bits of the source, such as `u_row.sum[3]`, whether an output reads them or not.
+
+        One that is not in the netlist, or that can be x, is left out.
+        """
+        known = {}
+        for wire, index, net in self._netlist.named_bits():
+            known[wire if index is None else f"{wire}[{index}]"] = net
+        nets = {}
+        for name in names:
+            plain = re.sub(r"genblk\d+[.]", "", name)
+            if (found := known.get(plain, known.get(re.sub(r"\[\d+\]$", "", plain)))) is not None:
+                nets[name] = found
+        for net in self._fanins_first(nets.values(), set(self._values)):
+            self._evaluate(net)
+        return {name: self._values[net] for name, net in nets.items() if net not in self._unknown}
 
     def _nets(self, signal: Signal) -> list[int]:
         names = yosys.port_names(self._dut.design)

@@ -56,6 +56,7 @@ class Netlist:
         """For each output of a flip-flop: its input, its clock, and whether it takes the rising edge."""
         self.causes = {UNDEFINED: "an x or z constant"}
         """Why each net with an "x" driver is unknown."""
+        self._indices: dict[str, range] = {}
         self._size = UNDEFINED + 1
         rows = (line.split() for line in lines)
         for words in rows:
@@ -81,20 +82,25 @@ class Netlist:
             with (folder / "netlist.il").open(encoding="latin-1") as lines:
                 return cls(lines, budget)
 
-    def public_wires(self) -> Iterator[tuple[str, range]]:
-        """The wires that have a name in the source."""
+    def named_bits(self) -> Iterator[tuple[str, int | None, int]]:
+        """Each bit that has a name in the source: its wire, its index as declared (None if alone), and its net."""
         for name, nets in self.wires.items():
             if name.startswith("\\") and "$" not in name:
-                yield re.sub(rf"^.{yosys.INSTANCE}[.]|^.|genblk\d+[.]", "", name), nets
+                wire = re.sub(rf"^.{yosys.INSTANCE}[.]|^.|genblk\d+[.]", "", name)
+                for index, net in zip(self._indices.get(name, range(len(nets))), nets, strict=True):
+                    yield wire, index if len(nets) > 1 else None, net
 
     def name(self, net: int) -> str:
-        named = ((name, nets) for name, nets in self.public_wires() if net in nets)
-        return next((f"bit {net - nets.start} of {name}" for name, nets in named), "an unnamed net")
+        named = (f"bit {index or 0} of {wire}" for wire, index, other in self.named_bits() if other == net)
+        return next(named, "an unnamed net")
 
     def _wire(self, name: str, options: list[str]) -> None:
         width = int(options[options.index("width") + 1]) if "width" in options else 1
         nets = self.wires[name] = range(self._size, self._size + width)
         self._size += width
+        if "offset" in options or "upto" in options:
+            lowest = int(options[options.index("offset") + 1]) if "offset" in options else 0
+            self._indices[name] = range(lowest, lowest + width)[:: -1 if "upto" in options else 1]
         if "input" in options:
             for net in nets:
                 self._drive(net, ("x", ()))
