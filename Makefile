@@ -8,8 +8,8 @@ READY  := .venv/.ready
 # environment for other reasons. Its value reaches bwmult as one quoted word, whatever it holds.
 VALUES   := TOP:top WIDTH:width A_WIDTH:a-width B_WIDTH:b-width P_WIDTH:p-width ARCH:arch ADDER:adder STAGES:stages \
             VECTORS:vectors SEED:seed PAIR:pair SIM:sim JOBS:jobs SHARD:shard OUT:out TIME:time MAX_ERROR:max-error \
-            MEMORY:memory TARGET:target LIBERTY:liberty PEERS:peers
-SWITCHES := EXHAUSTIVE:exhaustive WAVES:waves JSON:json FULL:full SWEEP:sweep
+            MEMORY:memory TARGET:target LIBERTY:liberty PEERS:peers DRIVER:driver LOAD:load SEEDS:seeds
+SWITCHES := EXHAUSTIVE:exhaustive WAVES:waves JSON:json FULL:full SWEEP:sweep TIE_OFF:tie-off
 
 name   = $(firstword $(subst :, ,$1))
 flag   = --$(lastword $(subst :, ,$1))

@@ -1,5 +1,6 @@
 """Flags that several commands share."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -44,6 +45,24 @@ sim_option = click.option(
 jobs_option = click.option(
     "--jobs", type=click.IntRange(1, 1024), default=cores, help="Processes at once.  [default: all cores]"
 )
+
+
+def time_option(default: float | None, text: str) -> Callable[[F], F]:
+    def finite(_context: click.Context, _option: click.Parameter, seconds: float | None) -> float | None:
+        if seconds is not None and not 0 < seconds < math.inf:
+            raise click.BadParameter(f"{seconds} is not a number of seconds above 0")
+        return seconds
+
+    return click.option(
+        "--time",
+        "seconds",
+        type=float,
+        default=default,
+        show_default=True,
+        metavar="SECONDS",
+        callback=finite,
+        help=text,
+    )
 
 
 def out_option(default: str | None = None) -> Callable[[F], F]:

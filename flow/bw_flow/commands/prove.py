@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from bw_bench.files import make_folder
-from bw_flow.commands.options import json_option, out_option
+from bw_flow.commands.options import json_option, out_option, time_option
 from bw_flow.commands.output import deliver, say
 from bw_flow.commands.selection import chosen_duts, design_options
 from bw_flow.prove.prover import DEFAULT_MEGABYTES, DEFAULT_SECONDS, prove
@@ -15,15 +15,7 @@ from bw_flow.views import terminal
 
 @click.command("prove")
 @design_options
-@click.option(
-    "--time",
-    "seconds",
-    type=click.FloatRange(0, min_open=True),
-    default=DEFAULT_SECONDS,
-    show_default=True,
-    metavar="SECONDS",
-    help="Give up on a design after this long.",
-)
+@time_option(DEFAULT_SECONDS, "Give up on a design after this long.")
 @click.option(
     "--memory",
     "megabytes",

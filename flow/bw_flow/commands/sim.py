@@ -14,7 +14,7 @@ from bw_bench.files import make_folder
 from bw_bench.result import Result
 from bw_bench.runner import Settings
 from bw_flow import store
-from bw_flow.commands.options import jobs_option, json_option, out_option, sim_option
+from bw_flow.commands.options import jobs_option, json_option, out_option, sim_option, time_option
 from bw_flow.commands.output import deliver, say
 from bw_flow.commands.selection import chosen_duts, design_options, user_design
 from bw_flow.commands.stimulus import chosen_plan, stimulus_options
@@ -40,12 +40,7 @@ def _shard(_context: click.Context, _option: click.Parameter, text: str) -> tupl
 )
 @stimulus_options
 @click.option("--pair", multiple=True, metavar="A,B[,C]", help="Compare just these operands.")
-@click.option(
-    "--time",
-    "seconds",
-    type=click.FloatRange(0, min_open=True),
-    help=f"Stop comparing after this many seconds.  [default: {DEFAULT_SECONDS:.0f}, unless you set how much to run]",
-)
+@time_option(None, f"Stop comparing after this long.  [default: {DEFAULT_SECONDS:.0f}, unless you set how much to run]")
 @click.option("--shard", default="1/1", metavar="K/N", callback=_shard, help="Run the Kth of N parts; see merge.")
 @sim_option
 @click.option("--waves", is_flag=True, envvar="WAVES", help="Write a waveform.")

@@ -9,7 +9,7 @@ import msgspec
 
 from bw_bench.errors import BenchError
 from bw_bench.files import make_folder, write_atomically
-from bw_flow.commands.options import chosen_cores, core_options, json_option, out_option
+from bw_flow.commands.options import chosen_cores, core_options, json_option, out_option, time_option
 from bw_flow.commands.output import say
 from bw_flow.summary import EXIT_STATUS
 from bw_flow.synth import contenders, plot, table
@@ -48,15 +48,7 @@ _TARGET_OF = {"liberty": "cells", "driver": "cells", "load": "cells", "seeds": "
     help="Every way in which Yosys can build *, or only its default.",
 )
 @click.option("--tie-off", is_flag=True, help="Beside bw_mult, also bw_mult_add with its signs and addend tied off.")
-@click.option(
-    "--time",
-    "seconds",
-    type=click.FloatRange(0, min_open=True),
-    default=DEFAULT_SECONDS,
-    show_default=True,
-    metavar="SECONDS",
-    help="Give up on one run of a tool after this long.",
-)
+@time_option(DEFAULT_SECONDS, "Give up on one run of a tool after this long.")
 @out_option("build/synth")
 @json_option
 def command(target: str, peers: str, tie_off: bool, seconds: float, out: Path, as_json: bool, **flags: Any) -> int:
@@ -67,8 +59,8 @@ def command(target: str, peers: str, tie_off: bool, seconds: float, out: Path, a
     for name, owner in _TARGET_OF.items():
         if flags[name] is not None and owner != target:
             raise BenchError(f"--{name} is for --target {owner}")
-    if math.isnan(seconds) or math.isnan(flags["load"] or 0):
-        raise BenchError("--time and --load must be numbers")
+    if math.isnan(flags["load"] or 0):
+        raise BenchError("--load must be a number")
     cores = chosen_cores(flags | {"adder": flags["adder"] or ("INFERRED,PREFIX" if target == "cells" else None)})
     if tie_off and cores[0].top != "bw_mult":
         raise BenchError(f"--tie-off compares with bw_mult, not with {cores[0].top}")

@@ -46,21 +46,12 @@ class Circuit:
         }
         observed = product + [net for net, _ in flags.values()]
         done = set(values)
-        flops = []
-        for net in self._fanins_first(observed, done):
-            if net in netlist.flops:
-                self._check_clock(net)
-                flops.append(net)
-                observed.append(netlist.flops[net][0])  # the walk takes this up too
-                values[net] = graph.input()
-            else:
-                self._evaluate(net)
+        self._build(observed, done)
         for _ in self._fanins_first(netlist.drivers, done):
             pass  # a loop that no output reads can still hang a simulator
 
         self.p = [values[net] for net in product]
         self.controls |= {role: values[net] ^ (not active) for role, (net, active) in flags.items()}
-        self.registers = {values[net] >> 1: values[netlist.flops[net][0]] for net in flops}
         self.unknown = graph.any(self._unknown.get(net, FALSE) for net in observed)
         """True when an x reaches an output or a flip-flop."""
 
@@ -86,9 +77,22 @@ class Circuit:
             plain = re.sub(r"genblk\d+[.]", "", name)
             if (found := known.get(plain, known.get(re.sub(r"\[\d+\]$", "", plain)))) is not None:
                 nets[name] = found
-        for net in self._fanins_first(nets.values(), set(self._values)):
-            self._evaluate(net)
+        self._build(list(nets.values()), set(self._values))
         return {name: self._values[net] for name, net in nets.items() if net not in self._unknown}
+
+    def _build(self, observed: list[int], done: set[int]) -> None:
+        """Give values to `observed` and all behind it. The inputs of the flip-flops on the way join `observed`."""
+        flops = self._netlist.flops
+        found = []
+        for net in self._fanins_first(observed, done):
+            if net in flops:
+                self._check_clock(net)
+                found.append(net)
+                observed.append(flops[net][0])  # the walk takes this up too
+                self._values[net] = self.graph.input()
+            else:
+                self._evaluate(net)
+        self.registers |= {self._values[net] >> 1: self._values[flops[net][0]] for net in found}
 
     def _nets(self, signal: Signal) -> list[int]:
         names = yosys.port_names(self._dut.design)

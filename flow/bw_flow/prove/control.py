@@ -19,9 +19,12 @@ def control_faults(circuit: Circuit, interface: Interface) -> Iterator[tuple[str
         state = [2 * node for node in circuit.registers] + circuit.p + valid
         stalled = after(circuit, [{"enable": FALSE, "reset": FALSE}], state)
         yield "a stall changes a register or an output", graph.differ(state, stalled)
-    if valid and "in_valid" in controls:
+    if valid:
         late = after(circuit, [ADVANCE] * latency, valid)
-        yield f"out_valid is not in_valid delayed by {latency} edges", graph.differ(late, [controls["in_valid"]])
+        if "in_valid" in controls:
+            yield f"out_valid is not in_valid delayed by {latency} edges", graph.differ(late, [controls["in_valid"]])
+        else:
+            yield f"out_valid is not active after {latency} edges", late[0] ^ 1
     if interface.strict:
         for edges in range(latency):
             flushed = after(circuit, [{"reset": TRUE}, *[ADVANCE] * edges], valid)

@@ -4,7 +4,7 @@ import shlex
 from dataclasses import dataclass
 from typing import Literal
 
-from bw_bench.design.core import MODULES
+from bw_bench.design.core import Core
 from bw_bench.design.interface import Dut
 from bw_bench.errors import BenchError, CompileError, TimeLimitError
 from bw_bench.stimulus.plan import Plan
@@ -14,9 +14,10 @@ from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.rtlil import NetlistError
 from bw_flow.netlist.sat import Solver
 from bw_flow.netlist.vectors import operation_at
-from bw_flow.prove.claim import claim_of
+from bw_flow.prove.claim import claim_of, notes_on
 from bw_flow.prove.control import control_faults
 from bw_flow.prove.goal import Goal
+from bw_flow.prove.hazards import first_hazard
 from bw_flow.prove.result import Proof
 from bw_flow.prove.search import Search
 from bw_flow.simulate import simulate
@@ -43,17 +44,23 @@ def prove(dut: Dut, seconds: float = DEFAULT_SECONDS, megabytes: float = DEFAULT
     tools.require("yosys")  # a fetch does not count as time spent
     budget = Budget(seconds, megabytes)
     judgement = judge(dut, budget)
+    # The regression compares our own RTL with the simulator. Any other text must be shown to mean what Yosys read.
+    foreign = dut.design.digest != Core().dut().design.digest
+    if judgement.verdict == "proven" and foreign and (hazard := first_hazard(dut.design)):
+        judgement = Judgement("unsupported", f"the netlist is right, but may not be what simulates: {hazard}")
     proof = Proof(
         label=dut.label,
         verdict="proven" if judgement.verdict == "proven" else "unknown",
-        claim=claim_of(dut.interface),
+        claim=claim_of(dut),
+        found=list(dut.interface.found),
+        notes=notes_on(dut),
         reason=judgement.reason,
         method=judgement.method,
         gates=judgement.gates,
         seconds=0,
         replay=shlex.join(["bwmult", "prove", *dut.arguments]),
     )
-    _replay(dut, judgement, proof)
+    _replay(dut, judgement, proof, foreign)
     proof.seconds = round(budget.spent, 2)
     return proof
 
@@ -89,13 +96,12 @@ def _check_x_and_control(circuit: Circuit, dut: Dut, budget: Budget) -> Judgemen
     return None
 
 
-def _replay(dut: Dut, judgement: Judgement, proof: Proof) -> None:
+def _replay(dut: Dut, judgement: Judgement, proof: Proof, foreign: bool) -> None:
     """Turn `proof` into a failure if Icarus shows one."""
     shape = dut.interface.shape
     plans = [Plan.of_list(shape, [judgement.operation])] if judgement.operation else []
-    # A short run shows faults that need more than one operation. It also guards against source text that means one
-    # thing to Yosys and another to a simulator, which the regression does for our own cores.
-    if judgement.verdict in ("suspect", "unsupported") or (proof.verdict == "proven" and dut.design.top not in MODULES):
+    # A short run shows faults that need more than one operation, and is a second guard on foreign text.
+    if judgement.verdict in ("suspect", "unsupported") or (proof.verdict == "proven" and foreign):
         plans.append(Plan.of(shape, _SHORT_RUN))
     for plan in plans:
         try:

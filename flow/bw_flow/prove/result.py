@@ -13,6 +13,9 @@ class Proof(Struct, kw_only=True):
     verdict: Literal["proven", "fail", "unknown"]
     claim: str
     """What exactly is proven, or would have been."""
+    found: list[str] = []
+    """The ports, if they had to be worked out."""
+    notes: list[str] = []
     reason: str = ""
     """Why the verdict is "fail" or "unknown"."""
     method: str = ""

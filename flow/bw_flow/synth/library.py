@@ -40,6 +40,12 @@ class Library:
         cells = [name.decode() for name in re.findall(rb'\bcell\s*\(\s*"?(\w+)"?\s*\)', text)]
         if not cells or not re.search(rb"\blibrary\s*\(", text):
             raise BenchError(f"{path} is not a Liberty file: it has no library with cells")
+        code = re.sub(rb'"(?:\\.|[^"\\])*"|/\*.*?\*/', b"", text, flags=re.DOTALL)
+        if code.count(b"{") != code.count(b"}"):
+            raise BenchError(f"{path} is incomplete: its braces do not match")
+        bodies = re.split(rb'\bcell\s*\(\s*"?\w+"?\s*\)', text)[1:]
+        if sizeless := [name for name, body in zip(cells, bodies, strict=True) if not re.search(rb"\barea\s*:", body)]:
+            raise BenchError(f"{path} gives no area for {', '.join(sizeless[:6])}, which would count as zero")
         driver = driver or DEFAULT_DRIVER
         if driver not in cells:
             examples = ([name for name in cells if "inv" in name.lower()] or cells)[:4]

@@ -18,6 +18,8 @@ def render(comparison: Comparison) -> str:
         "",
         f"Ratios are to plain {rows[0].name}." + " Each figure is the better of two ABC scripts." * (not ice40),
     ]
+    if "STAGES" in comparison.title:
+        lines.append("The peers have all their registers at the output: nothing is retimed.")
     for row in rows:
         lines += [f"{row.name}: the {script} script ran out of time (--time sets it)." for script in row.unfinished]
     wrong = [

@@ -51,7 +51,10 @@ def run_text(run: Result) -> str:
 
 
 def proof_text(proof: Proof) -> str:
-    lines = _failures(proof.failures) + _field("Claim", proof.claim) + _field("Reason", proof.reason)
+    lines = _field("Found", ", ".join(proof.found)) + _failures(proof.failures)
+    lines += _field("Claim", proof.claim) + _field("Reason", proof.reason)
+    for note in proof.notes:
+        lines += _field("Note", note)
     lines += _field("Replay", proof.replay if proof.verdict == "fail" else None)
     return _block(
         proof.verdict, f"{proof.label} ({', '.join(filter(None, [proof.method, f'{proof.seconds:.1f} s']))})", lines

@@ -9,12 +9,10 @@ from pyslang import ast
 
 from bw_bench.design.model import Design, Port
 from bw_bench.errors import BenchError
-from bw_bench.files import scratch
 from bw_bench.reader import slang
 from bw_bench.reader.assemble import Assembly
 
 MAX_PORT_BITS = 4096
-_LENIENT = ("AllowUseBeforeDeclare", "AllowMergingAnsiPorts", "AllowHierarchicalConst", "RelaxEnumConversions")
 _UNITS = ("fs", "ps", "ns", "us", "ms", "s")
 
 
@@ -39,20 +37,7 @@ def elaborate(assembly: Assembly, top: str, parameters: dict[str, str]) -> Elabo
     design = Design(top, assembly.sources, (), parameters)
     for name in (top, *parameters):
         _check_name(name)
-    with scratch() as folder:
-        tree = slang.parse(folder, design.stage(folder))
-    if errors := slang.errors(tree.diagnostics):
-        raise BenchError(slang.describe(tree, errors, design.sources))
-
-    options = ast.CompilationOptions()
-    options.topModules = {top}
-    options.defaultTimeScale = pyslang.TimeScale.fromString("1ns/1ps")
-    options.maxConstexprSteps = 50_000_000
-    options.paramOverrides = [f"{name}={value}" for name, value in parameters.items()]
-    for flag in _LENIENT:
-        options.flags |= getattr(ast.CompilationFlags, flag)
-    compilation = ast.Compilation(pyslang.Bag([options]))
-    compilation.addSyntaxTree(tree)
+    tree, compilation = slang.compile_design(design)
     instances = compilation.getRoot().topInstances
     errors = slang.errors(compilation.getAllDiagnostics())
     doubts = slang.describe(tree, errors, design.sources)

@@ -5,10 +5,15 @@ from pathlib import Path
 from typing import Any
 
 import pyslang
+from pyslang import ast
 from pyslang.parsing import PreprocessorOptions
 from pyslang.syntax import SyntaxTree
 
-from bw_bench.design.model import Source, restore_names
+from bw_bench.design.model import Design, Source, restore_names
+from bw_bench.errors import BenchError
+from bw_bench.files import scratch
+
+_LENIENT = ("AllowUseBeforeDeclare", "AllowMergingAnsiPorts", "AllowHierarchicalConst", "RelaxEnumConversions")
 
 
 def parse(folder: Path, names: list[str], verilog_2005: bool = False) -> SyntaxTree:
@@ -31,17 +36,37 @@ def errors(diagnostics: Iterable[Any]) -> list[Any]:
     return [diagnostic for diagnostic in diagnostics if diagnostic.isError()]
 
 
+def where(tree: SyntaxTree, location: Any, sources: tuple[Source, ...]) -> str:
+    """file:line, under the user's name for the file."""
+    name, offset = place(tree, location)
+    line = next((source.text for source in sources if source.name == name), "").count("\n", 0, offset) + 1
+    return f"{restore_names(name, sources)}:{line}"
+
+
 def describe(tree: SyntaxTree, diagnostics: list[Any], sources: tuple[Source, ...]) -> str:
     """The first few errors, each as file:line: cause."""
-    manager = tree.sourceManager
-    engine = pyslang.DiagnosticEngine(manager)
-    texts = {source.name: source.text for source in sources}
+    engine = pyslang.DiagnosticEngine(tree.sourceManager)
     lines = []
     for diagnostic in diagnostics:
-        where = ""
-        if diagnostic.location and diagnostic.location != pyslang.SourceLocation.NoLocation:
-            name, offset = place(tree, diagnostic.location)
-            line = texts.get(name, "").count("\n", 0, offset) + 1
-            where = f"{restore_names(name, sources)}:{line}: "
-        lines.append(where + engine.formatMessage(diagnostic))
+        located = diagnostic.location and diagnostic.location != pyslang.SourceLocation.NoLocation
+        prefix = f"{where(tree, diagnostic.location, sources)}: " if located else ""
+        lines.append(prefix + engine.formatMessage(diagnostic))
     return "\n".join(list(dict.fromkeys(lines))[:5])
+
+
+def compile_design(design: Design) -> tuple[SyntaxTree, ast.Compilation]:
+    """A syntax error is raised. Other errors are in the compilation."""
+    with scratch() as folder:
+        tree = parse(folder, design.stage(folder))
+    if found := errors(tree.diagnostics):
+        raise BenchError(describe(tree, found, design.sources))
+    options = ast.CompilationOptions()
+    options.topModules = {design.top}
+    options.defaultTimeScale = pyslang.TimeScale.fromString("1ns/1ps")
+    options.maxConstexprSteps = 50_000_000
+    options.paramOverrides = [f"{name}={value}" for name, value in design.parameters.items()]
+    for flag in _LENIENT:
+        options.flags |= getattr(ast.CompilationFlags, flag)
+    compilation = ast.Compilation(pyslang.Bag([options]))
+    compilation.addSyntaxTree(tree)
+    return tree, compilation

@@ -18,7 +18,8 @@ def corners(width: int) -> list[int]:
 
 def one_hot_pairs(shape: Shape) -> list[tuple[int, int]]:
     """Zero and each one-hot value against the same: together they weigh every cell of the matrix."""
-    return list(product(*([0] + [1 << k for k in range(width)] for width in (shape.a_width, shape.b_width))))
+    a, b = ([0] + [1 << k for k in range(width)] for width in (shape.a_width, shape.b_width))
+    return list(product(a, b))
 
 
 def directed(shape: Shape) -> Operations:
@@ -86,7 +87,7 @@ def random_operations(shape: Shape, key: list[int], count: int) -> Operations:
     pairs = [family(draw, shape.a_width, shape.b_width) for family in FAMILIES]
     a, b = (np.stack(side, axis=1).ravel()[:count] for side in zip(*pairs, strict=True))
     draw.count = count
-    others = {name: draw.bits(1) for name in ("a_signed", "b_signed") if name in shape.inputs}
+    others: dict[str, Words] = {name: draw.bits(1) for name in ("a_signed", "b_signed") if name in shape.inputs}
     if shape.addend:
         # An addend that cancels the product leaves only the runs, so carries travel through all of the sum.
         cancelling = runs(draw, shape.p_width) - shape.expected(shape.operations(a, b, **others))

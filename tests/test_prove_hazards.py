@@ -1,0 +1,71 @@
+"""Designs whose netlist is right while their simulation is wrong at one pair. None may be called proven."""
+
+import re
+
+import pytest
+
+TEMPLATE = """module {name} (input signed [11:0] a, b, output [23:0] p);
+  wire rare = a == 1443 && b == 711;
+  wire [23:0] q = a * b;
+  {body}
+endmodule
+module sub (input [23:0] d, output [23:0] o); reg k = 0; assign o = d ^ k; endmodule
+"""
+TABLE = "wire [23:0] t[0:1]; assign t[0] = q, t[1] = q;"
+SPLIT = "wire [23:0] k = rare ? 0 : q, z = q - k;"
+
+HAZARDS = {
+    "index too wide": (f"{TABLE} assign p = t[{{rare, a[0]}}];", "array's index"),
+    "index negative": (f"{TABLE} integer i; always @* i = rare ? -2 : 0; assign p = t[i];", "array's index"),
+    "write into an instance": ("sub u (q, p); always @* u.k = rare;", "inside another instance"),
+    "sensitivity list": (f"{SPLIT} reg [23:0] r = 0; always @(z[23]) r = z; assign p = k + r;", "list lacks z"),
+    "function reads a net": (
+        f"{SPLIT} function [23:0] f(input x); f = rare ? q : 0; endfunction assign p = k + f(a === 12'bx);",
+        "reads .* which is not one of its arguments",
+    ),
+    "initial waits": ("reg [23:0] r; always @* r = q; assign p = r; initial begin wait (rare); r = 0; end", "waits"),
+    "text for Yosys": ("\n`ifdef YOSYS\nassign p = q;\n`else\nassign p = q ^ rare;\n`endif", "only Yosys"),
+}
+
+
+@pytest.mark.parametrize("name", HAZARDS)
+def test_a_right_netlist_of_wrong_source_is_no_proof(bwmult, sim, write, name):
+    body, reason = HAZARDS[name]
+    design = write(TEMPLATE.format(name="m", body=body))
+    assert sim(design, "--top=m", "--pair=1,1", "--pair=1443,711").status == 1
+    proof = bwmult("prove", design, "--top=m", "--json")
+    assert proof.json["verdict"] != "proven"
+    assert re.search(reason, proof.json["reason"])
+
+
+def test_the_safe_forms_of_the_same_are_proven(bwmult, write):
+    body = f"""{TABLE} reg [23:0] r; integer i; wire s = a[0];
+               always @(q or s or t[0] or t[1]) for (i = 0; i < 24; i = i + 1) r[i] = q[i];
+               assign p = t[s] & r;"""
+    assert bwmult("prove", write(TEMPLATE.format(name="m", body=body)), "--top=m").status == 0
+
+
+def test_our_modules_name_earns_no_trust(bwmult, write):
+    design = write(TEMPLATE.format(name="bw_mult", body="reg [23:0] r; always @(a) r = a * b; assign p = r;"))
+    assert bwmult("prove", design, "--top=bw_mult").status == 1
+
+
+def test_out_valid_is_proven_even_without_in_valid(bwmult, write):
+    text = """module m (input clk, input signed [11:0] a, b, output reg out_valid, output reg [23:0] p);
+                always @(posedge clk) begin p <= a * b; out_valid <= {}; end
+              endmodule"""
+    assert bwmult("prove", write(text.format("1"))).status == 0
+    assert bwmult("prove", write(text.format("a != 1443 || b != 711"))).status == 1
+
+
+def test_a_proof_names_what_it_held_constant_or_did_not_read(bwmult, write):
+    design = write(
+        """module m (input [7:0] mode, input signed [11:0] a, b, output [23:0] p);
+           `ifndef SYNTHESIS
+             assign p = mode == 90 ? 0 : a * b;
+           `endif
+           endmodule"""
+    )
+    proof = bwmult("prove", design, "--json").json
+    assert (proof["verdict"], proof["claim"].endswith("with mode = 0.")) == ("proven", True)
+    assert ["Held at a guess" in proof["notes"][0], "differently in synthesis" in proof["notes"][1]] == [True, True]
