@@ -89,6 +89,14 @@ def test_the_plain_example_passes_and_can_fail(planted, tmp_path):
     assert "1 failed" in run(sys.executable, "-m", "pytest", "examples/plain", cwd=tmp_path, PATH=path).stdout
 
 
+def test_a_closed_pipe_is_not_a_wrong_design():
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([Path(sys.executable).with_name("bwmult"), "explain", "1", "1"], stdout=writer, check=False)
+    os.close(writer)
+    assert done.returncode == 141
+
+
 @pytest.fixture
 def old_icarus(write, monkeypatch):
     """Only Icarus 10 is on PATH."""

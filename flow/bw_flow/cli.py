@@ -44,6 +44,8 @@ def main(arguments: list[str] | None = None) -> int:
     except click.Abort:
         click.echo("Interrupted.", err=True)
         return 130
+    except SystemExit:  # click exits with 1 when our reader has gone, and 1 would say that the design is wrong
+        return 128 + signal.SIGPIPE
     except click.ClickException as error:
         error.show()
         message = error.format_message()

@@ -43,7 +43,7 @@ _PROVEN = (
 
 def _vectors(m: int, n: int, scale: int) -> int:
     """Fewer for a larger matrix, so that each case takes a few seconds."""
-    return scale * min(8192, max(512, (1 << 21) // (m * n)))
+    return scale * min(1 << 15, max(2048, (1 << 23) // (m * n)))
 
 
 def cases(full: bool) -> list[Case]:
