@@ -1,7 +1,7 @@
 """Vectors per second of the bench and of its peers, all at 16x16.
 
-Each rate comes from a long run less a short one, each the quickest of three, which leaves start-up out.
-Per-core rates use CPU time.
+Each rate comes from a long run less a short one, which leaves start-up out. Per-core rates use CPU time.
+A shared machine's speed drifts, so the two sides take turns, and the round with the median ratio is shown.
 """
 
 import os
@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from cocotb_test.simulator import Icarus
@@ -30,10 +31,11 @@ from bw_flow.user_design import UserDesign
 HERE = Path(__file__).parent
 PEERS = HERE / "peers.v"
 ARRAY, TREE = (Core(a_width=16, b_width=16, arch=arch) for arch in ("ARRAY", "TREE"))
-REPEATS = 3
+ROUNDS = 3
 
 Work = Callable[[int], None]
 """Compares that many vectors."""
+Measure = Callable[[], float]
 
 
 def _cpu() -> float:
@@ -46,11 +48,16 @@ def _rate(work: Work, long: int, short: int, clock: Callable[[], float] = _cpu) 
         work(count)
         return clock() - began
 
-    return (long - short) / (min(map(seconds, [long] * REPEATS)) - min(map(seconds, [short] * REPEATS)))
+    return (long - short) / (seconds(long) - seconds(short))
 
 
-def _show(what: str, ours: float, peer: float, target: str = "", unit: str = "a second") -> None:
-    print(f"{what:<62}{ours / peer:7.2f}x  {target:<14}({ours:,.0f} against {peer:,.0f} {unit})")
+def _compare(
+    what: str, ours: Measure, peer: Measure, target: str = "", unit: str = "a second", rounds: int = ROUNDS
+) -> None:
+    pairs = sorted(((ours(), peer()) for _ in range(rounds)), key=lambda pair: pair[0] / pair[1])
+    low, middle, high = (pairs[k][0] / pairs[k][1] for k in (0, rounds // 2, -1))
+    figures = "{:,.0f} against {:,.0f}".format(*pairs[rounds // 2])
+    print(f"{what:<58}{middle:7.2f}x  {target:<13}({low:.2f} to {high:.2f}; {figures} {unit})")
 
 
 def _quietly(*command: str | Path, cwd: Path, env: dict[str, str] | None = None) -> None:
@@ -115,14 +122,19 @@ def _pure_verilog(core: Core, plan: Plan) -> float:
 def icarus() -> None:
     os.environ["PATH"] = f"{tools.require('iverilog').parent}{os.pathsep}{os.environ['PATH']}"
     star = UserDesign([PEERS], "star").dut()
-    ours = _bench(star, Plan.of(ARRAY.shape, 1 << 20))
-    _show("a * b: our bench against the plain cocotb loop", ours, _plain_cocotb("star", 100_000), "at least 4")
+    _compare(
+        "a * b: our bench against the plain cocotb loop",
+        partial(_bench, star, Plan.of(ARRAY.shape, 1 << 19)),
+        partial(_plain_cocotb, "star", 150_000),
+        "at least 4",
+        rounds=7,
+    )
+    plan = Plan.of(ARRAY.shape)
     for core in (TREE, ARRAY):
-        plan = Plan.of(core.shape, 1 << 16 if core is TREE else 1 << 17)
-        ours = _bench(core.dut(), plan)
-        _show(f"{core.arch}: our bench against pure Verilog", ours, _pure_verilog(core, plan), "at least 0.8")
-    peer = _plain_cocotb("cell_array", 5000)
-    _show("ARRAY in our bench against full adders in the plain loop", ours, peer, "at least 10")
+        ours, peer = partial(_bench, core.dut(), plan), partial(_pure_verilog, core, plan)
+        _compare(f"{core.arch}: our bench against pure Verilog", ours, peer, "at least 0.8")
+    peer = partial(_plain_cocotb, "cell_array", 5000)
+    _compare("ARRAY in our bench against full adders in the plain loop", ours, peer, "at least 10")
 
 
 def _peak_megabytes(vectors: int) -> float:
@@ -136,12 +148,11 @@ def _peak_megabytes(vectors: int) -> float:
 
 
 def scaling() -> None:
-    dut, plan = ARRAY.dut(), Plan.of(ARRAY.shape, 1 << 18)
-    one, two = (_bench(dut, plan, jobs=jobs, clock=time.monotonic) for jobs in (1, 2))
-    _show("ARRAY: two cores against one", two, one, "at least 1.7")
-    for count in (100_000, 1_000_000):
-        what = f"peak memory: {10 * count:,} vectors against {count:,}"
-        _show(what, _peak_megabytes(10 * count), _peak_megabytes(count), "at most 1.2", "MB")
+    plan = Plan.of(ARRAY.shape, 1 << 17)
+    two, one = (partial(_bench, ARRAY.dut(), plan, jobs=jobs, clock=time.monotonic) for jobs in (2, 1))
+    _compare("ARRAY: two cores against one", two, one, "at least 1.7")
+    many, few = (partial(_peak_megabytes, count) for count in (2_000_000, 200_000))
+    _compare("peak memory: 2,000,000 vectors against 200,000", many, few, "at most 1.2", "MB", rounds=1)
 
 
 def _plain_cpp() -> float:
@@ -160,6 +171,6 @@ def _plain_cpp() -> float:
 
 def verilator() -> None:
     dut, plan = ARRAY.dut(), Plan.of(ARRAY.shape, exhaustive=True)
-    fast = _bench(dut, plan, "verilator", blocks=256)
-    _show("ARRAY, part of all 2^32: Verilator against Icarus", fast, _bench(dut, plan, blocks=3), "at least 80")
-    _show("the same: Verilator in our bench against a plain C++ loop", fast, _plain_cpp())
+    fast, slow = partial(_bench, dut, plan, "verilator", blocks=256), partial(_bench, dut, plan, blocks=2)
+    _compare("ARRAY, part of all 2^32: Verilator against Icarus", fast, slow, "at least 80", rounds=1)
+    _compare("the same: Verilator in our bench against a plain C++ loop", fast, _plain_cpp, rounds=1)

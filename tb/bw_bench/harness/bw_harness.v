@@ -52,9 +52,11 @@ module bw_harness #(
     $fclose(file);
 
     if (clock_bit < 0) begin
-      for (step = 0; step < steps; step = step + 1'b1) begin
+      step = 0;
+      repeat (steps) begin  // reads fewer variables than a for loop, and each read costs Icarus dearly
         inputs = stimulus[step];
         #SETTLE response[step] = outputs;
+        step = step + 1'b1;
       end
     end else begin
       // Inputs change while the clock is idle, and outputs are sampled before it moves, so nothing races an edge.

@@ -101,7 +101,7 @@ class Player:
         return data
 
     def _text(self, kind: str) -> bytes:
-        return _ADDRESS_COMMENT.sub(b"", self._take(kind))
+        return _ADDRESS_COMMENT.sub(b"", self._take(kind)).replace(b"\n", b"")
 
     def _outputs(self, count: int) -> tuple[Bytes, Bytes]:
         """The value and the unknown bits of the output bus, for each vector."""
@@ -110,6 +110,7 @@ class Player:
             words = np.frombuffer(self._take("response"), f"V{size}").reshape(-1, lanes)[:, ::-1]
             value = np.ascontiguousarray(words).view(np.uint8).reshape(count, size)
             return value, np.zeros_like(value)
-        text = np.frombuffer(self._text("response"), np.uint8).reshape(count, 8 * size + 1)[:, :-1]
+        text = np.frombuffer(self._text("response"), np.uint8)
         x, z = text == ord("x"), text == ord("z")
-        return np.packbits((text == ord("1")) | x, axis=1)[:, ::-1], np.packbits(x | z, axis=1)[:, ::-1]
+        value, unknown = (np.packbits(bits).reshape(count, size)[:, ::-1] for bits in ((text == ord("1")) | x, x | z))
+        return value, unknown

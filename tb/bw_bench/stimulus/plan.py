@@ -49,8 +49,9 @@ class Plan(Struct, frozen=True):
 
     @property
     def block_size(self) -> int:
-        """About 256 blocks a run: enough to share out, and to stop a slow design on time."""
-        return min(max(1 << (self.total // 256).bit_length() >> 1, 32), 1 << 16)
+        """Small enough to share out and to stop a slow design on time. A long run has fewer, since each has a cost."""
+        blocks = 256 if self.total <= DEFAULT_VECTORS else 64
+        return min(max(1 << (self.total // blocks).bit_length() >> 1, 32), 1 << 16)
 
     @property
     def blocks(self) -> int:
