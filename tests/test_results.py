@@ -110,8 +110,8 @@ def test_the_report_lists_holes(sim, tmp_path):
 
 def test_a_time_budget_says_how_much_was_covered(sim):
     run = sim("--exhaustive", "--time=0.001")
-    assert (run.status, run.json["exhaustive"], run.json["vectors"]) == (0, False, 256)
-    assert "Only 256 of 65,536 planned vectors" in run.err
+    assert (run.status, run.json["exhaustive"], run.json["vectors"]) == (0, False, 512)
+    assert "Only 512 of 65,536 planned vectors" in run.err
     assert run.json["coverage"]["bins"]["class of a x class of b"]["min x min"] == 1
 
 

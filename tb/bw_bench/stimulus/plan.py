@@ -50,7 +50,7 @@ class Plan(Struct, frozen=True):
     @property
     def block_size(self) -> int:
         """Small enough to share out and to stop a slow design on time. A long run has fewer, since each has a cost."""
-        blocks = 256 if self.total <= DEFAULT_VECTORS else 64
+        blocks = 128 if self.total <= DEFAULT_VECTORS else 64
         return min(max(1 << (self.total // blocks).bit_length() >> 1, 32), 1 << 16)
 
     @property
