@@ -36,7 +36,7 @@ def test_a_new_width_is_a_new_build(sim, tmp_path):
 )
 def test_a_parameter_that_did_not_take_effect_is_an_error(parameters):
     dut = Core(a_width=4, b_width=4).dut()
-    with pytest.raises(BenchError, match=r"expects 3 bits|WIDHT|ARCH_must_be"):
+    with pytest.raises(BenchError, match=r"expects 3 bit|WIDHT|ARCH_must_be"):
         simulate(
             replace(dut, design=replace(dut.design, parameters=parameters)), Plan.of(dut.interface.shape), sim="icarus"
         )
