@@ -44,10 +44,7 @@ def port_names(design: Design) -> dict[str, str]:
 def wrapper(design: Design) -> str:
     """The module `TOP`, with the design's ports."""
     names = [f"\\{name} " for name in port_names(design).values()]
-    ports = ", ".join(
-        f"{'input' if port.is_input else 'output'} wire [{port.width - 1}:0] {name}"
-        for port, name in zip(design.ports, names, strict=True)
-    )
+    ports = ", ".join(port.declaration(name) for port, name in zip(design.ports, names, strict=True))
     return f"module {TOP} ({ports});\n  {design.instance(INSTANCE, names)}\nendmodule\n"
 
 

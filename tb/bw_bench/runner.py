@@ -132,7 +132,7 @@ def _diagnose(built: Build, dut: Dut, evidence: Evidence, jobs: int) -> list[Fin
 
     def right_alone(operation: Operations) -> bool:
         shape = dut.interface.shape
-        alone = Plan.of_list(shape, [{name: int(getattr(operation, name)[0]) for name in shape.inputs}])
+        alone = Plan.of_list(shape, shape.rows(operation))
         with suppress(BenchError):
             return not _check(built, dut, alone, range(1), 1, None)[0][0].wrong
         return False

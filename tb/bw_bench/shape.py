@@ -92,6 +92,10 @@ class Shape(Struct, frozen=True):
             **{name: np.broadcast_to(np.asarray(value, dtype=self.dtype), len(a)) for name, value in given.items()}
         )
 
+    def rows(self, block: Operations) -> list[dict[str, int]]:
+        """Each operation as the values of `inputs`, which is what `Plan.of_list` takes."""
+        return [{name: int(getattr(block, name)[k]) for name in self.inputs} for k in range(len(block))]
+
     def expected(self, block: Operations) -> Words:
         """What the golden model makes of `block`, in `result_width` bits."""
         widths = self.a_width, self.b_width, self.result_width

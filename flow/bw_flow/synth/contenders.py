@@ -81,7 +81,7 @@ def peers(core: Core, prefix_maps: tuple[str, ...]) -> list[Contender]:
 
 
 def _module(core: Core, body: str, others: str = "") -> Design:
-    ports = ", ".join(f"{'input' if p.is_input else 'output'} wire [{p.width - 1}:0] {p.name}" for p in core.ports)
+    ports = ", ".join(port.declaration() for port in core.ports)
     text = f"module bw_peer ({ports});\n  {body}\nendmodule\n{others}".format(
         m=core.a_width, n=core.b_width, w=core.shape.p_width, s=core.latency, arch=core.arch, adder=core.adder
     )

@@ -53,7 +53,7 @@ class Frame:
             lines += [] if port.is_input else [f"wire {bits} {name}_d;", f"assign {name} = {name}_q;"]
             lines += [f"always @(posedge clk) {name}_q <= {source};"]
             connections.append(f"{name}_q" if port.is_input else source)
-        ports = ", ".join(f"{'input' if p.is_input else 'output'} wire [{p.width - 1}:0] {p.name}" for p in self.ports)
+        ports = ", ".join(port.declaration() for port in self.ports)
         return "\n".join([f"module {TOP} ({ports});", *lines, design.instance(INSTANCE, connections), "endmodule\n"])
 
     def count_wrong(self, folder: Path) -> int:

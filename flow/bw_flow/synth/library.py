@@ -37,13 +37,13 @@ class Library:
             raise BenchError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
         text = text.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
 
-        cells = [name.decode() for name in re.findall(rb'\bcell\s*\(\s*"?(\w+)"?\s*\)', text)]
+        pieces = re.split(rb'\bcell\s*\(\s*"?(\w+)"?\s*\)', text)  # the head, then each cell's name and body
+        cells, bodies = [name.decode() for name in pieces[1::2]], pieces[2::2]
         if not cells or not re.search(rb"\blibrary\s*\(", text):
             raise BenchError(f"{path} is not a Liberty file: it has no library with cells")
         code = re.sub(rb'"(?:\\.|[^"\\])*"|/\*.*?\*/', b"", text, flags=re.DOTALL)
         if code.count(b"{") != code.count(b"}"):
             raise BenchError(f"{path} is incomplete: its braces do not match")
-        bodies = re.split(rb'\bcell\s*\(\s*"?\w+"?\s*\)', text)[1:]
         if sizeless := [name for name, body in zip(cells, bodies, strict=True) if not re.search(rb"\barea\s*:", body)]:
             raise BenchError(f"{path} gives no area for {', '.join(sizeless[:6])}, which would count as zero")
         driver = driver or DEFAULT_DRIVER

@@ -27,6 +27,10 @@ class Port(Struct, frozen=True):
     def width(self) -> int:
         return abs(self.left - self.right) + 1
 
+    def declaration(self, name: str | None = None) -> str:
+        """The port in the header of a wrapper. Pass a safe `name` for a port that the user named."""
+        return f"{'input' if self.is_input else 'output'} wire [{self.width - 1}:0] {name or self.name}"
+
     def index(self, offset: int) -> int:
         """The declared index of the bit that lies `offset` above the least significant one."""
         return self.right + offset if self.left >= self.right else self.right - offset

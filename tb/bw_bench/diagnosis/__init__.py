@@ -22,7 +22,7 @@ def probe_plan(shape: Shape) -> Plan:
     """The one-hot pairs, from which the matrix is read, and enough others that a wrong guess fails."""
     rows = [{"a": a, "b": b} for a, b in patterns.one_hot_pairs(shape)]
     for block in (patterns.directed(shape)[:81], patterns.random_operations(shape, [0], 128)):
-        rows += [{name: int(getattr(block, name)[k]) for name in shape.inputs} for k in range(len(block))]
+        rows += shape.rows(block)
     return Plan.of_list(shape, rows)
 
 

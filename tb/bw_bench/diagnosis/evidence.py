@@ -54,9 +54,9 @@ class Evidence:
 
     @property
     def first_wrong(self) -> Operations:
-        return min((t for t in self.tallies if t.kept), key=lambda t: t.failures[0][0] if t.failures else ()).kept[0][
-            0
-        ][:1]
+        earliest = min((t for t in self.tallies if t.kept), key=lambda t: t.failures[0][0] if t.failures else ())
+        block, _ = earliest.kept[0]
+        return block[:1]
 
     def predicted_by(self, model: Model) -> bool:
         """Whether `model` gives every output of the run, the right ones too."""

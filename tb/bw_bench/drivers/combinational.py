@@ -6,7 +6,7 @@ import numpy as np
 
 from bw_bench.drivers.base import Driver
 from bw_bench.observation import Observation
-from bw_bench.shape import Operations
+from bw_bench.shape import Operations, ones
 
 
 class CombinationalDriver(Driver):
@@ -27,5 +27,5 @@ class CombinationalDriver(Driver):
         inputs = self.interface.shape.inputs
         changed = {name: getattr(doubled, name).copy() for name in inputs}
         for turn, (name, width) in enumerate(inputs.items()):
-            changed[name][2 * turn :: 2 * len(inputs)] ^= (1 << width) - 1
+            changed[name][2 * turn :: 2 * len(inputs)] ^= ones(width)
         return replace(doubled, **changed)

@@ -49,9 +49,10 @@ class PipelineDriver(Driver):
         due = checked & schedule.due
         operation = schedule.operation[schedule.source()]
         p = self.product(response)
-        wrong = due & (p.difference(seen.held[operation]) != 0)
+        difference = p.difference(seen.held[operation])
+        wrong = due & (difference != 0)
         seen.streamed = seen.held.replaced(operation[wrong], p[wrong])
-        seen.skew[0] = any_bits(p.difference(seen.held[operation])[due & schedule.undisturbed])
+        seen.skew[0] = any_bits(difference[due & schedule.undisturbed])
         for shift in (1, -1):
             source = schedule.source(shift)
             known = due & (source > schedule.last_reset)
@@ -59,7 +60,7 @@ class PipelineDriver(Driver):
         seen.events.update({name: int(schedule.events[name].sum()) for name in protocol_bins(self.interface)})
 
         if "out_valid" in self.controls:
-            self._check_valid(schedule, response, p.difference(seen.held[operation]) != 0, seen)
+            self._check_valid(schedule, response, difference != 0, seen)
 
     def _check_valid(self, schedule: Schedule, response: Response, wrong: Flags, seen: Observation) -> None:
         """`wrong` marks the clocks at which the output is not the result of the operands that are due."""

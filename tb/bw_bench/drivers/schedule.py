@@ -74,7 +74,7 @@ class Schedule:
         """The clocks before the first bubble, stall or reset."""
         return np.asarray(np.logical_and.accumulate(self.valid & self.enable & ~self.reset))
 
-    @property
+    @cached_property
     def events(self) -> dict[str, Flags]:
         taken = self.valid & self.enable & ~self.reset
         stall = ~self.enable & ~self.reset
