@@ -22,7 +22,7 @@ FLAGS  = $(foreach v,$(VALUES),$(call option,$v)) $(foreach s,$(SWITCHES),$(call
 unexport DUT ARGS $(filter-out SIM WAVES,$(foreach v,$(VALUES) $(SWITCHES),$(call name,$v)))
 
 .DEFAULT_GOAL := help
-.PHONY: help setup sim regress coverage prove synth test lint bench clean
+.PHONY: help setup sim cosim regress coverage prove synth test lint bench clean
 
 help: ## list the targets
 	@sed -n 's/^\([a-z]*\):.*## /\1|/p' Makefile | awk -F'|' '{ printf "  make %-9s %s\n", $$1, $$2 }'
@@ -39,6 +39,9 @@ $(READY): requirements.txt pyproject.toml
 
 sim: $(READY) ## check our core in both architectures, or the design in DUT
 	@$(BIN)/bwmult sim $(if $(call given,DUT),,--arch=TREE,ARRAY) $(FLAGS)
+
+cosim: $(READY) ## cosimulate the MyHDL multiplier with the RTL
+	@$(BIN)/pytest --verbose tb/test_cosim.py $(call given,ARGS)
 
 regress: $(READY) ## check the matrix of configurations
 	@$(BIN)/bwmult regress $(FLAGS)

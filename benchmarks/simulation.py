@@ -1,6 +1,7 @@
 """Vectors per second of the bench and of its peers, all at 16x16.
 
-Each rate comes from a long run less a short one, which leaves start-up out. Per-core rates use CPU time.
+Each rate comes from a long run less a short one, which leaves out start-up and the thorough first blocks.
+Per-core rates use CPU time.
 A shared machine's speed drifts, so the two sides take turns, and the round with the median ratio is shown.
 """
 
@@ -15,23 +16,21 @@ from pathlib import Path
 
 from cocotb_test.simulator import Icarus
 
-from bw_bench import workers
-from bw_bench.bench import Check
-from bw_bench.design.core import Core, rtl_files
-from bw_bench.design.interface import Dut
-from bw_bench.files import scratch
-from bw_bench.harness.layout import Layout
-from bw_bench.runner import LANES
-from bw_bench.simulators import build
-from bw_bench.stimulus.plan import Plan
+from bw_bench import Stimulus
+from bw_bench.bench import THOROUGH_BLOCKS
 from bw_flow import tools
-from bw_flow.simulate import simulator
-from bw_flow.user_design import UserDesign
+from bw_flow.design.core import Core, rtl_files
+from bw_flow.design.interface import Dut
+from bw_flow.files import scratch
+from bw_flow.intake.user_design import UserDesign
+from bw_flow.sim.build import Simulator
+from bw_flow.sim.runner import Runner, Settings
 
 HERE = Path(__file__).parent
 PEERS = HERE / "peers.v"
 ARRAY, TREE = (Core(a_width=16, b_width=16, arch=arch) for arch in ("ARRAY", "TREE"))
 ROUNDS = 3
+DEFAULT = Settings()
 
 Work = Callable[[int], None]
 """Compares that many vectors."""
@@ -51,13 +50,11 @@ def _rate(work: Work, long: int, short: int, clock: Callable[[], float] = _cpu) 
     return (long - short) / (seconds(long) - seconds(short))
 
 
-def _compare(
-    what: str, ours: Measure, peer: Measure, target: str = "", unit: str = "a second", rounds: int = ROUNDS
-) -> None:
+def _compare(what: str, ours: Measure, peer: Measure, unit: str = "a second", rounds: int = ROUNDS) -> None:
     pairs = sorted(((ours(), peer()) for _ in range(rounds)), key=lambda pair: pair[0] / pair[1])
     low, middle, high = (pairs[k][0] / pairs[k][1] for k in (0, rounds // 2, -1))
     figures = "{:,.0f} against {:,.0f}".format(*pairs[rounds // 2])
-    print(f"{what:<58}{middle:7.2f}x  {target:<13}({low:.2f} to {high:.2f}; {figures} {unit})")
+    print(f"{what:<58}{middle:7.2f}x  ({low:.2f} to {high:.2f}; {figures} {unit})")
 
 
 def _quietly(*command: str | Path, cwd: Path, env: dict[str, str] | None = None) -> None:
@@ -66,25 +63,22 @@ def _quietly(*command: str | Path, cwd: Path, env: dict[str, str] | None = None)
 
 def _bench(
     dut: Dut,
-    plan: Plan,
+    plan: Stimulus,
+    settings: Settings = DEFAULT,
     sim: str = "icarus",
-    jobs: int = 1,
     blocks: int | None = None,
-    clock: Callable[[], float] = _cpu,
+    clock: Measure = _cpu,
 ) -> float:
-    """The rate of our bench over a plan, or over its first blocks."""
+    """The rate of our bench over a stimulus, or over its first blocks."""
     with scratch() as folder:
-        built = build(Layout(dut.design, LANES if sim == "verilator" else 1), simulator(sim), folder)
+        runner = Runner(dut, plan, Simulator.named(sim), settings, folder)
 
         def work(count: int) -> None:
-            chosen = range(count // plan.block_size)
-            tasks = [Check(dut.interface, plan, chosen[k::jobs], None, None) for k in range(jobs)]
-            tallies = [tally for tally, _ in workers.execute(built, "products_match_the_model", tasks)]
-            assert sum(t.vectors for t in tallies) == count
-            assert not any(t.mismatches for t in tallies)
+            tallies = [tally for _, tally in runner.run(blocks=range(count // plan.block_size)).shares]
+            assert sum(tally.vectors for tally in tallies) == count
+            assert not any(tally.failed for tally in tallies)
 
-        long = (blocks or plan.blocks) * plan.block_size
-        return _rate(work, long, jobs * plan.block_size, clock)
+        return _rate(work, len(plan.numbers[:blocks]) * plan.block_size, THOROUGH_BLOCKS * plan.block_size, clock)
 
 
 def _plain_cocotb(top: str, count: int) -> float:
@@ -94,8 +88,8 @@ def _plain_cocotb(top: str, count: int) -> float:
             test = Icarus(
                 verilog_sources=[str(PEERS)],
                 toplevel=top,
-                module="test_plain",
-                python_search=[str(HERE.parent / "examples" / "plain")],
+                module="plain_loop",
+                python_search=[str(HERE)],
                 timescale="1ns/1ps",
                 sim_build=str(folder),
                 extra_env={"VECTORS": str(vectors)},
@@ -107,11 +101,9 @@ def _plain_cocotb(top: str, count: int) -> float:
         return _rate(work, count, 1)
 
 
-def _pure_verilog(core: Core, plan: Plan) -> float:
+def _pure_verilog(core: Core, plan: Stimulus) -> float:
     with scratch() as folder:
-        pairs = [
-            f"{a << 16 | b:x}\n" for block in plan for a, b in zip(block.a.tolist(), block.b.tolist(), strict=True)
-        ]
+        pairs = [f"{a << 16 | b:x}\n" for block in plan.blocks() for a, b in map(dict.values, block.rows())]
         for count in (plan.total, plan.block_size):
             settings = (f'-Pverilog_bench.ARCH="{core.arch}"', f"-Pverilog_bench.COUNT={count}")
             _quietly("iverilog", "-g2012", "-sverilog_bench", *settings, f"-o{count}", PEERS, *rtl_files(), cwd=folder)
@@ -122,19 +114,18 @@ def _pure_verilog(core: Core, plan: Plan) -> float:
 def icarus() -> None:
     os.environ["PATH"] = f"{tools.require('iverilog').parent}{os.pathsep}{os.environ['PATH']}"
     star = UserDesign([PEERS], "star").dut()
-    _compare(
-        "a * b: our bench against the plain cocotb loop",
-        partial(_bench, star, Plan.of(ARRAY.shape, 1 << 19)),
-        partial(_plain_cocotb, "star", 150_000),
-        "at least 4",
-        rounds=7,
-    )
-    plan = Plan.of(ARRAY.shape)
+    plain = partial(_plain_cocotb, "star", 150_000)
+    ours = partial(_bench, star, Stimulus.within(ARRAY.contract, 1 << 17), Settings(accelerate_above=1 << 17))
+    _compare("a * b: our coroutines against the plain cocotb loop", ours, plain, rounds=5)
+    ours = partial(_bench, star, Stimulus.within(ARRAY.contract, 1 << 19))
+    _compare("a * b: a long run against the plain cocotb loop", ours, plain, rounds=7)
+    plan = Stimulus.within(ARRAY.contract, 1 << 17)
     for core in (TREE, ARRAY):
         ours, peer = partial(_bench, core.dut(), plan), partial(_pure_verilog, core, plan)
-        _compare(f"{core.arch}: our bench against pure Verilog", ours, peer, "at least 0.8")
-    peer = partial(_plain_cocotb, "cell_array", 5000)
-    _compare("ARRAY in our bench against full adders in the plain loop", ours, peer, "at least 10")
+        _compare(f"{core.arch}: a long run against pure Verilog", ours, peer)
+    _compare(
+        "ARRAY: a long run against full adders in the plain loop", ours, partial(_plain_cocotb, "cell_array", 5000)
+    )
 
 
 def _peak_megabytes(vectors: int) -> float:
@@ -148,11 +139,11 @@ def _peak_megabytes(vectors: int) -> float:
 
 
 def scaling() -> None:
-    plan = Plan.of(ARRAY.shape, 1 << 17)
-    two, one = (partial(_bench, ARRAY.dut(), plan, jobs=jobs, clock=time.monotonic) for jobs in (2, 1))
-    _compare("ARRAY: two cores against one", two, one, "at least 1.7")
+    plan = Stimulus.within(ARRAY.contract, 1 << 17)
+    two, one = (partial(_bench, ARRAY.dut(), plan, Settings(jobs), clock=time.monotonic) for jobs in (2, 1))
+    _compare("ARRAY: two cores against one", two, one)
     many, few = (partial(_peak_megabytes, count) for count in (2_000_000, 200_000))
-    _compare("peak memory: 2,000,000 vectors against 200,000", many, few, "at most 1.2", "MB", rounds=1)
+    _compare("peak memory: 2,000,000 vectors against 200,000", many, few, "MB", rounds=1)
 
 
 def _plain_cpp() -> float:
@@ -170,7 +161,7 @@ def _plain_cpp() -> float:
 
 
 def verilator() -> None:
-    dut, plan = ARRAY.dut(), Plan.of(ARRAY.shape, exhaustive=True)
-    fast, slow = partial(_bench, dut, plan, "verilator", blocks=256), partial(_bench, dut, plan, blocks=2)
-    _compare("ARRAY, part of all 2^32: Verilator against Icarus", fast, slow, "at least 80", rounds=1)
+    dut, plan = ARRAY.dut(), Stimulus.exhaustive(ARRAY.contract)
+    fast, slow = partial(_bench, dut, plan, DEFAULT, "verilator", 256), partial(_bench, dut, plan, blocks=6)
+    _compare("ARRAY, part of all 2^32: Verilator against Icarus", fast, slow, rounds=1)
     _compare("the same: Verilator in our bench against a plain C++ loop", fast, _plain_cpp, rounds=1)

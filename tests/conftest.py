@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from bw_bench.design.core import RTL
 from bw_flow.cli import main
+from bw_flow.design.core import RTL
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -32,7 +32,7 @@ class Outcome:
 
     @property
     def found(self):
-        return ", ".join(self.json["interface"]["found"])
+        return ", ".join(self.json["found"])
 
 
 @pytest.fixture(autouse=True)

@@ -4,12 +4,13 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from bw_bench.design.interface import Dut, Interface, whole
-from bw_bench.design.model import Design, Port, Source
-from bw_bench.shape import Shape
+from bw_bench import Combinational
+from bw_flow.design.interface import Dut, Interface, whole
+from bw_flow.design.sources import Design, Port, Source
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.prove.goal import Goal
+from bw_model import Product
 
 TESTS = Path(__file__).parent
 
@@ -19,20 +20,24 @@ ONLY_SLANG = "function automatic int low(bit [1:0] v); foreach (v[k]) if (v[k]) 
 
 def plain_dut(text, shape=None, top="mult", parameters=None):
     """A combinational design whose ports are a, b and p, in that order."""
-    shape = shape or Shape(4, 4, 8)
+    shape = shape or Product(4, 4, p_width=8)
     widths = {"a": shape.a_width, "b": shape.b_width, "p": shape.p_width}
     ports = tuple(Port(name, name != "p", width - 1, 0) for name, width in widths.items())
     design = Design(top, (Source("design.v", "design.v", text),), ports, parameters or {})
-    return Dut(design, Interface(shape, {name: whole(design, name) for name in widths}), top, ("design.v",))
+    return Dut(
+        design, Interface(shape, Combinational(), {name: whole(design, name) for name in widths}), top, ("design.v",)
+    )
 
 
 def styled(top, width):
     """One of the modules of multipliers.v."""
-    return plain_dut((TESTS / "multipliers.v").read_text(), Shape(width, width, 2 * width), top, {"N": str(width)})
+    return plain_dut(
+        (TESTS / "multipliers.v").read_text(), Product(width, width, p_width=2 * width), top, {"N": str(width)}
+    )
 
 
 def goal_of(dut):
-    return Goal.of(Circuit(dut, Budget(120)), dut.interface.latency)
+    return Goal.of(Circuit(dut, Budget(120)), dut.interface.protocol.depth)
 
 
 def edited(dut, file, old, new):
@@ -53,7 +58,7 @@ def outputs_for(goal, block):
     for row in range(len(block)):
         values = {0: 0}
         for name, literals in goal.operands.items():
-            values |= {literal >> 1: int(getattr(block, name)[row]) >> k & 1 for k, literal in enumerate(literals)}
+            values |= {literal >> 1: int(block[name][row]) >> k & 1 for k, literal in enumerate(literals)}
         results.append(evaluate(goal.graph, goal.p, values))
     return results
 

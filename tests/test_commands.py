@@ -2,9 +2,12 @@
 
 import json
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -36,57 +39,74 @@ def test_make_passes_a_path_as_text(designs, tmp_path):
     assert not (ROOT / "pwned").exists()
 
 
-@pytest.mark.parametrize("target", [["sim", "WIDTH=3"], ["regress", "ARGS=-k bw_mult-2x2"]])
-def test_a_bug_in_the_rtl_turns_make_red(planted, tmp_path, target):
-    planted("bw_mult.v", ".a_signed(1'b1)", ".a_signed(1'b0)")
-    shutil.copytree(ROOT / "tb", tmp_path / "tb")
-    shutil.copy(ROOT / "Makefile", tmp_path)
-    (tmp_path / ".venv").symlink_to(sys.prefix)
-    done = make(*target, cwd=tmp_path, PYTHONPATH=str(tmp_path / "tb"))
+@pytest.fixture
+def clone(tmp_path):
+    """Runs a command in a copy of the project, in which each (file, old, new) is replaced."""
+
+    def edited(command, *edits):
+        for name in ("rtl", "tb", "flow", "examples"):
+            shutil.copytree(ROOT / name, tmp_path / name, dirs_exist_ok=True)
+        for file, old, new in edits:
+            text = (tmp_path / file).read_text()
+            assert old in text
+            (tmp_path / file).write_text(text.replace(old, new))
+        if not (tmp_path / ".venv").exists():
+            (tmp_path / ".venv").symlink_to(sys.prefix)
+        path = f"{Path(sys.executable).parent}:{tools.require('iverilog').parent}:{os.environ['PATH']}"
+        words = shlex.split(command.replace("make", f"make --old-file=.venv/.ready -f {ROOT}/Makefile"))
+        return run(*words, cwd=tmp_path, PYTHONPATH=str(tmp_path / "flow"), PATH=path)
+
+    return edited
+
+
+UNSIGNED = "rtl/bw_mult.v", ".a_signed(1'b1)", ".a_signed(1'b0)"
+ADDED = "tb/test_bw_mult.py", "def bench_for", "@cocotb.test()\nasync def mine(dut):\n    {}\n\n\ndef bench_for"
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("make sim WIDTH=3", "corners, exhaustive, random FAILED"),
+        ("make regress 'ARGS=-k bw_mult-2x2'", "multiplies correctly, but as unsigned x signed"),
+        ("make regress 'ARGS=-k cosim'", "results are wrong"),
+        ("make cosim 'ARGS=-k 5-4-ss'", "(RTL)"),
+        ("pytest tb/test_bw_mult.py -x", "a = -1, b = -1: expected p = 1"),
+    ],
+)
+def test_a_bug_in_the_rtl_turns_each_command_red(clone, command, words):
+    done = clone(command, UNSIGNED)
     assert done.returncode != 0
-    assert "multiplies correctly, but as unsigned x signed" in done.stdout
+    assert words in done.stdout
+
+
+@pytest.mark.parametrize("command", ["make sim WIDTH=2 VECTORS=5", "pytest tb/test_bw_mult.py -k 6-4 -x"])
+def test_the_tests_of_tb_are_counted_and_timed_and_a_users_own_runs(clone, command):
+    added = clone(command, (*ADDED[:2], ADDED[2].format("assert 1 + 1 == 3")))
+    assert added.returncode != 0
+    assert "(1 + 1) == 3" in added.stdout
+    assert clone(command, (ADDED[0], "@cocotb.test()", "@cocotb.test(skip=True)")).returncode != 0
+    limit = "flow/bw_flow/sim/core_tests.py", "SECONDS = 300", "SECONDS = 3"
+    hung = clone(command, (*ADDED[:2], ADDED[2].format("while True: pass")), limit)
+    assert re.search("did not (finish|end) in 3 s", hung.stdout + hung.stderr)
+
+
+@pytest.mark.parametrize("example", ["plain", "peripheral"])
+def test_an_example_passes_and_can_fail(clone, example):
+    assert "1 passed" in clone(f"pytest examples/{example}").stdout
+    assert "1 failed" in clone(f"pytest examples/{example}", UNSIGNED).stdout
 
 
 def test_an_installed_wheel_runs_anywhere(tmp_path):
     site, work = tmp_path / "site packages", tmp_path / "my work"
     work.mkdir()
-    assert (
-        run(
-            sys.executable,
-            "-m",
-            "pip",
-            "install",
-            "--no-deps",
-            "--no-build-isolation",
-            "--target",
-            site,
-            ROOT,
-            cwd=work,
-        ).returncode
-        == 0
-    )
-    where = run(sys.executable, "-c", "import bw_bench.design.core as c; print(c.RTL)", cwd=work, PYTHONPATH=str(site))
-    assert where.stdout.strip() == str(site / "bw_bench" / "rtl")
-    done = run(
-        sys.executable,
-        site / "bin" / "bwmult",
-        "sim",
-        "--width=4",
-        "--out=.",
-        cwd=work,
-        PYTHONPATH=str(site),
-        TMPDIR=str(work),
-    )
-    assert "256 of 256 products are right" in done.stdout, done.stderr
+    python = partial(run, sys.executable, cwd=work, PYTHONPATH=str(site), TMPDIR=str(work))
+    assert python("-m", "pip", "install", "--no-deps", "--no-build-isolation", "--target", site, ROOT).returncode == 0
+    where = python("-c", "import bw_bench, bw_flow.design.core as c; print(c.RTL, bw_bench.__path__[0])").stdout
+    assert where.strip() == f"{site}/bw_flow/rtl {site}/bw_bench"
+    assert {file.name for file in (site / "bw_flow" / "tb").glob("*.py")} == {f.name for f in ROOT.glob("tb/*.py")}
+    done = python(site / "bin" / "bwmult", "sim", "--width=4", "--out=.")
+    assert "corners, exhaustive, random passed" in done.stdout, done.stderr
     assert sorted(path.suffix for path in work.iterdir()) == [".html", ".json", ".xml"]
-
-
-def test_the_plain_example_passes_and_can_fail(planted, tmp_path):
-    path = f"{tools.require('iverilog').parent}{os.pathsep}{os.environ['PATH']}"
-    assert "1 passed" in run(sys.executable, "-m", "pytest", "examples/plain", cwd=ROOT, PATH=path).stdout
-    planted("bw_mult.v", ".a_signed(1'b1)", ".a_signed(1'b0)")
-    shutil.copytree(ROOT / "examples" / "plain", tmp_path / "examples" / "plain")
-    assert "1 failed" in run(sys.executable, "-m", "pytest", "examples/plain", cwd=tmp_path, PATH=path).stdout
 
 
 def test_a_closed_pipe_is_not_a_wrong_design():

@@ -4,12 +4,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bw_bench.design.interface import Dut, Interface, whole
-from bw_bench.design.model import Design, Port, Source
-from bw_bench.runner import Settings
-from bw_bench.shape import Shape
-from bw_bench.stimulus.plan import Plan
-from bw_flow.simulate import simulate
+from bw_bench.stimulus import Stimulus
+from bw_flow.check import simulate
+from bw_flow.sim.runner import Settings
+from bw_model import Product
+from proving import plain_dut
 
 
 def multiplier(m, n, body, width=None):
@@ -29,13 +28,8 @@ def faulty_matrix(m, n, faults):
             fault, shift = faults.get((i, j), ("missing", 0))
             if fault != "missing":
                 total.append(f"({{a[{i}] & b[{j}] ^ 1'b{int(nands[i] != (fault == 'inverted'))}}} << {i + j + shift})")
-    source = Source(
-        "m.v", "m.v", multiplier(m, n, f"reg [{m + n - 1}:0] s; always @* s = {' + '.join(total)}; assign p = s;")
-    )
-    design = Design(
-        "m", (source,), (Port("a", True, m - 1, 0), Port("b", True, n - 1, 0), Port("p", False, m + n - 1, 0))
-    )
-    return Dut(design, Interface(Shape(m, n, m + n), {name: whole(design, name) for name in "abp"}), "m", ())
+    body = f"reg [{m + n - 1}:0] s; always @* s = {' + '.join(total)}; assign p = s;"
+    return plain_dut(multiplier(m, n, body), Product(m, n), "m")
 
 
 @settings(max_examples=20)
@@ -48,7 +42,7 @@ def test_planted_matrix_faults_are_named_exactly(data, m, n):
         fault = data.draw(st.sampled_from(["missing", "inverted", "wrong_weight"]))
         faults[i, j] = fault, data.draw(st.sampled_from([-1, 1] if i + j else [1])) * (fault == "wrong_weight")
     dut = faulty_matrix(m, n, faults)
-    result = simulate(dut, Plan.of(dut.interface.shape, 256), Settings(jobs=1))
+    result = simulate(dut, Stimulus.within(dut.interface.contract, 256), Settings(jobs=1))
     (finding,) = [finding for finding in result.diagnosis if finding["kind"] != "stuck_bits"]
     assert {(t["i"], t["j"]): t["fault"] for t in finding["terms"]} == {
         cell: fault for cell, (fault, _) in faults.items()

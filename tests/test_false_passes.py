@@ -11,13 +11,13 @@ import psutil
 import pytest
 from msgspec.structs import replace
 
-from bw_bench import process, workers
-from bw_bench.design.core import Core
-from bw_bench.errors import BenchError
-from bw_bench.harness.layout import Layout
-from bw_bench.simulators import build
-from bw_bench.stimulus.plan import Plan
-from bw_flow.simulate import simulate, simulator
+from bw_bench.stimulus import Stimulus
+from bw_flow import process
+from bw_flow.check import simulate
+from bw_flow.design.core import Core
+from bw_flow.errors import BenchError
+from bw_flow.sim import workers
+from bw_flow.sim.build import Simulator, build
 
 BWMULT = Path(sys.executable).with_name("bwmult")
 
@@ -38,14 +38,16 @@ def test_a_parameter_that_did_not_take_effect_is_an_error(parameters):
     dut = Core(a_width=4, b_width=4).dut()
     with pytest.raises(BenchError, match=r"expects 3 bit|WIDHT|ARCH_must_be"):
         simulate(
-            replace(dut, design=replace(dut.design, parameters=parameters)), Plan.of(dut.interface.shape), sim="icarus"
+            replace(dut, design=replace(dut.design, parameters=parameters)),
+            Stimulus.within(dut.interface.contract),
+            sim="icarus",
         )
 
 
-def test_a_filter_that_matches_no_test_is_an_error(tmp_path):
-    built = build(Layout(Core(a_width=2, b_width=2).dut().design), simulator("icarus"), tmp_path)
-    with pytest.raises(BenchError, match=r"ran 0 tests|ended before cocotb"):
-        workers.execute(built, "no_such_test", [None])
+def test_a_module_without_tests_is_an_error(tmp_path):
+    built = build(Core(a_width=2, b_width=2).dut().design, Simulator.named("icarus"), tmp_path)
+    with pytest.raises(BenchError, match="ran 0 tests"):
+        workers.execute(built, "os", [None])
 
 
 def test_the_environment_cannot_turn_a_failure_into_a_pass(sim, designs, write, monkeypatch):
@@ -70,7 +72,7 @@ def test_flags_win_over_the_environment(sim, monkeypatch):
 def test_a_design_that_ends_the_simulation_never_passes(sim, write, task):
     run = sim(write(design(f"always @* if (a == 7 && b == 6) {task};")))
     assert run.status == 2
-    assert "the design ended the simulation at a = 4'h7, b = 4'h6" in run.err
+    assert "the design ended the simulation at a = 0x7, b = 0x6" in run.err
 
 
 @pytest.mark.parametrize("loop", [None, "integer k; always @* while (a == 5) k = k + 1;"])
@@ -79,7 +81,7 @@ def test_a_hang_is_ended(sim, designs, write, monkeypatch, loop):
     run = sim(write(design(loop)) if loop else designs / "oscillates.v")
     assert run.status == 2
     assert "the design hangs" in run.err
-    assert loop or "at a = 4'h5, b = 4'h3" in run.err
+    assert loop or "at a = 0x5, b = 0x3" in run.err
 
 
 def test_a_flood_is_ended(sim, write, monkeypatch):
@@ -95,7 +97,7 @@ def test_latin_1_output_does_no_harm(sim, write):
 
 def long_run():
     """A run that would take minutes, once its simulators are up."""
-    command = [BWMULT, "sim", "--width=16", "--arch=ARRAY", "--vectors=100000000", "--jobs=2"]
+    command = [BWMULT, "sim", "--width=16", "--arch=ARRAY", "--vectors=100000000", "--shard=1/2", "--jobs=2"]
     run = psutil.Popen(
         command, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     )

@@ -2,22 +2,22 @@
 
 import pytest
 
-from bw_bench.design.core import ADDERS, ARCHS, Core
-from bw_bench.errors import BenchError
-from bw_bench.shape import Operations, Shape, ones
-from bw_bench.stimulus.draw import Draw
-from bw_bench.stimulus.plan import Plan
-from bw_flow import faults
-from bw_flow.faults.stuck import FaultSimulator
-from bw_flow.faults.survivors import sign_fact
+from bw_bench.stimulus import Stimulus
+from bw_flow.coverage.faults import grading
+from bw_flow.coverage.faults.stuck import FaultSimulator
+from bw_flow.coverage.faults.survivors import sign_fact
+from bw_flow.design.core import ADDERS, ARCHS, Core
+from bw_flow.errors import BenchError
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import TRUE, wave_of
 from bw_flow.netlist.vectors import waves_of
+from bw_model.draw import Draw
+from bw_model.words import Block, ones
 from proving import evaluate, goal_of, plain_dut
 
 
 def everything(shape):
-    return Operations.join(list(Plan.of(shape, exhaustive=True)))
+    return Block.join(Stimulus.exhaustive(shape).blocks())
 
 
 def uniform(shape, count):
@@ -27,7 +27,7 @@ def uniform(shape, count):
 
 def test_the_simulator_agrees_with_injecting_each_fault():
     goal = goal_of(Core("bw_mult", 3, 3, "TREE", "PREFIX").dut())
-    simulator, block = FaultSimulator(goal.graph, goal.p), everything(goal.shape)
+    simulator, block = FaultSimulator(goal.graph, goal.p), everything(goal.contract)
     inputs = waves_of(goal.operands, block)
 
     def outputs(fault):
@@ -35,7 +35,7 @@ def test_the_simulator_agrees_with_injecting_each_fault():
         return [evaluate(goal.graph, goal.p, vector, fault) for vector in vectors]
 
     good = outputs(None)
-    assert good == goal.shape.expected(block).tolist()
+    assert good == goal.contract.expected(block)["p"].tolist()
     exposed = dict(simulator.expose(simulator.faults(), inputs, ones(len(block))))
     assert len(exposed) == 6 * len(simulator.cone) - 4 * 6
     for fault, hits in exposed.items():
@@ -45,7 +45,7 @@ def test_the_simulator_agrees_with_injecting_each_fault():
 @pytest.mark.parametrize("core", [Core("bw_mult", 5, 5), Core("bw_mult", 6, 3, "ARRAY", "PREFIX")], ids=str)
 def test_sat_alone_finds_the_faults_that_all_inputs_expose(core):
     dut = core.dut()
-    simulated, solved = faults.measure(dut, [everything(core.shape)]), faults.measure(dut, [])
+    simulated, solved = grading.measure(dut, [everything(core.contract)]), grading.measure(dut, [])
     assert simulated.missed == []
     assert (solved.detected, solved.undetectable, len(solved.missed)) == (0, simulated.undetectable, simulated.detected)
 
@@ -55,25 +55,25 @@ def test_sat_alone_finds_the_faults_that_all_inputs_expose(core):
 @pytest.mark.parametrize(("top", "width"), [("bw_mult", 16), ("bw_mult", 32), ("bw_mult_pipe", 8)])
 def test_the_default_stimulus_exposes_every_detectable_fault(top, width, arch, adder):
     core = Core(top, width, width, arch, adder)
-    coverage = faults.measure(core.dut(), Plan.of(core.shape))
-    assert (coverage.missed, coverage.percent) == ([], 100)
+    coverage = grading.measure(core.dut(), Stimulus.within(core.contract).blocks())
+    assert coverage.missed == []
     assert coverage.detected > 20 * width * width
 
 
 def test_poor_stimulus_leaves_faults_and_their_vectors_close_the_gap():
     core = Core("bw_mult", 12, 12, "TREE", "PREFIX")
-    poor = uniform(core.shape, 64)
-    coverage = faults.measure(core.dut(), [poor])
-    assert 50 < coverage.percent < 100
+    poor = uniform(core.contract, 64)
+    coverage = grading.measure(core.dut(), [poor])
+    assert 0 < len(coverage.missed) < coverage.detected
     assert all("stuck at" in missed.site for missed in coverage.missed)
     found = [dict(field.split("=") for field in missed.vector.split()) for missed in coverage.missed]
-    more = core.shape.operations(*([int(vector[name], 16) for vector in found] for name in "ab"))
-    assert faults.measure(core.dut(), [poor, more]).percent == 100
+    more = core.contract.operations(*([int(vector[name], 16) for vector in found] for name in "ab"))
+    assert grading.measure(core.dut(), [poor, more]).missed == []
 
 
 def test_an_undecided_fault_counts_as_missed():
     core = Core("bw_mult", 4, 4)
-    coverage = faults.measure(core.dut(), [uniform(core.shape, 4)], sat_seconds=0)
+    coverage = grading.measure(core.dut(), [uniform(core.contract, 4)], sat_seconds=0)
     assert coverage.undetectable == 0
     assert {missed.vector for missed in coverage.missed} == {None}
 
@@ -81,7 +81,7 @@ def test_an_undecided_fault_counts_as_missed():
 @pytest.mark.parametrize(("m", "n"), [(1, 1), (1, 4), (3, 2), (4, 4)])
 def test_the_sign_fact_is_always_true(m, n):
     goal = goal_of(Core("bw_mult", m, n).dut())
-    fact, block = sign_fact(goal, Budget(60)), everything(goal.shape)
+    fact, block = sign_fact(goal, Budget(60)), everything(goal.contract)
     waves = goal.graph.simulate(goal.graph.cone([fact]), waves_of(goal.operands, block), mask := ones(len(block)))
     assert wave_of(fact, waves, mask) == mask
 
@@ -94,4 +94,4 @@ def test_the_sign_fact_is_not_assumed_of_a_wrong_design():
 def test_a_design_with_x_is_refused():
     text = "module mult(input [3:0] a, b, output [7:0] p); assign p[6:0] = a * b; endmodule"
     with pytest.raises(BenchError, match="without a driver"):
-        faults.measure(plain_dut(text), Plan.of(Shape(4, 4, 8)))
+        grading.measure(plain_dut(text), [])

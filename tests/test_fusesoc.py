@@ -6,10 +6,9 @@ from pathlib import Path
 import pytest
 import yaml
 
-from bw_bench import process
-from bw_bench.design.core import rtl_files
-from bw_bench.files import scratch
-from bw_flow import tools
+from bw_flow import process, tools
+from bw_flow.design.core import rtl_files
+from bw_flow.files import scratch
 
 ROOT = Path(__file__).parents[1]
 

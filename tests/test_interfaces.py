@@ -117,7 +117,7 @@ RIGHT = {
         ),
         "done = done",
     ),
-    "start must stay high": (renamed(SERIAL, **{"if (start)": "if (!start)"}), "low for one clock, then high"),
+    "start must stay high": (renamed(SERIAL, **{"if (start)": "if (!start)"}), "start = start (active low)"),
     "reset starts it": (
         renamed(SERIAL, **{"input start, ": "", "if (rst) {busy, done} <= 0;": "", "else if (start)": "if (rst)"}),
         "start = rst (active high), done = done",

@@ -93,7 +93,7 @@ def test_the_replay_command_shows_the_failure_and_writes_waves(sim, bwmult, desi
 
 def test_a_sweep_finds_the_widths_that_break(sim, designs):
     run = sim(designs / "right_only_when_square.v", "--sweep", "--vectors=256")
-    shapes = {(r["interface"]["shape"]["a_width"], r["interface"]["shape"]["b_width"]): r for r in run.json["runs"]}
+    shapes = {(r["setup"]["contract"]["a_width"], r["setup"]["contract"]["b_width"]): r for r in run.json["runs"]}
     assert run.status == 1
     assert {(2, 2), (5, 5), (8, 8), (6, 4)} <= set(shapes)
     assert all((r["verdict"] == "pass") == (m == n) for (m, n), r in shapes.items())

@@ -6,14 +6,14 @@ import subprocess
 import pytest
 from msgspec.structs import replace
 
-from bw_bench.design.interface import Interface, Slice, Tie
-from bw_bench.design.model import Port
-from bw_bench.errors import CompileError, TimeLimitError
-from bw_bench.shape import Shape
 from bw_flow import tools, yosys
+from bw_flow.design.interface import Slice, Tie
+from bw_flow.design.sources import Port
+from bw_flow.errors import CompileError, TimeLimitError
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.prove.prover import judge
+from bw_model import Product
 from proving import ONLY_SLANG, goal_of, outputs_for, plain_dut, styled
 
 HEADER = "module mult(input signed [3:0] a, b, output [7:0] p);\n"
@@ -43,7 +43,7 @@ def test_operators_mean_what_they_do_in_icarus(expression, tmp_path):
     iverilog = tools.require("iverilog")
     subprocess.run([iverilog, "-o", "test", "test.v"], cwd=tmp_path, check=True)
     printed = subprocess.check_output([iverilog.with_name("vvp"), "-n", "test"], cwd=tmp_path)
-    block = Shape(4, 4, 8).operations([n & 15 for n in range(256)], [n >> 4 for n in range(256)])
+    block = Product(4, 4, p_width=8).operations([n & 15 for n in range(256)], [n >> 4 for n in range(256)])
     assert outputs_for(goal_of(plain_dut(text)), block) == list(map(int, printed.split()))
 
 
@@ -133,7 +133,7 @@ def test_slices_ties_and_ascending_ranges(mode, verdict, reader):
     dut = plain_dut(text)
     ports = (Port("out", False, 0, 9), Port("mode", True, 1, 0), Port("pins", True, 0, 7))
     data = {"a": (Slice("pins", 0, 2), Slice("pins", 6, 2)), "b": (Slice("pins", 2, 4),), "p": (Slice("out", 1, 8),)}
-    interface = Interface(dut.interface.shape, data, (Tie((Slice("mode", 0, 2),), mode),))
+    interface = replace(dut.interface, ports=data, ties=(Tie((Slice("mode", 0, 2),), mode),))
     assert (
         judge(replace(dut, design=replace(dut.design, ports=ports), interface=interface), Budget(60)).verdict == verdict
     )
@@ -149,7 +149,7 @@ def test_odd_names_stay_text(tmp_path):
 
 
 @pytest.mark.parametrize("reader", ["", ONLY_SLANG], ids=["yosys", "slang"])
-@pytest.mark.parametrize("shape", [Shape(3, 4, 8), Shape(4, 4, 9)])
+@pytest.mark.parametrize("shape", [Product(3, 4, p_width=8), Product(4, 4, p_width=9)])
 def test_a_port_of_another_width_is_refused(shape, reader, tmp_path):
     with pytest.raises(CompileError, match="port widths"):
         yosys.run(plain_dut(f"{HEADER}{reader} assign p = a * b; endmodule", shape).design, [], tmp_path, 60)

@@ -2,9 +2,12 @@
 
 import pytest
 
-from bw_bench.design.core import Core
-from bw_bench.stimulus.plan import Plan
-from bw_flow.simulate import simulate
+from bw_bench.stimulus import Stimulus
+from bw_flow.check import simulate
+from bw_flow.design.core import Core
+from bw_flow.intake.roles.hints import Hints
+from bw_flow.intake.user_design import UserDesign
+from bw_flow.sim.runner import Settings
 
 ARRAY = Core("bw_mult", 5, 4, "ARRAY")
 TREE = Core("bw_mult", 5, 4, "TREE", "PREFIX")
@@ -36,14 +39,14 @@ BUGS = {
 
 @pytest.mark.parametrize("core", [ARRAY, TREE, ADD, PIPE], ids=lambda core: core.label)
 def test_the_baseline_passes_with_every_bin_hit(core):
-    result = simulate(core.dut(), Plan.of(core.shape, 4096))
+    result = simulate(core.dut(), Stimulus.within(core.contract, 4096))
     assert (result.verdict, result.diagnosis, result.coverage.holes) == ("pass", [], [])
 
 
 @pytest.mark.parametrize("name", BUGS)
 def test_a_planted_bug_is_caught(planted, name):
     core, file, old, new, kind = BUGS[name]
-    result = simulate(core.dut(planted(file, old, new)), Plan.of(core.shape, 512))
+    result = simulate(core.dut(planted(file, old, new)), Stimulus.within(core.contract, 512))
     assert result.verdict == "fail"
     assert kind is None or [kind] == list({finding["kind"] for finding in result.diagnosis})
 
@@ -51,15 +54,31 @@ def test_a_planted_bug_is_caught(planted, name):
 def test_a_wide_product_is_compared_in_all_its_bits(planted):
     core = Core("bw_mult", 70, 66, "ARRAY")
     rtl = planted("bw_array.v", "= b_signed_q;", "= 1'b0;")
-    (finding,) = simulate(core.dut(rtl), Plan.of(core.shape, 64)).diagnosis
+    (finding,) = simulate(core.dut(rtl), Stimulus.within(core.contract, 64)).diagnosis
     assert finding["value"] == str(-(1 << 65))
 
 
 def test_verilator_finds_the_same_as_icarus(planted):
     dut = PIPE.dut(planted("bw_delay.v", "if (ce) ", ""))
-    icarus, verilator = (simulate(dut, Plan.of(PIPE.shape, 512), sim=name) for name in ("icarus", "verilator"))
+    icarus, verilator = (
+        simulate(dut, Stimulus.within(PIPE.contract, 512), sim=name) for name in ("icarus", "verilator")
+    )
     assert icarus.mismatches > 0
     assert (icarus.mismatches, icarus.failures) == (verilator.mismatches, verilator.failures)
+
+
+def test_the_accelerator_finds_the_same_as_the_coroutines(write):
+    design = write(
+        "module m (input [7:0] mode, input [16:0] pins, output [7:0] high, output [9:0] low); "
+        "wire [17:0] s = $signed(pins[8:0]) * $signed(pins[16:9]) + $signed(mode - 8'd3); "
+        "assign {high, low} = pins[9:0] == 77 ? {s[17:1], 1'bz} : s ^ (pins[4:0] == 9); endmodule"
+    )
+    dut = UserDesign([design], hints=Hints(("a=pins[8:0]", "b=pins[16:9]", "p=high,low"), ("mode=3",))).dut()
+    stimulus = Stimulus.exhaustive(dut.interface.contract)
+    slow, fast = (simulate(dut, stimulus, Settings(accelerate_above=limit)) for limit in (1 << 17, 0))
+    assert slow.mismatches == 4096 + 128
+    assert (fast.mismatches, fast.failures, fast.diagnosis) == (slow.mismatches, slow.failures, slow.diagnosis)
+    assert (fast.coverage, fast.errors.worst) == (slow.coverage, slow.errors.worst)
 
 
 def test_a_long_verilator_run_finds_the_one_wrong_pair(sim, write):

@@ -6,13 +6,14 @@ import re
 import pytest
 from msgspec.structs import replace
 
-from bw_bench.design.core import ADDERS, ARCHS, Core
-from bw_bench.shape import Shape
 from bw_flow import cli
+from bw_flow.design.core import ADDERS, ARCHS, Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.prove import prove
 from bw_flow.prove.prover import judge
 from bw_flow.prove.search import Search
+from bw_flow.report import replay
+from bw_model import Product
 from proving import ONLY_SLANG, TESTS, edited, goal_of, plain_dut, styled
 
 ALGEBRA = "algebraic rewriting"
@@ -55,17 +56,17 @@ def test_a_small_design_that_defeats_rewriting_is_still_proven():
 @pytest.mark.parametrize(
     ("value", "shape", "verdict"),
     [
-        ("a * b", Shape(14, 9, 23, False, False), "proven"),
-        ("a * b", Shape(14, 9, 23), "suspect"),
-        ("$signed(a) * $signed({1'b0, b})", Shape(14, 9, 23, True, False), "proven"),
-        ("$signed(a) * $signed({1'b0, b})", Shape(14, 9, 23, False, True), "suspect"),
-        ("$signed(a) * $signed(b)", Shape(14, 9, 22), "suspect"),
-        ("$signed(a) * $signed(b)", Shape(14, 9, 22, modulo=True), "proven"),
-        ("$signed(a) * $signed(b)", Shape(14, 9, 40), "proven"),
-        ("$signed(full)", Shape(14, 9, 40), "proven"),
-        ("full", Shape(14, 9, 40), "suspect"),
-        ("$signed(full[21:0])", Shape(14, 9, 40), "suspect"),
-        ("{a == 77 && b == 99, {16{full[22]}}, full} | {full[22], 39'b0}", Shape(14, 9, 40), "suspect"),
+        ("a * b", Product(14, 9, a_signed=False, b_signed=False), "proven"),
+        ("a * b", Product(14, 9, p_width=23), "suspect"),
+        ("$signed(a) * $signed({1'b0, b})", Product(14, 9, a_signed=True, b_signed=False), "proven"),
+        ("$signed(a) * $signed({1'b0, b})", Product(14, 9, a_signed=False, b_signed=True), "suspect"),
+        ("$signed(a) * $signed(b)", Product(14, 9, p_width=22), "suspect"),
+        ("$signed(a) * $signed(b)", Product(14, 9, p_width=22, modulo=True), "proven"),
+        ("$signed(a) * $signed(b)", Product(14, 9, p_width=40), "proven"),
+        ("$signed(full)", Product(14, 9, p_width=40), "proven"),
+        ("full", Product(14, 9, p_width=40), "suspect"),
+        ("$signed(full[21:0])", Product(14, 9, p_width=40), "suspect"),
+        ("{a == 77 && b == 99, {16{full[22]}}, full} | {full[22], 39'b0}", Product(14, 9, p_width=40), "suspect"),
     ],
 )
 def test_signs_and_widths_are_held_to_the_shape(value, shape, verdict, monkeypatch):
@@ -93,7 +94,7 @@ def test_one_wrong_pair_in_our_tree_is_found_and_replayed(adder):
 
 def test_the_remainder_gives_a_counterexample():
     text = "module mult(input signed [15:0] a, b, output [31:0] p); assign p = a * b + $signed({1'b0, &a[9:0] & &b});"
-    search = Search(goal_of(plain_dut(text + "endmodule", Shape(16, 16, 32))), Budget(60))
+    search = Search(goal_of(plain_dut(text + "endmodule", Product(16, 16, p_width=32))), Budget(60))
     assert search.rewrite() == (ALGEBRA, {"a": 0x3FF, "b": 0xFFFF})
 
 
@@ -146,7 +147,7 @@ def test_each_promise_of_a_pipeline_is_checked(old, new, reason):
 def test_a_control_fault_is_replayed():
     proof = prove(edited(small_pipe(), "pipe.v", "if (ce) p <=", "p <="))
     assert proof.verdict == "fail"
-    assert proof.replay.startswith("bwmult sim")
+    assert replay.of_proof(proof).startswith("bwmult sim")
 
 
 def test_a_suspicion_that_icarus_does_not_confirm_is_unknown():

@@ -13,16 +13,16 @@ from collections import Counter
 import pytest
 from msgspec.structs import replace
 
-from bw_bench.design.core import Core
-from bw_bench.shape import Operations, ones
-from bw_bench.stimulus.plan import Plan
+from bw_bench.stimulus import Stimulus
 from bw_flow import tools
+from bw_flow.design.core import Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import wave_of
 from bw_flow.netlist.vectors import waves_of
 from bw_flow.prove import algebra, search
 from bw_flow.prove.prover import judge
 from bw_flow.prove.search import Search
+from bw_model.words import Block, ones
 from proving import goal_of, outputs_for, styled, with_source
 
 SOURCE_MUTANTS = {True: 24, False: 4}
@@ -103,7 +103,9 @@ endmodule
 def is_wrong_in_icarus(dut, folder):
     design, interface = dut.design, dut.interface
     instance = design.instance("dut", [port.name for port in design.ports])
-    (folder / "test.v").write_text(BENCH.format(shape=interface.shape, latency=interface.latency, instance=instance))
+    (folder / "test.v").write_text(
+        BENCH.format(shape=interface.contract, latency=interface.protocol.depth, instance=instance)
+    )
     iverilog = tools.require("iverilog")
     command = [iverilog, "-s", "test", "-o", "test", "test.v", *design.stage(folder)]
     if subprocess.run(command, cwd=folder, capture_output=True, timeout=60).returncode:
@@ -149,9 +151,9 @@ class Exhaustive:
     """The truth about gate-level mutants of one design: all inputs, against the golden model."""
 
     def __init__(self, goal):
-        block = Operations.join(list(Plan.of(goal.shape, exhaustive=True)))
+        block = Block.join(Stimulus.exhaustive(goal.contract).blocks())
         self.inputs, self.mask = waves_of(goal.operands, block), ones(len(block))
-        products = goal.shape.expected(block).tolist()
+        products = goal.contract.expected(block)["p"].tolist()
         self.expected = [sum((value >> k & 1) << n for n, value in enumerate(products)) for k in range(len(goal.p))]
 
     def is_wrong(self, goal):
@@ -178,8 +180,8 @@ def gate_mutant(goal, rng):
 def check(outcome, mutant, wrong):
     assert (outcome.counterexample is not None) == wrong
     if wrong:
-        block = mutant.shape.operations(**{name: [value] for name, value in outcome.counterexample.items()})
-        assert outputs_for(mutant, block) != mutant.shape.expected(block).tolist()
+        block = mutant.contract.operations(**{name: [value] for name, value in outcome.counterexample.items()})
+        assert outputs_for(mutant, block) != mutant.contract.expected(block)["p"].tolist()
 
 
 GATE_DESIGNS = {core.label: core.dut for core in CORES} | {

@@ -4,8 +4,9 @@ import os
 
 import pytest
 
-from bw_bench.design.core import RTL
-from bw_bench.reader import paths, text
+from bw_flow import text
+from bw_flow.design.core import RTL
+from bw_flow.intake.reader import paths
 
 PORTS = "input signed [3:0] a, input signed [3:0] b, output [7:0] p"
 GOOD = f"module m ({PORTS});\n  assign p = a * b; // größe\nendmodule\n"

@@ -2,10 +2,13 @@
 
 import json
 import re
+import shlex
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+
+STORED = Path(__file__).parent / "stored"
 
 
 @pytest.fixture
@@ -62,7 +65,7 @@ def test_merge_refuses_what_does_not_belong(sim, bwmult, write, designs, tmp_pat
         (result(write(design.read_text() + "// edited"), "--shard=2/2"), "other RTL"),
         (write(text[:-200], "cut.json"), "damaged"),
         (write(text.replace('"vectors": 128', '"vectors": 256'), "edited.json"), "checksum"),
-        (write(text.replace('"format": 1', '"format": 2'), "newer.json"), "newer bwmult"),
+        (write(text.replace('"format": 2', '"format": 3'), "newer.json"), "newer bwmult"),
         (write("[1]", "other.json"), "not the result"),
     ]
     for other, words in refused:
@@ -73,10 +76,21 @@ def test_merge_refuses_what_does_not_belong(sim, bwmult, write, designs, tmp_pat
     assert bwmult("merge", resaved, result(design, "--shard=2/2"), "--json").json["exhaustive"]
 
 
+@pytest.mark.parametrize("name", ["pipe", "serial", "pins"])
+def test_a_shard_of_format_1_merges_with_a_new_one(bwmult, tmp_path, monkeypatch, name):
+    monkeypatch.chdir(STORED.parents[1])
+    old = json.loads((STORED / "format-1-halves" / f"{name}.json").read_text())
+    assert bwmult(*shlex.split(old["parts"][0]["replay"].replace("1/2", "2/2"))[1:], "--out", tmp_path).status == 0
+    merged = bwmult("merge", STORED / "format-1-halves" / f"{name}.json", tmp_path, "--json").json
+    assert (merged["verdict"], merged["exhaustive"], merged["found"]) == ("pass", True, old["interface"]["found"])
+    assert all(hits for hits in merged["coverage"]["bins"]["class of a x class of b"].values())
+
+
 def test_results_of_format_1_still_open(bwmult):
-    merged = bwmult("merge", Path(__file__).parent / "stored" / "format-1", "--json").json
+    merged = bwmult("merge", STORED / "format-1", "--json").json
     assert (merged["vectors"], merged["mismatches"], merged["exhaustive"]) == (256, 256, True)
-    assert merged["diagnosis"][0]["value"] == "-128"
+    assert (merged["diagnosis"][0]["value"], merged["replay"][-18:]) == ("-128", "--pair=0,0 --waves")
+    assert "top bit is missing" in merged["diagnosis"][0]["message"]
 
 
 def test_a_write_that_fails_leaves_the_old_file(sim, tmp_path, monkeypatch):
@@ -108,8 +122,8 @@ def test_the_report_lists_holes(sim, tmp_path):
     assert "<li>class of a: min</li>" in next(tmp_path.glob("*.html")).read_text()
 
 
-def test_a_time_budget_says_how_much_was_covered(sim):
-    run = sim("--exhaustive", "--time=0.001")
+def test_a_time_budget_says_how_much_was_covered(sim, write):
+    run = sim(write("module m (input signed [7:0] a, b, output [15:0] p); assign p = a * b; endmodule"), "--time=0.001")
     assert (run.status, run.json["exhaustive"], run.json["vectors"]) == (0, False, 512)
     assert "Only 512 of 65,536 planned vectors" in run.err
     assert run.json["coverage"]["bins"]["class of a x class of b"]["min x min"] == 1

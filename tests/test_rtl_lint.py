@@ -2,9 +2,8 @@
 
 import pytest
 
-from bw_bench import process
-from bw_bench.design.core import ADDERS, ARCHS, RTL, Core, rtl_files
-from bw_flow import tools
+from bw_flow import process, tools
+from bw_flow.design.core import ADDERS, ARCHS, RTL, Core, rtl_files
 
 SIZES = [
     # top, a, b, p, stages

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from bw_bench.design.core import ADDERS, ARCHS, MODULES, Core
 from bw_flow import yosys
+from bw_flow.design.core import ADDERS, ARCHS, MODULES, Core
 from bw_flow.synth.contenders import peer
 
 GATES = ["synth -flatten -noabc", "delete t:$scopeinfo"]

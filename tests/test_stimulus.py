@@ -1,53 +1,46 @@
 """Plans, and the functional coverage of what they hold."""
 
-from collections import Counter
 from itertools import product
 
 import numpy as np
 import pytest
 
-from bw_bench.coverage.collector import Collector
-from bw_bench.design.core import Core
-from bw_bench.design.interface import Interface
-from bw_bench.shape import Operations, Shape
-from bw_bench.stimulus.plan import Plan
+from bw_bench import Coverage, Stimulus
+from bw_flow.design.core import Core
+from bw_flow.sim.runner import Settings
+from bw_model import Product
+from bw_model.words import Block
 
 
-def rows(plan, blocks=None):
-    block = Operations.join([plan.block(k) for k in blocks or range(plan.blocks)])
-    return list(zip(*(getattr(block, name).tolist() for name in plan.shape.inputs), strict=True))
+def rows(stimulus, numbers=None):
+    return [tuple(row.values()) for row in Block.join(map(stimulus.block, numbers or stimulus.numbers)).rows()]
 
 
-def coverage(shape, blocks):
-    collector = Collector(Interface(shape, {}))
+def coverage(contract, blocks):
+    counter = Coverage(contract)
     for block in blocks:
-        collector.sample(block, shape.expected(block), np.zeros(len(block), bool), Counter())
-    return collector.coverage()
+        counter.sample_block(block, contract.expected(block), np.zeros(len(block), bool))
+    return counter.counts()
 
 
 @pytest.mark.parametrize("core", [Core(), Core(a_width=1, b_width=1), Core("bw_mult_add", 2, 3), Core(a_width=13)])
 def test_an_exhaustive_plan_holds_each_input_once(core):
-    codes = np.concatenate(
-        [
-            sum(
-                getattr(block, name) << sum(list(core.shape.inputs.values())[:k])
-                for k, name in enumerate(core.shape.inputs)
-            )
-            for block in Plan.of(core.shape, exhaustive=True)
-        ]
+    every = Block.join(Stimulus.exhaustive(core.contract).blocks())
+    codes = np.ravel_multi_index(
+        [*map(np.int64, every.columns.values())], [1 << w for w in core.contract.inputs.values()]
     )
-    assert np.array_equal(np.sort(codes), np.arange(1 << core.shape.input_bits))
+    assert np.array_equal(np.sort(codes), np.arange(1 << core.contract.input_bits))
 
 
 def test_the_budget_decides_whether_a_run_is_exhaustive():
-    assert Plan.of(Core().shape).kind == "exhaustive"
-    assert Plan.of(Core(a_width=9).shape).kind == "random"
-    assert Plan.of(Core(a_width=9).shape, 1 << 20).total == 1 << 17
+    assert Stimulus.within(Core().contract).kind == "exhaustive"
+    assert Stimulus.within(Core(a_width=9).contract).kind == "random"
+    assert Stimulus.within(Core(a_width=9).contract, 1 << 20).total == 1 << 17
 
 
 @pytest.mark.parametrize("width", [8, 12, 70])
 def test_corners_and_one_hot_pairs_are_there_and_come_first(width):
-    pairs = rows(Plan.of(Shape(width, width, 2 * width)))
+    pairs = rows(Stimulus.within(Product(width, width, p_width=2 * width)))
     least = 1 << (width - 1)
     corners = [value % (1 << width) for value in (-least, 1 - least, -2, -1, 0, 1, 2, least - 2, least - 1)]
     assert set(product(corners, corners)) <= set(pairs[:200])
@@ -56,16 +49,18 @@ def test_corners_and_one_hot_pairs_are_there_and_come_first(width):
 
 
 def test_a_seed_fixes_the_vectors():
-    shape = Core("bw_mult_add", 20, 70).shape
+    shape = Core("bw_mult_add", 20, 70).contract
     assert (
-        rows(Plan.of(shape, 1001, seed=5)) == rows(Plan.of(shape, 1001, seed=5)) != rows(Plan.of(shape, 1001, seed=6))
+        rows(Stimulus.within(shape, 1001, seed=5))
+        == rows(Stimulus.within(shape, 1001, seed=5))
+        != rows(Stimulus.within(shape, 1001, seed=6))
     )
 
 
 @pytest.mark.parametrize("count", [1, 3, 7])
 def test_shards_share_out_a_plan(count):
-    plan = Plan.of(Shape(16, 16, 32), 5001)
-    shards = [plan.shard(k + 1, count) for k in range(count)]
+    plan = Stimulus.within(Product(16, 16, p_width=32), 5001)
+    shards = [Settings(shard=(k + 1, count)).blocks(plan) for k in range(count)]
     assert [len(rows(plan, shard)) for shard in shards] == [plan.size(shard) for shard in shards]
     assert sorted(row for shard in shards for row in rows(plan, shard)) == sorted(rows(plan))
 
@@ -73,20 +68,20 @@ def test_shards_share_out_a_plan(count):
 def test_every_bin_that_is_kept_can_be_hit():
     """At small widths, where the rules for leaving bins out apply."""
     shapes = [
-        Shape(m, n, m + n + extra, *mode)
+        Product(m, n, p_width=m + n + extra, a_signed=mode[0], b_signed=mode[1])
         for m, n, extra in product(range(1, 5), range(1, 5), (0, 2))
         for mode in product((True, False), repeat=2)
     ]
-    shapes += [Core("bw_mult_add", m, n, p_width=p).shape for m, n, p in product((1, 2, 3), (1, 2, 3), (1, 2, 3, 7))]
+    shapes += [Core("bw_mult_add", m, n, p_width=p).contract for m, n, p in product((1, 2, 3), (1, 2, 3), (1, 2, 3, 7))]
     for shape in shapes:
-        everything = Operations.join(list(Plan.of(shape, exhaustive=True)))
+        everything = Block.join(Stimulus.exhaustive(shape).blocks())
         assert coverage(shape, [everything, everything[::-1]]).holes == [], shape
 
 
 @pytest.mark.parametrize("core", [Core(a_width=32, b_width=32), Core("bw_mult_add", 16, 16, p_width=40)])
 def test_the_default_stimulus_fills_the_plan_and_uniform_vectors_do_not(core):
-    shape = core.shape
-    assert coverage(shape, Plan.of(shape)).percent == 100
+    shape = core.contract
+    assert coverage(shape, Stimulus.within(shape).blocks()).percent == 100
     a, b = np.random.default_rng(1).integers(2, 1 << (shape.a_width - 1), (2, 10_000))
     holes = coverage(shape, [shape.operations(a, b)]).holes
     assert {
@@ -97,8 +92,11 @@ def test_the_default_stimulus_fills_the_plan_and_uniform_vectors_do_not(core):
 
 
 def test_bins_count_what_was_compared():
-    shape = Shape(4, 4, 8)
-    groups = coverage(shape, [shape.operations([8, 1, 8], [8, 15, 0])]).groups
+    shape = Product(4, 4, p_width=8)
+    counter = Coverage(shape)
+    for a, b in ((-8, -8), (1, -1), (-8, 0)):
+        counter.sample({"a": a, "b": b})
+    groups = counter.counts().groups
     assert {name: hits for name, hits in groups["class of a x class of b"].items() if hits} == {
         "min x min": 1,
         "1 x -1": 1,

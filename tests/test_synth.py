@@ -6,12 +6,12 @@ from xml.etree import ElementTree
 import pytest
 from msgspec.structs import replace
 
-from bw_bench.design.core import Core
 from bw_flow import yosys
+from bw_flow.design.core import Core
 from bw_flow.synth import contenders, library, plot, table
+from bw_flow.synth.comparison import Comparison, Point, Row
 from bw_flow.synth.frame import EXPORT, Frame
 from bw_flow.synth.library import Library
-from bw_flow.synth.result import Comparison, Point, Row
 
 LIBERTY = 'library (tiny) {\n  cell ("inv_1") { area : 1; }\n  cell (nand_1) { area : 2; }\n}\n'
 CORES = [Core("bw_mult", 5, 4), Core("bw_mult_add", 5, 4, p_width=11), Core("bw_mult_pipe", 5, 4, p_width=7, stages=3)]

@@ -1,9 +1,8 @@
-"""A multiplier under plain cocotb, with one await a vector. Copy it, and change `test_multiplier` to name your design.
+"""A multiplier under plain cocotb, with the golden model and nothing else of ours. Copy it, and name your design below.
 
 Run it with Icarus on PATH:  pytest examples/plain
 """
 
-import os
 import random
 from pathlib import Path
 
@@ -11,22 +10,22 @@ import cocotb
 from cocotb.triggers import Timer
 from cocotb_test.simulator import run
 
+from bw_model import Product
+
 
 @cocotb.test()
 async def products_are_right(dut):
+    model = Product(len(dut.a), len(dut.b))
     a_limit, b_limit = 1 << (len(dut.a) - 1), 1 << (len(dut.b) - 1)
     pairs = [(a, b) for a in (-a_limit, -1, 0, a_limit - 1) for b in (-b_limit, -1, 0, b_limit - 1)]
-    for _ in range(int(os.environ.get("VECTORS", "1000"))):
-        pairs.append((random.randrange(-a_limit, a_limit), random.randrange(-b_limit, b_limit)))
+    pairs += [(random.randrange(-a_limit, a_limit), random.randrange(-b_limit, b_limit)) for _ in range(1000)]
 
-    a_port, b_port, p_port = dut.a, dut.b, dut.p
-    settle = Timer(1, "ns")
     for a, b in pairs:
-        a_port.value = a
-        b_port.value = b
-        await settle
-        got = p_port.value.to_signed()  # raises on x or z
-        assert got == a * b, f"{a} x {b}: expected {a * b}, got {got}"
+        dut.a.value = a
+        dut.b.value = b
+        await Timer(1, "ns")
+        got = dut.p.value.to_signed()  # raises on x or z
+        assert got == model(a=a, b=b), f"{a} x {b}: expected {model(a=a, b=b)}, got {got}"
 
 
 def test_multiplier(tmp_path):

@@ -11,8 +11,8 @@ from pathlib import Path
 from filelock import FileLock
 from platformdirs import user_cache_path
 
-from bw_bench import process
-from bw_bench.errors import BenchError
+from bw_flow import process
+from bw_flow.errors import BenchError
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,13 @@ from pathlib import Path
 
 import psutil
 
-from bw_bench.design.model import Design
-from bw_bench.errors import BenchError, CompileError, TimeLimitError
-from bw_bench.process import POLL_SECONDS, Process
 from bw_flow import tools
+from bw_flow.design.sources import INSTANCE, Design
+from bw_flow.errors import BenchError, CompileError, TimeLimitError
+from bw_flow.process import POLL_SECONDS, Process
 
 TOP = "bw_top"
 """The module that commands find as the top. It holds the design as the instance `INSTANCE`."""
-INSTANCE = "bw_dut"
 
 # Yosys's own reader comes first, as most flows use it. slang reads the SystemVerilog that it cannot.
 # Neither defines SYNTHESIS, so that Yosys reads the text that the simulators read.
@@ -41,13 +40,6 @@ def port_names(design: Design) -> dict[str, str]:
     }
 
 
-def wrapper(design: Design) -> str:
-    """The module `TOP`, with the design's ports."""
-    names = [f"\\{name} " for name in port_names(design).values()]
-    ports = ", ".join(port.declaration(name) for port, name in zip(design.ports, names, strict=True))
-    return f"module {TOP} ({ports});\n  {design.instance(INSTANCE, names)}\nendmodule\n"
-
-
 def run(
     design: Design,
     commands: Sequence[str],
@@ -59,12 +51,13 @@ def run(
 ) -> str:
     """Elaborate `design` in `folder`, run `commands` there, and return the log.
 
-    `top` is Verilog for the module `TOP`, in place of `wrapper(design)`. A design that Yosys cannot read raises
+    `top` is Verilog for the module `TOP`, in place of a plain wrapper. A design that Yosys cannot read raises
     CompileError.
     """
     program = tools.require("yosys")
     deadline = time.monotonic() + seconds
-    (folder / f"{TOP}.v").write_text(top or wrapper(design))
+    names = [f"\\{name} " for name in port_names(design).values()]
+    (folder / f"{TOP}.v").write_text(top or design.wrapper(TOP, names))
     files = " ".join([*design.stage(folder), f"{TOP}.v"])
     refusals = []
     for reader in _READERS:

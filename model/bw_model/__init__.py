@@ -1,1 +1,6 @@
-"""Reference models: the golden product, the Baugh-Wooley bit matrix and a cell-level array."""
+"""The golden models. A contract says what a design computes, and knows nothing of pins, clocks or cocotb."""
+
+from bw_model.contract import Contract
+from bw_model.product import Product
+
+__all__ = ["Contract", "Product"]

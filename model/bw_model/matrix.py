@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from bw_model.product import Product
+
 
 @dataclass(frozen=True)
 class Matrix:
@@ -11,6 +13,11 @@ class Matrix:
     b_width: int
     a_signed: bool = True
     b_signed: bool = True
+
+    @classmethod
+    def of(cls, product: Product) -> "Matrix":
+        """Where a sign is chosen at run time, the matrix of the signed mode."""
+        return cls(product.a_width, product.b_width, *product.sign_modes[0])
 
     @property
     def cells(self) -> list[tuple[int, int]]:

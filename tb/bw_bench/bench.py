@@ -1,75 +1,108 @@
-"""The parts of the bench, put together inside the simulator."""
+"""A contract and a protocol, put to work on a design."""
 
-import time
-from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager
-from dataclasses import dataclass
+import random
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
-from bw_bench.design.interface import Interface
-from bw_bench.drivers import driver_for
-from bw_bench.harness.player import Player
-from bw_bench.job import Job, Mailbox
-from bw_bench.scoreboard import Scoreboard
-from bw_bench.shape import Operations
-from bw_bench.stimulus.plan import Plan
+from bw_bench.coverage import Coverage
+from bw_bench.pins import HangError, Pins, StoppedError
+from bw_bench.protocols.base import Protocol
+from bw_bench.protocols.combinational import Combinational
+from bw_bench.scoreboard import UNMARKED, Operation, Scoreboard
+from bw_bench.stimulus import Stimulus
+from bw_model import Contract
+from bw_model.words import Block
 
-
-class Session:
-    """One simulator process's link to the runner and to the harness."""
-
-    def __init__(self, harness: Any) -> None:
-        self.mailbox = Mailbox.of_this_process()
-        job: Job = self.mailbox.get("job")
-        self.task = job.task
-        self.vectors = 0
-        self.player = Player(harness, job.layout, self.mailbox.worker, self.heartbeat)
-
-    def heartbeat(self) -> None:
-        self.mailbox.report_progress(self.vectors)
-
-    @classmethod
-    @asynccontextmanager
-    async def open(cls, harness: Any) -> AsyncIterator["Session"]:
-        session = cls(harness)
-        try:
-            await session.player.start()
-            yield session
-        finally:
-            session.mailbox.put("last_inputs", session.player.current_inputs())
-
-
-@dataclass(frozen=True)
-class Check:
-    """The task of one worker: some blocks of a plan."""
-
-    interface: Interface
-    plan: Plan
-    blocks: range
-    seconds: float | None
-    max_error: int | None
+THOROUGH_BLOCKS = 4
+"""Checks that cost many clocks, and hardly depend on the operands, run in the first blocks of a stimulus only."""
 
 
 class Bench:
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        self._check: Check = session.task
-        self.driver = driver_for(session.player, self._check.interface, self._check.plan.seed)
-        self.scoreboard = Scoreboard(self._check.interface, self._check.max_error)
+    """Drives operations into `dut`, and compares its results with the contract.
+
+    Args:
+        dut: the design's cocotb handle.
+        contract: what it computes, such as `Product(8, 8)`.
+        protocol: how operations get in and out. The default is `Combinational()`.
+        ports: the port, or the handle, for each input or output that the design calls by another name.
+        max_error: how far off a result may be.
+    """
+
+    def __init__(
+        self,
+        dut: Any,
+        contract: Contract,
+        protocol: Protocol | None = None,
+        *,
+        ports: Mapping[str, Any] | None = None,
+        max_error: int | None = None,
+    ) -> None:
+        self.contract, self.protocol = contract, protocol or Combinational()
+        self.pins = Pins(dut, contract, self.protocol, ports or {})
+        self.scoreboard = Scoreboard(contract, max_error)
+        self.coverage.events.update(dict.fromkeys(self.protocol.bins, 0))
+        self._was_reset = False
+
+    async def check(self, operations: Iterable[Operation]) -> None:
+        """Run some operations. Raise AssertionError if a result is wrong or still owed, or the handshake is broken.
+
+        The first call starts the clock and resets the design.
+        """
+        __tracebackhide__ = True
+        stimulus = operations if isinstance(operations, Stimulus) else Stimulus.listed(self.contract, operations)
+        if stimulus.contract.inputs != self.contract.inputs:
+            raise ValueError(f"the stimulus is for {stimulus.contract}, and the bench for {self.contract}")
+        if not self._was_reset:
+            await self.reset()
+        for number, block in enumerate(stimulus.blocks()):
+            self.scoreboard.begin(number)
+            await self.apply(block, number, stimulus.seed)
+            if self.scoreboard.tally.gave_up:
+                break
+        self.scoreboard.check()
+
+    def corners(self) -> Stimulus:
+        """The minimum, -1, 0, 1, the maximum and their neighbours, each against each."""
+        return Stimulus.corners(self.contract)
+
+    def random(self, count: int) -> Stimulus:
+        """New random operations at each call. cocotb's seed fixes them."""
+        return Stimulus.random(self.contract, count, random.getrandbits(53))
+
+    def exhaustive(self) -> Stimulus:
+        """Every input, once."""
+        return Stimulus.exhaustive(self.contract)
 
     @property
-    def stimulus(self) -> Iterator[tuple[int, Operations]]:
-        """Numbered blocks, until they or the time run out. The first is always given."""
-        check, tally = self._check, self.scoreboard.tally
-        began = time.monotonic()
-        for count, number in enumerate(check.blocks, 1):
-            yield number, check.plan.block(number)
-            tally.blocks = check.blocks[:count]
-            self._session.vectors = tally.vectors
-            if tally.gave_up or (check.seconds is not None and time.monotonic() - began > check.seconds):
-                return
+    def coverage(self) -> Coverage:
+        """The bins that the checks so far have hit."""
+        return self.scoreboard.coverage
 
-    def finish(self) -> None:
-        """Hand the tally to the runner, which gives the verdict."""
-        assert self.scoreboard.tally.vectors, "nothing was compared"
-        self._session.mailbox.put("answer", (self.scoreboard.tally, self.scoreboard.collector.coverage()))
+    async def reset(self) -> None:
+        await self.pins.open()
+        with suppress(StoppedError):
+            await self.protocol.restart(self.pins)
+        await self.pins.close()
+        self.scoreboard.reset()
+        self._was_reset = True
+
+    async def apply(self, block: Block, number: int, seed: int) -> None:
+        """Run one block into the scoreboard. What the driver does depends on the number and the seed alone."""
+        pins, scoreboard = self.pins, self.scoreboard
+        pins.random.seed(number << 64 | seed)
+        pins.thorough = pins.disturbed and number < THOROUGH_BLOCKS
+        await pins.open()
+        try:
+            await self.protocol.run(pins, block.rows(), scoreboard)
+        except StoppedError:
+            scoreboard.reset()
+        except HangError:
+            scoreboard.report(
+                f"{self.protocol.awaited} never comes: it was awaited for {self.protocol.patience:,} clocks"
+            )
+            scoreboard.tally.gave_up = True
+            scoreboard.reset()
+            scoreboard.expect(dict(pins.operation))
+            scoreboard.observe(pins.result(), UNMARKED)
+        scoreboard.flush()

@@ -1,149 +1,201 @@
-"""Compares observations with the golden model, in memory that does not grow with the run."""
+"""Compares results with the golden model."""
 
-from collections import Counter
-from dataclasses import dataclass, field
+from collections import deque
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+import cocotb
 import numpy as np
+from cocotb.simtime import convert, get_sim_time
 
-from bw_bench.coverage.collector import Collector
-from bw_bench.coverage.plan import mode_name
-from bw_bench.design.interface import Interface
-from bw_bench.harness.steps import Sample
-from bw_bench.observation import Observation
-from bw_bench.result import FAILURES_SHOWN, ErrorSums, Failure
-from bw_bench.shape import Operations, Shape, ones
-from bw_bench.words import Flags, any_bits
-from bw_model.golden import Words, to_int
+from bw_bench.coverage import Coverage
+from bw_bench.tally import ErrorSums, Mismatch, Tally, Violation, at, fingerprint
+from bw_model import Contract
+from bw_model.words import Block, Flags, any_bits, ones
 
-KEPT_MISMATCHES = 1 << 17
+FAILURES_KEPT = 8
+_WRONG_KEPT = 1 << 17
+_BATCH = 4096
+"""Results are compared this many at a time, which costs far less than one by one."""
 
+# As a value and as unknown bits. Where a bit is unknown, the value tells x (1) from z (0).
+_VALUE, _UNKNOWN = (str.maketrans("01LHZXUW-", bits) for bits in ("010101111", "000011111"))
 
-def fingerprint(block: Operations, got: Words) -> int:
-    """A hash of wrong outputs and their operands that adds up over blocks, in any order.
+Operation = Mapping[str, int]
+Seen = tuple[int | None, str]
+"""The simulator's time step at which a result came, and the monitor's note on it."""
 
-    It lets the diagnosis test a cause against every output of a run without storing any.
-    """
-    mixed = np.zeros(len(got), np.uint64)
-    for words in (block.a, block.b, block.c, block.a_signed, block.b_signed, got):
-        folded = words % 0xFFFFFFFFFFFFFFC5 if words.dtype == object else words
-        mixed = (mixed ^ folded.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
-        mixed ^= mixed >> np.uint64(29)
-    return int(mixed.sum())
+UNMARKED = "no valid or done"
+"""A result with this note is a mismatch whatever its value."""
 
 
-@dataclass
-class Tally:
-    """What one simulator process saw. "Wrong" means a held output that differs from the model in a known bit."""
-
-    blocks: range = range(0)
-    vectors: int = 0
-    mismatches: int = 0
-    rejected: int = 0
-    """Mismatches that the tolerance does not excuse."""
-    failures: list[tuple[tuple[int, int], Failure]] = field(default_factory=list)
-    """The first few, each with its block and its place in the block."""
-    errors: ErrorSums = field(default_factory=ErrorSums)
-    wrong: int = 0
-    fingerprint: int = 0
-    kept: list[tuple[Operations, Words]] = field(default_factory=list)
-    """The first wrong operations, with their outputs."""
-    wrong_bits: int = 0
-    unknown_bits: int = 0
-    seen_high: int = 0
-    seen_low: int = 0
-    unstable_bits: int = 0
-    """Bits that differed between held and streamed."""
-    skew: Counter[int] = field(default_factory=Counter)
-    faults: Counter[str] = field(default_factory=Counter)
-    gave_up: bool = False
+class Decoy(dict[str, int]):
+    """An operation that only disturbs the design. Its result is not judged."""
 
 
 class Scoreboard:
-    def __init__(self, interface: Interface, max_error: int | None = None) -> None:
-        self.tally = Tally()
-        self.collector = Collector(interface)
-        self._shape, self._max_error = interface.shape, max_error
+    """Tell it each operation that the design takes, and each result that it gives, in order. Then call `check`.
 
-    def check(self, block: Operations, seen: Observation, number: int) -> None:
-        shape, tally, held = self._shape, self.tally, seen.held
-        if seen.gave_up:
-            block, tally.gave_up = block[: len(held.value)], True
-        assert len(held.value) == len(block), "the driver must observe every operation"
-        expected = shape.expected(block)
-        nothing = np.zeros(len(block), bool)
-        lost = nothing if seen.lost is None else seen.lost
-        answered = ~lost if seen.gave_up else ~nothing
+    With `max_error`, a result may be off by that much.
+    """
 
-        got, unknown = shape.extend(held.value), shape.extend(held.unknown)
-        difference = (got ^ expected) & (unknown ^ ones(shape.result_width))
-        wrong, undefined = answered & (difference != 0), answered & (unknown != 0)
-        changed = held.difference(seen.streamed) if seen.streamed else None
-        unstable = nothing if changed is None else (changed != 0) & ~lost
+    def __init__(self, contract: Contract, max_error: int | None = None) -> None:
+        self.contract, self.tally = contract, Tally()
+        self._coverage, self._max_error = Coverage(contract), max_error or 0
+        self._owed: deque[Operation] = deque()
+        self._waiting: list[tuple[Operation, Any, Seen]] = []
+        self._block = self._epoch = 0
 
-        tally.seen_high |= any_bits(held.value)
-        tally.seen_low |= any_bits(held.value ^ ones(shape.p_width))
-        tally.unknown_bits |= any_bits(held.unknown[undefined])
-        tally.unstable_bits |= 0 if changed is None else any_bits(changed[unstable])
-        tally.faults += seen.faults
-        tally.errors += ErrorSums(nonzero=int(np.count_nonzero(expected)))
-        for shift, bits in seen.skew.items():
-            tally.skew[shift] |= bits
+    def expect(self, operation: Operation) -> None:
+        """The design has taken an operation, such as `{"a": -3, "b": 5}`."""
+        self._owed.append(operation if isinstance(operation, Decoy) else dict(operation))
 
-        rejected = undefined | unstable | lost
-        mismatched = rejected | wrong
-        if wrong.any():
-            self._keep(block[wrong], got[wrong], difference[wrong])
-            measured = wrong & ~undefined
-            rejected[measured] |= self._measure(block[measured], got[measured], expected[measured])
-        for k in np.flatnonzero(rejected)[: FAILURES_SHOWN - len(tally.failures)]:
-            arithmetic = wrong[k] or undefined[k]
-            shown = seen.streamed if seen.streamed and not arithmetic else held
-            note = None if arithmetic else "no valid or done" if lost[k] else "right at another time"
-            tally.failures.append(((number, int(k)), describe(shape, block[k], int(expected[k]), shown[k], note)))
-        tally.vectors += len(block)
-        tally.mismatches += int(np.count_nonzero(mismatched))
-        tally.rejected += int(np.count_nonzero(rejected))
-        self.collector.sample(block, expected, mismatched, seen.events)
+    def observe(self, result: Any, note: str = "") -> None:
+        """The design has given its next result: an integer or a pin's value, or a dict of them for several outputs."""
+        if not self._owed:
+            self.report("a result came that no operation asked for")
+        elif not isinstance(operation := self._owed.popleft(), Decoy):
+            self._waiting.append((operation, result, (_now(), note)))
+            if len(self._waiting) >= _BATCH:
+                self.flush()
 
-    def _keep(self, block: Operations, got: Words, difference: Words) -> None:
+    def reset(self) -> None:
+        """The design was reset, and owes nothing."""
+        self._owed.clear()
+
+    def report(self, rule: str) -> None:
+        """The design broke a rule of its protocol."""
+        self.tally.violations.setdefault(rule, Violation(self._block, self._nanoseconds(_now()))).count += 1
+
+    def check(self) -> None:
+        """Raise AssertionError if a result was wrong or is still owed, if a rule was broken, or if nothing came."""
+        __tracebackhide__ = True
+        self.flush()
         tally = self.tally
-        if tally.wrong < KEPT_MISMATCHES:
-            tally.kept.append((block, got))
-        tally.wrong += len(block)
-        tally.wrong_bits |= any_bits(difference)
-        tally.fingerprint += fingerprint(block, got)
+        lines = [f"{rule}{at(seen.time_ns)} ({seen.count:,} in all)" for rule, seen in tally.violations.items()]
+        if tally.rejected:
+            lines += [f"{tally.rejected:,} of {tally.vectors:,} results are wrong", *(f"  {f}" for f in tally.failures)]
+        if owed := [operation for operation in self._owed if not isinstance(operation, Decoy)]:
+            lines.append(f"{len(owed):,} result(s) still owed{at(self._nanoseconds(_now()))}, first for {owed[0]}")
+        if lines or not tally.vectors:
+            raise AssertionError("\n".join(lines) or "no result was compared")
 
-    def _measure(self, block: Operations, got: Words, expected: Words) -> Flags:
+    @property
+    def coverage(self) -> Coverage:
+        """The bins that the compared operations have hit."""
+        self.flush()
+        return self._coverage
+
+    @property
+    def observed(self) -> int:
+        return self.tally.vectors + len(self._waiting)
+
+    @property
+    def owed(self) -> int:
+        return len(self._owed)
+
+    def hit(self, event: str) -> None:
+        """Count a bin of the protocol."""
+        self._coverage.events[event] += 1
+
+    def begin(self, block: int, restart_time: bool = False) -> None:
+        """What follows belongs to this block of a stimulus. With `restart_time`, times count from now."""
+        self.coverage.previous, self._block = None, block
+        if restart_time:
+            self._epoch = _now() or 0
+
+    def flush(self) -> None:
+        if not self._waiting:
+            return
+        operations, results, seen = zip(*self._waiting, strict=True)
+        self._waiting = []
+        values, unknown = {}, {}
+        for name, width in self.contract.outputs.items():
+            column = [result[name] for result in results] if isinstance(results[0], dict) else results
+            values[name], unknown[name] = _patterns(name, width, column)
+        dtype = self.contract.dtype
+        self.compare(self.contract.block(operations), Block.of(values, dtype), Block.of(unknown, dtype), seen)
+
+    def compare(self, block: Block, values: Block, unknown: Block, seen: Sequence[Seen] = ()) -> None:
+        """Judge many results at once. `unknown` has a one for each bit that is x or z."""
+        contract, tally = self.contract, self.tally
+        expected = contract.expected(block)
+        got = Block({name: contract.extend(name, values[name]) for name in contract.outputs})
+        unmarked = np.array([note == UNMARKED for _, note in seen] or np.zeros(len(block), bool))
+        wrong, rejected, by_output = np.zeros(len(block), bool), unmarked.copy(), {}
+        for name, width in contract.outputs.items():
+            difference = (got[name] ^ expected[name]) & ~contract.extend(name, unknown[name])
+            differs, undefined = difference != 0, unknown[name] != 0
+            masks = {"wrong": difference, "unknown": unknown[name], "high": values[name], "low": ~values[name]}
+            for kind, words in masks.items():
+                tally.bits[name, kind] |= any_bits(words) & ones(
+                    contract.compared_width(name) if kind == "wrong" else width
+                )
+            by_output[name] = undefined | self._too_far(name, block, got, expected, differs & ~undefined)
+            wrong |= differs
+            rejected |= by_output[name]
+
+        if wrong.any():
+            faulty = (block | got)[wrong]
+            if tally.wrong < _WRONG_KEPT:
+                tally.kept.append(faulty)
+            tally.wrong += len(faulty)
+            tally.fingerprint += fingerprint(faulty)
+        for k in np.flatnonzero(rejected)[: FAILURES_KEPT - len(tally.failures)].tolist():
+            name = max(by_output, key=lambda name: by_output[name][k])
+            pins = int(values[name][k]), int(unknown[name][k])
+            tally.failures.append(
+                self._describe(name, block[[k]], expected[[k]], got[[k]], pins, seen[k] if seen else (None, ""))
+            )
+        tally.vectors += len(block)
+        tally.mismatches += int(np.count_nonzero(wrong | rejected))
+        tally.rejected += int(np.count_nonzero(rejected))
+        self._coverage.sample_block(block, expected, wrong | rejected)
+
+    def _too_far(self, name: str, block: Block, got: Block, expected: Block, differs: Flags) -> Flags:
         """Add to the error sums, and say which errors are too large."""
-        width = self._shape.result_width
-        signed = ((block.a_signed | block.b_signed) != 0).astype(np.int64)
+        self.tally.errors += ErrorSums(nonzero=int(np.count_nonzero(expected[name])))
+        if differs.any():
+            exact, actual = (self.contract.numbers(side[differs], block[differs])[name] for side in (expected, got))
+            size = np.abs(actual - exact)
+            relative = size[exact != 0].astype(float) / np.abs(exact[exact != 0]).astype(float)
+            self.tally.errors += ErrorSums(float(size.astype(float).sum()), float(relative.sum()), 0, str(size.max()))
+            differs[differs] = size > min(self._max_error, size.max())
+        return differs
 
-        def numbers(words: Words) -> Words:
-            words = words.astype(np.int64 if width < 63 else object)
-            return np.asarray(words - ((words >> (width - 1) & signed) << width))
+    def _describe(
+        self, name: str, block: Block, expected: Block, got: Block, pins: tuple[int, int], seen: Seen
+    ) -> Mismatch:
+        contract, (value, unknown) = self.contract, pins
+        inputs, right, actual = (contract.numbers(side, block).rows()[0] for side in (block, expected, got))
+        bits = "".join(
+            "01zx"[(value >> k & 1) + 2 * (unknown >> k & 1)] for k in reversed(range(contract.outputs[name]))
+        )
+        right_bits = f"{expected[name][0]:0{contract.compared_width(name)}b}"
+        where = seen[1], self._block, self._nanoseconds(seen[0])
+        return Mismatch(inputs, name, right[name], right_bits, None if unknown else actual[name], bits, *where)
 
-        exact = numbers(expected)
-        size = np.abs(numbers(got) - exact)
-        relative = size[exact != 0].astype(float) / np.abs(exact[exact != 0]).astype(float)
-        worst = int(size.max(initial=0))
-        self.tally.errors += ErrorSums(float(size.astype(float).sum()), float(relative.sum()), 0, str(worst))
-        return np.asarray(size > min(self._max_error or 0, worst))
+    def _nanoseconds(self, step: int | None) -> float | None:
+        return None if step is None else float(convert(step - self._epoch, "step", to="ns"))
 
 
-def describe(shape: Shape, operation: Operations, expected: int, got: Sample, note: str | None = None) -> Failure:
-    """One failing operation, as people read it."""
-    a_signed, b_signed = bool(operation.a_signed), bool(operation.b_signed)
-    signed = a_signed or b_signed
-    value, unknown = int(got.value), int(got.unknown)
-    bits = "".join("01zx"[(value >> k & 1) + 2 * (unknown >> k & 1)] for k in reversed(range(shape.p_width)))
-    return Failure(
-        a=str(to_int(int(operation.a), shape.a_width, a_signed)),
-        b=str(to_int(int(operation.b), shape.b_width, b_signed)),
-        expected=str(to_int(expected, shape.result_width, signed)),
-        got=bits if unknown else str(to_int(value, shape.p_width, signed)),
-        expected_bits=f"{expected:0{shape.result_width}b}",
-        got_bits=bits,
-        c=str(to_int(int(operation.c), shape.p_width, signed)) if shape.addend else None,
-        signs=mode_name(a_signed, b_signed) if len(shape.sign_modes) > 1 else None,
-        note=note,
-    )
+def _now() -> int | None:
+    return get_sim_time("step") if cocotb.is_simulation else None
+
+
+def _patterns(name: str, width: int, results: Sequence[Any]) -> tuple[list[int], list[int]]:
+    """The value and the unknown bits of each result."""
+    values, unknown = [], [0] * len(results)
+    for k, result in enumerate(results):
+        if isinstance(result, int | np.integer):
+            fits, value = -(1 << (width - 1)) <= int(result) <= ones(width), int(result) & ones(width)
+        else:
+            text = str(result)
+            fits = len(text) == width
+            if text.strip("01"):
+                unknown[k], text = (int(text.upper().translate(_UNKNOWN), 2), text.upper().translate(_VALUE))
+            value = int(text, 2)
+        if not fits:
+            raise ValueError(f"the result {name} = {result} does not fit the contract's {width} bit(s)")
+        values.append(value)
+    return values, unknown

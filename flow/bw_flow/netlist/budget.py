@@ -5,7 +5,7 @@ import time
 
 import psutil
 
-from bw_bench.errors import TimeLimitError
+from bw_flow.errors import TimeLimitError
 from bw_flow.yosys import MemoryLimitError
 
 

@@ -3,13 +3,11 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from bw_bench.design.interface import Dut, Signal, whole
 from bw_flow import yosys
+from bw_flow.design.interface import Dut, Signal, whole
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import FALSE, TRUE, Graph
 from bw_flow.netlist.rtlil import HIGH, LOW, Netlist, NetlistError
-
-_OUTPUT_CONTROLS = ("out_valid", "done")
 
 
 class Circuit:
@@ -21,9 +19,9 @@ class Circuit:
 
     def __init__(self, dut: Dut, budget: Budget) -> None:
         self.graph = graph = Graph()
-        self.shape = dut.interface.shape
+        self.contract = dut.interface.contract
         self.operands: dict[str, list[int]] = {}
-        """For each of `shape.inputs`, its literals, least significant first."""
+        """For each of `contract.inputs`, its literals, least significant first."""
         self.controls: dict[str, int] = {}
         """By role, a literal that is true when the control is active."""
         self.registers: dict[int, int] = {}
@@ -38,12 +36,8 @@ class Circuit:
         self._unknown: dict[int, int] = {}
         self._bind_inputs()
 
-        product = self._nets(dut.interface.data["p"])
-        flags = {
-            role: (self._nets(whole(dut.design, control.port))[0], control.active)
-            for role, control in dut.interface.controls.items()
-            if role in _OUTPUT_CONTROLS
-        }
+        product = self._nets(dut.interface.ports["p"])
+        flags = self._control_nets(is_input=False)
         observed = product + [net for net, _ in flags.values()]
         done = set(values)
         self._build(observed, done)
@@ -51,7 +45,7 @@ class Circuit:
             pass  # a loop that no output reads can still hang a simulator
 
         self.p = [values[net] for net in product]
-        self.controls |= {role: values[net] ^ (not active) for role, (net, active) in flags.items()}
+        self.controls |= {role: values[net] ^ low for role, (net, low) in flags.items()}
         self.unknown = graph.any(self._unknown.get(net, FALSE) for net in observed)
         """True when an x reaches an output or a flip-flop."""
 
@@ -102,20 +96,27 @@ class Circuit:
             for bit in range(part.width)
         ]
 
+    def _control_nets(self, is_input: bool) -> dict[str, tuple[int, bool]]:
+        """By role, the net of each control and whether it is active low."""
+        design, protocol = self._dut.design, self._dut.interface.protocol
+        return {
+            role: (self._nets(whole(design, port))[0], port in protocol.active_low)
+            for role, port in protocol.controls.items()
+            if design.port(port).is_input == is_input
+        }
+
     def _bind_inputs(self) -> None:
         """An input without a role, such as the clock, is x to any gate that reads it."""
         interface = self._dut.interface
         bound: list[tuple[int, int]] = []
-        for name, width in self.shape.inputs.items():
+        for name, width in self.contract.inputs.items():
             self.operands[name] = [self.graph.input() for _ in range(width)]
-            bound += zip(self._nets(interface.data[name]), self.operands[name], strict=True)
+            bound += zip(self._nets(interface.ports[name]), self.operands[name], strict=True)
         for tie in interface.ties:
             bound += [(net, tie.value >> bit & 1) for bit, net in enumerate(self._nets(tie.signal))]
-        for role, control in interface.controls.items():
-            if role not in _OUTPUT_CONTROLS:
-                self.controls[role] = self.graph.input()
-                (net,) = self._nets(whole(self._dut.design, control.port))
-                bound.append((net, self.controls[role] ^ (not control.active)))
+        for role, (net, low) in self._control_nets(is_input=True).items():
+            self.controls[role] = self.graph.input()
+            bound.append((net, self.controls[role] ^ low))
         if len(dict(bound)) < len(bound):
             raise NetlistError("an input bit has two roles")
         self._values.update(bound)
@@ -127,7 +128,7 @@ class Circuit:
         while net not in seen and (driver := self._netlist.drivers.get(net)) and driver[0] in ("pos", "buf"):
             seen.add(net)
             (net,) = driver[1]
-        clock = self._nets(whole(self._dut.design, interface.clock)) if interface.clock else []
+        clock = self._nets(whole(self._dut.design, interface.protocol.clock)) if interface.protocol.clock else []
         if [net] != clock or rising != (interface.edge == "rising"):
             raise NetlistError(f"{self._netlist.name(flop)} is a flip-flop on another clock or edge than the design's")
 

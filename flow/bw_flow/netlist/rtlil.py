@@ -10,10 +10,9 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from bw_bench import files
-from bw_bench.design.model import Design
-from bw_bench.errors import BenchError
-from bw_flow import yosys
+from bw_flow import files, yosys
+from bw_flow.design.sources import INSTANCE, Design
+from bw_flow.errors import BenchError
 from bw_flow.netlist.budget import Budget
 
 LOW, HIGH, UNDEFINED = 0, 1, 2
@@ -86,7 +85,7 @@ class Netlist:
         """Each bit that has a name in the source: its wire, its index as declared (None if alone), and its net."""
         for name, nets in self.wires.items():
             if name.startswith("\\") and "$" not in name:
-                wire = re.sub(rf"^.{yosys.INSTANCE}[.]|^.|genblk\d+[.]", "", name)
+                wire = re.sub(rf"^.{INSTANCE}[.]|^.|genblk\d+[.]", "", name)
                 for index, net in zip(self._indices.get(name, range(len(nets))), nets, strict=True):
                     yield wire, index if len(nets) > 1 else None, net
 

@@ -5,17 +5,17 @@ from functools import cache
 
 import numpy as np
 
-from bw_bench.shape import Operations, ones
 from bw_flow.netlist.graph import Waves
+from bw_model.words import Block, ones
 
 Operands = Mapping[str, list[int]]
-"""For each of `Shape.inputs`, its input literals, least significant first."""
+"""For each of `Product.inputs`, its input literals, least significant first."""
 
 
-def waves_of(operands: Operands, block: Operations) -> Waves:
+def waves_of(operands: Operands, block: Block) -> Waves:
     waves = {}
     for name, literals in operands.items():
-        words = getattr(block, name)
+        words = block[name]
         for low in range(0, len(literals), 64):
             part = (words >> low & ones(64)).astype(np.uint64)
             for bit, literal in enumerate(literals[low : low + 64]):

@@ -9,13 +9,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from bw_bench.shape import ones
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import Graph, Waves
 from bw_flow.netlist.sat import Solver
 from bw_flow.netlist.vectors import counting
 from bw_flow.prove.algebra import Cut, Functions, Step
 from bw_flow.prove.cuts import small_cuts
+from bw_model.words import ones
 
 _PARITIES = {2: (0b0110, 0b1001), 3: (0b10010110, 0b01101001)}
 _CONFLICTS = 20_000

@@ -12,11 +12,11 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from bw_bench.shape import ones
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import FALSE, TRUE, Graph
 from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.netlist.vectors import counting
+from bw_model.words import ones
 
 Term = tuple[int, tuple[int, ...]]
 """A coefficient, times some literals."""

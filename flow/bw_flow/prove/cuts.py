@@ -2,10 +2,10 @@
 
 from functools import cache
 
-from bw_bench.shape import ones
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import Graph
 from bw_flow.prove.algebra import Cut
+from bw_model.words import ones
 
 _MOST = 24
 """Cuts kept for one node."""

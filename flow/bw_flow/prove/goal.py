@@ -2,34 +2,34 @@
 
 from dataclasses import dataclass
 
-from bw_bench.shape import Shape
 from bw_flow.netlist import unroll
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.graph import FALSE, Graph
 from bw_flow.netlist.vectors import Operands
 from bw_flow.prove.algebra import Term
+from bw_model import Product
 
 
 @dataclass(frozen=True)
 class Goal:
     graph: Graph
-    shape: Shape
+    contract: Product
     operands: Operands
     p: list[int]
 
     @classmethod
     def of(cls, circuit: Circuit, latency: int) -> "Goal":
-        return cls(circuit.graph, circuit.shape, circuit.operands, unroll.product(circuit, latency))
+        return cls(circuit.graph, circuit.contract, circuit.operands, unroll.product(circuit, latency))
 
     @property
     def result(self) -> list[int]:
         """The bits that are compared, least significant first."""
-        shape = self.shape
-        bits = self.p + [self.p[-1] if shape.p_signed else FALSE] * (shape.result_width - shape.p_width)
+        contract = self.contract
+        bits = self.p + [self.p[-1] if contract.p_signed else FALSE] * (contract.result_width - contract.p_width)
         # With fixed signs the product fits in m + n bits. If the design only extends those, they are all there is.
-        full = shape.a_width + shape.b_width
-        if len(bits) > full and set(shape.inputs) == {"a", "b"}:
-            extension = bits[full - 1] if shape.p_signed else FALSE
+        full = contract.a_width + contract.b_width
+        if len(bits) > full and set(contract.inputs) == {"a", "b"}:
+            extension = bits[full - 1] if contract.p_signed else FALSE
             if set(bits[full:]) == {extension}:
                 return bits[:full]
         return bits
@@ -57,7 +57,7 @@ class Goal:
         return graph.differ(result, total)
 
     def _signed(self, name: str) -> int:
-        fixed = getattr(self.shape, f"{name}_signed")
+        fixed = getattr(self.contract, f"{name}_signed")
         return self.operands[f"{name}_signed"][0] if fixed is None else int(fixed)
 
     def _negative(self, name: str) -> int:

@@ -9,8 +9,8 @@ from typing import Any
 
 from pyslang import ast
 
-from bw_bench.design.model import Design
-from bw_bench.reader import slang
+from bw_flow.design.sources import Design
+from bw_flow.intake.reader import slang
 
 _Kind = ast.ExpressionKind
 _VARIABLES = (ast.SymbolKind.Net, ast.SymbolKind.Variable, ast.SymbolKind.FormalArgument)

@@ -1,14 +1,14 @@
 """From a design to a verdict. Only the netlist can prove a design, and only Icarus can fail one."""
 
-import shlex
 from dataclasses import dataclass
 from typing import Literal
 
-from bw_bench.design.core import Core
-from bw_bench.design.interface import Dut
-from bw_bench.errors import BenchError, CompileError, TimeLimitError
-from bw_bench.stimulus.plan import Plan
+from bw_bench import StartDone, Stimulus
 from bw_flow import tools
+from bw_flow.check import simulate
+from bw_flow.design.core import Core
+from bw_flow.design.interface import Dut
+from bw_flow.errors import BenchError, CompileError, TimeLimitError
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.rtlil import NetlistError
@@ -18,9 +18,9 @@ from bw_flow.prove.claim import claim_of, notes_on
 from bw_flow.prove.control import control_faults
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.hazards import first_hazard
-from bw_flow.prove.result import Proof
 from bw_flow.prove.search import Search
-from bw_flow.simulate import simulate
+from bw_flow.results.proof import Proof
+from bw_flow.results.run import Setup
 from bw_flow.yosys import MemoryLimitError
 
 DEFAULT_SECONDS = 300
@@ -52,13 +52,11 @@ def prove(dut: Dut, seconds: float = DEFAULT_SECONDS, megabytes: float = DEFAULT
         label=dut.label,
         verdict="proven" if judgement.verdict == "proven" else "unknown",
         claim=claim_of(dut),
-        found=list(dut.interface.found),
-        notes=notes_on(dut),
+        setup=Setup.of(dut),
+        remarks=notes_on(dut),
         reason=judgement.reason,
         method=judgement.method,
         gates=judgement.gates,
-        seconds=0,
-        replay=shlex.join(["bwmult", "prove", *dut.arguments]),
     )
     _replay(dut, judgement, proof, foreign)
     proof.seconds = round(budget.spent, 2)
@@ -67,14 +65,14 @@ def prove(dut: Dut, seconds: float = DEFAULT_SECONDS, megabytes: float = DEFAULT
 
 def judge(dut: Dut, budget: Budget) -> Judgement:
     interface = dut.interface
-    if {"start", "done"} & interface.controls.keys():
+    if isinstance(interface.protocol, StartDone):
         return Judgement("unsupported", "a design with start or done cannot be proven, only a pipeline or plain logic")
     search = None
     try:
         circuit = Circuit(dut, budget)
         if objection := _check_x_and_control(circuit, dut, budget):
             return objection
-        search = Search(Goal.of(circuit, interface.latency), budget)
+        search = Search(Goal.of(circuit, interface.protocol.depth), budget)
         method, operation = search.decide()
     except (NetlistError, CompileError) as error:
         return Judgement("unsupported", str(error))
@@ -90,7 +88,7 @@ def judge(dut: Dut, budget: Budget) -> Judgement:
 def _check_x_and_control(circuit: Circuit, dut: Dut, budget: Budget) -> Judgement | None:
     unknown = f"an output can be x because of {' or '.join(sorted(circuit.causes))}", circuit.unknown
     with Solver(circuit.graph, budget) as solver:
-        for fault, literal in (unknown, *control_faults(circuit, dut.interface)):
+        for fault, literal in (unknown, *control_faults(circuit, dut.interface.protocol)):
             if (vector := solver.find([literal])) is not None:
                 return Judgement("suspect", fault, "SAT", operation_at(circuit.operands, vector))
     return None
@@ -98,11 +96,11 @@ def _check_x_and_control(circuit: Circuit, dut: Dut, budget: Budget) -> Judgemen
 
 def _replay(dut: Dut, judgement: Judgement, proof: Proof, foreign: bool) -> None:
     """Turn `proof` into a failure if Icarus shows one."""
-    shape = dut.interface.shape
-    plans = [Plan.of_list(shape, [judgement.operation])] if judgement.operation else []
+    contract = dut.interface.contract
+    plans = [Stimulus.listed(contract, [judgement.operation])] if judgement.operation else []
     # A short run shows faults that need more than one operation, and is a second guard on foreign text.
     if judgement.verdict in ("suspect", "unsupported") or (proof.verdict == "proven" and foreign):
-        plans.append(Plan.of(shape, _SHORT_RUN))
+        plans.append(Stimulus.within(contract, _SHORT_RUN))
     for plan in plans:
         try:
             result = simulate(dut, plan)
@@ -111,7 +109,7 @@ def _replay(dut: Dut, judgement: Judgement, proof: Proof, foreign: bool) -> None
             proof.reason = f"{judgement.reason or 'the netlist is right'}; and in simulation {error}"
             return
         if result.verdict == "fail":
-            proof.verdict, proof.failures, proof.replay = "fail", result.failures, result.replay
+            proof.verdict, proof.counterexample = "fail", result
             proof.reason = judgement.reason or "the netlist is right, but the source simulates differently"
             return
     if judgement.verdict == "suspect":

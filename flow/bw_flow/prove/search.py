@@ -6,8 +6,6 @@ from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
-from bw_bench.shape import Operations, ones
-from bw_bench.stimulus import patterns
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import Waves, wave_of
 from bw_flow.netlist.sat import Solver, UndecidedError
@@ -17,6 +15,7 @@ from bw_flow.prove.adders import Adders, add_fast_carries, find_adders
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.last_adder import as_ripple, guess_rows
 from bw_flow.prove.schedule import schedule
+from bw_model.words import Block, ones
 
 _RANDOM_VECTORS = 2048
 _CORNER_VECTORS = 324
@@ -48,9 +47,9 @@ class Search:
         self.stage = "simulating"
         """What it is doing, for a user whose limit ran out."""
 
-        shape = goal.shape
-        drawn = patterns.random_operations(shape, [0], _RANDOM_VECTORS)
-        block = Operations.join([patterns.directed(shape)[:_CORNER_VECTORS], drawn])
+        contract = goal.contract
+        drawn = contract.random([0], _RANDOM_VECTORS)
+        block = Block.join([contract.directed()[:_CORNER_VECTORS], drawn])
         self._mask = ones(len(block))
         self._waves = self._simulate(waves_of(goal.operands, block), self._mask)
 
@@ -64,7 +63,7 @@ class Search:
         self.stage = "looking for a wrong product, as rewriting had given up on this structure and simulation saw none"
         for effort in count():
             conflicts = 100 * 8**effort
-            if outcome := self.provoke(conflicts) or self.exhaust() or self.solve(2 * conflicts):
+            if outcome := self.excite_quiet_nodes(conflicts) or self.exhaust() or self.solve(2 * conflicts):
                 return outcome
         raise AssertionError
 
@@ -86,7 +85,7 @@ class Search:
                 return self._reduce(ripple, find_adders(graph, ripple, budget), functions)
         return None
 
-    def provoke(self, conflicts: int) -> Outcome | None:
+    def excite_quiet_nodes(self, conflicts: int) -> Outcome | None:
         """Have SAT set each node to a value that simulation never gave it. A rare bug hides behind such a node."""
         quiet = self._quiet(self._waves, self._mask, self._design)
         while quiet:

@@ -1,22 +1,25 @@
-"""Start pytest on the matrix, and gather what its tests found."""
+"""Start pytest on the matrix and on the tests in tb/, and gather what its tests found."""
 
 import os
 import signal
 import sys
-from xml.etree import ElementTree
+from pathlib import Path
 
 import msgspec
 from msgspec import Struct
 from tqdm import tqdm
 
-from bw_bench.errors import BenchError
-from bw_bench.files import scratch
-from bw_bench.process import Process
-from bw_flow.regression.matrix import cases
-from bw_flow.summary import Problem, Summary
+from bw_flow.design.core import TB
+from bw_flow.errors import BenchError
+from bw_flow.files import scratch
+from bw_flow.process import Process
+from bw_flow.regression.cases import cases
+from bw_flow.results.summary import Problem, Summary
+from bw_flow.sim.workers import read_cases
 
 ORDER_VARIABLE = "BWMULT_REGRESSION"
 _NO_TESTS = 5
+_CASES = Path(__file__).with_name("test_cases.py")
 
 
 class Order(Struct, frozen=True):
@@ -33,9 +36,24 @@ def regress(full: bool, only: str, seed: int, sim: str | None, jobs: int) -> Sum
         (folder / "pytest.ini").touch()  # so that no configuration of the user's applies
         env = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
         env[ORDER_VARIABLE] = msgspec.json.encode(Order(str(folder), full, seed, sim)).decode()
-        env["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
-        command = [sys.executable, "-m", "pytest", "--pyargs", "bw_flow.regression.test_matrix", "-c", "pytest.ini"]
-        command += ["-p", "xdist", f"--numprocesses={jobs}", "--dist=worksteal", "--noconftest"]
+        env["PYTHONDONTWRITEBYTECODE"] = env["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+        command = [
+            sys.executable,
+            "-m",
+            "pytest",
+            str(_CASES),
+            *sorted(map(str, TB.glob("test_*.py"))),
+            "-c",
+            "pytest.ini",
+        ]
+        command += [
+            "-p",
+            "xdist",
+            f"--numprocesses={jobs}",
+            "--dist=worksteal",
+            "--import-mode=importlib",
+            f"--confcutdir={TB}",
+        ]
         command += ["--quiet", "--tb=short", "--junitxml=pytest.xml", f"-k{only}" if only else "--quiet"]
         bar = tqdm(total=None if only else len(matrix), desc="regress", unit=" cases", leave=False, disable=None)
         with bar, Process(command, folder, env) as pytest:
@@ -51,12 +69,12 @@ def regress(full: bool, only: str, seed: int, sim: str | None, jobs: int) -> Sum
             if status not in (0, 1):
                 raise BenchError(f"pytest could not run the matrix:\n{pytest.output(last=2000).strip()}")
 
-        summary = Summary()
-        ran = {case.attrib["name"]: case for case in ElementTree.parse(folder / "pytest.xml").iter("testcase")}
+        ran = {case.name: case for case in read_cases(folder / "pytest.xml")}
+        summary = Summary(tests=[case for name, case in sorted(ran.items()) if not name.startswith("test[")])
         for case in matrix:
+            test = ran.get(f"test[{case.name}]")
             if (path := folder / f"{case.name}.json").exists():
                 summary.extend(msgspec.json.decode(path.read_bytes(), type=Summary))
-            elif not only or f"test[{case.name}]" in ran:
-                said = "".join(ran[f"test[{case.name}]"].itertext()) if f"test[{case.name}]" in ran else ""
-                summary.problems.append(Problem(case.core.label, f"its test left no result. {said[-1000:]}"))
+            elif test or not only:
+                summary.problems.append(Problem(case.core.label, f"its test left no result. {test and test.message}"))
     return summary

@@ -3,15 +3,14 @@
 import re
 from pathlib import Path
 
-from bw_bench import process
-from bw_bench.design.core import Core
-from bw_bench.errors import BenchError
-from bw_flow import yosys
+from bw_flow import process, yosys
+from bw_flow.design.core import Core
+from bw_flow.errors import BenchError
 from bw_flow.synth import programs
+from bw_flow.synth.comparison import Point, Target
 from bw_flow.synth.contenders import PREFIX_MAPS, Contender
 from bw_flow.synth.frame import EXPORT, Frame
 from bw_flow.synth.library import Library
-from bw_flow.synth.result import Point, Target
 
 # Yosys's own script restructures for area, and can undo a prefix adder. The other maps the logic as it was written.
 _ABC = {"area": "", "speed": "-script +strash;map,-G,250;topo;buffer,-p,-N,8;upsize;dnsize"}
@@ -26,7 +25,7 @@ class Cells:
     def __init__(self, core: Core, library: Library) -> None:
         self.frame = Frame(core, registered=bool(core.latency))
         self.method = f"{library.name}, inputs driven by {library.driver}, {library.load:g} pF on each output"
-        self.method += ", between registers" * self.frame.registered
+        self.method += ", between registers" if self.frame.registered else ""
         self._library = library
         self._sta = programs.find("sta")
 
@@ -64,14 +63,14 @@ class Cells:
         return Point(script, float(area[1]), self._delay(folder, seconds), self.frame.count_wrong(folder))
 
     def _delay(self, folder: Path, seconds: float) -> float:
-        names = (f"{p.name}{'[*]' * (p.width > 1)}" for p in self.frame.ports if p.is_input and p.name != "clk")
+        names = (f"{p.name}[*]" if p.width > 1 else p.name for p in self.frame.ports if p.is_input and p.name != "clk")
         inputs = f"[get_ports {{{' '.join(names)}}}]"
         commands = [
             "read_liberty cells.lib",
             "read_verilog netlist.v",
             f"link_design {yosys.TOP}",
             "set_cmd_units -time ns -capacitance pF",
-            f"create_clock -name clock -period {_PERIOD} {'[get_ports clk]' * self.frame.registered}",
+            f"create_clock -name clock -period {_PERIOD} {'[get_ports clk]' if self.frame.registered else ''}",
             f"set_input_delay 0 -clock clock {inputs}",
             "set_output_delay 0 -clock clock [all_outputs]",
             f"set_driving_cell -lib_cell {self._library.driver} {inputs}",

@@ -2,12 +2,12 @@
 
 from tqdm import tqdm
 
-from bw_bench.errors import TimeLimitError
-from bw_bench.files import scratch
+from bw_flow.errors import TimeLimitError
+from bw_flow.files import scratch
 from bw_flow.synth.cells import Cells
+from bw_flow.synth.comparison import Comparison, Row
 from bw_flow.synth.contenders import Contender
 from bw_flow.synth.ice40 import Ice40
-from bw_flow.synth.result import Comparison, Row
 
 DEFAULT_SECONDS = 120
 
@@ -21,10 +21,11 @@ def compare(contenders: list[Contender], flow: Cells | Ice40, seconds: float = D
     missing = any(not row.points for row in needed)
     core = flow.frame.core
     title = f"{core.top} {core.a_width}x{core.b_width}"
-    title += f" P_WIDTH={core.p_width}" * bool(core.p_width) + f" STAGES={core.latency}" * bool(core.latency)
+    title += (f" P_WIDTH={core.p_width}" if core.p_width else "") + (f" STAGES={core.latency}" if core.latency else "")
     return Comparison(
         verdict="fail" if wrong else "unknown" if missing else "pass",
         title=title,
+        stages=core.latency,
         target=flow.target,
         method=flow.method,
         vectors=flow.frame.plan.total,

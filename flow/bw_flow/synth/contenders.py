@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from bw_bench.design.core import Core
-from bw_bench.design.model import Design, Source
+from bw_flow.design.core import Core
+from bw_flow.design.sources import Design, Source
 from bw_flow.yosys import TOP
 
 PREFIX_MAPS = ("sklansky", "kogge-stone", "han-carlson")
@@ -83,6 +83,6 @@ def peers(core: Core, prefix_maps: tuple[str, ...]) -> list[Contender]:
 def _module(core: Core, body: str, others: str = "") -> Design:
     ports = ", ".join(port.declaration() for port in core.ports)
     text = f"module bw_peer ({ports});\n  {body}\nendmodule\n{others}".format(
-        m=core.a_width, n=core.b_width, w=core.shape.p_width, s=core.latency, arch=core.arch, adder=core.adder
+        m=core.a_width, n=core.b_width, w=core.contract.p_width, s=core.latency, arch=core.arch, adder=core.adder
     )
     return Design("bw_peer", (Source("bw_peer.v", "bw_peer.v", text),), core.ports, clocked=bool(core.latency))

@@ -1,5 +1,6 @@
 """The top module that is synthesized: a design alone, or between registers. And the check of its netlist."""
 
+import dataclasses
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
@@ -7,17 +8,17 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from bw_bench.design.core import Core
-from bw_bench.design.interface import Dut
-from bw_bench.design.model import Design, Port, Source
-from bw_bench.shape import Operations, ones
-from bw_bench.stimulus.plan import Plan
+from bw_bench import Pipeline, Stimulus
+from bw_flow.design.core import Core
+from bw_flow.design.interface import Dut
+from bw_flow.design.sources import INSTANCE, Design, Port, Source
 from bw_flow.netlist import unroll
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.graph import wave_of
 from bw_flow.netlist.vectors import waves_of
-from bw_flow.yosys import INSTANCE, TOP
+from bw_flow.yosys import TOP
+from bw_model.words import Block, ones
 
 VECTORS = 1 << 14
 
@@ -38,8 +39,8 @@ class Frame:
         return (*clock, *self.core.ports)
 
     @property
-    def plan(self) -> Plan:
-        return Plan.of(self.core.shape, VECTORS)
+    def plan(self) -> Stimulus:
+        return Stimulus.within(self.core.contract, VECTORS)
 
     def verilog(self, design: Design) -> str:
         lines, connections = [], []
@@ -62,18 +63,21 @@ class Frame:
         design = Design(_MAPPED, (source,), self.ports, clocked=self.registered)
         interface = self.core.interface(design)
         if self.registered:
-            interface = replace(interface, clock="clk", latency=1 + (self.core.latency or 1))
+            interface = replace(
+                interface,
+                protocol=dataclasses.replace(interface.protocol, latency=self.core.latency + 1)
+                if isinstance(interface.protocol, Pipeline)
+                else Pipeline(2),
+            )
         circuit = Circuit(Dut(design, interface, self.core.label, ()), Budget())
-        block = Operations.join(list(self.plan))
+        block = Block.join(self.plan.blocks())
         if circuit.unknown:
             return len(block)
 
         graph, mask = circuit.graph, ones(len(block))
-        p = unroll.product(circuit, interface.latency)
+        p = unroll.product(circuit, interface.protocol.depth)
         cone = graph.cone(p)
         given = dict.fromkeys(graph.inputs(cone), 0) | waves_of(circuit.operands, block)
         waves = graph.simulate(cone, given, mask)
-        # waves_of turns any field into one wave a bit, so the expected products travel as the field c.
-        golden = Operations(block.a, block.b, self.core.shape.expected(block), block.a_signed, block.b_signed)
-        expected = waves_of({"c": [2 * bit for bit in range(len(p))]}, golden)
+        expected = waves_of({"p": [2 * bit for bit in range(len(p))]}, self.core.contract.expected(block))
         return reduce(or_, (wave_of(literal, waves, mask) ^ expected[bit] for bit, literal in enumerate(p))).bit_count()

@@ -5,14 +5,13 @@ import re
 from pathlib import Path
 from statistics import median
 
-from bw_bench import process
-from bw_bench.design.core import Core
-from bw_bench.errors import BenchError
-from bw_flow import yosys
+from bw_flow import process, yosys
+from bw_flow.design.core import Core
+from bw_flow.errors import BenchError
 from bw_flow.synth import programs
+from bw_flow.synth.comparison import Point, Target
 from bw_flow.synth.contenders import Contender
 from bw_flow.synth.frame import EXPORT, Frame
-from bw_flow.synth.result import Point, Target
 
 DEFAULT_SEEDS = 5
 _PINS = 206
@@ -25,7 +24,7 @@ class Ice40:
 
     def __init__(self, core: Core, seeds: int = DEFAULT_SEEDS) -> None:
         self.frame = Frame(core, registered=True)
-        self.method = f"iCE40 HX8K, between registers, median of {seeds} seed{'s' * (seeds > 1)}"
+        self.method = f"iCE40 HX8K, between registers, median of {seeds} {'seeds' if seeds > 1 else 'seed'}"
         self._seeds = seeds
         if (pins := sum(port.width for port in self.frame.ports)) > _PINS:
             raise BenchError(f"this configuration needs {pins} pins, and the iCE40 HX8K has {_PINS}")

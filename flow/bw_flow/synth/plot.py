@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from html import escape
 
-from bw_flow.synth.result import Comparison, Row
+from bw_flow.synth.comparison import Comparison, Row
 
 _WIDTH, _HEIGHT = 860, 460
 _LEFT, _RIGHT, _TOP, _BOTTOM = 80, 560, 60, 405

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from bw_bench.errors import BenchError
+from bw_flow.errors import BenchError
 
 _PACKAGES = {"sta": "opensta", "nextpnr-ice40": "nextpnr-ice40"}
 

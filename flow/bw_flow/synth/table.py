@@ -1,6 +1,6 @@
 """A comparison as text."""
 
-from bw_flow.synth.result import Comparison, Row
+from bw_flow.synth.comparison import Comparison, Row
 
 
 def render(comparison: Comparison) -> str:
@@ -16,9 +16,9 @@ def render(comparison: Comparison) -> str:
 
     lines += [
         "",
-        f"Ratios are to plain {rows[0].name}." + " Each figure is the better of two ABC scripts." * (not ice40),
+        f"Ratios are to plain {rows[0].name}." + ("" if ice40 else " Each figure is the better of two ABC scripts."),
     ]
-    if "STAGES" in comparison.title:
+    if comparison.stages:
         lines.append("The peers have all their registers at the output: nothing is retimed.")
     for row in rows:
         lines += [f"{row.name}: the {script} script ran out of time (--time sets it)." for script in row.unfinished]
@@ -36,7 +36,7 @@ def render(comparison: Comparison) -> str:
 
 def _figures(row: Row, reference: Row, ice40: bool) -> list[str]:
     if not row.best:
-        return ["-", "", "-", "", "-", *[""] * (not ice40)]
+        return ["-", "", "-", "", "-"] if ice40 else ["-", ""] * 3
     delay, area, product = row.best
     ratios = [""] * 3
     if reference.best:

@@ -1,0 +1,53 @@
+"""`bwmult coverage`."""
+
+from typing import Any
+
+import click
+
+from bw_flow.cli.options import jobs_option, json_option, out_option
+from bw_flow.cli.output import deliver
+from bw_flow.cli.selection import chosen_duts, design_options
+from bw_flow.cli.stimulus import chosen_plan, stimulus_options
+from bw_flow.coverage.measure import THRESHOLDS, measure
+from bw_flow.files import make_folder, write_atomically
+from bw_flow.results import store
+from bw_flow.results.summary import Summary
+
+
+def _thresholds(_context: click.Context, option: click.Parameter, settings: tuple[str, ...]) -> dict[str, float]:
+    chosen = dict(THRESHOLDS)
+    for setting in settings:
+        name, _, percent = setting.partition("=")
+        if name not in THRESHOLDS:
+            raise click.BadParameter(f"{setting!r}: write KIND=PERCENT, with one of {', '.join(THRESHOLDS)}")
+        chosen[name] = click.FloatRange(0, 100)(percent, option)
+    return chosen
+
+
+@click.command("coverage")
+@design_options
+@stimulus_options
+@click.option(
+    "--threshold",
+    multiple=True,
+    metavar="KIND=PERCENT",
+    callback=_thresholds,
+    help=f"The least that passes, for {', '.join(THRESHOLDS)}.  [default: 100 each]",
+)
+@jobs_option
+@out_option("build/coverage")
+@json_option
+def command(**flags: Any) -> int:
+    """Measure functional, code and fault coverage of one run on Verilator, and fail below the thresholds.
+
+    It writes the report, and the code coverage as an lcov file.
+    """
+    work = [(dut, chosen_plan(dut.interface.contract, flags)) for dut in chosen_duts(flags)]
+    out, summary = make_folder(flags["out"]), Summary()
+    stems = [store.file_stem(dut.label, plan.seed) + "-coverage" for dut, plan in work]
+    for (dut, plan), stem in zip(work, stems, strict=True):
+        measured = measure(dut, plan, flags["jobs"], flags["threshold"])
+        summary.runs.append(measured.run)
+        summary.closures.append(measured.closure)
+        write_atomically(out / f"{stem}.info", measured.lcov)
+    return deliver(summary, flags["as_json"], out, stems[0])

@@ -1,0 +1,87 @@
+"""Flags that several commands share."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from bw_flow.design.core import Core
+from bw_flow.process import cores
+from bw_flow.tools import SIMULATORS
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def together(*options: Callable[[F], F]) -> Callable[[F], F]:
+    def apply(function: F) -> F:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return apply
+
+
+core_options = together(
+    click.option("--top", help="The module: bw_mult (default), bw_mult_add, bw_mult_pipe, or the top of your design."),
+    click.option("--width", type=int, help="Width of both operands of our core.  [default: 8]"),
+    click.option("--a-width", type=int, help="Width of a."),
+    click.option("--b-width", type=int, help="Width of b."),
+    click.option("--p-width", type=int, help="Width of p and c.  [default: the sum of both]"),
+    click.option("--arch", help="TREE (default) or ARRAY. TREE,ARRAY takes each in turn."),
+    click.option("--adder", help="INFERRED (default) or PREFIX. INFERRED,PREFIX takes each in turn."),
+    click.option("--stages", type=int, help="Register stages of bw_mult_pipe.  [default: 2]"),
+)
+CORE_FLAGS = ("top", "width", "a_width", "b_width", "p_width", "arch", "adder", "stages")
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object; all else goes to stderr.")
+sim_option = click.option(
+    "--sim",
+    type=click.Choice(list(SIMULATORS), case_sensitive=False),
+    envvar="SIM",
+    help="The simulator.  [default: icarus, or verilator for a design that Icarus cannot compile]",
+)
+jobs_option = click.option(
+    "--jobs", type=click.IntRange(1, 1024), default=cores, help="Processes at once.  [default: all cores]"
+)
+
+
+def time_option(default: float | None, text: str) -> Callable[[F], F]:
+    def finite(_context: click.Context, _option: click.Parameter, seconds: float | None) -> float | None:
+        if seconds is not None and not 0 < seconds < math.inf:
+            raise click.BadParameter(f"{seconds} is not a number of seconds above 0")
+        return seconds
+
+    return click.option(
+        "--time",
+        "seconds",
+        type=float,
+        default=default,
+        show_default=True,
+        metavar="SECONDS",
+        callback=finite,
+        help=text,
+    )
+
+
+def out_option(default: str | None = None) -> Callable[[F], F]:
+    kind = click.Path(file_okay=False, path_type=Path)
+    return click.option("--out", type=kind, default=default, show_default=True, help="Folder for the files written.")
+
+
+def chosen_cores(flags: dict[str, Any]) -> list[Core]:
+    """The configurations that the values of `core_options` ask for."""
+
+    def first(*values: Any) -> Any:
+        return next(value for value in values if value is not None)
+
+    stages, p_width = flags["stages"], flags["p_width"]
+    implied = "bw_mult_pipe" if stages is not None else "bw_mult_add" if p_width is not None else "bw_mult"
+    a_width = first(flags["a_width"], flags["width"], 8)
+    b_width = first(flags["b_width"], flags["width"], a_width)
+    return [
+        Core(first(flags["top"], implied), a_width, b_width, arch, adder, p_width, stages)
+        for arch in dict.fromkeys(first(flags["arch"], "TREE").upper().split(","))
+        for adder in dict.fromkeys(first(flags["adder"], "INFERRED").upper().split(","))
+    ]

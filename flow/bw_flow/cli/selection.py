@@ -1,0 +1,85 @@
+"""The flags that select what is checked: a configuration of our core, or a user's design."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from bw_flow.cli.options import CORE_FLAGS, chosen_cores, core_options, together
+from bw_flow.design.interface import Dut
+from bw_flow.errors import BenchError
+from bw_flow.intake.roles.hints import CONTROL_ROLES, DATA_ROLES, SIGNS, Hints
+
+if TYPE_CHECKING:
+    from bw_flow.intake.user_design import UserDesign
+
+design_options = together(
+    click.argument("paths", metavar="[PATH]...", nargs=-1, type=click.Path(path_type=Path, readable=False)),
+    core_options,
+    click.option(
+        "-I",
+        "include",
+        multiple=True,
+        type=click.Path(exists=True, file_okay=False, path_type=Path),
+        help="A folder of include files.",
+    ),
+    click.option("-D", "define", multiple=True, metavar="NAME[=VALUE]", help="Define a macro."),
+    click.option("-P", "parameter", multiple=True, metavar="NAME=VALUE", help="Set a parameter of your top module."),
+    click.option(
+        "--port",
+        multiple=True,
+        metavar="ROLE=PORT",
+        help="Override a guess: a=pins[3:0], reset=rst:low, done=none. "
+        f"Roles: {', '.join(DATA_ROLES + CONTROL_ROLES)}.",
+    ),
+    click.option("--tie", multiple=True, metavar="PORT=VALUE", help="Hold an input constant."),
+    click.option("--signs", type=click.Choice(list(SIGNS)), help="What your design is meant to be.  [default: signed]"),
+    click.option("--latency", type=click.IntRange(0, 100_000), help="Clock edges from operands to product."),
+    click.option("--modulo", is_flag=True, help="A narrow output need only hold the low bits."),
+    click.option("--held", is_flag=True, help="Never stream: your design needs its operands held."),
+)
+_USER_FLAGS = {"include": "-I", "define": "-D", "parameter": "-P"} | {
+    name: f"--{name}" for name in ("port", "tie", "signs", "latency", "modulo", "held")
+}
+
+
+def _given(flags: dict[str, Any]) -> list[str]:
+    """The flags about a user's design, as they would be typed again."""
+    words = []
+    for name, flag in _USER_FLAGS.items():
+        values = flags[name] if isinstance(flags[name], tuple) else [flags[name]]
+        for value in values:
+            words += [] if value is None or value is False else [flag] if value is True else [flag, str(value)]
+    return words
+
+
+def user_design(flags: dict[str, Any]) -> "UserDesign":
+    from bw_flow.intake.user_design import UserDesign  # pyslang is slow to load, and our cores do not need it
+
+    for name in CORE_FLAGS:
+        if name != "top" and flags[name] is not None:
+            raise BenchError(
+                f"--{name.replace('_', '-')} is for our cores. Set your design's parameters with -P NAME=VALUE."
+            )
+    hints = Hints(flags["port"], flags["tie"], flags["signs"], flags["latency"], flags["modulo"], flags["held"])
+    paths = [f"./{path}" if str(path).startswith("-") else str(path) for path in flags["paths"]]
+    arguments = [*paths, *(["--top", flags["top"]] if flags["top"] else []), *_given(flags | {"parameter": ()})]
+    return UserDesign(
+        flags["paths"],
+        flags["top"],
+        flags["include"],
+        flags["define"],
+        flags["parameter"],
+        hints,
+        flags.get("sim"),
+        arguments,
+    )
+
+
+def chosen_duts(flags: dict[str, Any]) -> list[Dut]:
+    """`flags` holds the values of `design_options`."""
+    if flags["paths"]:
+        return [user_design(flags).dut()]
+    if given := _given(flags):
+        raise BenchError(f"{given[0]} is for a design of your own, and no PATH was given")
+    return [core.dut() for core in chosen_cores(flags)]

@@ -1,0 +1,86 @@
+"""`bwmult synth`."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import click
+import msgspec
+
+from bw_flow.cli.options import chosen_cores, core_options, json_option, out_option, time_option
+from bw_flow.cli.output import say
+from bw_flow.errors import BenchError
+from bw_flow.files import make_folder, write_atomically
+from bw_flow.results.summary import EXIT_STATUS
+from bw_flow.synth import contenders, plot, table
+from bw_flow.synth.cells import Cells
+from bw_flow.synth.compare import DEFAULT_SECONDS, compare
+from bw_flow.synth.ice40 import DEFAULT_SEEDS, Ice40
+from bw_flow.synth.library import DEFAULT_DRIVER, DEFAULT_LOAD, Library
+
+_TARGET_OF = {"liberty": "cells", "driver": "cells", "load": "cells", "seeds": "ice40"}
+
+
+@click.command("synth")
+@core_options
+@click.option(
+    "--target",
+    type=click.Choice(["cells", "ice40"], case_sensitive=False),
+    default="cells",
+    show_default=True,
+    help="Standard cells with OpenSTA, or an iCE40 HX8K with nextpnr.",
+)
+@click.option(
+    "--liberty",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="Your cell library.  [default: Debian's osu018]",
+)
+@click.option(
+    "--driver", metavar="CELL", help=f"The inverter or buffer that drives each input.  [default: {DEFAULT_DRIVER}]"
+)
+@click.option("--load", type=click.FloatRange(0, 100), metavar="PF", help=f"On each output.  [default: {DEFAULT_LOAD}]")
+@click.option("--seeds", type=click.IntRange(1, 99), help=f"Placements on the iCE40.  [default: {DEFAULT_SEEDS}]")
+@click.option(
+    "--peers",
+    type=click.Choice(["all", "plain"], case_sensitive=False),
+    default="all",
+    show_default=True,
+    help="Every way in which Yosys can build *, or only its default.",
+)
+@click.option("--tie-off", is_flag=True, help="Beside bw_mult, also bw_mult_add with its signs and addend tied off.")
+@time_option(DEFAULT_SECONDS, "Give up on one run of a tool after this long.")
+@out_option("build/synth")
+@json_option
+def command(target: str, peers: str, tie_off: bool, seconds: float, out: Path, as_json: bool, **flags: Any) -> int:
+    """Measure the area and delay of our core beside a * b, through the same flow.
+
+    On standard cells it takes both adders unless --adder names one. It writes synth.svg and synth.json.
+    """
+    for name, owner in _TARGET_OF.items():
+        if flags[name] is not None and owner != target:
+            raise BenchError(f"--{name} is for --target {owner}")
+    if math.isnan(flags["load"] or 0):
+        raise BenchError("--load must be a number")
+    cores = chosen_cores(flags | {"adder": flags["adder"] or ("INFERRED,PREFIX" if target == "cells" else None)})
+    if tie_off and cores[0].top != "bw_mult":
+        raise BenchError(f"--tie-off compares with bw_mult, not with {cores[0].top}")
+    flow: Cells | Ice40
+    if target == "cells":
+        flow = Cells(cores[0], Library.read(flags["liberty"], flags["driver"], flags["load"]))
+    else:
+        flow = Ice40(cores[0], flags["seeds"] or DEFAULT_SEEDS)
+    make_folder(out)
+
+    chosen = contenders.peers(cores[0], flow.prefix_maps) if peers == "all" else [contenders.peer(cores[0])]
+    chosen += [contenders.ours(core) for core in cores]
+    chosen += [contenders.tied_off(core) for core in cores if tie_off]
+    comparison = compare(chosen, flow, seconds)
+
+    say(table.render(comparison), as_json)
+    encoded = msgspec.json.encode(comparison)
+    write_atomically(out / "synth.json", encoded + b"\n")
+    write_atomically(out / "synth.svg", plot.render(comparison))
+    say(f"Plot: {out / 'synth.svg'}", as_json)
+    if as_json:
+        click.echo(encoded)
+    return EXIT_STATUS[comparison.verdict]

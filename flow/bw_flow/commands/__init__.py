@@ -1,1 +1,0 @@
-"""One module per `bwmult` command. Each defines `command`."""

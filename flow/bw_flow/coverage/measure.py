@@ -1,0 +1,86 @@
+"""Run a plan once, and measure its three kinds of coverage."""
+
+from dataclasses import dataclass
+
+from bw_bench.stimulus import Stimulus
+from bw_flow.check import simulate
+from bw_flow.coverage import verilator
+from bw_flow.coverage.constants import constant_bits
+from bw_flow.coverage.faults import grading
+from bw_flow.coverage.functions import elaboration_lines
+from bw_flow.coverage.verilator import Counts, Line
+from bw_flow.design.interface import Dut
+from bw_flow.errors import BenchError
+from bw_flow.files import scratch
+from bw_flow.results.closure import Closure, Measure
+from bw_flow.results.run import Result
+from bw_flow.sim.runner import Settings
+
+THRESHOLDS = {"bins": 100.0, "lines": 100.0, "toggles": 100.0, "faults": 100.0}
+
+
+@dataclass(frozen=True)
+class Measured:
+    run: Result
+    closure: Closure
+    lcov: str
+
+
+def measure(dut: Dut, plan: Stimulus, jobs: int, thresholds: dict[str, float]) -> Measured:
+    with scratch() as folder:
+        run = simulate(dut, plan, Settings(jobs, code_coverage=folder), "verilator")
+        counts = verilator.read_counts(folder)
+    holes, total = run.coverage.holes, run.coverage.total
+    measures = [
+        Measure("bins", total - len(holes), total, thresholds["bins"], holes),
+        _lines(dut, counts, thresholds["lines"]),
+        _toggles(dut, counts, thresholds["toggles"]),
+    ]
+    notes = []
+    try:
+        measures.append(_faults(dut, plan, thresholds["faults"]))
+    except BenchError as error:
+        if thresholds["faults"]:
+            raise BenchError(f"{error}\nTo go on without it, pass --threshold faults=0.") from None
+        notes.append(str(error))
+    return Measured(run, Closure(dut.label, measures, notes), verilator.lcov(dut.design, counts))
+
+
+def _place(dut: Dut, line: Line) -> str:
+    return f"{dut.design.locate(line[0])}:{line[1]}"
+
+
+def _lines(dut: Dut, counts: Counts, threshold: float) -> Measure:
+    """Also drops the excluded lines from `counts`, so that the lcov file agrees with the figure."""
+    excluded = sorted(line for line in elaboration_lines(dut.design) if counts.lines.get(line) == 0)
+    for line in excluded:
+        del counts.lines[line]
+    holes = [_place(dut, line) for line, hits in sorted(counts.lines.items()) if not hits]
+    reasons = {"in a function that runs only during elaboration": [_place(dut, line) for line in excluded]}
+    return Measure("lines", len(counts.lines) - len(holes), len(counts.lines), threshold, holes, _given(reasons))
+
+
+def _toggles(dut: Dut, counts: Counts, threshold: float) -> Measure:
+    """Also drops the excluded toggles from `counts`."""
+    still = sorted(toggle for toggle, hits in counts.toggles.items() if not hits)
+    constant = constant_bits(dut, {toggle.bit for toggle in still})
+    holes: list[str] = []
+    excluded: list[str] = []
+    for toggle in still:
+        (excluded if toggle.bit in constant else holes).append(f"{toggle.bit} {toggle.direction}")
+        if toggle.bit in constant:
+            del counts.toggles[toggle]
+    reasons = {"proven constant in this configuration": excluded}
+    return Measure("toggles", len(counts.toggles) - len(holes), len(counts.toggles), threshold, holes, _given(reasons))
+
+
+def _faults(dut: Dut, plan: Stimulus, threshold: float) -> Measure:
+    found = grading.measure(dut, plan.blocks())
+    holes = [f"{miss.site}: {f'exposed by {miss.vector}' if miss.vector else 'undecided'}" for miss in found.missed]
+    undetectable = [f"{found.undetectable:,} of {found.total:,} faults"] if found.undetectable else []
+    reasons = {"proven by SAT to change no output": undetectable}
+    return Measure("faults", found.detected, found.total - found.undetectable, threshold, holes, _given(reasons))
+
+
+def _given(reasons: dict[str, list[str]]) -> dict[str, list[str]]:
+    return {reason: items for reason, items in reasons.items() if items}

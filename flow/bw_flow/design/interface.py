@@ -1,0 +1,75 @@
+"""A design's contract and protocol, and the ports that carry them."""
+
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from bw_bench import Protocol
+from bw_flow.design.sources import Design
+from bw_model import Product
+
+Note = dict[str, Any]
+"""Something that the user must know: a "kind", and the facts that `report.notes` needs for it."""
+
+
+class Slice(Struct, frozen=True):
+    port: str
+    low: int
+    """Counted from the port's least significant bit, however its range is declared."""
+    width: int
+
+
+Signal = tuple[Slice, ...]
+"""A concatenation, most significant slice first."""
+
+
+class Tie(Struct, frozen=True):
+    signal: Signal
+    value: int
+    stated: bool = False
+
+
+class Interface(Struct, frozen=True):
+    contract: Product
+    protocol: Protocol
+    ports: dict[str, Signal]
+    """For each input and output of the contract."""
+    ties: tuple[Tie, ...] = ()
+    """Inputs held constant. Every input bit is in `ports`, a tie, the clock or a control."""
+    edge: Literal["rising", "falling"] = "rising"
+    """The edge on which the outputs change. Every clock of the bench has both."""
+    found: bool = False
+    """The roles were worked out, and are to be shown."""
+    notes: tuple[Note, ...] = ()
+
+
+class Dut(Struct, frozen=True):
+    """A design under test."""
+
+    design: Design
+    interface: Interface
+    label: str
+    """A short name for people, such as "bw_mult 8x8 TREE INFERRED"."""
+    arguments: tuple[str, ...]
+    """What selects this design on the command line, for replay commands."""
+
+
+def whole(design: Design, port: str) -> Signal:
+    return (Slice(port, 0, design.port(port).width),)
+
+
+def width_of(signal: Signal) -> int:
+    return sum(part.width for part in signal)
+
+
+def signal_name(design: Design, signal: Signal) -> str:
+    """A signal as the flags spell it: `a`, `pins[7:4]`, `hi,lo`."""
+
+    def name(part: Slice) -> str:
+        port = design.port(part.port)
+        if part.width == port.width:
+            return port.name
+        left, right = port.index(part.low + part.width - 1), port.index(part.low)
+        return f"{port.name}[{left}:{right}]" if part.width > 1 else f"{port.name}[{left}]"
+
+    return ",".join(map(name, signal))

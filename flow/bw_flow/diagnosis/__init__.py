@@ -1,0 +1,88 @@
+"""Find why a design is wrong. A cause is stated only if it predicts every output that was observed."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import reduce
+from operator import or_
+
+from bw_bench import Stimulus
+from bw_flow.design.interface import Dut
+from bw_flow.diagnosis import arithmetic, timing
+from bw_flow.diagnosis.cells import matrix_faults
+from bw_flow.diagnosis.evidence import Cause, Evidence, Rerun
+from bw_flow.diagnosis.operands import operand_values
+from bw_flow.errors import BenchError
+from bw_flow.results.run import Finding
+from bw_model import Product, patterns
+from bw_model.words import Block, any_bits, ones, set_bits
+
+
+def diagnose(dut: Dut, run: Evidence, rerun: Rerun) -> list[Finding]:
+    findings = timing.violations(run)
+    if unknown := run.bits("unknown"):
+        findings.append({"kind": "unknown_bits", "bits": set_bits(unknown), "others_right": not run.wrong})
+    with suppress(BenchError):  # the verdict stands even if the design hangs in these runs
+        findings = timing.misplaced_valid(dut, run, rerun, findings)
+        if (run.wrong or unknown) and not run.gave_up:
+            findings += _causes(dut, run, rerun)
+    return findings
+
+
+def _causes(dut: Dut, run: Evidence, rerun: Rerun) -> list[Finding]:
+    """A wrong design gets a second, short run with held operands that tell causes apart."""
+    contract, protocol = dut.interface.contract, dut.interface.protocol
+    probe = rerun(timing.held(protocol), _probes(contract, run))
+    if probe.gave_up:
+        return []
+    if run.wrong and (causes := _arithmetic(contract, [probe, run])):
+        return causes
+    if history := timing.history(dut, run, probe, rerun):
+        restated = run.violations and history["fault"] in ("back to back", "leftover")
+        return ([] if restated else [history]) + (_arithmetic(contract, [probe]) if history["fault"] == "skew" else [])
+    if not run.wrong:
+        return []
+    return operand_values(dut, [run, probe]) or [_unexplained(dut, [run, probe])]
+
+
+def _probes(contract: Product, run: Evidence) -> Stimulus:
+    """The one-hot pairs, from which the matrix is read; the first wrong operations; and others, to fail a guess."""
+    one_hot = contract.operations(*zip(*patterns.one_hot_pairs(contract.a_width, contract.b_width), strict=True))
+    block = Block.join([one_hot, run.kept[:32], contract.corners()[:81], contract.random([0], 128)])
+    return Stimulus(contract, "listed", len(block), fixed=block)
+
+
+def _union(runs: list[Evidence], kind: str) -> int:
+    return reduce(or_, (run.bits(kind) for run in runs))
+
+
+def _arithmetic(contract: Product, runs: list[Evidence]) -> list[Finding]:
+    """The first of `runs` is that of the probes."""
+
+    def first(*causes: Iterator[Cause]) -> list[Finding]:
+        return next((found for kind in causes for found, model in kind if all(r.predicted_by(model) for r in runs)), [])
+
+    if not any(run.wrong for run in runs):
+        return []
+    if whole := first(*(cause(contract) for cause in arithmetic.WHOLE_PRODUCT)):
+        return whole
+    wrong, high, low = (_union(runs, kind) for kind in ("wrong", "high", "low"))
+    stuck = first(arithmetic.stuck_bits(contract, wrong, high, low))
+    # Both can be true at once: bit 0 stuck at zero is also the cell a[0] b[0] missing.
+    measured = runs[0].vectors == runs[0].stimulus.total and high & low
+    return stuck + (first(matrix_faults(contract, runs[0])) if measured else [])
+
+
+def _unexplained(dut: Dut, runs: list[Evidence]) -> Finding:
+    """No cause, only the pattern: which bits are wrong, and what the failing operands have in common."""
+    contract = dut.interface.contract
+    wrong = _union(runs, "wrong") & ones(contract.p_width) or 1 << (contract.p_width - 1)
+    block, common = Block.join(run.kept for run in runs), []
+    if len(block) == sum(run.wrong for run in runs) and runs[0].wrong >= 16:
+        common = [
+            f"{name}[{k}] = {level}"
+            for name, width in contract.inputs.items()
+            for level, mask in ((0, 0), (1, ones(width)))
+            for k in set_bits(ones(width) & ~any_bits(block[name] ^ mask))
+        ]
+    misread = dut.interface.found and 2 * runs[0].wrong > runs[0].vectors
+    return {"kind": "unexplained", "bits": set_bits(wrong), "common": common, "misread": misread}

@@ -1,0 +1,66 @@
+"""What a run observed, and the test that every cause must pass: it predicts all of it."""
+
+from collections.abc import Callable
+from functools import cached_property, reduce
+from operator import or_
+
+from bw_bench import Protocol, Stimulus
+from bw_bench.tally import Violation, fingerprint
+from bw_flow.results.run import Finding
+from bw_flow.sim.runner import Simulation
+from bw_model.words import Block, Words
+
+Model = Callable[[Block], Words]
+"""What a faulty design would give on p, in the width at which results are compared."""
+
+Cause = tuple[list[Finding], Model]
+
+Rerun = Callable[[Protocol, Stimulus], "Evidence"]
+"""A new simulation, with no gaps or resets."""
+
+
+class Evidence:
+    def __init__(self, simulation: Simulation) -> None:
+        self.stimulus, self._shares = simulation.stimulus, simulation.shares
+        self.tallies = tallies = [tally for _, tally in simulation.shares]
+        self.vectors, self.wrong = sum(t.vectors for t in tallies), sum(t.wrong for t in tallies)
+        self.failed, self.gave_up = any(t.failed for t in tallies), any(t.gave_up for t in tallies)
+        self.failures = sorted((failure for t in tallies for failure in t.failures), key=lambda failure: failure.block)
+
+    @cached_property
+    def violations(self) -> dict[str, Violation]:
+        """Each rule that was broken, at its first place in the stimulus."""
+        found: dict[str, Violation] = {}
+        for rule, seen in sorted(
+            (item for t in self.tallies for item in t.violations.items()), key=lambda v: v[1].block
+        ):
+            found.setdefault(rule, Violation(seen.block, seen.time_ns)).count += seen.count
+        return dict(sorted(found.items()))
+
+    def bits(self, kind: str, output: str = "p") -> int:
+        """The bits that were ever "wrong", "unknown", "high" or "low"."""
+        return reduce(or_, (tally.bits[output, kind] for tally in self.tallies))
+
+    @cached_property
+    def kept(self) -> Block:
+        """Wrong operations and their outputs: all of them, unless there were very many."""
+        nothing = self.stimulus.block(0)[:0]
+        pieces = (piece for tally in self.tallies for piece in tally.kept)
+        return Block.join([nothing | self.stimulus.contract.expected(nothing), *pieces])
+
+    def predicted_by(self, model: Model) -> bool:
+        """Whether `model` gives every output of the run, the right ones too."""
+        if (model(self.kept[:256]) != self.kept[:256]["p"]).any():
+            return False
+        for numbers, tally in self._shares:
+            left, count, total = tally.vectors, 0, 0
+            for number in numbers:
+                if not left or count > tally.wrong:
+                    break
+                block = self.stimulus.block(number)[:left]
+                got = model(block)
+                faulty = (block | Block({"p": got}))[got != self.stimulus.contract.expected(block)["p"]]
+                left, count, total = left - len(block), count + len(faulty), total + fingerprint(faulty)
+            if (count, total) != (tally.wrong, tally.fingerprint):
+                return False
+        return True

@@ -1,0 +1,82 @@
+"""Faults of timing. Each is found by running the design again in another way, so they need no model."""
+
+from dataclasses import replace
+
+from bw_bench import Combinational, Pipeline, Protocol, StartDone, Stimulus
+from bw_bench.tally import Mismatch, Violation
+from bw_flow.design.interface import Dut
+from bw_flow.diagnosis.evidence import Evidence, Rerun
+from bw_flow.results.run import Finding
+from bw_model.words import any_bits, ones, set_bits
+
+
+def held(protocol: Protocol) -> Protocol:
+    """The same handshake, with all the time that a design could want."""
+    return replace(protocol, held=True) if isinstance(protocol, Pipeline | StartDone) else protocol
+
+
+def _finding(run: Evidence, where: Mismatch | Violation, **facts: object) -> Finding:
+    place = {"block": where.block, "blocks": len(run.stimulus.numbers), "time_ns": where.time_ns}
+    return {"kind": "timing", **facts, **place}
+
+
+def violations(run: Evidence) -> list[Finding]:
+    return [_finding(run, seen, fault="rule", rule=rule, count=seen.count) for rule, seen in run.violations.items()]
+
+
+def _sample(dut: Dut) -> Stimulus:
+    return Stimulus.random(dut.interface.contract, 128)
+
+
+def _shifted(protocol: Pipeline) -> dict[str, Pipeline]:
+    """The protocols that fit what comes one clock early, or late."""
+    latencies = {"early": protocol.latency - 1, "late": protocol.latency + 1}
+    return {shift: replace(protocol, latency=latency) for shift, latency in latencies.items() if latency >= 0}
+
+
+def misplaced_valid(dut: Dut, run: Evidence, rerun: Rerun, findings: list[Finding]) -> list[Finding]:
+    """If out_valid breaks no rule at a latency one less or one more, that takes the place of the rules it broke."""
+    protocol = dut.interface.protocol
+    if isinstance(protocol, Pipeline) and protocol.in_valid and len(run.violations) > 1:
+        for shift, other in _shifted(protocol).items():
+            if not rerun(other, _sample(dut)).violations:
+                first = min(run.violations.values(), key=lambda seen: (seen.block, seen.time_ns))
+                rule, count = f"{protocol.out_valid} comes one clock {shift}", sum(f.get("count", 0) for f in findings)
+                others = [finding for finding in findings if finding["kind"] != "timing"]
+                return [_finding(run, first, fault="rule", rule=rule, count=count), *others]
+    return findings
+
+
+def history(dut: Dut, run: Evidence, probe: Evidence, rerun: Rerun) -> Finding | None:
+    """How results depend on the operations around them, if they do. `probe` held its operands."""
+    contract, protocol = dut.interface.contract, dut.interface.protocol
+    first = next((failure for failure in run.failures if failure.got != failure.expected), None)
+    if first is None:
+        return None
+    if not isinstance(protocol, Combinational) and not probe.failed and protocol != held(protocol):
+        bits = (run.bits("wrong") | run.bits("unknown")) & ones(contract.p_width)
+        if not rerun(protocol, _sample(dut)).failures:
+            if isinstance(protocol, Pipeline):
+                return _finding(run, first, fault="disturbance", bits=set_bits(bits))
+        elif isinstance(protocol, Pipeline):
+            runs = ((shift, rerun(other, _sample(dut))) for shift, other in _shifted(protocol).items())
+            shift = next(
+                (shift for shift, other in runs if not bits & (other.bits("wrong") | other.bits("unknown"))), None
+            )
+            return _finding(run, first, fault="streamed", bits=set_bits(bits), shift=shift)
+        else:
+            return _finding(run, first, fault="back to back", bits=set_bits(bits))
+    if not rerun(held(protocol), Stimulus.listed(contract, [first.inputs])).failures:
+        return _finding(run, first, fault="leftover", context=first.note, clocked=bool(protocol.clock))
+    if isinstance(protocol, Pipeline) and (moved := _moved_bits(run, probe)):
+        return _finding(run, first, fault="skew", bits=set_bits(moved & ones(contract.p_width)))
+    return None
+
+
+def _moved_bits(run: Evidence, probe: Evidence) -> int:
+    """The bits in which the first wrong results differ from those of the same operations when held."""
+    contract, sample = run.stimulus.contract, run.kept[:32]
+    when_held = {tuple(row.values())[:-1]: row["p"] for row in probe.kept.rows()}
+    right = contract.expected(sample)["p"].tolist()
+    again = [when_held.get(tuple(row.values())[:-1], p) for row, p in zip(sample.rows(), right, strict=True)]
+    return any_bits(sample["p"].astype(object) ^ again) if probe.vectors == probe.stimulus.total and again else 0

@@ -1,0 +1,81 @@
+"""Clean copies of a user's files under safe names, with what they include."""
+
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from bw_flow.design.sources import Source
+from bw_flow.errors import BenchError
+from bw_flow.intake.reader.paths import MAX_FILES, FileSet
+from bw_flow.text import plain_ascii, read_text
+
+MAX_TOTAL_BYTES = 128 << 20
+IDENTIFIER = r"[A-Za-z_][A-Za-z0-9_$]*"
+_REFERENCE = re.compile(r'(`include\s*|\$readmem[hb]\s*\(\s*)"([^"\n]+)"')
+
+
+class Library:
+    """Every path in an `include or a $readmem is replaced by the name of a copy, so no tool sees a user's path."""
+
+    def __init__(self, files: FileSet) -> None:
+        self.sources: dict[str, Source] = {}
+        self.references: dict[str, list[str]] = {}
+        self.data: set[str] = set()
+        """Tables for $readmem, which are no Verilog."""
+        self._files = files
+        self._names: dict[Path, str] = {}
+        self._size = 0
+        self.defines = Source("defines.v", "the defines", "".join(map(_define, files.defines)))
+        self.roots = [self._add(path) for path in files.named]
+        for path in files.found:
+            with suppress(BenchError, OSError):
+                self.roots.append(self._add(path))
+            self._check_limits()
+        self.roots = list(dict.fromkeys(self.roots))
+
+    def reach(self, names: list[str]) -> list[str]:
+        """`names`, and all that they refer to."""
+        reached = list(dict.fromkeys(names))
+        for name in reached:
+            reached += [other for other in dict.fromkeys(self.references[name]) if other not in reached]
+        return reached
+
+    def _add(self, path: Path) -> str:
+        if path.resolve() in self._names:
+            return self._names[path.resolve()]
+        text = read_text(path)
+        self._size += len(text)
+        name = self._names[path.resolve()] = f"source{len(self._names)}.sv"
+        self._check_limits()
+        self.references[name] = []
+
+        def redirect(match: re.Match[str]) -> str:
+            target = self._find(match[2], path.parent)
+            if target is None:
+                return match[0]
+            self.references[name].append(copy := self._add(target))
+            if match[1].startswith("$"):
+                self.data.add(copy)
+            return f'{match[1]}"{copy}"'
+
+        self.sources[name] = Source(name, str(path), plain_ascii(_REFERENCE.sub(redirect, text)) + "\n")
+        return name
+
+    def _check_limits(self) -> None:
+        if self._size > MAX_TOTAL_BYTES or len(self._names) > MAX_FILES:
+            raise BenchError(f"the sources pass the limit of {MAX_TOTAL_BYTES >> 20} MB or {MAX_FILES:,} files in all")
+
+    def _find(self, spelling: str, beside: Path) -> Path | None:
+        """Beside the file, in an include folder, in ours, or as the only file of that name in the folders given."""
+        wanted = Path(re.sub(r"\\+", "/", spelling))
+        places = [folder / wanted for folder in (beside, *self._files.include_folders, Path())]
+        namesakes = [path for path in (*self._files.found, *self._files.headers) if path.name == wanted.name]
+        return next(filter(os.path.isfile, places), namesakes[0] if len(namesakes) == 1 else None)
+
+
+def _define(text: str) -> str:
+    name, equals, value = text.partition("=")
+    if not re.fullmatch(IDENTIFIER, name) or re.search(r"[\r\n]|\\\s*$|/\*", value):
+        raise BenchError(f"bad define {text!r}: write NAME or NAME=VALUE, on one line")
+    return f"`define {name} {plain_ascii(value) if equals else 1}\n"

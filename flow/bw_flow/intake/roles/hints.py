@@ -1,0 +1,123 @@
+"""What the user says about the interface. Each hint overrides a guess."""
+
+import re
+from dataclasses import dataclass, field
+
+from bw_flow.design.interface import Signal, Slice, Tie, width_of
+from bw_flow.design.sources import Design
+from bw_flow.errors import BenchError
+from bw_model.words import ones
+
+DATA_ROLES = ("a", "b", "p", "c", "a_signed", "b_signed")
+CONTROL_ROLES = ("clock", "reset", "enable", "in_valid", "out_valid", "start", "done")
+OUTPUT_ROLES = ("p", "out_valid", "done")
+SIGNS = {
+    "signed": (True, True),
+    "unsigned": (False, False),
+    "signed-unsigned": (True, False),
+    "unsigned-signed": (False, True),
+}
+
+
+@dataclass(frozen=True)
+class Hints:
+    ports: tuple[str, ...] = ()
+    """Each is ROLE=PORT."""
+    ties: tuple[str, ...] = ()
+    """Each is PORT=VALUE."""
+    signs: str | None = None
+    latency: int | None = None
+    modulo: bool = False
+    held: bool = False
+
+
+@dataclass
+class Stated:
+    """Hints, checked against a design."""
+
+    data: dict[str, Signal] = field(default_factory=dict)
+    controls: dict[str, str | None] = field(default_factory=dict)
+    """None for a role that the user says is absent."""
+    active: dict[str, int] = field(default_factory=dict)
+    """The active level of a port, where it was stated."""
+    ties: list[Tie] = field(default_factory=list)
+    used: dict[str, int] = field(default_factory=dict)
+    """The bits of each port that have a role."""
+
+    def use(self, signal: Signal) -> Signal:
+        for part in signal:
+            bits = ones(part.width) << part.low
+            if self.used.get(part.port, 0) & bits:
+                raise BenchError(f"bits of {part.port} are given more than one role")
+            self.used[part.port] = self.used.get(part.port, 0) | bits
+        return signal
+
+
+def resolve(design: Design, hints: Hints) -> Stated:
+    stated = Stated()
+    for hint in hints.ports:
+        role, _, text = hint.partition("=")
+        if role not in DATA_ROLES + CONTROL_ROLES or not text:
+            raise BenchError(
+                f"bad --port {hint!r}: write ROLE=PORT, with one of {', '.join(DATA_ROLES + CONTROL_ROLES)}"
+            )
+        if role in stated.data or role in stated.controls:
+            raise BenchError(f"--port {role} is given twice")
+        if role in CONTROL_ROLES and text == "none":
+            stated.controls[role] = None
+            continue
+        level = re.search(r":(low|high)$", text) if role in CONTROL_ROLES else None
+        if role.endswith("_signed") and any(other.partition("=")[2] == text for other in hints.ports if other != hint):
+            raise BenchError(
+                f"one pin for both signs takes two runs, such as --tie {text}=1 and --tie {text}=0 --signs unsigned"
+            )
+        signal = stated.use(_signal(design, text[: level.start()] if level else text, role not in OUTPUT_ROLES))
+        if role in CONTROL_ROLES:
+            if len(signal) > 1 or design.port(signal[0].port).width > 1:
+                raise BenchError(f"{role} must be a port of one bit, which {text} is not")
+            stated.controls[role] = signal[0].port
+            stated.active |= {signal[0].port: int(level[1] == "high")} if level else {}
+        elif role.endswith("_signed") and width_of(signal) > 1:
+            raise BenchError(f"{role} must be one bit, which {text} is not")
+        else:
+            stated.data[role] = signal
+    for hint in hints.ties:
+        text, _, number = hint.rpartition("=")
+        try:
+            value = parse_number(number)
+        except ValueError:
+            raise BenchError(f"bad --tie {hint!r}: write PORT=NUMBER") from None
+        signal = stated.use(_signal(design, text, True))
+        if not -(1 << width_of(signal)) // 2 <= value <= ones(width_of(signal)):
+            raise BenchError(f"--tie {hint}: the value does not fit in {width_of(signal)} bit(s)")
+        stated.ties.append(Tie(signal, value & ones(width_of(signal)), stated=True))
+    return stated
+
+
+def parse_number(text: str) -> int:
+    """Decimal, 0x1f, 0b101, or Verilog's 8'h1f."""
+    if based := re.fullmatch(r"\d*'s?([bodh])(\w+)", text.strip().lower()):
+        return int(based[2], {"b": 2, "o": 8, "d": 10, "h": 16}[based[1]])
+    return int(text, 10 if text.strip().lstrip("+-").isdigit() else 0)
+
+
+def _signal(design: Design, text: str, is_input: bool) -> Signal:
+    """`port`, `port[7:4]` or `port[3]`, or several of those with commas between, most significant first."""
+    ports = {port.name: port for port in design.ports if port.is_input == is_input}
+    parts: list[Slice] = []
+    for item in [text] if text in ports else map(str.strip, text.strip("{}").split(",")):
+        select = None if item in ports else re.fullmatch(r"(.+)\[(-?\d+)(?::(-?\d+))?\]", item)
+        port = ports.get(select[1] if select else item)
+        if port is None:
+            direction = "input" if is_input else "output"
+            raise BenchError(f"{design.top} has no {direction} {item!r}. Its {direction}s are: {', '.join(ports)}")
+        ends = (int(select[2]), int(select[3] or select[2])) if select else (port.left, port.right)
+        if not all(min(port.left, port.right) <= end <= max(port.left, port.right) for end in ends):
+            raise BenchError(f"{item} is outside {port.name}[{port.left}:{port.right}]")
+        first, last = (abs(end - port.right) for end in ends)
+        parts += (
+            [Slice(port.name, last, first - last + 1)]
+            if first >= last
+            else [Slice(port.name, k, 1) for k in range(first, last + 1)]
+        )
+    return tuple(parts)

@@ -1,0 +1,56 @@
+"""What the probe learns of a clocked design, whatever its protocol."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from bw_flow.design.interface import Note, whole
+from bw_flow.intake.roles import names
+from bw_flow.intake.roles.search import Search
+from bw_flow.intake.roles.trial import Prober, Span, Trial
+
+
+class Control(NamedTuple):
+    port: str
+    active: int
+
+
+@dataclass
+class Timing:
+    controls: dict[str, Control] = field(default_factory=dict)
+    latency: int = 0
+    lag: int = 0
+    stays: int = 0
+    notes: list[Note] = field(default_factory=list)
+
+
+def named_flag(search: Search, trial: Trial) -> str | None:
+    """The output that the user, or else its name, says marks a result."""
+    stated = search.stated.controls
+    if stated.keys() & {"out_valid", "done"}:
+        return stated.get("done") or stated.get("out_valid")
+    return next(filter(names.says_done, trial.flags), None)
+
+
+def may_guess_flag(search: Search, trial: Trial) -> bool:
+    return not (search.stated.controls.keys() & {"out_valid", "done"} or named_flag(search, trial))
+
+
+async def clock_edge(prober: Prober, trial: Trial) -> Literal["rising", "falling"]:
+    """Move the clock by hand, and see on which edge the output changes."""
+    setting = trial.setting
+    first, second, _ = trial.distinct_operations
+    pulse = [setting.pulsed or ""]
+    rest = 3 * trial.values.shape[1]
+    spans = [Span(first, 1, pulse), Span(first, rest), Span(second, 1, pulse), Span(second, rest)]
+    clock = whole(prober.search.design, setting.clock or "")
+    # In each clock: new inputs, the rising edge, the falling edge.
+    steps = [
+        (step, 1)
+        for values, clocks in prober.steps(setting, spans)
+        for step in [{**values, clock: 0}, {clock: 1}, {clock: 0}] * clocks
+    ]
+    values = (await prober.recorder.play(steps, None)).read(trial.p)
+    changes = np.flatnonzero(values[1:] != values[:-1]) + 1
+    return "falling" if len(changes) and changes[-1] % 3 == 2 else "rising"

@@ -1,0 +1,109 @@
+"""Run tools so that none outlives us, hangs us or buries us in output."""
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Self
+
+from bw_flow.errors import BenchError, TimeLimitError
+
+OUTPUT_LIMIT = 64 << 20
+"""Bytes that one tool may print."""
+
+POLL_SECONDS = 0.02
+
+Command = Sequence[str | Path]
+
+# On Linux, PR_SET_PDEATHSIG ends a tool even if we are killed outright.
+_END_WITH_PARENT = partial(ctypes.CDLL(None).prctl, 1, signal.SIGKILL) if sys.platform == "linux" else None
+
+
+class Process:
+    """A tool in a process group of its own, which is killed when the `with` block ends."""
+
+    def __init__(self, command: Command, cwd: Path, env: Mapping[str, str] | None = None) -> None:
+        self.name = Path(command[0]).name
+        self._log = TemporaryFile()  # noqa: SIM115 - closed in __exit__
+        try:
+            self._popen = subprocess.Popen(
+                command,
+                cwd=cwd,
+                env=env,
+                stdin=subprocess.DEVNULL,
+                stdout=self._log,
+                stderr=self._log,
+                start_new_session=True,
+                preexec_fn=_END_WITH_PARENT,
+            )
+        except OSError as error:
+            self._log.close()
+            raise BenchError(f"cannot start {command[0]}: {error.strerror}") from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.send(signal.SIGKILL)
+        self._popen.wait()
+        self._log.close()
+
+    @property
+    def pid(self) -> int:
+        return self._popen.pid
+
+    def send(self, number: signal.Signals) -> None:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self.pid, number)
+
+    def wait(self, seconds: float) -> int | None:
+        """The exit status, or None if the tool still runs after `seconds`."""
+        with suppress(subprocess.TimeoutExpired):
+            self._popen.wait(seconds)
+        return self._popen.returncode
+
+    def finish(self, seconds: float, name: str | None = None) -> "Finished":
+        """Wait for the tool's end. Standard output and standard error come back as one text."""
+        deadline = time.monotonic() + seconds
+        while (status := self.wait(POLL_SECONDS)) is None:
+            if time.monotonic() > deadline:
+                raise TimeLimitError(f"{name or self.name} did not finish in {seconds:.0f} s")
+            if self.flooded:
+                raise BenchError(f"{name or self.name} printed more than {OUTPUT_LIMIT >> 20} MB, and was stopped")
+        return Finished(status, self.output())
+
+    @property
+    def flooded(self) -> bool:
+        return self._printed > OUTPUT_LIMIT
+
+    @property
+    def _printed(self) -> int:
+        return os.fstat(self._log.fileno()).st_size
+
+    def output(self, last: int = OUTPUT_LIMIT) -> str:
+        """The last bytes that the tool printed, in whatever encoding."""
+        return os.pread(self._log.fileno(), last, max(0, self._printed - last)).decode(errors="replace")
+
+
+@dataclass(frozen=True)
+class Finished:
+    status: int
+    output: str
+
+
+def run(command: Command, cwd: Path, seconds: float, env: Mapping[str, str] | None = None) -> Finished:
+    with Process(command, cwd, env) as process:
+        return process.finish(seconds)
+
+
+def cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

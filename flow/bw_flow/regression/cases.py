@@ -1,0 +1,70 @@
+"""Which configurations the regression simulates and proves."""
+
+from dataclasses import dataclass
+from itertools import cycle, product
+
+from msgspec.structs import replace
+
+from bw_flow.design.core import ADDERS, ARCHS, MAX_STAGES, Core
+from bw_flow.results.store import slug
+
+
+@dataclass(frozen=True)
+class Case:
+    core: Core
+    vectors: int | None
+    """None for a proof. The run is exhaustive if all inputs fit."""
+
+    @property
+    def name(self) -> str:
+        return slug(f"{'sim' if self.vectors else 'prove'} {self.core.label}")
+
+
+_ALL = 1 << 16
+_SAMPLED = ((7, 13), (9, 9), (1, 33), (33, 2), (16, 16), (17, 31), (32, 32), (63, 65), (128, 3), (128, 128))
+_ADDING = ((1, 1, None), (2, 3, None), (3, 3, 8), (4, 4, 5), (8, 8, None), (5, 12, 24), (16, 16, 9), (33, 31, 80))
+"""Widths of a, b and p."""
+_PIPED = (
+    (1, 1, None, 1),
+    (2, 2, None, 8),
+    (3, 3, None, 2),
+    (8, 8, None, 3),
+    (7, 12, 24, 4),
+    (16, 16, 12, 5),
+    (32, 32, None, 4),
+)
+"""The same, and the stages."""
+_PROVEN = (
+    *(Core("bw_mult", m, n) for m, n in ((1, 9), (13, 7), (16, 16), (32, 32))),
+    *(Core("bw_mult_add", m, n, p_width=p) for m, n, p in ((16, 16, 40), (11, 20, 15))),
+    *(Core("bw_mult_pipe", m, n, stages=stages) for m, n, stages in ((16, 16, 3), (9, 12, 8))),
+)
+
+
+def _vectors(m: int, n: int, scale: int) -> int:
+    """Fewer for a larger matrix, so that each case takes a few seconds."""
+    return scale * min(1 << 15, max(2048, (1 << 23) // (m * n)))
+
+
+def cases(full: bool) -> list[Case]:
+    """The default matrix takes the adders in turn. The full one takes both, more sizes and more vectors."""
+    scale, small = (4, 8) if full else (1, 6)
+    work: list[tuple[Core, int | None]] = [
+        (Core("bw_mult", m, n), _ALL) for m, n in product(range(1, small + 1), repeat=2)
+    ]
+    work += [(Core("bw_mult", m, n), _vectors(m, n, scale)) for m, n in _SAMPLED]
+    work += [
+        (Core("bw_mult_add", m, n, p_width=p), _ALL if m + n < 9 else _vectors(m, n, scale)) for m, n, p in _ADDING
+    ]
+    work += [(Core("bw_mult_pipe", m, n, p_width=p, stages=s), _vectors(m, n, scale) // 2) for m, n, p, s in _PIPED]
+    work += [(core, None) for core in _PROVEN]
+    if full:
+        work += [(Core("bw_mult_pipe", 12, 11, stages=stages), 4096) for stages in range(1, MAX_STAGES + 1)]
+        work += [(Core("bw_mult", width, width), None) for width in range(1, 65)]
+
+    chosen = [Case(Core(arch=arch, adder=adder), _ALL) for arch, adder in product(ARCHS, ADDERS)]
+    turns = cycle([ADDERS, ADDERS[::-1]])
+    for core, vectors in work:
+        for arch, adder in product(ARCHS, ADDERS) if full else zip(ARCHS, next(turns), strict=True):
+            chosen.append(Case(replace(core, arch=arch, adder=adder), vectors))
+    return list(dict.fromkeys(chosen))

@@ -1,0 +1,27 @@
+"""The report: one HTML file that needs nothing else."""
+
+from datetime import UTC, datetime
+from importlib.metadata import version
+
+from bw_flow.report import causes, notes, phrases, pictures, replay
+from bw_flow.results.summary import Summary
+
+
+def render(summary: Summary) -> str:
+    from jinja2 import Environment, PackageLoader, StrictUndefined  # most runs write no report
+
+    loader = PackageLoader("bw_flow.report", "")
+    environment = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"count": "{:,}".format, "percent": phrases.percent}
+    return environment.get_template("report.html").render(
+        summary=summary,
+        phrases=phrases,
+        pictures=pictures,
+        causes=causes,
+        notes=notes,
+        replay=replay,
+        version=version("bwmult"),
+        written=datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
+    )

@@ -1,0 +1,116 @@
+"""The sentences that every view uses."""
+
+import math
+
+from bw_flow.report import replay, wording
+from bw_flow.results.run import Failure, Result, Setup
+from bw_flow.results.summary import Summary
+
+_ROLES = ("reset", "enable", "in_valid", "out_valid", "start", "done", "ready")
+
+
+def headline(summary: Summary) -> str:
+    """What stands beside the verdict."""
+    short = any(closure.verdict == "fail" for closure in summary.closures)
+    coverage = f"; coverage {'falls short of' if short else 'meets'} its thresholds" if summary.closures else ""
+    checks = [each.verdict for kind in (summary.runs, summary.proofs, summary.tests) for each in kind]
+    total = len(checks) + len(summary.problems)
+    if total == 1 and summary.runs:
+        return f"{summary.runs[0].label}: {outcome(summary.runs[0])} ({extent(summary.runs[0])}){coverage}"
+    counts = {
+        "vector": sum(run.vectors for run in summary.runs),
+        "proof": len(summary.proofs),
+        "test": len(summary.tests),
+    }
+    done = ", ".join(wording.count(number, noun) for noun, number in counts.items() if number)
+    return f"{checks.count('pass') + checks.count('proven')} of {total} checks passed ({done or 'none ran'}){coverage}"
+
+
+def found(setup: Setup) -> list[str]:
+    """Each role that was worked out, with its port."""
+    if setup.found is None:
+        return []
+    roles, protocol = [f"{name} = {port}" for name, port in setup.found.items()], setup.protocol
+    if protocol["clock"]:
+        roles.append(f"clock = {protocol['clock']} ({setup.edge} edge)")
+        for role in filter(protocol.get, _ROLES):
+            roles.append(
+                f"{role} = {protocol[role]} (active {'low' if protocol[role] in protocol['active_low'] else 'high'})"
+            )
+        roles.append(f"latency {'up to ' if protocol.get('done') else ''}{protocol['latency']}")
+    return roles + [f"{port} = {value}" for port, value in setup.ties.items()]
+
+
+def tests(run: Result) -> str | None:
+    """The cocotb tests of tb/, by name."""
+    verdicts = {"pass": "passed", "fail": "FAILED", "skip": "skipped"}
+    names = {word: [test.name for test in run.tests if test.verdict == verdict] for verdict, word in verdicts.items()}
+    return "; ".join(f"{', '.join(some)} {word}" for word, some in names.items() if some) or None
+
+
+def extent(run: Result) -> str:
+    """How much of the input space a run compared."""
+    first = run.parts[0]
+    if run.exhaustive:
+        how = "exhaustive"
+    elif first.kind == "listed":
+        how = "the pairs given"
+    elif first.kind == "exhaustive":
+        how = f"part of all {first.total:,}"
+    else:
+        how = "directed and random"
+    shard = f", shard {first.shard}/{first.shards}" if len(run.parts) == 1 and first.shards > 1 else ""
+    seeds = sorted({part.seed for part in run.parts})
+    merged = f", {len(run.parts)} parts" if len(run.parts) > 1 else ""
+    return f"{how}{shard}{merged}, {'seeds' if len(seeds) > 1 else 'seed'} {', '.join(map(str, seeds))}"
+
+
+def outcome(run: Result) -> str:
+    if run.verdict == "pass" and run.mismatches:
+        return f"{run.vectors:,} products are within {run.max_error} of exact, and {run.mismatches:,} are inexact"
+    if run.mismatches and all(finding["kind"] == "timing" for finding in run.diagnosis):
+        return f"{run.mismatches:,} of {run.vectors:,} results are wrong or mistimed"
+    if run.mismatches:
+        return f"{run.mismatches:,} of {run.vectors:,} products {'is' if run.mismatches == 1 else 'are'} wrong"
+    right = f"{run.vectors:,} of {run.vectors:,} products are right"
+    if run.verdict == "pass":
+        return right
+    return f"{right}, but {'the timing is wrong' if run.diagnosis else 'a cocotb test failed'}"
+
+
+def error_figures(run: Result) -> str | None:
+    errors = run.errors
+    if errors.worst == "0":
+        return None
+    return (
+        f"rate {100 * errors.rate:.4g}%, mean absolute {errors.mean_absolute:.6g}, "
+        f"mean relative {100 * errors.mean_relative:.4g}%, worst {errors.worst}"
+        + (" (of these vectors, which favour corners)" if run.parts[0].kind == "random" else "")
+    )
+
+
+def next_step(run: Result) -> str | None:
+    """After a pass that left inputs untried, the command that covers them."""
+    part = run.parts[0]
+    provable = run.setup.protocol["kind"] != "StartDone" and not run.mismatches
+    if run.verdict != "pass" or run.exhaustive or not provable or part.kind == "listed" or part.shards > 1:
+        return None
+    return (
+        f"Not all 2^{run.setup.product.input_bits} inputs were tried. For a proof: {replay.prove(run.setup.arguments)}"
+    )
+
+
+def operation(failure: Failure) -> str:
+    text = f"{failure.a} x {failure.b}" + (f" + {failure.c}" if failure.c else "")
+    return text + (f" ({failure.signs})" if failure.signs else "")
+
+
+def number(decimal: str, bits: str) -> str:
+    """ "-3 (1111_1101)", or the bits alone if some are x or z."""
+    grouped = "_".join(bits[max(end - 4, 0) : end] for end in range(len(bits) % 4 or 4, len(bits) + 1, 4))
+    return grouped if bits.strip("01") else f"{decimal} ({grouped})"
+
+
+def percent(value: float) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{math.floor(value * 100 + 1e-9) / 100:g}%"

@@ -1,0 +1,115 @@
+"""Results as text: what happened, and what to do next."""
+
+import re
+
+import click
+
+from bw_flow.report import bit_matrix, causes, notes, phrases, replay
+from bw_flow.results.closure import Closure
+from bw_flow.results.proof import Proof
+from bw_flow.results.run import CaseResult, Failure, Result
+from bw_flow.results.summary import Problem, Summary
+from bw_model.matrix import Matrix
+
+_COLOURS = {"pass": "green", "proven": "green", "fail": "red", "error": "red", "unknown": "yellow", "skip": "yellow"}
+_SHOWN = 3
+
+
+def _verdict(verdict: str) -> str:
+    return click.style(verdict.upper(), fg=_COLOURS[verdict], bold=True)
+
+
+def _block(verdict: str, head: str, lines: list[str]) -> str:
+    """Control characters in a user's names must not reach the terminal."""
+    text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", "?", "\n  ".join([head, *lines]))
+    return f"{_verdict(verdict)}  {text}"
+
+
+def _field(name: str, text: str | None) -> list[str]:
+    return [f"{name + ':':<8}{text}"] if text else []
+
+
+def _failures(failures: list[Failure]) -> list[str]:
+    return [
+        f"{phrases.operation(f)}   expected {phrases.number(f.expected, f.expected_bits)}   "
+        f"got {phrases.number(f.got, f.got_bits)}" + (f"   {f.note}" if f.note else "")
+        for f in failures[:_SHOWN]
+    ]
+
+
+def run_text(run: Result) -> str:
+    lines = _field("Found", ", ".join(phrases.found(run.setup))) + _failures(run.failures)
+    for finding in run.diagnosis:
+        lines += _field("Cause", causes.message(finding, run))
+    lines += [
+        " " * 8 + row
+        for row in bit_matrix.mark_faults(Matrix.of(run.setup.product), bit_matrix.faulty_cells(run.diagnosis))
+    ]
+    lines += _field("Error", phrases.error_figures(run))
+    lines += _field("Tests", phrases.tests(run))
+    for test in run.tests:
+        lines += [
+            f"    {line}" for line in f"{test.name}: {test.message}".splitlines()[:_SHOWN] if test.verdict == "fail"
+        ]
+    for note in (*notes.on_run(run), phrases.next_step(run)):
+        lines += _field("Note", note)
+    lines += _field("Replay", replay.of_run(run) if run.verdict == "fail" else None) + _field("Waves", run.waves)
+    return _block(run.verdict, f"{run.label}: {phrases.outcome(run)} ({phrases.extent(run)})", lines)
+
+
+def proof_text(proof: Proof) -> str:
+    lines = _field("Found", ", ".join(phrases.found(proof.setup))) + _failures(proof.failures)
+    lines += _field("Claim", proof.claim) + _field("Reason", proof.reason)
+    for note in proof.remarks:
+        lines += _field("Note", notes.sentence(note))
+    lines += _field("Replay", replay.of_proof(proof) if proof.verdict == "fail" else None)
+    return _block(
+        proof.verdict, f"{proof.label} ({', '.join(filter(None, [proof.method, f'{proof.seconds:.1f} s']))})", lines
+    )
+
+
+def closure_text(closure: Closure) -> str:
+    lines = []
+    for measure in closure.measures:
+        figure = f"{measure.name:<8}{phrases.percent(measure.percent):>7}  {measure.covered:,} of {measure.total:,}"
+        lines.append(figure if measure.met else f"{figure}  below {measure.threshold:g}%")
+        lines += [f"    hole: {hole}" for hole in measure.holes[:_SHOWN]]
+        if len(measure.holes) > _SHOWN:
+            lines.append(f"    and {len(measure.holes) - _SHOWN:,} more in the report")
+    return _block(closure.verdict, f"{closure.label}: coverage", lines + [f"Note:   {note}" for note in closure.notes])
+
+
+def case_text(test: CaseResult) -> str:
+    return _block(test.verdict, test.name, test.message.splitlines())
+
+
+def problem_text(problem: Problem) -> str:
+    return _block("error", f"{problem.label}: could not run", problem.error.splitlines())
+
+
+def details(summary: Summary, only_trouble: bool = False) -> list[str]:
+    return [
+        *(run_text(run) for run in summary.runs if not only_trouble or run.verdict != "pass"),
+        *(proof_text(proof) for proof in summary.proofs if not only_trouble or proof.verdict != "proven"),
+        *(case_text(test) for test in summary.tests if not only_trouble or test.verdict != "pass"),
+        *map(closure_text, summary.closures),
+        *map(problem_text, summary.problems),
+    ]
+
+
+def table(summary: Summary) -> str:
+    """One line a configuration, and the verdict of all."""
+    rows: list[tuple[str, ...]] = [
+        (run.verdict, run.label, f"{run.vectors:,}", phrases.extent(run), f"{sum(p.seconds for p in run.parts):.1f}")
+        for run in summary.runs
+    ]
+    rows += [(proof.verdict, proof.label, "", "proof", f"{proof.seconds:.1f}") for proof in summary.proofs]
+    rows += [(test.verdict, test.name, "", "test in tb/", "") for test in summary.tests]
+    rows += [("error", problem.label, "", "could not run", "") for problem in summary.problems]
+    head = ("", "configuration", "vectors", "how", "seconds")
+    wide = [max(len(row[k]) for row in (head, *rows)) for k in range(len(head))]
+    lines = []
+    for verdict, label, vectors, how, seconds in (head, *rows):
+        cells = [label.ljust(wide[1]), vectors.rjust(wide[2]), how.ljust(wide[3]), seconds.rjust(wide[4])]
+        lines.append("  ".join([(verdict and _verdict(verdict)) + " " * (wide[0] - len(verdict)), *cells]))
+    return "\n".join([*lines, f"{_verdict(summary.verdict)}  {phrases.headline(summary)}"])

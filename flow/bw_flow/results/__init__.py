@@ -1,0 +1,1 @@
+"""What a command found, as facts. `report` makes the sentences."""

@@ -1,0 +1,123 @@
+"""Join the results of shards and seeds."""
+
+import json
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import reduce
+from itertools import combinations
+from math import gcd
+from operator import add
+
+from msgspec.structs import replace
+
+from bw_bench.scoreboard import FAILURES_KEPT
+from bw_flow.errors import BenchError
+from bw_flow.results.run import Errors, Finding, Part, Result
+
+_HANDSHAKE = (
+    "kind",
+    "clock",
+    "reset",
+    "enable",
+    "in_valid",
+    "out_valid",
+    "start",
+    "done",
+    "active_low",
+    "latency",
+    "held",
+)
+_CAUSE = ("kind", "value", "terms", "lone", "a_signed", "b_signed", "values", "bits")
+"""The keys that tell one cause from another, in every format."""
+
+
+def merge(named: list[tuple[str, Result]]) -> Result:
+    """Each result comes with the name to call it by in an error."""
+    _check_compatible(named)
+    results = sorted((result for _, result in named), key=lambda result: (result.seed, result.parts[0].shard))
+    parts = [part for result in results for part in result.parts]
+    failed = [result for result in results if result.verdict == "fail"]
+    vectors, mismatches = sum(r.vectors for r in results), sum(r.mismatches for r in results)
+
+    share = sum(
+        Fraction(1, part.shards) for part in parts if part.kind == "exhaustive" and part.vectors == part.planned
+    )
+    remarks = {repr(note): note for result in results for note in result.remarks}
+    return replace(
+        (failed or results)[0],
+        verdict="fail" if failed else "pass",
+        vectors=vectors,
+        mismatches=mismatches,
+        exhaustive=share == 1,
+        failures=[failure for result in failed for failure in result.failures][:FAILURES_KEPT],
+        diagnosis=_common_diagnosis(results),
+        remarks=list(remarks.values()),
+        merged=True,
+        tests=list(dict.fromkeys(test for result in results for test in result.tests)),
+        errors=Errors.of(reduce(add, (result.errors.sums for result in results)), mismatches, vectors),
+        waves=None,
+        parts=parts,
+        coverage=reduce(add, (result.coverage for result in results)),
+    )
+
+
+def _plan(part: Part) -> tuple[object, ...]:
+    """Parts of one plan draw from the same vectors. Those of an exhaustive run do not depend on the seed."""
+    if part.kind == "listed":
+        return tuple(part.pairs)
+    return (part.kind, part.total, part.seed if part.kind == "random" else None)
+
+
+def _check_compatible(named: list[tuple[str, Result]]) -> None:
+    first_name, first = named[0]
+
+    def configuration(result: Result) -> tuple[object, ...]:
+        setup = result.setup
+        handshake = [setup.protocol.get(key) or None for key in _HANDSHAKE]
+        facts = result.label, result.parameters, setup.contract, setup.wiring, handshake, result.max_error
+        return (json.dumps(facts, sort_keys=True),)
+
+    for name, result in named[1:]:
+        if configuration(result) != configuration(first):
+            raise BenchError(f"{name} ({result.label}) is of another configuration than {first_name} ({first.label})")
+        if result.rtl != first.rtl:
+            raise BenchError(f"{name} is of other RTL than {first_name}")
+    for (name, part), (other_name, other) in combinations([(n, p) for n, r in named for p in r.parts], 2):
+        # Shard k of n takes every nth block from the kth. Runs of one seed and different lengths begin alike.
+        shared = _plan(part) == _plan(other) and (part.shard - other.shard) % gcd(part.shards, other.shards) == 0
+        resized = part.kind == other.kind == "random" and part.seed == other.seed and part.total != other.total
+        if shared or resized:
+            raise BenchError(f"{other_name} repeats vectors of {name}: they would be counted twice")
+
+
+def absent_shards(parts: list[Part]) -> Iterator[tuple[int, list[str]]]:
+    """For each stimulus that is not all there, its seed and the shards that are missing."""
+    for plan in dict.fromkeys(map(_plan, parts)):
+        present = [part for part in parts if _plan(part) == plan]
+        if sum(Fraction(1, part.shards) for part in present) < 1:
+            count = max(part.shards for part in present)
+            absent = [k for k in range(1, count + 1) if all((k - part.shard) % part.shards for part in present)]
+            yield present[0].seed, [f"{k}/{count}" for k in absent]
+
+
+def _common_diagnosis(results: list[Result]) -> list[Finding]:
+    """An arithmetic cause was tested on its own part only, so it stands only if every part found it."""
+
+    def identity(finding: Finding) -> str:
+        timing = (
+            finding.get("rule") or finding.get("fault") or finding.get("text") if finding["kind"] == "timing" else ""
+        )
+        return json.dumps([timing, *map(finding.get, _CAUSE)], sort_keys=True)
+
+    def agrees(result: Result, finding: Finding) -> bool:
+        untouched = finding["kind"] == "operand_value" and not result.mismatches
+        return untouched or identity(finding) in map(identity, result.diagnosis)
+
+    findings: dict[str, Finding] = {}
+    for finding in (finding for result in results for finding in result.diagnosis):
+        findings.setdefault(identity(finding), finding)
+    observed = ("timing", "unknown_bits")  # facts, which no other part can contradict
+    kept = [f for f in findings.values() if f["kind"] in observed or all(agrees(result, f) for result in results)]
+    if len(kept) < len(findings) and all(finding["kind"] in observed for finding in kept):
+        kept.append({"kind": "unexplained"})
+    return kept

@@ -1,0 +1,31 @@
+"""The outcome of a proof, as it is printed and stored."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from bw_flow.design.interface import Note
+from bw_flow.results.run import FORMAT, Failure, Result, Setup
+
+
+class Proof(Struct, kw_only=True):
+    format: int = FORMAT
+    label: str
+    verdict: Literal["proven", "fail", "unknown"]
+    claim: str
+    """What exactly is proven, or would have been."""
+    setup: Setup
+    remarks: list[Note]
+    reason: str = ""
+    """Why the verdict is "fail" or "unknown"."""
+    method: str = ""
+    """What decided it."""
+    gates: int = 0
+    """Two-input gates between the inputs and p."""
+    seconds: float = 0
+    counterexample: Result | None = None
+    """The simulation that showed a failure."""
+
+    @property
+    def failures(self) -> list[Failure]:
+        return self.counterexample.failures if self.counterexample else []

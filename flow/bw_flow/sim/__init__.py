@@ -1,0 +1,1 @@
+"""Runs the bench in simulator processes: builds, workers, shards and the accelerator."""

@@ -1,0 +1,218 @@
+"""Compile a design for cocotb. cocotb-test supplies the commands and the environment of each simulator."""
+
+import hashlib
+import os
+import re
+import shutil
+import signal
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from bw_flow import process, tools
+from bw_flow.design.interface import Note
+from bw_flow.design.sources import Design
+from bw_flow.errors import BenchError, CompileError
+from bw_flow.files import write_atomically
+from bw_flow.sim.accelerator import HARNESS
+from bw_flow.sim.handles import wrapper_names
+
+T = TypeVar("T")
+TOP = "bw_top"
+_COMPILE_SECONDS = 900
+
+# Each of these can make cocotb run other tests, or none, or read an old result.
+_STRAY = re.compile(
+    r"(COCOTB|GPI|PYGPI|PYTEST|IVERILOG)_.*|MODULE|TOPLEVEL|TESTCASE|RANDOM_SEED|COVERAGE|SIM|WAVES"
+    r"|VERILATOR_(ROOT|BIN)|MAKEFLAGS|MFLAGS|MAKELEVEL"
+)
+# Icarus only warns of these, and would then test something other than what was asked for.
+_MISWIRED = re.compile(r"(bw_top\.v:\d+|:0): warning: (Port .* expects|parameter .* not found)|<command line>: error")
+
+# Only these are visible to cocotb, which leaves Verilator free to optimise the design.
+_VERILATOR_CONFIG = "\n".join(
+    [
+        "`verilator_config",
+        f'public_flat_rw -module "{TOP}" -var "port*"',
+        *(
+            f'public_flat_rw -module "bw_harness" -var "{name}"'
+            for name in ("go", "worker", "steps", "finished", "step")
+        ),
+        f'coverage_off -file "*{TOP}.v"\n',
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Simulator:
+    name: str
+    """"icarus" or "verilator"."""
+    program: Path
+
+    @classmethod
+    def named(cls, name: str) -> "Simulator":
+        return cls(name, tools.require(tools.SIMULATORS[name]))
+
+
+@dataclass(frozen=True)
+class Build:
+    """`command`, run in `folder` with `env`, starts cocotb on the design."""
+
+    design: Design
+    simulator: str
+    folder: Path
+    command: list[str]
+    env: dict[str, str]
+    seconds: float
+    waves: Path | None
+
+
+def on_simulator(design: Design, name: str | None, work: Callable[[Simulator], T]) -> tuple[T, list[Note]]:
+    """Do `work` on the simulator that was asked for. If none was, use Icarus, or Verilator where Icarus cannot.
+
+    If slang, which knows the whole language, finds no error, then Icarus's refusal is no fault of the design.
+    """
+    try:
+        return work(Simulator.named(name or "icarus")), []
+    except CompileError as refusal:
+        if design.source_errors:
+            raise CompileError(design.source_errors) from None
+        if name:
+            raise CompileError(f"{name} cannot compile the design:\n{refusal}") from None
+        try:
+            answer = work(Simulator.named("verilator"))
+        except CompileError as second:
+            raise CompileError(f"Icarus cannot compile the design:\n{refusal}\nNor can Verilator:\n{second}") from None
+        return answer, [{"kind": "verilator", "cause": str(refusal).splitlines()[0]}]
+
+
+def build(
+    design: Design,
+    simulator: Simulator,
+    folder: Path,
+    harness: tuple[str, str] | None = None,
+    *,
+    waves: bool = False,
+    coverage: bool = False,
+    own_pins: bool = False,
+) -> Build:
+    """cocotb's top is a wrapper, which may hold the accelerator's `harness` too; or with `own_pins`, the design."""
+    from cocotb_test.simulator import Icarus, Verilator  # slow to load
+
+    began = time.monotonic()
+    sources = [str(folder / name) for name in design.stage(folder)]
+    if not own_pins:
+        # Our file comes last, so that its time scale and net type cannot leak into the design.
+        text = f"`timescale {design.delay_unit or '1ns'} / {design.delay_unit or '1ps'}\n`default_nettype wire\n"
+        instance, modules = (harness[0], harness[1] + HARNESS.read_text()) if harness else ("", "")
+        (folder / f"{TOP}.v").write_text(text + design.wrapper(TOP, wrapper_names(design), instance) + modules)
+        sources.append(str(folder / f"{TOP}.v"))
+    arguments: dict[str, Any] = {
+        "toplevel": design.top if own_pins else TOP,
+        "module": "",
+        "verilog_sources": sources,
+        "parameters": design.parameters if own_pins else {},
+        "sim_build": str(folder),
+        "timescale": "1ns/1ps",
+    }
+    with isolated(simulator):
+        if simulator.name == "icarus":
+            # -n makes $stop end the run, where it would wait for a keyboard.
+            tool = Icarus(**arguments, waves=waves, sim_args=["-n"])
+            dump = folder / f"{TOP}.fst"
+        else:
+            tool = Verilator(
+                **arguments, waves=False, **_verilator_arguments(folder, bool(harness), waves, coverage, own_pins)
+            )
+            # Verilator's makefiles cannot take a path with a space in it, and cocotb may be installed in one.
+            (folder / "cocotb").symlink_to(Path(tool.lib_dir).parent)
+            tool.lib_dir = str(folder / "cocotb" / "libs")
+            dump = folder / "dump.vcd"
+        tool.set_env()
+        *steps, command = tool.build_command()
+        plain = dict(os.environ)
+    env = tool.env | {"COCOTB_REWRITE_ASSERTION_FILES": "", "COCOTB_ANSI_OUTPUT": "0", "OPENBLAS_NUM_THREADS": "1"}
+
+    if simulator.name == "icarus":
+        _compile(steps[0], folder, plain, design)
+    else:
+        verilate, make = steps
+        main = str(folder / "cocotb" / "share" / "lib" / "verilator" / "verilator.cpp")
+        _compile([main if word.endswith("/verilator.cpp") else word for word in verilate], folder, plain, design)
+        with _cached_runtime(simulator, folder, [str(waves), str(coverage)]):
+            _compile(make, folder, plain, design)
+    return Build(design, simulator.name, folder, command, env, time.monotonic() - began, dump if waves else None)
+
+
+@contextmanager
+def isolated(simulator: Simulator) -> Iterator[None]:
+    """cocotb-test lets the environment override its arguments, and takes over Ctrl-C. Undo both."""
+    environment = dict(os.environ)
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    for name in filter(_STRAY.fullmatch, environment):
+        del os.environ[name]
+    os.environ["PATH"] = os.pathsep.join([str(simulator.program.parent), environment.get("PATH", os.defpath)])
+    try:
+        yield
+    finally:
+        os.environ.clear()
+        os.environ.update(environment)
+        for number, handler in handlers.items():
+            if signal.getsignal(number) != handler:
+                signal.signal(number, handler)
+
+
+def _compiler() -> str:
+    compiler = os.environ.get("CXX") or "c++"
+    for program in (compiler.split()[0], "make"):
+        if not shutil.which(program):
+            raise BenchError(f"Verilator needs {program}, which is not on PATH. On Debian: apt install g++ make")
+    return compiler
+
+
+def _verilator_arguments(folder: Path, long: bool, waves: bool, coverage: bool, public: bool) -> dict[str, list[str]]:
+    (folder / "bw_top.vlt").write_text(_VERILATOR_CONFIG)
+    compiler = _compiler()
+    flags = ["--timing", "-Wno-fatal", "-Wno-lint", "-Wno-style", "-O3"]
+    flags += [] if public else ["--no-public-flat-rw", "bw_top.vlt"]
+    flags += ["--trace"] if waves else []
+    flags += ["--coverage-line", "--coverage-toggle"] if coverage else []
+    return {
+        "compile_args": flags,
+        "plus_args": ["--trace"] if waves else ["--coverage-per-instance"] if coverage else [],
+        "make_args": [
+            f"-j{process.cores()}",
+            *(f"CXX={compiler}", f"LINK={compiler}", "AR=ar"),
+            f"OPT_FAST={'-O2' if long else '-O0'}",  # only a long run earns its compile time back
+            "OPT_GLOBAL=-O2",
+        ],
+    }
+
+
+@contextmanager
+def _cached_runtime(simulator: Simulator, folder: Path, variant: list[str]) -> Iterator[None]:
+    """The run-time library takes longer to compile than most designs do, and is the same for all of them."""
+    versions = [
+        process.run([tool, "--version"], folder, 60).output for tool in (simulator.program, _compiler().split()[0])
+    ]
+    key = hashlib.sha256("\0".join([*versions, _compiler(), *variant]).encode()).hexdigest()[:16]
+    store = tools.cache() / f"verilated-{key}"
+    for cached in store.glob("*.o"):
+        shutil.copy(cached, folder)
+    yield
+    with suppress(OSError, BenchError):  # a read-only cache only costs time
+        store.mkdir(parents=True, exist_ok=True)
+        for built in folder.glob("verilated*.o"):
+            if not (store / built.name).exists():
+                write_atomically(store / built.name, built.read_bytes())
+
+
+def _compile(command: list[str], folder: Path, env: dict[str, str], design: Design) -> None:
+    done = process.run(command, folder, _COMPILE_SECONDS, env)
+    if done.status or _MISWIRED.search(done.output):
+        lines = done.output.strip().splitlines()
+        causes = [line for line in lines if re.search(r"error|sorry|bw_top", line, re.IGNORECASE)] or lines[-5:]
+        raise CompileError(design.locate("\n".join(causes[:8])) or f"{command[0]} crashed")

@@ -1,0 +1,64 @@
+"""How the flow and a cocotb test in a simulator process talk: through files in the run's scratch folder."""
+
+import os
+import pickle
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+WORKER_VARIABLE = "BWMULT_WORKER"
+_BEAT_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Progress:
+    steps: int = 0
+    """Grows for as long as simulated time moves."""
+    vectors: int = 0
+    inputs: dict[str, int] = field(default_factory=dict)
+    """What the design was given last."""
+
+
+@dataclass(frozen=True)
+class Mailbox:
+    folder: Path
+    worker: int
+
+    def path(self, kind: str) -> Path:
+        return self.folder / f"{kind}_{self.worker}"
+
+    def put(self, kind: str, value: object) -> None:
+        partial = self.path(f"{kind}_{threading.get_ident()}")
+        partial.write_bytes(pickle.dumps(value))
+        partial.replace(self.path(kind))
+
+    def get(self, kind: str) -> Any:
+        """What was put, or None."""
+        return pickle.loads(self.path(kind).read_bytes()) if self.path(kind).exists() else None
+
+    def clear(self) -> None:
+        for kind in ("answer", "progress", "results"):
+            self.path(kind).unlink(missing_ok=True)
+
+    @classmethod
+    def of_this_process(cls) -> "Mailbox":
+        return cls(Path.cwd(), int(os.environ[WORKER_VARIABLE]))
+
+    @contextmanager
+    def reporting(self, progress: Callable[[], Progress]) -> Iterator[None]:
+        """Inside a simulator. A thread does it, since a design that hangs never hands control back."""
+        ended = threading.Event()
+
+        def report() -> None:
+            while not ended.wait(_BEAT_SECONDS):
+                self.put("progress", progress())
+
+        threading.Thread(target=report, daemon=True).start()
+        try:
+            yield
+        finally:
+            ended.set()
+            self.put("progress", progress())

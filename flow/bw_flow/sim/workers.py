@@ -1,0 +1,108 @@
+"""Run one cocotb test in several simulator processes, and say why if one of them does not reach its end."""
+
+import re
+import signal
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from bw_flow.errors import BenchError
+from bw_flow.process import OUTPUT_LIMIT, POLL_SECONDS, Process, cores
+from bw_flow.results.run import CaseResult
+from bw_flow.sim.build import Build
+from bw_flow.sim.mailbox import WORKER_VARIABLE, Mailbox, Progress
+
+HANG_SECONDS = 10.0
+"""This long without a step of simulated time is a hang. Designs that compile slowly get more."""
+
+_COCOTB_LINE = re.compile(r"\s*(-\.--|[\d.]+)ns |\s{20}|\s*$")
+
+
+def read_cases(results: Path) -> list[CaseResult]:
+    """The tests in a JUnit file of cocotb's or pytest's. There are none if the run ended before it was written."""
+    try:
+        cases = list(ElementTree.parse(results).iter("testcase"))
+    except (OSError, ElementTree.ParseError):
+        return []
+    found = []
+    for case in cases:
+        trouble = next((child for child in case if child.tag in ("failure", "error", "skipped")), None)
+        if trouble is None:
+            found.append(CaseResult(case.attrib["name"], "pass"))
+        else:
+            message = ": ".join(filter(None, (trouble.get("type"), trouble.get("message"))))
+            found.append(CaseResult(case.attrib["name"], "skip" if trouble.tag == "skipped" else "fail", message))
+    return found
+
+
+class _Worker:
+    def __init__(self, build: Build, module: str, number: int, task: Any, stack: ExitStack) -> None:
+        self._design = build.design
+        self.mailbox = Mailbox(build.folder, number)
+        self.mailbox.clear()
+        self.mailbox.put("task", task)
+        env = build.env | {
+            WORKER_VARIABLE: str(number),
+            "COCOTB_TEST_MODULES": module,
+            "COCOTB_RESULTS_FILE": str(self.mailbox.path("results")),
+        }
+        command = [*build.command, f"+verilator+coverage+file+coverage_{number}.dat"]
+        self.process = stack.enter_context(Process(command, build.folder, env))
+        self.progress, self._quiet = Progress(), 0.0
+
+    def watch(self, elapsed: float, patience: float) -> None:
+        if self.process.flooded:
+            raise self._error(f"the design printed more than {OUTPUT_LIMIT >> 20} MB, and was stopped")
+        before, self.progress = self.progress, self.mailbox.get("progress") or Progress()
+        self._quiet = self._quiet + elapsed if self.progress.steps == before.steps else 0.0
+        if self._quiet > patience:
+            self.process.send(signal.SIGINT)  # Icarus ends in good order, and the test then notes its last inputs
+            self.process.wait(2)
+            advice = "Look for a combinational loop, or a loop that never ends"
+            raise self._error(f"the design hangs: simulated time stood still for {patience:.0f} s", advice)
+
+    def answer(self, status: int) -> Any:
+        """It counts only if exactly one test ran, and passed or was failed by the scoreboard."""
+        if status < 0:
+            raise self._error(f"the simulator crashed ({signal.strsignal(-status)})")
+        cases, answer = read_cases(self.mailbox.path("results")), self.mailbox.get("answer")
+        if len(cases) != 1:
+            raise self._error(f"cocotb ran {len(cases)} tests where it should run one")
+        if "SimFailure" in cases[0].message:
+            raise self._error("the design ended the simulation", "Look for $finish, $stop or $fatal")
+        if answer is None or not (cases[0].verdict == "pass" or cases[0].message.startswith("AssertionError")):
+            raise self._error(f"the cocotb test did not reach its end: {cases[0].message}")
+        if status:
+            raise self._error(f"the simulator ended with status {status}")
+        return answer
+
+    def _error(self, what: str, advice: str = "") -> BenchError:
+        inputs = (self.mailbox.get("progress") or Progress()).inputs
+        at = ", ".join(f"{name} = {value:#x}" for name, value in inputs.items())
+        lines = [line for line in self.process.output(last=1 << 14).splitlines() if not _COCOTB_LINE.match(line)]
+        printed = "".join(f"\n  | {self._design.locate(line[:200])}" for line in lines[-4:])
+        return BenchError(f"{what}{f' at {at}' if at else ''}.{f' {advice}.' if advice else ''}{printed}")
+
+
+def execute(
+    build: Build, module: str, tasks: Sequence[Any], progress: Callable[[int], object] = lambda _: None
+) -> list[Any]:
+    """One process a task, each running the one test in `module`. `progress` is told the operations compared so far."""
+    patience = (HANG_SECONDS + (10 * build.seconds if build.simulator == "icarus" else 0)) * -(-len(tasks) // cores())
+    answers: dict[int, Any] = {}
+    with ExitStack() as stack:
+        workers = [_Worker(build, module, number, task, stack) for number, task in enumerate(tasks)]
+        while len(answers) < len(workers):
+            time.sleep(POLL_SECONDS)  # counted, not timed, so that a suspended job does not look hung
+            for number, worker in enumerate(workers):
+                if number in answers:
+                    continue
+                if (status := worker.process.wait(0)) is None:
+                    worker.watch(POLL_SECONDS, patience)
+                else:
+                    answers[number] = worker.answer(status)
+            progress(sum(worker.progress.vectors for worker in workers))
+    return [answers[number] for number in range(len(workers))]

@@ -1,0 +1,40 @@
+"""Text files as people really save them."""
+
+import codecs
+import re
+from pathlib import Path
+
+from bw_flow.errors import BenchError
+
+MAX_FILE_BYTES = 32 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
+    """UTF-8, UTF-16 or Latin-1, with or without a byte-order mark, and with any line ending."""
+    if not path.is_file():
+        raise BenchError(f"{path}: {'not a regular file' if path.exists() else 'no such file or folder'}")
+    if path.stat().st_size > limit:
+        raise BenchError(f"{path}: larger than the limit of {limit >> 20} MB")
+    data = path.read_bytes()
+    try:
+        text = data.decode(next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8"))
+    except UnicodeDecodeError:
+        text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+    text = text.rstrip("\0\x1a")  # padding, and the end-of-file mark of DOS
+    if "\0" in text:
+        raise BenchError(f"{path}: not a text file")
+    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", ""))
+
+
+def plain_ascii(text: str) -> str:
+    """Verilog is ASCII outside comments and strings, and some tools choke even there.
+
+    The odd spaces that come with text pasted from a web page become spaces. Anything else becomes a `?`.
+    """
+    return re.sub(r"[^\x00-\x7f]", lambda match: " " if match[0].isspace() or match[0] == "\u200b" else "?", text)

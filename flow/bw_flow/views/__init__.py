@@ -1,1 +1,0 @@
-"""Views of a result: terminal text, JUnit XML and the HTML report."""

@@ -1,1 +1,0 @@
-"""Functional coverage: the plan of bins, and the counting of the operations that were compared."""

@@ -1,1 +1,0 @@
-"""Moves blocks of port values between cocotb and the design, so that Python is not woken for each vector."""

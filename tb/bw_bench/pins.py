@@ -1,0 +1,137 @@
+"""A design's pins, as a driver and a monitor use them."""
+
+import random
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from cocotb.clock import Clock
+from cocotb.simtime import convert, get_sim_time
+from cocotb.triggers import Timer
+
+from bw_bench.scoreboard import Decoy, Operation
+from bw_model import Contract
+
+if TYPE_CHECKING:
+    from bw_bench.protocols.base import Protocol
+
+_LEVELS = {"0": False, "L": False, "1": True, "H": True}
+
+
+class HangError(Exception):
+    """The driver has waited for longer than the protocol's timeout."""
+
+
+class StoppedError(Exception):
+    """The run was told to stop."""
+
+
+class Pins:
+    """Inputs change just after a falling edge of the clock, and outputs are read at the rising edge.
+
+    A control goes by its role, such as "reset", where the protocol has a field of that name, and otherwise by the
+    name of its port. True means active, whatever its polarity.
+    """
+
+    def __init__(self, dut: Any, contract: Contract, protocol: "Protocol", ports: Mapping[str, Any]) -> None:
+        widths = contract.inputs | contract.outputs
+        for name in ports.keys() - widths.keys():
+            raise ValueError(f"ports names {name!r}, and the contract has only {', '.join(widths)}")
+        self._dut, self._contract, self._protocol = dut, contract, protocol
+        handles = {name: self._handle(ports.get(name, name)) for name in widths}
+        for name, width in widths.items():
+            if len(handles[name]) != width:
+                raise ValueError(f"{name} has {width} bit(s) in the contract, and {len(handles[name])} in the design")
+        self._inputs = [(name, handles[name]) for name in contract.inputs]
+        self._outputs = {name: handles[name] for name in contract.outputs}
+        self._controls = {role: self._control(port) for role, port in protocol.controls.items()}
+        self._driven: dict[str, bool] = {}
+
+        half = max(1, int(convert(protocol.period_ns / 2, "ns", to="step", round_mode="ceil")))
+        self._clock = Clock(self._handle(protocol.clock), 2 * half, impl="gpi") if protocol.clock else None
+        self._falling = self._clock.signal.falling_edge if self._clock else None
+        self._rested: int | None = None
+        self._sampled, self._waited = False, 0
+
+        self.edge: Any = self._clock.signal.rising_edge if self._clock else Timer(2 * half)
+        """Await it for the next time at which outputs are read."""
+        self.operation: Operation = Decoy.fromkeys(contract.inputs, 0)
+        """What is on the inputs."""
+        self.random = random.Random(0)
+        """Seeded for each block, so that a run can be repeated."""
+        self.disturbed = self.thorough = True
+        """Whether the driver may leave gaps; and whether it is also to run the checks that cost many clocks."""
+        self.ticks, self.stop = 0, False
+
+    async def tick(self, operation: Operation | None = None, /, **controls: bool) -> None:
+        """Change what is given, keep the rest, and wait until the outputs can be read: one clock."""
+        self.ticks += 1
+        self._waited += 1
+        if self.stop:
+            raise StoppedError
+        changed = controls and {role: level for role, level in controls.items() if self._driven.get(role) != level}
+        if changed or (operation is not None and operation is not self.operation):
+            if self._sampled:
+                await self._falling  # type: ignore[misc]
+            self._waited = 0
+            if operation is not None:
+                self.operation = operation
+                for name, handle in self._inputs:
+                    handle.value = operation[name]
+            for role, level in changed.items():
+                if control := self._find(role):
+                    self._driven[role], control[0].value = level, int(level != control[1])
+        elif self._waited > self._protocol.patience:
+            raise HangError
+        await self.edge
+        self._sampled = self._clock is not None
+
+    def active(self, role: str, absent: bool = False) -> bool | None:
+        """Whether a control is active, or None if it is x or z. `absent` stands for one that the design lacks."""
+        if role in self._driven:
+            return self._driven[role]
+        if not (control := self._find(role)):
+            return absent
+        level = _LEVELS.get(str(control[0].value))
+        return None if level is None else level != control[1]
+
+    def result(self) -> dict[str, str]:
+        """The bits on each output, for `Scoreboard.observe`."""
+        return {name: str(handle.value) for name, handle in self._outputs.items()}
+
+    def decoy(self) -> Decoy:
+        """Random inputs, whose result is not judged."""
+        return Decoy({name: self.random.getrandbits(width) for name, width in self._contract.inputs.items()})
+
+    @property
+    def widths(self) -> dict[str, int]:
+        return self._contract.inputs
+
+    async def open(self) -> None:
+        """Start the clock, or get in step with it."""
+        if self._clock and self._rested is None:
+            self._clock.start(start_high=False)
+        elif self._falling and self._rested != get_sim_time("step"):
+            await self._falling
+        self._rested = get_sim_time("step")
+
+    async def close(self) -> None:
+        """Let the monitor see the last edge."""
+        if self._falling and self._sampled:
+            await self._falling
+        self._sampled, self._rested = False, get_sim_time("step")
+
+    def _handle(self, port: Any) -> Any:
+        try:
+            return self._dut[port] if isinstance(port, str) else port
+        except KeyError:
+            raise ValueError(f"the design has no port {port!r}: name its own with ports=, or in the protocol") from None
+
+    def _control(self, port: str | None) -> tuple[Any, bool] | None:
+        """Its handle, and whether it is active low."""
+        return (self._handle(port), port in self._protocol.active_low) if port else None
+
+    def _find(self, role: str) -> tuple[Any, bool] | None:
+        if role not in self._controls:
+            port = getattr(self._protocol, role, role)
+            self._controls[role] = self._control(port if isinstance(port, str | None) else role)
+        return self._controls[role]

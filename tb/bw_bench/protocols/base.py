@@ -1,0 +1,86 @@
+"""What all protocols share."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import cocotb
+
+from bw_bench.pins import Pins
+from bw_bench.scoreboard import Decoy, Operation, Scoreboard
+
+
+@dataclass(frozen=True, kw_only=True)
+class Protocol:
+    """A handshake. For one of your own, write `idle`, `driver` and `monitor`.
+
+    Args:
+        clock, reset: the names of those ports. A design may have no reset.
+        active_low: the control ports that are active at 0.
+        period_ns: the clock's period.
+        timeout: the clocks for which the driver may wait before the design counts as hung.
+    """
+
+    clock: str | None = "clk"
+    reset: str | None = None
+    active_low: Collection[str] = ()
+    period_ns: float = 10
+    timeout: int = 1100
+
+    idle: ClassVar[dict[str, bool]] = {}
+    """The controls that the driver sets, as they are while nothing is asked of the design."""
+    roles: ClassVar[tuple[str, ...]] = ("reset",)
+    """The fields that name a control port."""
+
+    def __post_init__(self) -> None:
+        low = [self.active_low] if isinstance(self.active_low, str) else self.active_low
+        object.__setattr__(self, "active_low", tuple(sorted(low)))
+
+    async def driver(self, pins: Pins, operations: Sequence[Operation]) -> None:
+        """Give the design each operation, with one `await pins.tick(...)` a clock."""
+        raise NotImplementedError
+
+    async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
+        """At each `await pins.edge`, tell the scoreboard what the design takes and gives, and each broken rule."""
+        raise NotImplementedError
+
+    @property
+    def controls(self) -> dict[str, str]:
+        """The port of each role that the design has."""
+        return {role: getattr(self, role) for role in self.roles if getattr(self, role)}
+
+    @property
+    def bins(self) -> list[str]:
+        """The events that the monitor counts as coverage."""
+        return []
+
+    @property
+    def depth(self) -> int:
+        """The clocks that an operation is known to take."""
+        return 0
+
+    @property
+    def patience(self) -> int:
+        return max(self.timeout, 4 * self.depth)
+
+    @property
+    def awaited(self) -> str:
+        """What the driver waits for, to name in a hang."""
+        return "the design's answer"
+
+    async def restart(self, pins: Pins) -> None:
+        """Reset, then idle until nothing is in flight."""
+        for reset in (True, False):
+            for _ in range(self.depth + 4):
+                await pins.tick(Decoy.fromkeys(pins.widths, 0), reset=reset, **self.idle)
+
+    async def run(self, pins: Pins, operations: Sequence[Operation], scoreboard: Scoreboard) -> None:
+        monitor = cocotb.start_soon(self.monitor(pins, scoreboard))
+        try:
+            await self.driver(pins, operations)
+            await pins.tick(None, **self.idle)
+            while scoreboard.owed:
+                await pins.tick()
+            await pins.close()
+        finally:
+            monitor.cancel()

@@ -1,0 +1,143 @@
+"""Designs that take one operation at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from bw_bench.pins import Pins
+from bw_bench.protocols.base import Protocol
+from bw_bench.protocols.pipeline import AFTER_RESET
+from bw_bench.scoreboard import Decoy, Operation, Scoreboard
+
+IDLE_CLOCKS = 3
+_MOST_RESETS = 128
+
+
+@dataclass(frozen=True, kw_only=True)
+class StartDone(Protocol):
+    """A pulse on start, then done after any number of clocks. The inputs stay until then.
+
+    Args:
+        start, done: the names of those ports. With `done=None`, the result is read `latency` clocks after start.
+        ready: an output that must be active before the next start.
+        latency: with done, the most clocks that an operation is known to take.
+        lag: the clocks after start for which done still shows the previous operation.
+        stays: the clocks after done for which the result must stay, up to 3.
+        held: leave idle clocks after every operation.
+    """
+
+    start: str = "start"
+    done: str | None = "done"
+    ready: str | None = None
+    latency: int = 0
+    lag: int = 0
+    stays: int = 0
+    held: bool = False
+
+    idle: ClassVar = {"start": False}
+    roles = ("reset", "start", "done", "ready")
+
+    @property
+    def depth(self) -> int:
+        return self.latency
+
+    @property
+    def awaited(self) -> str:
+        return " or ".join(filter(None, (self.done, self.ready)))
+
+    @property
+    def bins(self) -> list[str]:
+        possible = {"idle between operations": True, "back to back": not self.held, "reset in flight": self.reset}
+        return [name for name, exists in possible.items() if exists]
+
+    def _finished(self, pins: Pins, clocks: int) -> bool:
+        """Whether the result is there, this many clocks after start."""
+        return clocks > self.lag and bool(pins.active("done")) if self.done else clocks >= self.latency
+
+    async def driver(self, pins: Pins, operations: Sequence[Operation]) -> None:
+        """The first half of the operations have idle clocks after them, and follow a reset at each phase in turn."""
+        longest = 0
+        phases: list[int | None] = []
+        for count, operation in enumerate(operations):
+            spaced = self.held or count <= len(operations) // 2 or count == len(operations) - 1
+            if spaced and phases:
+                await self._interrupt(pins, phases.pop(), longest)
+            longest = max(longest, self.latency, await self._request(pins, operation))
+            for _ in range(IDLE_CLOCKS if spaced else 0):
+                await pins.tick()
+            if count == 1 and pins.thorough and self.reset:
+                phases = [*pins.random.sample(range(longest + 1), min(longest + 1, _MOST_RESETS)), None]
+
+    async def _request(self, pins: Pins, operation: Operation, most: int | None = None) -> int:
+        """Start an operation, and wait for its result or for `most` clocks."""
+        while not pins.active("ready", absent=True):
+            await pins.tick()
+        await pins.tick(operation, start=True)
+        clocks = 0
+        while clocks != most and not (clocks and self._finished(pins, clocks)):
+            await pins.tick(start=False)
+            clocks += 1
+        return clocks
+
+    async def _interrupt(self, pins: Pins, phase: int | None, longest: int) -> None:
+        """Reset `phase` clocks into an operation, or with None while idle. Then wait as long as one would take."""
+        if phase is not None:
+            await self._request(pins, pins.decoy(), phase)
+        for reset, clocks in ((True, 2), (False, longest + 4)):
+            for _ in range(clocks):
+                await pins.tick(Decoy(pins.operation), reset=reset, start=False)
+
+    async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
+        note, quiet = "", None
+        await pins.edge
+        while True:
+            if pins.active("reset"):
+                scoreboard.reset()
+                note, trace = AFTER_RESET, await self._after_reset(pins)
+                quiet = trace if quiet is None else quiet  # the first reset finds the design idle
+                if any(mine != idle for mine, idle in zip(trace, quiet, strict=False)):
+                    scoreboard.report("reset does not end an operation in flight")
+            elif pins.active("start"):
+                await self._operation(pins, scoreboard, note)
+                note = ""
+            else:
+                await pins.edge
+
+    async def _after_reset(self, pins: Pins) -> list[bool | None]:
+        """What done does from the second clock after a reset until the next start."""
+        trace = []
+        while not pins.active("start"):
+            trace += [] if pins.active("reset") else [pins.active("done")]
+            await pins.edge
+        return trace[1:]
+
+    async def _operation(self, pins: Pins, scoreboard: Scoreboard, note: str) -> None:
+        """From one start to the next start or reset."""
+        scoreboard.expect(pins.operation)
+        clocks = 0
+        while not (clocks and self._finished(pins, clocks)):
+            await pins.edge
+            clocks += 1
+            if pins.active("reset"):
+                return scoreboard.hit("reset in flight")
+
+        at_done, idle, was_done = pins.result(), 0, True
+        result = at_done
+        if not self.stays:
+            scoreboard.observe(result, note)
+        while True:
+            await pins.edge
+            ended = pins.active("start") or pins.active("reset")
+            if not ended:
+                idle += 1
+                result = pins.result() if idle <= self.stays else result
+                done = pins.active("done")
+                if done is None or (done and not was_done):
+                    scoreboard.report(f"{self.done} comes again, or is x, with no new start")
+                was_done = bool(done)
+            if scoreboard.owed and (ended or idle == self.stays):
+                scoreboard.observe(result, note)
+                if result != at_done and self.done:
+                    scoreboard.report(f"{self.done} marks a product that is still changing")
+            if ended:
+                return scoreboard.hit("idle between operations" if idle >= IDLE_CLOCKS else "back to back")

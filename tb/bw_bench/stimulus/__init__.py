@@ -1,1 +1,0 @@
-"""Which operations a run compares, and in what order."""

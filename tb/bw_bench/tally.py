@@ -1,0 +1,95 @@
+"""What a scoreboard has seen, in memory that does not grow with the run."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bw_model.words import Block
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    inputs: dict[str, int]
+    output: str
+    expected: int
+    expected_bits: str
+    got: int | None
+    """None if it holds x or z."""
+    got_bits: str
+    note: str
+    """What the monitor knew of it, such as "the first after a reset"."""
+    block: int
+    time_ns: float | None
+
+    def __str__(self) -> str:
+        inputs = ", ".join(f"{name} = {value}" for name, value in self.inputs.items())
+        got = self.got_bits if self.got is None else self.got
+        note = f" ({self.note})" if self.note else ""
+        return f"{inputs}: expected {self.output} = {self.expected}, got {got}{at(self.time_ns)}{note}"
+
+
+@dataclass
+class Violation:
+    """How often a rule of the protocol was broken, and where first."""
+
+    block: int
+    time_ns: float | None
+    count: int = 0
+
+
+def at(time_ns: float | None) -> str:
+    return "" if time_ns is None else f" at {time_ns:.12g} ns"
+
+
+@dataclass(frozen=True)
+class ErrorSums:
+    """Sums over all operations whose output was a number."""
+
+    absolute: float = 0.0
+    relative: float = 0.0
+    nonzero: int = 0
+    """Operations with a result other than zero, the only ones that have a relative error."""
+    worst: str = "0"
+
+    def __add__(self, other: "ErrorSums") -> "ErrorSums":
+        sums = self.absolute + other.absolute, self.relative + other.relative, self.nonzero + other.nonzero
+        return ErrorSums(*sums, max(self.worst, other.worst, key=int))
+
+
+@dataclass
+class Tally:
+    vectors: int = 0
+    mismatches: int = 0
+    rejected: int = 0
+    """Mismatches that the tolerance does not excuse."""
+    failures: list[Mismatch] = field(default_factory=list)
+    """The first few of those."""
+    violations: dict[str, Violation] = field(default_factory=dict)
+    gave_up: bool = False
+    """The design stopped answering."""
+    errors: ErrorSums = field(default_factory=ErrorSums)
+    wrong: int = 0
+    """Results that differ from the model in a known bit."""
+    kept: list[Block] = field(default_factory=list)
+    """The first of those, as inputs and outputs."""
+    fingerprint: int = 0
+    bits: Counter[tuple[str, str]] = field(default_factory=Counter)
+    """For an output, and one of "wrong", "unknown", "high" and "low": the bits that were ever so."""
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.rejected or self.violations)
+
+
+def fingerprint(block: Block) -> int:
+    """A hash of wrong results and their inputs that adds up over blocks, in any order.
+
+    It lets a diagnosis test a cause against every output of a run without storing any.
+    """
+    mixed = np.zeros(len(block), np.uint64)
+    for words in block.columns.values():
+        folded = words % 0xFFFFFFFFFFFFFFC5 if words.dtype == object else words
+        mixed = (mixed ^ folded.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(29)
+    return int(mixed.sum())
