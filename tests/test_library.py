@@ -28,11 +28,13 @@ class FourPhase(Protocol):
                     await pins.tick()
 
     async def monitor(self, pins, scoreboard):
+        was = False
         while True:
             await pins.edge
-            if pins.active("req") and pins.active("ack"):
+            if pins.active("ack") and not was:
                 scoreboard.expect(pins.operation)
                 scoreboard.observe(pins.result())
+            was = pins.active("ack")
 
 @cocotb.test()
 async def check(dut):

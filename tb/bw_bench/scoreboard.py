@@ -121,7 +121,7 @@ class Scoreboard:
         contract, tally = self.contract, self.tally
         expected = contract.expected(block)
         got = Block({name: contract.extend(name, values[name]) for name in contract.outputs})
-        unmarked = np.array([note == UNMARKED for _, note in seen] or np.zeros(len(block), bool))
+        unmarked = np.array([note == UNMARKED for _, note in seen]) if seen else np.zeros(len(block), bool)
         wrong, rejected, by_output = np.zeros(len(block), bool), unmarked.copy(), {}
         for name, width in contract.outputs.items():
             difference = (got[name] ^ expected[name]) & ~contract.extend(name, unknown[name])
