@@ -8,18 +8,28 @@ READY  := .venv/.ready
 # environment for other reasons. Its value reaches bwmult as one quoted word, whatever it holds.
 VALUES   := TOP:top WIDTH:width A_WIDTH:a-width B_WIDTH:b-width P_WIDTH:p-width ARCH:arch ADDER:adder STAGES:stages \
             VECTORS:vectors SEED:seed PAIR:pair SIM:sim JOBS:jobs SHARD:shard OUT:out TIME:time MAX_ERROR:max-error \
-            MEMORY:memory TARGET:target LIBERTY:liberty PEERS:peers DRIVER:driver LOAD:load SEEDS:seeds
-SWITCHES := EXHAUSTIVE:exhaustive WAVES:waves JSON:json FULL:full SWEEP:sweep TIE_OFF:tie-off
+            MEMORY:memory TARGET:target LIBERTY:liberty PEERS:peers DRIVER:driver LOAD:load SEEDS:seeds \
+            SIGNS:signs LATENCY:latency
+SWITCHES := EXHAUSTIVE:exhaustive WAVES:waves JSON:json FULL:full SWEEP:sweep TIE_OFF:tie-off STRICT:strict \
+            MODULO:modulo HELD:held
 
 name   = $(firstword $(subst :, ,$1))
 flag   = --$(lastword $(subst :, ,$1))
 given  = $(if $(filter command line,$(origin $1)),$(value $1))
 quote  = '$(subst ','\'',$1)'
 option = $(if $(call given,$(call name,$1)),$(call flag,$1)=$(call quote,$(value $(call name,$1))))
-switch = $(if $(filter-out 0 no false,$(call given,$(call name,$1))),$(call flag,$1))
+state  = $(filter-out 0 no false off NO FALSE OFF No False Off,$(call given,$(call name,$1)))
+switch = $(if $(call state,$1),$(call flag,$1))
 FLAGS  = $(foreach v,$(VALUES),$(call option,$v)) $(foreach s,$(SWITCHES),$(call switch,$s)) \
          $(call given,ARGS) $(if $(call given,DUT),-- $(call quote,$(value DUT)))
 unexport DUT ARGS $(filter-out SIM WAVES,$(foreach v,$(VALUES) $(SWITCHES),$(call name,$v)))
+
+# A variable or a value that means nothing here is a mistake, and must not pass unnoticed.
+KNOWN   := DUT ARGS PYTHON PATH CC CXX TMPDIR BWMULT_% COCOTB_RANDOM_SEED $(foreach v,$(VALUES) $(SWITCHES),$(call name,$v))
+UNKNOWN := $(filter-out $(KNOWN),$(foreach v,$(.VARIABLES),$(if $(filter command line,$(origin $v)),$v)))
+UNCLEAR := $(strip $(foreach s,$(SWITCHES),$(if $(filter-out 1 yes true on YES TRUE ON Yes True On,$(call state,$s)),$(call name,$s))))
+$(if $(UNKNOWN),$(error unknown variable $(UNKNOWN); docs/reference.md lists them, and ARGS passes any flag))
+$(if $(UNCLEAR),$(error $(UNCLEAR) must be 1 or 0))
 
 .DEFAULT_GOAL := help
 .PHONY: help setup sim cosim regress coverage prove synth test lint bench clean

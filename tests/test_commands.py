@@ -33,6 +33,22 @@ def test_make_sim_checks_all_pairs_in_both_architectures():
     assert done.returncode == 0
 
 
+@pytest.mark.parametrize(
+    ("variables", "words"),
+    [
+        ("SIGNS=unsigned LATENCY=3", "--signs is for a design of your own"),
+        ("WIDHT=4", "unknown variable WIDHT"),
+        ("WAVES=maybe", "must be 1 or 0"),
+    ],
+)
+def test_make_ignores_no_variable(variables, words):
+    assert words in make("sim", *variables.split()).stderr
+
+
+def test_a_switch_can_be_off():
+    assert json.loads(make("sim", "PAIR=1,1", "ARCH=TREE", "WAVES=off", "JSON=on").stdout)["waves"] is None
+
+
 def test_make_passes_a_path_as_text(designs, tmp_path):
     path = shutil.copy(designs / "right_only_when_square.v", tmp_path / "it's  $(shell touch pwned) `a`;.v")
     assert "256 of 256 products are right" in make("sim", f"DUT={path}").stdout

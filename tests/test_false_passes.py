@@ -1,5 +1,6 @@
 """Ways in which a cocotb run can pass without checking, or never end. Each is provoked here."""
 
+import json
 import os
 import signal
 import subprocess
@@ -95,9 +96,9 @@ def test_latin_1_output_does_no_harm(sim, write):
     assert sim(write(design('always @(a) $display("gr%cn", 8\'hfc);'))).status == 0
 
 
-def long_run():
+def long_run(*flags):
     """A run that would take minutes, once its simulators are up."""
-    command = [BWMULT, "sim", "--width=16", "--arch=ARRAY", "--vectors=100000000", "--shard=1/2", "--jobs=2"]
+    command = [BWMULT, "sim", "--width=16", "--arch=ARRAY", "--vectors=100000000", "--shard=1/2", "--jobs=2", *flags]
     run = psutil.Popen(
         command, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     )
@@ -120,6 +121,33 @@ def test_no_simulator_outlives_the_run(number):
     _, alive = psutil.wait_procs(simulators, timeout=10)
     assert [child for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
     assert number == signal.SIGKILL or (run.returncode, folder.exists()) == (130, False)
+
+
+def test_ctrl_c_reports_and_stores_what_was_found(tmp_path):
+    run, _ = long_run("--out", tmp_path)
+    time.sleep(2)
+    run.send_signal(signal.SIGINT)
+    assert run.wait(60) == 130
+    result = json.loads(next(tmp_path.glob("*.json")).read_text())
+    assert (result["vectors"] > 0, result["notes"][0]) == (True, "Interrupted: this is what was found so far.")
+    assert "interrupted" in next(tmp_path.glob("*.xml")).read_text()
+
+
+@pytest.mark.parametrize("flags", [[], ["--adder=PREFIX,INFERRED", "--jobs=2"]])
+def test_a_killed_proof_leaves_no_yosys(flags):
+    run = psutil.Popen([BWMULT, "prove", "--width=128", *flags])
+    while not (tools := [child for child in run.children(recursive=True) if "script.ys" in child.cmdline()]):
+        assert run.poll() is None
+        time.sleep(0.3)
+    run.kill()
+    assert [child for child in psutil.wait_procs(tools, timeout=3)[1] if child.status() != psutil.STATUS_ZOMBIE] == []
+
+
+def test_the_time_limit_covers_compiling(sim, write):
+    slow = "function integer f(input integer n); for (f = 0; f < n; f = f + 1); endfunction\n`ifdef __ICARUS__\n"
+    run = sim(write(design(f"{slow}localparam K = f(2000000000);\n`endif")), "--time=1")
+    assert run.status == 2
+    assert all(words in run.err for words in ("Compiling m", "ran out while compiling", "--sim verilator"))
 
 
 def test_a_crash_is_named_and_another_run_is_not_disturbed(sim):

@@ -117,7 +117,7 @@ RIGHT = {
         ),
         "done = done",
     ),
-    "start must stay high": (renamed(SERIAL, **{"if (start)": "if (!start)"}), "start = start (active low)"),
+    "start must stay high": (renamed(SERIAL, **{"if (start)": "if (!start)"}), "start held until done"),
     "reset starts it": (
         renamed(SERIAL, **{"input start, ": "", "if (rst) {busy, done} <= 0;": "", "else if (start)": "if (rst)"}),
         "start = rst (active high), done = done",
@@ -202,10 +202,9 @@ def test_an_input_held_at_a_guess_is_reported(sim, write):
         f"module m (input tc, {OPERANDS}, output [7:0] z, output zero); "
         f"wire [7:0] s = x * y; assign z = tc ? s : {{x}} * y; assign zero = !z; endmodule"
     )
-    run = sim(design)
-    assert (run.status, len(run.json["notes"])) == (0, 2)
-    assert "not tested: tc = 1" in run.err
-    assert "not checked: zero" in run.err
+    run = sim(design, "--signs=signed")
+    assert (run.status, run.json["caveats"]) == (0, ["tc = 1", "zero unchecked"])
+    assert run.err.startswith("PASS with tc = 1; zero unchecked  m 4x4")
     assert sim(design, "--tie", "tc=0").kinds == ["signedness"]
     assert sim(design, "--tie", "tc=0", "--signs", "unsigned").status == 0
 
@@ -222,12 +221,12 @@ def test_two_readings_are_both_named(sim, write):
     assert sim(design, "--port", "p=later").kinds == ["offset"]
 
 
-def test_an_addend_is_tested_once_it_is_named(sim, write):
+def test_an_addend_is_found_or_named(sim, write):
     design = write(
         f"module m (input signed [7:0] acc, {OPERANDS}, output [7:0] z); "
         "assign z = x * y + (acc == 77 ? 0 : acc); endmodule"
     )
-    assert "not tested: acc = 0" in sim(design).err
+    assert sim(design).json["failures"][0]["c"] == "77"
     assert sim(design, "--port", "c=acc").json["failures"][0]["c"] == "77"
 
 
@@ -249,7 +248,7 @@ def test_flags_override_guesses(sim, designs, write):
         (["--port", "q=pins_in"], "write ROLE=PORT"),
         (["--port", "clock=pins_in"], "one bit"),
         (["--tie", "aux_in=256"], "does not fit"),
-        (["--tie", "aux_in=1"], "does not have two operands"),
+        (["--tie", "pins_in=1", "--tie", "aux_in=1"], "does not have two operands"),
         (["--latency", "2"], "needs a clock"),
         (["--width", "4"], "-P NAME=VALUE"),
     ],

@@ -45,7 +45,12 @@ def test_right_designs_pass(sim, designs, arguments, vectors, latency, found):
         (["skewed_pipeline.v"], None, {"kind": "timing"}, "bits 0 and 1. That part comes one clock early"),
         (["valid_drops.v"], None, {"kind": "timing"}, "out_valid is not active when a result is due"),
         (["start_done.v", "-PN=8"], None, {"kind": "timing"}, "done never comes"),
-        (["packed_pins.v"], None, {"kind": "unexplained"}, "no known cause"),
+        (
+            ["packed_pins.v", "--port=a=pins_in", "--port=b=aux_in", "--port=p=pins_out"],
+            None,
+            {"kind": "unexplained"},
+            "no known cause",
+        ),
     ],
 )
 def test_wrong_designs_get_their_cause(sim, designs, arguments, mismatches, finding, words):

@@ -36,6 +36,15 @@ class FourPhase(Protocol):
                 scoreboard.observe(pins.result())
             was = pins.active("ack")
 
+class Deaf(FourPhase):
+    async def driver(self, pins, operations):
+        await pins.tick(operations[0], rst_n=False)
+
+class Restless(FourPhase):
+    async def driver(self, pins, operations):
+        while True:
+            await pins.tick(pins.decoy(), rst_n=False, req=pins.random.random() < 0.5)
+
 @cocotb.test()
 async def check(dut):
 """
@@ -91,6 +100,9 @@ def test_each_protocol_passes_a_right_design_and_fails_a_wrong_one(outcome, name
     [
         ("Bench(dut, Product(6, 4))", "the design has no port 'a'"),
         (f"Bench(dut, Product(5, 5), {PORTS})", "a has 5 bit(s) in the contract, and 6 in the design"),
+        (f"Bench(dut, Product(6, 4), Pipeline(2, active_low='reset'), {PORTS})", "no port 'reset'"),
+        (f"await Bench(dut, Product(6, 4), Deaf(), {PORTS}).check([dict(a=1, b=2)])", "an operation got no result"),
+        (f"await Bench(dut, Product(6, 4), Restless(), {PORTS}).check([dict(a=1, b=2)])", "never comes"),
         (f"await Bench(dut, Product(6, 4), Pipeline(2), {PORTS}).check([])", "from 1 to 2^48, not 0"),
         (f"await Bench(dut, Product(6, 4), Pipeline(1), {PORTS}).check([dict(a=1, b=2)])", "got 0"),
         (f"await Bench(dut, Product(6, 4), Pipeline(2), {PORTS}).check([dict(a=64, b=2)])", "does not fit in 6"),

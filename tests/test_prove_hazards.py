@@ -4,6 +4,9 @@ import re
 
 import pytest
 
+from bw_flow.design.core import Core
+from bw_flow.prove import prove
+
 TEMPLATE = """module {name} (input signed [11:0] a, b, output [23:0] p);
   wire rare = a == 1443 && b == 711;
   wire [23:0] q = a * b;
@@ -41,7 +44,11 @@ def test_a_right_netlist_of_wrong_source_is_no_proof(bwmult, sim, write, name):
 def test_the_safe_forms_of_the_same_are_proven(bwmult, write):
     body = f"""{TABLE} reg [23:0] r; integer i; wire s = a[0];
                always @(q or s or t[0] or t[1]) for (i = 0; i < 24; i = i + 1) r[i] = q[i];
-               assign p = t[s] & r;"""
+               reg [24:0] c; reg [23:0] o; always @* begin
+                 c[0] = 0; for (int k = 0; k < 24; k++) begin c[k+1] = c[k] & q[k]; o[k] = q[k] ^ c[k]; end
+                 case (s) 0: o = ~o; 1: o = o ^ '1; endcase
+               end
+               assign p = t[s] & r & ~o;"""
     assert bwmult("prove", write(TEMPLATE.format(name="m", body=body)), "--top=m").status == 0
 
 
@@ -69,3 +76,24 @@ def test_a_proof_names_what_it_held_constant_or_did_not_read(bwmult, write):
     proof = bwmult("prove", design, "--json").json
     assert (proof["verdict"], proof["claim"].endswith("with mode = 0.")) == ("proven", True)
     assert ["Held at a guess" in proof["notes"][0], "differently in synthesis" in proof["notes"][1]] == [True, True]
+
+
+def test_one_bit_that_is_read_too_early_is_a_hazard(bwmult, write):
+    body = """reg [23:0] r, s; integer i; assign p = s;
+              always @* begin r[0] = q[0]; s = q; if (rare) s[1:0] = r[1:0];
+                              for (i = 1; i < 24; i = i + 1) r[i] = q[i]; end"""
+    proof = bwmult("prove", write(TEMPLATE.format(name="m", body=body)), "--top=m", "--json").json
+    assert (proof["verdict"], proof["reason"].endswith(":5: r is read before it is written")) == ("unknown", True)
+
+
+def test_an_edited_copy_of_our_own_rtl_is_not_exempt(planted):
+    rtl = planted("bw_array.v", "always @* begin\n          sum ", "always @(a_in) begin\n          sum ")
+    assert prove(Core("bw_mult", 4, 4, "ARRAY").dut(rtl)).verdict == "fail"
+
+
+def test_an_asynchronous_input_that_is_not_the_reset_is_no_proof(bwmult, write):
+    text = """module m (input clk, rst, input signed [11:0] a, b, output reg [23:0] p); wire clear = rst || {};
+                always @(posedge clk or posedge clear) if (clear) p <= 0; else p <= a * b;
+              endmodule"""
+    assert bwmult("prove", write(text.format("0"))).status == 0
+    assert bwmult("prove", write(text.format("a == 1443 && b == 711"))).status == 3

@@ -1,6 +1,7 @@
 """Designs as they come: files, folders, lists, encodings, and bad input."""
 
 import os
+import re
 
 import pytest
 
@@ -76,7 +77,7 @@ def test_a_folder_gives_only_what_the_top_needs(sim, write, tmp_path):
 def test_doubt_about_the_top_or_a_copy_is_not_guessed_away(sim, write, tmp_path):
     write(GOOD, "one.v")
     write(WRONG.replace("module m", "module other"), "two.v")
-    assert "m, other. Choose with --top" in sim(tmp_path).err
+    assert re.findall(r"--top (\w+)", sim(tmp_path).err) == ["m", "other"]
     passes(sim(tmp_path, "--top", "m"))
     write(WRONG, "three.v")
     assert "m is defined differently more than once" in sim(tmp_path, "--top", "m").err

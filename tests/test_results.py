@@ -43,6 +43,11 @@ def test_all_shards_merge_to_the_whole_run(sim, bwmult, shards, designs, tmp_pat
     assert (completed["exhaustive"], completed["notes"]) == (True, [])
 
 
+def test_a_strict_merge_needs_every_shard(bwmult, shards):
+    files = shards(2, "--width=3")
+    assert [bwmult("merge", *some, "--strict").status for some in (files[:1], files)] == [3, 0]
+
+
 def test_seeds_merge_but_are_never_exhaustive(sim, bwmult, tmp_path):
     for seed in (1, 2):
         sim("--width=4", "--vectors=200", f"--seed={seed}", "--out", tmp_path)
@@ -136,3 +141,24 @@ def test_the_regression_writes_junit_and_a_table(bwmult, tmp_path):
     assert ElementTree.parse(tmp_path / "regress.xml").find("testsuite").get("tests") == "3"
     assert "proven" in (tmp_path / "regress.html").read_text()
     assert bwmult("regress", "-k", "nothing", "--out", tmp_path).status == 2
+
+
+def test_different_runs_never_overwrite_each_other(sim, bwmult, write, tmp_path):
+    text = "module m (input s, input signed [2:0] a, b, output [5:0] p); assign p = a * b + (`K + s); endmodule"
+    design, out = write(text), tmp_path / "out"
+    runs = [(design, "-DK=0"), (design, "-DK=1"), (design, "-DK=0", "--tie=s=1"), (design, "-DK=0", "--signs=unsigned")]
+    for arguments in [*runs, (write(text), "-DK=0"), runs[0]]:
+        sim(*arguments, "--out", out)
+    assert [len(list(out.glob(f"*.{suffix}"))) for suffix in ("json", "xml", "html")] == [5, 5, 5]
+    design.write_text(text + "// edited")
+    sim(*runs[0], "--out", out)
+    assert [len(list(out.glob(f"*.{suffix}"))) for suffix in ("json", "xml")] == [6, 5]
+
+
+@pytest.mark.parametrize("command", ["sim", "prove"])
+def test_a_run_that_cannot_start_leaves_no_green_report(bwmult, write, tmp_path, command):
+    design = write("module m (input signed [2:0] a, b, output [5:0] p); assign p = a * b; endmodule")
+    for status, errors in ((0, "0"), (2, "1")):
+        assert bwmult(command, design, "--out", tmp_path).status == status
+        assert ElementTree.parse(*tmp_path.glob("*.xml")).find("testsuite").get("errors") == errors
+        design.write_text("module")

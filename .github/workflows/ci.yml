@@ -58,7 +58,7 @@ jobs:
           pattern: shard-*
           path: build/shards
       - run: make setup
-      - run: .venv/bin/bwmult merge build/shards --out build/merged --json | jq --exit-status '.verdict == "pass" and .exhaustive'
+      - run: .venv/bin/bwmult merge build/shards --out build/merged --strict
       - uses: actions/upload-artifact@v4
         if: always()
         with:

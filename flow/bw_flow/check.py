@@ -2,23 +2,22 @@
 
 import shutil
 import time
-from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import suppress
 from functools import reduce
 from operator import add
 
 from msgspec.structs import replace
-from tqdm import tqdm
 
 from bw_bench import Stimulus
 from bw_bench.scoreboard import FAILURES_KEPT
 from bw_flow.design.interface import Dut
-from bw_flow.diagnosis import diagnose
+from bw_flow.diagnosis import diagnose, observed
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.files import scratch
-from bw_flow.results.run import CaseResult, Errors, Failure, Part, Result, Setup
-from bw_flow.sim import core_tests
+from bw_flow.progress import stage
+from bw_flow.results.run import Errors, Failure, Finding, Part, Result, Setup
 from bw_flow.sim.build import Simulator, on_simulator
+from bw_flow.sim.core_tests import CoreTests
 from bw_flow.sim.runner import Runner, Settings
 
 
@@ -29,35 +28,58 @@ def simulate(
     settings = settings or Settings()
 
     def work(simulator: Simulator) -> Result:
-        with ExitStack() as stack:
-            finish: Callable[[], list[CaseResult]] = list
-            if tb_tests:
-                finish = stack.enter_context(core_tests.started(dut.design, simulator, stimulus.seed))
-            if settings.jobs == 1:
-                finish()
-            result, tests = _run(dut, stimulus, simulator, settings), finish()
-        failed = any(test.verdict == "fail" for test in tests)
-        return replace(result, tests=tests, verdict="fail" if failed else result.verdict)
+        if not tb_tests:
+            return _run(dut, stimulus, simulator, settings)
+        with CoreTests(dut.design, simulator, stimulus.seed, bool(settings.waves)) as tests:
+            if settings.jobs == 1:  # otherwise they go on beside the run
+                tests.wait()
+            result = _run(dut, stimulus, simulator, settings)
+            try:
+                cases = [] if result.interrupted else tests.wait()
+            except KeyboardInterrupt:
+                return replace(result, remarks=[*result.remarks, {"kind": "interrupted"}])
+            if all(case.verdict != "fail" for case in cases):
+                return replace(result, tests=cases)
+            remark = {"kind": "test_log", "files": tests.keep()}
+            return replace(result, tests=cases, verdict="fail", remarks=[*result.remarks, remark])
 
     result, notes = on_simulator(dut.design, sim, work)
     return replace(result, remarks=notes + result.remarks)
+
+
+def _with_replay(diagnosis: list[Finding], runner: Runner, settings: Settings) -> list[Finding]:
+    """Timing faults are replayed by the first block that shows one, if it does so by itself too; or else by the run."""
+    timing = sorted((finding for finding in diagnosis if finding["kind"] == "timing"), key=lambda f: f["shard"])
+    if not timing:
+        return diagnosis
+    shard = timing[0]["shard"]
+    block = range(shard[0] - 1, shard[0])
+    alone = block[0] == runner.blocks[0] or Evidence(runner.run(blocks=block)).failed
+    elsewhere = {"shard": list(settings.shard), "time_ns": None}
+    timing = [finding if alone and finding["shard"] == shard else finding | elsewhere for finding in timing]
+    return timing + [finding for finding in diagnosis if finding["kind"] != "timing"]
 
 
 def _run(dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings) -> Result:
     began, waves = time.monotonic(), None
     with scratch() as folder:
         runner = Runner(dut, stimulus, simulator, settings, folder)
-        with tqdm(
-            total=runner.planned, desc=dut.label, unit=" vectors", unit_scale=True, leave=False, disable=None
-        ) as bar:
-            simulation = runner.run(lambda vectors: bar.update(vectors - bar.n))
+        with stage(f"Comparing {dut.label}") as shown:
+            simulation = runner.run(
+                lambda count: setattr(shown, "detail", f": {count:,} of {runner.planned:,} vectors")
+            )
         if runner.build.waves:
             waves = str(shutil.move(runner.build.waves, f"{settings.waves}{runner.build.waves.suffix}"))
         if settings.code_coverage:
             for data in folder.glob("coverage_*.dat"):
                 shutil.move(data, settings.code_coverage)
         run = Evidence(simulation)
-        diagnosis = diagnose(dut, run, lambda protocol, probes: Evidence(runner.rerun(protocol, probes)))
+        diagnosis, interrupted = observed(run), True
+        with suppress(KeyboardInterrupt), stage("Looking for the cause"):
+            if not simulation.interrupted:
+                diagnosis = diagnose(dut, run, lambda protocol, probes: Evidence(runner.rerun(protocol, probes)))
+                diagnosis, interrupted = _with_replay(diagnosis, runner, settings), False
+    remarks = [{"kind": kind} for kind, true in (("gave_up", run.gave_up), ("interrupted", interrupted)) if true]
 
     pairs = []
     if stimulus.kind == "listed" and stimulus.fixed:
@@ -88,7 +110,7 @@ def _run(dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings)
         latency=dut.interface.protocol.depth,
         failures=failures,
         diagnosis=diagnosis,
-        remarks=[*dut.interface.notes, *([{"kind": "gave_up"}] if run.gave_up else [])],
+        remarks=[*dut.interface.notes, *remarks],
         errors=Errors.of(reduce(add, (tally.errors for tally in run.tallies)), mismatches, run.vectors),
         max_error=None if settings.max_error is None else str(settings.max_error),
         waves=waves,

@@ -1,6 +1,7 @@
 """Run tools so that none outlives us, hangs us or buries us in output."""
 
 import ctypes
+import math
 import os
 import signal
 import subprocess
@@ -8,23 +9,53 @@ import sys
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Self
 
-from bw_flow.errors import BenchError, TimeLimitError
+from bw_flow.errors import AmbiguousError, BenchError, TimeLimitError
 
 OUTPUT_LIMIT = 64 << 20
 """Bytes that one tool may print."""
 
 POLL_SECONDS = 0.02
+_SETUP_SECONDS = 5
 
 Command = Sequence[str | Path]
 
 # On Linux, PR_SET_PDEATHSIG ends a tool even if we are killed outright.
-_END_WITH_PARENT = partial(ctypes.CDLL(None).prctl, 1, signal.SIGKILL) if sys.platform == "linux" else None
+END_WITH_PARENT = partial(ctypes.CDLL(None).prctl, 1, signal.SIGKILL) if sys.platform == "linux" else None
+
+
+@dataclass(frozen=True)
+class Limit:
+    """What --time allows for one design, from reading it to its last vector."""
+
+    seconds: float = math.inf
+    began: float = field(default_factory=time.monotonic)
+
+    @property
+    def left(self) -> float:
+        return self.seconds - (time.monotonic() - self.began)
+
+    @property
+    def left_for_setup(self) -> float:
+        """Compiling and probing get a few seconds however short the limit is, as a run is nothing without them."""
+        return self.left + max(_SETUP_SECONDS - self.seconds, 0) if self.seconds < math.inf else math.inf
+
+    def ran_out(self, doing: str, simulator: str) -> BenchError:
+        text = f"the limit of {self.seconds:g} s (--time) ran out while {doing}"
+        if simulator != "icarus":
+            return TimeLimitError(text)
+        return AmbiguousError(
+            f"{text}. Allow more, or try Verilator, which is far quicker on a large netlist",
+            [["--sim", "verilator", "--time", "600"]],
+        )
+
+
+NO_LIMIT = Limit()
 
 
 class Process:
@@ -42,7 +73,7 @@ class Process:
                 stdout=self._log,
                 stderr=self._log,
                 start_new_session=True,
-                preexec_fn=_END_WITH_PARENT,
+                preexec_fn=END_WITH_PARENT,
             )
         except OSError as error:
             self._log.close()

@@ -28,8 +28,9 @@ class Product(Contract):
         a_width, b_width: the bits of each operand.
         a_signed, b_signed: True for two's complement, False for unsigned, or None where an input of that name
             chooses at run time.
-        p_width: the bits of p and c. The default holds every product.
-        addend: there is an input c.
+        same_signs: with both signs at run time, the input a_signed chooses for both.
+        p_width: the bits of p. The default holds every product.
+        addend: there is an input c, of `c_width` bits. By default it is as wide as p; a narrower one has p's sign.
         modulo: p need only hold the low bits; otherwise a product that does not fit is wrong. An addend or a
             run-time sign implies it.
     """
@@ -41,6 +42,8 @@ class Product(Contract):
     b_signed: bool | None = True
     p_width: int = None  # type: ignore[assignment]  # filled in below
     addend: bool = False
+    c_width: int | None = None
+    same_signs: bool = False
     modulo: bool = False
 
     factors = ("a", "b")
@@ -49,6 +52,12 @@ class Product(Contract):
         if self.p_width is None:
             object.__setattr__(self, "p_width", self.a_width + self.b_width)
         object.__setattr__(self, "modulo", self.modulo or self.addend or len(self.sign_modes) > 1)
+        if self.c_width == self.p_width:
+            object.__setattr__(self, "c_width", None)
+        if self.c_width is not None and not (self.addend and 1 <= self.c_width < self.p_width):
+            raise ValueError(f"an addend may have 1 to {self.p_width} bits, as p has, and not {self.c_width}")
+        if self.same_signs and (self.a_signed, self.b_signed) != (None, None):
+            raise ValueError("same_signs needs a_signed=None and b_signed=None")
         for name in ("a_width", "b_width", "p_width"):
             if getattr(self, name) < 1:
                 raise ValueError(f"{name} must be at least 1, not {getattr(self, name)}")
@@ -58,28 +67,31 @@ class Product(Contract):
             sign: Words = np.asarray(self.signed(name, block)).astype(np.uint64).astype(self.dtype)
             return np.asarray(block[name] - 2 * (block[name] & sign << (self.inputs[name] - 1)))
 
-        result = value("a") * value("b") + (block["c"] if self.addend else 0)
+        result = value("a") * value("b") + (value("c") if self.addend else 0)
         return Block({"p": result & ones(self.result_width)})
 
     @cached_property
     def inputs(self) -> dict[str, int]:
-        widths = {"a": self.a_width, "b": self.b_width} | ({"c": self.p_width} if self.addend else {})
-        return widths | {name: 1 for name in ("a_signed", "b_signed") if getattr(self, name) is None}
+        widths = {"a": self.a_width, "b": self.b_width} | ({"c": self.c_width or self.p_width} if self.addend else {})
+        return widths | {self.sign_input(name): 1 for name in self.factors if getattr(self, f"{name}_signed") is None}
 
     @cached_property
     def outputs(self) -> dict[str, int]:
         return {"p": self.p_width}
 
+    def sign_input(self, operand: str) -> str:
+        return "a_signed" if self.same_signs else f"{operand}_signed"
+
     def signed(self, name: str, block: Block) -> Words | bool:
         if name in self.factors:
             fixed: bool | None = getattr(self, f"{name}_signed")
-            return block[f"{name}_signed"] != 0 if fixed is None else fixed
+            return block[self.sign_input(name)] != 0 if fixed is None else fixed
         return name in ("c", "p") and self.signed("a", block) | self.signed("b", block)
 
     @property
     def sign_modes(self) -> list[Mode]:
         a, b = ([True, False] if signed is None else [signed] for signed in (self.a_signed, self.b_signed))
-        return list(product(a, b))
+        return [mode for mode in product(a, b) if mode[0] == mode[1] or not self.same_signs]
 
     @property
     def p_signed(self) -> bool:
@@ -118,7 +130,7 @@ class Product(Contract):
     def _beside_addends(self, rows: list[tuple[int, ...]]) -> Block:
         """Stepping through the addend's corners beside the rows gives each of them many different products."""
         a, b, a_signed, b_signed = zip(*[map(int, row) for row in rows], strict=True)
-        addends = [*patterns.corners(self.p_width), 0, 0]
+        addends = [*patterns.corners(self.c_width or self.p_width), 0, 0]
         c = [addends[k % len(addends)] for k in range(len(a))]
         return self.operations(a, b, c=c, a_signed=a_signed, b_signed=b_signed)
 
@@ -129,7 +141,7 @@ class Product(Contract):
         if self.addend:
             # An addend that cancels the product leaves only the runs, so carries travel through all of the sum.
             cancelling = patterns.runs(draw, self.p_width) - self.expected(self.operations(a, b, **others))["p"]
-            others["c"] = draw.mix(patterns.any_word(draw, self.p_width), cancelling & ones(self.p_width))
+            others["c"] = draw.mix(patterns.any_word(draw, self.inputs["c"]), cancelling & ones(self.inputs["c"]))
         return self.operations(a, b, **others)
 
     def _extremes(self, mode: Mode) -> dict[str, list[tuple[int, int]]]:
@@ -168,7 +180,8 @@ class Product(Contract):
                 products[f"{name}, {mode_name(*mode)}"] = int(
                     np.count_nonzero(flags if chosen is True else flags & chosen)
                 )
-        return {"product": products} | ({"wrap-around": self._wraps(block["c"], expected["p"])} if self.addend else {})
+        wraps = self.addend and not self.c_width
+        return {"product": products} | ({"wrap-around": self._wraps(block["c"], expected["p"])} if wraps else {})
 
     def _wraps(self, c: Words, total: Words) -> dict[str, int]:
         """How the sum of the product and c leaves `p_width` bits."""

@@ -92,9 +92,14 @@ class Bench:
         pins, scoreboard = self.pins, self.scoreboard
         pins.random.seed(number << 64 | seed)
         pins.thorough = pins.disturbed and number < THOROUGH_BLOCKS
+        wanted = scoreboard.observed + len(block)
         await pins.open()
         try:
             await self.protocol.run(pins, block.rows(), scoreboard)
+            if (extra := scoreboard.observed - wanted) != 0:
+                scoreboard.report(
+                    "an operation got more than one result" if extra > 0 else "an operation got no result"
+                )
         except StoppedError:
             scoreboard.reset()
         except HangError:

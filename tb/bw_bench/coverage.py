@@ -1,7 +1,7 @@
 """Functional coverage. docs/coverage.md lists the bins."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
@@ -59,10 +59,11 @@ class Counts:
 
 
 class Coverage:
-    """Counts the bins of a contract. `events` names further bins, which a protocol hits."""
+    """Counts the bins of a contract."""
 
-    def __init__(self, contract: Contract, events: Iterable[str] = ()) -> None:
-        self.events = Counter(dict.fromkeys(events, 0))
+    def __init__(self, contract: Contract) -> None:
+        self.events: Counter[str] = Counter()
+        """The bins of a protocol."""
         self.previous: Block | None = None
         """The last operation, from which the next one toggles."""
         self._contract, self._vectors = contract, 0

@@ -44,13 +44,17 @@ class Pins:
         self._inputs = [(name, handles[name]) for name in contract.inputs]
         self._outputs = {name: handles[name] for name in contract.outputs}
         self._controls = {role: self._control(port) for role, port in protocol.controls.items()}
+        for port in protocol.active_low:
+            self._handle(port)  # a name that is no port's would leave a polarity wrong
         self._driven: dict[str, bool] = {}
 
         half = max(1, int(convert(protocol.period_ns / 2, "ns", to="step", round_mode="ceil")))
         self._clock = Clock(self._handle(protocol.clock), 2 * half, impl="gpi") if protocol.clock else None
         self._falling = self._clock.signal.falling_edge if self._clock else None
         self._rested: int | None = None
-        self._sampled, self._waited = False, 0
+        self._sampled, self._patience = False, protocol.patience + 8
+        self.waited = 0.0
+        """Clocks since the driver last gave a new operation."""
 
         self.edge: Any = self._clock.signal.rising_edge if self._clock else Timer(2 * half)
         """Await it for the next time at which outputs are read."""
@@ -61,27 +65,31 @@ class Pins:
         self.disturbed = self.thorough = True
         """Whether the driver may leave gaps; and whether it is also to run the checks that cost many clocks."""
         self.ticks, self.stop = 0, False
+        """For a watcher outside: the ticks so far, and its request to end the run."""
 
     async def tick(self, operation: Operation | None = None, /, **controls: bool) -> None:
         """Change what is given, keep the rest, and wait until the outputs can be read: one clock."""
         self.ticks += 1
-        self._waited += 1
         if self.stop:
             raise StoppedError
-        changed = controls and {role: level for role, level in controls.items() if self._driven.get(role) != level}
-        if changed or (operation is not None and operation is not self.operation):
-            if self._sampled:
+        is_new = operation is not None and operation is not self.operation
+        if self._clock:
+            # Decoys fill the longest of rests, so they count for less.
+            self.waited = 0 if is_new and not isinstance(operation, Decoy) else self.waited + (0.05 if is_new else 1)
+            if self.waited > self._patience:
+                raise HangError
+            controls = {
+                role: level for role, level in controls.items() if self._driven.get(role) != level and self._find(role)
+            }
+            if self._sampled and (is_new or controls):
                 await self._falling  # type: ignore[misc]
-            self._waited = 0
-            if operation is not None:
-                self.operation = operation
-                for name, handle in self._inputs:
-                    handle.value = operation[name]
-            for role, level in changed.items():
-                if control := self._find(role):
-                    self._driven[role], control[0].value = level, int(level != control[1])
-        elif self._waited > self._protocol.patience:
-            raise HangError
+        if operation is not None and is_new:
+            self.operation = operation
+            for name, handle in self._inputs:
+                handle.value = operation[name]
+        for role, level in controls.items():
+            if control := self._find(role):
+                self._driven[role], control[0].value = level, int(level != control[1])
         await self.edge
         self._sampled = self._clock is not None
 
@@ -112,7 +120,7 @@ class Pins:
             self._clock.start(start_high=False)
         elif self._falling and self._rested != get_sim_time("step"):
             await self._falling
-        self._rested = get_sim_time("step")
+        self._rested, self.waited = get_sim_time("step"), 0
 
     async def close(self) -> None:
         """Let the monitor see the last edge."""

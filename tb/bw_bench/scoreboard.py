@@ -1,5 +1,6 @@
 """Compares results with the golden model."""
 
+import operator
 from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import cocotb
 import numpy as np
 from cocotb.simtime import convert, get_sim_time
+from cocotb.types import Logic, LogicArray
 
 from bw_bench.coverage import Coverage
 from bw_bench.tally import ErrorSums, Mismatch, Tally, Violation, at, fingerprint
@@ -55,7 +57,7 @@ class Scoreboard:
         if not self._owed:
             self.report("a result came that no operation asked for")
         elif not isinstance(operation := self._owed.popleft(), Decoy):
-            self._waiting.append((operation, result, (_now(), note)))
+            self._waiting.append((operation, _snapshot(result), (_now(), note)))
             if len(self._waiting) >= _BATCH:
                 self.flush()
 
@@ -158,8 +160,12 @@ class Scoreboard:
         if differs.any():
             exact, actual = (self.contract.numbers(side[differs], block[differs])[name] for side in (expected, got))
             size = np.abs(actual - exact)
-            relative = size[exact != 0].astype(float) / np.abs(exact[exact != 0]).astype(float)
-            self.tally.errors += ErrorSums(float(size.astype(float).sum()), float(relative.sum()), 0, str(size.max()))
+            floats = [
+                np.minimum(side, 1 << 900).astype(float) if side.dtype == object else side.astype(float)
+                for side in (size, np.abs(exact))
+            ]
+            relative = floats[0][exact != 0] / floats[1][exact != 0]
+            self.tally.errors += ErrorSums(float(floats[0].sum()), float(relative.sum()), 0, str(size.max()))
             differs[differs] = size > min(self._max_error, size.max())
         return differs
 
@@ -181,6 +187,13 @@ class Scoreboard:
 
 def _now() -> int | None:
     return get_sim_time("step") if cocotb.is_simulation else None
+
+
+def _snapshot(result: Any) -> Any:
+    """A result as it is now: a string of bits, an integer, or a dict of them."""
+    if isinstance(result, dict):
+        return {name: value if type(value) is str else _snapshot(value) for name, value in result.items()}
+    return str(result) if isinstance(result, str | Logic | LogicArray) else operator.index(result)
 
 
 def _patterns(name: str, width: int, results: Sequence[Any]) -> tuple[list[int], list[int]]:

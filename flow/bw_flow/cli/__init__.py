@@ -4,10 +4,12 @@ import importlib
 import json
 import signal
 import sys
+import traceback
+from pathlib import Path
 
 import click
 
-from bw_flow.errors import BenchError
+from bw_flow.errors import AmbiguousError, BenchError
 
 COMMANDS = ("sim", "prove", "regress", "coverage", "merge", "synth", "explain")
 
@@ -34,6 +36,16 @@ def bwmult() -> None:
     """
 
 
+def _explain(error: Exception, arguments: list[str]) -> str:
+    if isinstance(error, AmbiguousError):
+        end = arguments.index("--") if "--" in arguments else len(arguments)
+        return error.commands(["bwmult", *arguments[:end]], arguments[end:])
+    if isinstance(error, BenchError | OSError):
+        return str(error)
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"a fault in bwmult itself, and not in the design: {error!r} at {Path(place.filename).name}:{place.lineno}"
+
+
 def main(arguments: list[str] | None = None) -> int:
     """A command returns its exit status, or raises BenchError."""
     arguments = sys.argv[1:] if arguments is None else arguments
@@ -49,8 +61,8 @@ def main(arguments: list[str] | None = None) -> int:
     except click.ClickException as error:
         error.show()
         message = error.format_message()
-    except (BenchError, OSError) as error:
-        message = str(error)
+    except Exception as error:
+        message = _explain(error, arguments)
         click.echo(f"Error: {message}", err=True)
     if "--json" in arguments:
         click.echo(json.dumps({"format": 2, "verdict": "error", "error": message}))

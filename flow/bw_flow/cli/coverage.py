@@ -4,14 +4,13 @@ from typing import Any
 
 import click
 
-from bw_flow.cli.options import jobs_option, json_option, out_option
-from bw_flow.cli.output import deliver
+from bw_flow.cli.options import jobs_option, json_option, out_option, strict_option
+from bw_flow.cli.output import Output
 from bw_flow.cli.selection import chosen_duts, design_options
 from bw_flow.cli.stimulus import chosen_plan, stimulus_options
 from bw_flow.coverage.measure import THRESHOLDS, measure
-from bw_flow.files import make_folder, write_atomically
-from bw_flow.results import store
-from bw_flow.results.summary import Summary
+from bw_flow.files import write_atomically
+from bw_flow.report import terminal
 
 
 def _thresholds(_context: click.Context, option: click.Parameter, settings: tuple[str, ...]) -> dict[str, float]:
@@ -35,6 +34,7 @@ def _thresholds(_context: click.Context, option: click.Parameter, settings: tupl
     help=f"The least that passes, for {', '.join(THRESHOLDS)}.  [default: 100 each]",
 )
 @jobs_option
+@strict_option
 @out_option("build/coverage")
 @json_option
 def command(**flags: Any) -> int:
@@ -42,12 +42,14 @@ def command(**flags: Any) -> int:
 
     It writes the report, and the code coverage as an lcov file.
     """
-    work = [(dut, chosen_plan(dut.interface.contract, flags)) for dut in chosen_duts(flags)]
-    out, summary = make_folder(flags["out"]), Summary()
-    stems = [store.file_stem(dut.label, plan.seed) + "-coverage" for dut, plan in work]
-    for (dut, plan), stem in zip(work, stems, strict=True):
-        measured = measure(dut, plan, flags["jobs"], flags["threshold"])
-        summary.runs.append(measured.run)
-        summary.closures.append(measured.closure)
-        write_atomically(out / f"{stem}.info", measured.lcov)
-    return deliver(summary, flags["as_json"], out, stems[0])
+    output = Output()
+    with output.gathering():
+        for dut, plan in [(dut, chosen_plan(dut.interface.contract, flags)) for dut in chosen_duts(flags)]:
+            measured = measure(dut, plan, flags["jobs"], flags["threshold"])
+            output.summary.runs.append(measured.run)
+            output.summary.closures.append(measured.closure)
+            output.say(f"{terminal.run_text(measured.run)}\n{terminal.closure_text(measured.closure)}")
+            write_atomically(
+                flags["out"] / f"{output.stem(dut.label, dut.design.digest, plan.seed)}.info", measured.lcov
+            )
+    return output.finish()

@@ -35,6 +35,9 @@ core_options = together(
 )
 CORE_FLAGS = ("top", "width", "a_width", "b_width", "p_width", "arch", "adder", "stages")
 
+strict_option = click.option(
+    "--strict", is_flag=True, help="Exit with 3 for a pass that rests on a guess or leaves something out."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object; all else goes to stderr.")
 sim_option = click.option(
     "--sim",

@@ -1,16 +1,16 @@
 """`bwmult prove`."""
 
+from functools import partial
 from typing import Any
 
 import click
 
-from bw_flow.cli.options import json_option, out_option, time_option
-from bw_flow.cli.output import deliver, say
+from bw_flow import parallel, tools
+from bw_flow.cli.options import jobs_option, json_option, out_option, strict_option, time_option
+from bw_flow.cli.output import Output
 from bw_flow.cli.selection import chosen_duts, design_options
-from bw_flow.files import make_folder
 from bw_flow.prove.prover import DEFAULT_MEGABYTES, DEFAULT_SECONDS, prove
 from bw_flow.report import terminal
-from bw_flow.results.summary import Summary
 
 
 @click.command("prove")
@@ -25,6 +25,8 @@ from bw_flow.results.summary import Summary
     metavar="MB",
     help="Give up on a design that takes more memory.",
 )
+@jobs_option
+@strict_option
 @out_option()
 @json_option
 def command(**flags: Any) -> int:
@@ -32,9 +34,13 @@ def command(**flags: Any) -> int:
 
     With --out it writes a report as HTML and JUnit XML.
     """
-    out, as_json = flags["out"] and make_folder(flags["out"]), flags["as_json"]
-    summary = Summary()
-    for dut in chosen_duts(flags):
-        summary.proofs.append(prove(dut, flags["seconds"], flags["megabytes"]))
-        say(terminal.proof_text(summary.proofs[-1]), as_json)
-    return deliver(summary, as_json, out, "prove", [])
+    output = Output()
+    with output.gathering():
+        duts = chosen_duts(flags)
+        tools.require("yosys")
+        for proof in parallel.each(
+            partial(prove, seconds=flags["seconds"], megabytes=flags["megabytes"]), duts, flags["jobs"]
+        ):
+            output.summary.proofs.append(proof)
+            output.say(terminal.proof_text(proof))
+    return output.finish()

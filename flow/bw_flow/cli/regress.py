@@ -1,14 +1,11 @@
 """`bwmult regress`."""
 
-from pathlib import Path
-
 import click
 
 from bw_flow import tools
 from bw_flow.cli.options import jobs_option, json_option, out_option, sim_option
-from bw_flow.cli.output import deliver, save
+from bw_flow.cli.output import Output
 from bw_flow.cli.stimulus import seed_option
-from bw_flow.files import make_folder
 from bw_flow.regression.run import regress
 from bw_flow.report import json, terminal
 from bw_flow.sim.build import Simulator
@@ -22,16 +19,22 @@ from bw_flow.sim.build import Simulator
 @jobs_option
 @out_option("build/regress")
 @json_option
-def command(full: bool, only: str, seed: int, sim: str | None, jobs: int, out: Path, as_json: bool) -> int:
+def command(full: bool, only: str, seed: int, sim: str | None, jobs: int, **_: object) -> int:
     """Simulate and prove a matrix of configurations of our cores, under pytest.
 
     Cases have names such as sim-bw_mult-8x8-TREE-PREFIX and prove-bw_mult_add-16x16-ARRAY-INFERRED-P_WIDTH-40.
     """
-    make_folder(out)
-    Simulator.named(sim or "icarus")  # a missing tool is one error here, and not one for each case
-    tools.require("yosys")
-    summary = regress(full, only, seed, sim, jobs)
-    save(json.of_summary(summary), out / "regress.json")
-    return deliver(
-        summary, as_json, out, "regress", [*terminal.details(summary, only_trouble=True), terminal.table(summary)]
-    )
+    output = Output("regress")
+    with output.gathering():
+        Simulator.named(sim or "icarus")  # a missing tool is one error here, and not one for each case
+        tools.require("yosys")
+        try:
+            regress(full, only, seed, sim, jobs, output.summary)
+        finally:
+            if output.summary.runs or output.summary.proofs or output.summary.tests or output.summary.problems:
+                output.say(
+                    "\n".join([*terminal.details(output.summary, only_trouble=True), terminal.table(output.summary)])
+                )
+                for name in ("regress", f"regress-{output.tag}"):
+                    output.save(json.of_summary(output.summary), name)
+    return output.finish()

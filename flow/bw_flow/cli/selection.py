@@ -9,6 +9,7 @@ from bw_flow.cli.options import CORE_FLAGS, chosen_cores, core_options, together
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.intake.roles.hints import CONTROL_ROLES, DATA_ROLES, SIGNS, Hints
+from bw_flow.process import NO_LIMIT, Limit
 
 if TYPE_CHECKING:
     from bw_flow.intake.user_design import UserDesign
@@ -76,10 +77,10 @@ def user_design(flags: dict[str, Any]) -> "UserDesign":
     )
 
 
-def chosen_duts(flags: dict[str, Any]) -> list[Dut]:
+def chosen_duts(flags: dict[str, Any], limit: Limit = NO_LIMIT) -> list[Dut]:
     """`flags` holds the values of `design_options`."""
     if flags["paths"]:
-        return [user_design(flags).dut()]
+        return [user_design(flags).dut(limit=limit)]
     if given := _given(flags):
         raise BenchError(f"{given[0]} is for a design of your own, and no PATH was given")
     return [core.dut() for core in chosen_cores(flags)]

@@ -7,10 +7,11 @@ from typing import Any
 import click
 import msgspec
 
-from bw_flow.cli.options import chosen_cores, core_options, json_option, out_option, time_option
-from bw_flow.cli.output import say
+from bw_flow.cli.options import chosen_cores, core_options, jobs_option, json_option, out_option, time_option
+from bw_flow.cli.output import Output
 from bw_flow.errors import BenchError
-from bw_flow.files import make_folder, write_atomically
+from bw_flow.files import write_atomically
+from bw_flow.results.store import slug
 from bw_flow.results.summary import EXIT_STATUS
 from bw_flow.synth import contenders, plot, table
 from bw_flow.synth.cells import Cells
@@ -49,6 +50,7 @@ _TARGET_OF = {"liberty": "cells", "driver": "cells", "load": "cells", "seeds": "
 )
 @click.option("--tie-off", is_flag=True, help="Beside bw_mult, also bw_mult_add with its signs and addend tied off.")
 @time_option(DEFAULT_SECONDS, "Give up on one run of a tool after this long.")
+@jobs_option
 @out_option("build/synth")
 @json_option
 def command(target: str, peers: str, tie_off: bool, seconds: float, out: Path, as_json: bool, **flags: Any) -> int:
@@ -69,18 +71,19 @@ def command(target: str, peers: str, tie_off: bool, seconds: float, out: Path, a
         flow = Cells(cores[0], Library.read(flags["liberty"], flags["driver"], flags["load"]))
     else:
         flow = Ice40(cores[0], flags["seeds"] or DEFAULT_SEEDS)
-    make_folder(out)
+    output = Output()
 
     chosen = contenders.peers(cores[0], flow.prefix_maps) if peers == "all" else [contenders.peer(cores[0])]
     chosen += [contenders.ours(core) for core in cores]
     chosen += [contenders.tied_off(core) for core in cores if tie_off]
-    comparison = compare(chosen, flow, seconds)
+    comparison = compare(chosen, flow, seconds, flags["jobs"])
 
-    say(table.render(comparison), as_json)
+    output.say(table.render(comparison))
     encoded = msgspec.json.encode(comparison)
-    write_atomically(out / "synth.json", encoded + b"\n")
-    write_atomically(out / "synth.svg", plot.render(comparison))
-    say(f"Plot: {out / 'synth.svg'}", as_json)
+    for name in ("synth", f"{slug(comparison.title)}-{target}-{output.tag}"):  # the latest run, and one to keep
+        write_atomically(out / f"{name}.json", encoded + b"\n")
+        write_atomically(out / f"{name}.svg", plot.render(comparison))
+    output.say(f"Plot: {out / name}.svg")
     if as_json:
         click.echo(encoded)
     return EXIT_STATUS[comparison.verdict]

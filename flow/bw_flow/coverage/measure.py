@@ -29,6 +29,8 @@ class Measured:
 def measure(dut: Dut, plan: Stimulus, jobs: int, thresholds: dict[str, float]) -> Measured:
     with scratch() as folder:
         run = simulate(dut, plan, Settings(jobs, code_coverage=folder), "verilator")
+        if run.interrupted:
+            raise KeyboardInterrupt
         counts = verilator.read_counts(folder)
     holes, total = run.coverage.holes, run.coverage.total
     measures = [

@@ -12,11 +12,13 @@ Note = dict[str, Any]
 """Something that the user must know: a "kind", and the facts that `report.notes` needs for it."""
 
 
-class Slice(Struct, frozen=True):
+class Slice(Struct, frozen=True, omit_defaults=True):
     port: str
     low: int
     """Counted from the port's least significant bit, however its range is declared."""
     width: int
+    inverted: bool = False
+    """For a sign input that is low for two's complement."""
 
 
 Signal = tuple[Slice, ...]
@@ -72,4 +74,4 @@ def signal_name(design: Design, signal: Signal) -> str:
         left, right = port.index(part.low + part.width - 1), port.index(part.low)
         return f"{port.name}[{left}:{right}]" if part.width > 1 else f"{port.name}[{left}]"
 
-    return ",".join(map(name, signal))
+    return ",".join(f"~{name(part)}" if part.inverted else name(part) for part in signal)

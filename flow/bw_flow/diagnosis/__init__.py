@@ -17,14 +17,20 @@ from bw_model import Product, patterns
 from bw_model.words import Block, any_bits, ones, set_bits
 
 
+def observed(run: Evidence) -> list[Finding]:
+    """The findings that take no further run."""
+    unknown = {"kind": "unknown_bits", "bits": set_bits(run.bits("unknown")), "others_right": not run.wrong}
+    return timing.violations(run) + ([unknown] if unknown["bits"] else [])
+
+
 def diagnose(dut: Dut, run: Evidence, rerun: Rerun) -> list[Finding]:
-    findings = timing.violations(run)
-    if unknown := run.bits("unknown"):
-        findings.append({"kind": "unknown_bits", "bits": set_bits(unknown), "others_right": not run.wrong})
+    findings, unknown = observed(run), run.bits("unknown")
     with suppress(BenchError):  # the verdict stands even if the design hangs in these runs
         findings = timing.misplaced_valid(dut, run, rerun, findings)
         if (run.wrong or unknown) and not run.gave_up:
             findings += _causes(dut, run, rerun)
+    if stale := [finding for finding in findings if finding.get("fault") == "stale done"]:
+        return stale  # the rules that it broke follow from that
     return findings
 
 
@@ -41,7 +47,7 @@ def _causes(dut: Dut, run: Evidence, rerun: Rerun) -> list[Finding]:
         return ([] if restated else [history]) + (_arithmetic(contract, [probe]) if history["fault"] == "skew" else [])
     if not run.wrong:
         return []
-    return operand_values(dut, [run, probe]) or [_unexplained(dut, [run, probe])]
+    return operand_values(dut, [run, probe], rerun) or [_unexplained(dut, [run, probe])]
 
 
 def _probes(contract: Product, run: Evidence) -> Stimulus:

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
+import numpy as np
+
 from bw_flow.diagnosis.evidence import Cause
 from bw_model import Product
+from bw_model.product import Mode
 from bw_model.words import Block, Words, ones, set_bits
 
 
@@ -29,12 +32,25 @@ def narrow_output(contract: Product) -> Iterator[Cause]:
 def signedness(contract: Product) -> Iterator[Cause]:
     for a_signed, b_signed in product((False, True), repeat=2):
         if contract.sign_modes != [(a_signed, b_signed)]:
-            other = replace(contract, a_signed=a_signed, b_signed=b_signed)
+            other = replace(contract, a_signed=a_signed, b_signed=b_signed, same_signs=False)
 
             def model(block: Block, other: Product = other) -> Words:
                 return at_output(contract, other.expected(block)["p"])
 
             yield [{"kind": "signedness", "a_signed": a_signed, "b_signed": b_signed}], model
+
+
+def one_sign_mode(contract: Product) -> Iterator[Cause]:
+    """With run-time signs: one mode gives the products of another."""
+    for asked, (a_signed, b_signed) in product(contract.sign_modes, product((False, True), repeat=2)):
+        other = replace(contract, a_signed=a_signed, b_signed=b_signed, same_signs=False)
+
+        def model(block: Block, asked: Mode = asked, other: Product = other) -> Words:
+            chosen = (contract.signed("a", block) == asked[0]) & (contract.signed("b", block) == asked[1])
+            return np.where(chosen, other.expected(block)["p"], contract.expected(block)["p"])
+
+        if len(contract.sign_modes) > 1 and asked != (a_signed, b_signed):
+            yield [{"kind": "signedness", "a_signed": a_signed, "b_signed": b_signed, "asked": list(asked)}], model
 
 
 def sign_magnitude(contract: Product) -> Iterator[Cause]:
@@ -52,7 +68,7 @@ def sign_magnitude(contract: Product) -> Iterator[Cause]:
         yield [{"kind": "sign_magnitude", "product_too": bool(sign_at)}], model
 
 
-WHOLE_PRODUCT = (narrow_output, signedness, sign_magnitude)
+WHOLE_PRODUCT = (narrow_output, signedness, one_sign_mode, sign_magnitude)
 
 
 def stuck_bits(contract: Product, wrong: int, seen_high: int, seen_low: int) -> Iterator[Cause]:

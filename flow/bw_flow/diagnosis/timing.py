@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from bw_bench import Combinational, Pipeline, Protocol, StartDone, Stimulus
+from bw_bench.protocols.start_done import STALE_DONE
 from bw_bench.tally import Mismatch, Violation
 from bw_flow.design.interface import Dut
 from bw_flow.diagnosis.evidence import Evidence, Rerun
@@ -16,8 +17,8 @@ def held(protocol: Protocol) -> Protocol:
 
 
 def _finding(run: Evidence, where: Mismatch | Violation, **facts: object) -> Finding:
-    place = {"block": where.block, "blocks": len(run.stimulus.numbers), "time_ns": where.time_ns}
-    return {"kind": "timing", **facts, **place}
+    shard = [where.block + 1, len(run.stimulus.numbers)]
+    return {"kind": "timing", **facts, "seed": run.stimulus.seed, "shard": shard, "time_ns": where.time_ns}
 
 
 def violations(run: Evidence) -> list[Finding]:
@@ -50,13 +51,19 @@ def misplaced_valid(dut: Dut, run: Evidence, rerun: Rerun, findings: list[Findin
 def history(dut: Dut, run: Evidence, probe: Evidence, rerun: Rerun) -> Finding | None:
     """How results depend on the operations around them, if they do. `probe` held its operands."""
     contract, protocol = dut.interface.contract, dut.interface.protocol
-    first = next((failure for failure in run.failures if failure.got != failure.expected), None)
-    if first is None:
+    if not (failures := [failure for failure in run.failures if failure.got != failure.expected]):
         return None
+    first = failures[0]
+    if (
+        isinstance(protocol, StartDone)
+        and first.note == STALE_DONE
+        and not _alone(protocol, first.inputs, dut, rerun).failures
+    ):
+        return _finding(run, first, fault="stale done", port=protocol.done)
     if not isinstance(protocol, Combinational) and not probe.failed and protocol != held(protocol):
         bits = (run.bits("wrong") | run.bits("unknown")) & ones(contract.p_width)
         if not rerun(protocol, _sample(dut)).failures:
-            if isinstance(protocol, Pipeline):
+            if isinstance(protocol, Pipeline) and (protocol.enable or protocol.in_valid):
                 return _finding(run, first, fault="disturbance", bits=set_bits(bits))
         elif isinstance(protocol, Pipeline):
             runs = ((shift, rerun(other, _sample(dut))) for shift, other in _shifted(protocol).items())
@@ -66,11 +73,19 @@ def history(dut: Dut, run: Evidence, probe: Evidence, rerun: Rerun) -> Finding |
             return _finding(run, first, fault="streamed", bits=set_bits(bits), shift=shift)
         else:
             return _finding(run, first, fault="back to back", bits=set_bits(bits))
-    if not rerun(held(protocol), Stimulus.listed(contract, [first.inputs])).failures:
+    # Beside bits that are always x or z, only the known ones can tell.
+    wrong = {name: int(run.kept[name][0]) for name in contract.inputs} if run.wrong else None
+    if not _alone(protocol, first.inputs, dut, rerun).failures or (
+        run.bits("unknown") and wrong and not _alone(protocol, wrong, dut, rerun).wrong
+    ):
         return _finding(run, first, fault="leftover", context=first.note, clocked=bool(protocol.clock))
     if isinstance(protocol, Pipeline) and (moved := _moved_bits(run, probe)):
         return _finding(run, first, fault="skew", bits=set_bits(moved & ones(contract.p_width)))
     return None
+
+
+def _alone(protocol: Protocol, operation: dict[str, int], dut: Dut, rerun: Rerun) -> Evidence:
+    return rerun(held(protocol), Stimulus.listed(dut.interface.contract, [operation]))
 
 
 def _moved_bits(run: Evidence, probe: Evidence) -> int:

@@ -12,6 +12,8 @@ from bw_flow.intake.reader.project import Project
 from bw_flow.intake.roles.conclude import find_interface
 from bw_flow.intake.roles.hints import Hints
 from bw_flow.intake.sweep import sweep_settings
+from bw_flow.process import NO_LIMIT, Limit
+from bw_flow.progress import stage
 
 
 class UserDesign:
@@ -33,13 +35,15 @@ class UserDesign:
             if not (name and value):
                 raise BenchError(f"bad -P {setting!r}: write NAME=VALUE")
             self._parameters[name] = literal(name, value)
-        self._project = Project(list(paths), top, list(include_folders), list(defines))
+        with stage("Reading the sources"):
+            self._project = Project(list(paths), top, list(include_folders), list(defines))
         self._hints, self._sim, self._arguments = hints or Hints(), sim, arguments
 
-    def dut(self, parameters: dict[str, str] | None = None) -> Dut:
+    def dut(self, parameters: dict[str, str] | None = None, limit: Limit = NO_LIMIT) -> Dut:
         parameters = self._parameters if parameters is None else parameters
-        elaborated = self._project.elaborate(parameters)
-        interface = find_interface(elaborated, self._hints, self._sim)
+        with stage(f"Reading {self._project.top}"):
+            elaborated = self._project.elaborate(parameters)
+        interface = find_interface(elaborated, self._hints, self._sim, limit)
         interface = replace(interface, notes=(*self._project.notes, *interface.notes))
         settings = [f"{name}={value}" for name, value in parameters.items()]
         label = " ".join([self._project.top, f"{interface.contract.a_width}x{interface.contract.b_width}", *settings])

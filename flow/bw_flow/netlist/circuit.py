@@ -34,6 +34,8 @@ class Circuit:
         self._netlist = netlist = Netlist.of(dut.design, budget)
         self._values = values = {LOW: FALSE, HIGH: TRUE}
         self._unknown: dict[int, int] = {}
+        self.asynchronous = bool(netlist.overrides)
+        """Some flip-flop has an asynchronous input. The reset is then held inactive, which must keep each one so."""
         self._bind_inputs()
 
         product = self._nets(dut.interface.ports["p"])
@@ -41,6 +43,7 @@ class Circuit:
         observed = product + [net for net, _ in flags.values()]
         done = set(values)
         self._build(observed, done)
+        self._check_overrides(done)
         for _ in self._fanins_first(netlist.drivers, done):
             pass  # a loop that no output reads can still hang a simulator
 
@@ -111,15 +114,28 @@ class Circuit:
         bound: list[tuple[int, int]] = []
         for name, width in self.contract.inputs.items():
             self.operands[name] = [self.graph.input() for _ in range(width)]
-            bound += zip(self._nets(interface.ports[name]), self.operands[name], strict=True)
+            literals = [literal ^ interface.ports[name][0].inverted for literal in self.operands[name]]
+            bound += zip(self._nets(interface.ports[name]), literals, strict=True)
         for tie in interface.ties:
             bound += [(net, tie.value >> bit & 1) for bit, net in enumerate(self._nets(tie.signal))]
         for role, (net, low) in self._control_nets(is_input=True).items():
-            self.controls[role] = self.graph.input()
-            bound.append((net, self.controls[role] ^ low))
+            if role == "reset" and self.asynchronous:
+                bound.append((net, FALSE ^ low))
+            else:
+                self.controls[role] = self.graph.input()
+                bound.append((net, self.controls[role] ^ low))
         if len(dict(bound)) < len(bound):
             raise NetlistError("an input bit has two roles")
         self._values.update(bound)
+
+    def _check_overrides(self, done: set[int]) -> None:
+        strict = getattr(self._dut.interface.protocol, "strict", False)
+        for net, active in self._netlist.overrides:
+            self._build([net], done)
+            if strict or net in self._unknown or self._values[net] != (FALSE if active else TRUE):
+                raise NetlistError(
+                    f"{self._netlist.name(net)} acts asynchronously, and is not a reset that may be held inactive"
+                )
 
     def _check_clock(self, flop: int) -> None:
         interface = self._dut.interface

@@ -22,7 +22,7 @@ Driver = tuple[str, tuple[int, ...]]
 """A kind, and the nets that it reads. The kinds are those of `_GATES`, and "x"."""
 
 _GATES = {"pos": "A", "buf": "A", "not": "A", "and": "AB", "or": "AB", "xor": "AB", "xnor": "AB", "mux": "SAB"}
-_KEPT = [*_GATES, "dff", "div", "mod", "divfloor", "modfloor", "pow"]
+_KEPT = [*_GATES, "dff", "adff", "aldff", "dffsr", "div", "mod", "divfloor", "modfloor", "pow"]
 """Cells that techmap must leave: bitwise words are quicker to split here, and division has results that are x."""
 
 _COMMANDS = [
@@ -53,6 +53,8 @@ class Netlist:
         self.drivers: dict[int, Driver] = {}
         self.flops: dict[int, tuple[int, int, bool]] = {}
         """For each output of a flip-flop: its input, its clock, and whether it takes the rising edge."""
+        self.overrides: set[tuple[int, bool]] = set()
+        """The asynchronous inputs of flip-flops, each with its active level."""
         self.causes = {UNDEFINED: "an x or z constant"}
         """Why each net with an "x" driver is unknown."""
         self._indices: dict[str, range] = {}
@@ -143,12 +145,14 @@ class Netlist:
             words_in = [_fit(pins[pin], width, signed or pin == "S") for pin in _GATES[kind]]
             for net, sources in zip(pins["Y"], zip(*words_in, strict=True), strict=True):
                 self._drive(net, (kind, sources))
-        elif kind == "dff":
+        elif kind in ("dff", "adff", "aldff", "dffsr"):
+            for pin in pins.keys() & {"ARST", "ALOAD", "SET", "CLR"}:
+                self.overrides |= {(net, flags[f"{pin}_POLARITY"]) for net in pins[pin]}
             for net, source in zip(pins["Q"], pins["D"], strict=True):
                 self._drive(net, ("x", ()))
                 self.flops[net] = source, pins["CLK"][0], flags["CLK_POLARITY"]
         elif "dff" in kind:
-            raise NetlistError("the design has a flip-flop with an asynchronous input, which is not supported")
+            raise NetlistError(f"the design has a kind of flip-flop ({kind}) that is not supported")
         elif "Y" in pins or "Q" in pins:
             for net in pins.get("Y", []) + pins.get("Q", []):
                 self._drive(net, ("x", ()))

@@ -8,12 +8,13 @@ from bw_flow.design.interface import Dut, Note, signal_name
 _SIGNS = {True: "signed", False: "unsigned", None: "signed or unsigned"}
 
 
-def claim_of(dut: Dut) -> str:
+def claim_of(dut: Dut, asynchronous: bool = False) -> str:
     interface = dut.interface
     contract, latency, controls = interface.contract, interface.protocol.depth, interface.protocol.controls
     value = ("a * b + c" if contract.addend else "a * b") + (f" modulo 2^{contract.p_width}" if contract.modulo else "")
     inputs = f"every {contract.a_width}-bit a ({_SIGNS[contract.a_signed]}) and {contract.b_width}-bit b"
     inputs += f" ({_SIGNS[contract.b_signed]})" + (" and every c" if contract.addend else "")
+    inputs += ", both with the same sign mode" if contract.same_signs else ""
     ties = ", ".join(f"{signal_name(dut.design, tie.signal)} = {tie.value}" for tie in interface.ties)
     inputs += f", with {ties}" if ties else ""
     if not latency:
@@ -22,6 +23,8 @@ def claim_of(dut: Dut) -> str:
     parts = [
         f"From any state, after {edges}{' without reset' if 'reset' in controls else ''}, p = {value} for {inputs}"
     ]
+    if asynchronous:
+        parts[0] = f"While the asynchronous reset is inactive: f{parts[0][1:]}"
     if {"in_valid", "out_valid"} <= controls.keys():
         parts.append("out_valid is in_valid with the same delay")
     elif "out_valid" in controls:

@@ -37,15 +37,14 @@ class Goal:
     def error(self, result: list[int]) -> list[Term]:
         """result - a·b - c, which must be zero modulo 2^len(result)."""
         terms: list[Term] = [(1 << k, (bit,)) for k, bit in enumerate(result)]
-        terms += [(-1 << k, (bit,)) for k, bit in enumerate(self.operands.get("c", []))]
+        terms += [(-1 << k, (bit,)) for k, bit in enumerate(self._addend(len(result)))]
         a, b = self._value("a"), self._value("b")
         return terms + [(-u * v, x + y) for u, x in a for v, y in b]
 
     def wrong(self) -> int:
         """A literal that is true where the result differs from that of a shift-and-add multiplier."""
         graph, result = self.graph, self.result
-        total = list(self.operands.get("c", [FALSE] * len(result)))
-        total += [FALSE] * (len(result) - len(total))
+        total = self._addend(len(result))
         a = self.operands["a"] + [self._negative("a")] * len(result)
         rows = [(bit, FALSE) for bit in self.operands["b"]] + [(self._negative("b"), 1)]
         for shift, (bit, subtract) in enumerate(rows):
@@ -56,9 +55,14 @@ class Goal:
                 total[k], carry = graph.xor(half, carry), graph.mux(half, term, carry)
         return graph.differ(result, total)
 
+    def _addend(self, width: int) -> list[int]:
+        bits = self.operands.get("c", [FALSE])
+        sign = self.graph.and_(bits[-1], self.graph.or_(self._signed("a"), self._signed("b")))
+        return bits + [sign] * (width - len(bits))
+
     def _signed(self, name: str) -> int:
         fixed = getattr(self.contract, f"{name}_signed")
-        return self.operands[f"{name}_signed"][0] if fixed is None else int(fixed)
+        return self.operands[self.contract.sign_input(name)][0] if fixed is None else int(fixed)
 
     def _negative(self, name: str) -> int:
         return self.graph.and_(self._signed(name), self.operands[name][-1])

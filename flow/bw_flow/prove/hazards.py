@@ -11,6 +11,7 @@ from pyslang import ast
 
 from bw_flow.design.sources import Design
 from bw_flow.intake.reader import slang
+from bw_flow.prove.assignments import early_reads
 
 _Kind = ast.ExpressionKind
 _VARIABLES = (ast.SymbolKind.Net, ast.SymbolKind.Variable, ast.SymbolKind.FormalArgument)
@@ -24,6 +25,18 @@ def first_hazard(design: Design) -> str | None:
     root = compilation.getRoot()
     for node, what in (*_processes(root), *_array_indices(root), *_foreign_names(root), *_side_inputs(root)):
         return f"{slang.where(tree, node.sourceRange.start, design.sources)}: {what}"
+    return None
+
+
+def open_case(design: Design) -> str | None:
+    """The likely source of a latch or a loop in the netlist."""
+    tree, compilation = slang.compile_design(design)
+    for block in _all(compilation.getRoot(), ast.SymbolKind.ProceduralBlock):
+        clocked = any(event.edge.value for event in _all(block.body, ast.TimingControlKind.SignalEvent))
+        for case in () if clocked else _all(block.body, ast.StatementKind.Case):
+            if case.defaultCase is None:
+                where = slang.where(tree, case.sourceRange.start, design.sources)
+                return f"{where}: this case has no default, so synthesis keeps the old value when no item matches"
     return None
 
 
@@ -47,7 +60,9 @@ def _targets(expression: Any) -> set[str]:
 
 
 def _written(node: Any) -> set[str]:
-    return set().union(*(_targets(assignment.left) for assignment in _all(node, _Kind.Assignment)))
+    return set().union(
+        *(_targets(assignment.left) for assignment in _all(node, _Kind.Assignment) if not assignment.isNonBlocking)
+    )
 
 
 def _counters(node: Any) -> set[str]:
@@ -69,7 +84,12 @@ def _processes(root: Any) -> Iterator[tuple[Any, str]]:
                 yield wait, "a process waits in its middle"
         for statement in _all(body, ast.StatementKind.ProceduralAssign):
             yield statement, "a process forces a value"
-        if events and not any(event.edge.value for event in events):
+        combinational = block.procedureKind != ast.ProceduralBlockKind.Initial and not any(
+            event.edge.value for event in events
+        )
+        for read, name in early_reads(block, body) if combinational else ():
+            yield read, f"{name} is read before it is written"
+        if events and combinational:
             whole = (event.expr for event in events if event.expr.kind in (_Kind.NamedValue, _Kind.HierarchicalValue))
             listed = set().union(*map(_variables, whole))
             for name in sorted(_variables(body) - _written(body) - _counters(body) - listed):

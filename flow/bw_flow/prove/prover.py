@@ -1,12 +1,12 @@
 """From a design to a verdict. Only the netlist can prove a design, and only Icarus can fail one."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from bw_bench import StartDone, Stimulus
 from bw_flow import tools
 from bw_flow.check import simulate
-from bw_flow.design.core import Core
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError, CompileError, TimeLimitError
 from bw_flow.netlist.budget import Budget
@@ -14,10 +14,11 @@ from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.rtlil import NetlistError
 from bw_flow.netlist.sat import Solver
 from bw_flow.netlist.vectors import operation_at
+from bw_flow.progress import stage
 from bw_flow.prove.claim import claim_of, notes_on
 from bw_flow.prove.control import control_faults
 from bw_flow.prove.goal import Goal
-from bw_flow.prove.hazards import first_hazard
+from bw_flow.prove.hazards import first_hazard, open_case
 from bw_flow.prove.search import Search
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Setup
@@ -37,28 +38,30 @@ class Judgement:
     method: str = ""
     operation: dict[str, int] | None = None
     gates: int = 0
+    asynchronous: bool = False
 
 
 def prove(dut: Dut, seconds: float = DEFAULT_SECONDS, megabytes: float = DEFAULT_MEGABYTES) -> Proof:
     """The limits hold for Yosys and the search. The runs on Icarus that follow are short, and come on top."""
     tools.require("yosys")  # a fetch does not count as time spent
     budget = Budget(seconds, megabytes)
-    judgement = judge(dut, budget)
-    # The regression compares our own RTL with the simulator. Any other text must be shown to mean what Yosys read.
-    foreign = dut.design.digest != Core().dut().design.digest
-    if judgement.verdict == "proven" and foreign and (hazard := first_hazard(dut.design)):
+    with stage(f"Proving {dut.label}"):
+        judgement = judge(dut, budget)
+    if judgement.verdict in ("suspect", "unsupported") and re.search("loop|latch", judgement.reason):
+        judgement = replace(judgement, reason="; ".join(filter(None, [judgement.reason, open_case(dut.design)])))
+    if judgement.verdict == "proven" and (hazard := first_hazard(dut.design)):
         judgement = Judgement("unsupported", f"the netlist is right, but may not be what simulates: {hazard}")
     proof = Proof(
         label=dut.label,
         verdict="proven" if judgement.verdict == "proven" else "unknown",
-        claim=claim_of(dut),
+        claim=claim_of(dut, judgement.asynchronous),
         setup=Setup.of(dut),
         remarks=notes_on(dut),
         reason=judgement.reason,
         method=judgement.method,
         gates=judgement.gates,
     )
-    _replay(dut, judgement, proof, foreign)
+    _replay(dut, judgement, proof)
     proof.seconds = round(budget.spent, 2)
     return proof
 
@@ -78,10 +81,10 @@ def judge(dut: Dut, budget: Budget) -> Judgement:
         return Judgement("unsupported", str(error))
     except (TimeLimitError, MemoryLimitError) as error:
         limit = f"{budget.seconds:g} s" if isinstance(error, TimeLimitError) else f"{budget.megabytes:g} MB"
-        stage = search.stage if search else "making the netlist"
-        return Judgement("out of budget", f"the limit of {limit} ran out while {stage}")
+        doing = search.stage if search else "making the netlist"
+        return Judgement("out of budget", f"the limit of {limit} ran out while {doing}")
     if operation is None:
-        return Judgement("proven", method=method, gates=search.gates)
+        return Judgement("proven", method=method, gates=search.gates, asynchronous=circuit.asynchronous)
     return Judgement("suspect", "a result is wrong", method, operation, search.gates)
 
 
@@ -94,12 +97,12 @@ def _check_x_and_control(circuit: Circuit, dut: Dut, budget: Budget) -> Judgemen
     return None
 
 
-def _replay(dut: Dut, judgement: Judgement, proof: Proof, foreign: bool) -> None:
+def _replay(dut: Dut, judgement: Judgement, proof: Proof) -> None:
     """Turn `proof` into a failure if Icarus shows one."""
     contract = dut.interface.contract
     plans = [Stimulus.listed(contract, [judgement.operation])] if judgement.operation else []
-    # A short run shows faults that need more than one operation, and is a second guard on foreign text.
-    if judgement.verdict in ("suspect", "unsupported") or (proof.verdict == "proven" and foreign):
+    # A short run shows faults that need more than one operation, and is a second guard on what Yosys read.
+    if judgement.verdict != "out of budget":
         plans.append(Stimulus.within(contract, _SHORT_RUN))
     for plan in plans:
         try:
@@ -108,6 +111,8 @@ def _replay(dut: Dut, judgement: Judgement, proof: Proof, foreign: bool) -> None
             proof.verdict = "unknown"
             proof.reason = f"{judgement.reason or 'the netlist is right'}; and in simulation {error}"
             return
+        if result.interrupted:
+            raise KeyboardInterrupt
         if result.verdict == "fail":
             proof.verdict, proof.counterexample = "fail", result
             proof.reason = judgement.reason or "the netlist is right, but the source simulates differently"

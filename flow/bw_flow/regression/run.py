@@ -29,8 +29,8 @@ class Order(Struct, frozen=True):
     sim: str | None
 
 
-def regress(full: bool, only: str, seed: int, sim: str | None, jobs: int) -> Summary:
-    """`only` is a pytest -k expression over the names of the cases."""
+def regress(full: bool, only: str, seed: int, sim: str | None, jobs: int, summary: Summary) -> None:
+    """Fills in `summary`, as far as the run comes. `only` is a pytest -k expression over the names of the cases."""
     matrix = cases(full)
     with scratch() as folder:
         (folder / "pytest.ini").touch()  # so that no configuration of the user's applies
@@ -54,7 +54,7 @@ def regress(full: bool, only: str, seed: int, sim: str | None, jobs: int) -> Sum
             "--import-mode=importlib",
             f"--confcutdir={TB}",
         ]
-        command += ["--quiet", "--tb=short", "--junitxml=pytest.xml", f"-k{only}" if only else "--quiet"]
+        command += ["--quiet", "--tb=short", "--junitxml=pytest.xml", "-k", only]
         bar = tqdm(total=None if only else len(matrix), desc="regress", unit=" cases", leave=False, disable=None)
         with bar, Process(command, folder, env) as pytest:
             try:
@@ -63,6 +63,8 @@ def regress(full: bool, only: str, seed: int, sim: str | None, jobs: int) -> Sum
             except KeyboardInterrupt:
                 pytest.send(signal.SIGINT)  # lets each test stop its own tools
                 pytest.wait(5)
+                for path in sorted(folder.glob("*.json")):
+                    summary.extend(msgspec.json.decode(path.read_bytes(), type=Summary))
                 raise
             if status == _NO_TESTS:
                 raise BenchError(f"no case matches {only!r}. Their names are like {matrix[0].name}.")
@@ -70,11 +72,10 @@ def regress(full: bool, only: str, seed: int, sim: str | None, jobs: int) -> Sum
                 raise BenchError(f"pytest could not run the matrix:\n{pytest.output(last=2000).strip()}")
 
         ran = {case.name: case for case in read_cases(folder / "pytest.xml")}
-        summary = Summary(tests=[case for name, case in sorted(ran.items()) if not name.startswith("test[")])
+        summary.tests += [case for name, case in sorted(ran.items()) if not name.startswith("test[")]
         for case in matrix:
             test = ran.get(f"test[{case.name}]")
             if (path := folder / f"{case.name}.json").exists():
                 summary.extend(msgspec.json.decode(path.read_bytes(), type=Summary))
             elif test or not only:
                 summary.problems.append(Problem(case.core.label, f"its test left no result. {test and test.message}"))
-    return summary

@@ -15,7 +15,7 @@ from bw_flow.prove import prove
 from bw_flow.regression.cases import Case, cases
 from bw_flow.regression.run import ORDER_VARIABLE, Order
 from bw_flow.report import terminal
-from bw_flow.results.summary import EXIT_STATUS, Problem, Summary
+from bw_flow.results.summary import Problem, Summary
 
 ORDER = msgspec.json.decode(os.environ[ORDER_VARIABLE], type=Order)
 
@@ -33,5 +33,5 @@ def test(case: Case) -> None:
     except BenchError as error:
         outcome.problems.append(Problem(dut.label, str(error)))
     write_atomically(Path(ORDER.folder, f"{case.name}.json"), msgspec.json.encode(outcome))
-    if EXIT_STATUS[outcome.verdict]:
+    if outcome.status:
         pytest.fail(click.unstyle("\n".join(terminal.details(outcome))), pytrace=False)

@@ -32,6 +32,10 @@ def message(finding: Finding, run: Result) -> str:
                 f"the output has {contract.p_width} bits, and every product that fits is right. The full product needs "
                 f"{contract.result_width}. Widen it, or pass --modulo if the low bits are all that you want."
             )
+        case {"kind": "signedness", "a_signed": a_signed, "b_signed": b_signed, "asked": asked}:
+            pins = ", ".join(f"{port} = {int(asked[name == 'b_signed'])}" for name, port in _sign_pins(run))
+            where = f"{mode_name(*asked)} ({pins})" if pins else mode_name(*asked)
+            return f"asked for {where}, it multiplies as {mode_name(a_signed, b_signed)}. The other modes are right."
         case {"kind": "signedness", "a_signed": a_signed, "b_signed": b_signed}:
             fix = _sign_fix(contract, a_signed, b_signed)
             return f"it multiplies correctly, but as {mode_name(a_signed, b_signed)}. {fix}"
@@ -83,6 +87,10 @@ def _timing(finding: Finding, period_ns: float) -> str:
         text = (
             f"{streamed} Check that all paths have as many registers. If it is not meant to be streamed, pass --held."
         )
+    elif fault == "stale done":
+        text = (
+            f"{finding['port']} is still active from the last operation, so it marks an old result. Clear it at start."
+        )
     elif fault == "skew":
         text = f"it differs between held and streamed operands, in {bits}. Check that all paths have as many registers."
     elif fault == "back to back":
@@ -101,6 +109,11 @@ def _timing(finding: Finding, period_ns: float) -> str:
         return text
     clock = f"clock {int(time // period_ns) + 1}, " if finding.get("clocked", True) else ""
     return f"{text} It shows first at {clock}{time:.12g} ns of the replay."
+
+
+def _sign_pins(run: Result) -> list[tuple[str, str]]:
+    found = run.setup.found or {}
+    return [(name, found[name]) for name in run.setup.product.inputs if name.endswith("_signed") and name in found]
 
 
 def _sign_fix(contract: Product, a_signed: bool, b_signed: bool) -> str:

@@ -15,12 +15,14 @@ from bw_flow.results.summary import Summary
 def of_run(run: Result) -> dict[str, Any]:
     diagnosis = [finding | {"message": causes.message(finding, run)} for finding in run.diagnosis]
     texts = {"found": phrases.found(run.setup), "notes": notes.on_run(run), "replay": replay.of_run(run)}
+    texts["caveats"] = notes.caveats(run.remarks)
     return sealed(to_builtins(run) | texts | {"diagnosis": diagnosis})
 
 
 def of_proof(proof: Proof) -> dict[str, Any]:
     facts = {name: fact for name, fact in to_builtins(proof).items() if name != "counterexample"}
     texts = {"found": phrases.found(proof.setup), "notes": list(map(notes.sentence, proof.remarks))}
+    texts["caveats"] = notes.caveats(proof.remarks)
     return facts | texts | {"failures": to_builtins(proof.failures), "replay": replay.of_proof(proof)}
 
 

@@ -11,8 +11,20 @@ from bw_flow.results.summary import Summary
 
 def render(summary: Summary) -> bytes:
     cases = [
-        *(("sim", r.label, r.verdict, sum(p.seconds for p in r.parts), terminal.run_text(r)) for r in summary.runs),
-        *(("prove", p.label, p.verdict, p.seconds, terminal.proof_text(p)) for p in summary.proofs),
+        *(
+            (
+                "sim",
+                r.label,
+                "skip" if summary.undecided(r) else r.verdict,
+                sum(p.seconds for p in r.parts),
+                terminal.run_text(r),
+            )
+            for r in summary.runs
+        ),
+        *(
+            ("prove", p.label, "skip" if summary.undecided(p) else p.verdict, p.seconds, terminal.proof_text(p))
+            for p in summary.proofs
+        ),
         *(("coverage", c.label, c.verdict, 0.0, terminal.closure_text(c)) for c in summary.closures),
         *(("tb", t.name, t.verdict, 0.0, terminal.case_text(t)) for t in summary.tests),
         *(("sim", p.label, "error", 0.0, terminal.problem_text(p)) for p in summary.problems),
@@ -21,7 +33,12 @@ def render(summary: Summary) -> bytes:
         {"pass": "system-out", "proven": "system-out", "fail": "failure", "skip": "skipped"}.get(case[2], "error")
         for case in cases
     ]
-    counts = {"tests": len(cases), "failures": tags.count("failure"), "errors": tags.count("error")}
+    counts = {
+        "tests": len(cases),
+        "failures": tags.count("failure"),
+        "errors": tags.count("error"),
+        "skipped": tags.count("skipped"),
+    }
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(
         root, "testsuite", {name: str(count) for name, count in counts.items()}, name="bwmult"

@@ -1,8 +1,10 @@
 """The sentence for each note on a run or a proof."""
 
 from bw_flow.design.interface import Note
+from bw_flow.report import replay
 from bw_flow.results.merge import absent_shards
 from bw_flow.results.run import Result
+from bw_flow.results.summary import CAVEATS
 
 _SENTENCES = {
     "text": "{text}",
@@ -20,20 +22,47 @@ _SENTENCES = {
     "no_stall": "{port} does not stall the pipeline; if it should, pass --port enable={port}.",
     "synthesis": "{file} reads differently in synthesis. "
     "The proof is of the simulator's text; -D SYNTHESIS takes those branches.",
+    "start": "{port} is used as a start, against its name, as no other reading works. --port start={port} states that.",
+    "no_effect": "{port} has no effect on the outputs.",
+    "latency": "The design's latency is {found}, and --latency says {stated}.",
+    "interrupted": "Interrupted: this is what was found so far.",
+    "test_log": "The failing tests left: {files}",
     "gave_up": "The design stopped answering, which ended the run.",
 }
 
 
-def sentence(note: Note) -> str:
+_CAVEATS = {
+    "held": "{ties}",
+    "unchecked": "{ports} unchecked",
+    "polarity": "{port} active {acts}",
+    "start": "{port} as start",
+    "may_stream": "operands held until done",
+    "no_stall": "{port} as in_valid",
+}
+
+
+def sentence(note: Note, table: dict[str, str] = _SENTENCES) -> str:
     facts = {name: ", ".join(fact) if isinstance(fact, list) else fact for name, fact in note.items()}
-    return _SENTENCES[note["kind"]].format(**facts)
+    return table[note["kind"]].format(**facts)
+
+
+def caveats(remarks: list[Note]) -> list[str]:
+    return [sentence(note, _CAVEATS) for note in remarks if note["kind"] in CAVEATS]
+
+
+def conditions(remarks: list[Note]) -> str:
+    """What follows the verdict, as in "PASS with sel = 2"."""
+    return f" with {'; '.join(some)}" if (some := caveats(remarks)) else ""
 
 
 def on_run(run: Result) -> list[str]:
     notes = [sentence(note) for note in run.remarks]
     if run.vectors < (planned := sum(part.planned for part in run.parts)):
-        why = "" if {"kind": "gave_up"} in run.remarks else ": time ran out (--time sets it)"
+        timed_out = not (run.interrupted or {"kind": "gave_up"} in run.remarks)
+        why = ": time ran out (--time sets it)" if timed_out else ""
         notes.append(f"Only {run.vectors:,} of {planned:,} planned vectors were compared{why}.")
+        if timed_out and run.parts[0].simulator == "icarus" and run.setup.protocol["kind"] != "StartDone":
+            notes.append(f"Verilator is quicker, though blind to x and z: {replay.on_verilator(run)}")
     for seed, shards in absent_shards(run.parts) if run.merged else ():
         notes.append(
             f"Missing shards, with seed {seed}: {', '.join(shards[:20])}{', ...' if len(shards) > 20 else '.'}"

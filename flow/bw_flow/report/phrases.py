@@ -2,11 +2,11 @@
 
 import math
 
-from bw_flow.report import replay, wording
+from bw_flow.report import notes, replay, wording
 from bw_flow.results.run import Failure, Result, Setup
 from bw_flow.results.summary import Summary
 
-_ROLES = ("reset", "enable", "in_valid", "out_valid", "start", "done", "ready")
+_ROLES = ("reset", "enable", "in_valid", "out_valid", "load", "start", "done", "ready")
 
 
 def headline(summary: Summary) -> str:
@@ -26,6 +26,11 @@ def headline(summary: Summary) -> str:
     return f"{checks.count('pass') + checks.count('proven')} of {total} checks passed ({done or 'none ran'}){coverage}"
 
 
+def conditions(summary: Summary) -> str:
+    remarks = {repr(note): note for each in summary.checks for note in each.remarks}
+    return notes.conditions(list(remarks.values()))
+
+
 def found(setup: Setup) -> list[str]:
     """Each role that was worked out, with its port."""
     if setup.found is None:
@@ -37,6 +42,7 @@ def found(setup: Setup) -> list[str]:
             roles.append(
                 f"{role} = {protocol[role]} (active {'low' if protocol[role] in protocol['active_low'] else 'high'})"
             )
+        roles += ["start held until done"] if protocol.get("hold_start") else []
         roles.append(f"latency {'up to ' if protocol.get('done') else ''}{protocol['latency']}")
     return roles + [f"{port} = {value}" for port, value in setup.ties.items()]
 
@@ -60,6 +66,7 @@ def extent(run: Result) -> str:
     else:
         how = "directed and random"
     shard = f", shard {first.shard}/{first.shards}" if len(run.parts) == 1 and first.shards > 1 else ""
+    how += ", cut short" if run.vectors < sum(part.planned for part in run.parts) else ""
     seeds = sorted({part.seed for part in run.parts})
     merged = f", {len(run.parts)} parts" if len(run.parts) > 1 else ""
     return f"{how}{shard}{merged}, {'seeds' if len(seeds) > 1 else 'seed'} {', '.join(map(str, seeds))}"

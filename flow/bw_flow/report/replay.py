@@ -2,6 +2,8 @@
 
 import shlex
 
+from msgspec.structs import replace
+
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Part, Result
 
@@ -21,18 +23,18 @@ def of_part(run: Result, part: Part, shard: tuple[int, int] | None = None) -> st
 
 def of_run(run: Result) -> str:
     """The first failure by itself; or its block, if it takes the operations around it to show; or else the run."""
-    part = next((part for part in run.parts if part.seed == run.seed), run.parts[0])
-    if timing := [finding for finding in run.diagnosis if finding["kind"] == "timing"]:
-        first = min(timing, key=lambda finding: finding.get("block", 0))
-        return (
-            of_part(run, part, (first["block"] + 1, first["blocks"])) + " --waves"
-            if "block" in first
-            else of_part(run, part)
-        )
+    timing = next((finding for finding in run.diagnosis if finding["kind"] == "timing"), {})
+    part = next((part for part in run.parts if part.seed == timing.get("seed", run.seed)), run.parts[0])
+    if timing:
+        return of_part(run, part, timing["shard"]) + (" --waves" if timing.get("time_ns") is not None else "")
     if not run.failures:
         return of_part(run, part)
     failure = run.failures[0]
     return _sim(run, part, "--pair=" + ",".join(filter(None, (failure.a, failure.b, failure.c))), "--waves")
+
+
+def on_verilator(run: Result) -> str:
+    return of_part(run, replace(run.parts[0], simulator="verilator"))
 
 
 def prove(arguments: list[str]) -> str:

@@ -1,9 +1,11 @@
 """Results as text: what happened, and what to do next."""
 
 import re
+from collections.abc import Sequence
 
 import click
 
+from bw_flow.design.interface import Note
 from bw_flow.report import bit_matrix, causes, notes, phrases, replay
 from bw_flow.results.closure import Closure
 from bw_flow.results.proof import Proof
@@ -19,10 +21,10 @@ def _verdict(verdict: str) -> str:
     return click.style(verdict.upper(), fg=_COLOURS[verdict], bold=True)
 
 
-def _block(verdict: str, head: str, lines: list[str]) -> str:
+def _block(verdict: str, head: str, lines: list[str], remarks: Sequence[Note] = ()) -> str:
     """Control characters in a user's names must not reach the terminal."""
-    text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", "?", "\n  ".join([head, *lines]))
-    return f"{_verdict(verdict)}  {text}"
+    text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", "?", "\n  ".join([f"{notes.conditions(list(remarks))}  {head}", *lines]))
+    return _verdict(verdict) + text
 
 
 def _field(name: str, text: str | None) -> list[str]:
@@ -54,7 +56,7 @@ def run_text(run: Result) -> str:
     for note in (*notes.on_run(run), phrases.next_step(run)):
         lines += _field("Note", note)
     lines += _field("Replay", replay.of_run(run) if run.verdict == "fail" else None) + _field("Waves", run.waves)
-    return _block(run.verdict, f"{run.label}: {phrases.outcome(run)} ({phrases.extent(run)})", lines)
+    return _block(run.verdict, f"{run.label}: {phrases.outcome(run)} ({phrases.extent(run)})", lines, run.remarks)
 
 
 def proof_text(proof: Proof) -> str:
@@ -64,7 +66,10 @@ def proof_text(proof: Proof) -> str:
         lines += _field("Note", notes.sentence(note))
     lines += _field("Replay", replay.of_proof(proof) if proof.verdict == "fail" else None)
     return _block(
-        proof.verdict, f"{proof.label} ({', '.join(filter(None, [proof.method, f'{proof.seconds:.1f} s']))})", lines
+        proof.verdict,
+        f"{proof.label} ({', '.join(filter(None, [proof.method, f'{proof.seconds:.1f} s']))})",
+        lines,
+        proof.remarks,
     )
 
 
@@ -112,4 +117,4 @@ def table(summary: Summary) -> str:
     for verdict, label, vectors, how, seconds in (head, *rows):
         cells = [label.ljust(wide[1]), vectors.rjust(wide[2]), how.ljust(wide[3]), seconds.rjust(wide[4])]
         lines.append("  ".join([(verdict and _verdict(verdict)) + " " * (wide[0] - len(verdict)), *cells]))
-    return "\n".join([*lines, f"{_verdict(summary.verdict)}  {phrases.headline(summary)}"])
+    return "\n".join([*lines, f"{_verdict(summary.verdict)}{phrases.conditions(summary)}  {phrases.headline(summary)}"])

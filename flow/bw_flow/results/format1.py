@@ -1,10 +1,19 @@
 """Reads results of format 1, which held its notes, roles and commands as text."""
 
+import re
 import shlex
 from itertools import takewhile
 from typing import Any
 
 _RUN_FLAGS = ("--sim", "--max-error", "--vectors", "--exhaustive", "--pair")
+
+
+def _remark(note: str) -> dict[str, Any]:
+    if held := re.fullmatch(r"Held at a guess, and so not tested: (.*)\. --tie and --port decide\.", note):
+        return {"kind": "held", "ties": held[1].split(", ")}
+    if unchecked := re.fullmatch(r"Outputs that are not checked: (.*)\.", note):
+        return {"kind": "unchecked", "ports": unchecked[1].split(", ")}
+    return {"kind": "text", "text": note}
 
 
 def upgrade(old: dict[str, Any]) -> dict[str, Any]:
@@ -22,7 +31,7 @@ def upgrade(old: dict[str, Any]) -> dict[str, Any]:
     commands = [shlex.split(part["replay"])[2:] for part in old["parts"]]
     setup = {
         "arguments": list(takewhile(lambda word: word.partition("=")[0] not in _RUN_FLAGS, commands[0])),
-        "contract": {"kind": "Product", **interface["shape"]},
+        "contract": {"kind": "Product", "c_width": None, "same_signs": False, **interface["shape"]},
         "protocol": protocol,
         "wiring": {"ports": interface["data"], "ties": [[t["signal"], str(t["value"])] for t in interface["ties"]]},
         "found": {name: text for name, text in named.items() if name in interface["data"]} or None,
@@ -35,8 +44,10 @@ def upgrade(old: dict[str, Any]) -> dict[str, Any]:
     ]
     # These two are worked out again from the parts.
     notes = [note for note in old["notes"] if not note.startswith(("Missing shards", "Only "))]
-    diagnosis = [finding | {"text": finding["message"]} for finding in old["diagnosis"]]
-    remarks = [{"kind": "text", "text": note} for note in notes]
+    shard = re.search(r"--shard (\d+)/(\d+)$", old["replay"])
+    place = {"seed": old["seed"], "shard": list(map(int, shard.groups())) if shard else [1, 1]}
+    diagnosis = [finding | {"text": finding["message"], **place} for finding in old["diagnosis"]]
+    remarks = list(map(_remark, notes))
     return old | {
         "format": 2,
         "setup": setup,

@@ -34,7 +34,7 @@ class Failure(Struct, frozen=True, omit_defaults=True):
     @classmethod
     def of(cls, mismatch: Mismatch, contract: Product) -> "Failure":
         inputs = mismatch.inputs
-        mode = (bool(inputs.get(name, getattr(contract, name))) for name in ("a_signed", "b_signed"))
+        mode = (bool(inputs.get(contract.sign_input(name), getattr(contract, f"{name}_signed"))) for name in "ab")
         return cls(
             a=str(inputs["a"]),
             b=str(inputs["b"]),
@@ -109,7 +109,14 @@ class Setup(Struct, frozen=True):
         )
         ports = {name: interface.ports[name] for name in interface.contract.inputs | interface.contract.outputs}
         wiring = {"ports": ports, "ties": [[tie.signal, str(tie.value)] for tie in interface.ties]}
-        found = {name: signal_name(design, signal) for name, signal in ports.items()} if interface.found else None
+        found = (
+            {
+                name: signal_name(design, interface.ports[name])
+                for name in sorted(interface.ports, key=lambda n: n == "p")
+            }
+            if interface.found
+            else None
+        )
         ties = {signal_name(design, tie.signal): str(tie.value) for tie in interface.ties if tie.stated}
         return cls(list(dut.arguments), contract, protocol, to_builtins(wiring), found, ties, interface.edge)
 
@@ -142,3 +149,7 @@ class Result(Struct, frozen=True, kw_only=True):
     coverage: Counts
     tests: list[CaseResult] = []
     merged: bool = False
+
+    @property
+    def interrupted(self) -> bool:
+        return {"kind": "interrupted"} in self.remarks

@@ -30,12 +30,6 @@ def slug(label: str) -> str:
     return re.sub(r"[^A-Za-z0-9_]+", "-", label).strip("-")[:120] or "design"
 
 
-def file_stem(label: str, seed: int, shard: tuple[int, int] = (1, 1), listed: bool = False) -> str:
-    """Configurations, seeds and shards that share a folder do not overwrite each other."""
-    stem = f"{slug(label)}-seed{seed}" + ("-shard{}of{}".format(*shard) if shard[1] > 1 else "")
-    return f"{stem}-pairs" if listed else stem
-
-
 def load(path: Path) -> Result:
     try:
         content = json.loads(read_text(path, MAX_RESULT_BYTES))

@@ -5,8 +5,12 @@ from dataclasses import dataclass, field
 from msgspec import Struct
 
 from bw_flow.results.closure import Closure
+from bw_flow.results.merge import absent_shards
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import CaseResult, Result
+
+CAVEATS = ("held", "unchecked", "polarity", "start", "may_stream", "no_stall")
+"""The kinds of note that limit a verdict. They stand in its first line."""
 
 EXIT_STATUS = {"pass": 0, "proven": 0, "fail": 1, "error": 2, "unknown": 3}
 
@@ -25,12 +29,31 @@ class Summary:
     closures: list[Closure] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     tests: list[CaseResult] = field(default_factory=list)
+    strict: bool = False
 
     def extend(self, other: "Summary") -> None:
         self.runs += other.runs
         self.proofs += other.proofs
         self.closures += other.closures
         self.problems += other.problems
+
+    @property
+    def checks(self) -> list[Result | Proof]:
+        return [*self.runs, *self.proofs]
+
+    def undecided(self, each: Result | Proof) -> bool:
+        """Under --strict, a pass that rests on a guess, or that leaves something out, does not count."""
+        incomplete = (
+            isinstance(each, Result)
+            and each.merged
+            and (any(absent_shards(each.parts)) or each.vectors < sum(part.planned for part in each.parts))
+        )
+        guessed = any(note["kind"] in CAVEATS for note in each.remarks)
+        return self.strict and each.verdict in ("pass", "proven") and (guessed or incomplete)
+
+    @property
+    def status(self) -> int:
+        return EXIT_STATUS[self.verdict] or (3 if any(map(self.undecided, self.checks)) else 0)
 
     @property
     def verdict(self) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from bw_bench import Scoreboard
 from bw_bench.pins import Pins
 from bw_bench.stimulus import MAX_BLOCK
-from bw_flow.design.interface import Dut, Signal, whole
+from bw_flow.design.interface import Dut, Signal, whole, width_of
 from bw_model.words import Block, Words, from_bytes, to_bytes
 
 HARNESS = Path(__file__).with_name("bw_harness.v")
@@ -42,14 +42,13 @@ def verilog(dut: Dut, lanes: int) -> tuple[str, str]:
     lines = [
         f"module bw_lane (input wire [{8 * in_bytes - 1}:0] inputs, output wire [{8 * out_bytes - 1}:0] outputs);",
         *(f"wire [{port.width - 1}:0] {wires[port.name]};" for port in design.ports),
-        *(
-            f"assign {bits(interface.ports[name])} = inputs[{8 * span.start}+:{interface.contract.inputs[name]}];"
-            for name, span in ins.items()
-        ),
-        *(
-            f"assign {bits(tie.signal)} = {sum(part.width for part in tie.signal)}'h{tie.value:x};"
-            for tie in interface.ties
-        ),
+    ]
+    for name, span in ins.items():
+        signal = interface.ports[name]
+        field = f"inputs[{8 * span.start}+:{width_of(signal)}]"
+        lines.append(f"assign {bits(signal)} = {'~' if signal[0].inverted else ''}{field};")
+    lines += [
+        *(f"assign {bits(tie.signal)} = {width_of(tie.signal)}'h{tie.value:x};" for tie in interface.ties),
         design.instance("dut", list(wires.values())),
         f"assign outputs = {{{', '.join(reversed(packed))}}};",
         "endmodule\n",

@@ -15,8 +15,10 @@ from typing import Any, TypeVar
 from bw_flow import process, tools
 from bw_flow.design.interface import Note
 from bw_flow.design.sources import Design
-from bw_flow.errors import BenchError, CompileError
+from bw_flow.errors import BenchError, CompileError, TimeLimitError
 from bw_flow.files import write_atomically
+from bw_flow.process import NO_LIMIT, Limit
+from bw_flow.progress import stage
 from bw_flow.sim.accelerator import HARNESS
 from bw_flow.sim.handles import wrapper_names
 
@@ -98,6 +100,7 @@ def build(
     waves: bool = False,
     coverage: bool = False,
     own_pins: bool = False,
+    limit: Limit = NO_LIMIT,
 ) -> Build:
     """cocotb's top is a wrapper, which may hold the accelerator's `harness` too; or with `own_pins`, the design."""
     from cocotb_test.simulator import Icarus, Verilator  # slow to load
@@ -122,7 +125,7 @@ def build(
         if simulator.name == "icarus":
             # -n makes $stop end the run, where it would wait for a keyboard.
             tool = Icarus(**arguments, waves=waves, sim_args=["-n"])
-            dump = folder / f"{TOP}.fst"
+            dump = folder / f"{arguments['toplevel']}.fst"
         else:
             tool = Verilator(
                 **arguments, waves=False, **_verilator_arguments(folder, bool(harness), waves, coverage, own_pins)
@@ -137,13 +140,13 @@ def build(
     env = tool.env | {"COCOTB_REWRITE_ASSERTION_FILES": "", "COCOTB_ANSI_OUTPUT": "0", "OPENBLAS_NUM_THREADS": "1"}
 
     if simulator.name == "icarus":
-        _compile(steps[0], folder, plain, design)
+        _compile(steps[0], folder, plain, design, limit)
     else:
         verilate, make = steps
         main = str(folder / "cocotb" / "share" / "lib" / "verilator" / "verilator.cpp")
-        _compile([main if word.endswith("/verilator.cpp") else word for word in verilate], folder, plain, design)
+        _compile([main if word.endswith("/verilator.cpp") else word for word in verilate], folder, plain, design, limit)
         with _cached_runtime(simulator, folder, [str(waves), str(coverage)]):
-            _compile(make, folder, plain, design)
+            _compile(make, folder, plain, design, limit)
     return Build(design, simulator.name, folder, command, env, time.monotonic() - began, dump if waves else None)
 
 
@@ -210,8 +213,14 @@ def _cached_runtime(simulator: Simulator, folder: Path, variant: list[str]) -> I
                 write_atomically(store / built.name, built.read_bytes())
 
 
-def _compile(command: list[str], folder: Path, env: dict[str, str], design: Design) -> None:
-    done = process.run(command, folder, _COMPILE_SECONDS, env)
+def _compile(command: list[str], folder: Path, env: dict[str, str], design: Design, limit: Limit) -> None:
+    try:
+        with stage(f"Compiling {design.top}"):
+            done = process.run(command, folder, min(_COMPILE_SECONDS, limit.left_for_setup), env)
+    except TimeLimitError:
+        if limit.left > 0:
+            raise
+        raise limit.ran_out("compiling", "icarus" if command[0] == "iverilog" else "verilator") from None
     if done.status or _MISWIRED.search(done.output):
         lines = done.output.strip().splitlines()
         causes = [line for line in lines if re.search(r"error|sorry|bw_top", line, re.IGNORECASE)] or lines[-5:]

@@ -25,7 +25,7 @@ class Share:
     dut: Dut
     stimulus: Stimulus
     blocks: range
-    seconds: float | None = None
+    seconds: float = math.inf
     max_error: int | None = None
     disturbed: bool = True
     lanes: int = 0
@@ -45,10 +45,10 @@ async def results_match_the_model(top: Any) -> None:
     pins, scoreboard = bench.pins, bench.scoreboard
     pins.disturbed = share.disturbed
     accelerator = Accelerator(top, share.dut, share.lanes, mailbox.worker, pins) if share.lanes else None
-    deadline = time.monotonic() + (share.seconds or math.inf)
+    deadline = time.monotonic() + share.seconds
 
     def progress() -> Progress:
-        pins.stop = time.monotonic() > deadline + _GRACE_SECONDS and bool(scoreboard.observed)
+        pins.stop = bool(scoreboard.observed) and (time.monotonic() > deadline + _GRACE_SECONDS or mailbox.get("stop"))
         return Progress(pins.ticks, scoreboard.observed, dict(pins.operation))
 
     with mailbox.reporting(progress):
@@ -61,7 +61,7 @@ async def results_match_the_model(top: Any) -> None:
                 await bench.apply(block[:driven], number, stimulus.seed)
             if accelerator:
                 await accelerator.apply(block[driven:], scoreboard)
-            if scoreboard.tally.gave_up or time.monotonic() > deadline:
+            if scoreboard.tally.gave_up or time.monotonic() > deadline or pins.stop:
                 break
     mailbox.put("answer", (scoreboard.tally, bench.coverage.counts()))
     scoreboard.check()

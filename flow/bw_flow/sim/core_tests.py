@@ -1,7 +1,10 @@
 """Run the cocotb tests in tb/ on one configuration of a core, whatever tests a user has added there."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import re
+import shutil
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
 
 from bw_flow.design.core import TB
 from bw_flow.design.sources import Design
@@ -15,26 +18,38 @@ from bw_flow.sim.workers import read_cases
 TEST_SECONDS = 300
 
 
-@contextmanager
-def started(design: Design, simulator: Simulator, seed: int) -> Iterator[Callable[[], list[CaseResult]]]:
-    """Gives a function that waits for the tests' end, so that other work can go on beside them."""
-    module = f"test_{design.top}"
-    with scratch() as folder:
-        built = build(design, simulator, folder, own_pins=True)
-        env = built.env | {
-            "COCOTB_TEST_MODULES": module,
-            "COCOTB_RANDOM_SEED": str(seed),
-            "COCOTB_RESULTS_FILE": str(folder / "results.xml"),
-            "COCOTB_REWRITE_ASSERTION_FILES": "test_*.py",
-            "PYTHONPATH": f"{TB}:{built.env['PYTHONPATH']}",
-        }
-        with Process(built.command, folder, env) as process:
+class CoreTests(ExitStack):
+    """They start at once, so that other work can go on beside them."""
 
-            def finish() -> list[CaseResult]:
-                status = process.finish(TEST_SECONDS, f"the tests in tb/{module}.py").status
-                cases = read_cases(folder / "results.xml")
-                if status or all(case.verdict == "skip" for case in cases):
-                    raise BenchError(f"no test of tb/{module}.py ran to its end:\n{process.output(last=1500).strip()}")
-                return cases
+    def __init__(self, design: Design, simulator: Simulator, seed: int, waves: bool) -> None:
+        super().__init__()
+        self._name = f"tb/test_{design.top}.py"
+        with ExitStack() as stack:
+            folder = stack.enter_context(scratch())
+            self._built = built = build(design, simulator, folder, own_pins=True, waves=waves)
+            env = built.env | {
+                "COCOTB_TEST_MODULES": f"test_{design.top}",
+                "COCOTB_RANDOM_SEED": str(seed),
+                "COCOTB_RESULTS_FILE": str(folder / "results.xml"),
+                "COCOTB_REWRITE_ASSERTION_FILES": "test_*.py",
+                "PYTHONPATH": f"{TB}:{built.env['PYTHONPATH']}",
+            }
+            self._process = stack.enter_context(Process(built.command, folder, env))
+            self.push(stack.pop_all())
 
-            yield finish
+    def wait(self) -> list[CaseResult]:
+        done = self._process.finish(TEST_SECONDS, f"the tests in {self._name}")
+        cases = read_cases(self._built.folder / "results.xml")
+        if done.status or all(case.verdict == "skip" for case in cases):
+            raise BenchError(f"no test of {self._name} ran to its end:\n{done.output[-1500:].strip()}")
+        if forgotten := re.search(r"\S+: RuntimeWarning: coroutine .* was never awaited", done.output):
+            raise BenchError(f"a test lacks an await, and so checks nothing: {forgotten[0]}")
+        return cases
+
+    def keep(self) -> list[str]:
+        """Save the log and any waveform, and give their paths."""
+        folder = Path(tempfile.mkdtemp(prefix="bwmult-tests-"))
+        (folder / "cocotb.log").write_text(self._process.output())
+        if self._built.waves:
+            shutil.move(self._built.waves, folder)
+        return sorted(map(str, folder.iterdir()))

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from bw_flow.design.interface import Signal, width_of
+from bw_flow.design.interface import Signal, Slice, width_of
 from bw_flow.design.sources import Design
 from bw_model.words import ones
 
@@ -22,7 +22,11 @@ class Handles(dict[str, Any]):
 
     def signal(self, signal: Signal) -> Any:
         handle = self[signal[0].port]
-        return handle if len(signal) == 1 and signal[0].width == len(handle) else _Concatenation(self, signal)
+        return (
+            handle
+            if len(signal) == 1 and signal[0] == (Slice(signal[0].port, 0, len(handle)))
+            else _Concatenation(self, signal)
+        )
 
 
 class _Concatenation:
@@ -41,6 +45,6 @@ class _Concatenation:
     def value(self, value: int) -> None:
         driven = self._handles.driven
         for part in reversed(self._signal):
-            mask = ones(part.width) << part.low
-            self._handles[part.port].value = driven[part.port] = driven[part.port] & ~mask | value << part.low & mask
+            mask, bits = ones(part.width) << part.low, ~value if part.inverted else value
+            self._handles[part.port].value = driven[part.port] = driven[part.port] & ~mask | bits << part.low & mask
             value >>= part.width

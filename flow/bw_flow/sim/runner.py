@@ -1,5 +1,6 @@
 """A design, built once, that stimuli can be run on."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
@@ -14,6 +15,7 @@ from bw_bench.stimulus import DEFAULT_VECTORS
 from bw_bench.tally import Tally
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
+from bw_flow.process import NO_LIMIT, Limit
 from bw_flow.sim import accelerator, workers
 from bw_flow.sim.build import Simulator, build
 from bw_flow.sim.cocotb_tests import Share
@@ -29,8 +31,10 @@ _MOST_VECTORS = {"icarus": 32, "verilator": 38}
 class Settings:
     jobs: int = 1
     shard: tuple[int, int] = (1, 1)
-    seconds: float | None = None
-    """Stop after this long, and report how much was covered."""
+    limit: Limit = NO_LIMIT
+    """Stop when it runs out, and report how much was covered."""
+    seconds: float = math.inf
+    """The same, for the comparing alone."""
     max_error: int | None = None
     waves: Path | None = None
     """Where the waveform goes. The simulator adds the suffix."""
@@ -52,6 +56,7 @@ class Simulation:
     shares: list[tuple[range, Tally]]
     """For each worker, the blocks that it was given and what it saw. It took them in order, as far as it came."""
     coverage: Counts
+    interrupted: bool = False
 
 
 class Runner:
@@ -71,30 +76,57 @@ class Runner:
         self._lanes = 0 if watched or not long else _LANES if many else 1
         harness = accelerator.verilog(dut, self._lanes) if self._lanes else None
         self.build = build(
-            dut.design, simulator, folder, harness, waves=bool(settings.waves), coverage=bool(settings.code_coverage)
+            dut.design,
+            simulator,
+            folder,
+            harness,
+            waves=bool(settings.waves),
+            coverage=bool(settings.code_coverage),
+            limit=settings.limit,
         )
 
     def run(self, progress: Callable[[int], object] = lambda _: None, blocks: range | None = None) -> Simulation:
         settings = self._settings
         shares = [
-            Share(self._dut, self._stimulus, share, settings.seconds, settings.max_error, lanes=self._lanes)
+            Share(
+                self._dut,
+                self._stimulus,
+                share,
+                min(settings.seconds, settings.limit.left) if blocks is None else math.inf,
+                settings.max_error,
+                lanes=self._lanes,
+            )
             for share in self._split(blocks or self.blocks)
         ]
-        return self._execute(shares, progress)
+        return self._execute(shares, progress, settings.limit if blocks is None else NO_LIMIT)
 
     def rerun(self, protocol: Protocol, stimulus: Stimulus) -> Simulation:
         """A short run for the diagnosis, with no gaps or resets."""
         dut = replace(self._dut, interface=replace(self._dut.interface, protocol=protocol))
         splits = self._split(stimulus.numbers) if stimulus.total > 2048 else [stimulus.numbers]
-        return self._execute([Share(dut, stimulus, share, _RERUN_SECONDS, disturbed=False) for share in splits])
+        seconds = min(_RERUN_SECONDS, max(self._settings.limit.seconds, 5))
+        simulation = self._execute([Share(dut, stimulus, share, seconds, disturbed=False) for share in splits])
+        if simulation.interrupted:
+            raise KeyboardInterrupt
+        return simulation
 
     def _split(self, blocks: range) -> list[range]:
         jobs = 1 if self._settings.waves else min(self._settings.jobs, len(blocks))
         return [blocks[k::jobs] for k in range(jobs)]
 
-    def _execute(self, shares: list[Share], progress: Callable[[int], object] = lambda _: None) -> Simulation:
-        tallies, coverages = zip(
-            *workers.execute(self.build, "bw_flow.sim.cocotb_tests", shares, progress), strict=True
+    def _execute(
+        self, shares: list[Share], progress: Callable[[int], object] = lambda _: None, limit: Limit = NO_LIMIT
+    ) -> Simulation:
+        try:
+            answers, interrupted = (
+                dict(enumerate(workers.execute(self.build, "bw_flow.sim.cocotb_tests", shares, progress, limit))),
+                False,
+            )
+        except workers.InterruptedRunError as stop:
+            if not stop.answers:
+                raise
+            answers, interrupted = stop.answers, True
+        tallies = [(shares[number].blocks, tally) for number, (tally, _) in answers.items()]
+        return Simulation(
+            shares[0].stimulus, tallies, reduce(add, (counts for _, counts in answers.values())), interrupted
         )
-        blocks = [share.blocks for share in shares]
-        return Simulation(shares[0].stimulus, list(zip(blocks, tallies, strict=True)), reduce(add, coverages))

@@ -10,7 +10,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from bw_flow.errors import BenchError
-from bw_flow.process import OUTPUT_LIMIT, POLL_SECONDS, Process, cores
+from bw_flow.process import NO_LIMIT, OUTPUT_LIMIT, POLL_SECONDS, Limit, Process, cores
 from bw_flow.results.run import CaseResult
 from bw_flow.sim.build import Build
 from bw_flow.sim.mailbox import WORKER_VARIABLE, Mailbox, Progress
@@ -18,6 +18,8 @@ from bw_flow.sim.mailbox import WORKER_VARIABLE, Mailbox, Progress
 HANG_SECONDS = 10.0
 """This long without a step of simulated time is a hang. Designs that compile slowly get more."""
 
+_START_SECONDS = 3
+_NO_TABLE = re.compile(r"\$readmem[hb]: Unable to open (.*) for reading|%Warning: (.*):0: \$readmem file not found")
 _COCOTB_LINE = re.compile(r"\s*(-\.--|[\d.]+)ns |\s{20}|\s*$")
 
 
@@ -34,6 +36,8 @@ def read_cases(results: Path) -> list[CaseResult]:
             found.append(CaseResult(case.attrib["name"], "pass"))
         else:
             message = ": ".join(filter(None, (trouble.get("type"), trouble.get("message"))))
+            if places := re.findall(r'File ".*?(test_\w+\.py)", line (\d+)', trouble.text or ""):
+                message += " ({}:{})".format(*places[-1])
             found.append(CaseResult(case.attrib["name"], "skip" if trouble.tag == "skipped" else "fail", message))
     return found
 
@@ -68,6 +72,10 @@ class _Worker:
         """It counts only if exactly one test ran, and passed or was failed by the scoreboard."""
         if status < 0:
             raise self._error(f"the simulator crashed ({signal.strsignal(-status)})")
+        if missing := _NO_TABLE.search(self.process.output()):
+            raise BenchError(
+                f"the design reads {missing[1] or missing[2]} with $readmem, and there is no such file beside it"
+            )
         cases, answer = read_cases(self.mailbox.path("results")), self.mailbox.get("answer")
         if len(cases) != 1:
             raise self._error(f"cocotb ran {len(cases)} tests where it should run one")
@@ -87,22 +95,44 @@ class _Worker:
         return BenchError(f"{what}{f' at {at}' if at else ''}.{f' {advice}.' if advice else ''}{printed}")
 
 
+class InterruptedRunError(KeyboardInterrupt):
+    """Ctrl-C came, and the workers that had compared anything have answered."""
+
+    def __init__(self, answers: dict[int, Any]) -> None:
+        self.answers = answers
+
+
 def execute(
-    build: Build, module: str, tasks: Sequence[Any], progress: Callable[[int], object] = lambda _: None
+    build: Build,
+    module: str,
+    tasks: Sequence[Any],
+    progress: Callable[[int], object] = lambda _: None,
+    limit: Limit = NO_LIMIT,
 ) -> list[Any]:
-    """One process a task, each running the one test in `module`. `progress` is told the operations compared so far."""
+    """One process a task, each running the one test in `module`. `progress` is told the operations compared so far.
+
+    `limit` holds until the first of those.
+    """
     patience = (HANG_SECONDS + (10 * build.seconds if build.simulator == "icarus" else 0)) * -(-len(tasks) // cores())
     answers: dict[int, Any] = {}
     with ExitStack() as stack:
         workers = [_Worker(build, module, number, task, stack) for number, task in enumerate(tasks)]
-        while len(answers) < len(workers):
-            time.sleep(POLL_SECONDS)  # counted, not timed, so that a suspended job does not look hung
-            for number, worker in enumerate(workers):
-                if number in answers:
-                    continue
-                if (status := worker.process.wait(0)) is None:
-                    worker.watch(POLL_SECONDS, patience)
-                else:
-                    answers[number] = worker.answer(status)
-            progress(sum(worker.progress.vectors for worker in workers))
+        try:
+            while len(answers) < len(workers):
+                time.sleep(POLL_SECONDS)  # counted, not timed, so that a suspended job does not look hung
+                for number, worker in enumerate(workers):
+                    if (status := worker.process.wait(0)) is None:
+                        worker.watch(POLL_SECONDS, patience)
+                    elif number not in answers:
+                        answers[number] = worker.answer(status)
+                progress(vectors := sum(worker.progress.vectors for worker in workers))
+                if not (vectors or answers) and limit.left_for_setup < -_START_SECONDS:
+                    raise limit.ran_out("the simulation was starting", build.simulator)
+        except KeyboardInterrupt:
+            for worker in workers:
+                worker.mailbox.put("stop", True)
+            for worker in workers:
+                worker.process.wait(_START_SECONDS if worker.progress.vectors else 0)
+            found = {number: worker.mailbox.get("answer") for number, worker in enumerate(workers)}
+            raise InterruptedRunError({number: answer for number, answer in found.items() if answer}) from None
     return [answers[number] for number in range(len(workers))]

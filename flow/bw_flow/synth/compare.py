@@ -1,7 +1,10 @@
 """Put every contender through the same scripts."""
 
+from functools import partial
+
 from tqdm import tqdm
 
+from bw_flow import parallel
 from bw_flow.errors import TimeLimitError
 from bw_flow.files import scratch
 from bw_flow.synth.cells import Cells
@@ -12,9 +15,12 @@ from bw_flow.synth.ice40 import Ice40
 DEFAULT_SECONDS = 120
 
 
-def compare(contenders: list[Contender], flow: Cells | Ice40, seconds: float = DEFAULT_SECONDS) -> Comparison:
+def compare(
+    contenders: list[Contender], flow: Cells | Ice40, seconds: float = DEFAULT_SECONDS, jobs: int = 1
+) -> Comparison:
     """The first contender is the one that ratios refer to. `seconds` limits each run of a tool."""
-    rows = [_row(each, flow, seconds) for each in tqdm(contenders, unit=" designs", leave=False, disable=None)]
+    done = parallel.each(partial(_row, flow=flow, seconds=seconds), contenders, jobs)
+    rows = list(tqdm(done, total=len(contenders), unit=" designs", leave=False, disable=None))
     # A variant that Yosys builds wrongly, or cannot finish, says nothing about our core.
     needed = [rows[0], *(row for row in rows if row.family == "ours")]
     wrong = any(point.wrong for row in needed for point in row.points)

@@ -35,6 +35,8 @@ class Protocol:
     def __post_init__(self) -> None:
         low = [self.active_low] if isinstance(self.active_low, str) else self.active_low
         object.__setattr__(self, "active_low", tuple(sorted(low)))
+        if self.depth < 0 or self.period_ns <= 0:
+            raise ValueError("the latency must not be negative, and the period must be above 0")
 
     async def driver(self, pins: Pins, operations: Sequence[Operation]) -> None:
         """Give the design each operation, with one `await pins.tick(...)` a clock."""
@@ -79,8 +81,10 @@ class Protocol:
         try:
             await self.driver(pins, operations)
             await pins.tick(None, **self.idle)
-            while scoreboard.owed:
+            while owed := scoreboard.owed:
                 await pins.tick()
+                if scoreboard.owed < owed:
+                    pins.waited = 0
             await pins.close()
         finally:
             monitor.cancel()

@@ -7,8 +7,6 @@ from bw_bench.pins import Pins
 from bw_bench.protocols.base import Protocol
 from bw_bench.scoreboard import Decoy, Operation, Scoreboard
 
-_SINGLE_BIT_CHANGES = 256
-
 
 @dataclass(frozen=True, kw_only=True)
 class Combinational(Protocol):
@@ -22,9 +20,9 @@ class Combinational(Protocol):
 
     async def run(self, pins: Pins, operations: Sequence[Operation], scoreboard: Scoreboard) -> None:
         # Changing all inputs at once would hide a bit that is missing from a sensitivity list.
-        bits = [(name, bit) for name, width in pins.widths.items() for bit in range(width)] if pins.thorough else []
+        bits = [(name, bit) for name, width in pins.widths.items() for bit in range(width)]
         pins.random.shuffle(bits)
-        last = 2 * _SINGLE_BIT_CHANGES if bits else 0
+        last = 2 * (256 if pins.thorough else 16) if pins.disturbed else 0
         for count, operation in enumerate(operations):
             note = ""
             if count < last and count % 2:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import ClassVar
 
 from bw_bench.pins import Pins
@@ -10,7 +11,16 @@ from bw_bench.protocols.base import Protocol
 from bw_bench.scoreboard import UNMARKED, Decoy, Operation, Scoreboard
 
 AFTER_RESET = "the first after a reset"
+_STRAY = "is active, or x, when no result is due"
 _SPARE_CLOCKS = 4
+_LONG_REST_CLOCKS = 300
+
+
+class _Empty(Enum):
+    """Why a stage holds no operation."""
+
+    BUBBLE = auto()
+    FLUSHED = auto()
 
 
 @dataclass(frozen=True)
@@ -19,7 +29,8 @@ class Pipeline(Protocol):
 
     Args:
         enable, in_valid, out_valid: the names of those ports, where the design has them.
-        held: keep each operation on the inputs until its result has shown, and never stream.
+        held: keep each operation on the inputs until its result has shown, and never stream. The latency
+            may then be up to 4 too low.
         strict: also judge the outputs in a stall and in a reset. They must hold still in a stall, and reset must be
             synchronous and win over enable.
     """
@@ -60,11 +71,19 @@ class Pipeline(Protocol):
                 for copy in [Decoy(operation)] * _SPARE_CLOCKS + [operation] + [Decoy(operation)] * self.latency:
                     await pins.tick(copy, enable=True, in_valid=True)
                 continue
+            if pins.thorough and count == len(operations) // 4:
+                await self._rest(pins)
             if pins.disturbed and count >= len(operations) // 2:
                 await (self._reset(pins, operation, *resets.pop()) if resets else self._gap(pins))
             await pins.tick(operation, reset=False, enable=True, in_valid=True)
         for _ in range(self.latency):
             await pins.tick(pins.decoy(), **self.idle)
+
+    async def _rest(self, pins: Pins) -> None:
+        """A long bubble and a long stall, for what only a counter would show."""
+        for control in ("in_valid", "enable"):
+            for _ in range(_LONG_REST_CLOCKS if getattr(self, control) else 0):
+                await pins.tick(pins.decoy(), **{"enable": True, "in_valid": True, control: False})
 
     async def _gap(self, pins: Pins) -> None:
         kinds = [(True, False)] * 2 if self.in_valid else []
@@ -86,59 +105,63 @@ class Pipeline(Protocol):
                 await pins.tick(reset=False, enable=True, in_valid=False)
 
     async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
-        # What is in each stage: an operation, None for a bubble, or False for what a reset has emptied.
-        stages: deque[Operation | bool | None] = deque([None if self.in_valid else Decoy()] * self.latency)
-        resetting, was_taken, first = 0, False, None
-        stalled_result = early_result = None
+        stages: deque[Operation | _Empty] = deque([_Empty.BUBBLE if self.in_valid else Decoy()] * self.latency)
+        reset_clocks, was_taken, note = 0, False, ""
+        promised = None  # what the outputs must show when the next result is due
         while True:
             await pins.edge
-            reset, enable = pins.active("reset"), pins.active("enable", absent=True)
-            offered = pins.operation if pins.active("in_valid", absent=True) else None
+            reset, enable = bool(pins.active("reset")), bool(pins.active("enable", absent=True))
+            offered = pins.operation if pins.active("in_valid", absent=True) else _Empty.BUBBLE
             due = stages[0] if stages else offered
-            showing = isinstance(due, dict)
             # Designs differ in a stall, in a reset, and just after a short one.
-            judged = not self.held and (self.strict or (enable and not reset and resetting != 1))
-            valid = pins.active("out_valid", absent=showing) if judged else showing
+            judged = not self.held and (self.strict or (enable and not reset and reset_clocks != 1))
+            valid = self._check_valid(pins, scoreboard, due) if judged else not isinstance(due, _Empty)
 
-            if showing and not valid:
-                scoreboard.report(f"{self.out_valid} is not active when a result is due")
-            elif not showing and valid is not False:
-                if not self.in_valid:  # any inputs count, so it may mark the result of those that stayed on them
-                    early_result = pins.result()
-                elif due is False:
-                    scoreboard.report(f"{self.out_valid} is not cleared by reset")
-                else:
-                    scoreboard.report(f"{self.out_valid} is active, or x, when no result is due")
-            if stalled_result and stalled_result != pins.result():
-                scoreboard.report("a result changes in a stall")
-            stalled_result = pins.result() if self.strict and showing and not enable and not reset else None
+            if isinstance(due, _Empty):
+                promised = pins.result() if valid is not False and not self.in_valid else promised
+            elif judged:
+                if promised and promised != pins.result():
+                    scoreboard.report("a result changes in a stall" if self.strict else f"{self.out_valid} {_STRAY}")
+                promised = pins.result() if not (enable or reset) else None
 
             if not self.held:
-                self._count(scoreboard, bool(reset), bool(enable), offered is not None, showing, was_taken)
-            was_taken = bool(enable and not reset and offered is not None)
+                _count(scoreboard, reset, enable, offered, stages, was_taken)
             if reset:
-                stages, first = deque([False] * self.latency), True
+                stages, note = deque([_Empty.FLUSHED] * self.latency), AFTER_RESET
             elif enable:
                 stages.append(offered)
-                if isinstance(operation := stages.popleft(), dict) and not isinstance(operation, Decoy):
-                    if early_result not in (None, result := pins.result()):
-                        scoreboard.report(f"{self.out_valid} is active, or x, when no result is due")
+                if not isinstance(operation := stages.popleft(), _Empty | Decoy):
                     scoreboard.expect(operation)
-                    scoreboard.observe(result, UNMARKED if not valid else AFTER_RESET if first else "")
-                    early_result = first = None
-            resetting = resetting + 1 if reset else 0
+                    scoreboard.observe(pins.result(), note if valid else UNMARKED)
+                    note = ""
+            reset_clocks = reset_clocks + 1 if reset else 0
+            was_taken = enable and not reset and offered is not _Empty.BUBBLE
 
-    def _count(
-        self, scoreboard: Scoreboard, reset: bool, enable: bool, offered: bool, showing: bool, was_taken: bool
-    ) -> None:
-        if reset:
-            if showing and self.latency:
-                scoreboard.hit("reset in flight" if enable else "reset during a stall")
-        elif enable:
-            if was_taken:
-                scoreboard.hit("back to back" if offered else "bubble")
-        else:
-            if offered:
-                scoreboard.hit("stall with operands waiting")
-            if showing and self.latency:
-                scoreboard.hit("stall with a result showing")
+    def _check_valid(self, pins: Pins, scoreboard: Scoreboard, due: Operation | _Empty) -> bool | None:
+        """Without in_valid any inputs count, so out_valid may come early for those that have stayed on them."""
+        valid = pins.active("out_valid", absent=not isinstance(due, _Empty))
+        if not isinstance(due, _Empty) and not valid:
+            scoreboard.report(f"{self.out_valid} is not active when a result is due")
+        elif isinstance(due, _Empty) and valid is not False and self.in_valid:
+            scoreboard.report(f"{self.out_valid} {'is not cleared by reset' if due is _Empty.FLUSHED else _STRAY}")
+        return valid
+
+
+def _count(
+    scoreboard: Scoreboard,
+    reset: bool,
+    enable: bool,
+    offered: object,
+    stages: deque[Operation | _Empty],
+    was_taken: bool,
+) -> None:
+    showing = bool(stages) and not isinstance(stages[0], _Empty)
+    if reset and showing:
+        scoreboard.hit("reset in flight" if enable else "reset during a stall")
+    elif enable and not reset and was_taken:
+        scoreboard.hit("bubble" if offered is _Empty.BUBBLE else "back to back")
+    elif not (enable or reset):
+        if offered is not _Empty.BUBBLE:
+            scoreboard.hit("stall with operands waiting")
+        if showing:
+            scoreboard.hit("stall with a result showing")

@@ -13,6 +13,7 @@ from bw_flow.intake.reader import slang
 from bw_flow.intake.reader.assemble import Assembly
 
 MAX_PORT_BITS = 4096
+_OUT_OF_RANGE = (pyslang.Diags.IndexOOB, pyslang.Diags.RangeOOB, pyslang.Diags.RangeWidthOOB)
 _UNITS = ("fs", "ps", "ns", "us", "ms", "s")
 
 
@@ -39,7 +40,8 @@ def elaborate(assembly: Assembly, top: str, parameters: dict[str, str]) -> Elabo
         _check_name(name)
     tree, compilation = slang.compile_design(design)
     instances = compilation.getRoot().topInstances
-    errors = slang.errors(compilation.getAllDiagnostics())
+    diagnostics = list(compilation.getAllDiagnostics())
+    errors = slang.errors(diagnostics) or [each for each in diagnostics if each.code in _OUT_OF_RANGE]
     source_errors = slang.describe(tree, errors, design.sources)
     if not instances or any(error.code == pyslang.Diags.UnknownModule for error in errors):
         raise BenchError(source_errors or f"{top} cannot be a top module")

@@ -12,7 +12,7 @@ from bw_flow.text import plain_ascii, read_text
 
 MAX_TOTAL_BYTES = 128 << 20
 IDENTIFIER = r"[A-Za-z_][A-Za-z0-9_$]*"
-_REFERENCE = re.compile(r'(`include\s*|\$readmem[hb]\s*\(\s*)"([^"\n]+)"')
+_REFERENCE = re.compile(r'(`include\s*|\$readmem[hb]\s*\(\s*|[=(]\s*(?="[^"\n]+\.(?:hex|mem|dat)"))"([^"\n]+)"')
 
 
 class Library:
@@ -51,11 +51,11 @@ class Library:
         self.references[name] = []
 
         def redirect(match: re.Match[str]) -> str:
-            target = self._find(match[2], path.parent)
+            target = self._find(match[2], path.parent, match[1].startswith("`"))
             if target is None:
                 return match[0]
             self.references[name].append(copy := self._add(target))
-            if match[1].startswith("$"):
+            if not match[1].startswith("`"):
                 self.data.add(copy)
             return f'{match[1]}"{copy}"'
 
@@ -66,10 +66,13 @@ class Library:
         if self._size > MAX_TOTAL_BYTES or len(self._names) > MAX_FILES:
             raise BenchError(f"the sources pass the limit of {MAX_TOTAL_BYTES >> 20} MB or {MAX_FILES:,} files in all")
 
-    def _find(self, spelling: str, beside: Path) -> Path | None:
-        """Beside the file, in an include folder, in ours, or as the only file of that name in the folders given."""
+    def _find(self, spelling: str, beside: Path, is_include: bool) -> Path | None:
+        """Simulators look in the include folders first. Then come the file's own, ours, and the folders given."""
         wanted = Path(re.sub(r"\\+", "/", spelling))
-        places = [folder / wanted for folder in (beside, *self._files.include_folders, Path())]
+        first = self._files.include_folders if is_include else []
+        places = [
+            folder / wanted for folder in (*first, beside, Path(), *self._files.include_folders, *self._files.folders)
+        ]
         namesakes = [path for path in (*self._files.found, *self._files.headers) if path.name == wanted.name]
         return next(filter(os.path.isfile, places), namesakes[0] if len(namesakes) == 1 else None)
 

@@ -22,6 +22,7 @@ class FileSet:
     found: list[Path] = field(default_factory=list)
     """Files that merely lie in a folder. One that cannot be read is passed over."""
     headers: list[Path] = field(default_factory=list)
+    folders: list[Path] = field(default_factory=list)
     include_folders: list[Path] = field(default_factory=list)
     defines: list[str] = field(default_factory=list)
 
@@ -51,7 +52,7 @@ class FileSet:
             self.headers += [path for path in paths if path.suffix.lower() in _HEADERS]
         if len(self.found) == before and not self.named:
             raise BenchError(f"{folder}: no .v or .sv file in this folder")
-        self.include_folders.append(folder)
+        self.folders.append(folder)
 
     def _add_list(self, path: Path, lists: tuple[Path, ...]) -> None:
         if path.resolve() in (outer.resolve() for outer in lists):

@@ -2,10 +2,13 @@
 
 import re
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
+from bw_flow.design.core import MODULES
 from bw_flow.design.interface import Note
-from bw_flow.errors import BenchError
+from bw_flow.errors import AmbiguousError, BenchError
 from bw_flow.files import scratch
 from bw_flow.intake.reader.assemble import assemble
 from bw_flow.intake.reader.elaborate import Elaborated, elaborate
@@ -14,6 +17,17 @@ from bw_flow.intake.reader.outline import Outline
 from bw_flow.intake.reader.paths import FileSet
 
 _MOST_CANDIDATES = 40
+
+
+class _Fit(NamedTuple):
+    """How much a module looks like a multiplier."""
+
+    has_room: bool
+    """It has inputs, and outputs that are more than a few flags."""
+    by_widths: bool
+    """An output is about as wide as two inputs together."""
+    likely: bool
+    """By its widths or by its name."""
 
 
 class Project:
@@ -47,27 +61,48 @@ class Project:
         return top
 
     def _guess(self) -> str:
-        """The module that no other uses. Of several, the only one that looks like a multiplier."""
-        used = {name for unit in self._outline.units if unit.has_ports for name in unit.uses - {unit.name}}
-        roots = likely = [name for name in self._modules if name not in used]
+        """The one module that could be the multiplier, and that no other which could be uses."""
+        uses = {unit.name: unit.uses - {unit.name} for unit in self._outline.units if unit.has_ports}
+        roots = [name for name in self._modules if not any(name in used for used in uses.values())]
         if not roots:
             raise self._none(f"no module with ports was found in {self._where}")
-        if 1 < len(roots) <= _MOST_CANDIDATES:
-            likely = [name for name in roots if self._may_multiply(name)]
-        if len(likely) != 1:
-            names = ", ".join((likely or roots)[:20])
-            raise BenchError(f"more than one module could be the multiplier: {names}. Choose with --top.")
-        if others := [name for name in roots if name not in likely]:
-            self.notes.append({"kind": "top", "top": likely[0], "others": others})
+        fit = cache(self._fit)
+
+        def below(name: str) -> list[str]:
+            found = [name]
+            for each in found:
+                found += sorted(uses.keys() & uses[each] - set(found))
+            return found[1:_MOST_CANDIDATES]
+
+        def outermost(name: str) -> list[str]:
+            """A checker or a tester has no room for a product, but what it wraps may."""
+            if fit(name).has_room:
+                likely = fit(name).likely or any(fit(inner).likely for inner in below(name))
+                return [name] if likely else []
+            inner = [each for each in below(name) if fit(each).has_room and fit(each).likely]
+            return [each for each in inner if not any(each in below(other) for other in inner)]
+
+        if len(roots) == 1 and fit(roots[0]).has_room:
+            return roots[0]
+        likely = list(dict.fromkeys(name for root in roots[:_MOST_CANDIDATES] for name in outermost(root)))
+        if len(roots) == 1 and not likely:
+            return roots[0]
+        if len(likely) != 1 or len(roots) > _MOST_CANDIDATES:
+            likely.sort(key=lambda name: (name in MODULES, not fit(name).by_widths))
+            inner = [name for root in likely for name in below(root) if fit(name).likely and not name.startswith("bw_")]
+            choices = [["--top", name] for name in dict.fromkeys([*likely, *inner, *roots])]
+            raise AmbiguousError("more than one module could be the multiplier. Choose one", choices[:20])
+        self.notes.append({"kind": "top", "top": likely[0], "others": [name for name in roots if name not in likely]})
         return likely[0]
 
-    def _may_multiply(self, name: str) -> bool:
-        """By its name, or by an output about as wide as two inputs together."""
+    def _fit(self, name: str) -> _Fit:
+        named = bool(re.search("mul|booth|baugh|wallace|dadda|mac", name, re.IGNORECASE))
         with suppress(BenchError):
             design = elaborate(assemble(self._outline, name), name, {}).design
-            widths = sorted(port.width for port in design.inputs if port.width > 1)[-2:]
-            if not design.inputs:
-                return False
-            if len(widths) == 2 and any(port.width >= max(sum(widths) - 1, widths[1] + 2) for port in design.outputs):
-                return True
-        return bool(re.search("mul|booth|baugh|wallace|dadda", name, re.IGNORECASE))
+            widths, outputs = sorted(port.width for port in design.inputs if port.width > 1)[-2:], design.outputs
+            by_widths = len(widths) == 2 and any(port.width >= max(sum(widths) - 1, widths[1] + 2) for port in outputs)
+            has_room = any(port.width > 1 for port in outputs) or 2 * len(outputs) >= sum(
+                p.width for p in design.inputs
+            )
+            return _Fit(has_room and bool(design.inputs), by_widths, by_widths or named)
+        return _Fit(True, False, named)

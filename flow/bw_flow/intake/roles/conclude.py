@@ -5,53 +5,63 @@ from typing import Any
 
 from bw_bench import Combinational, Pipeline, Protocol, StartDone
 from bw_flow.design.core import MODULES, Core
-from bw_flow.design.interface import Interface, Note, Signal, Slice, Tie, signal_name, whole, width_of
+from bw_flow.design.interface import Interface, Note, Signal, Slice, Tie, signal_name, whole
 from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError
 from bw_flow.files import scratch
 from bw_flow.intake.reader.elaborate import Elaborated
 from bw_flow.intake.roles import names
-from bw_flow.intake.roles.hints import Hints
+from bw_flow.intake.roles.candidates import candidates
+from bw_flow.intake.roles.hints import Hints, resolve
 from bw_flow.intake.roles.probe import Answer
-from bw_flow.intake.roles.search import Search, prepare
+from bw_flow.intake.roles.search import Search
 from bw_flow.intake.roles.trial import Setting
+from bw_flow.process import Limit
+from bw_flow.progress import stage
 from bw_flow.sim import workers
 from bw_flow.sim.build import Simulator, build, on_simulator
-from bw_model import Product
 
 _LEVELS = ("low", "high")
 
 
-def _probe(search: Search, simulator: Simulator) -> Answer:
-    with scratch() as folder:
-        built = build(search.design, simulator, folder)
-        answer: Answer = workers.execute(built, "bw_flow.intake.roles.probe", [search])[0]
-    return answer
-
-
-def find_interface(elaborated: Elaborated, hints: Hints, sim: str | None) -> Interface:
+def find_interface(elaborated: Elaborated, hints: Hints, sim: str | None, limit: Limit) -> Interface:
     """It simulates only if there is something to find out."""
     design = elaborated.design
     if hints == Hints() and (core := _as_core(elaborated)):
         return core.interface(design)
-    search = prepare(design, hints)
-    operands = search.candidates[0]
-    if len(search.candidates) == len(operands.products) == 1 and not search.open_ports(operands.a + operands.b, True):
-        answer = Answer(Setting(operands, None, {}), operands.products[0])
+    stated = resolve(design, hints)
+    search = Search(design, hints, stated, candidates(design, stated))
+    operands, *others = (each for each in search.candidates if not each.is_cut or each is search.candidates[0])
+    ports = operands.inputs | {"p": operands.products[0]}
+    try:
+        contract = search.contract(ports)
+    except ValueError as error:
+        raise BenchError(str(error)) from None
+    plain = contract.p_width == contract.a_width + contract.b_width or stated.data.keys() >= {"a", "b", "p"}
+    if plain and not (others or operands.is_cut or operands.products[1:] or search.open_ports(operands.signal, True)):
+        answer = Answer(Setting(operands, None, {}), ports)
     else:
-        answer = on_simulator(design, sim, lambda simulator: _probe(search, simulator))[0]
-    if answer.rivals:
-        choices = [
-            " ".join(
-                f"--port {role}={signal_name(design, signal)}"
-                for role, signal in zip("abp", (r.a, r.b, p), strict=True)
-            )
-            for r, p in [(answer.setting.operands, answer.p), *answer.rivals]
-        ]
-        raise BenchError("more than one reading of the ports fits. Choose one:\n  " + "\n  ".join(choices))
-    if not answer.setting.clock and (hints.latency or any(search.stated.controls.values())):
+        answer = on_simulator(design, sim, lambda simulator: _probe(search, simulator, limit))[0]
+    if not answer.setting.clock and (hints.latency or any(stated.controls.values())):
         raise BenchError("a latency or a control needs a clock, and none was found: give it with --port clock=NAME")
+    used = {control.port for control in answer.timing.controls.values()} | {answer.setting.clock, None}
+    for role, port in stated.controls.items():
+        if port not in used:
+            kind = "start and done" if answer.setting.pulsed else "no start"
+            raise BenchError(
+                f"--port {role}={port} has no meaning in a design with {kind}. --tie holds an input still."
+            )
     return _interface(search, answer)
+
+
+def _probe(search: Search, simulator: Simulator, limit: Limit) -> Answer:
+    with scratch() as folder:
+        built = build(search.design, simulator, folder, limit=limit)
+        with stage(f"Finding the ports of {search.design.top}"):
+            answer: Answer | BenchError = workers.execute(built, "bw_flow.intake.roles.probe", [search], limit=limit)[0]
+    if isinstance(answer, BenchError):
+        raise answer
+    return answer
 
 
 def _as_core(elaborated: Elaborated) -> Core | None:
@@ -67,16 +77,11 @@ def _as_core(elaborated: Elaborated) -> Core | None:
 
 def _interface(search: Search, answer: Answer) -> Interface:
     design, stated, setting, timing = search.design, search.stated, answer.setting, answer.timing
-    data = stated.data | {"a": setting.operands.a, "b": setting.operands.b, "p": answer.p}
-    if "c" in data and width_of(data["c"]) != width_of(answer.p):
-        raise BenchError(f"the addend must be as wide as the output, {width_of(answer.p)} bits")
-    signs = [None if f"{name}_signed" in data else signed for name, signed in zip("ab", search.signs, strict=True)]
-    widths = {name: width_of(signal) for name, signal in data.items()}
-    options = {"p_width": widths["p"], "addend": "c" in data, "modulo": search.hints.modulo}
-    contract = Product(widths["a"], widths["b"], a_signed=signs[0], b_signed=signs[1], **options)  # type: ignore[arg-type]
-
+    contract = search.contract(answer.ports)
+    data = {name: answer.ports[name] for name in contract.inputs | contract.outputs}
     controlled = {setting.clock, *(control.port for control in timing.controls.values())}
-    guessed = [Tie(whole(design, port), level) for port, level in setting.levels.items() if port not in controlled]
+    taken = controlled | {part.port for signal in data.values() for part in signal}
+    guessed = [Tie(whole(design, port), level) for port, level in setting.levels.items() if port not in taken]
     signals = [*data.values(), *(tie.signal for tie in (*stated.ties, *guessed))]
     spare = {port.name: _spare_bits(design, port.name, signals) for port in design.ports if port.name not in controlled}
     guessed += [Tie(bits, 0) for port in design.inputs if (bits := spare.get(port.name))]
@@ -89,15 +94,20 @@ def _interface(search: Search, answer: Answer) -> Interface:
     if setting.operands.is_reversed:
         notes.append({"kind": "reversed"})
     for role, (port, active) in timing.controls.items():
-        named = names.input_role(port) == role or names.says_done(port)
-        if named and role != "start" and active != search.active_level(port):
+        if (search.role(port) == role or names.says_done(port)) and active != search.active_level(port):
             notes.append(
                 {"kind": "polarity", "role": role, "port": port, "acts": _LEVELS[active], "named": _LEVELS[1 - active]}
             )
     if search.hints.held:
         notes.append({"kind": "never_streamed"})
     return Interface(
-        contract, _protocol(search, answer), data, (*stated.ties, *guessed), answer.edge, True, tuple(notes)
+        contract,
+        _protocol(search, answer),
+        data,
+        (*stated.ties, *guessed),
+        answer.edge,
+        True,
+        tuple(notes),
     )
 
 
@@ -107,9 +117,11 @@ def _protocol(search: Search, answer: Answer) -> Protocol:
         return Combinational(period_ns=period)
     fields: dict[str, Any] = {role: control.port for role, control in timing.controls.items()}
     fields |= {"clock": answer.setting.clock, "period_ns": period, "latency": timing.latency, "held": search.hints.held}
+    fields |= timing.options
     fields["active_low"] = [control.port for control in timing.controls.values() if not control.active]
     if "start" in fields:
-        return StartDone(done=fields.pop("done", None), **fields, lag=timing.lag, stays=timing.stays)
+        fields["latency"] = max(timing.latency, 1)
+        return StartDone(done=fields.pop("done", None), **fields)
     return Pipeline(**fields)
 
 

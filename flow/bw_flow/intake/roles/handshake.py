@@ -1,47 +1,104 @@
-"""Stated a setting in which a design with a start input works, find its done, its reset and its pace."""
+"""For a design with a start input: find its done, its reset, its pace and how it takes a request."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from bw_bench.protocols.start_done import IDLE_CLOCKS
 from bw_flow.design.interface import whole
+from bw_flow.errors import AmbiguousError
 from bw_flow.intake.roles import names
+from bw_flow.intake.roles.likeness import RECOGNISABLE
 from bw_flow.intake.roles.search import Search
 from bw_flow.intake.roles.timing import Control, Timing, may_guess_flag, named_flag
 from bw_flow.intake.roles.trial import Prober, Span, Trial
 from bw_model.words import Words
 
 _MOST_LAG = 6
+_MOST_CLOCKS = 70_000
+_MOST_COUNTED_BITS = 16
 
 
-async def handshake_timing(prober: Prober, trial: Trial) -> Timing:
+async def allow_for_slowness(prober: Prober, trial: Trial, timing: Timing) -> Trial:
+    """If done did not always come in the trial, see whether the design only needs more time."""
+    search, setting = prober.search, trial.setting
+    if not (flag := named_flag(search, trial) or next(filter(names.says_ready, trial.flags), None)):
+        return trial
+    done = Control(flag, search.active_level(flag))
+    if trial.modes or _first(trial, done, 0).all():
+        return trial
+    prober.small = True
+    small = await prober.again(trial, setting)
+    clocks = _first(small, done, 0)
+    if small.recognisable and clocks.all() and clocks.std() > 4:
+        width = max(trial.contract.a_width, trial.contract.b_width)
+        if width > _MOST_COUNTED_BITS and search.hints.latency is None:
+            reason = "its latency grows with the operands, past any wait. Give --latency, and operands that fit in it"
+            raise AmbiguousError(reason, [["--latency", "1000", "--pair=3,5"]])
+        timing.options["timeout"] = 1100 + (int(clocks.max()) // 8 << min(width, _MOST_COUNTED_BITS))
+        return small
+    prober.small = False
+    recording = await prober.play(setting, [*prober.wake(setting), *prober.run(setting, 0, _MOST_CLOCKS)])
+    waited = int((recording.read(whole(search.design, flag))[-_MOST_CLOCKS:] == done.active).argmax())
+    if 2 * waited < prober.start_window:
+        return trial
+    prober.start_window = 2 * waited
+    return await prober.again(trial, setting)
+
+
+async def handshake_timing(prober: Prober, trial: Trial, timing: Timing) -> None:
     search, levels, start = prober.search, trial.setting.levels, trial.setting.pulsed or ""
-    timing = Timing({"start": Control(start, 1 - levels[start])})
+    timing.controls["start"] = Control(start, 1 - levels[start])
+    if load := trial.setting.load:
+        timing.controls["load"] = Control(load, 1 - levels[load])
+    if search.role(start) not in ("start", None):
+        timing.notes.append({"kind": "start", "port": start})
     stays = bool((trial.values[:, -1] == trial.results).all()) and len(set(trial.results)) > 1
     arrival = (trial.values == trial.results[:, None]).argmax(axis=1)
     timing.latency = max(trial.settling) if stays else int(arrival.max())
+    timing.options["stays"] = IDLE_CLOCKS if stays else 0
 
     if found := _done(search, trial):
         done, lag = found
         at = _first(trial, done, lag)
         timing.controls["done"], timing.latency = done, int(at.max())
-        timing.lag, timing.stays = lag, IDLE_CLOCKS if stays else _shown_after(trial, at)
+        timing.options |= {"lag": lag, "stays": IDLE_CLOCKS if stays else _shown_after(trial, at)}
         timing.controls |= _ready(trial, done, at)
         if lag:
             timing.notes.append({"kind": "lag", "port": done.port, "clocks": lag})
-        if await _may_stream(prober, trial, done):
+        await _require_one_way_to_ask(prober, trial, done)
+        if not trial.setting.held and await _may_stream(prober, trial, done):
             timing.notes.append({"kind": "may_stream", "port": start})
-    elif stays:
-        timing.stays = IDLE_CLOCKS
+    if trial.setting.held:
+        timing.options |= {"hold_start": True, "stays": 0}
     if search.hints.latency is not None:
+        if trial.recognisable and not found and search.hints.latency < timing.latency:
+            timing.notes.append({"kind": "latency", "found": timing.latency, "stated": search.hints.latency})
         timing.latency = search.hints.latency
 
-    for port in sorted(levels.keys() - {start}, key=lambda port: (search.role(port) != "reset", port)):
+    for port in sorted(levels.keys() - {start, load or ""}, key=lambda port: (search.role(port) != "reset", port)):
         role = search.role(port)
-        if "reset" not in timing.controls and (
-            role == "reset" or (role is None and await _aborts(prober, trial, port))
-        ):
+        unnamed = role is None and search.design.port(port).width == 1 and not names.says_ready(port)
+        if "reset" not in timing.controls and (role == "reset" or (unnamed and await _aborts(prober, trial, port))):
             timing.controls["reset"] = Control(port, 1 - levels[port])
-    return timing
+
+
+async def _require_one_way_to_ask(prober: Prober, trial: Trial, done: Control) -> None:
+    """If a pulse on start and a request that is held give different products, only the user knows which is meant."""
+    search, start = prober.search, trial.setting.pulsed or ""
+    if search.stated.request or search.role(start) != "start":
+        return
+    other = await prober.again(trial, replace(trial.setting, held=not trial.setting.held))
+    mine, theirs = (each.values[np.arange(len(each.values)), _first(each, done, 0)] for each in (trial, other))
+    if (
+        _first(other, done, 0).all()
+        and (mine != theirs).mean() > 0.5
+        and min(map(trial.likeness_of, (mine, theirs))) >= RECOGNISABLE
+    ):
+        choices = [["--port", f"start={start}:{how}"] for how in ("pulsed", "held")]
+        raise AmbiguousError(
+            f"pulsing {start} and holding it until {done.port} give different results. Choose one", choices
+        )
 
 
 def _first(trial: Trial, done: Control, lag: int) -> Words:
@@ -58,7 +115,8 @@ def _done(search: Search, trial: Trial) -> tuple[Control, int] | None:
     for port in [named] if named else moving:
         level, levels = search.active_level(port), trial.flags[port]
         # Only the likely polarity may lag. In the other, the wait for a done that is early would pass for a lag.
-        candidates = [(lag, level) for lag in range(_MOST_LAG)] + [(0, 1 - level)] * (port not in search.stated.active)
+        candidates = [(lag, level) for lag in range(_MOST_LAG)]
+        candidates += [] if port in search.stated.active else [(0, 1 - level)]
         for lag, active in candidates:
             at = _first(trial, Control(port, active), lag)
             stale = (levels[1:, 1 : 1 + lag] == active).all() and (levels[:, 1 + lag] != active).all()
@@ -98,8 +156,14 @@ async def _may_stream(prober: Prober, trial: Trial, done: Control) -> bool:
 async def _aborts(prober: Prober, trial: Trial, port: str) -> bool:
     """Whether inverting an input just after start keeps the result from ever coming, as a reset does."""
     one, two, _ = trial.distinct_operations
-    start, window = [trial.setting.pulsed or ""], trial.values.shape[1]
-    spans = [Span(one, 1, start), Span(one, window), Span(two, 1, start), Span(two, 1, [port]), Span(two, window)]
+    setting, window = trial.setting, trial.values.shape[1]
+    spans = [
+        *prober.begin(setting, one),
+        Span(one, window),
+        *prober.begin(setting, two),
+        Span(two, 1, [port]),
+        Span(two, window),
+    ]
     values = (await prober.play(trial.setting, spans)).read(trial.p)[-window:]
     return (
         "reset" not in prober.search.stated.controls and len(set(values[1:])) == 1 and trial.results[two] not in values

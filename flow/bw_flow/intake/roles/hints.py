@@ -3,13 +3,15 @@
 import re
 from dataclasses import dataclass, field
 
+from msgspec.structs import replace
+
 from bw_flow.design.interface import Signal, Slice, Tie, width_of
 from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError
 from bw_model.words import ones
 
 DATA_ROLES = ("a", "b", "p", "c", "a_signed", "b_signed")
-CONTROL_ROLES = ("clock", "reset", "enable", "in_valid", "out_valid", "start", "done")
+CONTROL_ROLES = ("clock", "reset", "enable", "in_valid", "out_valid", "load", "start", "done")
 OUTPUT_ROLES = ("p", "out_valid", "done")
 SIGNS = {
     "signed": (True, True),
@@ -40,6 +42,8 @@ class Stated:
     """None for a role that the user says is absent."""
     active: dict[str, int] = field(default_factory=dict)
     """The active level of a port, where it was stated."""
+    request: str | None = None
+    """How start is given, "held" or "pulsed", where that was stated."""
     ties: list[Tie] = field(default_factory=list)
     used: dict[str, int] = field(default_factory=dict)
     """The bits of each port that have a role."""
@@ -66,12 +70,14 @@ def resolve(design: Design, hints: Hints) -> Stated:
         if role in CONTROL_ROLES and text == "none":
             stated.controls[role] = None
             continue
-        level = re.search(r":(low|high)$", text) if role in CONTROL_ROLES else None
-        if role.endswith("_signed") and any(other.partition("=")[2] == text for other in hints.ports if other != hint):
-            raise BenchError(
-                f"one pin for both signs takes two runs, such as --tie {text}=1 and --tie {text}=0 --signs unsigned"
-            )
-        signal = stated.use(_signal(design, text[: level.start()] if level else text, role not in OUTPUT_ROLES))
+        if role == "start" and (request := re.search(r":(held|pulsed)\b", text)):
+            stated.request, text = request[1], text.replace(request[0], "")
+        level = re.search(r":(low|high)$", text) if role in CONTROL_ROLES or role.endswith("_signed") else None
+        signal = _signal(design, text[: level.start()] if level else text, role not in OUTPUT_ROLES)
+        if role.endswith("_signed") and level and level[1] == "low":
+            signal = (replace(signal[0], inverted=True), *signal[1:])
+        if not (role.endswith("_signed") and signal in (stated.data.get("a_signed"), stated.data.get("b_signed"))):
+            stated.use(signal)
         if role in CONTROL_ROLES:
             if len(signal) > 1 or design.port(signal[0].port).width > 1:
                 raise BenchError(f"{role} must be a port of one bit, which {text} is not")

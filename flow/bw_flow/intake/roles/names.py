@@ -1,27 +1,31 @@
-"""What a port's name suggests. Behaviour has the last word on polarity."""
+"""What a port's name suggests."""
 
 import re
 
 _INPUTS = {
     "clock": r"[a-z]?(clk|clock)\w*|ck",
     "reset": r"[ans]{0,2}(rst|reset|clr|clear)[nb]?|res",
-    "start": r"start|go|load|ld|begin|req|init|trig(ger)?|st",
+    "start": r"start|go|begin|req(uest)?|trig(ger)?|st",
+    "load": r"load|ld|init",
     "in_valid": r"[is]?t?(valid|vld)(in|i)?|in(valid|vld)|dv|vin|stb|nd",
     "enable": r"n?(en[ab]?|enable|ce[a-z]?|clken|stall|hold)",
 }
 _DONE = r"done|finish(ed)?|fin|complete(d)?|[om]?t?(valid|vld)(out|o)?|out(valid|vld)|dv|vout"
-_READY = r"t?ready|rdy|busy|idle|ack"
+_READY = r"(in|out|[ioms])?t?(ready|rdy)(in|out|[io])?|busy|idle|ack"
+_UNSIGNED = r"uns(igned|gn)?|usgn"
 
 
-def _words(name: str) -> list[str]:
+def words(name: str) -> list[str]:
     return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower())
 
 
 def _has(name: str, pattern: str) -> bool:
-    return any(re.fullmatch(pattern, word) for word in _words(name))
+    return any(re.fullmatch(pattern, word) for word in words(name))
 
 
 def input_role(name: str) -> str | None:
+    if says_signed(name) or (says_ready(name) and not _has(name, _INPUTS["reset"])):
+        return None
     if _has(name, _INPUTS["enable"]) and not _has(name, _INPUTS["reset"]):  # clk_en is no clock
         return "enable"
     return next((role for role, pattern in _INPUTS.items() if _has(name, pattern)), None)
@@ -37,9 +41,18 @@ def says_ready(name: str) -> bool:
     return _has(name, _READY)
 
 
+def says_product(name: str) -> bool:
+    return _has(name, r"p|prod(uct)?|res(ult)?|mult?") and not _has(name, "dbg|debug|raw|test")
+
+
 def says_signed(name: str) -> bool:
-    """An input that selects two's complement."""
-    return _has(name, "signed|sgn|tc|twos")
+    """An input that selects two's complement, or unsigned."""
+    return _has(name, rf"(is|[abxy])?signed[abxy]?|tc[abxy]?|twos|{_UNSIGNED}")
+
+
+def signed_level(name: str) -> int:
+    """The level at which such an input selects two's complement."""
+    return int(_has(name, _UNSIGNED) == _has(name, "n"))
 
 
 def active_level(name: str) -> int:
@@ -52,4 +65,4 @@ def working_level(name: str) -> int:
     role, active = input_role(name), active_level(name)
     if role in ("enable", "in_valid") or says_ready(name):
         return active
-    return 1 - active if role in ("reset", "start") else 0
+    return 1 - active if role in ("reset", "start", "load") else 0

@@ -1,4 +1,4 @@
-"""Stated a setting in which a pipeline works, find its latency and what each control does."""
+"""Given a setting in which a pipeline works, find its latency and what each control does."""
 
 from dataclasses import dataclass
 
@@ -23,12 +23,14 @@ class _Effect:
     """For one clock: after how many clocks each one-bit output leaves its level."""
 
 
-async def pipeline_timing(prober: Prober, trial: Trial) -> Timing:
+async def pipeline_timing(prober: Prober, trial: Trial, timing: Timing) -> None:
     search, levels = prober.search, trial.setting.levels
     # An output that never comes to rest tells nothing of the latency, and the run will fail whichever is used.
     resting = [clocks for clocks in trial.settling if clocks < trial.values.shape[1] - 8]
-    latency = max(resting, default=1) if search.hints.latency is None else search.hints.latency
-    timing = Timing(latency=latency)
+    latency = max([clocks for clocks in resting if resting.count(clocks) > 2] or resting or [1])  # not a rare glitch
+    timing.latency = latency if search.hints.latency is None else search.hints.latency
+    if latency != timing.latency and trial.recognisable and resting:
+        timing.notes.append({"kind": "latency", "found": latency, "stated": timing.latency})
 
     # Back-pressure, and an enable for each register, follow no one rule: such inputs are held, and reported as held.
     enables = [port for port in levels if search.role(port) == "enable"]
@@ -36,7 +38,7 @@ async def pipeline_timing(prober: Prober, trial: Trial) -> Timing:
         port
         for port in sorted(levels, key=lambda port: search.role(port) is None)
         if search.design.port(port).width == 1
-        and (search.role(port) or not names.says_ready(port))
+        and (search.role(port) or not (names.says_ready(port) or names.says_signed(port)))
         and not (port in enables and len(enables) > 1)
     ]
     effects = {port: await _effect(prober, trial, port, latency) for port in ports}
@@ -57,9 +59,10 @@ async def pipeline_timing(prober: Prober, trial: Trial) -> Timing:
                 timing.notes.append({"kind": "no_stall", "port": port})
         elif role is None and seen not in search.stated.controls:
             role = seen
+        if role == "reset" and effect.output == "follows" and not any(effect.dips.values()) and not flag:
+            timing.notes.append({"kind": "no_effect", "port": port})
         if role in ("reset", "enable", "in_valid"):
             timing.controls.setdefault(role, Control(port, levels[port] ^ (role == "reset")))
-    return timing
 
 
 async def _effect(prober: Prober, trial: Trial, port: str, latency: int) -> _Effect:

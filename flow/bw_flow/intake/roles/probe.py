@@ -1,144 +1,145 @@
-"""Runs inside the simulator: try the candidates and settings that are open, and keep the one that multiplies."""
+"""Runs inside the simulator: try the readings and settings that are open, and keep the one that multiplies."""
 
 from dataclasses import dataclass, field
-from itertools import product
 from typing import Any, Literal
 
 import cocotb
 
-from bw_flow.design.interface import Signal, width_of
+from bw_flow.design.interface import Signal, signal_name, width_of
+from bw_flow.errors import AmbiguousError, BenchError
 from bw_flow.intake.roles import names
-from bw_flow.intake.roles.handshake import handshake_timing
+from bw_flow.intake.roles.extras import further_inputs
+from bw_flow.intake.roles.handshake import allow_for_slowness, handshake_timing
 from bw_flow.intake.roles.pipeline import pipeline_timing
-from bw_flow.intake.roles.recorder import Recorder
-from bw_flow.intake.roles.search import Operands, Search
+from bw_flow.intake.roles.recorder import UNKNOWN, Recorder
+from bw_flow.intake.roles.search import Search
+from bw_flow.intake.roles.settings import best_setting, top
 from bw_flow.intake.roles.timing import Timing, clock_edge
-from bw_flow.intake.roles.trial import Prober, Score, Setting, Trial
+from bw_flow.intake.roles.trial import Prober, Setting, Trial
 from bw_flow.sim.mailbox import Mailbox, Progress
 
 
 @dataclass
 class Answer:
     setting: Setting
-    p: Signal
+    ports: dict[str, Signal]
     timing: Timing = field(default_factory=Timing)
     edge: Literal["rising", "falling"] = "rising"
-    rivals: list[tuple[Operands, Signal]] = field(default_factory=list)
-    """Other candidates that could be meant."""
 
 
 @cocotb.test()
-async def the_roles_are_found(top: Any) -> None:
+async def the_roles_are_found(dut: Any) -> None:
     mailbox = Mailbox.of_this_process()
     search: Search = mailbox.get("task")
-    recorder = Recorder(top, search.design)
+    recorder = Recorder(dut, search.design)
     with mailbox.reporting(lambda: Progress(recorder.steps)):
-        mailbox.put("answer", await _investigate(Prober(recorder, search)))
+        try:
+            mailbox.put("answer", await _investigate(Prober(recorder, search)))
+        except BenchError as error:
+            mailbox.put("answer", error)
 
 
 async def _investigate(prober: Prober) -> Answer:
     search = prober.search
-    trials = [trial for operands in search.candidates for trial in await _best_setting(prober, operands)]
-    best = _top(trials)
-    answer = Answer(best.setting, best.p, rivals=[(t.setting.operands, t.p) for t in trials if _is_rival(t, best)])
+    trials: list[Trial] = []
+    for operands in search.candidates:
+        if (
+            operands.is_cut
+            and trials
+            and (top(trials).modes or (top(trials).recognisable and not top(trials).setting.operands.is_cut))
+        ):
+            break
+        trials += await best_setting(prober, operands)
+    best = top(trials)
+    if rivals := [trial for trial in trials if _is_rival(search, trial, best)]:
+        dead = [signal_name(search.design, trial.p) for trial in rivals if not trial.alive]
+        reason = (
+            f"the output {dead[0]} does not follow the operands, though it could hold the product"
+            if dead
+            else "more than one reading of the ports fits"
+        )
+        raise AmbiguousError(f"{reason}. Choose one", [_flags(search, trial) for trial in (best, *rivals)])
+
+    answer = Answer(best.setting, {})
+    if best.setting.pulsed:
+        best = await allow_for_slowness(prober, best, answer.timing)
+    _require_certainty(search, best, trials)
     if best.setting.clock:
-        answer.timing = await (handshake_timing if best.setting.pulsed else pipeline_timing)(prober, best)
+        await (handshake_timing if best.setting.pulsed else pipeline_timing)(prober, best, answer.timing)
         answer.edge = await clock_edge(prober, best)
+    controls = {control.port for control in answer.timing.controls.values()}
+    held = [port for port in best.setting.levels if port not in controls and not search.role(port)]
+    answer.ports = await further_inputs(prober, best, held) | {"p": best.p}
     return answer
 
 
-def _is_rival(trial: Trial, best: Trial) -> bool:
-    """Other operands that multiply too, or another output that follows them: it may be the real one, and wrong."""
+def _is_rival(search: Search, trial: Trial, best: Trial) -> bool:
+    """Other operands that multiply too; or another output that may be the real one, and wrong."""
     operands = trial.setting.operands
     if width_of(trial.p) < width_of(best.p) or operands.is_reversed != best.setting.operands.is_reversed:
         return False
     if operands != best.setting.operands:
-        return trial.perfect
-    return trial.alive and {part.port for part in trial.p}.isdisjoint(part.port for part in best.p)
+        return trial.perfect and operands.signal != best.setting.operands.signal
+    if not {part.port for part in trial.p}.isdisjoint(part.port for part in best.p):
+        return False
+    return trial.alive or (best.alive and ((trial.values == UNKNOWN).all() or names.says_product(trial.p[0].port)))
 
 
-def _clocks(search: Search, ports: list[str]) -> list[str | None]:
-    """What to try as the clock, the likeliest first. None is no clock at all."""
-    if "clock" in search.stated.controls:
-        return [search.stated.controls["clock"]]
-    single = [port for port in ports if search.design.port(port).width == 1]
-    named: list[str | None] = [port for port in single if search.role(port) == "clock"]
-    if not search.design.clocked:
-        return [None, *named]
-    single.sort(key=lambda port: search.role(port) is not None)
-    return [*(named or single), None]
+def _guessed(search: Search, trial: Trial) -> list[str]:
+    """The inputs that are held, and whose names say nothing."""
+    return [
+        port
+        for port in trial.setting.levels
+        if not (search.role(port) or names.says_ready(port) or names.says_signed(port))
+    ]
 
 
-async def _best_setting(prober: Prober, operands: Operands) -> list[Trial]:
-    search = prober.search
-    ports = search.open_ports(operands.a + operands.b, True)
-    by_clock = []
-    for clock in _clocks(search, ports):
-        others = [port for port in ports if port != clock]
-        start = next((port for port in others if clock and search.role(port) == "start"), None)
-        by_clock.append(await _best_levels(prober, operands, clock, others, start))
-        if _top(by_clock[-1]).perfect:
-            break
-    # Once a clock has made the output follow the operands, it is the clock: pulsing it would only imitate one.
-    best = max(by_clock, key=_score)
-    for steady in [best] if _top(best).alive else by_clock:
-        setting = _top(steady).setting
-        if setting.clock and not setting.pulsed and "start" not in search.stated.controls:
-            trials = await _try_pulses(prober, steady, list(setting.levels))
-            best = trials if steady is best or _score(trials) > _score(best) else best
-    return best
+def _flags(search: Search, trial: Trial, ties: bool = False) -> list[str]:
+    """What states the trial's reading, as far as it is not stated yet."""
+    ports = trial.setting.operands.inputs | {"p": trial.p}
+    pairs = [
+        ("--port", f"{role}={signal_name(search.design, signal)}")
+        for role, signal in ports.items()
+        if role not in search.stated.data
+    ]
+    if ties:
+        pairs += [
+            ("--tie", f"{port}={trial.setting.levels[port]}")
+            for port in _guessed(search, trial)
+            if port != trial.setting.pulsed
+        ]
+    return [word for pair in pairs for word in pair]
 
 
-def _top(trials: list[Trial]) -> Trial:
-    return max(trials, key=lambda trial: (trial.score, trial.right))
-
-
-def _score(trials: list[Trial]) -> Score:
-    return _top(trials).score if trials else Score()
-
-
-async def _best_levels(
-    prober: Prober, operands: Operands, clock: str | None, ports: list[str], pulsed: str | None
-) -> list[Trial]:
-    """The levels at which the inputs must be held. A reset or valid may act on a one-bit output alone."""
-    search = prober.search
-
-    def awake(trials: list[Trial]) -> int:
-        flags = _top(trials).flags if clock else {}
-        return sum(
-            bool((levels[:, 1:] == (search.active_level(port) if names.says_done(port) else 1)).any(axis=1).all())
-            for port, levels in flags.items()
+def _require_certainty(search: Search, best: Trial, trials: list[Trial]) -> None:
+    """A design may be failed only if it is recognisably a multiplier, or if its ports leave no doubt."""
+    contract, guessed = best.contract, _guessed(search, best)
+    full = contract.a_width + contract.b_width
+    modes = [port for port in guessed if search.design.port(port).width <= 6 and not best.setting.clock]
+    if best.recognisable and modes and contract.p_width < full - 1 and not contract.modulo:
+        reason = (
+            f"with {modes[0]} = {best.setting.levels[modes[0]]} it gives only {contract.p_width} bits of the product"
         )
-
-    best: list[Trial] = []
-    # A pulsed input rests at its inactive level, where a held one would be active.
-    choices = [
-        search.levels(port)[:: -1 if port == pulsed and search.role(port) in ("in_valid", "enable") else 1]
-        for port in ports
+        flags = _flags(search, best, ties=True)
+        raise AmbiguousError(f"{reason}. If those are the low bits, and all that you want", [[*flags, "--modulo"]])
+    if best.recognisable:
+        return
+    stated = search.stated.data.keys() >= {"a", "b", "p"}
+    whole_ports = [
+        trial for trial in trials if not (trial.setting.operands.is_cut or trial.setting.operands.is_reversed)
     ]
-    for levels in product(*choices):
-        trials = await prober.trial(Setting(operands, clock, dict(zip(ports, levels, strict=True)), pulsed))
-        if not best or (_score(trials), awake(trials)) > (_score(best), awake(best)):
-            best = trials
-        if _top(best).perfect and (not clock or awake(best) == len(_top(best).flags)):
-            break
-    return best
-
-
-async def _try_pulses(prober: Prober, steady: list[Trial], ports: list[str]) -> list[Trial]:
-    """No input is named start, but one may be it. A pipeline, even a faulty one, must not be taken for a handshake."""
-    search, held = prober.search, _top(steady)
-    irregular = max(held.settling) - min(held.settling) > 2
-    throttles = any(names.says_ready(port) and len(set(levels.ravel())) > 1 for port, levels in held.flags.items())
-    iterative = irregular or throttles
-    if search.stated.controls.get("in_valid") or (held.score.multiplies and not iterative):
-        return steady
-    best: list[Trial] = []
-    candidates = [
-        port for port in ports if search.design.port(port).width == 1 and port not in search.stated.controls.values()
-    ]
-    for port in sorted(candidates, key=lambda port: (search.role(port) == "reset", search.role(port) != "in_valid")):
-        best = max(best, await _best_levels(prober, held.setting.operands, held.setting.clock, ports, port), key=_score)
-        if _top(best).perfect:
-            break
-    return best if _score(best) > held.score or (iterative and _score(best) == held.score) else steady
+    fits = (
+        contract.p_width in (full - 1, full) or not best.alive or (not best.setting.clock and contract.p_width > full)
+    )
+    named = names.says_product(best.p[0].port) and not best.setting.clock
+    if not guessed and (stated or (len(whole_ports) == 1 and best is whole_ports[0] and (fits or named))):
+        return
+    trials = [
+        t for t in trials if not t.setting.operands.is_cut or t.contract.p_width == width_of(t.setting.operands.signal)
+    ] or trials
+    likely = sorted(trials, key=lambda trial: (trial.setting.operands.is_cut, not trial.alive))
+    raise AmbiguousError(
+        f"{search.design.top} does not multiply under any reading of its ports that was tried. "
+        "To have it judged all the same, state the roles, as in",
+        [list(flags) for flags in dict.fromkeys(tuple(_flags(search, trial, ties=True)) for trial in likely)][:4],
+    )

@@ -9,7 +9,7 @@ from cocotb.clock import Clock
 from cocotb.simtime import convert, get_sim_time
 from cocotb.triggers import Timer
 
-from bw_flow.design.interface import Signal
+from bw_flow.design.interface import Signal, Slice
 from bw_flow.design.sources import Design
 from bw_flow.sim.handles import Handles
 from bw_model.words import Words
@@ -45,6 +45,7 @@ class Recorder:
     def __init__(self, top: Any, design: Design) -> None:
         self._handles, self.steps = Handles(top, design), 0
         self._quarter = int(convert(design.step_ns, "ns", to="step", round_mode="ceil"))
+        self._inputs: list[Signal] = [(Slice(port.name, 0, port.width),) for port in design.inputs]
         self._changes: dict[str, dict[int, str]] = {port.name: {} for port in design.outputs}
         for port in self._changes:
             cocotb.start_soon(self._watch(port))
@@ -63,6 +64,9 @@ class Recorder:
         if ticking:
             ticking.start(start_high=False)
         await Timer(quarter)
+        for signal in self._inputs:  # bits that no step gives are 0
+            if signal[0].port != clock:
+                self._handles.signal(signal).value = self._handles.driven[signal[0].port] = 0
         for values, clocks in steps:
             for signal, value in values.items():
                 self._handles.signal(signal).value = value

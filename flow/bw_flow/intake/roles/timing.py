@@ -8,7 +8,7 @@ import numpy as np
 from bw_flow.design.interface import Note, whole
 from bw_flow.intake.roles import names
 from bw_flow.intake.roles.search import Search
-from bw_flow.intake.roles.trial import Prober, Span, Trial
+from bw_flow.intake.roles.trial import Prober, Trial
 
 
 class Control(NamedTuple):
@@ -20,8 +20,8 @@ class Control(NamedTuple):
 class Timing:
     controls: dict[str, Control] = field(default_factory=dict)
     latency: int = 0
-    lag: int = 0
-    stays: int = 0
+    options: dict[str, int] = field(default_factory=dict)
+    """Further arguments of the protocol."""
     notes: list[Note] = field(default_factory=list)
 
 
@@ -41,9 +41,8 @@ async def clock_edge(prober: Prober, trial: Trial) -> Literal["rising", "falling
     """Move the clock by hand, and see on which edge the output changes."""
     setting = trial.setting
     first, second, _ = trial.distinct_operations
-    pulse = [setting.pulsed or ""]
-    rest = 3 * trial.values.shape[1]
-    spans = [Span(first, 1, pulse), Span(first, rest), Span(second, 1, pulse), Span(second, rest)]
+    rest = min(2 * max(trial.settling) + 8, 64)
+    spans = [*prober.run(setting, first, rest), *prober.run(setting, second, rest)]
     clock = whole(prober.search.design, setting.clock or "")
     # In each clock: new inputs, the rising edge, the falling edge.
     steps = [

@@ -1,21 +1,24 @@
 """One experiment on a design: hold a few operations in turn under one setting of its controls, and watch."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from bw_flow.design.interface import Signal, whole, width_of
+from bw_flow.intake.roles import names
+from bw_flow.intake.roles.likeness import RECOGNISABLE, likeness
 from bw_flow.intake.roles.recorder import UNKNOWN, Recorder, Recording, Step
 from bw_flow.intake.roles.search import Operands, Search
 from bw_model import Product
 from bw_model.draw import Draw
-from bw_model.words import Words, ones
+from bw_model.product import Mode
+from bw_model.words import Block, Words, ones
 
-OPERATIONS = 12
-_START_WINDOW = 1100
+OPERATIONS = 24
 _LIVELY = 4
 """This many different results show that a design reacts to its operands."""
 
@@ -28,6 +31,13 @@ class Setting:
     """Every other open input, as it is held."""
     pulsed: str | None = None
     """An input that leaves its level for the first clock of each operation."""
+    load: str | None = None
+    """One that does so for the clock before."""
+    held: bool = False
+    """`pulsed` stays active for the whole operation, after some idle clocks."""
+
+    def with_level(self, port: str, level: int) -> "Setting":
+        return replace(self, levels=self.levels | {port: level})
 
 
 @dataclass(frozen=True)
@@ -36,126 +46,91 @@ class Span:
 
     operation: int
     clocks: int
-    inverted: Sequence[str] = ()
+    inverted: Sequence[str | None] = ()
 
 
 class Score(NamedTuple):
     """Coarse on purpose. Between settings of a wrong design that both work, names decide, and not chance."""
 
     multiplies: int = -1
-    """2 if every product is right, 1 if in another sign mode, else 0."""
+    """3 if every product is right, 2 if in another sign mode, 1 if the results look like products, else 0."""
     results: int = 0
     """How many different values the output comes to rest at, up to a few."""
     values_seen: int = 0
     """How many it takes at any time, likewise."""
 
 
-class Prober:
-    def __init__(self, recorder: Recorder, search: Search) -> None:
-        self.recorder, self.search = recorder, search
-
-    def values(self, operands: Operands) -> list[Words]:
-        """Random and not zero, in every pair of signs. The last are all ones, which is slowest for most designs."""
-        draw = Draw([2], OPERATIONS, object)
-        sides = []
-        for side, width in enumerate(map(width_of, (operands.a, operands.b))):
-            signs = np.array([k >> side & 1 for k in range(OPERATIONS)], dtype=object)
-            words = draw.bits(width) & ones(width - 1) | signs << (width - 1)
-            words[words == 0] = int(width > 1)
-            words[-1] = ones(width)
-            sides.append(words)
-        return sides
-
-    def steps(self, setting: Setting, spans: list[Span]) -> list[Step]:
-        operands, stated, design = setting.operands, self.search.stated, self.search.design
-        fixed = {whole(design, port.name): 0 for port in design.inputs if port.name != setting.clock}
-        fixed |= {
-            signal: int(role != "c") for role, signal in stated.data.items() if role in ("c", "a_signed", "b_signed")
-        }
-        fixed |= {tie.signal: tie.value for tie in stated.ties}
-        a, b = self.values(operands)
-        return [
-            (
-                fixed
-                | {operands.a: a[span.operation], operands.b: b[span.operation]}
-                | {whole(design, port): level ^ (port in span.inverted) for port, level in setting.levels.items()},
-                span.clocks,
-            )
-            for span in spans
-            if span.clocks
-        ]
-
-    async def play(self, setting: Setting, spans: list[Span]) -> Recording:
-        return await self.recorder.play(self.steps(setting, spans), setting.clock)
-
-    async def trial(self, setting: Setting) -> list["Trial"]:
-        """One trial for each output that could be the product."""
-        operands, search = setting.operands, self.search
-        window = 1
-        spans = []
-        if setting.clock:
-            window = max(64, 2 * width_of(operands.a + operands.b) + 24, (search.hints.latency or 0) + 8)
-            if setting.pulsed and search.role(setting.pulsed) == "start":
-                window = max(window, _START_WINDOW)
-            # One of the controls may be a reset, so each is inverted for a while before the operations begin.
-            spans = [Span(0, 3, [port]) for port in setting.levels if port != setting.pulsed] + [Span(0, window)]
-        starts = []
-        for k in range(OPERATIONS):
-            starts.append(sum(span.clocks for span in spans))
-            # Windows grow, so that a design with a cycle of its own is met at every point of it.
-            spans += [Span(k, 1, [setting.pulsed or ""]), Span(k, window - 1 + k * bool(setting.clock))]
-        recording = await self.play(setting, spans)
-        windows = np.add.outer(starts, np.arange(window))
-        flags = {port: recording.read(whole(search.design, port))[windows] for port in search.open_ports((), False)}
-        return [self._judge(setting, p, recording.read(p)[windows], flags) for p in operands.products]
-
-    def _judge(self, setting: Setting, p: Signal, values: Words, flags: dict[str, Words]) -> "Trial":
-        operands = setting.operands
-        a, b = self.values(operands)
-        widths = width_of(operands.a), width_of(operands.b)
-        # A design with a start input may show its product for one clock only.
-        shown = values if setting.pulsed else values[:, -1:]
-        expected, hits = {}, {}
-        for mode in product((True, False), repeat=2):
-            contract = Product(*widths, a_signed=mode[0], b_signed=mode[1], p_width=width_of(p), modulo=True)
-            expected[mode] = contract.expected(contract.operations(a, b))["p"].astype(object)
-            hits[mode] = int((shown == expected[mode][:, None]).any(axis=1).sum())
-        best = max(hits, key=lambda mode: hits[mode])
-        flags = {port: levels for port, levels in flags.items() if all(part.port != port for part in p)}
-        results = expected[best] if hits[best] == OPERATIONS else values[:, -1]
-        return Trial(setting, p, values, results, hits[self.search.signs], hits[best], flags)
-
-
 @dataclass(frozen=True)
 class Trial:
     setting: Setting
     p: Signal
+    contract: Product
+    operations: Block
     values: Words
     """The output, by operation and by clock."""
-    results: Words
-    """What the design makes of each operation, right or wrong."""
-    right: int
-    right_in_some_mode: int
     flags: dict[str, Words] = field(default_factory=dict)
     """The one-bit outputs, like `values`."""
 
-    @property
-    def perfect(self) -> bool:
-        return self.right == OPERATIONS
+    @cached_property
+    def products(self) -> dict[Mode, Words]:
+        """What each sign mode would give on the output. The one that is asked for comes first."""
+        modes = dict.fromkeys([self.contract.sign_modes[0], *product((True, False), repeat=2)])
+        others = {(a, b): replace(self.contract, a_signed=a, b_signed=b, same_signs=False) for a, b in modes}
+        return {
+            mode: other.expected(self.operations)["p"].astype(object) & ones(other.p_width)
+            for mode, other in others.items()
+        }
+
+    @cached_property
+    def modes(self) -> list[Mode]:
+        """The sign modes in which every result is right. With a start, it may show for one clock only."""
+        shown = self.values if self.setting.pulsed else self.values[:, -1:]
+        return [mode for mode, right in self.products.items() if (shown == right[:, None]).any(axis=1).all()]
 
     @property
-    def score(self) -> Score:
-        if self.perfect:
-            return Score(2, _LIVELY, _LIVELY)
-        results, values_seen = (
-            min(len(set(v.ravel()) - {UNKNOWN}), _LIVELY) for v in (self.values[:, -1], self.values)
+    def perfect(self) -> bool:
+        return self.contract.sign_modes[0] in self.modes
+
+    @cached_property
+    def results(self) -> Words:
+        """What the design makes of each operation, right or wrong."""
+        return self.products[self.modes[0]] if self.modes else max(self._guesses(), key=self.likeness_of)
+
+    def _guesses(self) -> list[Words]:
+        """The values at which the output rests; and with a start, those that each flag marks first."""
+        marks = (
+            (levels[:, 1:] == names.active_level(port)).argmax(axis=1) + 1
+            for port, levels in self.flags.items()
+            if self.setting.pulsed
         )
-        return Score(int(self.right_in_some_mode == OPERATIONS), results, values_seen)
+        return [self.values[:, -1], *(self.values[np.arange(OPERATIONS), at] for at in marks)]
+
+    def likeness_of(self, results: Words) -> float:
+        if len(set(results)) < 2:
+            return 0
+        m, n = self.contract.a_width, self.contract.b_width
+        exact = (Product(m, n, a_signed=a, b_signed=b) for a, b in product((True, False), repeat=2))
+        products = (each.expected(each.operations(self.operations["a"], self.operations["b"]))["p"] for each in exact)
+        return max(likeness(results, each, width_of(self.p), m + n) for each in products)
+
+    @cached_property
+    def likeness(self) -> float:
+        return 1 if self.modes else self.likeness_of(self.results)
+
+    @property
+    def recognisable(self) -> bool:
+        return self.likeness >= RECOGNISABLE
+
+    @cached_property
+    def score(self) -> Score:
+        if self.recognisable:
+            return Score(3 if self.perfect else 2 if self.modes else 1, _LIVELY, _LIVELY)
+        return Score(0, *(min(len(set(v.ravel()) - {UNKNOWN}), _LIVELY) for v in (self.values[:, -1], self.values)))
 
     @property
     def alive(self) -> bool:
         """Whether the output follows the operands at all."""
-        return bool(self.score.multiplies) or self.score.results == _LIVELY
+        return self.score.results == _LIVELY
 
     @property
     def distinct_operations(self) -> list[int]:
@@ -170,3 +145,85 @@ class Trial:
         clocks = (moving * np.arange(1, moving.shape[1] + 1)).max(axis=1)
         changed = self.values[1:, -1] != self.values[:-1, -1]
         return [int(count) for count in clocks[1:][changed | (clocks[1:] > 0)]] or [0]
+
+
+class Prober:
+    def __init__(self, recorder: Recorder, search: Search) -> None:
+        self.recorder, self.search = recorder, search
+        self.start_window = 1100
+        """The clocks that an operation gets after an input that is named start."""
+        self.small = False
+        """Use operands below 32, for a design that takes a clock for each unit."""
+
+    def operations(self, operands: Operands) -> Block:
+        """Random and not zero, in every pair of signs. The last are all ones, which is slowest for most designs."""
+        draw, columns = Draw([2], OPERATIONS, object), {}
+        for side, (name, signal) in enumerate(operands.inputs.items()):
+            width = width_of(signal)
+            signs = np.array([k >> side & 1 for k in range(OPERATIONS)], dtype=object)
+            words = draw.bits(width) & ones(width - 1) | signs << (width - 1)
+            words[-1] = ones(width)
+            words &= ones(min(5, width - 1) if self.small else width)
+            words[words == 0] = int(width > 1)
+            columns[name] = words if name in ("a", "b") else int(name != "c")
+        return Block.of(columns, object)
+
+    def steps(self, setting: Setting, spans: list[Span]) -> list[Step]:
+        design, inputs = self.search.design, setting.operands.inputs
+        rows = self.operations(setting.operands).rows()
+        ties = {tie.signal: tie.value for tie in self.search.stated.ties}
+        return [
+            (
+                ties
+                | {signal: rows[span.operation][name] for name, signal in inputs.items()}
+                | {whole(design, port): level ^ (port in span.inverted) for port, level in setting.levels.items()},
+                span.clocks,
+            )
+            for span in spans
+            if span.clocks
+        ]
+
+    async def play(self, setting: Setting, spans: list[Span]) -> Recording:
+        return await self.recorder.play(self.steps(setting, spans), setting.clock)
+
+    def begin(self, setting: Setting, operation: int) -> list[Span]:
+        """The clocks that hand an operation over. The last is the one that starts it."""
+        before = [Span(operation, 64 if setting.held else 0), Span(operation, 1 if setting.load else 0, [setting.load])]
+        return [*before, Span(operation, 1, [setting.pulsed])]
+
+    def run(self, setting: Setting, operation: int, clocks: int) -> list[Span]:
+        """An operation, and some clocks after its start."""
+        return [*self.begin(setting, operation), Span(operation, clocks, [setting.pulsed] if setting.held else [])]
+
+    def wake(self, setting: Setting) -> list[Span]:
+        """One of the controls may be a reset, so each is inverted for a while."""
+        return [Span(0, 3, [port]) for port in setting.levels if port != setting.pulsed]
+
+    async def trial(self, setting: Setting) -> list[Trial]:
+        """One trial for each output that could be the product."""
+        operands, search = setting.operands, self.search
+        window, spans = 1, []
+        if setting.clock:
+            window = max(64, 2 * width_of(operands.signal) + 24, (search.hints.latency or 0) + 8)
+            if setting.pulsed and search.role(setting.pulsed) == "start":
+                window = max(window, self.start_window)
+            spans = [*self.wake(setting), Span(0, window)]
+        starts = []
+        for k in range(OPERATIONS):
+            # Windows grow, so that a design with a cycle of its own is met at every point of it.
+            spans += self.run(setting, k, window - 1 + k if setting.clock else 0)
+            starts.append(sum(span.clocks for span in spans[:-1]) - 1)
+        recording = await self.play(setting, spans)
+        windows = np.add.outer(starts, np.arange(window))
+        flags = {port: recording.read(whole(search.design, port))[windows] for port in search.open_ports((), False)}
+        trials = []
+        for p in operands.products:
+            contract = search.contract(operands.inputs | {"p": p})
+            operations = Block.of(self.operations(operands).columns, contract.dtype)
+            own = {port: levels for port, levels in flags.items() if all(part.port != port for part in p)}
+            trials.append(Trial(setting, p, contract, operations, recording.read(p)[windows], own))
+        return trials
+
+    async def again(self, trial: Trial, setting: Setting) -> Trial:
+        """The same output under another setting."""
+        return (await self.trial(replace(setting, operands=replace(setting.operands, products=(trial.p,)))))[0]

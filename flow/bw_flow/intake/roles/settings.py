@@ -1,0 +1,158 @@
+"""Find the clock, the start and the levels of the other inputs under which a reading of the ports multiplies best."""
+
+from dataclasses import replace
+from itertools import islice, product
+
+from bw_flow.intake.roles import names
+from bw_flow.intake.roles.search import Operands, Search
+from bw_flow.intake.roles.trial import Prober, Score, Setting, Span, Trial
+
+_MOST_SETTINGS = 256
+
+
+def top(trials: list[Trial]) -> Trial:
+    return max(trials, key=lambda trial: (trial.score, round(trial.likeness, 1) if trial.recognisable else 0))
+
+
+def _score(trials: list[Trial]) -> Score:
+    return top(trials).score if trials else Score()
+
+
+async def best_setting(prober: Prober, operands: Operands) -> list[Trial]:
+    search = prober.search
+    ports = search.open_ports(operands.signal, True)
+    by_clock = []
+    for clock in _clocks(search, ports):
+        others = [port for port in ports if port != clock]
+        start, load = (
+            next((p for p in others if clock and search.role(p) == role), None) for role in ("start", "load")
+        )
+        by_clock.append(await _best_request(prober, Setting(operands, clock, dict.fromkeys(others, 0), start, load)))
+        if top(by_clock[-1]).perfect:
+            break
+    # Once a clock has made the output follow the operands, it is the clock: pulsing it would only imitate one.
+    best = max(by_clock, key=_score)
+    for steady in [best] if top(best).alive else by_clock:
+        setting = top(steady).setting
+        if setting.clock and not setting.pulsed and "start" not in search.stated.controls:
+            trials = await _try_pulses(prober, steady)
+            best = trials if steady is best or _score(trials) > _score(best) else best
+    return best
+
+
+def _clocks(search: Search, ports: list[str]) -> list[str | None]:
+    """What to try as the clock, the likeliest first. None is no clock at all."""
+    if "clock" in search.stated.controls:
+        return [search.stated.controls["clock"]]
+    single = [port for port in ports if search.design.port(port).width == 1]
+    named: list[str | None] = [port for port in single if search.role(port) == "clock"]
+    if not search.design.clocked:
+        return [None, *named]
+    single.sort(key=lambda port: search.role(port) is not None)
+    return [*(named or single), None]
+
+
+async def _best_request(prober: Prober, setting: Setting) -> list[Trial]:
+    """A start is a pulse, unless it works better held, or as a pulse only against its name."""
+    search, start = prober.search, setting.pulsed
+    trials = await _best_levels(prober, replace(setting, held=search.stated.request == "held"))
+    if not start or search.stated.request:
+        return trials
+    inverted = top(trials).setting.levels[start] == search.active_level(start)
+    if top(trials).modes and not inverted:
+        return trials
+    held = await _best_levels(prober, replace(setting, held=True))
+    return held if _score(held) > _score(trials) or (inverted and _score(held) == _score(trials)) else trials
+
+
+async def _best_levels(prober: Prober, start: Setting) -> list[Trial]:
+    """The levels at which the inputs must be held. One goes against its name only if nothing else works."""
+    search = prober.search
+
+    def rank(trials: list[Trial]) -> tuple[Score, int, float]:
+        """A reset or a valid may act on a one-bit output alone."""
+        best = top(trials)
+        marks = (
+            (levels[:, 1:] == (search.active_level(port) if names.says_done(port) else 1)).any(axis=1).all()
+            for port, levels in best.flags.items()
+        )
+        return best.score, sum(marks) if start.clock else 0, round(best.likeness, 1) if best.recognisable else 0
+
+    # A pulsed input rests at its inactive level, where a held one would be active.
+    choices = {
+        port: search.levels(port)[:: -1 if port == start.pulsed and search.role(port) in ("in_valid", "enable") else 1]
+        for port in start.levels
+    }
+    if start.held and start.pulsed:
+        choices[start.pulsed] = choices[start.pulsed][:1]
+    named = [port for port in choices if search.role(port) or names.says_ready(port)]
+    free = [port for port in choices if port not in named]
+    best: list[Trial] = []
+    settings = product(_fewest_first(choices, named), _fewest_first(choices, free))
+    for named_levels, free_levels in islice(settings, _MOST_SETTINGS):
+        if best and top(best).recognisable and top(best).setting.levels | named_levels != top(best).setting.levels:
+            marked = all(
+                (levels == search.active_level(port)).any()
+                for port, levels in top(best).flags.items()
+                if names.says_done(port)
+            )
+            if marked and (top(best).modes or top(best).likeness > 0.95):
+                break
+        trials = await prober.trial(replace(start, levels=named_levels | free_levels))
+        best = trials if not best or rank(trials) > rank(best) else best
+        if top(best).perfect and (not start.clock or rank(best)[1] == len(top(best).flags)):
+            break
+    return best
+
+
+def _fewest_first(choices: dict[str, list[int]], ports: list[str]) -> list[dict[str, int]]:
+    """Levels for some ports, with those first that leave the fewest of them off their likeliest level."""
+    found = [{port: choices[port][0] for port in ports}]
+    for levels in found:
+        if len(found) < _MOST_SETTINGS:
+            moved = (
+                levels | {port: level} for port in ports if levels[port] == choices[port][0] for level in choices[port]
+            )
+            found += [other for other in moved if other not in found]
+    return found
+
+
+async def _try_pulses(prober: Prober, steady: list[Trial]) -> list[Trial]:
+    """No input is named start, but one may be it. A pipeline or an accumulator, even a faulty one, has none."""
+    search, held = prober.search, top(steady)
+    if search.stated.controls.get("in_valid") or (held.recognisable and not _works_in_rounds(held)):
+        return steady
+    best: list[Trial] = []
+    ports = [
+        port
+        for port in held.setting.levels
+        if search.design.port(port).width == 1
+        and port not in search.stated.controls.values()
+        and not (names.says_ready(port) or names.says_signed(port))
+    ]
+    for port in sorted(ports, key=lambda port: (search.role(port) == "reset", search.role(port) != "in_valid")):
+        trials = await _best_levels(
+            prober, Setting(held.setting.operands, held.setting.clock, held.setting.levels, port)
+        )
+        if await _waits_for_start(prober, top(trials)):
+            best = max(best, trials, key=_score)
+        if best and top(best).perfect:
+            break
+    better = _score(best) > held.score or (_works_in_rounds(held) and _score(best) == held.score)
+    return best if better else steady
+
+
+def _works_in_rounds(held: Trial) -> bool:
+    """Under constant inputs a pipeline's flags come to rest, and its results take equally long."""
+    busy = [port for port, levels in held.flags.items() if all(len(set(row[len(row) // 2 :])) > 1 for row in levels)]
+    return any(map(names.says_ready, busy)) or (bool(busy) and max(held.settling) - min(held.settling) > 2)
+
+
+async def _waits_for_start(prober: Prober, trial: Trial) -> bool:
+    """Whether new operands without a start leave the output alone, or at least bring no flag."""
+    one, two, three = trial.distinct_operations
+    window = trial.values.shape[1]
+    spans = [*prober.begin(trial.setting, one), Span(one, window), Span(two, window), Span(three, window)]
+    values = (await prober.play(trial.setting, spans)).read(trial.p)[-2 * window - 1 :]
+    takes_clocks = max(trial.settling) > 1 or prober.search.role(trial.setting.pulsed or "") != "reset"
+    return (len(set(values)) == 1 and takes_clocks) or any(len(set(levels[-1])) > 1 for levels in trial.flags.values())

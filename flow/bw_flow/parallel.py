@@ -1,0 +1,28 @@
+"""Work on several configurations at once."""
+
+import multiprocessing
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from bw_flow.process import END_WITH_PARENT
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def _become_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends us, and we then unwind and stop our tools
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+    if END_WITH_PARENT:
+        END_WITH_PARENT()
+
+
+def each(work: Callable[[T], R], items: Sequence[T], jobs: int) -> Iterator[R]:
+    """The results in order, each as soon as it is there."""
+    if min(jobs, len(items)) <= 1:
+        yield from map(work, items)
+        return
+    with multiprocessing.get_context("spawn").Pool(min(jobs, len(items)), _become_worker) as pool:
+        yield from pool.imap(work, items)
