@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -136,9 +137,12 @@ def test_ctrl_c_reports_and_stores_what_was_found(tmp_path):
 @pytest.mark.parametrize("flags", [[], ["--adder=PREFIX,INFERRED", "--jobs=2"]])
 def test_a_killed_proof_leaves_no_yosys(flags):
     run = psutil.Popen([BWMULT, "prove", "--width=128", *flags])
-    while not (tools := [child for child in run.children(recursive=True) if "script.ys" in child.cmdline()]):
+    tools = []
+    while not tools:
         assert run.poll() is None
         time.sleep(0.3)
+        with suppress(psutil.Error):
+            tools = [child for child in run.children(recursive=True) if "script.ys" in child.cmdline()]
     run.kill()
     assert [child for child in psutil.wait_procs(tools, timeout=3)[1] if child.status() != psutil.STATUS_ZOMBIE] == []
 

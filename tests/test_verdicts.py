@@ -67,7 +67,7 @@ KINDS = {
     "a wide wrong addend": (
         "input signed [69:0] a, b, input signed [1199:0] c, output [1199:0] p); "
         "assign p = (a * b + c) ^ {&a, 1100'b0};",
-        (1, "a = -1"),
+        (1, "Errors show in bits 70 to 1199"),
     ),
     "a wide mode pin": (
         f"input [4:0] op, {AB}, output [7:0] p); assign p = op == 19 ? a * b : a + b;",

@@ -55,7 +55,7 @@ def _with_replay(diagnosis: list[Finding], runner: Runner, settings: Settings) -
     shard = timing[0]["shard"]
     block = range(shard[0] - 1, shard[0])
     alone = block[0] == runner.blocks[0] or Evidence(runner.run(blocks=block)).failed
-    elsewhere = {"shard": list(settings.shard), "time_ns": None}
+    elsewhere = {"shard": list(settings.shard), "time_ns": None, "jobs": settings.jobs}
     timing = [finding if alone and finding["shard"] == shard else finding | elsewhere for finding in timing]
     return timing + [finding for finding in diagnosis if finding["kind"] != "timing"]
 

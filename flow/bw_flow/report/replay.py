@@ -26,7 +26,9 @@ def of_run(run: Result) -> str:
     timing = next((finding for finding in run.diagnosis if finding["kind"] == "timing"), {})
     part = next((part for part in run.parts if part.seed == timing.get("seed", run.seed)), run.parts[0])
     if timing:
-        return of_part(run, part, timing["shard"]) + (" --waves" if timing.get("time_ns") is not None else "")
+        # Where a fault outlives its block, it matters which blocks share a simulator.
+        more = f" --jobs {timing['jobs']}" if "jobs" in timing else " --waves" if "time_ns" in timing else ""
+        return of_part(run, part, timing["shard"]) + more
     if not run.failures:
         return of_part(run, part)
     failure = run.failures[0]
