@@ -9,9 +9,9 @@ READY  := .venv/.ready
 VALUES   := TOP:top WIDTH:width A_WIDTH:a-width B_WIDTH:b-width P_WIDTH:p-width ARCH:arch ADDER:adder STAGES:stages \
             VECTORS:vectors SEED:seed PAIR:pair SIM:sim JOBS:jobs SHARD:shard OUT:out TIME:time MAX_ERROR:max-error \
             MEMORY:memory TARGET:target LIBERTY:liberty PEERS:peers DRIVER:driver LOAD:load SEEDS:seeds \
-            SIGNS:signs LATENCY:latency
+            SIGNS:signs LATENCY:latency SHIFT:shift ROUND:round TERMS:terms MODEL:model
 SWITCHES := EXHAUSTIVE:exhaustive WAVES:waves JSON:json FULL:full SWEEP:sweep TIE_OFF:tie-off STRICT:strict \
-            MODULO:modulo HELD:held
+            MODULO:modulo HELD:held SATURATE:saturate ACCUMULATE:accumulate
 
 name   = $(firstword $(subst :, ,$1))
 flag   = --$(lastword $(subst :, ,$1))
@@ -65,10 +65,10 @@ prove: $(READY) ## prove our core in both architectures and adders, or the desig
 synth: $(READY) ## measure area and delay beside a * b
 	@$(BIN)/bwmult synth $(FLAGS)
 
-# The synthesis flows need tools that only root can install: see .ci/run.
-test: lint ## run the linters and the tests; FULL=1 adds those of the synthesis flows
+# The synthesis flows and VHDL need tools that only root can install: see .ci/run.
+test: lint ## run the linters and the tests; FULL=1 adds those of the synthesis flows and of VHDL
 	$(BIN)/pytest --numprocesses=auto --dist=worksteal --ignore=tests/test_rtl_lint.py \
-	    $(if $(call switch,FULL:full),,--ignore=tests/test_synth_flows.py)
+	    $(if $(call switch,FULL:full),,--ignore=tests/test_synth_flows.py --ignore=tests/test_vhdl.py)
 
 lint: $(READY) ## run ruff, mypy, import-linter and Verilator's lint
 	$(BIN)/ruff check .

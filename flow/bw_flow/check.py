@@ -10,15 +10,17 @@ from msgspec.structs import replace
 
 from bw_bench import Stimulus
 from bw_bench.scoreboard import FAILURES_KEPT
-from bw_flow.design.interface import Dut
+from bw_flow.design.interface import Dut, Note
 from bw_flow.diagnosis import diagnose, observed
 from bw_flow.diagnosis.evidence import Evidence
+from bw_flow.errors import BenchError
 from bw_flow.files import scratch
 from bw_flow.progress import stage
 from bw_flow.results.run import Errors, Failure, Finding, Part, Result, Setup
 from bw_flow.sim.build import Simulator, on_simulator
 from bw_flow.sim.core_tests import CoreTests
 from bw_flow.sim.runner import Runner, Settings
+from bw_model import Product
 
 
 def simulate(
@@ -79,11 +81,20 @@ def _run(dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings)
             if not simulation.interrupted:
                 diagnosis = diagnose(dut, run, lambda protocol, probes: Evidence(runner.rerun(protocol, probes)))
                 diagnosis, interrupted = _with_replay(diagnosis, runner, settings), False
-    remarks = [{"kind": kind} for kind, true in (("gave_up", run.gave_up), ("interrupted", interrupted)) if true]
+    remarks: list[Note] = [
+        {"kind": kind} for kind, true in (("gave_up", run.gave_up), ("interrupted", interrupted)) if true
+    ]
 
+    if (free := sum(tally.free for tally in run.tallies)) == run.vectors and not run.failed:
+        raise BenchError("the model takes any result for every operation of this run, so nothing was checked")
     pairs = []
     if stimulus.kind == "listed" and stimulus.fixed:
-        pairs = [",".join(str(row[name]) for name in "abc" if name in row) for row in stimulus.fixed.rows()]
+        names = [
+            name
+            for name in stimulus.contract.inputs
+            if not (isinstance(stimulus.contract, Product) and name.endswith("_signed"))
+        ]
+        pairs = [",".join(str(row[name]) for name in names) for row in stimulus.fixed.rows()]
     seconds = round(time.monotonic() - began, 2)
     part = Part(
         stimulus.kind,
@@ -96,6 +107,10 @@ def _run(dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings)
         simulator.name,
         [*dict.fromkeys(pairs)],
     )
+    if stimulus.contract.stateful and run.failures:  # a sum goes wrong in its block, and not in one operation
+        remarks.append(
+            {"kind": "block", "shard": [run.failures[0].block + 1, len(stimulus.numbers)], "seed": stimulus.seed}
+        )
     mismatches = sum(tally.mismatches for tally in run.tallies)
     failures = [Failure.of(mismatch, dut.interface.contract) for mismatch in run.failures[:FAILURES_KEPT]]
     if all(finding["kind"] != "timing" for finding in diagnosis):  # then what came before them is beside the point
@@ -110,7 +125,7 @@ def _run(dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings)
         latency=dut.interface.protocol.depth,
         failures=failures,
         diagnosis=diagnosis,
-        remarks=[*dut.interface.notes, *remarks],
+        remarks=[*dut.interface.notes, *remarks, *([{"kind": "free", "count": free}] if free else [])],
         errors=Errors.of(reduce(add, (tally.errors for tally in run.tallies)), mismatches, run.vectors),
         max_error=None if settings.max_error is None else str(settings.max_error),
         waves=waves,

@@ -28,7 +28,7 @@ TOOLS = {
     "yosys": Tool(oldest="0.69", fetched="0.69", version_flag="-V"),
 }
 
-SIMULATORS = {"icarus": "iverilog", "verilator": "verilator"}
+SIMULATORS = {"icarus": "iverilog", "verilator": "verilator", "ghdl": "ghdl"}
 
 # Verilator's package would bring a gigabyte of compiler. Models are built with the machine's own.
 _COMPILER = re.compile(r"gcc_impl|gxx_impl|binutils_impl|sysroot|kernel-headers|libsanitizer|.*-devel_|clang|llvm")
@@ -40,8 +40,12 @@ def cache() -> Path:
 
 def require(name: str) -> Path:
     """The program `name`, one of `TOOLS`. Its companions (vvp, yosys-abc) lie beside it."""
-    tool = TOOLS[name]
     found = shutil.which(name)
+    if name == "ghdl":  # conda-forge has none to fetch
+        if not found:
+            raise BenchError("VHDL needs GHDL, which is not on PATH. On Debian or Ubuntu: sudo apt install ghdl")
+        return Path(found).absolute()
+    tool = TOOLS[name]
     if found and _new_enough(Path(found), tool):
         return Path(found).absolute()
     prefix = cache() / f"{name}-{tool.fetched}"

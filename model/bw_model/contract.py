@@ -2,9 +2,10 @@
 
 import operator
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, is_dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,16 @@ from bw_model.words import Block, Words, dtype_for, ones
 
 Bins = dict[str, dict[str, int]]
 """Hits, by group and bin."""
+
+
+class Answers(NamedTuple):
+    """What a design may give for some operations."""
+
+    expected: Block
+    other: Block | None = None
+    """Where two results are right, the second."""
+    free: Block | None = None
+    """For each output, the operations in which anything will do."""
 
 
 class Contract(ABC):
@@ -22,6 +33,8 @@ class Contract(ABC):
 
     factors: ClassVar[tuple[str, ...]] = ()
     """The two inputs that are multiplied, if there is one such pair."""
+    stateful = False
+    """A result depends on the operations before it, back to the last reset."""
 
     @property
     @abstractmethod
@@ -39,7 +52,7 @@ class Contract(ABC):
 
     @abstractmethod
     def expected(self, block: Block) -> Block:
-        """The right outputs, each in its `compared_width`."""
+        """The right outputs, each in its `compared_width`. With state, the operations follow a reset."""
 
     @abstractmethod
     def corners(self) -> Block:
@@ -48,6 +61,21 @@ class Contract(ABC):
     @abstractmethod
     def random(self, key: list[int], count: int) -> Block:
         """Operations that depend on `key` alone."""
+
+    def model(self) -> Callable[[Block], Answers]:
+        """A function to call with one block after another. With state, it starts from a reset."""
+        return lambda block: Answers(self.expected(block))
+
+    @property
+    def quiet(self) -> dict[str, int]:
+        """Inputs that may act even without an operation, each with the value at which it does not."""
+        return {}
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """What tells this contract from any other, in plain values."""
+        fields: dict[str, Any] = asdict(self) if is_dataclass(self) else {}
+        return {"kind": type(self).__name__, **fields}
 
     def directed(self) -> Block:
         """The fixed part of a run. It begins with the corners."""
@@ -70,7 +98,7 @@ class Contract(ABC):
         """What a design gave on an output, in `compared_width` bits."""
         return words
 
-    def __call__(self, **inputs: int) -> Any:
+    def __call__(self, /, **inputs: int) -> Any:
         """The expected output; for a contract with several, a dict of them."""
         block = self.block([inputs])
         (result,) = self.numbers(self.expected(block), block).rows()

@@ -144,13 +144,24 @@ class Product(Contract):
             others["c"] = draw.mix(patterns.any_word(draw, self.inputs["c"]), cancelling & ones(self.inputs["c"]))
         return self.operations(a, b, **others)
 
+    @property
+    def ranges(self) -> list[tuple[int, int]]:
+        """The least and the greatest value of a and of b, in the first sign mode."""
+        return self._ranges(self.sign_modes[0])
+
+    @property
+    def reach(self) -> tuple[int, int]:
+        """The least and the greatest product, likewise."""
+        products = [a * b for a, b in product(*self.ranges)]
+        return min(products), max(products)
+
+    def _ranges(self, mode: Mode) -> list[tuple[int, int]]:
+        widths = zip((self.a_width, self.b_width), mode, strict=True)
+        return [(-(1 << (width - 1)), ones(width - 1)) if signed else (0, ones(width)) for width, signed in widths]
+
     def _extremes(self, mode: Mode) -> dict[str, list[tuple[int, int]]]:
         """The operands of the largest and the most negative product, unless that product is zero."""
-        ends = [
-            (-(1 << (width - 1)), ones(width - 1)) if signed else (0, ones(width))
-            for width, signed in zip((self.a_width, self.b_width), mode, strict=True)
-        ]
-        products = {(a, b): a * b for a, b in product(*ends)}
+        products = {(a, b): a * b for a, b in product(*self._ranges(mode))}
         values = {"largest": max(0, *products.values()), "most negative": min(0, *products.values())}
         return {name: [pair for pair in products if products[pair] == value] for name, value in values.items() if value}
 

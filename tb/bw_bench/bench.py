@@ -9,7 +9,7 @@ from bw_bench.coverage import Coverage
 from bw_bench.pins import HangError, Pins, StoppedError
 from bw_bench.protocols.base import Protocol
 from bw_bench.protocols.combinational import Combinational
-from bw_bench.scoreboard import UNMARKED, Operation, Scoreboard
+from bw_bench.scoreboard import Operation, Scoreboard
 from bw_bench.stimulus import Stimulus
 from bw_model import Contract
 from bw_model.words import Block
@@ -80,11 +80,13 @@ class Bench:
         return self.scoreboard.coverage
 
     async def reset(self) -> None:
+        if self._was_reset and self.contract.stateful and not self.protocol.reset:
+            return  # its state goes on, and so does the model's
         await self.pins.open()
-        with suppress(StoppedError):
-            await self.protocol.restart(self.pins)
-        await self.pins.close()
         self.scoreboard.reset()
+        with suppress(StoppedError):
+            await self.protocol.restart(self.pins, self.scoreboard)
+        await self.pins.close()
         self._was_reset = True
 
     async def apply(self, block: Block, number: int, seed: int) -> None:
@@ -106,8 +108,5 @@ class Bench:
             scoreboard.report(
                 f"{self.protocol.awaited} never comes: it was awaited for {self.protocol.patience:,} clocks"
             )
-            scoreboard.tally.gave_up = True
-            scoreboard.reset()
-            scoreboard.expect(dict(pins.operation))
-            scoreboard.observe(pins.result(), UNMARKED)
+            scoreboard.give_up(pins.operation, pins.result())
         scoreboard.flush()

@@ -167,7 +167,7 @@ def _class_of(words: Words, width: int) -> Words:
 
 def _bits(words: Words, width: int) -> Words:
     """One column a bit. Floats make the sums below matrix products, and are exact at the size of a block."""
-    size = -(-width // 8)
+    size = max(-(-width // 8), 1)
     rows = to_bytes(words & ones(width) if words.dtype == object else words, size)
     return np.unpackbits(rows.ravel(), bitorder="little").reshape(len(words), 8 * size).astype(np.float32)[:, :width]
 

@@ -58,7 +58,7 @@ class Pins:
 
         self.edge: Any = self._clock.signal.rising_edge if self._clock else Timer(2 * half)
         """Await it for the next time at which outputs are read."""
-        self.operation: Operation = Decoy.fromkeys(contract.inputs, 0)
+        self.operation: Operation = Decoy(dict.fromkeys(contract.inputs, 0))
         """What is on the inputs."""
         self.random = random.Random(0)
         """Seeded for each block, so that a run can be repeated."""
@@ -108,7 +108,12 @@ class Pins:
 
     def decoy(self) -> Decoy:
         """Random inputs, whose result is not judged."""
-        return Decoy({name: self.random.getrandbits(width) for name, width in self._contract.inputs.items()})
+        return Decoy(
+            {name: self.random.getrandbits(width) for name, width in self.widths.items()} | self._contract.quiet
+        )
+
+    def zeros(self) -> Decoy:
+        return Decoy(dict.fromkeys(self.widths, 0))
 
     @property
     def widths(self) -> dict[str, int]:

@@ -3,6 +3,7 @@
 import operator
 from collections import deque
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import cocotb
@@ -13,6 +14,7 @@ from cocotb.types import Logic, LogicArray
 from bw_bench.coverage import Coverage
 from bw_bench.tally import ErrorSums, Mismatch, Tally, Violation, at, fingerprint
 from bw_model import Contract
+from bw_model.contract import Answers
 from bw_model.words import Block, Flags, any_bits, ones
 
 FAILURES_KEPT = 8
@@ -46,7 +48,8 @@ class Scoreboard:
         self._coverage, self._max_error = Coverage(contract), max_error or 0
         self._owed: deque[Operation] = deque()
         self._waiting: list[tuple[Operation, Any, Seen]] = []
-        self._block = self._epoch = 0
+        self._block = self._epoch = self._decoys = 0
+        self._model = contract.model()
 
     def expect(self, operation: Operation) -> None:
         """The design has taken an operation, such as `{"a": -3, "b": 5}`."""
@@ -60,10 +63,23 @@ class Scoreboard:
             self._waiting.append((operation, _snapshot(result), (_now(), note)))
             if len(self._waiting) >= _BATCH:
                 self.flush()
+        elif self.contract.stateful:  # it is not judged, but the results after it depend on it
+            self._waiting.append((operation, None, (None, "")))
+            self._decoys += 1
 
     def reset(self) -> None:
-        """The design was reset, and owes nothing."""
+        """The design was reset, so it owes nothing, and a contract with state starts again."""
         self._owed.clear()
+        if self.contract.stateful:
+            self.flush()
+            self._model = self.contract.model()
+
+    def give_up(self, operation: Operation, result: Any) -> None:
+        """The design has stopped answering, with `operation` on its inputs and `result` on its outputs."""
+        first = next((owed for owed in self._owed if not isinstance(owed, Decoy)), operation)
+        self._owed = deque([dict(first)])
+        self.observe(result, UNMARKED)
+        self.tally.gave_up = True
 
     def report(self, rule: str) -> None:
         """The design broke a rule of its protocol."""
@@ -79,7 +95,7 @@ class Scoreboard:
             lines += [f"{tally.rejected:,} of {tally.vectors:,} results are wrong", *(f"  {f}" for f in tally.failures)]
         if owed := [operation for operation in self._owed if not isinstance(operation, Decoy)]:
             lines.append(f"{len(owed):,} result(s) still owed{at(self._nanoseconds(_now()))}, first for {owed[0]}")
-        if lines or not tally.vectors:
+        if lines or tally.vectors == tally.free:
             raise AssertionError("\n".join(lines) or "no result was compared")
 
     @property
@@ -90,7 +106,7 @@ class Scoreboard:
 
     @property
     def observed(self) -> int:
-        return self.tally.vectors + len(self._waiting)
+        return self.tally.vectors + len(self._waiting) - self._decoys
 
     @property
     def owed(self) -> int:
@@ -110,19 +126,30 @@ class Scoreboard:
         if not self._waiting:
             return
         operations, results, seen = zip(*self._waiting, strict=True)
-        self._waiting = []
+        block, judged = self.contract.block(operations), np.array([result is not None for result in results])
+        answers, self._waiting, self._decoys = self._model(block), [], 0
+        if not judged.any():
+            return
+        if not judged.all():
+            block, answers = block[judged], Answers(*(side and side[judged] for side in answers))  # type: ignore[arg-type]
+            results, seen = tuple(compress(results, judged)), tuple(compress(seen, judged))
         values, unknown = {}, {}
         for name, width in self.contract.outputs.items():
             column = [result[name] for result in results] if isinstance(results[0], dict) else results
             values[name], unknown[name] = _patterns(name, width, column)
         dtype = self.contract.dtype
-        self.compare(self.contract.block(operations), Block.of(values, dtype), Block.of(unknown, dtype), seen)
+        self._judge(block, answers, Block.of(values, dtype), Block.of(unknown, dtype), seen)
 
-    def compare(self, block: Block, values: Block, unknown: Block, seen: Sequence[Seen] = ()) -> None:
+    def compare(self, block: Block, values: Block, unknown: Block) -> None:
         """Judge many results at once. `unknown` has a one for each bit that is x or z."""
+        self._judge(block, self._model(block), values, unknown, ())
+
+    def _judge(self, block: Block, answers: Answers, values: Block, unknown: Block, seen: Sequence[Seen]) -> None:
         contract, tally = self.contract, self.tally
-        expected = contract.expected(block)
         got = Block({name: contract.extend(name, values[name]) for name in contract.outputs})
+        expected, unknown = _nearest(answers, got, unknown)
+        if answers.free:
+            tally.free += int(np.all(list(answers.free.columns.values()), axis=0).sum())
         unmarked = np.array([note == UNMARKED for _, note in seen]) if seen else np.zeros(len(block), bool)
         wrong, rejected, by_output = np.zeros(len(block), bool), unmarked.copy(), {}
         for name, width in contract.outputs.items():
@@ -142,7 +169,8 @@ class Scoreboard:
             if tally.wrong < _WRONG_KEPT:
                 tally.kept.append(faulty)
             tally.wrong += len(faulty)
-            tally.fingerprint += fingerprint(faulty)
+            main = next(iter(contract.outputs))
+            tally.fingerprint += fingerprint((block | Block({main: got[main]}))[got[main] != expected[main]])
         for k in np.flatnonzero(rejected)[: FAILURES_KEPT - len(tally.failures)].tolist():
             name = max(by_output, key=lambda name: by_output[name][k])
             pins = int(values[name][k]), int(unknown[name][k])
@@ -183,6 +211,18 @@ class Scoreboard:
 
     def _nanoseconds(self, step: int | None) -> float | None:
         return None if step is None else float(convert(step - self._epoch, "step", to="ns"))
+
+
+def _nearest(answers: Answers, got: Block, unknown: Block) -> tuple[Block, Block]:
+    """The right results that are most like those given, and the unknown bits that matter."""
+    expected, other, free = answers
+    if other:
+        chosen = np.all([other[name] == words for name, words in got.columns.items()], axis=0)
+        expected = Block({name: np.where(chosen, other[name], words) for name, words in expected.columns.items()})
+    if free:
+        expected = Block({name: np.where(free[name], got[name], words) for name, words in expected.columns.items()})
+        unknown = Block({name: words * ~free[name] for name, words in unknown.columns.items()})
+    return expected, unknown
 
 
 def _now() -> int | None:

@@ -48,6 +48,8 @@ class Stimulus:
     @classmethod
     def exhaustive(cls, contract: Contract, seed: int = 1) -> "Stimulus":
         """Every input, once."""
+        if contract.stateful:
+            raise ValueError("no run can be exhaustive where a result depends on the operations before it")
         return cls(contract, "exhaustive", 1 << contract.input_bits, seed)
 
     @classmethod
@@ -58,6 +60,8 @@ class Stimulus:
     @classmethod
     def within(cls, contract: Contract, count: int = DEFAULT_VECTORS, seed: int = 1) -> "Stimulus":
         """Every input if they fit in `count`; otherwise that many directed and random operations."""
+        if contract.stateful:
+            return cls.random(contract, count, seed)
         if 1 << contract.input_bits <= count <= MAX_VECTORS:
             return cls.exhaustive(contract, seed)
         return cls(contract, "random", count, seed, contract.directed())
@@ -72,6 +76,8 @@ class Stimulus:
     @property
     def block_size(self) -> int:
         """Small enough to share out. A long run has fewer blocks, since each has a cost."""
+        if self.contract.stateful:  # a sum lasts a block at most
+            return min(max(1 << (self.total // 16).bit_length() >> 1, min(self.total // 4, 2048), 32), MAX_BLOCK)
         blocks = 128 if self.total <= DEFAULT_VECTORS else 64
         return min(max(1 << (self.total // blocks).bit_length() >> 1, 32), MAX_BLOCK)
 

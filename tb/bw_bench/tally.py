@@ -60,6 +60,8 @@ class ErrorSums:
 @dataclass
 class Tally:
     vectors: int = 0
+    free: int = 0
+    """Those of them for which the model takes any result."""
     mismatches: int = 0
     rejected: int = 0
     """Mismatches that the tolerance does not excuse."""

@@ -10,6 +10,7 @@ from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.intake.roles.hints import CONTROL_ROLES, DATA_ROLES, SIGNS, Hints
 from bw_flow.process import NO_LIMIT, Limit
+from bw_model.fixed import ROUNDINGS
 
 if TYPE_CHECKING:
     from bw_flow.intake.user_design import UserDesign
@@ -37,10 +38,23 @@ design_options = together(
     click.option("--signs", type=click.Choice(list(SIGNS)), help="What your design is meant to be.  [default: signed]"),
     click.option("--latency", type=click.IntRange(0, 100_000), help="Clock edges from operands to product."),
     click.option("--modulo", is_flag=True, help="A narrow output need only hold the low bits."),
+    click.option(
+        "--shift", type=click.IntRange(0, 1024), metavar="N", help="Fixed point: the output is the product over 2^N."
+    ),
+    click.option(
+        "--round", type=click.Choice(ROUNDINGS, case_sensitive=False), help="How that is rounded.  [default: floor]"
+    ),
+    click.option("--saturate", is_flag=True, help="A result that does not fit saturates, and does not wrap."),
+    click.option(
+        "--terms", type=click.IntRange(1, 1024), metavar="K", help="A dot product of K terms, on packed operands."
+    ),
+    click.option("--accumulate", is_flag=True, help="The output is the sum of the products so far."),
+    click.option("--model", metavar="FILE.py:NAME", help="Your own Python model. This runs its code."),
     click.option("--held", is_flag=True, help="Never stream: your design needs its operands held."),
 )
+_HINTS = ("signs", "latency", "modulo", "held", "shift", "round", "saturate", "terms", "accumulate", "model")
 _USER_FLAGS = {"include": "-I", "define": "-D", "parameter": "-P"} | {
-    name: f"--{name}" for name in ("port", "tie", "signs", "latency", "modulo", "held")
+    name: f"--{name}" for name in ("port", "tie", *_HINTS)
 }
 
 
@@ -62,7 +76,8 @@ def user_design(flags: dict[str, Any]) -> "UserDesign":
             raise BenchError(
                 f"--{name.replace('_', '-')} is for our cores. Set your design's parameters with -P NAME=VALUE."
             )
-    hints = Hints(flags["port"], flags["tie"], flags["signs"], flags["latency"], flags["modulo"], flags["held"])
+    command = click.get_current_context().info_name
+    hints = Hints(flags["port"], flags["tie"], for_proof=command == "prove", **{name: flags[name] for name in _HINTS})
     paths = [f"./{path}" if str(path).startswith("-") else str(path) for path in flags["paths"]]
     arguments = [*paths, *(["--top", flags["top"]] if flags["top"] else []), *_given(flags | {"parameter": ()})]
     return UserDesign(
@@ -74,6 +89,7 @@ def user_design(flags: dict[str, Any]) -> "UserDesign":
         hints,
         flags.get("sim"),
         arguments,
+        "" if command == "sim" else f"`bwmult {command}`",
     )
 
 

@@ -8,7 +8,7 @@ from bw_bench.stimulus import DEFAULT_VECTORS, Stimulus
 from bw_flow.cli.options import together
 from bw_flow.errors import BenchError
 from bw_flow.intake.roles.hints import parse_number
-from bw_model import Product
+from bw_model import Contract, Product
 
 seed_option = click.option(
     "--seed",
@@ -28,7 +28,7 @@ stimulus_options = together(
 )
 
 
-def chosen_plan(contract: Product, flags: dict[str, Any]) -> Stimulus:
+def chosen_plan(contract: Contract, flags: dict[str, Any]) -> Stimulus:
     pairs = flags.get("pair")
     if bool(pairs) + flags["exhaustive"] + (flags["vectors"] is not None) > 1:
         raise BenchError("give only one of --pair, --vectors and --exhaustive")
@@ -40,10 +40,22 @@ def chosen_plan(contract: Product, flags: dict[str, Any]) -> Stimulus:
                 contract, DEFAULT_VECTORS if flags["vectors"] is None else flags["vectors"], flags["seed"]
             )
     except ValueError as error:
-        raise BenchError(f"{error}: use `bwmult prove`, or --vectors" if flags["exhaustive"] else str(error)) from None
+        raise BenchError(
+            f"{error}: use `bwmult prove`, or --vectors"
+            if flags["exhaustive"] and not contract.stateful
+            else str(error)
+        ) from None
+    if not isinstance(contract, Product):
+        return Stimulus.listed(contract, [_inputs(contract, pair) for pair in pairs], flags["seed"])
     modes = [{"c": 0, "a_signed": a_signed, "b_signed": b_signed} for a_signed, b_signed in contract.sign_modes]
     rows = [mode | _operands(contract, pair) for pair in pairs for mode in modes]
     return Stimulus.listed(contract, [{name: row[name] for name in contract.inputs} for row in rows], flags["seed"])
+
+
+def _inputs(contract: Contract, pair: str) -> dict[str, int]:
+    if len(texts := pair.split(",")) != len(contract.inputs):
+        raise BenchError(f"bad --pair {pair!r}: give {','.join(contract.inputs)}")
+    return {name: operand(text, width) for (name, width), text in zip(contract.inputs.items(), texts, strict=True)}
 
 
 def _operands(contract: Product, pair: str) -> dict[str, int]:

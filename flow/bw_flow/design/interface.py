@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from bw_bench import Protocol
 from bw_flow.design.sources import Design
-from bw_model import Product
+from bw_model import Contract
 
 Note = dict[str, Any]
 """Something that the user must know: a "kind", and the facts that `report.notes` needs for it."""
@@ -32,7 +32,7 @@ class Tie(Struct, frozen=True):
 
 
 class Interface(Struct, frozen=True):
-    contract: Product
+    contract: Contract
     protocol: Protocol
     ports: dict[str, Signal]
     """For each input and output of the contract."""
@@ -71,6 +71,8 @@ def signal_name(design: Design, signal: Signal) -> str:
         port = design.port(part.port)
         if part.width == port.width:
             return port.name
+        if port.elements and part.width == port.element_width and part.low % part.width == 0:
+            return f"{port.name}[{port.elements[0] + part.low // part.width}]"
         left, right = port.index(part.low + part.width - 1), port.index(part.low)
         return f"{port.name}[{left}:{right}]" if part.width > 1 else f"{port.name}[{left}]"
 

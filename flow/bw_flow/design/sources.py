@@ -25,6 +25,13 @@ class Port(Struct, frozen=True):
     is_input: bool
     left: int
     right: int
+    elements: tuple[int, int] | None = None
+    """The lowest and highest index of an unpacked array. It counts as one vector, the lowest in the low bits."""
+    descending: bool = False
+
+    @property
+    def element_width(self) -> int:
+        return self.width // (self.elements[1] - self.elements[0] + 1) if self.elements else self.width
 
     @property
     def width(self) -> int:
@@ -53,6 +60,9 @@ class Design(Struct, frozen=True):
     source_errors: str = ""
     """Errors by the letter of the standard. They are held against the design only if the simulator refuses it too."""
 
+    vhdl: str | None = None
+    """For VHDL, the standard as GHDL names it."""
+
     @property
     def inputs(self) -> list[Port]:
         return [port for port in self.ports if port.is_input]
@@ -63,6 +73,13 @@ class Design(Struct, frozen=True):
 
     def port(self, name: str) -> Port:
         return next(port for port in self.ports if port.name == name)
+
+    def find(self, name: str) -> Port | None:
+        """The port that a user means by `name`."""
+        return next(
+            (port for port in self.ports if port.name == name or (self.vhdl and port.name.lower() == name.lower())),
+            None,
+        )
 
     @property
     def digest(self) -> str:
@@ -81,7 +98,20 @@ class Design(Struct, frozen=True):
         Ports connect by position and other names are escaped, so no name of the user's becomes code.
         """
         overrides = ", ".join(f".\\{key} ({value})" for key, value in self.parameters.items())
-        return f"\\{self.top} {f'#({overrides}) ' if overrides else ''}{name} ({', '.join(connections)});"
+        lines, wired = [], []
+        for number, (port, connection) in enumerate(zip(self.ports, connections, strict=True)):
+            wired.append(f"{name}_array{number}" if port.elements else connection)
+            if port.elements:
+                (low, high), width = port.elements, port.element_width
+                lines.append(
+                    f"wire [{width - 1}:0] {wired[-1]} [{f'{high}:{low}' if port.descending else f'{low}:{high}'}];"
+                )
+                for index in range(low, high + 1):
+                    ends = f"{wired[-1]}[{index}]", f"{connection}[{(index - low) * width}+:{width}]"
+                    lines.append("assign {} = {};".format(*ends[:: 1 if port.is_input else -1]))
+        return "\n".join(
+            [*lines, f"\\{self.top} {f'#({overrides}) ' if overrides else ''}{name} ({', '.join(wired)});"]
+        )
 
     def wrapper(self, module: str, names: list[str], more: str = "") -> str:
         """A module of ours around the top, with its ports under `names`, and `more` Verilog beside it."""

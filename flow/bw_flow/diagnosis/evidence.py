@@ -37,9 +37,15 @@ class Evidence:
             found.setdefault(rule, Violation(seen.block, seen.time_ns)).count += seen.count
         return dict(sorted(found.items()))
 
-    def bits(self, kind: str, output: str = "p") -> int:
+    @cached_property
+    def output(self) -> str:
+        """The first output that went wrong."""
+        outputs = list(self.stimulus.contract.outputs)
+        return next((name for name in outputs if self.bits("wrong", name) | self.bits("unknown", name)), outputs[0])
+
+    def bits(self, kind: str, output: str | None = None) -> int:
         """The bits that were ever "wrong", "unknown", "high" or "low"."""
-        return reduce(or_, (tally.bits[output, kind] for tally in self.tallies))
+        return reduce(or_, (tally.bits[output or self.output, kind] for tally in self.tallies))
 
     @cached_property
     def kept(self) -> Block:
@@ -50,7 +56,8 @@ class Evidence:
 
     def predicted_by(self, model: Model) -> bool:
         """Whether `model` gives every output of the run, the right ones too."""
-        if (model(self.kept[:256]) != self.kept[:256]["p"]).any():
+        contract = self.stimulus.contract
+        if not contract.stateful and (model(self.kept[:256]) != self.kept[:256]["p"]).any():
             return False
         for numbers, tally in self._shares:
             left, count, total = tally.vectors, 0, 0
@@ -58,9 +65,11 @@ class Evidence:
                 if not left or count > tally.wrong:
                     break
                 block = self.stimulus.block(number)[:left]
-                got = model(block)
-                faulty = (block | Block({"p": got}))[got != self.stimulus.contract.expected(block)["p"]]
+                got, answers = model(block), contract.model()(block)
+                wrong = got != answers.expected["p"]
+                wrong &= got != answers.other["p"] if answers.other else True
+                faulty = (block | Block({"p": got}))[wrong]
                 left, count, total = left - len(block), count + len(faulty), total + fingerprint(faulty)
-            if (count, total) != (tally.wrong, tally.fingerprint):
+            if total != tally.fingerprint or count > tally.wrong:
                 return False
         return True

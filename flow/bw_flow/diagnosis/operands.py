@@ -7,6 +7,7 @@ from bw_flow.design.interface import Dut, signal_name
 from bw_flow.diagnosis.evidence import Evidence, Rerun
 from bw_flow.diagnosis.timing import held
 from bw_flow.results.run import Finding
+from bw_model import Product
 from bw_model.words import Block, Words, to_int
 
 _MOST_VALUES = 3
@@ -16,6 +17,8 @@ _LEAST_FAILURES = 8
 def operand_values(dut: Dut, runs: list[Evidence], rerun: Rerun) -> list[Finding]:
     """The fewest operand values, if there are few, of which every wrong operation has one."""
     contract = dut.interface.contract
+    if not isinstance(contract, Product):
+        return []
     block = Block.join(run.kept for run in runs)
     if len(block) < sum(run.wrong for run in runs):
         return []

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from bw_bench import Combinational, Pipeline, Protocol, StartDone, Stimulus
+from bw_bench import Combinational, Pipeline, Protocol, ReadyValid, StartDone, Stimulus
 from bw_bench.protocols.start_done import STALE_DONE
 from bw_bench.tally import Mismatch, Violation
 from bw_flow.design.interface import Dut
@@ -13,16 +13,16 @@ from bw_model.words import any_bits, ones, set_bits
 
 def held(protocol: Protocol) -> Protocol:
     """The same handshake, with all the time that a design could want."""
-    return replace(protocol, held=True) if isinstance(protocol, Pipeline | StartDone) else protocol
+    return replace(protocol, held=True) if isinstance(protocol, Pipeline | StartDone | ReadyValid) else protocol
 
 
-def _finding(run: Evidence, where: Mismatch | Violation, **facts: object) -> Finding:
+def finding(run: Evidence, where: Mismatch | Violation, **facts: object) -> Finding:
     shard = [where.block + 1, len(run.stimulus.numbers)]
     return {"kind": "timing", **facts, "seed": run.stimulus.seed, "shard": shard, "time_ns": where.time_ns}
 
 
 def violations(run: Evidence) -> list[Finding]:
-    return [_finding(run, seen, fault="rule", rule=rule, count=seen.count) for rule, seen in run.violations.items()]
+    return [finding(run, seen, fault="rule", rule=rule, count=seen.count) for rule, seen in run.violations.items()]
 
 
 def _sample(dut: Dut) -> Stimulus:
@@ -43,8 +43,8 @@ def misplaced_valid(dut: Dut, run: Evidence, rerun: Rerun, findings: list[Findin
             if not rerun(other, _sample(dut)).violations:
                 first = min(run.violations.values(), key=lambda seen: (seen.block, seen.time_ns))
                 rule, count = f"{protocol.out_valid} comes one clock {shift}", sum(f.get("count", 0) for f in findings)
-                others = [finding for finding in findings if finding["kind"] != "timing"]
-                return [_finding(run, first, fault="rule", rule=rule, count=count), *others]
+                others = [each for each in findings if each["kind"] != "timing"]
+                return [finding(run, first, fault="rule", rule=rule, count=count), *others]
     return findings
 
 
@@ -59,28 +59,36 @@ def history(dut: Dut, run: Evidence, probe: Evidence, rerun: Rerun) -> Finding |
         and first.note == STALE_DONE
         and not _alone(protocol, first.inputs, dut, rerun).failures
     ):
-        return _finding(run, first, fault="stale done", port=protocol.done)
+        return finding(run, first, fault="stale done", port=protocol.done)
     if not isinstance(protocol, Combinational) and not probe.failed and protocol != held(protocol):
-        bits = (run.bits("wrong") | run.bits("unknown")) & ones(contract.p_width)
-        if not rerun(protocol, _sample(dut)).failures:
+        bits = (run.bits("wrong") | run.bits("unknown")) & ones(contract.outputs[run.output])
+        streams = not rerun(protocol, _sample(dut)).failures
+        if isinstance(protocol, ReadyValid):
+            return finding(run, first, fault="back-pressure" if streams else "overlap", bits=set_bits(bits))
+        if streams:
             if isinstance(protocol, Pipeline) and (protocol.enable or protocol.in_valid):
-                return _finding(run, first, fault="disturbance", bits=set_bits(bits))
+                return finding(run, first, fault="disturbance", bits=set_bits(bits))
         elif isinstance(protocol, Pipeline):
             runs = ((shift, rerun(other, _sample(dut))) for shift, other in _shifted(protocol).items())
             shift = next(
-                (shift for shift, other in runs if not bits & (other.bits("wrong") | other.bits("unknown"))), None
+                (
+                    shift
+                    for shift, other in runs
+                    if not bits & (other.bits("wrong", run.output) | other.bits("unknown", run.output))
+                ),
+                None,
             )
-            return _finding(run, first, fault="streamed", bits=set_bits(bits), shift=shift)
+            return finding(run, first, fault="streamed", bits=set_bits(bits), shift=shift)
         else:
-            return _finding(run, first, fault="back to back", bits=set_bits(bits))
+            return finding(run, first, fault="back to back", bits=set_bits(bits))
     # Beside bits that are always x or z, only the known ones can tell.
     wrong = {name: int(run.kept[name][0]) for name in contract.inputs} if run.wrong else None
     if not _alone(protocol, first.inputs, dut, rerun).failures or (
         run.bits("unknown") and wrong and not _alone(protocol, wrong, dut, rerun).wrong
     ):
-        return _finding(run, first, fault="leftover", context=first.note, clocked=bool(protocol.clock))
+        return finding(run, first, fault="leftover", context=first.note, clocked=bool(protocol.clock))
     if isinstance(protocol, Pipeline) and (moved := _moved_bits(run, probe)):
-        return _finding(run, first, fault="skew", bits=set_bits(moved & ones(contract.p_width)))
+        return finding(run, first, fault="skew", bits=set_bits(moved & ones(contract.outputs[run.output])))
     return None
 
 
@@ -91,7 +99,8 @@ def _alone(protocol: Protocol, operation: dict[str, int], dut: Dut, rerun: Rerun
 def _moved_bits(run: Evidence, probe: Evidence) -> int:
     """The bits in which the first wrong results differ from those of the same operations when held."""
     contract, sample = run.stimulus.contract, run.kept[:32]
-    when_held = {tuple(row.values())[:-1]: row["p"] for row in probe.kept.rows()}
-    right = contract.expected(sample)["p"].tolist()
-    again = [when_held.get(tuple(row.values())[:-1], p) for row, p in zip(sample.rows(), right, strict=True)]
-    return any_bits(sample["p"].astype(object) ^ again) if probe.vectors == probe.stimulus.total and again else 0
+    inputs = len(contract.inputs)
+    when_held = {tuple(row.values())[:inputs]: row[run.output] for row in probe.kept.rows()}
+    right = contract.expected(sample)[run.output].tolist()
+    again = [when_held.get(tuple(row.values())[:inputs], p) for row, p in zip(sample.rows(), right, strict=True)]
+    return any_bits(sample[run.output].astype(object) ^ again) if probe.vectors == probe.stimulus.total and again else 0

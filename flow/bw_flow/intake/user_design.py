@@ -8,7 +8,9 @@ from msgspec.structs import replace
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.intake.reader.elaborate import literal
-from bw_flow.intake.reader.project import Project
+from bw_flow.intake.reader.paths import FileSet
+from bw_flow.intake.reader.project import VerilogProject
+from bw_flow.intake.reader.vhdl import VhdlProject
 from bw_flow.intake.roles.conclude import find_interface
 from bw_flow.intake.roles.hints import Hints
 from bw_flow.intake.sweep import sweep_settings
@@ -27,16 +29,25 @@ class UserDesign:
         hints: Hints | None = None,
         sim: str | None = None,
         arguments: Sequence[str] = (),
+        verilog_only: str = "",
     ) -> None:
-        """`arguments` is all of this as it is typed, but for the parameters."""
+        """`arguments` is all of this as it is typed, but for the parameters. `verilog_only` names a command that is."""
         self._parameters = {}
         for setting in parameters:
             name, _, value = setting.partition("=")
             if not (name and value):
                 raise BenchError(f"bad -P {setting!r}: write NAME=VALUE")
             self._parameters[name] = literal(name, value)
+        files = FileSet(include_folders=list(include_folders))
+        for path in paths:
+            files.add(path)
+        files.defines += defines
+        if (vhdl := files.take_vhdl()) and verilog_only:
+            raise BenchError(f"{verilog_only} takes Verilog only, and {vhdl[0]} is VHDL. `bwmult sim` can check it.")
+        if vhdl and (defines or include_folders):
+            raise BenchError("-D and -I are for Verilog. Set a generic with -P NAME=VALUE.")
         with stage("Reading the sources"):
-            self._project = Project(list(paths), top, list(include_folders), list(defines))
+            self._project = VhdlProject(vhdl, top) if vhdl else VerilogProject(files, top, ", ".join(map(str, paths)))
         self._hints, self._sim, self._arguments = hints or Hints(), sim, arguments
 
     def dut(self, parameters: dict[str, str] | None = None, limit: Limit = NO_LIMIT) -> Dut:
@@ -46,10 +57,14 @@ class UserDesign:
         interface = find_interface(elaborated, self._hints, self._sim, limit)
         interface = replace(interface, notes=(*self._project.notes, *interface.notes))
         settings = [f"{name}={value}" for name, value in parameters.items()]
-        label = " ".join([self._project.top, f"{interface.contract.a_width}x{interface.contract.b_width}", *settings])
+        facts = interface.contract.facts
+        size = f"{facts['a_width']}x{facts['b_width']}" if "a_width" in facts else f"against {facts['name']}"
+        label = " ".join([self._project.top, size, *settings])
         arguments = (*self._arguments, *(word for setting in settings for word in ("-P", setting)))
         return Dut(elaborated.design, interface, label, arguments)
 
     def sweep(self, dut: Dut) -> list[dict[str, str]]:
         """The other parameter settings that a sweep tries."""
+        if self._hints.model:
+            raise BenchError("--sweep cannot go with --model, which is written for one set of widths")
         return sweep_settings(self._project, self._parameters, dut.interface)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from bw_flow import yosys
 from bw_flow.design.interface import Dut, Signal, whole
@@ -38,7 +39,7 @@ class Circuit:
         """Some flip-flop has an asynchronous input. The reset is then held inactive, which must keep each one so."""
         self._bind_inputs()
 
-        product = self._nets(dut.interface.ports["p"])
+        product = [net for name in self.contract.outputs for net in self._nets(dut.interface.ports[name])]
         flags = self._control_nets(is_input=False)
         observed = product + [net for net, _ in flags.values()]
         done = set(values)
@@ -76,6 +77,14 @@ class Circuit:
                 nets[name] = found
         self._build(list(nets.values()), set(self._values))
         return {name: self._values[net] for name, net in nets.items() if net not in self._unknown}
+
+    def wires(self) -> list[list[int]]:
+        """The literals of every vector that cannot be x, whether an output reads all of it or not."""
+        vectors = [nets for nets in self._netlist.wires.values() if len(nets) > 1]
+        with suppress(NetlistError):  # an unread flip-flop on another clock
+            self._build([net for nets in vectors for net in nets], set(self._values))
+        known = (nets for nets in vectors if all(net in self._values and net not in self._unknown for net in nets))
+        return [[self._values[net] for net in nets] for nets in known]
 
     def _build(self, observed: list[int], done: set[int]) -> None:
         """Give values to `observed` and all behind it. The inputs of the flip-flops on the way join `observed`."""

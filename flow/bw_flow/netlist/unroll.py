@@ -1,6 +1,7 @@
 """A circuit over several clock edges, as combinational logic."""
 
 from collections.abc import Mapping, Sequence
+from itertools import islice
 
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.graph import FALSE, TRUE
@@ -13,8 +14,18 @@ ADVANCE: Held = {"enable": TRUE, "reset": FALSE}
 
 def product(circuit: Circuit, latency: int) -> list[int]:
     """p after `latency` enabled edges, the first of which takes `circuit.operands` as a valid operation."""
-    edges = [{**ADVANCE, "in_valid": TRUE}, *[ADVANCE] * latency][:latency]
-    return after(circuit, edges, circuit.p)
+    return after(circuit, _edges(latency), circuit.p)
+
+
+def wires(circuit: Circuit, edges: int) -> list[list[int]]:
+    """Each vector of the circuit after some of those edges."""
+    vectors = circuit.wires()
+    values = iter(after(circuit, _edges(edges), [literal for vector in vectors for literal in vector]))
+    return [list(islice(values, len(vector))) for vector in vectors]
+
+
+def _edges(count: int) -> list[Held]:
+    return [{**ADVANCE, "in_valid": TRUE}, *[ADVANCE] * count][:count]
 
 
 def after(circuit: Circuit, edges: Sequence[Held], outputs: list[int]) -> list[int]:

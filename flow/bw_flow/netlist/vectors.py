@@ -21,6 +21,7 @@ def waves_of(operands: Operands, block: Block) -> Waves:
             for bit, literal in enumerate(literals[low : low + 64]):
                 packed = np.packbits((part >> bit & 1).astype(np.uint8), bitorder="little")
                 waves[literal >> 1] = int.from_bytes(packed.tobytes(), "little")
+    waves.pop(0, None)  # an operand may hold constants
     return waves
 
 

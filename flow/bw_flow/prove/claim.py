@@ -4,6 +4,8 @@ import re
 
 from bw_bench import Pipeline
 from bw_flow.design.interface import Dut, Note, signal_name
+from bw_flow.prove.goal import Provable
+from bw_model import Dot, Fixed, Product
 
 _SIGNS = {True: "signed", False: "unsigned", None: "signed or unsigned"}
 
@@ -11,10 +13,12 @@ _SIGNS = {True: "signed", False: "unsigned", None: "signed or unsigned"}
 def claim_of(dut: Dut, asynchronous: bool = False) -> str:
     interface = dut.interface
     contract, latency, controls = interface.contract, interface.protocol.depth, interface.protocol.controls
-    value = ("a * b + c" if contract.addend else "a * b") + (f" modulo 2^{contract.p_width}" if contract.modulo else "")
+    if not isinstance(contract, Provable):
+        return "The outputs are those of the model."
+    value = _value(contract)
     inputs = f"every {contract.a_width}-bit a ({_SIGNS[contract.a_signed]}) and {contract.b_width}-bit b"
-    inputs += f" ({_SIGNS[contract.b_signed]})" + (" and every c" if contract.addend else "")
-    inputs += ", both with the same sign mode" if contract.same_signs else ""
+    inputs += f" ({_SIGNS[contract.b_signed]})" + (" and every c" if "c" in contract.inputs else "")
+    inputs += ", both with the same sign mode" if isinstance(contract, Product) and contract.same_signs else ""
     ties = ", ".join(f"{signal_name(dut.design, tie.signal)} = {tie.value}" for tie in interface.ties)
     inputs += f", with {ties}" if ties else ""
     if not latency:
@@ -34,6 +38,17 @@ def claim_of(dut: Dut, asynchronous: bool = False) -> str:
     if isinstance(interface.protocol, Pipeline) and interface.protocol.strict:
         parts.append("reset cancels all operations in flight and leaves the data alone")
     return "; ".join(parts) + "."
+
+
+def _value(contract: Provable) -> str:
+    if isinstance(contract, Fixed):
+        rounded = "within one unit" if contract.round == "faithful" else f"rounded {contract.round}"
+        fitted = f"{'saturated' if contract.saturate else 'wrapped'} to {contract.p_width} bits"
+        flag = " with its overflow flag," if contract.overflow else ""
+        return f"a * b / 2^{contract.shift}, {rounded} and {fitted},{flag}"
+    value = f"the sum of {contract.terms} terms a * b" if isinstance(contract, Dot) else "a * b"
+    value += " + c" if contract.addend else ""
+    return value + (f" modulo 2^{contract.p_width}" if contract.modulo or contract.addend else "")
 
 
 def notes_on(dut: Dut) -> list[Note]:

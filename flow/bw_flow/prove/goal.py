@@ -1,33 +1,80 @@
-"""What must hold of a graph: its outputs are a·b + c. Stated once as a polynomial, and once as gates."""
+"""What must hold of a graph: its outputs are the contract's. Stated as gates, and where it can be, as a polynomial."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from bw_flow.netlist import unroll
 from bw_flow.netlist.circuit import Circuit
-from bw_flow.netlist.graph import FALSE, Graph
+from bw_flow.netlist.graph import FALSE, TRUE, Graph
 from bw_flow.netlist.vectors import Operands
 from bw_flow.prove.algebra import Term
-from bw_model import Product
+from bw_model import Dot, Fixed, Product
+
+Provable = Product | Dot | Fixed
+
+
+class Number(NamedTuple):
+    bits: list[int]
+    """Literals, least significant first."""
+    signed: int
+    """A literal that is true where the top bit weighs negative."""
+
+    def widened(self, graph: Graph, width: int) -> list[int]:
+        return (self.bits + [graph.and_(self.signed, self.bits[-1])] * width)[:width]
+
+    @property
+    def terms(self) -> list[Term]:
+        """The bits as an unsigned number, less 2^width if it is signed and its top bit is set."""
+        return [
+            *((1 << k, (bit,)) for k, bit in enumerate(self.bits)),
+            (-1 << len(self.bits), (self.signed, self.bits[-1])),
+        ]
+
+
+def add(graph: Graph, x: list[int], y: list[int], carry: int = FALSE) -> list[int]:
+    total = []
+    for left, right in zip(x, y, strict=True):
+        half = graph.xor(left, right)
+        total.append(graph.xor(half, carry))
+        carry = graph.mux(half, right, carry)
+    return total
 
 
 @dataclass(frozen=True)
 class Goal:
     graph: Graph
-    contract: Product
+    contract: Provable
     operands: Operands
     p: list[int]
+    """The bits of p, and then of any further output."""
 
     @classmethod
     def of(cls, circuit: Circuit, latency: int) -> "Goal":
+        assert isinstance(circuit.contract, Provable)
         return cls(circuit.graph, circuit.contract, circuit.operands, unroll.product(circuit, latency))
+
+    @property
+    def pairs(self) -> list[tuple[Number, Number]]:
+        """The operands of each product."""
+        sides = []
+        for name, width in (("a", self.contract.a_width), ("b", self.contract.b_width)):
+            bits = self.operands[name]
+            sides.append([Number(bits[low : low + width], self._signed(name)) for low in range(0, len(bits), width)])
+        return list(zip(*sides, strict=True))
+
+    @property
+    def addend(self) -> Number:
+        return Number(self.operands.get("c", [FALSE]), self.graph.or_(self._signed("a"), self._signed("b")))
 
     @property
     def result(self) -> list[int]:
         """The bits that are compared, least significant first."""
         contract = self.contract
-        bits = self.p + [self.p[-1] if contract.p_signed else FALSE] * (contract.result_width - contract.p_width)
-        # With fixed signs the product fits in m + n bits. If the design only extends those, they are all there is.
-        full = contract.a_width + contract.b_width
+        if isinstance(contract, Fixed):
+            return self.p
+        bits = Number(self.p, int(contract.p_signed)).widened(self.graph, contract.result_width)
+        # With fixed signs the sum fits in `full` bits. If the design only extends those, they are all there is.
+        full = contract.a_width + contract.b_width + (len(self.pairs) - 1).bit_length()
         if len(bits) > full and set(contract.inputs) == {"a", "b"}:
             extension = bits[full - 1] if contract.p_signed else FALSE
             if set(bits[full:]) == {extension}:
@@ -35,39 +82,65 @@ class Goal:
         return bits
 
     def error(self, result: list[int]) -> list[Term]:
-        """result - a·b - c, which must be zero modulo 2^len(result)."""
+        """result - Σ a·b - c, which must be zero modulo 2^len(result). `Fixed` has no such form."""
+        assert not isinstance(self.contract, Fixed)
         terms: list[Term] = [(1 << k, (bit,)) for k, bit in enumerate(result)]
-        terms += [(-1 << k, (bit,)) for k, bit in enumerate(self._addend(len(result)))]
-        a, b = self._value("a"), self._value("b")
-        return terms + [(-u * v, x + y) for u, x in a for v, y in b]
+        terms += [(-weight, bits) for weight, bits in self.addend.terms]
+        return terms + [(-u * v, x + y) for a, b in self.pairs for u, x in a.terms for v, y in b.terms]
 
     def wrong(self) -> int:
-        """A literal that is true where the result differs from that of a shift-and-add multiplier."""
-        graph, result = self.graph, self.result
-        total = self._addend(len(result))
-        a = self.operands["a"] + [self._negative("a")] * len(result)
-        rows = [(bit, FALSE) for bit in self.operands["b"]] + [(self._negative("b"), 1)]
-        for shift, (bit, subtract) in enumerate(rows):
-            carry = subtract
-            for k in range(shift, len(result)):
-                term = graph.and_(a[k - shift], bit) ^ subtract
-                half = graph.xor(total[k], term)
-                total[k], carry = graph.xor(half, carry), graph.mux(half, term, carry)
-        return graph.differ(result, total)
+        """A literal that is true where the result differs from that of shift-and-add multipliers."""
+        graph, contract = self.graph, self.contract
+        width = contract.product.p_width + 1 if isinstance(contract, Fixed) else len(self.result)
+        total = self.addend.widened(graph, width)
+        for a, b in self.pairs:
+            row = a.widened(graph, width)
+            for shift, (bit, subtract) in enumerate(
+                [*((bit, FALSE) for bit in b.bits), (graph.and_(b.signed, b.bits[-1]), TRUE)]
+            ):
+                terms = [graph.and_(each, bit) ^ subtract for each in row[: max(width - shift, 0)]]
+                total[shift:] = add(graph, total[shift:], terms, subtract)
+        return self.differs(self.result, total)
 
-    def _addend(self, width: int) -> list[int]:
-        bits = self.operands.get("c", [FALSE])
-        sign = self.graph.and_(bits[-1], self.graph.or_(self._signed("a"), self._signed("b")))
-        return bits + [sign] * (width - len(bits))
+    def differs(self, result: list[int], total: list[int]) -> int:
+        """`total` is the exact sum: in the width of `result`, or for `Fixed` as a signed number."""
+        if not isinstance(contract := self.contract, Fixed):
+            return self.graph.differ(result, total)
+        ups = self._ways_to_round(contract, total)
+        wrong = TRUE
+        for up in ups:
+            wrong = self.graph.and_(wrong, self.graph.differ(result, self._fitted(contract, total, up)))
+        return wrong
+
+    def _ways_to_round(self, contract: Fixed, product: list[int]) -> list[int]:
+        """For each right answer, a literal that is true where it lies above the floor."""
+        graph, rest, negative = self.graph, product[: contract.shift], product[-1]
+        inexact, half, beyond = graph.any(rest), rest[-1] if rest else FALSE, graph.any(rest[:-1])
+        return {
+            "floor": [FALSE],
+            "to-zero": [graph.and_(negative, inexact)],
+            "half-up": [half],
+            "half-away": [graph.and_(half, graph.or_(beyond, negative ^ 1))],
+            "half-even": [graph.and_(half, graph.or_(beyond, product[contract.shift]))],
+            "faithful": [FALSE, inexact],
+        }[contract.round]
+
+    def _fitted(self, contract: Fixed, product: list[int], up: int) -> list[int]:
+        graph, width, signed = self.graph, contract.p_width, contract.p_signed
+        floor = Number(product[contract.shift :], TRUE).widened(graph, len(product) + width)
+        value = add(graph, floor, [FALSE] * len(floor), up)
+        negative = value[-1]
+        overflow = graph.any(graph.xor(bit, negative) for bit in value[width - signed :])
+        nearest = [negative ^ 1] * (width - signed) + ([negative] if signed else [])
+        p = (
+            [graph.mux(overflow, bit, end) for bit, end in zip(value, nearest, strict=False)]
+            if contract.saturate
+            else value[:width]
+        )
+        return [*p, overflow] if contract.overflow else p
 
     def _signed(self, name: str) -> int:
         fixed = getattr(self.contract, f"{name}_signed")
-        return self.operands[self.contract.sign_input(name)][0] if fixed is None else int(fixed)
-
-    def _negative(self, name: str) -> int:
-        return self.graph.and_(self._signed(name), self.operands[name][-1])
-
-    def _value(self, name: str) -> list[Term]:
-        """The bits as an unsigned number, less 2^width if the operand is signed and its top bit is set."""
-        bits = self.operands[name]
-        return [*((1 << k, (bit,)) for k, bit in enumerate(bits)), (-1 << len(bits), (self._signed(name), bits[-1]))]
+        if isinstance(self.contract, Product) and fixed is None:
+            return self.operands[self.contract.sign_input(name)][0]
+        return int(fixed)

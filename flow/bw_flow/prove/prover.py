@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from bw_bench import StartDone, Stimulus
+from bw_bench import Combinational, Pipeline, Stimulus
 from bw_flow import tools
 from bw_flow.check import simulate
 from bw_flow.design.interface import Dut
@@ -15,9 +15,10 @@ from bw_flow.netlist.rtlil import NetlistError
 from bw_flow.netlist.sat import Solver
 from bw_flow.netlist.vectors import operation_at
 from bw_flow.progress import stage
+from bw_flow.prove import inner_products
 from bw_flow.prove.claim import claim_of, notes_on
 from bw_flow.prove.control import control_faults
-from bw_flow.prove.goal import Goal
+from bw_flow.prove.goal import Goal, Provable
 from bw_flow.prove.hazards import first_hazard, open_case
 from bw_flow.prove.search import Search
 from bw_flow.results.proof import Proof
@@ -68,15 +69,30 @@ def prove(dut: Dut, seconds: float = DEFAULT_SECONDS, megabytes: float = DEFAULT
 
 def judge(dut: Dut, budget: Budget) -> Judgement:
     interface = dut.interface
-    if isinstance(interface.protocol, StartDone):
-        return Judgement("unsupported", "a design with start or done cannot be proven, only a pipeline or plain logic")
+    if not isinstance(interface.protocol, Combinational | Pipeline):
+        return Judgement(
+            "unsupported", "a design with start, done or ready cannot be proven, only a pipeline or plain logic"
+        )
+    if not isinstance(interface.contract, Provable):
+        return Judgement(
+            "unsupported",
+            "an accumulator or a --model cannot be proven, only a product, a fixed-point product or a dot product",
+        )
     search = None
     try:
         circuit = Circuit(dut, budget)
         if objection := _check_x_and_control(circuit, dut, budget):
             return objection
-        search = Search(Goal.of(circuit, interface.protocol.depth), budget)
-        method, operation = search.decide()
+        goal = Goal.of(circuit, interface.protocol.depth)
+        search = Search(goal, budget)
+
+        def rewrites(part: Goal) -> bool:
+            outcome = Search(part, budget).rewrite()
+            return outcome is not None and outcome.counterexample is None
+
+        method, operation = search.decide(
+            lambda: inner_products.holds(goal, circuit, interface.protocol.depth, rewrites, budget)
+        )
     except (NetlistError, CompileError) as error:
         return Judgement("unsupported", str(error))
     except (TimeLimitError, MemoryLimitError) as error:

@@ -1,7 +1,7 @@
 """Decide a goal. The cheap ways to find a wrong product come first, then the proof, then the dear ways."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from bw_flow.prove.adders import Adders, add_fast_carries, find_adders
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.last_adder import as_ripple, guess_rows
 from bw_flow.prove.schedule import schedule
+from bw_model import Fixed
 from bw_model.words import Block, ones
 
 _RANDOM_VECTORS = 2048
@@ -53,13 +54,15 @@ class Search:
         self._mask = ones(len(block))
         self._waves = self._simulate(waves_of(goal.operands, block), self._mask)
 
-    def decide(self) -> Outcome:
-        """It ends with an outcome, or with the budget's error."""
+    def decide(self, in_parts: Callable[[], bool] = lambda: False) -> Outcome:
+        """It ends with an outcome, or with the budget's error. `in_parts` is a further way to a proof."""
         if outcome := self.sample():
             return outcome
         self.stage = "rewriting"
         if outcome := self.rewrite():
             return outcome
+        if in_parts():
+            return Outcome("algebraic rewriting of the products, and SAT for the rest", None)
         self.stage = "looking for a wrong product, as rewriting had given up on this structure and simulation saw none"
         for effort in count():
             conflicts = 100 * 8**effort
@@ -73,6 +76,8 @@ class Search:
     def rewrite(self) -> Outcome | None:
         """With the plain adders; then with fast carries as well; then with the last adder replaced."""
         graph, budget, result = self._graph, self._budget, self._goal.result
+        if isinstance(self._goal.contract, Fixed):
+            return None
         functions = algebra.Functions(graph)
         adders = find_adders(graph, result, budget)
         if outcome := self._reduce(result, adders, functions):

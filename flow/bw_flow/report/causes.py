@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from bw_flow.report import wording
+from bw_flow.report import scaling, wording
 from bw_flow.results.run import Finding, Result
 from bw_model import Product
 from bw_model.matrix import Matrix
@@ -11,7 +11,9 @@ from bw_model.words import ones, set_bits
 
 
 def message(finding: Finding, run: Result) -> str:
-    contract, bits = run.setup.product, finding.get("bits", [])
+    facts, bits = run.setup.contract, finding.get("bits", [])
+    contract = run.setup.product or Product(1, 1)  # only the findings on a product use it
+    output = "output" if finding.get("output", "p") == "p" else finding["output"]
     match finding:
         case {"text": text}:
             return str(text)
@@ -19,7 +21,7 @@ def message(finding: Finding, run: Result) -> str:
             return _timing(finding, run.setup.protocol.get("period_ns", 10))
         case {"kind": "unknown_bits", "others_right": others_right}:
             return (
-                f"output {wording.are(bits)} x or z{', and the other bits are right' if others_right else ''}. "
+                f"{output} {wording.are(bits)} x or z{', and the other bits are right' if others_right else ''}. "
                 "A z is a net that nothing drives. An x comes from such a net, from two drivers, or from a register "
                 "that was never set."
             )
@@ -27,6 +29,22 @@ def message(finding: Finding, run: Result) -> str:
             return (
                 f"the product is cut to {width} bits inside the design, and then sign-extended. Keep all of its bits."
             )
+        case {"kind": "scaling"}:
+            return scaling.message(finding, facts)
+        case {"kind": "missing_term", "term": term}:
+            return f"term {term} is missing from the sum. Term 0 lies in the low bits of a and b."
+        case {"kind": "accumulation", "saturate": saturate}:
+            return (
+                "the sum saturates. If that is meant, pass --saturate."
+                if saturate
+                else "the sum wraps, and does not saturate."
+            )
+        case {"kind": "unexplained", "first": first}:
+            inputs = ", ".join(f"{name} = {value}" for name, value in first.items())
+            advice = " Check that the clear travels with its operands." if first.get("clear") == "1" else ""
+            return f"no known cause predicts all outputs. In an unbroken stream it first fails at {inputs}.{advice}"
+        case {"kind": "narrow_output"} if facts["kind"] == "Dot":
+            return "every sum that fits the output is right. Widen it, or pass --modulo for just the low bits."
         case {"kind": "narrow_output"}:
             return (
                 f"the output has {contract.p_width} bits, and every product that fits is right. The full product needs "
@@ -64,7 +82,8 @@ def message(finding: Finding, run: Result) -> str:
                     return f"{text} {x['value']} is the most negative value: {fix}."
             return text
         case {"kind": "unexplained", "common": common, "misread": misread}:
-            text = f"no known cause predicts all outputs. Errors show in {wording.bits(bits)}."
+            where = wording.bits(bits) + ("" if output == "output" else f" of {output}")
+            text = f"no known cause predicts all outputs. Errors show in {where}."
             if common:
                 text += f" Every failure has {wording.listing(common)}."
             if misread:
@@ -91,6 +110,16 @@ def _timing(finding: Finding, period_ns: float) -> str:
         text = (
             f"{finding['port']} is still active from the last operation, so it marks an old result. Clear it at start."
         )
+    elif fault == "back-pressure":
+        text = "it is right until a gap, a reset or back-pressure. "
+        text += "Look for a result that is lost or repeated, or a register that moves in a stall."
+    elif fault == "overlap":
+        text = f"it is right for one operation at a time, and wrong in {bits} when the next one follows. "
+        text += "It may read its inputs after it has taken them."
+    elif fault == "sum disturbed":
+        context = f" ({finding['context']})" if finding["context"] else ""
+        text = f"it is right until a stall, a bubble or a reset{context}. "
+        text += "Check that every register obeys the enable and the reset."
     elif fault == "skew":
         text = f"it differs between held and streamed operands, in {bits}. Check that all paths have as many registers."
     elif fault == "back to back":
@@ -113,7 +142,7 @@ def _timing(finding: Finding, period_ns: float) -> str:
 
 def _sign_pins(run: Result) -> list[tuple[str, str]]:
     found = run.setup.found or {}
-    return [(name, found[name]) for name in run.setup.product.inputs if name.endswith("_signed") and name in found]
+    return [(name, found[name]) for name in found if name.endswith("_signed")]
 
 
 def _sign_fix(contract: Product, a_signed: bool, b_signed: bool) -> str:

@@ -27,6 +27,8 @@ _SENTENCES = {
     "latency": "The design's latency is {found}, and --latency says {stated}.",
     "interrupted": "Interrupted: this is what was found so far.",
     "test_log": "The failing tests left: {files}",
+    "free": "For {count:,} operations the model takes any result.",
+    "block": "One wrong sum spoils those after it, so the first failure is the one that tells.",
     "gave_up": "The design stopped answering, which ended the run.",
 }
 

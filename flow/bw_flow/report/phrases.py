@@ -6,7 +6,7 @@ from bw_flow.report import notes, replay, wording
 from bw_flow.results.run import Failure, Result, Setup
 from bw_flow.results.summary import Summary
 
-_ROLES = ("reset", "enable", "in_valid", "out_valid", "load", "start", "done", "ready")
+_ROLES = ("reset", "enable", "in_valid", "in_ready", "out_valid", "out_ready", "load", "start", "done", "ready")
 
 
 def headline(summary: Summary) -> str:
@@ -43,7 +43,10 @@ def found(setup: Setup) -> list[str]:
                 f"{role} = {protocol[role]} (active {'low' if protocol[role] in protocol['active_low'] else 'high'})"
             )
         roles += ["start held until done"] if protocol.get("hold_start") else []
-        roles.append(f"latency {'up to ' if protocol.get('done') else ''}{protocol['latency']}")
+        if "latency" in protocol:
+            roles.append(f"latency {'up to ' if protocol.get('done') else ''}{protocol['latency']}")
+    if clear := setup.contract.get("clear"):
+        roles.append("a clear gives zero" if clear == "zero" else "a clear starts the sum at its product")
     return roles + [f"{port} = {value}" for port, value in setup.ties.items()]
 
 
@@ -73,6 +76,10 @@ def extent(run: Result) -> str:
 
 
 def outcome(run: Result) -> str:
+    return _outcome(run) if run.setup.contract["kind"] == "Product" else _outcome(run).replace("products", "results")
+
+
+def _outcome(run: Result) -> str:
     if run.verdict == "pass" and run.mismatches:
         return f"{run.vectors:,} products are within {run.max_error} of exact, and {run.mismatches:,} are inexact"
     if run.mismatches and all(finding["kind"] == "timing" for finding in run.diagnosis):
@@ -87,7 +94,8 @@ def outcome(run: Result) -> str:
 
 def error_figures(run: Result) -> str | None:
     errors = run.errors
-    if errors.worst == "0":
+    small = errors.mean_relative < 0.1 and all(finding["kind"] != "timing" for finding in run.diagnosis)
+    if errors.worst == "0" or not (run.max_error or small):
         return None
     return (
         f"rate {100 * errors.rate:.4g}%, mean absolute {errors.mean_absolute:.6g}, "
@@ -99,15 +107,16 @@ def error_figures(run: Result) -> str | None:
 def next_step(run: Result) -> str | None:
     """After a pass that left inputs untried, the command that covers them."""
     part = run.parts[0]
-    provable = run.setup.protocol["kind"] != "StartDone" and not run.mismatches
+    provable = run.setup.protocol["kind"] in ("Combinational", "Pipeline") and not run.mismatches
+    provable = provable and run.setup.contract["kind"] in ("Product", "Fixed", "Dot") and part.simulator != "ghdl"
     if run.verdict != "pass" or run.exhaustive or not provable or part.kind == "listed" or part.shards > 1:
         return None
-    return (
-        f"Not all 2^{run.setup.product.input_bits} inputs were tried. For a proof: {replay.prove(run.setup.arguments)}"
-    )
+    return f"Not all 2^{run.setup.input_bits} inputs were tried. For a proof: {replay.prove(run.setup.arguments)}"
 
 
 def operation(failure: Failure) -> str:
+    if failure.inputs.keys() - {"a", "b"} or (failure.inputs and failure.output != "p"):
+        return ", ".join(f"{name} = {value}" for name, value in failure.inputs.items()) + f": {failure.output}"
     text = f"{failure.a} x {failure.b}" + (f" + {failure.c}" if failure.c else "")
     return text + (f" ({failure.signs})" if failure.signs else "")
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from bw_flow.report.bit_matrix import faulty_cells
 from bw_flow.results.run import Result
+from bw_model import Product
 from bw_model.matrix import Matrix
 
 
@@ -39,9 +40,9 @@ def plane(run: Result) -> Picture:
     return _picture(len(counts), len(counts[0]), cells)
 
 
-def matrix(run: Result) -> Picture:
+def matrix(run: Result, contract: Product) -> Picture:
     """As it is drawn by hand: one row for each bit of b, and the least significant column on the right."""
-    terms, faults = Matrix.of(run.setup.product), faulty_cells(run.diagnosis)
+    terms, faults = Matrix.of(contract), faulty_cells(run.diagnosis)
     columns = terms.a_width + terms.b_width - 1
     cells = {}
     for i, j in terms.cells:
@@ -51,8 +52,7 @@ def matrix(run: Result) -> Picture:
     return _picture(columns, terms.b_width, cells)
 
 
-def operand_range(run: Result, side: int) -> tuple[str, str]:
-    contract = run.setup.product
+def operand_range(contract: Product, side: int) -> tuple[str, str]:
     width, signed = (contract.a_width, contract.b_width)[side], contract.sign_modes[0][side]
     bits = width - signed
     if bits > 16:

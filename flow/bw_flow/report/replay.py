@@ -9,7 +9,7 @@ from bw_flow.results.run import Part, Result
 
 
 def _sim(run: Result, part: Part, *words: str) -> str:
-    flags = [] if part.simulator == "icarus" else ["--sim", part.simulator]
+    flags = [] if part.simulator != "verilator" else ["--sim", part.simulator]
     flags += [] if run.max_error is None else ["--max-error", run.max_error]
     return shlex.join(["bwmult", "sim", *run.setup.arguments, *flags, *words])
 
@@ -31,8 +31,12 @@ def of_run(run: Result) -> str:
         return of_part(run, part, timing["shard"]) + more
     if not run.failures:
         return of_part(run, part)
+    if block := next((note for note in run.remarks if note["kind"] == "block"), None):
+        part = next(part for part in run.parts if part.seed == block["seed"])
+        return of_part(run, part, block["shard"]) + " --waves"
     failure = run.failures[0]
-    return _sim(run, part, "--pair=" + ",".join(filter(None, (failure.a, failure.b, failure.c))), "--waves")
+    values = failure.inputs.values() or filter(None, (failure.a, failure.b, failure.c))
+    return _sim(run, part, "--pair=" + ",".join(values), "--waves")
 
 
 def on_verilator(run: Result) -> str:

@@ -43,10 +43,10 @@ def run_text(run: Result) -> str:
     lines = _field("Found", ", ".join(phrases.found(run.setup))) + _failures(run.failures)
     for finding in run.diagnosis:
         lines += _field("Cause", causes.message(finding, run))
-    lines += [
-        " " * 8 + row
-        for row in bit_matrix.mark_faults(Matrix.of(run.setup.product), bit_matrix.faulty_cells(run.diagnosis))
-    ]
+    if product := run.setup.product:
+        lines += [
+            " " * 8 + row for row in bit_matrix.mark_faults(Matrix.of(product), bit_matrix.faulty_cells(run.diagnosis))
+        ]
     lines += _field("Error", phrases.error_figures(run))
     lines += _field("Tests", phrases.tests(run))
     for test in run.tests:

@@ -23,11 +23,28 @@ _HANDSHAKE = (
     "out_valid",
     "start",
     "done",
+    "in_ready",
+    "out_ready",
+    "load",
+    "hold_start",
     "active_low",
     "latency",
     "held",
 )
-_CAUSE = ("kind", "value", "terms", "lone", "a_signed", "b_signed", "values", "bits")
+_CAUSE = (
+    "kind",
+    "value",
+    "terms",
+    "lone",
+    "a_signed",
+    "b_signed",
+    "values",
+    "bits",
+    "shift",
+    "round",
+    "saturate",
+    "term",
+)
 """The keys that tell one cause from another, in every format."""
 
 

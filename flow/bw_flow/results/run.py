@@ -8,7 +8,7 @@ from msgspec import Struct, to_builtins
 from bw_bench.coverage import Counts
 from bw_bench.tally import ErrorSums, Mismatch
 from bw_flow.design.interface import Dut, Note, signal_name
-from bw_model import Product
+from bw_model import Contract, Product
 from bw_model.product import mode_name
 
 FORMAT = 2
@@ -20,30 +20,41 @@ Finding = dict[str, Any]
 class Failure(Struct, frozen=True, omit_defaults=True):
     """Numbers are decimal strings, so that no reader rounds them. `got` is a bit string if it holds x or z."""
 
-    a: str
-    b: str
     expected: str
     got: str
-    expected_bits: str = ""
-    got_bits: str = ""
+    a: str | None = None
+    b: str | None = None
     c: str | None = None
     signs: str | None = None
     """The sign mode, where it is chosen at run time."""
+    inputs: dict[str, str] = {}
+    """All of them, if the contract is not `Product`."""
+    output: str = "p"
+    expected_bits: str = ""
+    got_bits: str = ""
     note: str | None = None
 
     @classmethod
-    def of(cls, mismatch: Mismatch, contract: Product) -> "Failure":
-        inputs = mismatch.inputs
-        mode = (bool(inputs.get(contract.sign_input(name), getattr(contract, f"{name}_signed"))) for name in "ab")
+    def of(cls, mismatch: Mismatch, contract: Contract) -> "Failure":
+        inputs, signs = {name: str(value) for name, value in mismatch.inputs.items()}, None
+        if isinstance(contract, Product) and len(contract.sign_modes) > 1:
+            signs = mode_name(
+                *(
+                    bool(mismatch.inputs.get(contract.sign_input(name), getattr(contract, f"{name}_signed")))
+                    for name in "ab"
+                )
+            )
         return cls(
-            a=str(inputs["a"]),
-            b=str(inputs["b"]),
             expected=str(mismatch.expected),
             got=mismatch.got_bits if mismatch.got is None else str(mismatch.got),
+            a=inputs.get("a"),
+            b=inputs.get("b"),
+            c=inputs.get("c"),
+            signs=signs,
+            inputs={} if isinstance(contract, Product) else inputs,
+            output=mismatch.output,
             expected_bits=mismatch.expected_bits,
             got_bits=mismatch.got_bits,
-            c=str(inputs["c"]) if "c" in inputs else None,
-            signs=mode_name(*mode) if len(contract.sign_modes) > 1 else None,
             note=mismatch.note or None,
         )
 
@@ -103,10 +114,8 @@ class Setup(Struct, frozen=True):
     @classmethod
     def of(cls, dut: Dut) -> "Setup":
         design, interface = dut.design, dut.interface
-        contract, protocol = (
-            to_builtins({"kind": type(part).__name__, **asdict(part)})
-            for part in (interface.contract, interface.protocol)
-        )
+        contract = to_builtins(interface.contract.facts)
+        protocol = to_builtins({"kind": type(interface.protocol).__name__, **asdict(interface.protocol)})
         ports = {name: interface.ports[name] for name in interface.contract.inputs | interface.contract.outputs}
         wiring = {"ports": ports, "ties": [[tie.signal, str(tie.value)] for tie in interface.ties]}
         found = (
@@ -121,8 +130,17 @@ class Setup(Struct, frozen=True):
         return cls(list(dut.arguments), contract, protocol, to_builtins(wiring), found, ties, interface.edge)
 
     @property
-    def product(self) -> Product:
-        return Product(**{name: value for name, value in self.contract.items() if name != "kind"})
+    def product(self) -> Product | None:
+        """The contract if it is a product, or else the one product in it, if there is one."""
+        fields = {name: value for name, value in self.contract.items() if name != "kind"}
+        if self.contract["kind"] in ("Fixed", "Accumulator"):
+            return Product(**{name: fields[name] for name in ("a_width", "b_width", "a_signed", "b_signed")})
+        return Product(**fields) if self.contract["kind"] == "Product" else None
+
+    @property
+    def input_bits(self) -> int:
+        signals = (signal for name, signal in self.wiring["ports"].items() if name not in ("p", "overflow"))
+        return sum(part["width"] for signal in signals for part in signal)
 
 
 class Result(Struct, frozen=True, kw_only=True):

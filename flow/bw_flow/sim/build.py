@@ -51,7 +51,7 @@ _VERILATOR_CONFIG = "\n".join(
 @dataclass(frozen=True)
 class Simulator:
     name: str
-    """"icarus" or "verilator"."""
+    """"icarus", "verilator" or "ghdl"."""
     program: Path
 
     @classmethod
@@ -77,6 +77,10 @@ def on_simulator(design: Design, name: str | None, work: Callable[[Simulator], T
 
     If slang, which knows the whole language, finds no error, then Icarus's refusal is no fault of the design.
     """
+    if name and (name == "ghdl") != bool(design.vhdl):
+        raise BenchError(f"{name} cannot simulate {'VHDL' if design.vhdl else 'Verilog'}: leave out --sim")
+    if design.vhdl:
+        return work(Simulator.named("ghdl")), []
     try:
         return work(Simulator.named(name or "icarus")), []
     except CompileError as refusal:
@@ -103,11 +107,11 @@ def build(
     limit: Limit = NO_LIMIT,
 ) -> Build:
     """cocotb's top is a wrapper, which may hold the accelerator's `harness` too; or with `own_pins`, the design."""
-    from cocotb_test.simulator import Icarus, Verilator  # slow to load
+    from cocotb_test.simulator import Ghdl, Icarus, Verilator  # slow to load
 
     began = time.monotonic()
     sources = [str(folder / name) for name in design.stage(folder)]
-    if not own_pins:
+    if not (own_pins or design.vhdl):
         # Our file comes last, so that its time scale and net type cannot leak into the design.
         text = f"`timescale {design.delay_unit or '1ns'} / {design.delay_unit or '1ps'}\n`default_nettype wire\n"
         instance, modules = (harness[0], harness[1] + HARNESS.read_text()) if harness else ("", "")
@@ -122,7 +126,21 @@ def build(
         "timescale": "1ns/1ps",
     }
     with isolated(simulator):
-        if simulator.name == "icarus":
+        if design.vhdl:
+            generics = {name: value.strip('"') for name, value in design.parameters.items()}
+            flags = [f"--std={design.vhdl}", "-fsynopsys", "-frelaxed"]
+            arguments |= {
+                "toplevel": design.top,
+                "verilog_sources": [],
+                "vhdl_sources": sources,
+                "parameters": generics,
+            }
+            # IEEE's packages would warn of every U before the first inputs.
+            tool = Ghdl(
+                **arguments, toplevel_lang="vhdl", compile_args=flags, sim_args=["--ieee-asserts=disable"], waves=waves
+            )
+            dump = folder / f"{design.top}.ghw"
+        elif simulator.name == "icarus":
             # -n makes $stop end the run, where it would wait for a keyboard.
             tool = Icarus(**arguments, waves=waves, sim_args=["-n"])
             dump = folder / f"{arguments['toplevel']}.fst"
@@ -139,8 +157,9 @@ def build(
         plain = dict(os.environ)
     env = tool.env | {"COCOTB_REWRITE_ASSERTION_FILES": "", "COCOTB_ANSI_OUTPUT": "0", "OPENBLAS_NUM_THREADS": "1"}
 
-    if simulator.name == "icarus":
-        _compile(steps[0], folder, plain, design, limit)
+    if simulator.name != "verilator":
+        for step in steps:
+            _compile(step, folder, plain, design, limit)
     else:
         verilate, make = steps
         main = str(folder / "cocotb" / "share" / "lib" / "verilator" / "verilator.cpp")
@@ -223,5 +242,7 @@ def _compile(command: list[str], folder: Path, env: dict[str, str], design: Desi
         raise limit.ran_out("compiling", "icarus" if command[0] == "iverilog" else "verilator") from None
     if done.status or _MISWIRED.search(done.output):
         lines = done.output.strip().splitlines()
-        causes = [line for line in lines if re.search(r"error|sorry|bw_top", line, re.IGNORECASE)] or lines[-5:]
+        causes = [
+            line for line in lines if re.search(r"error|sorry|bw_top|\.vhd:\d+:\d+: ", line, re.IGNORECASE)
+        ] or lines[-5:]
         raise CompileError(design.locate("\n".join(causes[:8])) or f"{command[0]} crashed")

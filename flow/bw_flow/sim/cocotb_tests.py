@@ -10,9 +10,11 @@ import cocotb
 from bw_bench import Bench, Stimulus
 from bw_bench.bench import THOROUGH_BLOCKS
 from bw_flow.design.interface import Dut
+from bw_flow.errors import BenchError
 from bw_flow.sim.accelerator import Accelerator
 from bw_flow.sim.handles import Handles
 from bw_flow.sim.mailbox import Mailbox, Progress
+from bw_model.function import ModelError
 
 _BY_COROUTINES = 512
 """With the accelerator, the protocol still drives this many operations of each thorough block."""
@@ -35,6 +37,13 @@ class Share:
 @cocotb.test()
 async def results_match_the_model(top: Any) -> None:
     mailbox = Mailbox.of_this_process()
+    try:
+        await _run(top, mailbox)
+    except ModelError as error:
+        mailbox.put("answer", BenchError(str(error)))
+
+
+async def _run(top: Any, mailbox: Mailbox) -> None:
     share: Share = mailbox.get("task")
     interface, stimulus = share.dut.interface, share.stimulus
     handles = Handles(top, share.dut.design)

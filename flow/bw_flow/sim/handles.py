@@ -10,6 +10,8 @@ from bw_model.words import ones
 
 def wrapper_names(design: Design) -> list[str]:
     """The wrapper's ports are numbered, as simulators differ in the names that they let cocotb find."""
+    if design.vhdl:  # it gets no wrapper
+        return [port.name.lower() for port in design.ports]
     return [f"port{number}" for number in range(len(design.ports))]
 
 

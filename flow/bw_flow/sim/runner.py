@@ -23,7 +23,7 @@ from bw_flow.sim.cocotb_tests import Share
 _LANES = 32
 _LANES_FROM = 1 << 20
 _RERUN_SECONDS = 60
-_MOST_VECTORS = {"icarus": 32, "verilator": 38}
+_MOST_VECTORS = {"icarus": 32, "ghdl": 32, "verilator": 38}
 """Per shard, as a power of two: more than a day of one core on the fastest design."""
 
 
@@ -69,7 +69,7 @@ class Runner:
                 f"{self.planned:,} vectors would never end on {simulator.name}, whose limit is 2^{most} a shard: "
                 "use `bwmult prove`, or --sim verilator and --shard"
             )
-        watched = settings.waves or settings.code_coverage
+        watched = settings.waves or settings.code_coverage or dut.design.vhdl or stimulus.contract.stateful
         long = isinstance(dut.interface.protocol, Combinational) and self.planned > settings.accelerate_above
         # A time step costs Verilator more than a small multiplier does, so a very long run tests many copies in each.
         many = simulator.name == "verilator" and self.planned >= _LANES_FROM and stimulus.contract.input_bits <= 48

@@ -20,7 +20,7 @@ HANG_SECONDS = 10.0
 
 _START_SECONDS = 3
 _NO_TABLE = re.compile(r"\$readmem[hb]: Unable to open (.*) for reading|%Warning: (.*):0: \$readmem file not found")
-_COCOTB_LINE = re.compile(r"\s*(-\.--|[\d.]+)ns |\s{20}|\s*$")
+_COCOTB_LINE = re.compile(r"\s*(-\.--|[\d.]+)ns |\s{20}|\s*$|loading VPI|VPI module")
 
 
 def read_cases(results: Path) -> list[CaseResult]:
@@ -53,7 +53,9 @@ class _Worker:
             "COCOTB_TEST_MODULES": module,
             "COCOTB_RESULTS_FILE": str(self.mailbox.path("results")),
         }
-        command = [*build.command, f"+verilator+coverage+file+coverage_{number}.dat"]
+        command = build.command + (
+            [f"+verilator+coverage+file+coverage_{number}.dat"] if build.simulator == "verilator" else []
+        )
         self.process = stack.enter_context(Process(command, build.folder, env))
         self.progress, self._quiet = Progress(), 0.0
 
@@ -78,9 +80,12 @@ class _Worker:
             )
         cases, answer = read_cases(self.mailbox.path("results")), self.mailbox.get("answer")
         if len(cases) != 1:
-            raise self._error(f"cocotb ran {len(cases)} tests where it should run one")
+            raise self._error(f"the simulator stopped early: cocotb ran {len(cases)} tests where it should run one")
+        if isinstance(answer, BenchError):
+            raise answer
         if "SimFailure" in cases[0].message:
-            raise self._error("the design ended the simulation", "Look for $finish, $stop or $fatal")
+            causes = "a failed assertion, or a value out of range" if self._design.vhdl else "$finish, $stop or $fatal"
+            raise self._error("the design ended the simulation", f"Look for {causes}")
         if answer is None or not (cases[0].verdict == "pass" or cases[0].message.startswith("AssertionError")):
             raise self._error(f"the cocotb test did not reach its end: {cases[0].message}")
         if status:

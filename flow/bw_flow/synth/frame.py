@@ -79,5 +79,7 @@ class Frame:
         cone = graph.cone(p)
         given = dict.fromkeys(graph.inputs(cone), 0) | waves_of(circuit.operands, block)
         waves = graph.simulate(cone, given, mask)
-        expected = waves_of({"p": [2 * bit for bit in range(len(p))]}, self.core.contract.expected(block))
-        return reduce(or_, (wave_of(literal, waves, mask) ^ expected[bit] for bit, literal in enumerate(p))).bit_count()
+        expected = waves_of({"p": [2 * bit + 2 for bit in range(len(p))]}, self.core.contract.expected(block))
+        return reduce(
+            or_, (wave_of(literal, waves, mask) ^ expected[bit + 1] for bit, literal in enumerate(p))
+        ).bit_count()

@@ -7,7 +7,7 @@ from typing import ClassVar
 import cocotb
 
 from bw_bench.pins import Pins
-from bw_bench.scoreboard import Decoy, Operation, Scoreboard
+from bw_bench.scoreboard import Operation, Scoreboard
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,11 +70,11 @@ class Protocol:
         """What the driver waits for, to name in a hang."""
         return "the design's answer"
 
-    async def restart(self, pins: Pins) -> None:
+    async def restart(self, pins: Pins, scoreboard: Scoreboard) -> None:
         """Reset, then idle until nothing is in flight."""
-        for reset in (True, False):
+        for reset in (True, False) if self.reset else (False,):
             for _ in range(self.depth + 4):
-                await pins.tick(Decoy.fromkeys(pins.widths, 0), reset=reset, **self.idle)
+                await pins.tick(pins.zeros(), reset=reset, **self.idle)
 
     async def run(self, pins: Pins, operations: Sequence[Operation], scoreboard: Scoreboard) -> None:
         monitor = cocotb.start_soon(self.monitor(pins, scoreboard))

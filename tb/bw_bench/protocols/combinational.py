@@ -15,14 +15,14 @@ class Combinational(Protocol):
     clock: None = field(default=None, init=False)
     reset: None = field(default=None, init=False)
 
-    async def restart(self, pins: Pins) -> None:
+    async def restart(self, pins: Pins, scoreboard: Scoreboard) -> None:
         pass
 
     async def run(self, pins: Pins, operations: Sequence[Operation], scoreboard: Scoreboard) -> None:
         # Changing all inputs at once would hide a bit that is missing from a sensitivity list.
         bits = [(name, bit) for name, width in pins.widths.items() for bit in range(width)]
         pins.random.shuffle(bits)
-        last = 2 * (256 if pins.thorough else 16) if pins.disturbed else 0
+        last = 2 * (256 if pins.thorough else 16) if pins.disturbed and not scoreboard.contract.stateful else 0
         for count, operation in enumerate(operations):
             note = ""
             if count < last and count % 2:

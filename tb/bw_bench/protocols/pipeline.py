@@ -61,6 +61,12 @@ class Pipeline(Protocol):
         }
         return [name for name, exists in possible.items() if exists and not self.held]
 
+    async def restart(self, pins: Pins, scoreboard: Scoreboard) -> None:
+        await super().restart(pins, scoreboard)
+        for _ in range(0 if self.in_valid else 4):  # the idle clocks were operations too, and these have come out
+            scoreboard.expect(pins.zeros())
+            scoreboard.observe(None)
+
     async def driver(self, pins: Pins, operations: Sequence[Operation]) -> None:
         """Half of the operations go back to back, and half among bubbles, stalls and resets."""
         resets = [(long, stalled) for long in (False, True) for stalled in (False, True)]
@@ -76,8 +82,8 @@ class Pipeline(Protocol):
             if pins.disturbed and count >= len(operations) // 2:
                 await (self._reset(pins, operation, *resets.pop()) if resets else self._gap(pins))
             await pins.tick(operation, reset=False, enable=True, in_valid=True)
-        for _ in range(self.latency):
-            await pins.tick(pins.decoy(), **self.idle)
+        for _ in range(self.latency + 1):
+            await pins.tick(pins.decoy() if self.in_valid else pins.zeros(), **self.idle)
 
     async def _rest(self, pins: Pins) -> None:
         """A long bubble and a long stall, for what only a counter would show."""
@@ -105,7 +111,7 @@ class Pipeline(Protocol):
                 await pins.tick(reset=False, enable=True, in_valid=False)
 
     async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
-        stages: deque[Operation | _Empty] = deque([_Empty.BUBBLE if self.in_valid else Decoy()] * self.latency)
+        stages: deque[Operation | _Empty] = deque([_Empty.BUBBLE if self.in_valid else pins.zeros()] * self.latency)
         reset_clocks, was_taken, note = 0, False, ""
         promised = None  # what the outputs must show when the next result is due
         while True:
@@ -127,13 +133,14 @@ class Pipeline(Protocol):
             if not self.held:
                 _count(scoreboard, reset, enable, offered, stages, was_taken)
             if reset:
+                scoreboard.reset()
                 stages, note = deque([_Empty.FLUSHED] * self.latency), AFTER_RESET
             elif enable:
                 stages.append(offered)
-                if not isinstance(operation := stages.popleft(), _Empty | Decoy):
+                if not isinstance(operation := stages.popleft(), _Empty):
                     scoreboard.expect(operation)
                     scoreboard.observe(pins.result(), note if valid else UNMARKED)
-                    note = ""
+                    note = note if isinstance(operation, Decoy) else ""
             reset_clocks = reset_clocks + 1 if reset else 0
             was_taken = enable and not reset and offered is not _Empty.BUBBLE
 

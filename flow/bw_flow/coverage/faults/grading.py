@@ -5,17 +5,19 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from bw_bench import StartDone
+from bw_bench import Combinational, Pipeline
 from bw_flow.coverage.faults.stuck import Fault, FaultSimulator
 from bw_flow.coverage.faults.survivors import exposing_vector, sign_fact
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError, TimeLimitError
+from bw_flow.netlist import unroll
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.graph import TRUE
 from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.netlist.vectors import operation_at, waves_of
 from bw_flow.prove.goal import Goal
+from bw_model import Product
 from bw_model.words import Block, ones
 
 MAX_GATES = 40_000
@@ -47,8 +49,8 @@ def measure(dut: Dut, blocks: Iterable[Block], sat_seconds: float = SAT_SECONDS)
 
     Survivors that SAT has not reached after `sat_seconds` count as missed.
     """
-    circuit, goal = _datapath(dut)
-    simulator = FaultSimulator(goal.graph, goal.p)
+    circuit, outputs = _datapath(dut)
+    simulator = FaultSimulator(circuit.graph, outputs)
     if len(simulator.cone) > MAX_GATES:
         raise BenchError(f"fault coverage takes up to {MAX_GATES:,} gates, and {dut.label} has {len(simulator.cone):,}")
     faults = survivors = simulator.faults()
@@ -56,16 +58,16 @@ def measure(dut: Dut, blocks: Iterable[Block], sat_seconds: float = SAT_SECONDS)
         exposed = simulator.expose(survivors, waves_of(circuit.operands, batch), ones(len(batch)))
         if not (survivors := [fault for fault, hits in exposed if not hits]):
             break
-    vectors = _judge(simulator, goal, survivors, Budget(sat_seconds))
+    vectors = _judge(simulator, circuit, outputs, survivors, Budget(sat_seconds))
     names = circuit.names() if vectors else {}
     missed = [Missed(_site(fault, simulator, names), vector) for fault, vector in sorted(vectors.items())]
     return FaultCoverage(len(faults), len(faults) - len(survivors), len(survivors) - len(missed), missed)
 
 
-def _datapath(dut: Dut) -> tuple[Circuit, Goal]:
+def _datapath(dut: Dut) -> tuple[Circuit, list[int]]:
     refusal = f"cannot measure the fault coverage of {dut.label}"
-    if isinstance(dut.interface.protocol, StartDone):
-        raise BenchError(f"{refusal}: it has start or done, and only a pipeline or plain logic can be measured")
+    if dut.interface.contract.stateful or not isinstance(dut.interface.protocol, Combinational | Pipeline):
+        raise BenchError(f"{refusal}: it has state, start or ready, and only a pipeline or plain logic can be measured")
     budget = Budget(_NETLIST_SECONDS)
     try:
         circuit = Circuit(dut, budget)
@@ -74,11 +76,11 @@ def _datapath(dut: Dut) -> tuple[Circuit, Goal]:
                 raise BenchError(f"an output can be x because of {' or '.join(sorted(circuit.causes))}")
     except BenchError as error:
         raise BenchError(f"{refusal}: {error}") from None
-    goal = Goal.of(circuit, dut.interface.protocol.depth)
+    outputs = unroll.product(circuit, dut.interface.protocol.depth)
     operands = {literal >> 1 for literals in circuit.operands.values() for literal in literals}
-    if not operands.issuperset(circuit.graph.inputs(circuit.graph.cone(goal.p))):
+    if not operands.issuperset(circuit.graph.inputs(circuit.graph.cone(outputs))):
         raise BenchError(f"{refusal}: its product depends on more than one operation's inputs")
-    return circuit, goal
+    return circuit, outputs
 
 
 def _batches(blocks: Iterable[Block]) -> Iterator[Block]:
@@ -97,14 +99,17 @@ def _batches(blocks: Iterable[Block]) -> Iterator[Block]:
         yield Block.join(waiting)
 
 
-def _judge(simulator: FaultSimulator, goal: Goal, survivors: list[Fault], budget: Budget) -> dict[Fault, str | None]:
+def _judge(
+    simulator: FaultSimulator, circuit: Circuit, outputs: list[int], survivors: list[Fault], budget: Budget
+) -> dict[Fault, str | None]:
     """The faults that are not proven undetectable, each with a vector that exposes it if one was found."""
     vectors: dict[Fault, str | None] = {}
     inputs = simulator.graph.inputs(simulator.cone)
     waiting = deque(survivors)
     fact = TRUE
     with suppress(TimeLimitError):
-        fact = sign_fact(goal, budget) if survivors else TRUE
+        if survivors and isinstance(circuit.contract, Product):
+            fact = sign_fact(Goal(circuit.graph, circuit.contract, circuit.operands, outputs), budget)
     while waiting:
         fault = waiting.popleft()
         try:
@@ -115,7 +120,7 @@ def _judge(simulator: FaultSimulator, goal: Goal, survivors: list[Fault], budget
             continue
         if found is not None:  # one vector often exposes many, which spares SAT
             vector = dict.fromkeys(inputs, 0) | found
-            text = " ".join(f"{name}={value:#x}" for name, value in operation_at(goal.operands, vector).items())
+            text = " ".join(f"{name}={value:#x}" for name, value in operation_at(circuit.operands, vector).items())
             vectors |= {other: text for other, hit in simulator.expose([fault, *waiting], vector, 1) if hit}
             assert fault in vectors, "SAT and the fault simulator disagree"
             waiting = deque(other for other in waiting if other not in vectors)

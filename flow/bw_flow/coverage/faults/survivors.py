@@ -38,7 +38,7 @@ def sign_fact(goal: Goal, budget: Budget) -> int:
     """
     graph, contract = goal.graph, goal.contract
     full = contract.a_width + contract.b_width
-    if not (contract.a_signed and contract.b_signed) or contract.addend or contract.p_width < full:
+    if not (contract.a_signed and contract.b_signed) or "c" in contract.inputs or contract.p_width < full:
         return TRUE
     outcome = Search(goal, budget).rewrite()
     if not outcome or outcome.counterexample:

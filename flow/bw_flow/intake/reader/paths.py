@@ -10,7 +10,8 @@ from bw_flow.text import read_text
 
 MAX_FILES = 2000
 _MAX_ENTRIES = 100_000
-_SUFFIXES = {".v", ".sv", ".vlg", ".verilog"}
+_VHDL = {".vhd", ".vhdl"}
+_SUFFIXES = {".v", ".sv", ".vlg", ".verilog", *_VHDL}
 _HEADERS = {".vh", ".svh", ".h", ".inc"}
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
@@ -26,13 +27,21 @@ class FileSet:
     include_folders: list[Path] = field(default_factory=list)
     defines: list[str] = field(default_factory=list)
 
+    def take_vhdl(self) -> list[Path]:
+        """The files, if the design is in VHDL. Otherwise none, and VHDL that merely lies in a folder is dropped."""
+        named, found = ([path for path in paths if path.suffix.lower() in _VHDL] for paths in (self.named, self.found))
+        if named and len(named) < len(self.named):
+            raise BenchError(f"{named[0]} is VHDL, and other files are Verilog. No simulator here can mix the two.")
+        if named or not (self.named or len(found) < len(self.found)):
+            return named + found
+        self.found = [path for path in self.found if path not in found]
+        return []
+
     def add(self, path: Path, lists: tuple[Path, ...] = ()) -> None:
         if path.is_dir():
             self._add_folder(path)
         elif path.suffix.lower() == ".f":
             self._add_list(path, lists)
-        elif path.suffix.lower() in (".vhd", ".vhdl"):
-            raise BenchError(f"{path}: VHDL is not supported, only Verilog and SystemVerilog")
         elif not path.exists():
             raise BenchError(f"{path}: no such file or folder" + (f" (named in {lists[-1]})" if lists else ""))
         else:
@@ -51,7 +60,7 @@ class FileSet:
             self.found += [path for path in paths if path.suffix.lower() in _SUFFIXES]
             self.headers += [path for path in paths if path.suffix.lower() in _HEADERS]
         if len(self.found) == before and not self.named:
-            raise BenchError(f"{folder}: no .v or .sv file in this folder")
+            raise BenchError(f"{folder}: no .v, .sv or .vhd file in this folder")
         self.folders.append(folder)
 
     def _add_list(self, path: Path, lists: tuple[Path, ...]) -> None:

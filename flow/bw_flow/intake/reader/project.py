@@ -1,9 +1,9 @@
 """A user's sources, read once, with the top module found."""
 
 import re
+from abc import ABC, abstractmethod
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 from bw_flow.design.core import MODULES
@@ -30,30 +30,26 @@ class _Fit(NamedTuple):
     """By its widths or by its name."""
 
 
-class Project:
-    def __init__(self, paths: list[Path], top: str | None, include_folders: list[Path], defines: list[str]) -> None:
-        files = FileSet(include_folders=list(include_folders))
-        for path in paths:
-            files.add(path)
-        files.defines += defines
-        with scratch() as folder:
-            self._outline = Outline(Library(files), folder)
-        self._where = ", ".join(map(str, paths))
-        self.notes: list[Note] = []
-        self.top = self._named(top) if top else self._guess()
-        self._assembly = assemble(self._outline, self.top)
-        self.notes += self._assembly.notes
+class Project(ABC):
+    top: str
+    notes: list[Note]
+    _where: str
 
-    def elaborate(self, parameters: dict[str, str]) -> Elaborated:
-        return elaborate(self._assembly, self.top, parameters)
+    @abstractmethod
+    def elaborate(self, parameters: dict[str, str], top: str | None = None) -> Elaborated: ...
+
+    @property
+    @abstractmethod
+    def _uses(self) -> dict[str, frozenset[str]]:
+        """For each module with ports, those that it uses. One without ports is a bench."""
+
+    @abstractmethod
+    def _none(self, message: str) -> BenchError:
+        """The error for a module that was not found."""
 
     @property
     def _modules(self) -> list[str]:
-        """The modules that have ports. One without is a bench."""
-        return list(dict.fromkeys(unit.name for unit in self._outline.units if unit.has_ports))
-
-    def _none(self, message: str) -> BenchError:
-        return BenchError(next(iter(self._outline.broken.values()), message))
+        return list(self._uses)
 
     def _named(self, top: str) -> str:
         if top not in self._modules:
@@ -62,7 +58,7 @@ class Project:
 
     def _guess(self) -> str:
         """The one module that could be the multiplier, and that no other which could be uses."""
-        uses = {unit.name: unit.uses - {unit.name} for unit in self._outline.units if unit.has_ports}
+        uses = self._uses
         roots = [name for name in self._modules if not any(name in used for used in uses.values())]
         if not roots:
             raise self._none(f"no module with ports was found in {self._where}")
@@ -82,7 +78,7 @@ class Project:
             inner = [each for each in below(name) if fit(each).has_room and fit(each).likely]
             return [each for each in inner if not any(each in below(other) for other in inner)]
 
-        if len(roots) == 1 and fit(roots[0]).has_room:
+        if len(roots) == 1 and (not below(roots[0]) or fit(roots[0]).has_room):
             return roots[0]
         likely = list(dict.fromkeys(name for root in roots[:_MOST_CANDIDATES] for name in outermost(root)))
         if len(roots) == 1 and not likely:
@@ -98,7 +94,7 @@ class Project:
     def _fit(self, name: str) -> _Fit:
         named = bool(re.search("mul|booth|baugh|wallace|dadda|mac", name, re.IGNORECASE))
         with suppress(BenchError):
-            design = elaborate(assemble(self._outline, name), name, {}).design
+            design = self.elaborate({}, name).design
             widths, outputs = sorted(port.width for port in design.inputs if port.width > 1)[-2:], design.outputs
             by_widths = len(widths) == 2 and any(port.width >= max(sum(widths) - 1, widths[1] + 2) for port in outputs)
             has_room = any(port.width > 1 for port in outputs) or 2 * len(outputs) >= sum(
@@ -106,3 +102,26 @@ class Project:
             )
             return _Fit(has_room and bool(design.inputs), by_widths, by_widths or named)
         return _Fit(True, False, named)
+
+
+class VerilogProject(Project):
+    def __init__(self, files: FileSet, top: str | None, where: str) -> None:
+        with scratch() as folder:
+            self._outline = Outline(Library(files), folder)
+        self._where, self.notes = where, []
+        self.top = self._named(top) if top else self._guess()
+        self._assembly = assemble(self._outline, self.top)
+        self.notes += self._assembly.notes
+
+    def elaborate(self, parameters: dict[str, str], top: str | None = None) -> Elaborated:
+        return elaborate(assemble(self._outline, top) if top else self._assembly, top or self.top, parameters)
+
+    @property
+    def _uses(self) -> dict[str, frozenset[str]]:
+        uses: dict[str, frozenset[str]] = {}
+        for unit in (unit for unit in self._outline.units if unit.has_ports):
+            uses[unit.name] = uses.get(unit.name, frozenset()) | unit.uses - {unit.name}
+        return uses
+
+    def _none(self, message: str) -> BenchError:
+        return BenchError(next(iter(self._outline.broken.values()), message))

@@ -17,13 +17,13 @@ MAX_OPERAND_BITS = 256
 _MOST_OPEN_INPUTS = 12
 
 
-def candidates(design: Design, stated: Stated) -> list[Operands]:
-    others = {role: signal for role, signal in stated.data.items() if role not in ("a", "b", "p")}
+def candidates(design: Design, stated: Stated, terms: int = 1) -> list[Operands]:
+    others = {role: signal for role, signal in stated.data.items() if role not in ("a", "b", "p", "overflow")}
     found = [
         Operands({"a": a, "b": b} | others, _products(design, stated, width_of(a + b)))
         for a, b in _operand_pairs(design, stated)
     ]
-    widest = [max(width_of(operands.inputs[name]) for name in "ab") for operands in found]
+    widest = [max(width_of(operands.inputs[name]) for name in "ab") // terms for operands in found]
     if min(widest, default=0) > MAX_OPERAND_BITS:
         raise BenchError(f"an operand of {min(widest)} bits is past the limit of {MAX_OPERAND_BITS}")
     found = [operands for operands, width in zip(found, widest, strict=True) if width <= MAX_OPERAND_BITS]

@@ -1,25 +1,28 @@
 """From a design and the user's hints to its interface, with every guess spelt out."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from bw_bench import Combinational, Pipeline, Protocol, StartDone
+from bw_bench import Combinational, Pipeline, Protocol, ReadyValid, StartDone
 from bw_flow.design.core import MODULES, Core
 from bw_flow.design.interface import Interface, Note, Signal, Slice, Tie, signal_name, whole
 from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError
 from bw_flow.files import scratch
+from bw_flow.intake.model_file import read_model
 from bw_flow.intake.reader.elaborate import Elaborated
 from bw_flow.intake.roles import names
 from bw_flow.intake.roles.candidates import candidates
-from bw_flow.intake.roles.hints import Hints, resolve
-from bw_flow.intake.roles.probe import Answer
-from bw_flow.intake.roles.search import Search
+from bw_flow.intake.roles.hints import Hints, Stated, resolve
+from bw_flow.intake.roles.search import Operands, Search
+from bw_flow.intake.roles.timing import Answer
 from bw_flow.intake.roles.trial import Setting
 from bw_flow.process import Limit
 from bw_flow.progress import stage
 from bw_flow.sim import workers
 from bw_flow.sim.build import Simulator, build, on_simulator
+from bw_model import Product
 
 _LEVELS = ("low", "high")
 
@@ -27,17 +30,15 @@ _LEVELS = ("low", "high")
 def find_interface(elaborated: Elaborated, hints: Hints, sim: str | None, limit: Limit) -> Interface:
     """It simulates only if there is something to find out."""
     design = elaborated.design
-    if hints == Hints() and (core := _as_core(elaborated)):
+    if hints == Hints(for_proof=hints.for_proof) and (core := _as_core(elaborated)):
         return core.interface(design)
     stated = resolve(design, hints)
-    search = Search(design, hints, stated, candidates(design, stated))
+    search = _prepare(design, hints, stated)
     operands, *others = (each for each in search.candidates if not each.is_cut or each is search.candidates[0])
-    ports = operands.inputs | {"p": operands.products[0]}
-    try:
-        contract = search.contract(ports)
-    except ValueError as error:
-        raise BenchError(str(error)) from None
-    plain = contract.p_width == contract.a_width + contract.b_width or stated.data.keys() >= {"a", "b", "p"}
+    ports = operands.inputs | {search.output: operands.products[0]} | search.further_outputs
+    contract = search.contract(ports)
+    plain = not isinstance(contract, Product) or contract.p_width == contract.a_width + contract.b_width
+    plain = (plain or stated.data.keys() >= {"a", "b", "p"}) and not contract.stateful
     if plain and not (others or operands.is_cut or operands.products[1:] or search.open_ports(operands.signal, True)):
         answer = Answer(Setting(operands, None, {}), ports)
     else:
@@ -47,20 +48,49 @@ def find_interface(elaborated: Elaborated, hints: Hints, sim: str | None, limit:
     used = {control.port for control in answer.timing.controls.values()} | {answer.setting.clock, None}
     for role, port in stated.controls.items():
         if port not in used:
-            kind = "start and done" if answer.setting.pulsed else "no start"
+            kind = "a start" if "start" in answer.timing.controls else "a ready" if search.stream() else "no start"
             raise BenchError(
                 f"--port {role}={port} has no meaning in a design with {kind}. --tie holds an input still."
             )
     return _interface(search, answer)
 
 
+def _prepare(design: Design, hints: Hints, stated: Stated) -> Search:
+    if hints.model:
+        model, ports = read_model(hints.model, design, stated.data.get("p"))
+        for name in ports.keys() - ({*model.outputs} if "p" in stated.data else set()):
+            stated.use(ports[name])
+        search = Search(design, hints, stated, [], model)
+        operands = Operands({name: ports[name] for name in model.inputs}, (ports[search.output],))
+        return replace(
+            search,
+            candidates=[operands],
+            further_outputs={name: ports[name] for name in model.outputs if name != search.output},
+        )
+    search = Search(
+        design, hints, stated, [], None, {role: signal for role, signal in stated.data.items() if role == "overflow"}
+    )
+    refusals = []
+    for operands in candidates(design, stated, hints.terms or 1):
+        suitable = []
+        for p in operands.products:
+            try:
+                search.contract(operands.inputs | {"p": p})
+                suitable.append(p)
+            except ValueError as error:
+                refusals.append(str(error))
+        if suitable and not (operands.is_cut and refusals and not search.candidates):
+            search.candidates.append(replace(operands, products=tuple(suitable)))
+    if not search.candidates:
+        raise BenchError(refusals[0])
+    return search
+
+
 def _probe(search: Search, simulator: Simulator, limit: Limit) -> Answer:
     with scratch() as folder:
         built = build(search.design, simulator, folder, limit=limit)
         with stage(f"Finding the ports of {search.design.top}"):
-            answer: Answer | BenchError = workers.execute(built, "bw_flow.intake.roles.probe", [search], limit=limit)[0]
-    if isinstance(answer, BenchError):
-        raise answer
+            answer: Answer = workers.execute(built, "bw_flow.intake.roles.probe", [search], limit=limit)[0]
     return answer
 
 
@@ -77,7 +107,7 @@ def _as_core(elaborated: Elaborated) -> Core | None:
 
 def _interface(search: Search, answer: Answer) -> Interface:
     design, stated, setting, timing = search.design, search.stated, answer.setting, answer.timing
-    contract = search.contract(answer.ports)
+    contract = answer.contract or search.contract(answer.ports)
     data = {name: answer.ports[name] for name in contract.inputs | contract.outputs}
     controlled = {setting.clock, *(control.port for control in timing.controls.values())}
     taken = controlled | {part.port for signal in data.values() for part in signal}
@@ -122,6 +152,13 @@ def _protocol(search: Search, answer: Answer) -> Protocol:
     if "start" in fields:
         fields["latency"] = max(timing.latency, 1)
         return StartDone(done=fields.pop("done", None), **fields)
+    if fields.keys() & {"in_ready", "out_ready"}:
+        if missing := {"in_valid", "out_valid"} - fields.keys():
+            raise BenchError(f"a ready needs both valids: give --port {missing.pop()}=NAME")
+        timeout = max(fields.pop("timeout", ReadyValid.timeout), 4 * fields.pop("latency"))
+        return ReadyValid(
+            in_ready=fields.pop("in_ready", None), out_ready=fields.pop("out_ready", None), timeout=timeout, **fields
+        )
     return Pipeline(**fields)
 
 

@@ -6,34 +6,40 @@ from bw_flow.design.interface import Signal, Slice, signal_name, whole
 from bw_flow.errors import AmbiguousError
 from bw_flow.intake.roles import names
 from bw_flow.intake.roles.trial import Prober, Trial
+from bw_model import Dot, Product
 from bw_model.words import Words, ones
 
 
 async def further_inputs(prober: Prober, trial: Trial, held: list[str]) -> dict[str, Signal]:
     """By role: "c", "a_signed" and "b_signed", where `held` has them."""
     search, design, found = prober.search, prober.search.design, dict(trial.setting.operands.inputs)
+    if not isinstance(contract := trial.contract, Product | Dot):
+        return found
     for port in held:
         width, level = design.port(port).width, trial.setting.levels[port]
         step = (await prober.again(trial, trial.setting.with_level(port, level ^ 1))).results - trial.results
-        step &= ones(trial.contract.p_width)
-        _refuse_operand_bits(prober, trial, port, step)
-        if "c" not in found and not level and 1 < width <= trial.contract.p_width and (step == 1).all():
+        step &= ones(contract.p_width)
+        if isinstance(contract, Product):
+            _refuse_operand_bits(prober, trial, contract, port, step)
+        if (
+            "c" not in found
+            and not level
+            and (1 if isinstance(contract, Product) else contract.p_width - 1) < width <= contract.p_width
+            and (step == 1).all()
+        ):
             top = (await prober.again(trial, trial.setting.with_level(port, 1 << width - 1))).results - trial.results
-            weight = -1 if trial.contract.p_signed else 1
-            if (
-                width == trial.contract.p_width
-                or not ((top - (weight << width - 1)) & ones(trial.contract.p_width)).any()
-            ):
+            weight = -1 if contract.p_signed else 1
+            if width == contract.p_width or not ((top - (weight << width - 1)) & ones(contract.p_width)).any():
                 found["c"] = whole(design, port)
-    if search.hints.signs or found.keys() & {"a_signed", "b_signed"}:
+    if search.hints.signs or isinstance(contract, Dot) or found.keys() & {"a_signed", "b_signed"}:
         return found
     bits = [Slice(port, k, 1) for port in held if design.port(port).width <= 2 for k in range(design.port(port).width)]
     return found | (_signs_by_name(trial, bits) or await _signs_by_behaviour(prober, trial, bits))
 
 
-def _refuse_operand_bits(prober: Prober, trial: Trial, port: str, step: Words) -> None:
+def _refuse_operand_bits(prober: Prober, trial: Trial, contract: Product, port: str, step: Words) -> None:
     """An input that adds the other operand, shifted past this one's top bit, is the upper part of this one."""
-    contract, design, inputs = trial.contract, prober.search.design, trial.setting.operands.inputs
+    design, inputs = prober.search.design, trial.setting.operands.inputs
     for name, other in ("ab", "ba"):
         rows = (
             trial.operations[other].astype(object),
@@ -73,9 +79,8 @@ async def _signs_by_behaviour(prober: Prober, trial: Trial, bits: list[Slice]) -
     for bit in bits if len(trial.modes) == 1 else ():
         level = trial.setting.levels[bit.port]
         flipped = await prober.again(trial, trial.setting.with_level(bit.port, level ^ 1 << bit.low))
-        for role, before, after in zip(
-            ("a_signed", "b_signed"), trial.modes[0], *flipped.modes[:1] or trial.modes, strict=True
-        ):
+        modes = trial.modes[0] or (), next(iter(flipped.modes), None) or ()
+        for role, before, after in zip(("a_signed", "b_signed"), *modes, strict=False):
             if before != after and role not in found:
                 found[role] = (Slice(bit.port, bit.low, 1, inverted=bool(level >> bit.low & 1) != before),)
     # The pins of one port must each serve one operand, or else they encode the modes in another way.

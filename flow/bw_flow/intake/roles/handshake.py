@@ -10,7 +10,7 @@ from bw_flow.errors import AmbiguousError
 from bw_flow.intake.roles import names
 from bw_flow.intake.roles.likeness import RECOGNISABLE
 from bw_flow.intake.roles.search import Search
-from bw_flow.intake.roles.timing import Control, Timing, may_guess_flag, named_flag
+from bw_flow.intake.roles.timing import Control, Timing, may_guess_flag
 from bw_flow.intake.roles.trial import Prober, Span, Trial
 from bw_model.words import Words
 
@@ -22,7 +22,7 @@ _MOST_COUNTED_BITS = 16
 async def allow_for_slowness(prober: Prober, trial: Trial, timing: Timing) -> Trial:
     """If done did not always come in the trial, see whether the design only needs more time."""
     search, setting = prober.search, trial.setting
-    if not (flag := named_flag(search, trial) or next(filter(names.says_ready, trial.flags), None)):
+    if not (flag := search.named_flag or next(filter(names.says_ready, trial.flags), None)):
         return trial
     done = Control(flag, search.active_level(flag))
     if trial.modes or _first(trial, done, 0).all():
@@ -31,7 +31,7 @@ async def allow_for_slowness(prober: Prober, trial: Trial, timing: Timing) -> Tr
     small = await prober.again(trial, setting)
     clocks = _first(small, done, 0)
     if small.recognisable and clocks.all() and clocks.std() > 4:
-        width = max(trial.contract.a_width, trial.contract.b_width)
+        width = max(width for name, width in trial.contract.inputs.items() if name != "c")
         if width > _MOST_COUNTED_BITS and search.hints.latency is None:
             reason = "its latency grows with the operands, past any wait. Give --latency, and operands that fit in it"
             raise AmbiguousError(reason, [["--latency", "1000", "--pair=3,5"]])
@@ -69,6 +69,16 @@ async def handshake_timing(prober: Prober, trial: Trial, timing: Timing) -> None
         await _require_one_way_to_ask(prober, trial, done)
         if not trial.setting.held and await _may_stream(prober, trial, done):
             timing.notes.append({"kind": "may_stream", "port": start})
+    if (
+        found
+        and (stream := search.stream(paced=True))
+        and search.role(start) == "in_valid"
+        and not trial.flags[done.port][:, -1].any()
+    ):
+        # Its out_valid is a pulse, so this is a stream that is never held up, and the operands need not stay.
+        timing.controls = {"in_valid": timing.controls["start"], "out_valid": done}
+        timing.controls |= {role: Control(port, search.active_level(port)) for role, port in stream.items()}
+        timing.notes, timing.options = [], {}
     if trial.setting.held:
         timing.options |= {"hold_start": True, "stays": 0}
     if search.hints.latency is not None:
@@ -110,8 +120,8 @@ def _first(trial: Trial, done: Control, lag: int) -> Words:
 def _done(search: Search, trial: Trial) -> tuple[Control, int] | None:
     """The output that marks the result, and its lag. One that ought to, and does not, is taken too: that is a bug."""
     moving = [port for port, levels in trial.flags.items() if (levels.min(axis=1) != levels.max(axis=1)).all()]
-    moving = moving if may_guess_flag(search, trial) else []
-    named = named_flag(search, trial)
+    moving = moving if may_guess_flag(search) else []
+    named = search.named_flag
     for port in [named] if named else moving:
         level, levels = search.active_level(port), trial.flags[port]
         # Only the likely polarity may lag. In the other, the wait for a done that is early would pass for a lag.

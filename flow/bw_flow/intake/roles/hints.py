@@ -10,9 +10,17 @@ from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError
 from bw_model.words import ones
 
-DATA_ROLES = ("a", "b", "p", "c", "a_signed", "b_signed")
-CONTROL_ROLES = ("clock", "reset", "enable", "in_valid", "out_valid", "load", "start", "done")
-OUTPUT_ROLES = ("p", "out_valid", "done")
+DATA_ROLES = ("a", "b", "p", "c", "a_signed", "b_signed", "clear", "overflow")
+CONTROL_ROLES = ("clock", "reset", "enable", "in_valid", "in_ready", "out_valid", "out_ready", "load", "start", "done")
+_ONE_BIT = ("a_signed", "b_signed", "clear")
+OUTPUT_ROLES = ("p", "overflow", "in_ready", "out_valid", "done")
+_ROLES_OF = {
+    "Product": {"a", "b", "p", "c", "a_signed", "b_signed"},
+    "Fixed": {"a", "b", "p", "overflow"},
+    "Dot": {"a", "b", "p", "c"},
+    "Accumulator": {"a", "b", "p", "clear"},
+    "Function": {"p"},
+}
 SIGNS = {
     "signed": (True, True),
     "unsigned": (False, False),
@@ -31,6 +39,28 @@ class Hints:
     latency: int | None = None
     modulo: bool = False
     held: bool = False
+    shift: int | None = None
+    round: str | None = None
+    saturate: bool = False
+    terms: int | None = None
+    accumulate: bool = False
+    model: str | None = None
+    for_proof: bool = False
+    """Back-pressure is then held off unless a flag names it, which leaves a pipeline that can be proven."""
+
+    @property
+    def kind(self) -> str:
+        """The contract that the flags ask for."""
+        scaled = self.shift is not None or self.round or (self.saturate and not self.accumulate)
+        scaled = scaled or any(port.startswith("overflow=") for port in self.ports)
+        asked = {"Fixed": scaled, "Dot": self.terms, "Accumulator": self.accumulate, "Function": self.model}
+        kinds = [kind for kind, flag in asked.items() if flag]
+        if len(kinds) > 1:
+            raise BenchError(
+                "give only one of --shift (with --round and --saturate), --terms, --accumulate and --model. "
+                "A --model can state any mix of them."
+            )
+        return kinds[0] if kinds else "Product"
 
 
 @dataclass
@@ -72,9 +102,9 @@ def resolve(design: Design, hints: Hints) -> Stated:
             continue
         if role == "start" and (request := re.search(r":(held|pulsed)\b", text)):
             stated.request, text = request[1], text.replace(request[0], "")
-        level = re.search(r":(low|high)$", text) if role in CONTROL_ROLES or role.endswith("_signed") else None
+        level = re.search(r":(low|high)$", text) if role in (*CONTROL_ROLES, *_ONE_BIT) else None
         signal = _signal(design, text[: level.start()] if level else text, role not in OUTPUT_ROLES)
-        if role.endswith("_signed") and level and level[1] == "low":
+        if role in _ONE_BIT and level and level[1] == "low":
             signal = (replace(signal[0], inverted=True), *signal[1:])
         if not (role.endswith("_signed") and signal in (stated.data.get("a_signed"), stated.data.get("b_signed"))):
             stated.use(signal)
@@ -83,7 +113,7 @@ def resolve(design: Design, hints: Hints) -> Stated:
                 raise BenchError(f"{role} must be a port of one bit, which {text} is not")
             stated.controls[role] = signal[0].port
             stated.active |= {signal[0].port: int(level[1] == "high")} if level else {}
-        elif role.endswith("_signed") and width_of(signal) > 1:
+        elif role in (*_ONE_BIT, "overflow") and width_of(signal) > 1:
             raise BenchError(f"{role} must be one bit, which {text} is not")
         else:
             stated.data[role] = signal
@@ -97,6 +127,15 @@ def resolve(design: Design, hints: Hints) -> Stated:
         if not -(1 << width_of(signal)) // 2 <= value <= ones(width_of(signal)):
             raise BenchError(f"--tie {hint}: the value does not fit in {width_of(signal)} bit(s)")
         stated.ties.append(Tie(signal, value & ones(width_of(signal)), stated=True))
+    for role in stated.data.keys() - _ROLES_OF[hints.kind]:
+        raise BenchError(
+            f"--port {role} has no meaning "
+            + ("without --accumulate" if role == "clear" else "with these flags; --model can state any arithmetic")
+        )
+    if (hints.modulo and hints.kind == "Fixed") or (hints.model and (hints.signs or hints.modulo)):
+        raise BenchError(
+            f"{'--modulo' if hints.modulo else '--signs'} has no meaning with {'--model' if hints.model else '--shift'}"
+        )
     return stated
 
 
@@ -113,10 +152,13 @@ def _signal(design: Design, text: str, is_input: bool) -> Signal:
     parts: list[Slice] = []
     for item in [text] if text in ports else map(str.strip, text.strip("{}").split(",")):
         select = None if item in ports else re.fullmatch(r"(.+)\[(-?\d+)(?::(-?\d+))?\]", item)
-        port = ports.get(select[1] if select else item)
-        if port is None:
+        port = design.find(select[1] if select else item)
+        if port is None or port.is_input != is_input:
             direction = "input" if is_input else "output"
             raise BenchError(f"{design.top} has no {direction} {item!r}. Its {direction}s are: {', '.join(ports)}")
+        if port.elements and select and not select[3] and port.elements[0] <= int(select[2]) <= port.elements[1]:
+            parts.append(Slice(port.name, (int(select[2]) - port.elements[0]) * port.element_width, port.element_width))
+            continue
         ends = (int(select[2]), int(select[3] or select[2])) if select else (port.left, port.right)
         if not all(min(port.left, port.right) <= end <= max(port.left, port.right) for end in ends):
             raise BenchError(f"{item} is outside {port.name}[{port.left}:{port.right}]")

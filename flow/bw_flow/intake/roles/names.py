@@ -5,9 +5,9 @@ import re
 _INPUTS = {
     "clock": r"[a-z]?(clk|clock)\w*|ck",
     "reset": r"[ans]{0,2}(rst|reset|clr|clear)[nb]?|res",
+    "in_valid": r"[is]?t?(valid|vld)(in|i)?|in(valid|vld)|dv|vin|stb|nd",
     "start": r"start|go|begin|req(uest)?|trig(ger)?|st",
     "load": r"load|ld|init",
-    "in_valid": r"[is]?t?(valid|vld)(in|i)?|in(valid|vld)|dv|vin|stb|nd",
     "enable": r"n?(en[ab]?|enable|ce[a-z]?|clken|stall|hold)",
 }
 _DONE = r"done|finish(ed)?|fin|complete(d)?|[om]?t?(valid|vld)(out|o)?|out(valid|vld)|dv|vout"
@@ -39,6 +39,11 @@ def says_done(name: str) -> bool:
 def says_ready(name: str) -> bool:
     """An output that tells whether operands can be taken, or an input that tells the same of results."""
     return _has(name, _READY)
+
+
+def says_clear(name: str) -> bool:
+    """An input that starts a new sum."""
+    return _has(name, "s?(clr|clear)[nb]?|first|sload|restart")
 
 
 def says_product(name: str) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from bw_flow.design.interface import whole
 from bw_flow.intake.roles import names
 from bw_flow.intake.roles.search import Search
-from bw_flow.intake.roles.timing import Control, Timing, may_guess_flag, named_flag
+from bw_flow.intake.roles.timing import Control, Timing, may_guess_flag
 from bw_flow.intake.roles.trial import Prober, Span, Trial
 
 
@@ -83,9 +83,9 @@ async def _effect(prober: Prober, trial: Trial, port: str, latency: int) -> _Eff
 
 def _out_valid(search: Search, trial: Trial, effects: dict[str, _Effect], latency: int) -> Control | None:
     """By name, or as a delayed copy of an input. A copy of in_valid counts even if its delay is wrong."""
-    if port := named_flag(search, trial):
+    if port := search.named_flag:
         return Control(port, search.active_level(port))
-    for port, effect in effects.items() if may_guess_flag(search, trial) else ():
+    for port, effect in effects.items() if may_guess_flag(search) else ():
         for flag, dip in effect.dips.items():
             copies = dip == [latency] and latency > 1
             if copies or (len(dip) == 1 and dip[0] > 0 and search.role(port) == "in_valid"):
@@ -103,3 +103,12 @@ def _role(effect: _Effect, dip: list[int], latency: int) -> str | None:
     if effect.output == "clears" and latency:
         return "in_valid" if effect.drains else "reset"
     return None
+
+
+def stream_timing(search: Search, trial: Trial, timing: Timing) -> None:
+    """A ready/valid stream has no timing to find, and its controls go by their names."""
+    for port, level in trial.setting.levels.items():
+        if (role := search.role(port)) in ("reset", "in_valid"):
+            timing.controls.setdefault(role, Control(port, level ^ (role == "reset")))
+    ports = search.stream() | ({"out_valid": search.named_flag} if search.named_flag else {})
+    timing.controls |= {role: Control(port, search.active_level(port)) for role, port in ports.items()}

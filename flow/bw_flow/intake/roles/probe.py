@@ -1,30 +1,23 @@
 """Runs inside the simulator: try the readings and settings that are open, and keep the one that multiplies."""
 
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 import cocotb
 
-from bw_flow.design.interface import Signal, signal_name, width_of
+from bw_flow.design.interface import signal_name, width_of
 from bw_flow.errors import AmbiguousError, BenchError
-from bw_flow.intake.roles import names
+from bw_flow.intake.roles import names, stateful
 from bw_flow.intake.roles.extras import further_inputs
 from bw_flow.intake.roles.handshake import allow_for_slowness, handshake_timing
-from bw_flow.intake.roles.pipeline import pipeline_timing
+from bw_flow.intake.roles.pipeline import pipeline_timing, stream_timing
 from bw_flow.intake.roles.recorder import UNKNOWN, Recorder
 from bw_flow.intake.roles.search import Search
 from bw_flow.intake.roles.settings import best_setting, top
-from bw_flow.intake.roles.timing import Timing, clock_edge
-from bw_flow.intake.roles.trial import Prober, Setting, Trial
+from bw_flow.intake.roles.timing import Answer, clock_edge
+from bw_flow.intake.roles.trial import Prober, Trial
 from bw_flow.sim.mailbox import Mailbox, Progress
-
-
-@dataclass
-class Answer:
-    setting: Setting
-    ports: dict[str, Signal]
-    timing: Timing = field(default_factory=Timing)
-    edge: Literal["rising", "falling"] = "rising"
+from bw_model import Product
+from bw_model.function import ModelError
 
 
 @cocotb.test()
@@ -34,9 +27,10 @@ async def the_roles_are_found(dut: Any) -> None:
     recorder = Recorder(dut, search.design)
     with mailbox.reporting(lambda: Progress(recorder.steps)):
         try:
-            mailbox.put("answer", await _investigate(Prober(recorder, search)))
-        except BenchError as error:
-            mailbox.put("answer", error)
+            has_state = search.hints.accumulate or (search.model and search.model.stateful)
+            mailbox.put("answer", await (stateful.investigate if has_state else _investigate)(Prober(recorder, search)))
+        except (BenchError, ModelError) as error:
+            mailbox.put("answer", error if isinstance(error, BenchError) else BenchError(str(error)))
 
 
 async def _investigate(prober: Prober) -> Answer:
@@ -64,12 +58,14 @@ async def _investigate(prober: Prober) -> Answer:
     if best.setting.pulsed:
         best = await allow_for_slowness(prober, best, answer.timing)
     _require_certainty(search, best, trials)
-    if best.setting.clock:
+    if best.setting.clock and search.stream():
+        stream_timing(search, best, answer.timing)
+    elif best.setting.clock:
         await (handshake_timing if best.setting.pulsed else pipeline_timing)(prober, best, answer.timing)
         answer.edge = await clock_edge(prober, best)
     controls = {control.port for control in answer.timing.controls.values()}
     held = [port for port in best.setting.levels if port not in controls and not search.role(port)]
-    answer.ports = await further_inputs(prober, best, held) | {"p": best.p}
+    answer.ports = await further_inputs(prober, best, held) | {search.output: best.p} | search.further_outputs
     return answer
 
 
@@ -95,51 +91,41 @@ def _guessed(search: Search, trial: Trial) -> list[str]:
 
 
 def _flags(search: Search, trial: Trial, ties: bool = False) -> list[str]:
-    """What states the trial's reading, as far as it is not stated yet."""
-    ports = trial.setting.operands.inputs | {"p": trial.p}
-    pairs = [
-        ("--port", f"{role}={signal_name(search.design, signal)}")
-        for role, signal in ports.items()
-        if role not in search.stated.data
-    ]
-    if ties:
-        pairs += [
-            ("--tie", f"{port}={trial.setting.levels[port]}")
-            for port in _guessed(search, trial)
-            if port != trial.setting.pulsed
-        ]
-    return [word for pair in pairs for word in pair]
+    held = {
+        port: trial.setting.levels[port] for port in _guessed(search, trial) if ties and port != trial.setting.pulsed
+    }
+    return search.flags(trial.setting.operands.inputs | {"p": trial.p}, held)
 
 
 def _require_certainty(search: Search, best: Trial, trials: list[Trial]) -> None:
     """A design may be failed only if it is recognisably a multiplier, or if its ports leave no doubt."""
-    contract, guessed = best.contract, _guessed(search, best)
-    full = contract.a_width + contract.b_width
-    modes = [port for port in guessed if search.design.port(port).width <= 6 and not best.setting.clock]
-    if best.recognisable and modes and contract.p_width < full - 1 and not contract.modulo:
-        reason = (
-            f"with {modes[0]} = {best.setting.levels[modes[0]]} it gives only {contract.p_width} bits of the product"
-        )
-        flags = _flags(search, best, ties=True)
-        raise AmbiguousError(f"{reason}. If those are the low bits, and all that you want", [[*flags, "--modulo"]])
+    contract, guessed, clocked = best.contract, _guessed(search, best), bool(best.setting.clock)
+    full = contract.a_width + contract.b_width if isinstance(contract, Product) else best.width
+    modes = [port for port in guessed if search.design.port(port).width <= 6 and not clocked]
+    if best.modes and modes and best.width < full - 1 and not search.hints.modulo:
+        reason = f"with {modes[0]} = {best.setting.levels[modes[0]]} it gives the low {best.width} bits of the product"
+        choices = [[*_flags(search, best, ties=True), "--modulo"], ["--model", "FILE.py:NAME"]]
+        raise AmbiguousError(f"{reason}. Check just that, or give a model of all its modes", choices)
     if best.recognisable:
         return
-    stated = search.stated.data.keys() >= {"a", "b", "p"}
-    whole_ports = [
-        trial for trial in trials if not (trial.setting.operands.is_cut or trial.setting.operands.is_reversed)
-    ]
-    fits = (
-        contract.p_width in (full - 1, full) or not best.alive or (not best.setting.clock and contract.p_width > full)
-    )
-    named = names.says_product(best.p[0].port) and not best.setting.clock
-    if not guessed and (stated or (len(whole_ports) == 1 and best is whole_ports[0] and (fits or named))):
+    stated = search.model or search.stated.data.keys() >= {"a", "b", "p"}
+    uncut = [trial for trial in trials if not (trial.setting.operands.is_cut or trial.setting.operands.is_reversed)]
+    fits = best.width in (full - 1, full) or not best.alive
+    fits = fits or (not clocked and (best.width > full or names.says_product(best.p[0].port)))
+    if not guessed and (stated or (len(uncut) == 1 and best is uncut[0] and fits)):
         return
-    trials = [
-        t for t in trials if not t.setting.operands.is_cut or t.contract.p_width == width_of(t.setting.operands.signal)
-    ] or trials
-    likely = sorted(trials, key=lambda trial: (trial.setting.operands.is_cut, not trial.alive))
+    likely = uncut + [
+        trial
+        for trial in trials
+        if trial.setting.operands.is_cut and trial.width == width_of(trial.setting.operands.signal)
+    ]
+    choices = [
+        list(flags) for flags in dict.fromkeys(tuple(_flags(search, trial, ties=True)) for trial in likely or trials)
+    ][:4]
+    if clocked and best.width >= full and isinstance(contract, Product):
+        choices.insert(0, ["--accumulate"])
     raise AmbiguousError(
-        f"{search.design.top} does not multiply under any reading of its ports that was tried. "
-        "To have it judged all the same, state the roles, as in",
-        [list(flags) for flags in dict.fromkeys(tuple(_flags(search, trial, ties=True)) for trial in likely)][:4],
+        f"{search.design.top} does not {'follow the model' if search.model else 'multiply'} "
+        "under any reading of its ports that was tried. To have it judged all the same, say what it is, as in",
+        choices,
     )

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import islice, product
 
+from bw_flow.errors import AmbiguousError
 from bw_flow.intake.roles import names
 from bw_flow.intake.roles.search import Operands, Search
 from bw_flow.intake.roles.trial import Prober, Score, Setting, Span, Trial
@@ -22,7 +23,7 @@ async def best_setting(prober: Prober, operands: Operands) -> list[Trial]:
     search = prober.search
     ports = search.open_ports(operands.signal, True)
     by_clock = []
-    for clock in _clocks(search, ports):
+    for clock in clocks_to_try(search, ports):
         others = [port for port in ports if port != clock]
         start, load = (
             next((p for p in others if clock and search.role(p) == role), None) for role in ("start", "load")
@@ -34,13 +35,13 @@ async def best_setting(prober: Prober, operands: Operands) -> list[Trial]:
     best = max(by_clock, key=_score)
     for steady in [best] if top(best).alive else by_clock:
         setting = top(steady).setting
-        if setting.clock and not setting.pulsed and "start" not in search.stated.controls:
+        if setting.clock and not (setting.pulsed or "start" in search.stated.controls or search.stream()):
             trials = await _try_pulses(prober, steady)
             best = trials if steady is best or _score(trials) > _score(best) else best
     return best
 
 
-def _clocks(search: Search, ports: list[str]) -> list[str | None]:
+def clocks_to_try(search: Search, ports: list[str]) -> list[str | None]:
     """What to try as the clock, the likeliest first. None is no clock at all."""
     if "clock" in search.stated.controls:
         return [search.stated.controls["clock"]]
@@ -99,6 +100,11 @@ async def _best_levels(prober: Prober, start: Setting) -> list[Trial]:
             if marked and (top(best).modes or top(best).likeness > 0.95):
                 break
         trials = await prober.trial(replace(start, levels=named_levels | free_levels))
+        if any(trial.accumulates for trial in trials):
+            raise AmbiguousError(
+                f"{search.design.top} accumulates: it adds each product to its output. To check that",
+                [["--accumulate"]],
+            )
         best = trials if not best or rank(trials) > rank(best) else best
         if top(best).perfect and (not start.clock or rank(best)[1] == len(top(best).flags)):
             break

@@ -5,10 +5,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from bw_flow.design.interface import Note, whole
-from bw_flow.intake.roles import names
+from bw_flow.design.interface import Note, Signal, whole
 from bw_flow.intake.roles.search import Search
-from bw_flow.intake.roles.trial import Prober, Trial
+from bw_flow.intake.roles.trial import Prober, Setting, Trial
+from bw_model import Contract
 
 
 class Control(NamedTuple):
@@ -25,16 +25,18 @@ class Timing:
     notes: list[Note] = field(default_factory=list)
 
 
-def named_flag(search: Search, trial: Trial) -> str | None:
-    """The output that the user, or else its name, says marks a result."""
-    stated = search.stated.controls
-    if stated.keys() & {"out_valid", "done"}:
-        return stated.get("done") or stated.get("out_valid")
-    return next(filter(names.says_done, trial.flags), None)
+@dataclass
+class Answer:
+    setting: Setting
+    ports: dict[str, Signal]
+    timing: Timing = field(default_factory=Timing)
+    edge: Literal["rising", "falling"] = "rising"
+    contract: Contract | None = None
+    """Where the flags and the ports leave a choice."""
 
 
-def may_guess_flag(search: Search, trial: Trial) -> bool:
-    return not (search.stated.controls.keys() & {"out_valid", "done"} or named_flag(search, trial))
+def may_guess_flag(search: Search) -> bool:
+    return not (search.stated.controls.keys() & {"out_valid", "done"} or search.named_flag)
 
 
 async def clock_edge(prober: Prober, trial: Trial) -> Literal["rising", "falling"]:

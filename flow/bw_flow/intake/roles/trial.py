@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,12 +13,14 @@ from bw_flow.intake.roles import names
 from bw_flow.intake.roles.likeness import RECOGNISABLE, likeness
 from bw_flow.intake.roles.recorder import UNKNOWN, Recorder, Recording, Step
 from bw_flow.intake.roles.search import Operands, Search
-from bw_model import Product
+from bw_model import Contract, Fixed, Product
 from bw_model.draw import Draw
+from bw_model.on_product import OnProduct
 from bw_model.product import Mode
 from bw_model.words import Block, Words, ones
 
 OPERATIONS = 24
+_STREAM_WINDOW = 600
 _LIVELY = 4
 """This many different results show that a design reacts to its operands."""
 
@@ -64,7 +66,9 @@ class Score(NamedTuple):
 class Trial:
     setting: Setting
     p: Signal
-    contract: Product
+    output: str
+    """What the contract calls it."""
+    contract: Contract
     operations: Block
     values: Words
     """The output, by operation and by clock."""
@@ -72,24 +76,44 @@ class Trial:
     """The one-bit outputs, like `values`."""
 
     @cached_property
-    def products(self) -> dict[Mode, Words]:
+    def products(self) -> dict[Mode | None, Words]:
         """What each sign mode would give on the output. The one that is asked for comes first."""
-        modes = dict.fromkeys([self.contract.sign_modes[0], *product((True, False), repeat=2)])
-        others = {(a, b): replace(self.contract, a_signed=a, b_signed=b, same_signs=False) for a, b in modes}
+        contract = self.contract
+        others: dict[Mode | None, Contract] = {None: contract}
+        if isinstance(contract, Product | OnProduct):
+            same: dict[str, Any] = {"same_signs": False} if isinstance(contract, Product) else {}
+            modes = [
+                (contract.a_signed is not False, contract.b_signed is not False),
+                *product((True, False), repeat=2),
+            ]
+            others = {(a, b): replace(contract, a_signed=a, b_signed=b, **same) for a, b in modes}
         return {
-            mode: other.expected(self.operations)["p"].astype(object) & ones(other.p_width)
+            mode: other.expected(self.operations)[self.output].astype(object) & ones(self.width)
             for mode, other in others.items()
         }
 
+    @property
+    def width(self) -> int:
+        return width_of(self.p)
+
     @cached_property
-    def modes(self) -> list[Mode]:
+    def modes(self) -> list[Mode | None]:
         """The sign modes in which every result is right. With a start, it may show for one clock only."""
         shown = self.values if self.setting.pulsed else self.values[:, -1:]
         return [mode for mode, right in self.products.items() if (shown == right[:, None]).any(axis=1).all()]
 
     @property
     def perfect(self) -> bool:
-        return self.contract.sign_modes[0] in self.modes
+        return next(iter(self.products)) in self.modes
+
+    @property
+    def accumulates(self) -> bool:
+        """Each clock, or each start, adds a product to the output."""
+        if not (self.setting.clock and isinstance(self.contract, Product)):
+            return False
+        ends = self.values[:, -1]
+        steps = (ends - (np.roll(ends, 1) if self.setting.pulsed else self.values[:, -2])) & ones(self.width)
+        return any(steps[1:].any() and (steps == right)[1:].all() for right in self.products.values())
 
     @cached_property
     def results(self) -> Words:
@@ -108,10 +132,18 @@ class Trial:
     def likeness_of(self, results: Words) -> float:
         if len(set(results)) < 2:
             return 0
-        m, n = self.contract.a_width, self.contract.b_width
-        exact = (Product(m, n, a_signed=a, b_signed=b) for a, b in product((True, False), repeat=2))
-        products = (each.expected(each.operations(self.operations["a"], self.operations["b"]))["p"] for each in exact)
-        return max(likeness(results, each, width_of(self.p), m + n) for each in products)
+        best = max(likeness(results, right, self.width, self.width) for right in self.products.values())
+        if best > 0.95 or not isinstance(contract := self.contract, Product | Fixed):
+            return best
+        m, n = contract.a_width, contract.b_width
+        for a_signed, b_signed in product((True, False), repeat=2):
+            saturating = Fixed(m, n, a_signed=a_signed, b_signed=b_signed, p_width=self.width)
+            exact = saturating.exact(self.operations["a"], self.operations["b"])
+            best = max(best, likeness(results, exact, self.width, m + n))
+            for shift in range(m + n - self.width):
+                clipped = np.clip(exact >> shift, *saturating.p_range)
+                best = max(best, float(((results - clipped) & ones(self.width) <= 1).mean()) if self.width > 3 else 0)
+        return best
 
     @cached_property
     def likeness(self) -> float:
@@ -157,6 +189,13 @@ class Prober:
 
     def operations(self, operands: Operands) -> Block:
         """Random and not zero, in every pair of signs. The last are all ones, which is slowest for most designs."""
+        if model := self.search.model:  # operations for which the model has an answer, and if possible not zero
+            draw = Draw([2], 40 * OPERATIONS, object)
+            block = Block.of({name: draw.bits(width) for name, width in model.inputs.items()}, model.dtype)
+            expected, _, free = model.model()(block)
+            assert free
+            order = np.lexsort((expected[self.search.output] == 0, free[self.search.output]))
+            return block[order[:OPERATIONS]]
         draw, columns = Draw([2], OPERATIONS, object), {}
         for side, (name, signal) in enumerate(operands.inputs.items()):
             width = width_of(signal)
@@ -207,6 +246,7 @@ class Prober:
             window = max(64, 2 * width_of(operands.signal) + 24, (search.hints.latency or 0) + 8)
             if setting.pulsed and search.role(setting.pulsed) == "start":
                 window = max(window, self.start_window)
+            window = max(window, _STREAM_WINDOW) if search.stream() else window
             spans = [*self.wake(setting), Span(0, window)]
         starts = []
         for k in range(OPERATIONS):
@@ -221,7 +261,11 @@ class Prober:
             contract = search.contract(operands.inputs | {"p": p})
             operations = Block.of(self.operations(operands).columns, contract.dtype)
             own = {port: levels for port, levels in flags.items() if all(part.port != port for part in p)}
-            trials.append(Trial(setting, p, contract, operations, recording.read(p)[windows], own))
+            values = recording.read(p)[windows]
+            if search.stream() and setting.clock and (valid := search.named_flag):  # only what it marks is a result
+                marked = np.maximum.accumulate((flags[valid] == search.active_level(valid)) * np.arange(window), axis=1)
+                values = np.where(marked > 0, np.take_along_axis(values, marked, axis=1), UNKNOWN)
+            trials.append(Trial(setting, p, search.output, contract, operations, values, own))
         return trials
 
     async def again(self, trial: Trial, setting: Setting) -> Trial:

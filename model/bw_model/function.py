@@ -1,0 +1,131 @@
+"""A contract made from a user's own function."""
+
+import math
+import operator
+import traceback
+from collections.abc import Callable, Mapping
+from itertools import product
+from typing import Any
+
+from bw_model import patterns
+from bw_model.contract import Answers, Contract
+from bw_model.draw import Draw
+from bw_model.words import Block, ones
+
+_MOST_CORNERS = 4096
+
+
+class ModelError(Exception):
+    """The user's model failed, or gave something that is no result."""
+
+    @classmethod
+    def at(cls, error: BaseException, doing: str) -> "ModelError":
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__)[1:] if "<" not in frame.filename]
+        own = [frame for frame in frames if frame.filename == frames[0].filename]
+        place = f"{own[-1].filename}:{own[-1].lineno}: " if own else ""
+        return cls(f"{place}{type(error).__name__}: {error} ({doing})")
+
+
+class Function(Contract):
+    """The outputs are whatever `model` says.
+
+    Args:
+        model: a function that gets each input by name, as an unsigned integer. It returns the output, which counts
+            modulo its width; or a dict for several outputs; or None for "any". A class with `__call__` keeps state, and
+            is made anew at each reset.
+        inputs, outputs: the width of each.
+    """
+
+    def __init__(self, model: Callable[..., Any], inputs: Mapping[str, int], outputs: Mapping[str, int]) -> None:
+        if min([*inputs.values(), *outputs.values(), len(inputs), len(outputs)]) < 1 or inputs.keys() & outputs.keys():
+            raise ValueError("a function needs inputs and outputs, each with a name of its own and at least 1 bit")
+        self.function, self._inputs, self._outputs = model, dict(inputs), dict(outputs)
+        self.stateful = isinstance(model, type)
+
+    @property
+    def inputs(self) -> dict[str, int]:
+        return self._inputs
+
+    @property
+    def outputs(self) -> dict[str, int]:
+        return self._outputs
+
+    def signed(self, name: str, block: Block) -> bool:
+        return False
+
+    def results(self) -> Callable[[dict[str, int]], Any]:
+        """The model as it is after a reset, with its failures named."""
+        try:
+            function = self.function() if self.stateful else self.function
+        except (Exception, SystemExit) as error:
+            raise ModelError.at(error, "while making the model") from None
+
+        def call(operation: dict[str, int]) -> Any:
+            try:
+                return function(**operation)
+            except (Exception, SystemExit) as error:
+                raise ModelError.at(
+                    error, ", ".join(f"{name} = {value}" for name, value in operation.items())
+                ) from None
+
+        return call
+
+    def model(self) -> Callable[[Block], Answers]:
+        call = self.results()
+
+        def run(block: Block) -> Answers:
+            rows = [self._as_outputs(call(operation), operation) for operation in block.rows()]
+            values = {
+                name: [(row.get(name) or 0) & ones(width) for row in rows] for name, width in self.outputs.items()
+            }
+            free = {name: [row.get(name) is None for row in rows] for name in self.outputs}
+            return Answers(Block.of(values, self.dtype), free=Block.of(free, bool))
+
+        return run
+
+    def _as_outputs(self, result: Any, operation: dict[str, int]) -> dict[str, int | None]:
+        if result is None:
+            return {}
+        if not isinstance(result, Mapping) and len(self.outputs) == 1:
+            result = dict.fromkeys(self.outputs, result)
+        try:
+            if result.keys() <= self.outputs.keys():
+                return {name: None if value is None else operator.index(value) for name, value in result.items()}
+        except (AttributeError, TypeError):
+            pass
+        code = getattr(self.function.__call__ if self.stateful else self.function, "__code__", None)  # type: ignore[operator]
+        place = f"{code.co_filename}:{code.co_firstlineno}: " if code else ""
+        wanted = f"whole numbers for {', '.join(self.outputs)}"
+        raise ModelError(f"{place}the model returned {result!r:.80} for {operation}, and must give {wanted}")
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        return {"kind": "Function", "inputs": self.inputs, "outputs": self.outputs}
+
+    def expected(self, block: Block) -> Block:
+        return self.model()(block).expected
+
+    def corners(self) -> Block:
+        """The corners of the wide inputs against each other, and against all values of the narrow ones."""
+        names = sorted(self.inputs, key=lambda name: -self.inputs[name])  # the narrowest changes at every operation
+        values = [list(range(1 << w)) if w <= 3 else patterns.corners(w) for w in map(self.inputs.__getitem__, names)]
+        if math.prod(map(len, values)) <= _MOST_CORNERS:
+            columns: list[Any] = list(zip(*product(*values), strict=True))
+        else:
+            draw = Draw([0], _MOST_CORNERS, object)
+            columns = [draw.choice(some) for some in values]
+        return Block.of({name: columns[names.index(name)] for name in self.inputs}, self.dtype)
+
+    def random(self, key: list[int], count: int) -> Block:
+        """The two widest inputs are drawn as the operands of a product are."""
+        draw = Draw(key, count, self.dtype)
+        columns = {name: patterns.any_word(draw, w) if w > 4 else draw.bits(w) for name, w in self.inputs.items()}
+        widest = sorted(self.inputs, key=lambda name: -self.inputs[name])[:2]
+        if len(widest) == 2 and self.inputs[widest[1]] > 4:
+            columns |= zip(widest, patterns.random_pairs(draw, *map(self.inputs.__getitem__, widest)), strict=True)
+        return Block.of(columns, self.dtype)
+
+    @property
+    def moving_bits(self) -> dict[str, int]:
+        """Only the model could tell which bits of its outputs can change."""
+        return self.inputs
