@@ -85,7 +85,7 @@ class Output:
         name = self._fixed_name or f"{store.slug(label)}-{self._command}-{self.tag}"
         write_atomically(self.folder / f"{name}.xml", junit.render(self.summary))
         write_atomically(self.folder / f"{name}.html", html.render(self.summary))
-        if earlier and earlier.stem != name:
+        if earlier and earlier.stem != name:  # the same command's, under another label: CI must not take it as current
             for suffix in (".xml", ".html"):
                 earlier.with_suffix(suffix).unlink(missing_ok=True)
         self.say(f"Report: {self.folder / name}.html")

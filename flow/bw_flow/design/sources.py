@@ -28,6 +28,7 @@ class Port(Struct, frozen=True):
     elements: tuple[int, int] | None = None
     """The lowest and highest index of an unpacked array. It counts as one vector, the lowest in the low bits."""
     descending: bool = False
+    signed_elements: bool = False
 
     @property
     def element_width(self) -> int:
@@ -103,9 +104,8 @@ class Design(Struct, frozen=True):
             wired.append(f"{name}_array{number}" if port.elements else connection)
             if port.elements:
                 (low, high), width = port.elements, port.element_width
-                lines.append(
-                    f"wire [{width - 1}:0] {wired[-1]} [{f'{high}:{low}' if port.descending else f'{low}:{high}'}];"
-                )
+                indices = f"{high}:{low}" if port.descending else f"{low}:{high}"
+                lines.append(f"wire {'signed ' * port.signed_elements}[{width - 1}:0] {wired[-1]} [{indices}];")
                 for index in range(low, high + 1):
                     ends = f"{wired[-1]}[{index}]", f"{connection}[{(index - low) * width}+:{width}]"
                     lines.append("assign {} = {};".format(*ends[:: 1 if port.is_input else -1]))

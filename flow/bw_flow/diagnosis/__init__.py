@@ -34,6 +34,8 @@ def diagnose(dut: Dut, run: Evidence, rerun: Rerun) -> list[Finding]:
         findings = timing.misplaced_valid(dut, run, rerun, findings)
         if (run.wrong or unknown) and not run.gave_up:
             findings += _causes(dut, run, rerun)
+        if run.gave_up and timing.needs_rest(dut, rerun):
+            findings.append({"kind": "needs_rest"})
     if stale := [finding for finding in findings if finding.get("fault") == "stale done"]:
         return stale  # the rules that it broke follow from that
     return findings
@@ -48,7 +50,7 @@ def _causes(dut: Dut, run: Evidence, rerun: Rerun) -> list[Finding]:
     if probe.gave_up:
         return []
     if run.wrong and probe.wrong:
-        causes = _arithmetic(contract, [probe, run]) or other_contracts.variant(contract, [probe, run])
+        causes = other_contracts.variant(contract, [probe, run]) or _arithmetic(contract, [probe, run])
         # A product that is shifted is also a matrix in which every cell has the wrong weight.
         if not causes or causes[0]["kind"] in ("terms", "stuck_bits", "offset"):
             causes = other_contracts.scaling(contract, [probe, run], rerun, timing.held(protocol)) or causes

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 from bw_bench import Protocol, Stimulus
 from bw_flow.diagnosis.evidence import Evidence, Model, Rerun
@@ -59,6 +60,13 @@ def variant(contract: Contract, runs: list[Evidence]) -> list[Finding]:
 
 
 def _variants(contract: Contract) -> Iterator[tuple[Finding, Model]]:
+    if isinstance(contract, Product) and set(contract.inputs) == {"a", "b"}:
+        m, n = contract.a_width, contract.b_width
+        for terms, (a_signed, b_signed) in product(range(2, min(m, n) // 2 + 1), _signs(contract)):
+            if m % terms == n % terms == 0:
+                signs: dict[str, Any] = {"a_signed": a_signed, "b_signed": b_signed}
+                summed = Dot(m // terms, n // terms, terms=terms, p_width=contract.p_width, modulo=True, **signs)
+                yield {"kind": "dot", "terms": terms, **signs}, _model(contract, summed)
     if isinstance(contract, Dot | Accumulator):
         for a_signed, b_signed in _signs(contract)[1:]:
             other = replace(contract, a_signed=a_signed, b_signed=b_signed)

@@ -48,6 +48,14 @@ def misplaced_valid(dut: Dut, run: Evidence, rerun: Rerun, findings: list[Findin
     return findings
 
 
+def needs_rest(dut: Dut, rerun: Rerun) -> bool:
+    """Whether a design that stopped answering does answer when it has idle clocks after each result."""
+    protocol = dut.interface.protocol
+    if not isinstance(protocol, StartDone) or protocol.held:
+        return False
+    return rerun(protocol, _sample(dut)).gave_up and not rerun(held(protocol), _sample(dut)).failed
+
+
 def history(dut: Dut, run: Evidence, probe: Evidence, rerun: Rerun) -> Finding | None:
     """How results depend on the operations around them, if they do. `probe` held its operands."""
     contract, protocol = dut.interface.contract, dut.interface.protocol

@@ -31,6 +31,11 @@ def message(finding: Finding, run: Result) -> str:
             )
         case {"kind": "scaling"}:
             return scaling.message(finding, facts)
+        case {"kind": "dot", "terms": terms, "a_signed": a_signed, "b_signed": b_signed}:
+            flags = f"--terms {terms}{scaling.sign_flag(a_signed, b_signed)}"
+            return f"it sums {terms} products of the parts of its operands. If that is meant, the flags are: {flags}"
+        case {"kind": "needs_rest"}:
+            return "it misses a start that follows a result at once. If it needs idle clocks between them, pass --held."
         case {"kind": "missing_term", "term": term}:
             return f"term {term} is missing from the sum. Term 0 lies in the low bits of a and b."
         case {"kind": "accumulation", "saturate": saturate}:
@@ -150,10 +155,9 @@ def _sign_fix(contract: Product, a_signed: bool, b_signed: bool) -> str:
         return "It ignores a sign input."
     if a_signed and b_signed:
         return "If that is meant, pass --signs signed."
-    flag = mode_name(a_signed, b_signed).replace(" x ", "-") if a_signed != b_signed else "unsigned"
     return (
         "In Verilog one unsigned operand, part-select or concatenation makes a whole expression unsigned: "
-        f"use $signed(). If it is meant to be so, pass --signs {flag}."
+        f"use $signed(). If it is meant to be so, pass{scaling.sign_flag(a_signed, b_signed)}."
     )
 
 

@@ -23,6 +23,7 @@ _SENTENCES = {
     "synthesis": "{file} reads differently in synthesis. "
     "The proof is of the simulator's text; -D SYNTHESIS takes those branches.",
     "start": "{port} is used as a start, against its name, as no other reading works. --port start={port} states that.",
+    "addend": "{port} seems to be added to the product, though not as an addend is. --port c={port} checks it.",
     "no_effect": "{port} has no effect on the outputs.",
     "latency": "The design's latency is {found}, and --latency says {stated}.",
     "interrupted": "Interrupted: this is what was found so far.",
@@ -44,7 +45,7 @@ _CAVEATS = {
 
 
 def sentence(note: Note, table: dict[str, str] = _SENTENCES) -> str:
-    facts = {name: ", ".join(fact) if isinstance(fact, list) else fact for name, fact in note.items()}
+    facts = {name: ", ".join(map(str, fact)) if isinstance(fact, list) else fact for name, fact in note.items()}
     return table[note["kind"]].format(**facts)
 
 

@@ -27,8 +27,13 @@ def message(found: Finding, stated: dict[str, Any]) -> str:
     flags = [f"--shift {shift}"]
     flags += [] if found["round"] == "floor" else [f"--round {found['round']}"]
     flags += ["--saturate"] if found["saturate"] else []
-    flags += [] if all(signs) else [f"--signs {mode_name(*signs).replace(' x ', '-') if any(signs) else 'unsigned'}"]
-    return f"it {wording.listing(parts)}. If that is meant, the flags are: {' '.join(flags)}"
+    return f"it {wording.listing(parts)}. If that is meant, the flags are: {' '.join(flags)}{sign_flag(*signs)}"
+
+
+def sign_flag(a_signed: bool, b_signed: bool) -> str:
+    """What to add to other flags for a sign mode."""
+    name = mode_name(a_signed, b_signed).replace(" x ", "-") if a_signed != b_signed else "unsigned"
+    return "" if a_signed and b_signed else f" --signs {name}"
 
 
 def _rounds(facts: dict[str, Any]) -> str:

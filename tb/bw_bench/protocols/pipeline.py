@@ -107,7 +107,7 @@ class Pipeline(Protocol):
         for _ in range(self.latency + _SPARE_CLOCKS if long else 1):
             await pins.tick(reset=True, enable=not (stalled and self.strict), in_valid=self.strict)
         if not self.strict:  # the design may leave reset a few clocks late
-            for _ in range(_SPARE_CLOCKS if self.in_valid else 1):
+            for _ in range(_SPARE_CLOCKS):
                 await pins.tick(reset=False, enable=True, in_valid=False)
 
     async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:

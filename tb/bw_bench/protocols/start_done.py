@@ -116,7 +116,7 @@ class StartDone(Protocol):
                 note, trace = AFTER_RESET, await self._after_reset(pins)
                 quiet = trace if quiet is None else quiet  # the first reset finds the design idle
                 if any(mine != idle for mine, idle in zip(trace, quiet, strict=False)):
-                    scoreboard.report("reset does not end an operation in flight")
+                    scoreboard.report(f"reset does not end an operation in flight, or does not clear {self.done}")
             elif pins.active("start"):
                 await self._operation(pins, scoreboard, note)
                 note = ""

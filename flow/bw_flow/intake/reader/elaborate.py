@@ -71,7 +71,15 @@ def _port(symbol: Any, source_errors: str) -> Port:
     if array is not None and array.kind == ast.SymbolKind.FixedSizeUnpackedArrayType and array.elementType.isIntegral:
         bounds, is_input = array.fixedRange, symbol.direction == ast.ArgumentDirection.In
         width = bounds.width * array.elementType.bitWidth
-        return Port(symbol.name, is_input, width - 1, 0, (bounds.lower, bounds.upper), bounds.left > bounds.right)
+        return Port(
+            symbol.name,
+            is_input,
+            width - 1,
+            0,
+            (bounds.lower, bounds.upper),
+            bounds.left > bounds.right,
+            array.elementType.isSigned,
+        )
     if not (isinstance(symbol, ast.PortSymbol) and symbol.name and symbol.type.isIntegral):
         raise BenchError(
             source_errors or f"port {symbol.name!r} is not a plain vector: wrap the design in a module whose ports are"

@@ -2,7 +2,7 @@
 
 import re
 
-from bw_flow.design.interface import Signal, Slice, signal_name, whole
+from bw_flow.design.interface import Note, Signal, Slice, signal_name, whole
 from bw_flow.errors import AmbiguousError
 from bw_flow.intake.roles import names
 from bw_flow.intake.roles.trial import Prober, Trial
@@ -10,7 +10,7 @@ from bw_model import Dot, Product
 from bw_model.words import Words, ones
 
 
-async def further_inputs(prober: Prober, trial: Trial, held: list[str]) -> dict[str, Signal]:
+async def further_inputs(prober: Prober, trial: Trial, held: list[str], notes: list[Note]) -> dict[str, Signal]:
     """By role: "c", "a_signed" and "b_signed", where `held` has them."""
     search, design, found = prober.search, prober.search.design, dict(trial.setting.operands.inputs)
     if not isinstance(contract := trial.contract, Product | Dot):
@@ -21,20 +21,28 @@ async def further_inputs(prober: Prober, trial: Trial, held: list[str]) -> dict[
         step &= ones(contract.p_width)
         if isinstance(contract, Product):
             _refuse_operand_bits(prober, trial, contract, port, step)
-        if (
-            "c" not in found
-            and not level
-            and (1 if isinstance(contract, Product) else contract.p_width - 1) < width <= contract.p_width
-            and (step == 1).all()
-        ):
-            top = (await prober.again(trial, trial.setting.with_level(port, 1 << width - 1))).results - trial.results
-            weight = -1 if contract.p_signed else 1
-            if width == contract.p_width or not ((top - (weight << width - 1)) & ones(contract.p_width)).any():
+        narrowest = 2 if isinstance(contract, Product) else contract.p_width
+        if "c" not in found and not level and narrowest <= width <= contract.p_width and set(step) - {0} == {1}:
+            if (step == 1).all() and not await _is_unsigned_addend(prober, trial, contract, port):
                 found["c"] = whole(design, port)
+            else:
+                notes.append({"kind": "addend", "port": port})
     if search.hints.signs or isinstance(contract, Dot) or found.keys() & {"a_signed", "b_signed"}:
         return found
     bits = [Slice(port, k, 1) for port in held if design.port(port).width <= 2 for k in range(design.port(port).width)]
-    return found | (_signs_by_name(trial, bits) or await _signs_by_behaviour(prober, trial, bits))
+    named = _signs_by_name(trial, bits)
+    # A name that leaves its operand or its level in doubt gives way to what the pin does.
+    doubtful = [signal for signal in named.values() if not names.says_only_signed(signal[0].port)]
+    if named and len(doubtful) == len(set(doubtful)):
+        return found | named
+    return found | (await _signs_by_behaviour(prober, trial, bits) or named)
+
+
+async def _is_unsigned_addend(prober: Prober, trial: Trial, contract: Product | Dot, port: str) -> bool:
+    """Beside a signed product, its top bit weighs positive. That may be a fault, and it may be meant."""
+    top = 1 << (width := prober.search.design.port(port).width) - 1
+    step = (await prober.again(trial, trial.setting.with_level(port, top))).results - trial.results
+    return bool(contract.p_signed and width < contract.p_width and (step & ones(contract.p_width) == top).all())
 
 
 def _refuse_operand_bits(prober: Prober, trial: Trial, contract: Product, port: str, step: Words) -> None:

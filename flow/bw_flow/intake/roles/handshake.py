@@ -67,7 +67,10 @@ async def handshake_timing(prober: Prober, trial: Trial, timing: Timing) -> None
         if lag:
             timing.notes.append({"kind": "lag", "port": done.port, "clocks": lag})
         await _require_one_way_to_ask(prober, trial, done)
-        if not trial.setting.held and await _may_stream(prober, trial, done):
+        if search.role(start) == "reset" and (np.diff(trial.flags[done.port]) != 0).sum(axis=1).min() > 4:
+            reason = f"{search.design.top} has no start, and begins anew after each result. To hold its operands"
+            raise AmbiguousError(reason, [["--held", "--port", f"reset={start}"]])
+        if not (trial.setting.held or "start" in search.stated.controls) and await _may_stream(prober, trial, done):
             timing.notes.append({"kind": "may_stream", "port": start})
     if (
         found
@@ -82,9 +85,9 @@ async def handshake_timing(prober: Prober, trial: Trial, timing: Timing) -> None
     if trial.setting.held:
         timing.options |= {"hold_start": True, "stays": 0}
     if search.hints.latency is not None:
-        if trial.recognisable and not found and search.hints.latency < timing.latency:
+        if trial.recognisable and search.hints.latency < timing.latency:
             timing.notes.append({"kind": "latency", "found": timing.latency, "stated": search.hints.latency})
-        timing.latency = search.hints.latency
+        timing.latency = max(search.hints.latency, timing.latency if found else 0)
 
     for port in sorted(levels.keys() - {start, load or ""}, key=lambda port: (search.role(port) != "reset", port)):
         role = search.role(port)
@@ -133,7 +136,8 @@ def _done(search: Search, trial: Trial) -> tuple[Control, int] | None:
             marks = (trial.values[np.arange(len(at)), at] == trial.results).all() and at.all()
             if marks and (stale if lag else (levels != active).any()):
                 return Control(port, active), lag
-    if faulty := named or next(filter(names.says_ready, moving), None):
+    stuck = [port for port, levels in trial.flags.items() if (levels[:, 1:] != search.active_level(port)).all()]
+    if faulty := named or next(filter(names.says_ready, moving + stuck * may_guess_flag(search)), None):
         return Control(faulty, search.active_level(faulty)), 0
     return (Control(moving[0], int(trial.flags[moving[0]][-1, 1] != 1)), 0) if len(moving) == 1 else None
 
@@ -156,11 +160,15 @@ def _ready(trial: Trial, done: Control, at: Words) -> dict[str, Control]:
 
 
 async def _may_stream(prober: Prober, trial: Trial, done: Control) -> bool:
-    """Whether a start on every clock gives a done on every clock, as in a pipeline."""
-    window = trial.values.shape[1]
-    recording = await prober.play(trial.setting, [Span(0, window, [trial.setting.pulsed or ""]), Span(0, window)])
+    """Whether a start on every clock gives a done on every clock, and new products, as in a pipeline."""
+    one, two, _ = trial.distinct_operations
+    window, start = trial.values.shape[1], [trial.setting.pulsed]
+    recording = await prober.play(
+        trial.setting, [Span(one, window, start), Span(two, window, start), Span(two, window)]
+    )
     shows = recording.read(whole(prober.search.design, done.port)) == done.active
-    return bool(shows[window // 2 : window].all() and not shows[-1])
+    follows = recording.read(trial.p)[2 * window - 1] == trial.results[two]
+    return bool(follows and shows[window : 2 * window].all() and not shows[-1])
 
 
 async def _aborts(prober: Prober, trial: Trial, port: str) -> bool:

@@ -55,13 +55,19 @@ def says_signed(name: str) -> bool:
     return _has(name, rf"(is|[abxy])?signed[abxy]?|tc[abxy]?|twos|{_UNSIGNED}")
 
 
+def says_only_signed(name: str) -> bool:
+    """Such a name, with no word in it that may be an operand's, and with no doubt of its level."""
+    plain = all(says_signed(word) or _has(word, "i|in|n|is|op|mode|sel|en|mul|mult") for word in words(name))
+    return plain and not (_has(name, "signed") and _has(name, _UNSIGNED))
+
+
 def signed_level(name: str) -> int:
     """The level at which such an input selects two's complement."""
     return int(_has(name, _UNSIGNED) == _has(name, "n"))
 
 
 def active_level(name: str) -> int:
-    low = _has(name, r"n|b|l|ni|no|n(rst|reset|en)|[as]?(rst|reset|clr)[nb]")
+    low = _has(name, r"n|ni|no|n(rst|reset|en)|[as]?(rst|reset|clr)[nb]") or bool({"b", "l"} & {*words(name)[1:]})
     return int(low == _has(name, "stall|hold|busy"))
 
 

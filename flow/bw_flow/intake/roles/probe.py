@@ -65,7 +65,9 @@ async def _investigate(prober: Prober) -> Answer:
         answer.edge = await clock_edge(prober, best)
     controls = {control.port for control in answer.timing.controls.values()}
     held = [port for port in best.setting.levels if port not in controls and not search.role(port)]
-    answer.ports = await further_inputs(prober, best, held) | {search.output: best.p} | search.further_outputs
+    answer.ports = (
+        await further_inputs(prober, best, held, answer.timing.notes) | {search.output: best.p} | search.further_outputs
+    )
     return answer
 
 
@@ -110,9 +112,11 @@ def _require_certainty(search: Search, best: Trial, trials: list[Trial]) -> None
         return
     stated = search.model or search.stated.data.keys() >= {"a", "b", "p"}
     uncut = [trial for trial in trials if not (trial.setting.operands.is_cut or trial.setting.operands.is_reversed)]
-    fits = best.width in (full - 1, full) or not best.alive
-    fits = fits or (not clocked and (best.width > full or names.says_product(best.p[0].port)))
-    if not guessed and (stated or (len(uncut) == 1 and best is uncut[0] and fits)):
+    # The output is the product if it has its width, or is dead. Without a clock, a wider one or its name will do too.
+    is_product = best.width in (full - 1, full) or not best.alive
+    is_product = is_product or (not clocked and (best.width > full or names.says_product(best.p[0].port)))
+    only_reading = len(uncut) == 1 and best is uncut[0] and is_product
+    if not guessed and (stated or only_reading):
         return
     likely = uncut + [
         trial

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import islice, product
+from typing import NamedTuple
 
 from bw_flow.errors import AmbiguousError
 from bw_flow.intake.roles import names
@@ -9,6 +10,8 @@ from bw_flow.intake.roles.search import Operands, Search
 from bw_flow.intake.roles.trial import Prober, Score, Setting, Span, Trial
 
 _MOST_SETTINGS = 256
+_ALL_BUT_RIGHT = 0.95
+"""The likeness of a multiplier with a small fault."""
 
 
 def top(trials: list[Trial]) -> Trial:
@@ -63,50 +66,67 @@ async def _best_request(prober: Prober, setting: Setting) -> list[Trial]:
     if top(trials).modes and not inverted:
         return trials
     held = await _best_levels(prober, replace(setting, held=True))
-    return held if _score(held) > _score(trials) or (inverted and _score(held) == _score(trials)) else trials
+    if inverted and _score(held) == _score(trials):
+        return held if await _idles(prober, top(held)) else trials
+    return max(trials, held, key=_score)
+
+
+async def _idles(prober: Prober, trial: Trial) -> bool:
+    """Whether new operands bring no result while start is inactive."""
+    one, two, _ = trial.distinct_operations
+    window = trial.values.shape[1]
+    recording = await prober.play(trial.setting, [Span(one, window), Span(two, window)])
+    return trial.results[two] not in recording.read(trial.p)[window:]
+
+
+class _Rank(NamedTuple):
+    score: Score
+    rests: bool
+    marks: int
+    """The one-bit outputs that become active in every operation. A reset or a valid may act on those alone."""
+    likeness: float
+
+
+def _rank(search: Search, trials: list[Trial]) -> _Rank:
+    best = top(trials)
+    marks = sum(
+        (levels[:, 1:] == (search.active_level(port) if names.says_done(port) else 1)).any(axis=1).all()
+        for port, levels in best.flags.items()
+        if best.setting.clock
+    )
+    rests = best.rests or not (best.setting.pulsed and best.modes)
+    return _Rank(best.score, rests, marks, round(best.likeness, 1) if best.recognisable else 0)
+
+
+def _bears_out_the_names(search: Search, trials: list[Trial]) -> bool:
+    """It works, or all but, so there is no reason to try an input against its name."""
+    best = top(trials)
+    marked = all((best.flags[port] == search.active_level(port)).any() for port in filter(names.says_done, best.flags))
+    return marked and best.likeness > _ALL_BUT_RIGHT and _rank(search, trials).rests
 
 
 async def _best_levels(prober: Prober, start: Setting) -> list[Trial]:
     """The levels at which the inputs must be held. One goes against its name only if nothing else works."""
     search = prober.search
-
-    def rank(trials: list[Trial]) -> tuple[Score, int, float]:
-        """A reset or a valid may act on a one-bit output alone."""
-        best = top(trials)
-        marks = (
-            (levels[:, 1:] == (search.active_level(port) if names.says_done(port) else 1)).any(axis=1).all()
-            for port, levels in best.flags.items()
-        )
-        return best.score, sum(marks) if start.clock else 0, round(best.likeness, 1) if best.recognisable else 0
-
-    # A pulsed input rests at its inactive level, where a held one would be active.
-    choices = {
-        port: search.levels(port)[:: -1 if port == start.pulsed and search.role(port) in ("in_valid", "enable") else 1]
-        for port in start.levels
-    }
-    if start.held and start.pulsed:
-        choices[start.pulsed] = choices[start.pulsed][:1]
+    choices = {port: search.levels(port) for port in start.levels}
+    if start.pulsed and search.role(start.pulsed) in ("in_valid", "enable"):
+        choices[start.pulsed].reverse()  # it rests at its inactive level
+    if start.pulsed and start.held:
+        del choices[start.pulsed][1:]
     named = [port for port in choices if search.role(port) or names.says_ready(port)]
     free = [port for port in choices if port not in named]
     best: list[Trial] = []
     settings = product(_fewest_first(choices, named), _fewest_first(choices, free))
     for named_levels, free_levels in islice(settings, _MOST_SETTINGS):
-        if best and top(best).recognisable and top(best).setting.levels | named_levels != top(best).setting.levels:
-            marked = all(
-                (levels == search.active_level(port)).any()
-                for port, levels in top(best).flags.items()
-                if names.says_done(port)
-            )
-            if marked and (top(best).modes or top(best).likeness > 0.95):
-                break
+        if best and not named_levels.items() <= top(best).setting.levels.items() and _bears_out_the_names(search, best):
+            break
         trials = await prober.trial(replace(start, levels=named_levels | free_levels))
         if any(trial.accumulates for trial in trials):
-            raise AmbiguousError(
-                f"{search.design.top} accumulates: it adds each product to its output. To check that",
-                [["--accumulate"]],
-            )
-        best = trials if not best or rank(trials) > rank(best) else best
-        if top(best).perfect and (not start.clock or rank(best)[1] == len(top(best).flags)):
+            reason = f"{search.design.top} accumulates: it adds each product to its output. To check that"
+            raise AmbiguousError(reason, [["--accumulate"]])
+        best = trials if not best or _rank(search, trials) > _rank(search, best) else best
+        rank = _rank(search, best)
+        if top(best).perfect and (not start.clock or (rank.rests and rank.marks == len(top(best).flags))):
             break
     return best
 

@@ -165,6 +165,11 @@ class Trial:
         return self.score.results == _LIVELY
 
     @property
+    def rests(self) -> bool:
+        """Whether the output comes to rest after each operation. With its start the wrong way up, a design runs on."""
+        return bool((self.values[:, -self.values.shape[1] // 2 :] == self.values[:, -1:]).all())
+
+    @property
     def distinct_operations(self) -> list[int]:
         """Three operations whose results differ from each other and from zero, as far as there are any."""
         firsts = {result: k for k, result in reversed(list(enumerate(self.results))) if result > 0}
