@@ -20,7 +20,7 @@ from bw_flow.results.run import Errors, Failure, Finding, Part, Result, Setup
 from bw_flow.sim.build import Simulator, on_simulator
 from bw_flow.sim.core_tests import CoreTests
 from bw_flow.sim.runner import Runner, Settings
-from bw_model import Product
+from bw_model import Accumulator, Product
 
 
 def simulate(
@@ -111,6 +111,9 @@ def _run(dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings)
         remarks.append(
             {"kind": "block", "shard": [run.failures[0].block + 1, len(stimulus.numbers)], "seed": stimulus.seed}
         )
+    contract = stimulus.contract
+    if isinstance(contract, Accumulator) and not run.failed and contract.terms_to_overflow > stimulus.block_size:
+        remarks.append({"kind": "short_sums", "terms": stimulus.block_size, "needed": contract.terms_to_overflow})
     mismatches = sum(tally.mismatches for tally in run.tallies)
     failures = [Failure.of(mismatch, dut.interface.contract) for mismatch in run.failures[:FAILURES_KEPT]]
     if all(finding["kind"] != "timing" for finding in diagnosis):  # then what came before them is beside the point

@@ -46,6 +46,11 @@ class Accumulator(OnProduct):
     def quiet(self) -> dict[str, int]:
         return {"clear": 0} if self.clear else {}
 
+    @property
+    def terms_to_overflow(self) -> int:
+        """The terms after which a climb of the random operations has passed p's greatest value."""
+        return (self.p_range[1] // max(self.product.reach[1], 1) + 1) * 5 // 4
+
     def model(self) -> Callable[[Block], Answers]:
         total, (least, most) = 0, self.p_range
 

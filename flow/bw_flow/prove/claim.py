@@ -14,7 +14,7 @@ def claim_of(dut: Dut, asynchronous: bool = False) -> str:
     interface = dut.interface
     contract, latency, controls = interface.contract, interface.protocol.depth, interface.protocol.controls
     if not isinstance(contract, Provable):
-        return "The outputs are those of the model."
+        return "The outputs follow the contract."
     value = _value(contract)
     inputs = f"every {contract.a_width}-bit a ({_SIGNS[contract.a_signed]}) and {contract.b_width}-bit b"
     inputs += f" ({_SIGNS[contract.b_signed]})" + (" and every c" if "c" in contract.inputs else "")

@@ -30,6 +30,8 @@ _SENTENCES = {
     "test_log": "The failing tests left: {files}",
     "free": "For {count:,} operations the model takes any result.",
     "block": "One wrong sum spoils those after it, so the first failure is the one that tells.",
+    "short_sums": "A sum had at most {terms:,} terms, and it takes {needed:,} to wrap or saturate p. "
+    "More --vectors make longer sums, up to 65,536 terms.",
     "gave_up": "The design stopped answering, which ended the run.",
 }
 
@@ -41,6 +43,7 @@ _CAVEATS = {
     "start": "{port} as start",
     "may_stream": "operands held until done",
     "no_stall": "{port} as in_valid",
+    "short_sums": "sums too short to overflow",
 }
 
 

@@ -36,6 +36,8 @@ def found(setup: Setup) -> list[str]:
     if setup.found is None:
         return []
     roles, protocol = [f"{name} = {port}" for name, port in setup.found.items()], setup.protocol
+    if setup.contract.get("same_signs"):
+        roles = [role.replace("a_signed = ", "a_signed = b_signed = ", 1) for role in roles]
     if protocol["clock"]:
         roles.append(f"clock = {protocol['clock']} ({setup.edge} edge)")
         for role in filter(protocol.get, _ROLES):
