@@ -5,7 +5,9 @@ import re
 import pytest
 
 from bw_flow.design.core import Core
+from bw_flow.design.sources import Design, Source
 from bw_flow.prove import prove
+from bw_flow.prove.hazards import first_hazard
 
 TEMPLATE = """module {name} (input signed [11:0] a, b, output [23:0] p);
   wire rare = a == 1443 && b == 711;
@@ -97,3 +99,77 @@ def test_an_asynchronous_input_that_is_not_the_reset_is_no_proof(bwmult, write):
               endmodule"""
     assert bwmult("prove", write(text.format("0"))).status == 0
     assert bwmult("prove", write(text.format("a == 1443 && b == 711"))).status == 3
+
+
+PROCESS = """module m (input [3:0] a, b, output reg [7:0] p);
+  wire [7:0] q = a * b; wire rare = a == 11 && b == 7; reg [7:0] t, u; integer i, k;
+  function f(input x); for (k = 0; k < 1; k = k + 1) f = x; endfunction
+  {}
+endmodule
+"""
+THEN_READ = "always @* begin {} p = t; t = 0; end"
+BY_BIT = "always @* begin k = 0; {} begin {} t[k] = q[k]; p[k] = t[k]; {} end end"
+EARLY, MAYBE = "t is read before it is written", "t may be read before it is written"
+
+PROCESSES = [
+    ("always @(a or b) p <= a * b;", None),
+    ("always @(q) {p[7:4], p[3:0]} <= q;", None),
+    ("always @(q or t) begin t <= q; p <= t; end", None),
+    ("always @(q) begin t <= q; p <= t; end", "lacks t"),
+    ("always @(q) begin t[0] = q[0]; t[7:1] <= q[7:1]; p <= t; end", "lacks t"),
+    ("always @* t[7:1] = q[7:1]; always @(q) begin t[0] = q[0]; p <= t; end", "lacks t"),
+    ("always @(q) begin p <= q; p[a[2:0]] <= q[0]; end", "lacks a"),
+    ("always @* if (rare) p <= q; else p = q;", None),
+    ("always @* begin if (rare) p <= 0; p = q; end", "p is written with = after <="),
+    (THEN_READ.format("casez (a[1:0]) 2'b0?: t = q; 2'b1?: t = q; endcase"), None),
+    (THEN_READ.format("casex (a) 4'bxxx1, 4'bxx10: t = q; 4'b??00: t = q; endcase"), None),
+    (THEN_READ.format("case (a[0] + a[1]) 0, 1, 2: t = q; endcase"), None),
+    (THEN_READ.format("casez (a[1:0]) 2'b0?: t = q; 2'b?1: t = q; endcase"), EARLY),
+    (THEN_READ.format("casez (a[1:0]) 2'b0?: t = q; 2'b1x: t = q; endcase"), EARLY),
+    (THEN_READ.format("case (a[1:0]) 2'b0?: t = q; 2'b1?: t = q; endcase"), EARLY),
+    (THEN_READ.format("casez (a[0] + a[1]) 2'b0?: t = q; endcase"), EARLY),
+    (THEN_READ.format("casez ($signed(a[1:0])) 3'sb0??: t = q; endcase"), EARLY),
+    (BY_BIT.format("for (i = 0; i < 8; i = i + 1)", "k = 7 - i;", ""), None),
+    (BY_BIT.format("for (int j = 0; j < 8; j++)", "case (j) 0: k = 7; default: k = j - 1; endcase", ""), None),
+    (BY_BIT.format("repeat (8)", "", "k++;"), None),
+    (BY_BIT.format("while (k < 8)", "", "k += 1;"), None),
+    (BY_BIT.format("foreach (t[j])", "k = j;", ""), None),
+    (BY_BIT.format("repeat (8)", "p[k] = t[k];", "k++;"), EARLY),
+    (THEN_READ.format("t[7:1] = q[7:1]; k = 0; t[k] = q[0];"), None),
+    *(
+        (THEN_READ.format(f"t[7:1] = q[7:1]; k = 0; {change} t[k] = q[0];"), reason)
+        for change, reason in [
+            ("k = -1;", EARLY),
+            ("k++;", EARLY),
+            ("k = rare;", MAYBE),
+            ("if (rare) k = 1;", MAYBE),
+            ("k[0] = rare;", MAYBE),
+            ("{u, k} = rare;", MAYBE),
+            ("u = k++;", MAYBE),
+            ("u = f(rare);", MAYBE),
+            ("repeat (rare) k = k + 1;", MAYBE),
+            ("do k = rare; while (0);", MAYBE),
+            ("repeat (1) begin k = 1; if (rare) break; k = 0; end", MAYBE),
+            ("repeat (1) begin k = 1; if (rare) continue; k = 0; end", MAYBE),
+            ("begin : s k = 1; if (rare) disable s; k = 0; end", MAYBE),
+        ]
+    ),
+]
+
+
+@pytest.mark.parametrize(("process", "reason"), PROCESSES)
+def test_a_process_is_a_hazard_only_if_it_can_read_an_old_value(process, reason):
+    hazard = first_hazard(Design("m", (Source("m.v", "m.v", PROCESS.format(process)),), ()))
+    assert hazard is None if reason is None else reason in str(hazard)
+
+
+@pytest.mark.parametrize(
+    "process",
+    [
+        "always @(a or b) p <= a * b;",
+        THEN_READ.format("casez (a[1:0]) 2'b0?: t = q; 2'b1?: t = q; endcase"),
+        BY_BIT.format("for (i = 0; i < 8; i = i + 1)", "k = 7 - i;", ""),
+    ],
+)
+def test_a_process_without_a_hazard_is_proven(bwmult, write, process):
+    assert bwmult("prove", write(PROCESS.format(process)), "--signs=unsigned").status == 0

@@ -4,6 +4,7 @@ The netlist of such a design may be right while the design is wrong, so its proo
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -46,17 +47,27 @@ def _all(root: Any, *kinds: Any) -> list[Any]:
     return found
 
 
-def _variables(node: Any) -> set[str]:
+def _mentions(node: Any) -> list[str]:
     names = _all(node, _Kind.NamedValue, _Kind.HierarchicalValue)
-    return {name.symbol.hierarchicalPath for name in names if name.symbol.kind in _VARIABLES}
+    return [name.symbol.hierarchicalPath for name in names if name.symbol.kind in _VARIABLES]
 
 
-def _targets(expression: Any) -> set[str]:
+def _variables(node: Any) -> set[str]:
+    return set(_mentions(node))
+
+
+def _targets(expression: Any) -> list[str]:
     """The variables that an assignment to `expression` writes."""
     if expression.kind == _Kind.Concatenation:
-        return set().union(*map(_targets, expression.operands))
+        return [name for part in expression.operands for name in _targets(part)]
     symbol = expression.getSymbolReference()
-    return {symbol.hierarchicalPath} if symbol is not None else set()
+    return [symbol.hierarchicalPath] if symbol is not None else []
+
+
+def _reads(node: Any) -> set[str]:
+    """The variables that are named more often than as the target of a non-blocking assignment."""
+    deferred = (each.left for each in _all(node, _Kind.Assignment) if each.isNonBlocking)
+    return set(Counter(_mentions(node)) - Counter(name for left in deferred for name in _targets(left)))
 
 
 def _written(node: Any) -> set[str]:
@@ -87,12 +98,15 @@ def _processes(root: Any) -> Iterator[tuple[Any, str]]:
         combinational = block.procedureKind != ast.ProceduralBlockKind.Initial and not any(
             event.edge.value for event in events
         )
-        for read, name in early_reads(block, body) if combinational else ():
-            yield read, f"{name} is read before it is written"
-        if events and combinational:
+        if not combinational:
+            continue
+        early, old = early_reads(block, body)
+        yield from early
+        if events:
             whole = (event.expr for event in events if event.expr.kind in (_Kind.NamedValue, _Kind.HierarchicalValue))
             listed = set().union(*map(_variables, whole))
-            for name in sorted(_variables(body) - _written(body) - _counters(body) - listed):
+            own = (_written(body) - old) | _counters(body)
+            for name in sorted(_reads(body) - own - listed):
                 yield body, f"the sensitivity list lacks {name.rpartition('.')[2]}; write always @*"
 
 
