@@ -1,14 +1,19 @@
 import json
 import shutil
+import textwrap
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
 import pytest
+from cocotb_test.simulator import run
 from hypothesis import HealthCheck, settings
 
 from bw_flow.cli import main
 from bw_flow.design.core import RTL
+from bw_flow.sim.build import Simulator, isolated
+from bw_flow.sim.workers import read_cases
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -45,12 +50,12 @@ def plain_environment(monkeypatch):
 def bwmult(capsys):
     """The command line, run in this process."""
 
-    def run(*arguments):
+    def command(*arguments):
         capsys.readouterr()
         status = main([str(argument) for argument in arguments])
         return Outcome(status, *capsys.readouterr())
 
-    return run
+    return command
 
 
 @pytest.fixture
@@ -89,3 +94,21 @@ def planted(tmp_path):
         return folder
 
     return plant
+
+
+@pytest.fixture
+def cocotb_test(write, tmp_path):
+    """The message with which a cocotb test of this body fails on the module m, or "" if it passes."""
+
+    def simulate(body, design, head=""):
+        body = textwrap.indent(textwrap.dedent(body), "    ")
+        write(f"import cocotb\n{head}\n@cocotb.test()\nasync def check(dut):\n{body}", "own.py")
+        arguments = {"verilog_sources": [str(write(design))], "python_search": [str(tmp_path)], "timescale": "1ns/1ps"}
+        with isolated(Simulator.named("icarus")), suppress(SystemExit):
+            run(toplevel="m", module="own", sim_build=str(tmp_path), force_compile=True, seed=1, **arguments)
+        (results,) = tmp_path.glob("*_results.xml")
+        (case,) = read_cases(results)
+        results.unlink()
+        return case.message
+
+    return simulate

@@ -1,19 +1,13 @@
 """bw_bench as a user's own cocotb test meets it."""
 
 import re
-import textwrap
-from contextlib import suppress
 
 import pytest
-from cocotb_test.simulator import run
 
 from bw_bench import Scoreboard, Stimulus
-from bw_flow.sim.build import Simulator, isolated
-from bw_flow.sim.workers import read_cases
 from bw_model import Product
 
-HEAD = """import cocotb
-from cocotb.triggers import Timer
+HEAD = """from cocotb.triggers import Timer
 from bw_bench import *
 from bw_model import *
 
@@ -44,9 +38,6 @@ class Restless(FourPhase):
     async def driver(self, pins, operations):
         while True:
             await pins.tick(pins.decoy(), rst_n=False, req=pins.random.random() < 0.5)
-
-@cocotb.test()
-async def check(dut):
 """
 DESIGN = """module m (input clk, rst_n, req, input signed [5:0] x, input signed [3:0] y,
           output reg ack, output reg [9:0] z);
@@ -62,20 +53,8 @@ PROTOCOLS = {
 
 
 @pytest.fixture
-def outcome(write, tmp_path):
-    """The message with which a cocotb test of this body fails, or "" if it passes."""
-
-    def simulate(body, design=DESIGN):
-        write(HEAD + textwrap.indent(textwrap.dedent(body), "    "), "own.py")
-        arguments = {"verilog_sources": [str(write(design))], "python_search": [str(tmp_path)], "timescale": "1ns/1ps"}
-        with isolated(Simulator.named("icarus")), suppress(SystemExit):
-            run(toplevel="m", module="own", sim_build=str(tmp_path), force_compile=True, seed=1, **arguments)
-        (results,) = tmp_path.glob("*_results.xml")
-        (case,) = read_cases(results)
-        results.unlink()
-        return case.message
-
-    return simulate
+def outcome(cocotb_test):
+    return lambda body, design=DESIGN: cocotb_test(body, design, HEAD)
 
 
 @pytest.mark.parametrize("name", PROTOCOLS)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import reduce
 from operator import or_
 
-from bw_bench import Stimulus
+from bw_bench import ReadyValid, Stimulus
 from bw_flow.design.interface import Dut
 from bw_flow.diagnosis import arithmetic, other_contracts, timing
 from bw_flow.diagnosis.cells import matrix_faults
@@ -34,8 +34,8 @@ def diagnose(dut: Dut, run: Evidence, rerun: Rerun) -> list[Finding]:
         findings = timing.misplaced_valid(dut, run, rerun, findings)
         if (run.wrong or unknown) and not run.gave_up:
             findings += _causes(dut, run, rerun)
-        if run.gave_up and timing.needs_rest(dut, rerun):
-            findings.append({"kind": "needs_rest"})
+        if run.gave_up and timing.right_when_unhurried(dut, rerun):
+            findings.append({"kind": "lost" if isinstance(dut.interface.protocol, ReadyValid) else "needs_rest"})
     if stale := [finding for finding in findings if finding.get("fault") == "stale done"]:
         return stale  # the rules that it broke follow from that
     return findings
@@ -52,7 +52,7 @@ def _causes(dut: Dut, run: Evidence, rerun: Rerun) -> list[Finding]:
     if run.wrong and probe.wrong:
         causes = other_contracts.variant(contract, [probe, run]) or _arithmetic(contract, [probe, run])
         # A product that is shifted is also a matrix in which every cell has the wrong weight.
-        if not causes or causes[0]["kind"] in ("terms", "stuck_bits", "offset"):
+        if not causes or (causes[0]["kind"] in ("terms", "stuck_bits", "offset") and not causes[0].get("all")):
             causes = other_contracts.scaling(contract, [probe, run], rerun, timing.held(protocol)) or causes
         if causes:
             return causes

@@ -48,9 +48,11 @@ def misplaced_valid(dut: Dut, run: Evidence, rerun: Rerun, findings: list[Findin
     return findings
 
 
-def needs_rest(dut: Dut, rerun: Rerun) -> bool:
-    """Whether a design that stopped answering does answer when it has idle clocks after each result."""
+def right_when_unhurried(dut: Dut, rerun: Rerun) -> bool:
+    """Whether a design that stopped answering does answer one operation at a time, with idle clocks after each."""
     protocol = dut.interface.protocol
+    if isinstance(protocol, ReadyValid):
+        return not protocol.held and not rerun(held(protocol), _sample(dut)).failed
     if not isinstance(protocol, StartDone) or protocol.held:
         return False
     return rerun(protocol, _sample(dut)).gave_up and not rerun(held(protocol), _sample(dut)).failed

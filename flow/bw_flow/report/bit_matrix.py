@@ -56,7 +56,8 @@ def explain(a: int, b: int, matrix: Matrix) -> list[str]:
 
 
 def faulty_cells(diagnosis: list[Finding]) -> dict[tuple[int, int], str]:
-    return {(term["i"], term["j"]): term["fault"] for finding in diagnosis for term in finding.get("terms", ())}
+    terms = (term for finding in diagnosis if finding["kind"] == "terms" for term in finding["terms"])
+    return {(term["i"], term["j"]): term["fault"] for term in terms}
 
 
 def mark_faults(matrix: Matrix, faults: dict[tuple[int, int], str]) -> list[str]:

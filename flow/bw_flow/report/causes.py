@@ -34,6 +34,8 @@ def message(finding: Finding, run: Result) -> str:
         case {"kind": "dot", "terms": terms, "a_signed": a_signed, "b_signed": b_signed}:
             flags = f"--terms {terms}{scaling.sign_flag(a_signed, b_signed)}"
             return f"it sums {terms} products of the parts of its operands. If that is meant, the flags are: {flags}"
+        case {"kind": "lost"}:
+            return "it is right for one operation at a time. Look for one that is lost, or stuck, under back-pressure."
         case {"kind": "needs_rest"}:
             return "it misses a start that follows a result at once. If it needs idle clocks between them, pass --held."
         case {"kind": "missing_term", "term": term}:

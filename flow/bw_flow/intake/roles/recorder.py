@@ -24,9 +24,10 @@ class Recording:
     def __init__(self, changes: dict[str, dict[int, str]], times: Words) -> None:
         self._changes, self._times = changes, times
 
-    def read(self, signal: Signal) -> Words:
-        """The value at each clock. A bit that is always x or z reads as 0; one that is so at times spoils its word."""
-        picks = [np.searchsorted(list(self._changes[part.port]), self._times, "right") - 1 for part in signal]
+    def read(self, signal: Signal, clocks: Words | None = None) -> Words:
+        """The value at some clocks, or all. A bit that is x or z at all of them reads as 0, and else spoils its word."""
+        times = self._times if clocks is None else self._times[clocks]
+        picks = [np.searchsorted(list(self._changes[part.port]), times.ravel(), "right") - 1 for part in signal]
         states, index = np.unique(np.stack(picks, axis=1), axis=0, return_inverse=True)
         columns = []
         for part, column in zip(signal, states.T, strict=True):
@@ -36,7 +37,7 @@ class Recording:
         driven = [any(word[k] in "01" for word in words) for k in range(len(words[0]))]
         words = ["".join(bit if known else "0" for bit, known in zip(word, driven, strict=True)) for word in words]
         numbers = [UNKNOWN if word.strip("01") or not any(driven) else int(word, 2) for word in words]
-        return np.array(numbers, dtype=object)[index.ravel()]
+        return np.array(numbers, dtype=object)[index.reshape(times.shape)]
 
 
 class Recorder:

@@ -157,7 +157,9 @@ class Trial:
     def score(self) -> Score:
         if self.recognisable:
             return Score(3 if self.perfect else 2 if self.modes else 1, _LIVELY, _LIVELY)
-        return Score(0, *(min(len(set(v.ravel()) - {UNKNOWN}), _LIVELY) for v in (self.values[:, -1], self.values)))
+        # A constant, as a design gives in reset, is no better than x.
+        counts = (len(set(values.ravel()) - {UNKNOWN}) for values in (self.values[:, -1], self.values))
+        return Score(0, *(min(max(count, 1), _LIVELY) for count in counts))
 
     @property
     def alive(self) -> bool:
@@ -260,13 +262,13 @@ class Prober:
             starts.append(sum(span.clocks for span in spans[:-1]) - 1)
         recording = await self.play(setting, spans)
         windows = np.add.outer(starts, np.arange(window))
-        flags = {port: recording.read(whole(search.design, port))[windows] for port in search.open_ports((), False)}
+        flags = {port: recording.read(whole(search.design, port), windows) for port in search.open_ports((), False)}
         trials = []
         for p in operands.products:
             contract = search.contract(operands.inputs | {"p": p})
             operations = Block.of(self.operations(operands).columns, contract.dtype)
             own = {port: levels for port, levels in flags.items() if all(part.port != port for part in p)}
-            values = recording.read(p)[windows]
+            values = recording.read(p, windows)
             if search.stream() and setting.clock and (valid := search.named_flag):  # only what it marks is a result
                 marked = np.maximum.accumulate((flags[valid] == search.active_level(valid)) * np.arange(window), axis=1)
                 values = np.where(marked > 0, np.take_along_axis(values, marked, axis=1), UNKNOWN)
