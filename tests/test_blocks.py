@@ -79,7 +79,16 @@ def test_a_dot_product(sim, write):
     assert "term 3 is missing" in cause(sim(write(DOT.replace("i < 4", "i < 3")), FEW, "--terms=4"))
     assert "as unsigned x unsigned" in cause(sim(write(DOT.replace("$signed", "")), FEW, "--terms=4"))
     assert "must each hold 5 terms" in sim(write(DOT), "--terms=5").err
-    assert "--terms 4" in cause(sim(write(DOT), FEW, "--port=a=x", "--port=b=w", "--port=p=y"))
+    assert "is a dot product" in sim(write(DOT), FEW).err
+    ports = "module m (input signed [3:0] x0, x1, w1, w0, output [8:0] y); assign y = x0 * w0 + x1 * w1; endmodule"
+    assert sim(write(ports), FEW, "--terms=2").status == 0
+
+
+@pytest.mark.parametrize(
+    ("new", "words"), [("clear ? term", "the clear acts 1 operation early"), ("0 ? term", "the clear does nothing")]
+)
+def test_a_misplaced_clear_is_named(sim, write, new, words):
+    assert words in cause(sim(write(MAC.replace("first ? term", new)), "--accumulate", FEW))
 
 
 MAC = """module mac (input clk, rst, in_valid, clear, input signed [5:0] a, b,
@@ -101,12 +110,11 @@ def test_an_accumulator_passes_and_closes_its_bins(sim, write):
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ("first ? term", "clear ? term"),
         ("else if (valid)", "else"),
         ("if (rst) sum <= 0; else", ""),
         ("sum + term", "$signed(sum[13:0]) + term"),
     ],
-    ids=["early clear", "no valid", "no reset", "lost guard bits"],
+    ids=["no valid", "no reset", "lost guard bits"],
 )
 def test_a_faulty_accumulator_fails_and_replays(sim, bwmult, write, tmp_path, old, new):
     design = MAC.replace(old, new).replace("sum);", "sum = 0);")
@@ -174,7 +182,7 @@ def model(write):
 
 def test_a_model_is_a_function_or_a_class(sim, designs, model):
     assert sim(designs / "op_select.v", model("unit"), FEW, "--strict").status == 0
-    assert "takes any result" in " ".join(sim(designs / "op_select.v", model("only_low"), FEW).json["notes"])
+    assert "left open" in sim(designs / "op_select.v", model("only_low"), FEW).json["caveats"][0]
     assert sim(designs / "accumulate.v", model("Mac"), FEW).status == 0
 
 
@@ -228,9 +236,10 @@ def test_operands_may_be_an_array(sim, bwmult, designs):
     ("name", "flag", "old", "new"),
     [
         ("rv32m", f"--model={EXAMPLES}/rv32m/model.py:rv32m", "wants_high[1] ?", "wants_high[0] ?"),
+        ("rv32m", f"--model={EXAMPLES}/rv32m/model.py:rv32m", "(!funct3[1])", "(funct3 != 3)"),
         ("mac", "--accumulate", ".b_signed(1'b1)", ".b_signed(1'b0)"),
     ],
-    ids=["rv32m", "mac"],
+    ids=["early select", "MULHSU", "mac"],
 )
 def test_an_example_passes_and_its_planted_bug_fails(sim, tmp_path, name, flag, old, new):
     folder = shutil.copytree(EXAMPLES / name, tmp_path / name)

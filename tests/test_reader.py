@@ -170,7 +170,7 @@ def test_a_missing_module_is_named_with_its_line(sim, designs):
 
 
 def test_bad_paths_and_limits(sim, write, tmp_path):
-    assert "no .v or .sv file" in sim(tmp_path).err
+    assert "no .v, .sv or .vhd file" in sim(tmp_path).err
     assert "no such file" in sim(tmp_path / "absent.v").err
     assert "names itself" in sim(write("-f loop.f", "loop.f")).err
     assert "VHDL is not supported" in sim(write("entity", "m.vhd")).err

@@ -29,7 +29,8 @@ endmodule"""
 
 
 def test_the_usual_names_are_found_at_fixed_and_varying_latency(sim, write):
-    for design, signs in ((STAGE, "signed"), (SERIAL, "unsigned")):
+    stalls = SERIAL.replace("ready_o = !", "stall_o = ").replace("(ready_i)", "(!stall_i)").replace("ready_", "stall_")
+    for design, signs in ((STAGE, "signed"), (SERIAL, "unsigned"), (stalls, "unsigned")):
         outcome = sim(write(design), FEW, "--signs", signs, "--strict")
         assert outcome.status == 0
         assert "out_ready = " in " ".join(outcome.json["found"])

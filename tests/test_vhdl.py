@@ -49,6 +49,7 @@ def test_files_come_in_any_order_and_generics_from_the_command(sim, files):
     assert (outcome.status, outcome.json["latency"]) == (0, 1)
     assert "5x5" in outcome.json["label"]
     assert "reset = RST_N (active low)" in outcome.json["found"]
+    assert "-P W=VALUE" in sim(files()[1]).err
     assert "has no generic DEPTH" in sim(*files(), "-P", "DEPTH=5").err
 
 

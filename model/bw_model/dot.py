@@ -1,7 +1,10 @@
 """A sum of products."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +12,7 @@ from bw_model import patterns
 from bw_model.contract import Bins
 from bw_model.draw import Draw
 from bw_model.on_product import OnProduct
+from bw_model.product import Product
 from bw_model.words import Block, Words, ones
 
 
@@ -31,6 +35,15 @@ class Dot(OnProduct):
         if self.terms < 1:
             raise ValueError(f"terms must be at least 1, not {self.terms}")
         self._set_p_width(self._full_width)
+
+    @classmethod
+    def in_place_of(cls, whole: Product) -> Iterator["Dot"]:
+        """Each dot product that has the same ports."""
+        m, n = whole.a_width, whole.b_width
+        for terms, a_signed, b_signed in product(range(2, min(m, n) // 2 + 1), (True, False), (True, False)):
+            if m % terms == n % terms == 0:
+                signs: dict[str, Any] = {"a_signed": a_signed, "b_signed": b_signed}
+                yield cls(m // terms, n // terms, terms=terms, p_width=whole.p_width, modulo=True, **signs)
 
     @property
     def _full_width(self) -> int:

@@ -74,7 +74,8 @@ class Function(Contract):
         call = self.results()
 
         def run(block: Block) -> Answers:
-            rows = [self._as_outputs(call(operation), operation) for operation in block.rows()]
+            operations = Block({name: block[name] for name in self.inputs}).rows()
+            rows = [self._as_outputs(call(operation), operation) for operation in operations]
             values = {
                 name: [(row.get(name) or 0) & ones(width) for row in rows] for name, width in self.outputs.items()
             }

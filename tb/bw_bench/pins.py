@@ -108,9 +108,11 @@ class Pins:
 
     def decoy(self) -> Decoy:
         """Random inputs, whose result is not judged."""
-        return Decoy(
-            {name: self.random.getrandbits(width) for name, width in self.widths.items()} | self._contract.quiet
-        )
+        return self.lingering({name: self.random.getrandbits(width) for name, width in self.widths.items()})
+
+    def lingering(self, operation: Operation) -> Decoy:
+        """What stays on the inputs after an operation was taken: all of it, but for a clear."""
+        return Decoy({**operation, **self._contract.quiet})
 
     def zeros(self) -> Decoy:
         return Decoy(dict.fromkeys(self.widths, 0))

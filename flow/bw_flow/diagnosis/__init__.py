@@ -14,6 +14,7 @@ from bw_flow.diagnosis.operands import operand_values
 from bw_flow.errors import BenchError
 from bw_flow.results.run import Finding
 from bw_model import Contract, Product, patterns
+from bw_model.function import ModelError
 from bw_model.words import Block, any_bits, ones, set_bits
 
 
@@ -30,7 +31,7 @@ def observed(run: Evidence) -> list[Finding]:
 
 def diagnose(dut: Dut, run: Evidence, rerun: Rerun) -> list[Finding]:
     findings, unknown = observed(run), run.bits("unknown")
-    with suppress(BenchError):  # the verdict stands even if the design hangs in these runs
+    with suppress(BenchError, ModelError):  # the verdict stands even if the design or the model fails in these runs
         findings = timing.misplaced_valid(dut, run, rerun, findings)
         if (run.wrong or unknown) and not run.gave_up:
             findings += _causes(dut, run, rerun)

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
-from typing import Any
+
+import numpy as np
 
 from bw_bench import Protocol, Stimulus
 from bw_flow.diagnosis.evidence import Evidence, Model, Rerun
@@ -61,12 +62,9 @@ def variant(contract: Contract, runs: list[Evidence]) -> list[Finding]:
 
 def _variants(contract: Contract) -> Iterator[tuple[Finding, Model]]:
     if isinstance(contract, Product) and set(contract.inputs) == {"a", "b"}:
-        m, n = contract.a_width, contract.b_width
-        for terms, (a_signed, b_signed) in product(range(2, min(m, n) // 2 + 1), _signs(contract)):
-            if m % terms == n % terms == 0:
-                signs: dict[str, Any] = {"a_signed": a_signed, "b_signed": b_signed}
-                summed = Dot(m // terms, n // terms, terms=terms, p_width=contract.p_width, modulo=True, **signs)
-                yield {"kind": "dot", "terms": terms, **signs}, _model(contract, summed)
+        for dot in Dot.in_place_of(contract):
+            signs = {"a_signed": dot.a_signed, "b_signed": dot.b_signed}
+            yield {"kind": "dot", "terms": dot.terms, **signs}, _model(contract, dot)
     if isinstance(contract, Dot | Accumulator):
         for a_signed, b_signed in _signs(contract)[1:]:
             other = replace(contract, a_signed=a_signed, b_signed=b_signed)
@@ -74,6 +72,7 @@ def _variants(contract: Contract) -> Iterator[tuple[Finding, Model]]:
     if isinstance(contract, Accumulator):
         finding = {"kind": "accumulation", "saturate": not contract.saturate}
         yield finding, _model(contract, replace(contract, saturate=not contract.saturate))
+        yield from _misplaced_clears(contract)
     if isinstance(contract, Dot):
         if contract.result_width > contract.p_width:
             yield {"kind": "narrow_output"}, _model(contract, contract)
@@ -84,3 +83,16 @@ def _variants(contract: Contract) -> Iterator[tuple[Finding, Model]]:
                 return _model(dot, dot)(block | Block({"a": block["a"] & mask}))
 
             yield {"kind": "missing_term", "term": term}, without
+
+
+def _misplaced_clears(contract: Accumulator) -> Iterator[tuple[Finding, Model]]:
+    """A clear that does nothing, or acts on an operation `early` places before its own."""
+    for early, kind in product((None, 1, -1, 2, -2, 3, -3), ("zero", "product")) if contract.clear else ():
+
+        def model(block: Block, early: int | None = early, kind: str = kind) -> Words:
+            clears = np.zeros_like(block["clear"])
+            if early:
+                clears = np.pad(block["clear"], 3)[3 + early : 3 + early + len(block)]
+            return _model(contract, replace(contract, clear=kind))(block | Block({"clear": clears}))
+
+        yield {"kind": "clear", "early": early}, model

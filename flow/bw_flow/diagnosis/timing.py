@@ -26,7 +26,8 @@ def violations(run: Evidence) -> list[Finding]:
 
 
 def _sample(dut: Dut) -> Stimulus:
-    return Stimulus.random(dut.interface.contract, 128)
+    contract = dut.interface.contract
+    return Stimulus(contract, "random", 192, fixed=contract.corners())
 
 
 def _shifted(protocol: Pipeline) -> dict[str, Pipeline]:

@@ -13,6 +13,7 @@ from typing import Any
 from bw_flow.design.interface import Signal, whole, width_of
 from bw_flow.design.sources import Design
 from bw_flow.errors import AmbiguousError, BenchError
+from bw_flow.intake.roles import names
 from bw_flow.text import read_text
 from bw_model import Function
 from bw_model.function import ModelError
@@ -29,6 +30,12 @@ class ModelFile(Function):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ModelFile, (self.path, self.name, self.inputs, self.outputs)
+
+    @property
+    def quiet(self) -> dict[str, int]:
+        """A clear may act without an operation."""
+        clears = (name for name, width in self.inputs.items() if width == 1 and names.says_clear(name))
+        return {name: 1 - names.active_level(name) for name in clears if self.stateful}
 
     @property
     def facts(self) -> dict[str, Any]:

@@ -34,6 +34,12 @@ def message(finding: Finding, run: Result) -> str:
         case {"kind": "dot", "terms": terms, "a_signed": a_signed, "b_signed": b_signed}:
             flags = f"--terms {terms}{scaling.sign_flag(a_signed, b_signed)}"
             return f"it sums {terms} products of the parts of its operands. If that is meant, the flags are: {flags}"
+        case {"kind": "clear", "early": None}:
+            return "the sums are right, but the clear does nothing."
+        case {"kind": "clear", "early": early}:
+            when = f"{wording.count(abs(early), 'operation')} {'early' if early > 0 else 'late'}"
+            fix = "Delay it as much as the operands; if the skew is meant, do so in a wrapper."
+            return f"the sums are right, but the clear acts {when}. {fix}"
         case {"kind": "lost"}:
             return "it is right for one operation at a time. Look for one that is lost, or stuck, under back-pressure."
         case {"kind": "needs_rest"}:
@@ -48,8 +54,7 @@ def message(finding: Finding, run: Result) -> str:
             )
         case {"kind": "unexplained", "first": first}:
             inputs = ", ".join(f"{name} = {value}" for name, value in first.items())
-            advice = " Check that the clear travels with its operands." if first.get("clear") == "1" else ""
-            return f"no known cause predicts all outputs. In an unbroken stream it first fails at {inputs}.{advice}"
+            return f"no known cause predicts all outputs. In an unbroken stream it first fails at {inputs}."
         case {"kind": "narrow_output"} if facts["kind"] == "Dot":
             return "every sum that fits the output is right. Widen it, or pass --modulo for just the low bits."
         case {"kind": "narrow_output"}:

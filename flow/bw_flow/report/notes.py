@@ -28,8 +28,8 @@ _SENTENCES = {
     "latency": "The design's latency is {found}, and --latency says {stated}.",
     "interrupted": "Interrupted: this is what was found so far.",
     "test_log": "The failing tests left: {files}",
-    "free": "For {count:,} operations the model takes any result.",
-    "block": "One wrong sum spoils those after it, so the first failure is the one that tells.",
+    "free": "For {count:,} operations the model returns None, and so takes any result.",
+    "block": "One wrong result may spoil those after it, so the first failure is the one that tells.",
     "short_sums": "A sum had at most {terms:,} terms, and it takes {needed:,} to wrap or saturate p. "
     "More --vectors make longer sums, up to 65,536 terms.",
     "gave_up": "The design stopped answering, which ended the run.",
@@ -43,6 +43,7 @@ _CAVEATS = {
     "start": "{port} as start",
     "may_stream": "operands held until done",
     "no_stall": "{port} as in_valid",
+    "free": "some results left open by the model",
     "short_sums": "sums too short to overflow",
 }
 
@@ -53,7 +54,7 @@ def sentence(note: Note, table: dict[str, str] = _SENTENCES) -> str:
 
 
 def caveats(remarks: list[Note]) -> list[str]:
-    return [sentence(note, _CAVEATS) for note in remarks if note["kind"] in CAVEATS]
+    return [*dict.fromkeys(sentence(note, _CAVEATS) for note in remarks if note["kind"] in CAVEATS)]
 
 
 def conditions(remarks: list[Note]) -> str:

@@ -36,6 +36,8 @@ def found(setup: Setup) -> list[str]:
     if setup.found is None:
         return []
     roles, protocol = [f"{name} = {port}" for name, port in setup.found.items()], setup.protocol
+    if setup.contract["kind"] == "Function":  # the model names its own ports
+        roles = []
     if setup.contract.get("same_signs"):
         roles = [role.replace("a_signed = ", "a_signed = b_signed = ", 1) for role in roles]
     if protocol["clock"]:
@@ -96,7 +98,8 @@ def _outcome(run: Result) -> str:
 
 def error_figures(run: Result) -> str | None:
     errors = run.errors
-    small = errors.mean_relative < 0.1 and all(finding["kind"] != "timing" for finding in run.diagnosis)
+    small = errors.mean_relative < 0.1 and run.setup.contract["kind"] not in ("Accumulator", "Function")
+    small = small and all(finding["kind"] not in ("timing", "scaling") for finding in run.diagnosis)
     if errors.worst == "0" or not (run.max_error or small):
         return None
     return (

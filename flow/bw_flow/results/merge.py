@@ -44,6 +44,7 @@ _CAUSE = (
     "round",
     "saturate",
     "term",
+    "early",
 )
 """The keys that tell one cause from another, in every format."""
 

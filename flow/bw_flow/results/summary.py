@@ -9,7 +9,7 @@ from bw_flow.results.merge import absent_shards
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import CaseResult, Result
 
-CAVEATS = ("held", "unchecked", "polarity", "start", "may_stream", "no_stall", "short_sums")
+CAVEATS = ("held", "unchecked", "polarity", "start", "may_stream", "no_stall", "short_sums", "free")
 """The kinds of note that limit a verdict. They stand in its first line."""
 
 EXIT_STATUS = {"pass": 0, "proven": 0, "fail": 1, "error": 2, "unknown": 3}

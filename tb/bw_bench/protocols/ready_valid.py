@@ -12,6 +12,10 @@ from bw_bench.scoreboard import Decoy, Operation, Scoreboard
 _TRAFFIC = ((1.0, 1.0), (1.0, 0.5), (0.5, 1.0), (0.6, 0.6), (1.0, 0.2), (0.2, 0.8))
 """By turns, the chances that an operation is offered in a clock and that a result is taken."""
 _LONG_CLOCKS = 300
+# When each event comes, in operations from the middle of a thorough block.
+_SINK_WAITS_FOR_VALID, _LONG_JAM, _LONG_REST = -8, -6, 6
+_RESETS = {8: (70, 70, 4), 10: (1, 3, 1), 12: (1, 40, 4)}
+"""The least and the most clocks of jam before a reset, and its length. So it meets results that wait, and work too."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,25 +63,26 @@ class ReadyValid(Protocol):
                 await stream.tick(pins.decoy(), offered=False)
             await stream.send(operation)
             if self.held:
-                await stream.drain(Decoy(operation))
+                await stream.drain(pins.lingering(operation))
 
     async def _disturb(self, stream: "_Stream", step: int) -> None:
         pins = stream.pins
-        if step == -8:
+        if step == _SINK_WAITS_FOR_VALID:
             await stream.drain(pins.decoy())
             stream.waits_for_valid = self.patience
-        elif step == -6:
+        elif step == _LONG_JAM:
             stream.jammed = _LONG_CLOCKS
-        elif step == 6:
+        elif step == _LONG_REST:
             for _ in range(_LONG_CLOCKS):
                 await stream.tick(pins.decoy(), offered=False)
-        elif step in (8, 10, 12) and self.reset:  # with a result that waits, with work half done, and with both
+        elif step in _RESETS and self.reset:
             await stream.drain(pins.decoy())
-            stream.jammed = clocks = 70 if step == 8 else pins.random.randint(1, 3 if step == 10 else 40)
+            least, most, reset_clocks = _RESETS[step]
+            stream.jammed = clocks = pins.random.randint(least, most)
             decoy = pins.decoy()
             for _ in range(clocks):
                 decoy = pins.decoy() if await stream.tick(decoy, offered=True) else decoy
-            for reset, length in ((True, 1 if step == 10 else 4), (False, 4)):
+            for reset, length in ((True, reset_clocks), (False, 4)):
                 for _ in range(length):
                     await pins.tick(pins.decoy(), reset=reset, in_valid=False, out_ready=not reset)
             stream.in_flight = 0

@@ -7,7 +7,7 @@ from typing import ClassVar
 from bw_bench.pins import Pins
 from bw_bench.protocols.base import Protocol
 from bw_bench.protocols.pipeline import AFTER_RESET
-from bw_bench.scoreboard import Decoy, Operation, Scoreboard
+from bw_bench.scoreboard import Operation, Scoreboard
 
 IDLE_CLOCKS = 3
 _LONG_IDLE_CLOCKS = 1100
@@ -76,7 +76,7 @@ class StartDone(Protocol):
             longest = max(longest, self.latency, await self._request(pins, operation))
             pins.waited = 0
             for _ in range(_LONG_IDLE_CLOCKS if count == 8 and pins.thorough else IDLE_CLOCKS if spaced else 0):
-                await pins.tick(Decoy(operation), start=False)
+                await pins.tick(pins.lingering(operation), start=False)
             if count == 1 and pins.thorough and self.reset:
                 affordable = _CLOCKS_FOR_RESETS // (longest + 1) + 1
                 phases = [*pins.random.sample(range(longest + 1), min(longest + 1, affordable)), None]
@@ -92,9 +92,9 @@ class StartDone(Protocol):
                 await pins.tick(load=False)
         await pins.tick(operation, load=False, start=True)
         pins.waited = 0
-        clocks = 0
+        clocks, lingering = 0, pins.lingering(operation)
         while clocks != most and not (clocks and self._finished(pins, clocks)):
-            await pins.tick(start=self.hold_start)
+            await pins.tick(operation if self.hold_start else lingering, start=self.hold_start)
             clocks += 1
         return clocks
 
@@ -105,7 +105,7 @@ class StartDone(Protocol):
         pins.waited = 0
         for reset, clocks in ((True, 2), (False, longest + 4)):
             for _ in range(clocks):
-                await pins.tick(Decoy(pins.operation), reset=reset, start=False)
+                await pins.tick(pins.lingering(pins.operation), reset=reset, start=False)
 
     async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
         note, quiet = "", None

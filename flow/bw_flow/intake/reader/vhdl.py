@@ -65,6 +65,9 @@ class VhdlProject(Project):
             raise BenchError(
                 f"{top} has no generic {name}. It has: {', '.join(name for name, _ in entity.generics) or 'none'}"
             )
+        given = {name.lower(): value for name, value in parameters.items()}
+        for name in (name for name, text in entity.generics if ":=" not in text and name.lower() not in given):
+            raise BenchError(f"the generic {name} of {top} has no default: give it with -P {name}=VALUE")
         for name, text in entity.ports:
             if re.search(r"(?i)\b(integer|natural|positive|real)\b[^(]*$|^(\w+\s+)?(integer|natural|positive)\b", text):
                 raise BenchError(
@@ -79,7 +82,6 @@ class VhdlProject(Project):
         )
         if sum(port.width for port in ports) > MAX_PORT_BITS:
             raise BenchError(f"the ports of {top} have more than the limit of {MAX_PORT_BITS:,} bits")
-        given = {name.lower(): value for name, value in parameters.items()}
         values = {name: given.get(name.lower(), text.partition(":=")[2].strip()) for name, text in entity.generics}
         return Elaborated(replace(design, ports=ports), {name: int(v) for name, v in values.items() if v.isdigit()})
 

@@ -1,5 +1,7 @@
 """From a design and the user's hints to its interface, with every guess spelt out."""
 
+import re
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -70,6 +72,8 @@ def _prepare(design: Design, hints: Hints, stated: Stated) -> Search:
     search = Search(
         design, hints, stated, [], None, {role: signal for role, signal in stated.data.items() if role == "overflow"}
     )
+    if hints.terms and not stated.data.keys() & {"a", "b"}:
+        stated.data |= {role: stated.use(signal) for role, signal in _numbered_terms(design, hints.terms).items()}
     refusals = []
     for operands in candidates(design, stated, hints.terms or 1):
         suitable = []
@@ -84,6 +88,15 @@ def _prepare(design: Design, hints: Hints, stated: Stated) -> Search:
     if not search.candidates:
         raise BenchError(refusals[0])
     return search
+
+
+def _numbered_terms(design: Design, terms: int) -> dict[str, Signal]:
+    """The operands of a dot product that has a port for each, such as x0, x1, w0 and w1."""
+    groups: dict[tuple[str, int], list[Slice]] = defaultdict(list)
+    for port in sorted(design.inputs, key=lambda port: [-int(digits) for digits in re.findall(r"\d+", port.name)]):
+        groups[re.sub(r"\d+", "", port.name), port.width] += whole(design, port.name)
+    found = [tuple(parts) for parts in groups.values() if len(parts) == terms]
+    return dict(zip("ab", found, strict=True)) if len(found) == 2 else {}
 
 
 def _probe(search: Search, simulator: Simulator, limit: Limit) -> Answer:

@@ -5,12 +5,12 @@ import re
 _INPUTS = {
     "clock": r"[a-z]?(clk|clock)\w*|ck",
     "reset": r"[ans]{0,2}(rst|reset|clr|clear)[nb]?|res",
-    "in_valid": r"[is]?t?(valid|vld)(in|i)?|in(valid|vld)|dv|vin|stb|nd",
+    "in_valid": r"[is]?t?(valid|vld|val)(in|i)?|in(valid|vld)|dv|vin|stb|nd",
     "start": r"start|go|begin|req(uest)?|trig(ger)?|st",
     "load": r"load|ld|init",
     "enable": r"n?(en[ab]?|enable|ce[a-z]?|clken|stall|hold)",
 }
-_DONE = r"done|finish(ed)?|fin|complete(d)?|[om]?t?(valid|vld)(out|o)?|out(valid|vld)|dv|vout"
+_DONE = r"done|finish(ed)?|fin|complete(d)?|[om]?t?(valid|vld|val)(out|o)?|out(valid|vld)|dv|vout"
 _READY = r"(in|out|[ioms])?t?(ready|rdy)(in|out|[io])?|busy|idle|ack"
 _UNSIGNED = r"uns(igned|gn)?|usgn"
 
@@ -39,6 +39,14 @@ def says_done(name: str) -> bool:
 def says_ready(name: str) -> bool:
     """An output that tells whether operands can be taken, or an input that tells the same of results."""
     return _has(name, _READY)
+
+
+def says_stall(name: str) -> bool:
+    return _has(name, "stall")
+
+
+def says_sum(name: str) -> bool:
+    return _has(name, r"acc\w*|macc?|sum|total")
 
 
 def says_clear(name: str) -> bool:

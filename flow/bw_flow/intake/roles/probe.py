@@ -9,6 +9,7 @@ from bw_flow.errors import AmbiguousError, BenchError
 from bw_flow.intake.roles import names, stateful
 from bw_flow.intake.roles.extras import further_inputs
 from bw_flow.intake.roles.handshake import allow_for_slowness, handshake_timing
+from bw_flow.intake.roles.hints import SIGNS
 from bw_flow.intake.roles.pipeline import pipeline_timing, stream_timing
 from bw_flow.intake.roles.recorder import UNKNOWN, Recorder
 from bw_flow.intake.roles.search import Search
@@ -16,7 +17,7 @@ from bw_flow.intake.roles.settings import best_setting, top
 from bw_flow.intake.roles.timing import Answer, clock_edge
 from bw_flow.intake.roles.trial import Prober, Trial
 from bw_flow.sim.mailbox import Mailbox, Progress
-from bw_model import Product
+from bw_model import Dot, Product
 from bw_model.function import ModelError
 
 
@@ -108,7 +109,11 @@ def _require_certainty(search: Search, best: Trial, trials: list[Trial]) -> None
         reason = f"with {modes[0]} = {best.setting.levels[modes[0]]} it gives the low {best.width} bits of the product"
         choices = [[*_flags(search, best, ties=True), "--modulo"], ["--model", "FILE.py:NAME"]]
         raise AmbiguousError(f"{reason}. Check just that, or give a model of all its modes", choices)
-    if best.recognisable:
+    if not best.modes:
+        _refuse_dot_product(search, trials)
+    # A port whose halves seem to multiply may do so by chance: if they are tiny, or need another word at some value.
+    contrived = full < 6 or any(search.design.port(port).width > 6 and best.setting.levels[port] for port in guessed)
+    if best.recognisable and not (contrived and best.setting.operands.is_cut and not best.modes):
         return
     stated = search.model or search.stated.data.keys() >= {"a", "b", "p"}
     uncut = [trial for trial in trials if not (trial.setting.operands.is_cut or trial.setting.operands.is_reversed)]
@@ -133,3 +138,13 @@ def _require_certainty(search: Search, best: Trial, trials: list[Trial]) -> None
         "under any reading of its ports that was tried. To have it judged all the same, say what it is, as in",
         choices,
     )
+
+
+def _refuse_dot_product(search: Search, trials: list[Trial]) -> None:
+    for trial in trials:
+        if isinstance(trial.contract, Product) and len(trial.contract.inputs) == 2:
+            for dot in Dot.in_place_of(trial.contract):
+                if (dot.expected(trial.operations)["p"] == trial.values[:, -1]).all():
+                    signs = next(name for name, mode in SIGNS.items() if mode == (dot.a_signed, dot.b_signed))
+                    flags = ["--terms", str(dot.terms), *(["--signs", signs] if signs != "signed" else [])]
+                    raise AmbiguousError(f"{search.design.top} is a dot product. To check that", [flags])

@@ -25,7 +25,7 @@ class Recording:
         self._changes, self._times = changes, times
 
     def read(self, signal: Signal, clocks: Words | None = None) -> Words:
-        """The value at some clocks, or all. A bit that is x or z at all of them reads as 0, and else spoils its word."""
+        """The value at some clocks, or all. A bit that is x or z at each of them reads as 0, or else spoils words."""
         times = self._times if clocks is None else self._times[clocks]
         picks = [np.searchsorted(list(self._changes[part.port]), times.ravel(), "right") - 1 for part in signal]
         states, index = np.unique(np.stack(picks, axis=1), axis=0, return_inverse=True)

@@ -118,6 +118,9 @@ class Search:
             ),
             "out_ready": [port for port in single if names.says_ready(port) and not self.role(port)],
         }
+        stalls = [[*filter(names.says_stall, ports)] for ports in (self.open_ports((), False), single)]
+        if all(stalls) and not any(named.values()) and "enable" not in stated:  # a stall each way is a ready inverted
+            named = dict(zip(named, stalls, strict=True))
         found = {role: port for role, ports in named.items() if (port := stated.get(role, ports[0] if ports else None))}
         if not any(map(stated.get, named)):
             valids = [port for port in single if self.role(port) == "in_valid"]

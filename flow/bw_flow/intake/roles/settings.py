@@ -157,9 +157,8 @@ async def _try_pulses(prober: Prober, steady: list[Trial]) -> list[Trial]:
         and not (names.says_ready(port) or names.says_signed(port))
     ]
     for port in sorted(ports, key=lambda port: (search.role(port) == "reset", search.role(port) != "in_valid")):
-        trials = await _best_levels(
-            prober, Setting(held.setting.operands, held.setting.clock, held.setting.levels, port)
-        )
+        attempt = _best_request if search.role(port) == "in_valid" else _best_levels
+        trials = await attempt(prober, Setting(held.setting.operands, held.setting.clock, held.setting.levels, port))
         if await _waits_for_start(prober, top(trials)):
             best = max(best, trials, key=_score)
         if best and top(best).perfect:

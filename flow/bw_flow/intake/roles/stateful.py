@@ -9,7 +9,7 @@ import numpy as np
 from bw_flow.design.interface import Signal, whole
 from bw_flow.errors import AmbiguousError
 from bw_flow.intake.roles import names
-from bw_flow.intake.roles.recorder import UNKNOWN, Step
+from bw_flow.intake.roles.recorder import UNKNOWN, Recording, Step
 from bw_flow.intake.roles.search import Operands, Search
 from bw_flow.intake.roles.settings import clocks_to_try
 from bw_flow.intake.roles.timing import Answer, Control, Timing
@@ -46,8 +46,10 @@ async def investigate(prober: Prober) -> Answer:
         )
     # Names decide, unless another reading does clearly better.
     fit, reading = max(fits, key=lambda each: each[0].right // _SUMS)
-    unnamed = [port for port in reading.setting.levels if not (search.role(port) or names.says_ready(port))]
-    if fit.right < _SUMS and (unnamed or len({tuple(each.ports.values()) for _, each in fits}) > 1):
+    unnamed = _unnamed(search, reading)
+    rivals = len({tuple(each.ports.values()) for _, each in fits}) > 1
+    # Even a design that never sums is right in the first term of each sum.
+    if (unnamed and fit.right < 2 * _SUMS) or (rivals and fit.right < _SUMS):
         raise AmbiguousError(
             f"{search.design.top} does not follow the contract under any reading of its ports that was tried. "
             "State the roles, as in",
@@ -81,13 +83,15 @@ def _readings(search: Search) -> list[_Reading]:
 
 
 def _clears(search: Search, ports: list[str]) -> list[str | None]:
-    """A clear that is all the reset a design has may as well be the reset."""
+    """What to try as the clear. One that is the design's only reset is tried as that first."""
     if not search.hints.accumulate or "clear" in search.stated.data:
         return [None]
     named = [port for port in ports if search.design.port(port).width == 1 and names.says_clear(port)]
     named = [port for port in named if port not in search.stated.controls.values()]
     resets = [port for port in ports if search.role(port) == "reset"]
-    return [None, *named] if resets == named else [*named[:1]] or [None]
+    if not named or named == resets:
+        return [None, *named]
+    return [named[0]]
 
 
 def _controls(search: Search, levels: dict[str, int]) -> dict[str, Control]:
@@ -123,49 +127,62 @@ def _step(search: Search, reading: _Reading, operation: dict[str, int] | None, c
 
 
 async def _fit(prober: Prober, reading: _Reading) -> _Fit:
+    """The latency and the kind of clear under which most results of some short sums are right."""
     search = prober.search
-    contract = search.contract(reading.ports)
-    contracts = [contract]
+    contracts = [contract := search.contract(reading.ports)]
     if isinstance(contract, Accumulator) and contract.clear:
         contracts.append(replace(contract, clear="product"))
     sums = [_sum(contract, number) for number in range(_SUMS)]
-    gap = _ANSWER_CLOCKS if _paced(reading) else 0
-    steps, starts = [], []
+    steps, starts = _script(search, reading, contract, sums)
+    recording = await prober.recorder.play(steps, reading.setting.clock)
+    values = recording.read(reading.ports[search.output])
+    by_latency = _results(search, reading, recording, starts)
+
+    fits = []
+    for each in contracts:
+        model = each.model()
+        answers = [(each.model() if "reset" in reading.controls else model)(block) for block in sums]
+        expected = Block.join(answer.expected for answer in answers)[search.output].astype(object)
+        fits += [_Fit(int((got == expected).sum()), latency, each) for latency, got in by_latency.items()]
+    best = max(fits, key=lambda fit: fit.right)
+    # If hardly any is right, the latency is when the output first moves.
+    moved = [latency for latency, got in by_latency.items() if (got[::_TERMS] != values[starts[::_TERMS] - 1]).any()]
+    return best if best.right >= _SUMS // 2 or not moved else best._replace(latency=moved[0])
+
+
+def _script(search: Search, reading: _Reading, contract: Contract, sums: list[Block]) -> tuple[list[Step], Words]:
+    """Each sum after a reset, and the clock at which each operation is given."""
+    steps, starts, held = [], [], search.stated.request == "held"
     for block in sums:
-        steps += [
-            _step(search, reading, None, clocks, reset=reset, in_valid=False)
-            for reset, clocks in ((True, _MOST_LATENCY), (False, 4))
-        ]
+        steps.append(_step(search, reading, None, _MOST_LATENCY, reset=True, in_valid=False))
+        steps.append(_step(search, reading, None, 4, in_valid=False))
         for operation in block.rows():
             steps += [_step(search, reading, operation, 1, load=True)] if "load" in reading.controls else []
             starts.append(sum(clocks for _, clocks in steps))
             steps.append(_step(search, reading, operation, 1, start=True, in_valid=True))
-            steps += (
-                [_step(search, reading, operation, gap, in_valid=False, start=search.stated.request == "held")]
-                if gap
-                else []
-            )
+            if _paced(reading):
+                lingering = operation if held else operation | contract.quiet
+                steps.append(_step(search, reading, lingering, _ANSWER_CLOCKS, in_valid=False, start=held))
         steps.append(_step(search, reading, None, _MOST_LATENCY, in_valid=False))
-    recording = await prober.recorder.play(steps, reading.setting.clock)
-    values, at = recording.read(reading.ports[search.output]), np.array(starts)
-    flag = reading.controls.get("done") or reading.controls.get("out_valid")
-    tries: dict[int, Words] = {latency: values[at + latency] for latency in range(gap or _MOST_LATENCY)}
-    if gap and flag:
-        marks = recording.read(whole(search.design, flag.port))[np.add.outer(at, np.arange(1, gap))] == flag.active
-        waits = marks.argmax(axis=1) + 1
-        tries = {int(waits.max()): values[at + waits]}
-    fits = []
-    for each in contracts:
-        answers = (
-            [each.model()(block) for block in sums] if "reset" in reading.controls else list(map(each.model(), sums))
-        )
-        expected = Block.join(answer.expected for answer in answers)[search.output].astype(object)
-        fits += [
-            _Fit(int(((got == expected) & (got != UNKNOWN)).sum()), latency, each) for latency, got in tries.items()
-        ]
-    best = max(fits, key=lambda fit: fit.right)
-    moved = [latency for latency, got in tries.items() if (got[::_TERMS] != values[at[::_TERMS] - 1]).any()]
-    return best if best.right >= _SUMS // 2 or not moved else best._replace(latency=moved[0])
+    return steps, np.array(starts)
+
+
+def _results(search: Search, reading: _Reading, recording: Recording, starts: Words) -> dict[int, Words]:
+    """For each latency that the design may have, what it then gives for each operation."""
+    values = recording.read(reading.ports[search.output])
+    window = _ANSWER_CLOCKS if _paced(reading) else _MOST_LATENCY
+    if flag := reading.controls.get("done") or reading.controls.get("out_valid"):
+        marks = recording.read(whole(search.design, flag.port))[np.add.outer(starts, np.arange(1, window))]
+        if _unnamed(search, reading) and not (marks == flag.active).any():  # a guess may keep it from answering
+            return {1: np.full(len(starts), UNKNOWN)}
+        if _paced(reading):
+            waits = (marks == flag.active).argmax(axis=1) + 1
+            return {int(waits.max()): values[starts + waits]}
+    return {latency: values[starts + latency] for latency in range(window)}
+
+
+def _unnamed(search: Search, reading: _Reading) -> list[str]:
+    return [port for port in reading.setting.levels if not (search.role(port) or names.says_ready(port))]
 
 
 def _sum(contract: Contract, number: int) -> Block:

@@ -109,8 +109,11 @@ class Trial:
     @property
     def accumulates(self) -> bool:
         """Each clock, or each start, adds a product to the output."""
-        if not (self.setting.clock and isinstance(self.contract, Product)):
+        if not (self.setting.clock and isinstance(contract := self.contract, Product)):
             return False
+        has_guard_bits = self.width > contract.a_width + contract.b_width
+        if self.setting.pulsed and not (has_guard_bits or names.says_sum(self.p[0].port)):
+            return False  # a multiplier that forgets to clear its sum
         ends = self.values[:, -1]
         steps = (ends - (np.roll(ends, 1) if self.setting.pulsed else self.values[:, -2])) & ones(self.width)
         return any(steps[1:].any() and (steps == right)[1:].all() for right in self.products.values())
