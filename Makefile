@@ -67,6 +67,7 @@ synth: $(READY) ## measure area and delay beside a * b
 
 # The synthesis flows and VHDL need tools that only root can install: see .ci/run.
 test: lint ## run the linters and the tests; FULL=1 adds those of the synthesis flows and of VHDL
+	@$(BIN)/python -m compileall -q model tb/bw_bench flow  # each simulator starts sooner, where Python writes no bytecode
 	$(BIN)/pytest --numprocesses=auto --dist=worksteal --ignore=tests/test_rtl_lint.py \
 	    $(if $(call switch,FULL:full),,--ignore=tests/test_synth_flows.py --ignore=tests/test_vhdl.py)
 

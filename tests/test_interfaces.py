@@ -182,8 +182,9 @@ def test_control_bugs_are_timing_faults(sim, write, name):
     [
         (renamed(NAMED, **{"!rst_n": "rst_n"}), "rst_n acts as active high, against its name"),
         (renamed(NAMED, in_valid="start", out_valid="done"), "To stream them, pass --port in_valid=start"),
+        (renamed(NAMED, **{"input en": "input out_ready", "(en)": "(out_ready)"}), "not tested: out_ready = 1"),
     ],
-    ids=["polarity", "pipeline with start"],
+    ids=["polarity", "pipeline with start", "back-pressure"],
 )
 def test_a_pass_says_what_it_assumed(sim, write, text, note):
     run = sim(write(text))

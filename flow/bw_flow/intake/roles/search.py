@@ -129,7 +129,9 @@ class Search:
                 and len(named["out_ready"]) <= 1
                 and not any(self.role(port) == "start" for port in single)
             )
-            if self.hints.for_proof or not (plain and self.named_flag and (paced or "out_ready" in found)):
+            if self.hints.for_proof or not (
+                plain and self.named_flag and "in_ready" in found and (paced or "out_ready" in found)
+            ):
                 return {}
         return found
 
