@@ -87,6 +87,7 @@ def test_an_accumulator_wraps_saturates_and_clears(options, sums):
 def test_a_function_counts_modulo_its_outputs():
     contract = Function(lambda x, y: {"low": x - y, "high": x * y >> 4}, {"x": 4, "y": 4}, {"low": 4, "high": 4})
     assert contract(x=3, y=12) == {"low": 7, "high": 2}
+    assert Function(lambda x: None, {"x": 4}, {"y": 4})(x=1) is None
 
 
 @pytest.mark.parametrize(

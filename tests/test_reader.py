@@ -173,7 +173,7 @@ def test_bad_paths_and_limits(sim, write, tmp_path):
     assert "no .v, .sv or .vhd file" in sim(tmp_path).err
     assert "no such file" in sim(tmp_path / "absent.v").err
     assert "names itself" in sim(write("-f loop.f", "loop.f")).err
-    assert "VHDL is not supported" in sim(write("entity", "m.vhd")).err
+    assert "no entity" in sim(write("entity", "m.vhd")).err
     os.mkfifo(tmp_path / "pipe.v")
     assert "not a regular file" in sim(tmp_path / "pipe.v").err
     os.truncate(large := write(GOOD), text.MAX_FILE_BYTES + 1)

@@ -106,6 +106,12 @@ class Function(Contract):
     def expected(self, block: Block) -> Block:
         return self.model()(block).expected
 
+    def __call__(self, /, **inputs: int) -> Any:
+        """As for any contract, with None for an output that may be anything."""
+        expected, _, free = self.model()(self.block([inputs]))
+        result = {name: None if free and free[name][0] else int(expected[name][0]) for name in self.outputs}
+        return result if len(result) > 1 else result.popitem()[1]
+
     def corners(self) -> Block:
         """The corners of the wide inputs against each other, and against all values of the narrow ones."""
         names = sorted(self.inputs, key=lambda name: -self.inputs[name])  # the narrowest changes at every operation

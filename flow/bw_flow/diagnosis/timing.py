@@ -18,7 +18,8 @@ def held(protocol: Protocol) -> Protocol:
 
 def finding(run: Evidence, where: Mismatch | Violation, **facts: object) -> Finding:
     shard = [where.block + 1, len(run.stimulus.numbers)]
-    return {"kind": "timing", **facts, "seed": run.stimulus.seed, "shard": shard, "time_ns": where.time_ns}
+    place = {"output": run.output, "seed": run.stimulus.seed, "shard": shard, "time_ns": where.time_ns}
+    return {"kind": "timing", **facts, **place}
 
 
 def violations(run: Evidence) -> list[Finding]:

@@ -156,6 +156,7 @@ def build(
         *steps, command = tool.build_command()
         plain = dict(os.environ)
     env = tool.env | {"COCOTB_REWRITE_ASSERTION_FILES": "", "COCOTB_ANSI_OUTPUT": "0", "OPENBLAS_NUM_THREADS": "1"}
+    env["PYGPI_USERS"] = "bw_flow.sim.start:start"
 
     if simulator.name != "verilator":
         for step in steps:
