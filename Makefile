@@ -47,8 +47,8 @@ $(READY): requirements.txt pyproject.toml
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --requirement requirements.txt --editable . >&2
 	@touch $@
 
-sim: $(READY) ## check our core in both architectures, or the design in DUT
-	@$(BIN)/bwmult sim $(if $(call given,DUT),,--arch=TREE,ARRAY) $(FLAGS)
+sim: $(READY) ## check our core in each architecture, or the design in DUT
+	@$(BIN)/bwmult sim $(if $(call given,DUT),,--arch=TREE,ARRAY,CHAIN) $(FLAGS)
 
 cosim: $(READY) ## cosimulate the MyHDL multiplier with the RTL
 	@$(BIN)/pytest --verbose tb/test_cosim.py $(call given,ARGS)
@@ -57,10 +57,10 @@ regress: $(READY) ## check the matrix of configurations
 	@$(BIN)/bwmult regress $(FLAGS)
 
 coverage: $(READY) ## measure functional, code and fault coverage, and write the report
-	@$(BIN)/bwmult coverage $(if $(call given,DUT),,--arch=TREE,ARRAY) $(FLAGS)
+	@$(BIN)/bwmult coverage $(if $(call given,DUT),,--arch=TREE,ARRAY,CHAIN) $(FLAGS)
 
-prove: $(READY) ## prove our core in both architectures and adders, or the design in DUT
-	@$(BIN)/bwmult prove $(if $(call given,DUT),,--arch=TREE,ARRAY --adder=INFERRED,PREFIX) $(FLAGS)
+prove: $(READY) ## prove our core in each architecture and adder, or the design in DUT
+	@$(BIN)/bwmult prove $(if $(call given,DUT),,--arch=TREE,ARRAY,CHAIN --adder=INFERRED,PREFIX) $(FLAGS)
 
 synth: $(READY) ## measure area and delay beside a * b
 	@$(BIN)/bwmult synth $(FLAGS)

@@ -10,7 +10,7 @@ from contextlib import suppress
 import psutil
 
 from bw_flow import tools
-from bw_flow.design.core import ADDERS, ARCHS, Core
+from bw_flow.design.core import STRUCTURES, Core
 from bw_flow.errors import TimeLimitError
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
@@ -55,7 +55,7 @@ def main() -> None:
     tools.require("yosys")
     print(f"{'Proof of':<34}{'rewriting':>22}{'plain SAT':>26}{'ratio':>9}")
     cores = [Core("bw_mult", width, width, "TREE", "PREFIX") for width in (6, 8, 10)]
-    cores += [Core("bw_mult", width, width, arch, adder) for width in (64, 128) for arch in ARCHS for adder in ADDERS]
+    cores += [Core("bw_mult", width, width, arch, adder) for width in (64, 128) for arch, adder in STRUCTURES]
     for core in cores:
         proven, seconds, megabytes = measured(by_rewriting, core)
         line = f"{core.label:<34}{'' if proven else 'unknown':>7}{seconds:5.1f} s {megabytes:4.0f} MB"

@@ -1,120 +1,120 @@
 // SPDX-License-Identifier: MIT
 //
-// The textbook carry-save array: x + y = a * b + c modulo 2^W.
+// The array as a reduction: x + y = rows + constant + c modulo 2^W. Each pipeline stage is one bw_array_rows.
 //
-// Row j of the matrix is a & b[j], in columns j to j+M-1. A row of M full adders adds it to the running sum, which
-// starts as c, and to the carries of the row above. No carry moves along a row, so the depth is N full adders.
-// bw_datapath draws the matrix and gives the constant.
+// The running sum starts as the constant. If there is an addend it starts as that, and one more row of adders at the
+// end takes the constant.
 
 `default_nettype none
 
 module bw_array #(
-    parameter integer M    = 8,   // bits of a
-    parameter integer N    = 8,   // bits of b
-    parameter integer W    = 16,  // columns, at least M + N
-    parameter integer CUTS = 0,   // registers on each path
-    parameter integer SPAN = 0    // sixteenths of a pipeline stage that the rows are spread over
+    parameter integer     M        = 8,  // these five as in bw_sum
+    parameter integer     N        = 8,
+    parameter integer     W        = 16,
+    parameter integer     DROP     = 0,
+    parameter integer     C_WIDTH  = W,
+    parameter [32*N+31:0] STAGE_OF = 0   // step 0 makes the rows, and step j + 1 adds row j
 ) (
-    input  wire         clk,       // clock, rising edge
-    input  wire         ce,        // clock enable
-    input  wire [M-1:0] a,         // multiplicand
-    input  wire [N-1:0] b,         // multiplier
-    input  wire         a_signed,  // a is two's complement
-    input  wire         b_signed,  // b is two's complement
-    input  wire [W-1:0] c,         // addend
-    output wire [W-1:0] x,         // sum bits
-    output reg  [W-1:0] y          // carry bits
+    input  wire           clk,       // clock, rising edge
+    input  wire           ce,        // clock enable
+    input  wire [N*M-1:0] rows,      // row j starts in column j
+    input  wire [W-1:0]   constant,  // one more row
+    input  wire [W-1:0]   c,         // addend
+    output wire [W-1:0]   x,         // sum bits
+    output wire [W-1:0]   y,         // carry bits
+    input  wire [N-1:0]   select,    // the same rows in fewer wires: see bw_sum
+    input  wire [M-1:0]   if_one,
+    input  wire [M-1:0]   if_zero
 );
 
-  localparam [M-1:0] TOP_BIT = ~({M{1'b1}} >> 1);
+  localparam integer CUTS = STAGE_OF[32*N+:32];
 
-  // The first row that a pipeline stage adds. Making the terms takes about as long as adding one row.
-  function integer first_row(input integer stage);
+  // The rows that are added before a stage.
+  function integer rows_before(input integer stage);
+    integer j;
     begin
-      first_row = stage == 0 ? 0 : stage > CUTS ? N : (16 * stage * (N + 1) + SPAN / 2) / SPAN - 1;
-      if (first_row < 0) first_row = 0;
-      if (first_row > N) first_row = N;
+      rows_before = 0;
+      for (j = 0; j < N; j = j + 1) if (STAGE_OF[32*(j+1)+:32] < stage) rows_before = j + 1;
     end
   endfunction
 
-  genvar s;
+  function [N*M-1:0] kept_bits(input integer drop);
+    integer j;
+    for (j = 0; j < N; j = j + 1) kept_bits[j*M+:M] = {M{1'b1}} << (drop > j ? drop - j : 0);
+  endfunction
+
+  localparam [N*M-1:0] KEPT = kept_bits(DROP);
+
+  genvar s, j;
   generate
     for (s = 0; s <= CUTS; s = s + 1) begin : g_stage
-      localparam integer FIRST = first_row(s);
-      localparam integer NEXT  = first_row(s + 1);
+      localparam integer FIRST = rows_before(s);
+      localparam integer ROWS  = rows_before(s + 1) - FIRST;
 
-      wire [M-1:0] a_in, carry_in;
-      wire [N-1:0] b_in;
-      wire [W-1:0] sum_in;
-      wire         a_signed_in, b_signed_in;
-      wire [W-1:0] sum_out;
-      wire [M-1:0] carry_out;
+      wire [W-1:0] sum_in, sum_out;
+      wire [M-1:0] carry_in, carry_out;
 
-      if (s == 0) begin : g_inputs
-        wire unused_clock = clk & ce;
-
-        assign a_in        = a;
-        assign b_in        = b;
-        assign a_signed_in = a_signed;
-        assign b_signed_in = b_signed;
-        assign sum_in      = c;
-        assign carry_in    = TOP_BIT & {M{a_signed}};  // the constant's a_signed 2^(M-1)
+      if (s == 0) begin : g_start
+        assign sum_in   = C_WIDTH > 0 ? c : constant;
+        assign carry_in = {M{1'b0}};
       end else begin : g_cut
-        bw_delay #(.WIDTH(2 * M + N + W + 2), .DEPTH(1)) u_cut (
-            .clk(clk), .ce(ce),
-            .d({g_stage[s-1].a_in, g_stage[s-1].b_in, g_stage[s-1].a_signed_in, g_stage[s-1].b_signed_in,
-                g_stage[s-1].sum_out, g_stage[s-1].carry_out}),
-            .q({a_in, b_in, a_signed_in, b_signed_in, sum_in, carry_in})
+        bw_delay #(.WIDTH(W + M), .DEPTH(1)) u_cut (
+            .clk(clk), .ce(ce), .d({g_stage[s-1].sum_out, g_stage[s-1].carry_out}), .q({sum_in, carry_in})
         );
       end
 
-      if (FIRST < NEXT) begin : g_rows
-        // A term weighs negative, and is inverted, if it has the sign bit of exactly one operand.
-        wire [M-1:0] invert      = TOP_BIT & {M{a_signed_in}};
-        wire [M-1:0] invert_last = invert ^ {M{b_signed_in}};
+      if (ROWS == 0) begin : g_no_rows
+        assign sum_out   = sum_in;
+        assign carry_out = carry_in;
+      end else begin : g_rows
+        wire [ROWS*M-1:0] bits;
 
-        reg [W-1:0] sum;
-        reg [M-1:0] carry, row, above, half;
-        integer     j;
+        if (s == 0) begin : g_as_given
+          assign bits = rows[0+:ROWS*M];
+        end else begin : g_made_again  // from their short form, which takes far fewer registers
+          wire [ROWS-1:0] select_q;
+          wire [M-1:0]    if_one_q, if_zero_q, last_q;
 
-        // One loop over whole rows simulates many times faster than the same adders as instances.
-        always @* begin
-          sum   = sum_in;
-          carry = carry_in;
-          for (j = FIRST; j < NEXT; j = j + 1) begin
-            row       = (a_in & {M{b_in[j]}}) ^ (j == N - 1 ? invert_last : invert);
-            above     = sum[j+:M];
-            half      = row ^ carry;
-            sum[j+:M] = half ^ above;
-            carry     = (row & carry) | (half & above);  // one column up, like the next row
+          bw_delay #(.WIDTH(ROWS + 3 * M), .DEPTH(s)) u_wait (
+              .clk(clk), .ce(ce), .d({select[FIRST+:ROWS], if_one, if_zero, rows[N*M-1-:M]}),
+              .q({select_q, if_one_q, if_zero_q, last_q})
+          );
+          for (j = 0; j < ROWS; j = j + 1) begin : g_row
+            assign bits[j*M+:M] = FIRST + j == N - 1 ? last_q : select_q[j] ? if_one_q : if_zero_q;
           end
         end
 
-        assign sum_out   = sum;
-        assign carry_out = carry;
-      end else begin : g_no_rows
-        assign sum_out   = sum_in;
-        assign carry_out = carry_in;
+        bw_array_rows #(.M(M), .ROWS(ROWS)) u_rows (
+            .rows(DROP > 0 ? bits & KEPT[FIRST*M+:ROWS*M] : bits), .sum_in(sum_in[FIRST+:ROWS+M-1]),
+            .carry_in(carry_in), .sum(sum_out[FIRST+:ROWS+M-1]), .carry(carry_out)
+        );
+        assign sum_out[W-1:FIRST+ROWS+M-1] = sum_in[W-1:FIRST+ROWS+M-1];
+        if (FIRST > 0) begin : g_done
+          assign sum_out[FIRST-1:0] = sum_in[FIRST-1:0];
+        end
       end
     end
   endgenerate
 
-  wire [M-1:0] last_carry = g_stage[CUTS].carry_out;
-  wire         a_signed_q = g_stage[CUTS].a_signed_in;
-  wire         b_signed_q = g_stage[CUTS].b_signed_in;
-  wire         any_signed = a_signed_q | b_signed_q;
-  wire [M-1:0] unused_a   = g_stage[CUTS].a_in;  // a stage reads only the bits of its own rows
-  wire [N-1:0] unused_b   = g_stage[CUTS].b_in;
+  wire [W-1:0]         sum     = g_stage[CUTS].sum_out;
+  wire [W+N-1:0]       carries = {{W - M{1'b0}}, g_stage[CUTS].carry_out, {N{1'b0}}};
+  wire [N*M+2*M+N-1:0] unused_forms = {rows, select, if_one, if_zero};  // each stage reads one form of its own rows
+  wire [N+1:0]         unused_rest  = {carries[W+:N], clk, ce};
 
-  assign x = g_stage[CUTS].sum_out;
+  generate
+    if (C_WIDTH > 0) begin : g_constant_row
+      wire [W-1:0] constant_q;
+      wire [W-1:0] half = sum ^ constant_q;
 
-  // The rest of the constant. b_signed 2^(N-1) has a free place below the carries. The -2^(M+N-1) is taken from the
-  // top carry, which leaves 1, 0 or -1. The last of those is a one in every column from there up.
-  always @* begin
-    y       = {W{any_signed & ~last_carry[M-1]}} << (M + N - 1);
-    y[N-1]  = b_signed_q;
-    y[N+:M] = last_carry ^ (TOP_BIT & {M{any_signed}});
-  end
+      bw_delay #(.WIDTH(W), .DEPTH(CUTS)) u_wait (.clk(clk), .ce(ce), .d(constant), .q(constant_q));
+
+      assign x = half ^ carries[W-1:0];
+      assign y = ((sum & constant_q) | (half & carries[W-1:0])) << 1;
+    end else begin : g_no_constant_row
+      assign x = sum;
+      assign y = carries[W-1:0];
+    end
+  endgenerate
 
 endmodule
 

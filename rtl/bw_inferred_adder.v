@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: MIT
 //
 // The final adder as a plain +, which the synthesis tool maps as it likes: on an FPGA, to the carry chain.
-// With CUTS registers the chain is split into segments, one a stage from the low end, each as long as its time allows.
+// In a pipeline the chain is split into segments, one a stage from the low end.
 
 `default_nettype none
 
 module bw_inferred_adder #(
-    parameter integer WIDTH = 16,
-    parameter integer CUTS  = 0,   // registers on each path
-    parameter integer SPAN  = 0    // sixteenths of a pipeline stage that the logic is spread over, to the last edge
+    parameter integer        WIDTH    = 16,
+    parameter [32*WIDTH-1:0] STAGE_OF = 0    // for each column, the registers before it: see bw_sum
 ) (
     input  wire             clk,  // clock, rising edge
     input  wire             ce,   // clock enable
@@ -17,9 +16,15 @@ module bw_inferred_adder #(
     output wire [WIDTH-1:0] sum   // x + y modulo 2^WIDTH
 );
 
+  localparam integer CUTS = STAGE_OF[32*(WIDTH-1)+:32];
+
   // The lowest column that a stage adds.
   function integer first_column(input integer stage);
-    first_column = stage == 0 ? 0 : WIDTH - WIDTH * 16 * (CUTS + 1 - stage) / SPAN;
+    integer k;
+    begin
+      first_column = 0;
+      for (k = 0; k < WIDTH; k = k + 1) if (STAGE_OF[32*k+:32] < stage) first_column = k + 1;
+    end
   endfunction
 
   genvar s;

@@ -1,10 +1,15 @@
 bw_delay.v
+bw_array_rows.v
 bw_array.v
-bw_tree_matrix.v
 bw_tree_row.v
 bw_tree.v
+bw_heap.v
+bw_chain_adder.v
+bw_chain.v
 bw_inferred_adder.v
 bw_prefix_adder.v
+bw_sum.v
+bw_matrix.v
 bw_datapath.v
 bw_mult.v
 bw_mult_add.v

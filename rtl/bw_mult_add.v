@@ -8,8 +8,8 @@
 module bw_mult_add #(
     parameter integer A_WIDTH = 8,                 // 1 to 128
     parameter integer B_WIDTH = A_WIDTH,           // 1 to 128
-    parameter         ARCH    = "TREE",            // "TREE" or "ARRAY"
-    parameter         ADDER   = "INFERRED",        // "INFERRED" or "PREFIX"
+    parameter         ARCH    = "TREE",            // "TREE", "ARRAY" or "CHAIN"
+    parameter         ADDER   = "INFERRED",        // "INFERRED", or "PREFIX" except with "CHAIN"
     parameter integer P_WIDTH = A_WIDTH + B_WIDTH  // 1 to 512: more for guard bits, fewer for the low bits only
 ) (
     input  wire [A_WIDTH-1:0] a,         // multiplicand
@@ -21,7 +21,7 @@ module bw_mult_add #(
 );
 
   bw_datapath #(
-      .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .P_WIDTH(P_WIDTH), .ARCH(ARCH), .ADDER(ADDER), .ADDEND(1), .STAGES(0)
+      .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .P_WIDTH(P_WIDTH), .ARCH(ARCH), .ADDER(ADDER)
   ) u_datapath (
       .clk(1'b0), .ce(1'b0), .a(a), .b(b), .a_signed(a_signed), .b_signed(b_signed), .c(c), .p(p)
   );

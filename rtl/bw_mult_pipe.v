@@ -9,8 +9,8 @@
 module bw_mult_pipe #(
     parameter integer A_WIDTH = 8,                  // 1 to 128
     parameter integer B_WIDTH = A_WIDTH,            // 1 to 128
-    parameter         ARCH    = "TREE",             // "TREE" or "ARRAY"
-    parameter         ADDER   = "INFERRED",         // "INFERRED" or "PREFIX"
+    parameter         ARCH    = "TREE",             // "TREE", "ARRAY" or "CHAIN"
+    parameter         ADDER   = "INFERRED",         // "INFERRED", or "PREFIX" except with "CHAIN"
     parameter integer P_WIDTH = A_WIDTH + B_WIDTH,  // 1 to 512: more for guard bits, fewer for the low bits only
     parameter integer STAGES  = 2                   // 1 to 16
 ) (
@@ -31,8 +31,9 @@ module bw_mult_pipe #(
     if (STAGES < 1 || STAGES > 16) begin : g_bad_stages
       bw_error_STAGES_must_be_1_to_16 u_error ();  // no such module: see bw_datapath
     end else begin : g_pipe
-      reg  [STAGES-1:0] valid_q;
-      wire [STAGES:0]   valid = {valid_q, in_valid};
+      reg  [STAGES-1:0]  valid_q;
+      wire [STAGES:0]    valid = {valid_q, in_valid};
+      wire [P_WIDTH-1:0] p_d;
 
       always @(posedge clk) begin
         if (rst) valid_q <= {STAGES{1'b0}};
@@ -42,11 +43,11 @@ module bw_mult_pipe #(
       assign out_valid = valid[STAGES];
 
       bw_datapath #(
-          .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .P_WIDTH(P_WIDTH), .ARCH(ARCH), .ADDER(ADDER), .ADDEND(1),
-          .STAGES(STAGES)
+          .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .P_WIDTH(P_WIDTH), .ARCH(ARCH), .ADDER(ADDER), .STAGES(STAGES)
       ) u_datapath (
-          .clk(clk), .ce(ce), .a(a), .b(b), .a_signed(a_signed), .b_signed(b_signed), .c(c), .p(p)
+          .clk(clk), .ce(ce), .a(a), .b(b), .a_signed(a_signed), .b_signed(b_signed), .c(c), .p(p_d)
       );
+      bw_delay #(.WIDTH(P_WIDTH), .DEPTH(1)) u_result (.clk(clk), .ce(ce), .d(p_d), .q(p));
     end
   endgenerate
 

@@ -14,8 +14,9 @@ module bw_prefix_adder #(
     parameter integer WIDTH   = 16,
     parameter integer HEIGHT  = 1,   // bits in the matrix's tallest column; 1 if all columns arrive together
     parameter integer COLUMNS = 15,  // columns of the matrix
-    parameter integer CUTS    = 0,   // registers on each path
-    parameter integer SPAN    = 0    // sixteenths of a pipeline stage that the logic is spread over, to the last edge
+    // For each level, the registers before it: see bw_sum. The first XOR is one level, and the last is two, for the
+    // fan-out of the carries.
+    parameter [32*($clog2(WIDTH)+3)-1:0] STAGE_OF = 0
 ) (
     input  wire             clk,  // clock, rising edge
     input  wire             ce,   // clock enable
@@ -71,12 +72,11 @@ module bw_prefix_adder #(
 
   localparam [64*ROOT+63:0] PLAN = make_plan(ROOT);
 
-  // The pipeline stage in which the middle of a node of this size falls. The first XOR counts as one level, and the
-  // last as two, for the fan-out of the carries.
-  localparam integer LEVELS = $clog2(WIDTH) + 3;
+  localparam integer CUTS = STAGE_OF[32*($clog2(WIDTH)+2)+:32];
 
+  // The registers before a node of this size.
   function integer stage(input integer size);
-    stage = CUTS - (2 * (LEVELS - $clog2(size)) - 1) * SPAN / (32 * LEVELS);
+    stage = STAGE_OF[32*$clog2(size)+:32];
   endfunction
 
   // A column passes a carry on if x | y, or just as well if x ^ y. The columns up to the tallest take the OR, which is

@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: MIT
 //
-// A compression tree ordered by arrival time: x + y = a * b + c modulo 2^W.
+// A compression tree ordered by arrival time: x + y is the sum of a heap of bits, modulo 2^W.
 //
-// bw_tree_matrix lays the bits out as a triangle of rows, the longest first. Adder row r (bw_tree_row) removes row r:
-// it adds it to two longer rows, and puts the sums and carries in their place. It spans only the columns that need it,
-// so each column gets the fewest adders that can bring it down to two bits, as in Dadda's scheme.
+// Adder row r (bw_tree_row) removes row r of the heap: it adds it to two earlier rows, and puts the sums and carries in
+// their place. The heap may have any shape. If its columns are pushed up to close their gaps, the adders are fewest:
+// for a multiplier, Dadda's count.
 //
 // Which two rows it takes decides the depth. A sum is slower than a carry, and one input of a full adder is faster than
 // the other two, so make_plan wires the rows by their delays, as in Oklobdzija's three-dimensional method. It grows the
 // tree backwards from x and y. Each new adder row drives the two pins that have the least delay behind them, and brings
-// three new pins. The matrix drives the pins that are left. For six rows:
+// three new pins. The heap drives the pins that are left. For six rows:
 //
 //     adder row    slow pins          fast pin
 //         5        row 4    row 0     row 5
@@ -17,42 +17,34 @@
 //         3        row 2    carry 5   carry 4
 //         2        carry 3  sum 4     sum 3        x = sum 2, y = carry 2
 //
-// Without its last adder rows, the plan is the plan for fewer rows. So the short columns at either side are shallow.
+// Without its last adder rows, the plan is the plan for fewer rows. So the short columns of the heap are shallow.
 
 `default_nettype none
 
 module bw_tree #(
-    parameter integer M      = 8,   // bits of a
-    parameter integer N      = 8,   // bits of b, at most M
-    parameter integer W      = 16,  // columns, at least M + N
-    parameter integer ADDEND = 1,   // 0 promises that c is zero
-    parameter integer CUTS   = 0,   // registers on each path
-    parameter integer SPAN   = 0    // sixteenths of a pipeline stage that the logic is spread over
+    parameter integer        ROWS     = 3,   // at least 2
+    parameter integer        W        = 16,  // columns, at least 2
+    parameter [ROWS*W-1:0]   SHAPE    = -1,  // the places in the heap that hold a bit
+    parameter integer        STEPS    = 1,   // equal slices of the delay
+    parameter [32*STEPS-1:0] STAGE_OF = 0    // for each, the registers before it: see bw_sum
 ) (
-    input  wire         clk,       // clock, rising edge
-    input  wire         ce,        // clock enable
-    input  wire [M-1:0] a,         // multiplicand
-    input  wire [N-1:0] b,         // multiplier
-    input  wire         a_signed,  // a is two's complement
-    input  wire         b_signed,  // b is two's complement
-    input  wire [W-1:0] c,         // addend
-    output wire [W-1:0] x,         // sum bits
-    output wire [W-1:0] y          // carry bits
+    input  wire              clk,   // clock, rising edge
+    input  wire              ce,    // clock enable
+    input  wire [ROWS*W-1:0] heap,  // zero outside SHAPE
+    output wire [W-1:0]      x,     // sum bits
+    output wire [W-1:0]      y      // carry bits
 );
 
-  // There is always one adder row, to take the constant's low bits.
-  localparam integer ROWS = N + ADDEND < 3 ? 3 : N + ADDEND;
-
-  // Relative delays: of a full adder, from a slow or the fast pin to each output, and of making a term.
+  // Relative delays: of a full adder, from a slow or the fast pin to each output, and of making a bit of the heap.
   localparam integer SLOW_TO_SUM   = 9;
   localparam integer FAST_TO_SUM   = 5;
   localparam integer SLOW_TO_CARRY = 8;
   localparam integer FAST_TO_CARRY = 3;
-  localparam integer TERM_DELAY    = 12;
+  localparam integer HEAP_DELAY    = 12;
 
   // Adder row r has pins 3r and 3r+1, which are slow, and 3r+2. Pins 3 and 4 are the outputs x and y.
   // The plan holds four integers for each r.
-  localparam integer ROW_PIN   = 0;  // the pin that row r of the matrix drives
+  localparam integer ROW_PIN   = 0;  // the pin that row r of the heap drives
   localparam integer SUM_PIN   = 1;  // the pin that the sums of adder row r drive
   localparam integer CARRY_PIN = 2;  // the pin that its carries drive
   localparam integer DELAY     = 3;  // the delay from its slow pins to x and y
@@ -61,40 +53,37 @@ module bw_tree #(
     max = u > v ? u : v;
   endfunction
 
+  // New pins never have less delay than older ones of their kind, so the slow and the fast pins are two queues.
   function [128*ROWS-1:0] make_plan(input integer rows);
-    reg [32*ROWS-1:0] pin;    // for each row so far, the pin that it would drive
-    reg [32*ROWS-1:0] delay;  // and the delay from that pin to x and y
-    integer r, k, s, t, s_delay, t_delay, slow, fast;
+    reg [96*ROWS-1:0] delay;   // for each pin, the delay from it to x and y
+    reg [96*ROWS-1:0] driver;  // and the row of the heap that drives it, until an adder does
+    integer r, k, slow, fast, taken, to_sum, to_carry;
     begin
-      make_plan   = 0;
-      delay       = 0;
-      pin         = 0;
-      pin[0+:32]  = 3;
-      pin[32+:32] = 4;
+      make_plan        = 0;
+      delay            = 0;
+      driver           = 0;
+      driver[32*4+:32] = 1;
+      slow             = 3;
+      fast             = 8;
       for (r = 2; r < rows; r = r + 1) begin
-        // Row s has the least delay, and gets the sums. Row t is next, and gets the carries.
-        s = 0;
-        for (k = 1; k < r; k = k + 1) if (delay[32*k+:32] < delay[32*s+:32]) s = k;
-        t = s == 0 ? 1 : 0;
-        for (k = 1; k < r; k = k + 1) if (k != s && delay[32*k+:32] < delay[32*t+:32]) t = k;
-
-        s_delay = delay[32*s+:32];
-        t_delay = delay[32*t+:32];
-        slow    = max(s_delay + SLOW_TO_SUM, t_delay + SLOW_TO_CARRY);
-        fast    = max(s_delay + FAST_TO_SUM, t_delay + FAST_TO_CARRY);
-
-        make_plan[128*r+32*SUM_PIN+:32]   = pin[32*s+:32];
-        make_plan[128*r+32*CARRY_PIN+:32] = pin[32*t+:32];
-        make_plan[128*r+32*DELAY+:32]     = slow;
-
-        pin[32*s+:32]   = 3 * r;
-        pin[32*t+:32]   = 3 * r + 1;
-        pin[32*r+:32]   = 3 * r + 2;
-        delay[32*s+:32] = slow;
-        delay[32*t+:32] = slow;
-        delay[32*r+:32] = fast;
+        // The sums take the pin with the least delay, and the carries the next. Their rows move to the new slow pins.
+        for (k = 0; k < 2; k = k + 1) begin
+          taken = slow;
+          if (fast < 3 * r) if (delay[32*fast+:32] < delay[32*slow+:32]) taken = fast;
+          if (taken == fast) fast = fast + 3;
+          else slow = slow + 1 + slow % 3;
+          make_plan[128*r+32*(SUM_PIN+k)+:32] = taken;
+          driver[96*r+32*k+:32]               = driver[32*taken+:32];
+          to_sum                              = k == 0 ? delay[32*taken+:32] : to_sum;
+          to_carry                            = delay[32*taken+:32];
+        end
+        make_plan[128*r+32*DELAY+:32] = max(to_sum + SLOW_TO_SUM, to_carry + SLOW_TO_CARRY);
+        delay[96*r+:64]               = {2{make_plan[128*r+32*DELAY+:32]}};
+        delay[96*r+64+:32]            = max(to_sum + FAST_TO_SUM, to_carry + FAST_TO_CARRY);
+        driver[96*r+64+:32]           = r;
       end
-      for (r = 0; r < rows; r = r + 1) make_plan[128*r+32*ROW_PIN+:32] = pin[32*r+:32];
+      // Each row ends at the last pin that it moved to.
+      for (k = 3; k < 3 * rows; k = k + 1) if (k != 5) make_plan[128*driver[32*k+:32]+32*ROW_PIN+:32] = k;
     end
   endfunction
 
@@ -104,81 +93,86 @@ module bw_tree #(
     plan = PLAN[128*r+32*field+:32];
   endfunction
 
-  localparam integer TOTAL_DELAY = TERM_DELAY + plan(ROWS - 1, DELAY);
-
-  // The pipeline stage in which the middle of adder row r falls. The terms are made in stage 0.
-  function integer stage(input integer r);
+  // Follows the places that hold a bit through the adder rows. For each row it gives two masks of columns: those that
+  // get a carry, and those that hand a bit on. bw_tree_row has the rules.
+  function [2*W*ROWS-1:0] make_masks(input integer rows);
+    reg [3*W*ROWS-1:0] held;  // for each pin, its columns that hold a bit
+    reg [W-1:0] u, v, z, extra, next, any, room, spill_alone, spill_carried, alone, carried, carry_in, spill;
+    integer r;
     begin
-      stage = (TOTAL_DELAY - plan(r, DELAY) + SLOW_TO_SUM / 2) * SPAN / (16 * TOTAL_DELAY);
-      if (r < 2 || stage > CUTS) stage = CUTS;
+      make_masks = 0;
+      held       = 0;
+      extra      = 0;
+      for (r = 0; r < rows; r = r + 1) held[W*plan(r, ROW_PIN)+:W] = SHAPE[W*r+:W];
+      for (r = rows - 1; r > 1; r = r - 1) begin
+        u                             = held[W*(3*r)+:W];
+        v                             = held[W*(3*r+1)+:W];
+        z                             = held[W*(3*r+2)+:W];
+        held[W*plan(r, SUM_PIN)+:W]   = u;
+        held[W*plan(r, CARRY_PIN)+:W] = v;
+
+        // The next adder row has room where its z has a gap, and in the lowest column, which no carry can enter.
+        next = held[W*(3*r-1)+:W];
+        any  = z | extra | next;
+        room = r == 2 ? 0 : ~next | (any & -any);
+
+        // Where an adder stands if no carry enters its column, and if one does. That is itself a chain of carries.
+        spill_alone   = u & v & (z ^ extra) & room;
+        spill_carried = u & v & ~(z | extra) & room;
+        alone         = ((u & (z | extra)) | (z & extra)) & ~spill_alone;
+        carried       = ((u & v) | ((u | v) & (z | extra)) | alone) & ~spill_carried;
+        carry_in      = (alone + carried) ^ alone ^ carried;
+        spill         = (spill_alone & ~carry_in) | (spill_carried & carry_in);
+
+        make_masks[2*W*r+:2*W]        = {spill, carry_in};
+        held[W*plan(r, SUM_PIN)+:W]   = u | ((z | extra | (v & carry_in)) & ~spill);
+        held[W*plan(r, CARRY_PIN)+:W] = v | carry_in;
+        extra                         = spill;
+      end
     end
   endfunction
 
+  localparam [2*W*ROWS-1:0] MASKS       = make_masks(ROWS);
+  localparam integer        TOTAL_DELAY = HEAP_DELAY + plan(ROWS - 1, DELAY);
+
+  // The registers before the middle of adder row r, or for r = 1 before x and y.
+  function integer stage(input integer r);
+    if (r < 2) stage = STAGE_OF[32*(STEPS-1)+:32];
+    else stage = STAGE_OF[32*((TOTAL_DELAY-plan(r, DELAY)+SLOW_TO_SUM/2)*STEPS/TOTAL_DELAY)+:32];
+  endfunction
+
   wire [W-1:0] pin[3:3*ROWS-1]  /* verilator split_var */;
+  wire [W-1:0] extra[1:ROWS-1]  /* verilator split_var */;  // the bits that are handed on to each adder row
+  wire [W-1:0] unused_extra = extra[1];                     // the last one hands on none
 
-  assign x      = pin[3];
-  assign y      = pin[4];
-  assign pin[5] = {W{1'b0}};  // not a pin
-
-  // The constant's a_signed 2^(M-1) + b_signed 2^(N-1), as one bit in column N-1 and one in column M: the shortest
-  // adder row has a free pin in each.
-  wire low_constant, high_constant;
+  assign x             = pin[3];
+  assign y             = pin[4];
+  assign pin[5]        = {W{1'b0}};  // not a pin
+  assign extra[ROWS-1] = {W{1'b0}};
 
   genvar r;
   generate
-    if (M == N) begin : g_equal_widths
-      assign low_constant  = a_signed ^ b_signed;
-      assign high_constant = a_signed & b_signed;
-    end else begin : g_unequal_widths
-      // a_signed is added to the term t = a[M-1]b[0] that it inverts. ~t + 1 = t + 2 ~t, so t stays and ~t is carried.
-      wire corner = (a[M-1] & b[0]) ^ (b_signed & (N == 1));
-
-      assign low_constant  = b_signed;
-      assign high_constant = a_signed & ~corner;
-    end
-
-    for (r = 0; r < ROWS; r = r + 1) begin : g_matrix
+    for (r = 0; r < ROWS; r = r + 1) begin : g_heap
       localparam integer TO = plan(r, ROW_PIN);
 
-      wire [W-1:0] row;
-
-      bw_tree_matrix #(.M(M), .N(N), .W(W), .R(r)) u_row (
-          .a(a), .b(b), .a_signed(a_signed), .b_signed(b_signed), .c(c), .row(row)
-      );
-      bw_delay #(.WIDTH(W), .DEPTH(stage(TO / 3))) u_delay (.clk(clk), .ce(ce), .d(row), .q(pin[TO]));
+      bw_delay #(.WIDTH(W), .DEPTH(stage(TO / 3))) u_delay (.clk(clk), .ce(ce), .d(heap[W*r+:W]), .q(pin[TO]));
     end
 
     for (r = 2; r < ROWS; r = r + 1) begin : g_adders
-      localparam integer LOW      = r - (ROWS - N);
-      localparam integer HIGH     = M + N - 1 - LOW;
       localparam integer STAGE    = stage(r);
       localparam integer SUM_TO   = plan(r, SUM_PIN);
       localparam integer CARRY_TO = plan(r, CARRY_PIN);
 
-      wire         low_bit, high_bit;
-      wire [W-1:0] sum, carry;
+      wire [W-1:0] sum, carry, spill;
 
-      if (r == ROWS - 1) begin : g_constant
-        bw_delay #(.WIDTH(2), .DEPTH(STAGE)) u_delay (
-            .clk(clk), .ce(ce), .d({high_constant, low_constant}), .q({high_bit, low_bit})
-        );
-      end else begin : g_handed_on  // the bit that made way for the last carry of adder row r+1
-        assign low_bit = 1'b0;
-        bw_delay #(.WIDTH(1), .DEPTH(STAGE - stage(r + 1))) u_delay (
-            .clk(clk), .ce(ce), .d(pin[3*r+4][HIGH]), .q(high_bit)
-        );
-      end
-
-      // The last row of adders has no other to hand a bit on to, so it runs to the top column.
-      bw_tree_row #(.W(W), .LOW(LOW), .HIGH(r == 2 ? W - 1 : HIGH), .SLOT(HIGH)) u_row (
-          .x(pin[3*r]), .y(pin[3*r+1]), .z(pin[3*r+2]), .low_bit(low_bit), .high_bit(high_bit), .sum(sum), .carry(carry)
+      bw_tree_row #(.W(W), .CARRY_IN(MASKS[2*W*r+:W]), .SPILL(MASKS[2*W*r+W+:W])) u_row (
+          .x(pin[3*r]), .y(pin[3*r+1]), .z(pin[3*r+2]), .extra(extra[r]), .sum(sum), .carry(carry), .spill(spill)
       );
-      bw_delay #(.WIDTH(W), .DEPTH(stage(SUM_TO / 3) - STAGE)) u_sum (
-          .clk(clk), .ce(ce), .d(sum), .q(pin[SUM_TO])
-      );
+      bw_delay #(.WIDTH(W), .DEPTH(stage(SUM_TO / 3) - STAGE)) u_sum (.clk(clk), .ce(ce), .d(sum), .q(pin[SUM_TO]));
       bw_delay #(.WIDTH(W), .DEPTH(stage(CARRY_TO / 3) - STAGE)) u_carry (
           .clk(clk), .ce(ce), .d(carry), .q(pin[CARRY_TO])
       );
+      bw_delay #(.WIDTH(W), .DEPTH(stage(r - 1) - STAGE)) u_spill (.clk(clk), .ce(ce), .d(spill), .q(extra[r-1]));
     end
   endgenerate
 

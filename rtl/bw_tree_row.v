@@ -1,58 +1,50 @@
 // SPDX-License-Identifier: MIT
 //
-// A row of full adders in columns LOW to HIGH, which turns three rows of bits into two.
+// A row of full adders, which turns three rows of bits into two. Where the rows have gaps, which are zeros, an adder
+// is left with two inputs or one, and synthesis makes it a half adder or a wire.
 //
-//     column    ..  HIGH+1  HIGH  ..  LOW+1  LOW  ..
-//     x          x     x     x     x    x     x    x
-//     y          y    (y)    y     y    y     y    y
-//     z                      z     z    z     z
-//     sum        x     x     s     s    s     s    x
-//     carry      y     c     c     c    c     y    y
+//     column      6    5    4    3    2    1    0
+//     x           x    x    x    x    x    x    x
+//     y           y    y    y    y    y    y    y
+//     z                     z    z    z
+//     sum         x    x    s    s    s    x    x
+//     carry       y    c    c    c    y    y    y        CARRY_IN is set where this has a c
+//     spill            y                                 SPILL is set where this has a bit
 //
-// The adder in column LOW takes low_bit in place of y, so it is a half adder where low_bit is zero.
-// The last carry replaces (y), which bw_tree hands on to the next row of adders.
+// In a column that gets no carry, y stays out of the adder and takes the carry's place.
+// A half adder removes no bit. So where there is room, the column hands its second bit on to the next row of adders.
 
 `default_nettype none
 
 module bw_tree_row #(
-    parameter integer W    = 16,  // columns
-    parameter integer LOW  = 2,   // lowest adder
-    parameter integer HIGH = 13,  // highest adder
-    parameter integer SLOT = 13   // column of high_bit, from LOW + 1 to HIGH
+    parameter integer W        = 16,  // columns, at least 2
+    parameter [W-1:0] CARRY_IN = -2,  // the columns that get a carry from the one below
+    parameter [W-1:0] SPILL    = 0    // the columns that hand a bit on
 ) (
-    input  wire [W-1:0] x,         // slow input: two XORs from the sum
-    input  wire [W-1:0] y,         // slow input
-    input  wire [W-1:0] z,         // fast input: one XOR from the sum
-    input  wire         low_bit,   // one more bit in column LOW
-    input  wire         high_bit,  // one more bit in column SLOT, where either it or z is always zero
-    output reg  [W-1:0] sum,       // x, with the sums in place
-    output reg  [W-1:0] carry      // y, with the carries in place
+    input  wire [W-1:0] x,      // slow input: two XORs from the sum
+    input  wire [W-1:0] y,      // slow input
+    input  wire [W-1:0] z,      // fast input: one XOR from the sum
+    input  wire [W-1:0] extra,  // the spill of the row before: in a gap of z, or in a column that gets no carry
+    output reg  [W-1:0] sum,    // x, with the sums in place
+    output reg  [W-1:0] carry,  // y, with the carries in place
+    output reg  [W-1:0] spill   // the bits that are handed on
 );
 
-  localparam integer ADDERS  = HIGH - LOW + 1;
-  localparam integer CARRIES = HIGH == W - 1 ? ADDERS - 1 : ADDERS;
-
-  reg [ADDERS-1:0] first, second, third, both, half, majority;
+  reg [W-1:0] second, third, both, half;
 
   always @* begin
-    first           = x[HIGH:LOW];
-    second          = {y[HIGH:LOW+1], low_bit};
-    third           = z[HIGH:LOW];
-    third[SLOT-LOW] = z[SLOT] | high_bit;
+    second = (y & CARRY_IN) | (extra & ~CARRY_IN);
+    third  = z | (extra & CARRY_IN);
+    spill  = (second | third) & SPILL;
+    second = second & ~SPILL;
+    third  = third & ~SPILL;
 
     // The first XOR is spelt out so that it shares its AND with the carry, which maps to fewer cells.
-    both     = first & second;
-    half     = (first | second) & ~both;
-    majority = both | (half & third);
-
-    sum                   = x;
-    sum[HIGH:LOW]         = half ^ third;
-    carry                 = y;
-    carry[LOW+1+:CARRIES] = majority[CARRIES-1:0];
+    both  = x & second;
+    half  = (x | second) & ~both;
+    sum   = half ^ third;
+    carry = {both[W-2:0] | (half[W-2:0] & third[W-2:0]), 1'b0} | (y & ~CARRY_IN);
   end
-
-  wire [W-1:0] unused_z     = z;                   // zero outside the adders
-  wire         unused_carry = majority[ADDERS-1];  // dropped if it leaves the top column
 
 endmodule
 

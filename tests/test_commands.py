@@ -5,14 +5,16 @@ import os
 import re
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
+import time
 from functools import partial
 from pathlib import Path
 
 import pytest
 
-from bw_flow import tools
+from bw_flow import parallel, tools
 
 ROOT = Path(__file__).parents[1]
 
@@ -75,7 +77,7 @@ def clone(tmp_path):
     return edited
 
 
-UNSIGNED = "rtl/bw_mult.v", ".a_signed(1'b1)", ".a_signed(1'b0)"
+UNSIGNED = "rtl/bw_mult.v", "2'b11", "2'b01"
 ADDED = "tb/test_bw_mult.py", "def bench_for", "@cocotb.test()\nasync def mine(dut):\n    {}\n\n\ndef bench_for"
 
 
@@ -110,6 +112,26 @@ def test_the_tests_of_tb_are_counted_and_timed_and_a_users_own_runs(clone, comma
 def test_an_example_passes_and_can_fail(clone, example):
     assert "1 passed" in clone(f"pytest examples/{example}").stdout
     assert "1 failed" in clone(f"pytest examples/{example}", UNSIGNED).stdout
+
+
+def test_the_textbook_array_passes_and_can_fail(clone):
+    assert "2 passed" in clone("pytest examples/textbook").stdout
+    no_one = "examples/textbook/textbook.v", "ripple[0] = 1'b1", "ripple[0] = 1'b0"
+    assert "1 failed" in clone("pytest -x examples/textbook", no_one).stdout
+
+
+def deaf_work(seconds):
+    if not seconds:
+        time.sleep(1)
+        raise ValueError("no good")
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    time.sleep(seconds)
+
+
+def test_a_worker_that_does_not_stop_is_killed(monkeypatch):
+    monkeypatch.setattr(parallel, "_GRACE_SECONDS", 0.1)
+    with pytest.raises(ValueError, match="no good"):
+        list(parallel.each(deaf_work, [0, 3600], 2))
 
 
 def test_an_installed_wheel_runs_anywhere(tmp_path):

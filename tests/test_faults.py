@@ -6,7 +6,7 @@ from bw_bench.stimulus import Stimulus
 from bw_flow.coverage.faults import grading
 from bw_flow.coverage.faults.stuck import FaultSimulator
 from bw_flow.coverage.faults.survivors import sign_fact
-from bw_flow.design.core import ADDERS, ARCHS, Core
+from bw_flow.design.core import STRUCTURES, Core
 from bw_flow.errors import BenchError
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import TRUE, wave_of
@@ -50,8 +50,7 @@ def test_sat_alone_finds_the_faults_that_all_inputs_expose(core):
     assert (solved.detected, solved.undetectable, len(solved.missed)) == (0, simulated.undetectable, simulated.detected)
 
 
-@pytest.mark.parametrize("adder", ADDERS)
-@pytest.mark.parametrize("arch", ARCHS)
+@pytest.mark.parametrize(("arch", "adder"), STRUCTURES)
 @pytest.mark.parametrize(("top", "width"), [("bw_mult", 16), ("bw_mult", 32), ("bw_mult_pipe", 8)])
 def test_the_default_stimulus_exposes_every_detectable_fault(top, width, arch, adder):
     core = Core(top, width, width, arch, adder)

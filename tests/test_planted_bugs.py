@@ -11,17 +11,28 @@ from bw_flow.sim.runner import Settings
 
 ARRAY = Core("bw_mult", 5, 4, "ARRAY")
 TREE = Core("bw_mult", 5, 4, "TREE", "PREFIX")
+CHAIN = Core("bw_mult", 5, 4, "CHAIN")
 ADD = Core("bw_mult_add", 6, 5, "ARRAY", p_width=14)
 PIPE = Core("bw_mult_pipe", 6, 5, stages=3)
 
 BUGS = {
-    "last row not inverted": (ARRAY, "bw_array.v", "j == N - 1 ? invert_last : invert", "invert", "terms"),
-    "constant lacks 2^(N-1)": (ARRAY, "bw_array.v", "= b_signed_q;", "= 1'b0;", "offset"),
-    "carry loses a term": (ARRAY, "bw_array.v", "(row & carry) | (half & above)", "half & above", "unexplained"),
-    "OR for XOR": (ARRAY, "bw_array.v", "half ^ above", "half | above", "unexplained"),
-    "b read as unsigned": (TREE, "bw_mult.v", ".b_signed(1'b1)", ".b_signed(1'b0)", "signedness"),
+    "last row not inverted": (ARRAY, "bw_matrix.v", "^ flip_last;", "^ flip;", "terms"),
+    "constant lacks 2^(N-1)": (ARRAY, "bw_matrix.v", "if (sb) ", "if (0) ", "offset"),
+    "carry loses a term": (ARRAY, "bw_array_rows.v", "(~half & carries) | ", "", "unexplained"),
+    "OR for XOR": (ARRAY, "bw_array_rows.v", "half ^ above", "half | above", "unexplained"),
+    "heap takes no mirror": (TREE, "bw_heap.v", "bits[(k*N+N-j)*M-N+j+:N]", "0", None),
+    "tree loses a carry": (TREE, "bw_tree_row.v", "both[W-2:0] | ", "", None),
+    "tree loses the bits handed on": (TREE, "bw_tree.v", ".extra(extra[r])", ".extra({W{1'b0}})", None),
+    "tree hands on with no room": (TREE, "bw_tree.v", "r == 2 ? 0 :", "r == 2 ? -1 :", None),
+    "tree row a stage early": (PIPE, "bw_tree.v", "stage(CARRY_TO / 3) - STAGE", "0", None),
+    "prefix node takes the wrong carry": (TREE, "bw_prefix_adder.v", "lower_g[LOWER-1]", "lower_g[0]", None),
+    "prefix node always passes": (TREE, "bw_prefix_adder.v", "lower_p[LOWER-1]", "1'b1", None),
+    "prefix carry not shifted": (TREE, "bw_prefix_adder.v", "carry_q << 1", "carry_q", None),
+    "chain skips the top bit": (CHAIN, "bw_chain.v", ".y(zero)", ".y(NONE)", "terms"),
+    "chain drops low columns": (CHAIN, "bw_chain_adder.v", "x[LOW-1:0] | y", "y", None),
+    "b read as unsigned": (TREE, "bw_mult.v", "2'b11", "2'b10", "signedness"),
     "output left open": (TREE, "bw_mult.v", ".p(p)", ".p()", "unknown_bits"),
-    "constant stops below the guard bits": (ADD, "bw_array.v", "{W{any_signed & ~last_carry[M-1]}}", "0", None),
+    "constant stops below the guard bits": (ADD, "bw_matrix.v", "constant_of - (", "constant_of + (", None),
     "sign inputs crossed": (ADD, "bw_mult_add.v", ".a_signed(a_signed)", ".a_signed(b_signed)", None),
     "addend loses its top bit": (ADD, "bw_mult_add.v", ".c(c)", ".c(c << 1 >> 1)", None),
     "enable wins over reset": (PIPE, "bw_mult_pipe.v", "if (rst)", "if (rst && ce)", "timing"),
@@ -37,7 +48,7 @@ BUGS = {
 }
 
 
-@pytest.mark.parametrize("core", [ARRAY, TREE, ADD, PIPE], ids=lambda core: core.label)
+@pytest.mark.parametrize("core", [ARRAY, TREE, CHAIN, ADD, PIPE], ids=lambda core: core.label)
 def test_the_baseline_passes_with_every_bin_hit(core):
     result = simulate(core.dut(), Stimulus.within(core.contract, 4096))
     assert (result.verdict, result.diagnosis, result.coverage.holes) == ("pass", [], [])
@@ -53,7 +64,7 @@ def test_a_planted_bug_is_caught(planted, name):
 
 def test_a_wide_product_is_compared_in_all_its_bits(planted):
     core = Core("bw_mult", 70, 66, "ARRAY")
-    rtl = planted("bw_array.v", "= b_signed_q;", "= 1'b0;")
+    rtl = planted("bw_matrix.v", "if (sb) ", "if (0) ")
     (finding,) = simulate(core.dut(rtl), Stimulus.within(core.contract, 64)).diagnosis
     assert finding["value"] == str(-(1 << 65))
 

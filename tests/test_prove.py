@@ -1,13 +1,12 @@
 """The three verdicts, on our cores and on other people's designs."""
 
 import json
-import re
 
 import pytest
 from msgspec.structs import replace
 
 from bw_flow import cli
-from bw_flow.design.core import ADDERS, ARCHS, Core
+from bw_flow.design.core import ADDERS, STRUCTURES, Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.prove import prove
 from bw_flow.prove.prover import judge
@@ -20,8 +19,7 @@ ALGEBRA = "algebraic rewriting"
 TRIGGER = "a == 16'h3a71 && b == 16'hc49d"
 
 
-@pytest.mark.parametrize("adder", ADDERS)
-@pytest.mark.parametrize("arch", ARCHS)
+@pytest.mark.parametrize(("arch", "adder"), STRUCTURES)
 @pytest.mark.parametrize(
     ("top", "m", "n", "p", "stages"),
     [
@@ -79,9 +77,11 @@ def test_signs_and_widths_are_held_to_the_shape(value, shape, verdict, monkeypat
 def planted_in_the_tree(adder):
     """The trigger flips one bit of a row that the tree hands to the last adder."""
     dut = Core("bw_mult", 16, 16, "TREE", adder).dut()
-    text = next(source.text for source in dut.design.sources if source.name == "bw_datapath.v")
-    row = re.search(r"row_x\s*=", text)[0]
-    return edited(dut, "bw_datapath.v", row, f"{row} {{{TRIGGER}, 9'd0}} ^")
+    trigger = TRIGGER.replace("a ==", "if_one ==").replace("16'h3a71", "16'hba71").replace("b ==", "select ==")
+    dut = edited(dut, "bw_sum.v", "wire [W-1:0]       x, y;", f"wire [W-1:0] x, y, z = x ^ {{{trigger}, 9'd0}};")
+    for _ in ADDERS:
+        dut = edited(dut, "bw_sum.v", ".x(x[P_WIDTH-1:0])", ".x(z)")
+    return dut
 
 
 @pytest.mark.parametrize("adder", ADDERS)

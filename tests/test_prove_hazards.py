@@ -89,7 +89,7 @@ def test_one_bit_that_is_read_too_early_is_a_hazard(bwmult, write):
 
 
 def test_an_edited_copy_of_our_own_rtl_is_not_exempt(planted):
-    rtl = planted("bw_array.v", "always @* begin\n          sum ", "always @(a_in) begin\n          sum ")
+    rtl = planted("bw_array_rows.v", "always @*", "always @(sum_in)")
     assert prove(Core("bw_mult", 4, 4, "ARRAY").dut(rtl)).verdict == "fail"
 
 

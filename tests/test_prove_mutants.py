@@ -33,6 +33,7 @@ CORES = [
     Core("bw_mult", 4, 4, "TREE", "PREFIX"),
     Core("bw_mult", 5, 3, "TREE", "INFERRED"),
     Core("bw_mult", 3, 5, "ARRAY", "PREFIX"),
+    Core("bw_mult", 5, 3, "CHAIN"),
     Core("bw_mult_add", 2, 2, "TREE", "PREFIX", 5),
     Core("bw_mult_add", 3, 2, "ARRAY", "INFERRED", 4),
     Core("bw_mult_pipe", 2, 2, "TREE", "PREFIX", 4, 4),

@@ -3,7 +3,7 @@
 import pytest
 
 from bw_flow import process, tools
-from bw_flow.design.core import ADDERS, ARCHS, RTL, Core, rtl_files
+from bw_flow.design.core import RTL, STRUCTURES, Core, rtl_files
 
 SIZES = [
     # top, a, b, p, stages
@@ -20,10 +20,8 @@ SIZES = [
     ("bw_mult_pipe", 13, 7, 9, 3),
     ("bw_mult_pipe", 7, 13, 40, 8),
 ]
-CORES = [Core(top, a, b, arch, adder, p, s) for top, a, b, p, s in SIZES for arch in ARCHS for adder in ADDERS]
-LARGEST = [
-    Core("bw_mult_pipe", 128, 128, arch, adder, 512, 16) for arch, adder in zip(ARCHS, ADDERS[::-1], strict=True)
-]
+CORES = [Core(top, a, b, arch, adder, p, s) for top, a, b, p, s in SIZES for arch, adder in STRUCTURES]
+LARGEST = [Core("bw_mult_pipe", 128, 128, arch, adder, 512, 16) for arch, adder in (STRUCTURES[1:3] + STRUCTURES[4:])]
 
 
 def lint(core, rtl=RTL):

@@ -49,9 +49,17 @@ def test_stages_shorten_the_clock_period(synth):
 
 
 @pytest.mark.parametrize("flags", [["--width=6"], ["--width=5", "--stages=2"]], ids=["bw_mult", "bw_mult_pipe"])
-def test_the_tree_is_smaller_on_the_ice40(synth, flags):
-    plain, ours = best(synth("--target=ice40", "--seeds=1", "--peers=plain", *flags), area).values()
-    assert 20 < ours < plain
+def test_the_chain_is_the_smallest_on_the_ice40(synth, flags):
+    plain, tree, chain = best(synth("--target=ice40", "--seeds=1", "--peers=plain", *flags), area).values()
+    assert 20 < chain < tree < plain
+
+
+def test_the_ecp5_has_one_row_in_a_dsp_block(synth):
+    done = synth("--target=ecp5", "--seeds=1", "--peers=plain", "--width=6", "--arch=CHAIN")
+    plain, dsp, chain = best(done, area).values()
+    assert dsp < 20 < chain < plain
+    assert [row["points"][0]["dsp_blocks"] for row in done.json["rows"]] == [0, 1, 0]
+    assert "Every other mapped netlist matches" in done.err
 
 
 def test_the_users_library_driver_and_load_count(synth, write):
@@ -78,7 +86,7 @@ def test_a_wrong_netlist_fails_the_run(synth, monkeypatch):
 
 def test_a_wrong_variant_is_named_and_left_out(synth, monkeypatch):
     monkeypatch.setattr("bw_flow.synth.contenders._PADDED", "bw_padded u_padded (a, b, 1'b1, p);")
-    done = synth("--width=3", "--target=ice40", "--seeds=1")
+    done = synth("--width=3", "--target=ice40", "--seeds=1", "--arch=CHAIN")
     assert done.status == 0
     assert "WRONG  a * b, arith_tree: the netlist of the synth_ice40 script gets 64 of 64 products wrong" in done.err
 

@@ -3,6 +3,7 @@
 import multiprocessing
 import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
@@ -10,6 +11,7 @@ from bw_flow.process import END_WITH_PARENT
 
 T = TypeVar("T")
 R = TypeVar("R")
+_GRACE_SECONDS = 3
 
 
 def _become_worker() -> None:
@@ -19,10 +21,22 @@ def _become_worker() -> None:
         END_WITH_PARENT()
 
 
+def _kill_workers() -> None:
+    for worker in multiprocessing.active_children():
+        worker.kill()
+
+
 def each(work: Callable[[T], R], items: Sequence[T], jobs: int) -> Iterator[R]:
     """The results in order, each as soon as it is there."""
     if min(jobs, len(items)) <= 1:
         yield from map(work, items)
         return
-    with multiprocessing.get_context("spawn").Pool(min(jobs, len(items)), _become_worker) as pool:
+    pool = multiprocessing.get_context("spawn").Pool(min(jobs, len(items)), _become_worker)
+    try:
         yield from pool.imap(work, items)
+    finally:
+        # Python can lose an exception that a signal raises, and the pool would wait for that worker for ever.
+        watchdog = threading.Timer(_GRACE_SECONDS, _kill_workers)
+        watchdog.start()
+        pool.terminate()
+        watchdog.cancel()

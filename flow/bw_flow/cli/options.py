@@ -29,7 +29,7 @@ core_options = together(
     click.option("--a-width", type=int, help="Width of a."),
     click.option("--b-width", type=int, help="Width of b."),
     click.option("--p-width", type=int, help="Width of p and c.  [default: the sum of both]"),
-    click.option("--arch", help="TREE (default) or ARRAY. TREE,ARRAY takes each in turn."),
+    click.option("--arch", help="TREE (default), ARRAY or CHAIN. TREE,ARRAY takes each in turn."),
     click.option("--adder", help="INFERRED (default) or PREFIX. INFERRED,PREFIX takes each in turn."),
     click.option("--stages", type=int, help="Register stages of bw_mult_pipe.  [default: 2]"),
 )
@@ -83,8 +83,8 @@ def chosen_cores(flags: dict[str, Any]) -> list[Core]:
     implied = "bw_mult_pipe" if stages is not None else "bw_mult_add" if p_width is not None else "bw_mult"
     a_width = first(flags["a_width"], flags["width"], 8)
     b_width = first(flags["b_width"], flags["width"], a_width)
-    return [
-        Core(first(flags["top"], implied), a_width, b_width, arch, adder, p_width, stages)
-        for arch in dict.fromkeys(first(flags["arch"], "TREE").upper().split(","))
-        for adder in dict.fromkeys(first(flags["adder"], "INFERRED").upper().split(","))
-    ]
+    archs = dict.fromkeys(first(flags["arch"], "TREE").upper().split(","))
+    adders = dict.fromkeys(first(flags["adder"], "INFERRED").upper().split(","))
+    pairs = [(arch, adder) for arch in archs for adder in adders]
+    pairs = [pair for pair in pairs if pair != ("CHAIN", "PREFIX")] or pairs  # alone, it is refused with the reason
+    return [Core(first(flags["top"], implied), a_width, b_width, *pair, p_width, stages) for pair in pairs]

@@ -16,20 +16,21 @@ from bw_flow.results.summary import EXIT_STATUS
 from bw_flow.synth import contenders, plot, table
 from bw_flow.synth.cells import Cells
 from bw_flow.synth.compare import DEFAULT_SECONDS, compare
-from bw_flow.synth.ice40 import DEFAULT_SEEDS, Ice40
+from bw_flow.synth.comparison import Target
+from bw_flow.synth.fpga import DEFAULT_SEEDS, DEVICES, Fpga
 from bw_flow.synth.library import DEFAULT_DRIVER, DEFAULT_LOAD, Library
 
-_TARGET_OF = {"liberty": "cells", "driver": "cells", "load": "cells", "seeds": "ice40"}
+_TARGETS_OF = {"liberty": ["cells"], "driver": ["cells"], "load": ["cells"], "seeds": list(DEVICES)}
 
 
 @click.command("synth")
 @core_options
 @click.option(
     "--target",
-    type=click.Choice(["cells", "ice40"], case_sensitive=False),
+    type=click.Choice(["cells", *DEVICES], case_sensitive=False),
     default="cells",
     show_default=True,
-    help="Standard cells with OpenSTA, or an iCE40 HX8K with nextpnr.",
+    help="Standard cells with OpenSTA, or an FPGA with nextpnr.",
 )
 @click.option(
     "--liberty",
@@ -40,7 +41,7 @@ _TARGET_OF = {"liberty": "cells", "driver": "cells", "load": "cells", "seeds": "
     "--driver", metavar="CELL", help=f"The inverter or buffer that drives each input.  [default: {DEFAULT_DRIVER}]"
 )
 @click.option("--load", type=click.FloatRange(0, 100), metavar="PF", help=f"On each output.  [default: {DEFAULT_LOAD}]")
-@click.option("--seeds", type=click.IntRange(1, 99), help=f"Placements on the iCE40.  [default: {DEFAULT_SEEDS}]")
+@click.option("--seeds", type=click.IntRange(1, 99), help=f"Placements on an FPGA.  [default: {DEFAULT_SEEDS}]")
 @click.option(
     "--peers",
     type=click.Choice(["all", "plain"], case_sensitive=False),
@@ -53,27 +54,29 @@ _TARGET_OF = {"liberty": "cells", "driver": "cells", "load": "cells", "seeds": "
 @jobs_option
 @out_option("build/synth")
 @json_option
-def command(target: str, peers: str, tie_off: bool, seconds: float, out: Path, as_json: bool, **flags: Any) -> int:
+def command(target: Target, peers: str, tie_off: bool, seconds: float, out: Path, as_json: bool, **flags: Any) -> int:
     """Measure the area and delay of our core beside a * b, through the same flow.
 
-    On standard cells it takes both adders unless --adder names one. It writes synth.svg and synth.json.
+    It takes both adders on standard cells, and TREE and CHAIN on an FPGA, unless you name others. It writes synth.svg and synth.json.
     """
-    for name, owner in _TARGET_OF.items():
-        if flags[name] is not None and owner != target:
-            raise BenchError(f"--{name} is for --target {owner}")
+    for name, owners in _TARGETS_OF.items():
+        if flags[name] is not None and target not in owners:
+            raise BenchError(f"--{name} is for --target {' or '.join(owners)}")
     if math.isnan(flags["load"] or 0):
         raise BenchError("--load must be a number")
-    cores = chosen_cores(flags | {"adder": flags["adder"] or ("INFERRED,PREFIX" if target == "cells" else None)})
+    usual = {"adder": "INFERRED,PREFIX"} if target == "cells" else {"arch": "TREE,CHAIN"}
+    cores = chosen_cores(flags | {name: flags[name] or value for name, value in usual.items()})
     if tie_off and cores[0].top != "bw_mult":
         raise BenchError(f"--tie-off compares with bw_mult, not with {cores[0].top}")
-    flow: Cells | Ice40
+    flow: Cells | Fpga
     if target == "cells":
         flow = Cells(cores[0], Library.read(flags["liberty"], flags["driver"], flags["load"]))
     else:
-        flow = Ice40(cores[0], flags["seeds"] or DEFAULT_SEEDS)
+        flow = Fpga(target, cores[0], flags["seeds"] or DEFAULT_SEEDS)
     output = Output()
 
     chosen = contenders.peers(cores[0], flow.prefix_maps) if peers == "all" else [contenders.peer(cores[0])]
+    chosen += [contenders.in_dsp(cores[0])] if isinstance(flow, Fpga) and flow.device.dsp else []
     chosen += [contenders.ours(core) for core in cores]
     chosen += [contenders.tied_off(core) for core in cores if tie_off]
     comparison = compare(chosen, flow, seconds, flags["jobs"])

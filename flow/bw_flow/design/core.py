@@ -11,8 +11,10 @@ from bw_flow.errors import BenchError
 from bw_model import Product
 
 MODULES = ("bw_mult", "bw_mult_add", "bw_mult_pipe")
-ARCHS = ("TREE", "ARRAY")
+ARCHS = ("TREE", "ARRAY", "CHAIN")
 ADDERS = ("INFERRED", "PREFIX")
+STRUCTURES = tuple((arch, adder) for arch in ARCHS for adder in ADDERS if (arch, adder) != ("CHAIN", "PREFIX"))
+"""The architectures and adders that go together."""
 MAX_WIDTH = 128
 MAX_P_WIDTH = 512
 MAX_STAGES = 16
@@ -47,6 +49,8 @@ class Core(Struct, frozen=True):
         ):
             if name not in names:
                 raise BenchError(f"unknown {what} {name!r}: choose from {', '.join(names)}")
+        if (self.arch, self.adder) not in STRUCTURES:
+            raise BenchError(f"{self.arch} is made of plain adders, and takes only --adder INFERRED")
         for what, value, most in (
             ("the width of a", self.a_width, MAX_WIDTH),
             ("the width of b", self.b_width, MAX_WIDTH),

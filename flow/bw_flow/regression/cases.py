@@ -5,7 +5,7 @@ from itertools import cycle, product
 
 from msgspec.structs import replace
 
-from bw_flow.design.core import ADDERS, ARCHS, MAX_STAGES, Core
+from bw_flow.design.core import MAX_STAGES, STRUCTURES, Core
 from bw_flow.results.store import slug
 
 
@@ -21,6 +21,10 @@ class Case:
 
 
 _ALL = 1 << 16
+_TURNS = (
+    (("TREE", "INFERRED"), ("ARRAY", "PREFIX"), ("CHAIN", "INFERRED")),
+    (("TREE", "PREFIX"), ("ARRAY", "INFERRED"), ("CHAIN", "INFERRED")),
+)
 _SAMPLED = ((7, 13), (9, 9), (1, 33), (33, 2), (16, 16), (17, 31), (32, 32), (63, 65), (128, 3), (128, 128))
 _ADDING = ((1, 1, None), (2, 3, None), (3, 3, 8), (4, 4, 5), (8, 8, None), (5, 12, 24), (16, 16, 9), (33, 31, 80))
 """Widths of a, b and p."""
@@ -62,9 +66,9 @@ def cases(full: bool) -> list[Case]:
         work += [(Core("bw_mult_pipe", 12, 11, stages=stages), 4096) for stages in range(1, MAX_STAGES + 1)]
         work += [(Core("bw_mult", width, width), None) for width in range(1, 65)]
 
-    chosen = [Case(Core(arch=arch, adder=adder), _ALL) for arch, adder in product(ARCHS, ADDERS)]
-    turns = cycle([ADDERS, ADDERS[::-1]])
+    chosen = [Case(Core(arch=arch, adder=adder), _ALL) for arch, adder in STRUCTURES]
+    turns = cycle(_TURNS)
     for core, vectors in work:
-        for arch, adder in product(ARCHS, ADDERS) if full else zip(ARCHS, next(turns), strict=True):
+        for arch, adder in STRUCTURES if full else next(turns):
             chosen.append(Case(replace(core, arch=arch, adder=adder), vectors))
     return list(dict.fromkeys(chosen))

@@ -44,13 +44,17 @@ def explain(a: int, b: int, matrix: Matrix) -> list[str]:
         ]
     )
     lines.insert(-1, "-" * len(lines[-1]))
+    parts = [f"2^{width - 1}" for width, signed in ((m, matrix.a_signed), (n, matrix.b_signed)) if signed]
+    legend = [
+        "~ marks a term of negative weight. It is added inverted, and the digit is its value after the inversion.",
+        f"The constant {' + '.join(parts)} - 2^{columns - 1} = {matrix.constant} makes up for those inversions.",
+    ]
     return [
-        f"a = {to_int(a, m)} ({a:0{m}b})   b = {to_int(b, n)} ({b:0{n}b})",
+        f"a = {to_int(a, m, matrix.a_signed)} ({a:0{m}b})   b = {to_int(b, n, matrix.b_signed)} ({b:0{n}b})",
         "",
         *lines,
         "",
-        "~ marks a term of negative weight. It is added inverted, and the digit is its value after the inversion.",
-        f"The constant 2^{m - 1} + 2^{n - 1} - 2^{columns - 1} = {matrix.constant} makes up for those inversions.",
+        *(legend if parts else ["No bit weighs negative, so no term is inverted and the constant is 0."]),
         f"terms {total - matrix.constant} + constant {matrix.constant} = {total}",
     ]
 

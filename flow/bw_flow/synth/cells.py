@@ -27,7 +27,7 @@ class Cells:
         self.method = f"{library.name}, inputs driven by {library.driver}, {library.load:g} pF on each output"
         self.method += ", between registers" if self.frame.registered else ""
         self._library = library
-        self._sta = programs.find("sta")
+        self._sta = programs.opensta()
 
     def measure(self, contender: Contender, script: str, folder: Path, seconds: float) -> Point:
         library = self._library

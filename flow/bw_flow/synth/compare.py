@@ -10,13 +10,13 @@ from bw_flow.files import scratch
 from bw_flow.synth.cells import Cells
 from bw_flow.synth.comparison import Comparison, Row
 from bw_flow.synth.contenders import Contender
-from bw_flow.synth.ice40 import Ice40
+from bw_flow.synth.fpga import Fpga
 
 DEFAULT_SECONDS = 120
 
 
 def compare(
-    contenders: list[Contender], flow: Cells | Ice40, seconds: float = DEFAULT_SECONDS, jobs: int = 1
+    contenders: list[Contender], flow: Cells | Fpga, seconds: float = DEFAULT_SECONDS, jobs: int = 1
 ) -> Comparison:
     """The first contender is the one that ratios refer to. `seconds` limits each run of a tool."""
     done = parallel.each(partial(_row, flow=flow, seconds=seconds), contenders, jobs)
@@ -39,7 +39,7 @@ def compare(
     )
 
 
-def _row(contender: Contender, flow: Cells | Ice40, seconds: float) -> Row:
+def _row(contender: Contender, flow: Cells | Fpga, seconds: float) -> Row:
     points, unfinished = [], []
     for script in flow.scripts:
         try:

@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-Target = Literal["cells", "ice40"]
+Target = Literal["cells", "ice40", "ecp5"]
 
 
 class Point(Struct, frozen=True):
@@ -17,12 +17,14 @@ class Point(Struct, frozen=True):
     """In ns: from inputs to outputs, or the shortest clock period."""
     wrong: int
     """Operations that the netlist got wrong, of `Comparison.vectors`."""
+    dsp_blocks: int = 0
+    """A netlist that has any is not simulated."""
 
 
 class Row(Struct, frozen=True):
     name: str
     family: str
-    """"ours", or how Yosys built `*`: "plain", "booth" or "arith_tree"."""
+    """"ours", or how Yosys built `*`: "plain", "booth", "arith_tree" or "dsp"."""
     points: list[Point]
     unfinished: list[str]
     """The scripts that ran out of time."""

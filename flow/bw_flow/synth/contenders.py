@@ -75,6 +75,12 @@ def peer(core: Core, family: str = "plain", prefix_map: str | None = None) -> Co
     return Contender(", ".join(filter(None, words)), family, core, design, _FAMILIES[family], prefix_map)
 
 
+def in_dsp(core: Core) -> Contender:
+    """The plain peer, where the FPGA's flow may use DSP blocks."""
+    plain = peer(core)
+    return Contender(f"{plain.name}, in DSP blocks", "dsp", core, plain.design)
+
+
 def peers(core: Core, prefix_maps: tuple[str, ...]) -> list[Contender]:
     """Every family with every adder. Plain `*` comes first."""
     return [peer(core, family, prefix_map) for family in _FAMILIES for prefix_map in (None, *prefix_maps)]

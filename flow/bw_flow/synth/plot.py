@@ -9,7 +9,7 @@ from bw_flow.synth.comparison import Comparison, Row
 _WIDTH, _HEIGHT = 860, 460
 _LEFT, _RIGHT, _TOP, _BOTTOM = 80, 560, 60, 405
 _OURS = ("#d55e00", "#cc79a7", "#e69f00", "#8c2d04")
-_PEERS = {"plain": "#777777", "booth": "#0072b2", "arith_tree": "#009e73"}
+_PEERS = {"plain": "#777777", "booth": "#0072b2", "arith_tree": "#009e73", "dsp": "#56b4e9"}
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def render(comparison: Comparison) -> str:
         _text(
             -(_TOP + _BOTTOM) / 2,
             16,
-            "logic cells" if comparison.target == "ice40" else "area",
+            "logic cells" if comparison.target != "cells" else "area",
             'text-anchor="middle" transform="rotate(-90)"',
         ),
     ]
@@ -82,7 +82,8 @@ def _style(row: Row, comparison: Comparison) -> tuple[str, str]:
     if row.family == "ours":
         names = [other.name for other in comparison.rows if other.family == "ours"]
         return row.name, _OURS[names.index(row.name) % len(_OURS)]
-    return f"with {'a prefix map' if row.family == 'plain' else row.family}", _PEERS[row.family]
+    label = {"plain": "a prefix map", "dsp": "DSP blocks"}.get(row.family, row.family)
+    return f"with {label}", _PEERS[row.family]
 
 
 def _text(x: float, y: float, text: str, attributes: str = "") -> str:

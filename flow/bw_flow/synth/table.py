@@ -4,10 +4,10 @@ from bw_flow.synth.comparison import Comparison, Row
 
 
 def render(comparison: Comparison) -> str:
-    ice40 = comparison.target == "ice40"
+    fpga = comparison.target != "cells"
     rows = comparison.rows
-    table = [["", "delay, ns", "", "cells" if ice40 else "area", "", *(["MHz"] if ice40 else ["area x delay", ""])]]
-    table += [[row.name, *_figures(row, rows[0], ice40)] for row in rows]
+    table = [["", "delay, ns", "", "cells" if fpga else "area", "", *(["MHz"] if fpga else ["area x delay", ""])]]
+    table += [[row.name, *_figures(row, rows[0], fpga)] for row in rows]
     widths = [max(len(line[column]) for line in table) for column in range(len(table[0]))]
     lines = [f"{comparison.title}: {comparison.method}", ""]
     for name, *cells in table:
@@ -16,7 +16,7 @@ def render(comparison: Comparison) -> str:
 
     lines += [
         "",
-        f"Ratios are to plain {rows[0].name}." + ("" if ice40 else " Each figure is the better of two ABC scripts."),
+        f"Ratios are to plain {rows[0].name}." + ("" if fpga else " Each figure is the better of two ABC scripts."),
     ]
     if comparison.stages:
         lines.append("The peers have all their registers at the output: nothing is retimed.")
@@ -29,19 +29,23 @@ def render(comparison: Comparison) -> str:
         for point in row.points
         if point.wrong
     ]
+    in_dsp = [(row.name, point.dsp_blocks) for row in rows for point in row.points if point.dsp_blocks]
+    lines += [f"{name}: it takes {blocks} of them, which have no model to simulate." for name, blocks in in_dsp]
     if not wrong and any(row.points for row in rows):
-        lines.append(f"Every mapped netlist matches the golden model on {comparison.vectors:,} vectors.")
+        lines.append(
+            f"Every {'other ' if in_dsp else ''}mapped netlist matches the golden model on {comparison.vectors:,} vectors."
+        )
     return "\n".join(lines + wrong)
 
 
-def _figures(row: Row, reference: Row, ice40: bool) -> list[str]:
+def _figures(row: Row, reference: Row, fpga: bool) -> list[str]:
     if not row.best:
-        return ["-", "", "-", "", "-"] if ice40 else ["-", ""] * 3
+        return ["-", "", "-", "", "-"] if fpga else ["-", ""] * 3
     delay, area, product = row.best
     ratios = [""] * 3
     if reference.best:
         ratios = [f"{own / base:.3f}x" if base else "" for own, base in zip(row.best, reference.best, strict=True)]
-    last = [f"{1000 / delay:.1f}"] if ice40 else [_amount(product), ratios[2]]
+    last = [f"{1000 / delay:.1f}"] if fpga else [_amount(product), ratios[2]]
     return [f"{delay:.3f}", ratios[0], _amount(area), ratios[1], *last]
 
 

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: MIT
+//
+// A reduction for the carry chains of an FPGA: x + y = rows + constant + c modulo 2^W.
+//
+// A row that is made by gates and then added costs two logic cells a bit. Written as a choice between two sums,
+// b[j] ? u + a : u, it costs one, as the choice fits into the adder's own LUT. Such adders must follow one another, so
+// the rows are taken in groups, and a binary tree of plain adders sums the groups. For 16 rows in fours:
+//
+//     constant ?+ 0 ?+ 1  ?+ 2  ?+ 3 ----------+
+//                 4 ?+ 5  ?+ 6  ?+ 7 ----------+-- x          ?+ adds a row by choice
+//                 8 ?+ 9  ?+ 10 ?+ 11 ---------+
+//                12 ?+ 13 ?+ 14  + (15 + c) ---+-- y
+//
+// The last row has no short form, so it is added plainly. The constant's bits above it go along with it.
+
+`default_nettype none
+
+module bw_chain #(
+    parameter integer        M        = 8,  // these five as in bw_sum
+    parameter integer        N        = 8,
+    parameter integer        W        = 16,
+    parameter integer        DROP     = 0,
+    parameter integer        C_WIDTH  = W,
+    parameter integer        GROUP    = 2,  // rows in a group
+    parameter integer        STEPS    = 2,  // adders on the longest path: GROUP - 1, and then one for each level
+    parameter [32*STEPS-1:0] STAGE_OF = 0   // for each, the registers before it; a group is never cut
+) (
+    input  wire           clk,       // clock, rising edge
+    input  wire           ce,        // clock enable
+    input  wire [N*M-1:0] rows,      // row j starts in column j
+    input  wire [W-1:0]   constant,  // one more row
+    input  wire [W-1:0]   c,         // addend
+    output wire [W-1:0]   x,         // the lower groups
+    output wire [W-1:0]   y,         // the upper groups
+    input  wire [N-1:0]   select,    // the same rows in fewer wires: see bw_sum
+    input  wire [M-1:0]   if_one,
+    input  wire [M-1:0]   if_zero
+);
+
+  localparam integer LEVELS = STEPS - GROUP + 1;
+  localparam [W-1:0] NONE   = 0;
+  localparam [W-1:0] KEPT   = ~NONE << DROP;
+  localparam [W-1:0] ABOVE  = ~NONE << (M + N - 1);
+
+  // The registers before a level of the tree, where level 0 is the groups.
+  function integer stage(input integer level);
+    stage = level == 0 ? 0 : STAGE_OF[32*(GROUP-2+level)+:32];
+  endfunction
+
+  wire [N*M+N+2*M-1:0] unused_forms = {rows, select, if_one, if_zero};  // each row is read in one form
+
+  genvar j, level, n;
+  generate
+    for (j = 0; j < N; j = j + 1) begin : g_row
+      localparam integer FIRST = j - j % GROUP;
+
+      wire [W-1:0] so_far, total;  // the group's sum without this row, and with it
+
+      if (j == FIRST) begin : g_first
+        assign so_far = j == 0 ? constant & ~ABOVE : NONE;
+      end else begin : g_next
+        assign so_far = g_row[j-1].total;
+      end
+
+      if (j == N - 1) begin : g_plain
+        wire [W-1:0] row = ({{W - M{1'b0}}, rows[j*M+:M]} << j & KEPT) | (constant & ABOVE);
+        wire [W-1:0] row_and_c;
+
+        bw_chain_adder #(.W(W), .LOW(j)) u_c (.x(row), .y(c), .sum(row_and_c));
+        bw_chain_adder #(.W(W), .LOW(C_WIDTH > 0 ? FIRST : j)) u_row (.x(so_far), .y(row_and_c), .sum(total));
+      end else begin : g_choice
+        wire [W-1:0] one  = {{W - M{1'b0}}, if_one} << j & KEPT;
+        wire [W-1:0] zero = {{W - M{1'b0}}, if_zero} << j & KEPT;
+        wire [W-1:0] with_one, with_zero;
+
+        bw_chain_adder #(.W(W), .LOW(j)) u_one (.x(so_far), .y(one), .sum(with_one));
+        bw_chain_adder #(.W(W), .LOW(j + M - 1)) u_zero (.x(so_far), .y(zero), .sum(with_zero));
+
+        // Inverted twice, the choice reaches Yosys's mapper in a form that it merges in every column.
+        assign total = ~(select[j] ? ~with_one : ~with_zero);
+      end
+    end
+
+    // Node n of a level sums the rows from n * SIZE. The last level has two nodes, or one if there is only one group.
+    for (level = 0; level <= LEVELS; level = level + 1) begin : g_level
+      localparam integer SIZE = GROUP << level;
+      localparam integer NEXT = level < LEVELS ? stage(level + 1) : STAGE_OF[32*(STEPS-1)+:32];
+
+      for (n = 0; n * SIZE < N; n = n + 1) begin : g_node
+        localparam integer FIRST  = n * SIZE;
+        localparam integer MIDDLE = FIRST + SIZE / 2;
+        localparam integer LAST   = FIRST + SIZE < N ? FIRST + SIZE - 1 : N - 1;
+
+        wire [W-1:0] total_d, total_q;
+
+        if (level == 0) begin : g_group
+          assign total_d = g_row[LAST].total;
+        end else if (MIDDLE >= N) begin : g_alone
+          assign total_d = g_level[level-1].g_node[2*n].total_q;
+        end else begin : g_pair
+          bw_chain_adder #(.W(W), .LOW(LAST == N - 1 && C_WIDTH > 0 ? FIRST : MIDDLE)) u_pair (
+              .x(g_level[level-1].g_node[2*n].total_q), .y(g_level[level-1].g_node[2*n+1].total_q), .sum(total_d)
+          );
+        end
+
+        bw_delay #(.WIDTH(W), .DEPTH(NEXT - stage(level))) u_delay (.clk(clk), .ce(ce), .d(total_d), .q(total_q));
+      end
+    end
+
+    if (N > GROUP) begin : g_two_nodes
+      assign y = g_level[LEVELS].g_node[1].total_q;
+    end else begin : g_one_node
+      assign y = NONE;
+    end
+  endgenerate
+
+  assign x = g_level[LEVELS].g_node[0].total_q;
+
+endmodule
+
+`default_nettype wire
