@@ -28,7 +28,7 @@ BUGS = {
     "prefix node takes the wrong carry": (TREE, "bw_prefix_adder.v", "lower_g[LOWER-1]", "lower_g[0]", None),
     "prefix node always passes": (TREE, "bw_prefix_adder.v", "lower_p[LOWER-1]", "1'b1", None),
     "prefix carry not shifted": (TREE, "bw_prefix_adder.v", "carry_q << 1", "carry_q", None),
-    "chain skips the top bit": (CHAIN, "bw_chain.v", ".y(zero)", ".y(NONE)", "terms"),
+    "chain skips the top bit": (CHAIN, "bw_chain.v", ".y(zero)", ".y(NONE)", None),
     "chain drops low columns": (CHAIN, "bw_chain_adder.v", "x[LOW-1:0] | y", "y", None),
     "b read as unsigned": (TREE, "bw_mult.v", "2'b11", "2'b10", "signedness"),
     "output left open": (TREE, "bw_mult.v", ".p(p)", ".p()", "unknown_bits"),

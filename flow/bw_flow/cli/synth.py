@@ -20,7 +20,7 @@ from bw_flow.synth.comparison import Target
 from bw_flow.synth.fpga import DEFAULT_SEEDS, DEVICES, Fpga
 from bw_flow.synth.library import DEFAULT_DRIVER, DEFAULT_LOAD, Library
 
-_TARGETS_OF = {"liberty": ["cells"], "driver": ["cells"], "load": ["cells"], "seeds": list(DEVICES)}
+_TARGETS_OF = {"liberty": ["cells"], "driver": ["cells"], "load": ["cells"], "seeds": list(map(str, DEVICES))}
 
 
 @click.command("synth")
@@ -57,7 +57,8 @@ _TARGETS_OF = {"liberty": ["cells"], "driver": ["cells"], "load": ["cells"], "se
 def command(target: Target, peers: str, tie_off: bool, seconds: float, out: Path, as_json: bool, **flags: Any) -> int:
     """Measure the area and delay of our core beside a * b, through the same flow.
 
-    It takes both adders on standard cells, and TREE and CHAIN on an FPGA, unless you name others. It writes synth.svg and synth.json.
+    It takes both adders on standard cells, and TREE and CHAIN on an FPGA, unless you name others.
+    It writes synth.svg and synth.json.
     """
     for name, owners in _TARGETS_OF.items():
         if flags[name] is not None and target not in owners:
