@@ -45,6 +45,8 @@ module bw_array #(
 
   localparam [N*M-1:0] KEPT = kept_bits(DROP);
 
+  wire [W-1:0] start;
+
   genvar s, j;
   generate
     for (s = 0; s <= CUTS; s = s + 1) begin : g_stage
@@ -55,7 +57,7 @@ module bw_array #(
       wire [M-1:0] carry_in, carry_out;
 
       if (s == 0) begin : g_start
-        assign sum_in   = C_WIDTH > 0 ? c : constant;
+        assign sum_in   = start;
         assign carry_in = {M{1'b0}};
       end else begin : g_cut
         bw_delay #(.WIDTH(W + M), .DEPTH(1)) u_cut (
@@ -80,7 +82,9 @@ module bw_array #(
               .q({select_q, if_one_q, if_zero_q, last_q})
           );
           for (j = 0; j < ROWS; j = j + 1) begin : g_row
-            assign bits[j*M+:M] = FIRST + j == N - 1 ? last_q : select_q[j] ? if_one_q : if_zero_q;
+            localparam [M-1:0] LAST = {M{FIRST + j == N - 1}};
+
+            assign bits[j*M+:M] = (last_q & LAST) | ((select_q[j] ? if_one_q : if_zero_q) & ~LAST);
           end
         end
 
@@ -108,11 +112,15 @@ module bw_array #(
 
       bw_delay #(.WIDTH(W), .DEPTH(CUTS)) u_wait (.clk(clk), .ce(ce), .d(constant), .q(constant_q));
 
-      assign x = half ^ carries[W-1:0];
-      assign y = ((sum & constant_q) | (half & carries[W-1:0])) << 1;
+      assign start = c;
+      assign x     = half ^ carries[W-1:0];
+      assign y     = ((sum & constant_q) | (half & carries[W-1:0])) << 1;
     end else begin : g_no_constant_row
-      assign x = sum;
-      assign y = carries[W-1:0];
+      wire [W-1:0] unused_c = c;
+
+      assign start = constant;
+      assign x     = sum;
+      assign y     = carries[W-1:0];
     end
   endgenerate
 

@@ -56,8 +56,10 @@ module bw_chain #(
 
       wire [W-1:0] so_far, total;  // the group's sum without this row, and with it
 
-      if (j == FIRST) begin : g_first
-        assign so_far = j == 0 ? constant & ~ABOVE : NONE;
+      if (j == 0) begin : g_constant
+        assign so_far = constant & ~ABOVE;
+      end else if (j == FIRST) begin : g_first
+        assign so_far = NONE;
       end else begin : g_next
         assign so_far = g_row[j-1].total;
       end

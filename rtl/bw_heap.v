@@ -86,8 +86,9 @@ module bw_heap #(
   reg [ROWS*W-1:0] heap;
 
   always @* begin
-    heap = (folded(rows) & TERM_PLACES) | ({ROWS{constant}} & (TAKEN & ~TERM_PLACES));
-    if (C_WIDTH > 0) heap = heap | ({ROWS{c}} & (SHAPE & ~TAKEN));
+    heap = (folded(rows) & TERM_PLACES)
+         | ({ROWS{constant}} & (TAKEN & ~TERM_PLACES))
+         | (C_WIDTH > 0 ? {ROWS{c}} & (SHAPE & ~TAKEN) : 0);
   end
 
   bw_tree #(.ROWS(ROWS), .W(W), .SHAPE(SHAPE), .STEPS(STEPS), .STAGE_OF(STAGE_OF)) u_tree (

@@ -49,8 +49,8 @@ module bw_matrix #(
   localparam [W-1:0] ONE     = 1;
 
   // A term is inverted if it has the sign bit of one operand, but not of both.
-  wire [M-1:0] invert      = a_signed ? TOP_BIT : NONE;
-  wire [M-1:0] invert_last = b_signed ? ~invert : invert;
+  wire [M-1:0] invert      = TOP_BIT & {M{a_signed}};
+  wire [M-1:0] invert_last = invert ^ {M{b_signed}};
 
   // Row j is a times b[j], and starts in column j.
   function [N*M-1:0] rows_of(input [M-1:0] x, input [N-1:0] y, input [M-1:0] flip, input [M-1:0] flip_last);
@@ -81,7 +81,9 @@ module bw_matrix #(
   localparam [W-1:0] SU = MODES[2] ? constant_of(1, 0) : 0;
   localparam [W-1:0] SS = MODES[3] ? constant_of(1, 1) : 0;
 
-  wire [W-1:0]         constant = a_signed ? (b_signed ? SS : SU) : (b_signed ? US : UU);
+  wire [3:0]   mode     = {a_signed & b_signed, a_signed & ~b_signed, ~a_signed & b_signed, ~a_signed & ~b_signed};
+  wire [W-1:0] constant = (UU & {W{mode[0]}}) | (US & {W{mode[1]}}) | (SU & {W{mode[2]}}) | (SS & {W{mode[3]}});
+
   wire [TERMS*N*M-1:0] rows;
 
   genvar k;

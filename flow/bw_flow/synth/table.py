@@ -32,9 +32,8 @@ def render(comparison: Comparison) -> str:
     in_dsp = [(row.name, point.dsp_blocks) for row in rows for point in row.points if point.dsp_blocks]
     lines += [f"{name}: it takes {blocks} of them, which have no model to simulate." for name, blocks in in_dsp]
     if not wrong and any(row.points for row in rows):
-        lines.append(
-            f"Every {'other ' if in_dsp else ''}mapped netlist matches the golden model on {comparison.vectors:,} vectors."
-        )
+        which = "Every other" if in_dsp else "Every"
+        lines.append(f"{which} mapped netlist matches the golden model on {comparison.vectors:,} vectors.")
     return "\n".join(lines + wrong)
 
 

@@ -1,5 +1,7 @@
 """Ask SAT about a fault that no vector exposed: is there one that would?"""
 
+from collections.abc import Iterable
+
 from bw_flow.coverage.faults.stuck import Fault, FaultSimulator
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import TRUE, Waves
@@ -8,6 +10,7 @@ from bw_flow.prove.goal import Goal
 from bw_flow.prove.search import Search
 
 _CONFLICTS = 50_000
+_WINDOWS = (0, 8)
 
 
 def exposing_vector(simulator: FaultSimulator, fault: Fault, fact: int, budget: Budget) -> Waves | None:
@@ -23,11 +26,25 @@ def exposing_vector(simulator: FaultSimulator, fault: Fault, fact: int, budget: 
             assert gate
             faulty = (graph.xor if gate[0] else graph.and_)(fault.value, gate[3 - fault.pin])
         active = graph.xor(faulty, 2 * fault.node)
-        outputs = [2 * node for node in simulator.outputs]
-        seen = graph.differ(outputs, graph.substitute(outputs, {fault.node: faulty}))
+
+        def changes(nodes: Iterable[int]) -> int:
+            literals = [2 * node for node in nodes]
+            return graph.differ(literals, graph.substitute(literals, {fault.node: faulty}))
+
         with Solver(graph, budget) as solver:
-            # Most undetectable faults cannot even be activated, which takes far fewer gates to show.
-            return None if solver.find([active], _CONFLICTS) is None else solver.find([active, seen, fact], _CONFLICTS)
+            # Most undetectable faults cannot be activated, or fade within a few gates. That is far easier to show.
+            for depth in _WINDOWS:
+                if solver.find([active, changes(_rim(simulator, fault.node, depth))], _CONFLICTS) is None:
+                    return None
+            return solver.find([active, changes(simulator.outputs), fact], _CONFLICTS)
+
+
+def _rim(simulator: FaultSimulator, start: int, depth: int) -> list[int]:
+    """The nodes through which a change must pass to get more than `depth` gates from `start`, or to an output."""
+    window = {start}
+    for _ in range(depth):
+        window |= {reader for node in window for reader in simulator.readers[node]}
+    return sorted(n for n in window if n in simulator.outputs or not window.issuperset(simulator.readers[n]))
 
 
 def sign_fact(goal: Goal, budget: Budget) -> int:
