@@ -22,9 +22,10 @@ module bw_array #(
     input  wire [W-1:0]   c,         // addend
     output wire [W-1:0]   x,         // sum bits
     output wire [W-1:0]   y,         // carry bits
-    input  wire [N-1:0]   select,    // the same rows in fewer wires: see bw_sum
+    input  wire [N-1:0]   select,    // these four are the short form of the rows: see bw_sum
     input  wire [M-1:0]   if_one,
-    input  wire [M-1:0]   if_zero
+    input  wire [M-1:0]   if_zero,
+    input  wire           flip_last
 );
 
   localparam integer CUTS = STAGE_OF[32*N+:32];
@@ -75,16 +76,15 @@ module bw_array #(
           assign bits = rows[0+:ROWS*M];
         end else begin : g_made_again  // from their short form, which takes far fewer registers
           wire [ROWS-1:0] select_q;
-          wire [M-1:0]    if_one_q, if_zero_q, last_q;
+          wire [M-1:0]    if_one_q, if_zero_q;
+          wire            flip_last_q;
 
-          bw_delay #(.WIDTH(ROWS + 3 * M), .DEPTH(s)) u_wait (
-              .clk(clk), .ce(ce), .d({select[FIRST+:ROWS], if_one, if_zero, rows[N*M-1-:M]}),
-              .q({select_q, if_one_q, if_zero_q, last_q})
+          bw_delay #(.WIDTH(ROWS + 2 * M + 1), .DEPTH(s)) u_wait (
+              .clk(clk), .ce(ce), .d({select[FIRST+:ROWS], if_one, if_zero, flip_last}),
+              .q({select_q, if_one_q, if_zero_q, flip_last_q})
           );
           for (j = 0; j < ROWS; j = j + 1) begin : g_row
-            localparam [M-1:0] LAST = {M{FIRST + j == N - 1}};
-
-            assign bits[j*M+:M] = (last_q & LAST) | ((select_q[j] ? if_one_q : if_zero_q) & ~LAST);
+            assign bits[j*M+:M] = (select_q[j] ? if_one_q : if_zero_q) ^ {M{flip_last_q && FIRST + j == N - 1}};
           end
         end
 
@@ -100,10 +100,11 @@ module bw_array #(
     end
   endgenerate
 
-  wire [W-1:0]         sum     = g_stage[CUTS].sum_out;
-  wire [W+N-1:0]       carries = {{W - M{1'b0}}, g_stage[CUTS].carry_out, {N{1'b0}}};
-  wire [N*M+2*M+N-1:0] unused_forms = {rows, select, if_one, if_zero};  // each stage reads one form of its own rows
-  wire [N+1:0]         unused_rest  = {carries[W+:N], clk, ce};
+  wire [W-1:0]   sum     = g_stage[CUTS].sum_out;
+  wire [W+N-1:0] carries = {{W - M{1'b0}}, g_stage[CUTS].carry_out, {N{1'b0}}};
+
+  wire [N*M+2*M+N:0] unused_forms = {rows, select, if_one, if_zero, flip_last};  // each row is read in one form
+  wire [N+1:0]       unused_rest  = {carries[W+:N], clk, ce};
 
   generate
     if (C_WIDTH > 0) begin : g_constant_row

@@ -11,7 +11,7 @@
 //                 8 ?+ 9  ?+ 10 ?+ 11 ---------+
 //                12 ?+ 13 ?+ 14  + (15 + c) ---+-- y
 //
-// The last row has no short form, so it is added plainly. The constant's bits above it go along with it.
+// The last row may be inverted, so it is added plainly. The constant's bits above it go along with it.
 
 `default_nettype none
 
@@ -32,7 +32,7 @@ module bw_chain #(
     input  wire [W-1:0]   c,         // addend
     output wire [W-1:0]   x,         // the lower groups
     output wire [W-1:0]   y,         // the upper groups
-    input  wire [N-1:0]   select,    // the same rows in fewer wires: see bw_sum
+    input  wire [N-1:0]   select,    // these three are the short form of the rows: see bw_sum
     input  wire [M-1:0]   if_one,
     input  wire [M-1:0]   if_zero
 );

@@ -44,7 +44,7 @@ module bw_heap #(
   function [W-1:0] terms_in(input integer r);
     if (r < 0) terms_in = ALL;
     else if (r >= TERMS * N) terms_in = 0;
-    else terms_in = (ALL << DROP) & (ALL << r / TERMS) & ~(ALL << M + N - 1 - r / TERMS);
+    else terms_in = (ALL << DROP) & (ALL << (r / TERMS)) & ~(ALL << (M + N - 1 - r / TERMS));
   endfunction
 
   function [W-1:0] terms_or_constant_in(input integer r);

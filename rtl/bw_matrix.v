@@ -93,12 +93,16 @@ module bw_matrix #(
     end
   endgenerate
 
+  // The short form of the rows, for the reductions that add by choice or make their rows after a register.
+  wire [M-1:0] if_one  = a[M-1:0] ^ invert;
+  wire [M-1:0] if_zero = invert;
+
   bw_sum #(
       .M(M), .N(N), .W(W), .TERMS(TERMS), .DROP(DROP), .CONSTANT_BITS(UU | US | SU | SS), .C_WIDTH(C_WIDTH),
       .P_WIDTH(P_WIDTH), .ARCH(ARCH), .ADDER(ADDER), .STAGES(STAGES), .TAIL(TAIL)
   ) u_sum (
       .clk(clk), .ce(ce), .rows(rows), .constant(constant), .c(c), .p(p),
-      .select(b[N-1:0]), .if_one(a[M-1:0] ^ invert), .if_zero(invert)
+      .select(b[N-1:0]), .if_one(if_one), .if_zero(if_zero), .flip_last(b_signed)
   );
 
 endmodule

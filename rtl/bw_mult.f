@@ -14,3 +14,7 @@ bw_datapath.v
 bw_mult.v
 bw_mult_add.v
 bw_mult_pipe.v
+bw_fit.v
+bw_mult_fixed.v
+bw_dot.v
+bw_stream.v

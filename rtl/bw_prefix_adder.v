@@ -14,6 +14,7 @@ module bw_prefix_adder #(
     parameter integer WIDTH   = 16,
     parameter integer HEIGHT  = 1,   // bits in the matrix's tallest column; 1 if all columns arrive together
     parameter integer COLUMNS = 15,  // columns of the matrix
+    parameter integer FIRST   = 0,   // the one of them that is bit 0 here
     // For each level, the registers before it: see bw_sum. The first XOR is one level, and the last is two, for the
     // fan-out of the carries.
     parameter [32*($clog2(WIDTH)+3)-1:0] STAGE_OF = 0
@@ -32,8 +33,8 @@ module bw_prefix_adder #(
   function integer weight(input integer column);
     begin
       weight = HEIGHT;
-      if (weight > column + 1) weight = column + 1;
-      if (weight > COLUMNS - column) weight = COLUMNS - column;
+      if (weight > FIRST + column + 1) weight = FIRST + column + 1;
+      if (weight > COLUMNS - FIRST - column) weight = COLUMNS - FIRST - column;
       if (weight < 1) weight = 1;
       weight = 2 * weight + HEIGHT;
     end
@@ -81,7 +82,7 @@ module bw_prefix_adder #(
 
   // A column passes a carry on if x | y, or just as well if x ^ y. The columns up to the tallest take the OR, which is
   // faster, since every carry above waits for them. The others share the XOR with their sum.
-  localparam [WIDTH-1:0] RISING = ~({WIDTH{1'b1}} << HEIGHT);
+  localparam [WIDTH-1:0] RISING = ~({WIDTH{1'b1}} << HEIGHT) >> FIRST;
 
   reg [WIDTH-1:0] both, half, pass;
 

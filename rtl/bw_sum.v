@@ -34,16 +34,19 @@ module bw_sum #(
     input  wire [W-1:0]         constant,  // one more row, most of which is zero
     input  wire [W-1:0]         c,         // addend
     output wire [P_WIDTH-1:0]   p,         // the sum
-    // The same rows in fewer wires: each but the last is select[j] ? if_one : if_zero.
-    input  wire [N-1:0]         select,
-    input  wire [M-1:0]         if_one,
-    input  wire [M-1:0]         if_zero    // zero but for its top bit
+    // The short form: the same rows in fewer wires. Row j is select[j] ? if_one : if_zero.
+    input  wire [N-1:0]         select,    // one bit a row
+    input  wire [M-1:0]         if_one,    // a row whose bit of select is one
+    input  wire [M-1:0]         if_zero,   // any other row: zero but for its top bit
+    input  wire                 flip_last  // the last row is inverted
 );
 
   localparam IS_TREE   = {64'b0, ARCH} == "TREE";
   localparam IS_ARRAY  = {64'b0, ARCH} == "ARRAY";
   localparam IS_CHAIN  = {64'b0, ARCH} == "CHAIN";
   localparam IS_PREFIX = {64'b0, ADDER} == "PREFIX";
+
+  localparam integer COLUMNS = P_WIDTH - DROP;  // of the final adder
 
   // The chain's groups of four save cells. Pairs are faster, which counts for more in a small or deeply cut multiplier.
   localparam integer GROUP       = N < 12 || STAGES > 2 ? 2 : 4;
@@ -52,10 +55,10 @@ module bw_sum #(
   // A step is a slice of the tree's delay, a row of the array, or an adder of the chain. In the final adder it is a
   // level of the prefix network, or a column.
   localparam integer REDUCTION_STEPS = IS_TREE ? 64 : IS_ARRAY ? N + 1 : CHAIN_STEPS;
-  localparam integer ADDER_STEPS     = IS_PREFIX ? $clog2(P_WIDTH) + 3 : P_WIDTH;
+  localparam integer ADDER_STEPS     = IS_PREFIX ? $clog2(COLUMNS) + 3 : COLUMNS;
 
   // Estimates, in XOR delays.
-  localparam integer ADDER_DEPTH     = $clog2(P_WIDTH) + 3;
+  localparam integer ADDER_DEPTH     = $clog2(COLUMNS) + 3;
   localparam integer TREE_DEPTH      = $clog2((TERMS * N + 1) ** 3);
   localparam integer REDUCTION_DEPTH = IS_TREE ? TREE_DEPTH : REDUCTION_STEPS * (IS_CHAIN ? ADDER_DEPTH : 2);
   localparam integer DEPTH           = REDUCTION_DEPTH + ADDER_DEPTH + TAIL;
@@ -92,7 +95,7 @@ module bw_sum #(
 
   generate
     if (IS_TREE) begin : g_tree
-      wire [N+2*M-1:0] unused_short_form = {select, if_one, if_zero};
+      wire [N+2*M:0] unused_short_form = {select, if_one, if_zero, flip_last};
 
       bw_heap #(
           .M(M), .N(N), .W(W), .TERMS(TERMS), .DROP(DROP), .CONSTANT_BITS(CONSTANT_BITS), .C_WIDTH(C_WIDTH),
@@ -103,9 +106,11 @@ module bw_sum #(
     end else if (IS_ARRAY) begin : g_array
       bw_array #(.M(M), .N(N), .W(W), .DROP(DROP), .C_WIDTH(C_WIDTH), .STAGE_OF(REDUCTION_TABLE)) u_array (
           .clk(clk), .ce(ce), .rows(rows), .constant(constant), .c(c), .x(x), .y(y),
-          .select(select), .if_one(if_one), .if_zero(if_zero)
+          .select(select), .if_one(if_one), .if_zero(if_zero), .flip_last(flip_last)
       );
     end else begin : g_chain
+      wire unused_flip_last = flip_last;
+
       bw_chain #(
           .M(M), .N(N), .W(W), .DROP(DROP), .C_WIDTH(C_WIDTH), .GROUP(GROUP), .STEPS(REDUCTION_STEPS),
           .STAGE_OF(REDUCTION_TABLE)
@@ -119,17 +124,23 @@ module bw_sum #(
       // The columns arrive by their height only if they come straight from the tree.
       localparam integer HEIGHT = IS_TREE && STAGES * ADDER_DEPTH < DEPTH ? N : 1;
 
-      bw_prefix_adder #(.WIDTH(P_WIDTH), .HEIGHT(HEIGHT), .COLUMNS(M + N - 1), .STAGE_OF(ADDER_TABLE)) u_adder (
-          .clk(clk), .ce(ce), .x(x[P_WIDTH-1:0]), .y(y[P_WIDTH-1:0]), .sum(sum)
+      bw_prefix_adder #(
+          .WIDTH(COLUMNS), .HEIGHT(HEIGHT), .FIRST(DROP), .COLUMNS(M + N - 1), .STAGE_OF(ADDER_TABLE)
+      ) u_adder (
+          .clk(clk), .ce(ce), .x(x[DROP+:COLUMNS]), .y(y[DROP+:COLUMNS]), .sum(sum[DROP+:COLUMNS])
       );
     end else begin : g_inferred
-      bw_inferred_adder #(.WIDTH(P_WIDTH), .STAGE_OF(ADDER_TABLE)) u_adder (
-          .clk(clk), .ce(ce), .x(x[P_WIDTH-1:0]), .y(y[P_WIDTH-1:0]), .sum(sum)
+      bw_inferred_adder #(.WIDTH(COLUMNS), .STAGE_OF(ADDER_TABLE)) u_adder (
+          .clk(clk), .ce(ce), .x(x[DROP+:COLUMNS]), .y(y[DROP+:COLUMNS]), .sum(sum[DROP+:COLUMNS])
       );
     end
 
-    if (W > P_WIDTH) begin : g_low_bits
-      wire unused_high_bits = ^{x, y};
+    if (DROP > 0) begin : g_dropped
+      assign sum[DROP-1:0] = 0;
+    end
+
+    if (COLUMNS < W) begin : g_some_columns
+      wire unused_columns = ^{x, y};
     end
   endgenerate
 

@@ -80,7 +80,7 @@ def planted_in_the_tree(adder):
     trigger = TRIGGER.replace("a ==", "if_one ==").replace("16'h3a71", "16'hba71").replace("b ==", "select ==")
     dut = edited(dut, "bw_sum.v", "wire [W-1:0]       x, y;", f"wire [W-1:0] x, y, z = x ^ {{{trigger}, 9'd0}};")
     for _ in ADDERS:
-        dut = edited(dut, "bw_sum.v", ".x(x[P_WIDTH-1:0])", ".x(z)")
+        dut = edited(dut, "bw_sum.v", ".x(x[DROP+:COLUMNS])", ".x(z)")
     return dut
 
 

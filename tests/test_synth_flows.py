@@ -78,14 +78,14 @@ def test_a_library_without_gates_is_named(synth, write):
 
 
 def test_a_wrong_netlist_fails_the_run(synth, monkeypatch):
-    monkeypatch.setattr("bw_flow.synth.contenders._PRODUCT", "assign p = a * b;")
+    monkeypatch.setattr("bw_flow.synth.expressions._PRODUCT", "assign p = a * b;")
     done = synth("--width=3", "--adder=INFERRED", "--peers=plain")
     assert (done.status, done.json["verdict"]) == (1, "fail")
     assert "WRONG  a * b: the netlist of the area script gets" in done.err
 
 
 def test_a_wrong_variant_is_named_and_left_out(synth, monkeypatch):
-    monkeypatch.setattr("bw_flow.synth.contenders._PADDED", "bw_padded u_padded (a, b, 1'b1, p);")
+    monkeypatch.setattr("bw_flow.synth.expressions._PADDED", "bw_padded u_padded (a, b, 1'b1, p);")
     done = synth("--width=3", "--target=ice40", "--seeds=1", "--arch=CHAIN")
     assert done.status == 0
     assert "WRONG  a * b, arith_tree: the netlist of the synth_ice40 script gets 64 of 64 products wrong" in done.err

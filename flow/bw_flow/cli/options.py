@@ -7,9 +7,11 @@ from typing import Any, TypeVar
 
 import click
 
-from bw_flow.design.core import Core
+from bw_flow.design.core import ARCHS, MODULES, Core
+from bw_flow.design.interface import SIGNS
 from bw_flow.process import cores
 from bw_flow.tools import SIMULATORS
+from bw_model.fixed import ROUNDINGS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -23,17 +25,39 @@ def together(*options: Callable[[F], F]) -> Callable[[F], F]:
     return apply
 
 
+def top_option(or_else: str = "") -> Callable[[F], F]:
+    return click.option("--top", help=f"The module: {', '.join(MODULES)}{or_else}.  [default: by the other flags]")
+
+
 core_options = together(
-    click.option("--top", help="The module: bw_mult (default), bw_mult_add, bw_mult_pipe, or the top of your design."),
     click.option("--width", type=int, help="Width of both operands of our core.  [default: 8]"),
     click.option("--a-width", type=int, help="Width of a."),
     click.option("--b-width", type=int, help="Width of b."),
-    click.option("--p-width", type=int, help="Width of p and c.  [default: the sum of both]"),
+    click.option("--p-width", type=int, help="Width of p and c.  [default: the module's]"),
     click.option("--arch", help="TREE (default), ARRAY or CHAIN. TREE,ARRAY takes each in turn."),
     click.option("--adder", help="INFERRED (default) or PREFIX. INFERRED,PREFIX takes each in turn."),
-    click.option("--stages", type=int, help="Register stages of bw_mult_pipe.  [default: 2]"),
+    click.option("--stages", type=int, help="Register stages.  [default: 2 for bw_mult_pipe, or else none]"),
+    click.option("--signs", type=click.Choice(list(SIGNS)), help="What a and b are meant to be.  [default: signed]"),
+    click.option(
+        "--shift", type=click.IntRange(0, 1024), metavar="N", help="Fixed point: the output is the product over 2^N."
+    ),
+    click.option(
+        "--round", type=click.Choice(ROUNDINGS, case_sensitive=False), help="How that is rounded.  [default: floor]"
+    ),
+    click.option("--saturate", is_flag=True, help="A result that does not fit saturates, and does not wrap."),
+    click.option(
+        "--terms", type=click.IntRange(1, 1024), metavar="K", help="A dot product of K terms, on packed operands."
+    ),
 )
 CORE_FLAGS = ("top", "width", "a_width", "b_width", "p_width", "arch", "adder", "stages")
+ARITHMETIC_FLAGS = ("signs", "shift", "round", "saturate", "terms")
+"""They choose one of our cores, or with a PATH state what that design should compute."""
+_IMPLIED = {
+    "terms": "bw_dot",
+    **dict.fromkeys(("shift", "round", "saturate"), "bw_mult_fixed"),
+    "stages": "bw_mult_pipe",
+    "p_width": "bw_mult_add",
+}
 
 strict_option = click.option(
     "--strict", is_flag=True, help="Exit with 3 for a pass that rests on a guess or leaves something out."
@@ -79,12 +103,16 @@ def chosen_cores(flags: dict[str, Any]) -> list[Core]:
     def first(*values: Any) -> Any:
         return next(value for value in values if value is not None)
 
-    stages, p_width = flags["stages"], flags["p_width"]
-    implied = "bw_mult_pipe" if stages is not None else "bw_mult_add" if p_width is not None else "bw_mult"
+    options = {name: flags[name] for name in ("p_width", "stages", *ARITHMETIC_FLAGS) if flags[name] is not None}
+    if not flags["saturate"]:
+        del options["saturate"]
+    top = first(flags["top"], next((top for name, top in _IMPLIED.items() if name in options), "bw_mult"))
     a_width = first(flags["a_width"], flags["width"], 8)
     b_width = first(flags["b_width"], flags["width"], a_width)
     archs = dict.fromkeys(first(flags["arch"], "TREE").upper().split(","))
     adders = dict.fromkeys(first(flags["adder"], "INFERRED").upper().split(","))
     pairs = [(arch, adder) for arch in archs for adder in adders]
-    pairs = [pair for pair in pairs if pair != ("CHAIN", "PREFIX")] or pairs  # alone, it is refused with the reason
-    return [Core(first(flags["top"], implied), a_width, b_width, *pair, p_width, stages) for pair in pairs]
+    # A list leaves out what does not exist. Asked for alone, it is refused with the reason.
+    absent = [pair for pair in pairs if pair == ("CHAIN", "PREFIX") or (top == "bw_dot" and pair[0] in ARCHS[1:])]
+    pairs = [pair for pair in pairs if pair not in absent] or pairs
+    return [Core(top, a_width, b_width, *pair, **options) for pair in pairs]

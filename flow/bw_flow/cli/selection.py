@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from bw_flow.cli.options import CORE_FLAGS, chosen_cores, core_options, together
+from bw_flow.cli.options import ARITHMETIC_FLAGS, CORE_FLAGS, chosen_cores, core_options, together, top_option
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
-from bw_flow.intake.roles.hints import CONTROL_ROLES, DATA_ROLES, SIGNS, Hints
+from bw_flow.intake.roles.hints import CONTROL_ROLES, DATA_ROLES, Hints
 from bw_flow.process import NO_LIMIT, Limit
-from bw_model.fixed import ROUNDINGS
 
 if TYPE_CHECKING:
     from bw_flow.intake.user_design import UserDesign
 
 design_options = together(
     click.argument("paths", metavar="[PATH]...", nargs=-1, type=click.Path(path_type=Path, readable=False)),
+    top_option(", or the top of your design"),
     core_options,
     click.option(
         "-I",
@@ -35,19 +35,8 @@ design_options = together(
         f"Roles: {', '.join(DATA_ROLES + CONTROL_ROLES)}.",
     ),
     click.option("--tie", multiple=True, metavar="PORT=VALUE", help="Hold an input constant."),
-    click.option("--signs", type=click.Choice(list(SIGNS)), help="What your design is meant to be.  [default: signed]"),
     click.option("--latency", type=click.IntRange(0, 100_000), help="Clock edges from operands to product."),
     click.option("--modulo", is_flag=True, help="A narrow output need only hold the low bits."),
-    click.option(
-        "--shift", type=click.IntRange(0, 1024), metavar="N", help="Fixed point: the output is the product over 2^N."
-    ),
-    click.option(
-        "--round", type=click.Choice(ROUNDINGS, case_sensitive=False), help="How that is rounded.  [default: floor]"
-    ),
-    click.option("--saturate", is_flag=True, help="A result that does not fit saturates, and does not wrap."),
-    click.option(
-        "--terms", type=click.IntRange(1, 1024), metavar="K", help="A dot product of K terms, on packed operands."
-    ),
     click.option("--accumulate", is_flag=True, help="The output is the sum of the products so far."),
     click.option("--model", metavar="FILE.py:NAME", help="Your own Python model. This runs its code."),
     click.option("--held", is_flag=True, help="Never stream: your design needs its operands held."),
@@ -97,6 +86,6 @@ def chosen_duts(flags: dict[str, Any], limit: Limit = NO_LIMIT) -> list[Dut]:
     """`flags` holds the values of `design_options`."""
     if flags["paths"]:
         return [user_design(flags).dut(limit=limit)]
-    if given := _given(flags):
+    if given := _given(flags | dict.fromkeys(ARITHMETIC_FLAGS)):
         raise BenchError(f"{given[0]} is for a design of your own, and no PATH was given")
     return [core.dut() for core in chosen_cores(flags)]

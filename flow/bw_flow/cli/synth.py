@@ -7,7 +7,15 @@ from typing import Any
 import click
 import msgspec
 
-from bw_flow.cli.options import chosen_cores, core_options, jobs_option, json_option, out_option, time_option
+from bw_flow.cli.options import (
+    chosen_cores,
+    core_options,
+    jobs_option,
+    json_option,
+    out_option,
+    time_option,
+    top_option,
+)
 from bw_flow.cli.output import Output
 from bw_flow.errors import BenchError
 from bw_flow.files import write_atomically
@@ -18,12 +26,14 @@ from bw_flow.synth.cells import Cells
 from bw_flow.synth.compare import DEFAULT_SECONDS, compare
 from bw_flow.synth.comparison import Target
 from bw_flow.synth.fpga import DEFAULT_SEEDS, DEVICES, Fpga
+from bw_flow.synth.frame import Frame
 from bw_flow.synth.library import DEFAULT_DRIVER, DEFAULT_LOAD, Library
 
 _TARGETS_OF = {"liberty": ["cells"], "driver": ["cells"], "load": ["cells"], "seeds": list(map(str, DEVICES))}
 
 
 @click.command("synth")
+@top_option()
 @core_options
 @click.option(
     "--target",
@@ -49,7 +59,9 @@ _TARGETS_OF = {"liberty": ["cells"], "driver": ["cells"], "load": ["cells"], "se
     show_default=True,
     help="Every way in which Yosys can build *, or only its default.",
 )
-@click.option("--tie-off", is_flag=True, help="Beside bw_mult, also bw_mult_add with its signs and addend tied off.")
+@click.option(
+    "--tie-off", is_flag=True, help="Tie the c of bw_dot to zero; or add bw_mult_add, tied off, beside bw_mult."
+)
 @time_option(DEFAULT_SECONDS, "Give up on one run of a tool after this long.")
 @jobs_option
 @out_option("build/synth")
@@ -67,19 +79,20 @@ def command(target: Target, peers: str, tie_off: bool, seconds: float, out: Path
         raise BenchError("--load must be a number")
     usual = {"adder": "INFERRED,PREFIX"} if target == "cells" else {"arch": "TREE,CHAIN"}
     cores = chosen_cores(flags | {name: flags[name] or value for name, value in usual.items()})
-    if tie_off and cores[0].top != "bw_mult":
-        raise BenchError(f"--tie-off compares with bw_mult, not with {cores[0].top}")
+    if tie_off and cores[0].top not in ("bw_mult", "bw_dot"):
+        raise BenchError(f"--tie-off compares with bw_mult or ties off bw_dot, and is not for {cores[0].top}")
+    frame = Frame(cores[0], target != "cells" or bool(cores[0].latency), tie_off and cores[0].top == "bw_dot")
     flow: Cells | Fpga
     if target == "cells":
-        flow = Cells(cores[0], Library.read(flags["liberty"], flags["driver"], flags["load"]))
+        flow = Cells(frame, Library.read(flags["liberty"], flags["driver"], flags["load"]))
     else:
-        flow = Fpga(target, cores[0], flags["seeds"] or DEFAULT_SEEDS)
+        flow = Fpga(target, frame, flags["seeds"] or DEFAULT_SEEDS)
     output = Output()
 
     chosen = contenders.peers(cores[0], flow.prefix_maps) if peers == "all" else [contenders.peer(cores[0])]
     chosen += [contenders.in_dsp(cores[0])] if isinstance(flow, Fpga) and flow.device.dsp else []
     chosen += [contenders.ours(core) for core in cores]
-    chosen += [contenders.tied_off(core) for core in cores if tie_off]
+    chosen += [contenders.tied_off(core) for core in cores if tie_off and core.top == "bw_mult"]
     comparison = compare(chosen, flow, seconds, flags["jobs"])
 
     output.say(table.render(comparison))

@@ -11,6 +11,14 @@ from bw_model import Contract
 Note = dict[str, Any]
 """Something that the user must know: a "kind", and the facts that `report.notes` needs for it."""
 
+SIGNS = {
+    "signed": (True, True),
+    "unsigned": (False, False),
+    "signed-unsigned": (True, False),
+    "unsigned-signed": (False, True),
+}
+"""Whether a and b are signed, by the words of --signs."""
+
 
 class Slice(Struct, frozen=True, omit_defaults=True):
     port: str

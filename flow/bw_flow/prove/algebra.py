@@ -68,8 +68,8 @@ class Functions:
 
 def remainder(
     terms: Iterable[Term], width: int, steps: Sequence[Step], functions: Functions, limit: int, budget: Budget
-) -> list[tuple[int, ...]]:
-    """The monomials, as input nodes, that are left of the sum of `terms`. None are left if it is always zero."""
+) -> list[Term]:
+    """The sum of `terms` over the literals of inputs alone. No term is left if it is always zero."""
     gates = functions.graph.gates
     # Variables are renumbered so that the next to go leads its monomials. Inputs, which stay, become negative.
     ranks = {step.node: len(steps) - place for place, step in enumerate(steps)}
@@ -104,10 +104,10 @@ def remainder(
             if polynomial.size > limit or work > _WORK * limit:
                 raise StuckError
 
-    left = polynomial.monomials()
-    if any(rank > 0 for monomial in left for rank in monomial):
+    left = polynomial.terms()
+    if any(rank > 0 for _, monomial in left for rank in monomial):
         raise StuckError
-    return [tuple(-rank for rank in monomial) for monomial in left]
+    return [(coefficient, tuple(-2 * rank for rank in monomial)) for coefficient, monomial in left]
 
 
 class _Polynomial:
@@ -135,8 +135,9 @@ class _Polynomial:
         self.size -= len(file)
         return file
 
-    def monomials(self) -> list[tuple[int, ...]]:
-        return [(*rest, lead) if lead else () for lead, file in self._files.items() for rest in file]
+    def terms(self) -> list[Term]:
+        files = self._files.items()
+        return [(weight, (*rest, lead) if lead else ()) for lead, file in files for rest, weight in file.items()]
 
 
 def _expand(literals: tuple[int, ...]) -> list[Term]:

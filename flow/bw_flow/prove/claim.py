@@ -35,7 +35,7 @@ def claim_of(dut: Dut, asynchronous: bool = False) -> str:
         parts.append("out_valid is then active")
     if "enable" in controls:
         parts.append("a stall changes nothing")
-    if isinstance(interface.protocol, Pipeline) and interface.protocol.strict:
+    if isinstance(interface.protocol, Pipeline) and interface.protocol.strict and "reset" in controls:
         parts.append("reset cancels all operations in flight and leaves the data alone")
     return "; ".join(parts) + "."
 

@@ -25,7 +25,7 @@ def control_faults(circuit: Circuit, protocol: Protocol) -> Iterator[tuple[str, 
             yield f"out_valid is not in_valid delayed by {latency} edges", graph.differ(late, [controls["in_valid"]])
         else:
             yield f"out_valid is not active after {latency} edges", late[0] ^ 1
-    if protocol.strict:
+    if protocol.strict and protocol.reset:
         for edges in range(latency):
             flushed = after(circuit, [{"reset": TRUE}, *[ADVANCE] * edges], valid)
             yield "an operation in flight survives a reset", graph.any(flushed)

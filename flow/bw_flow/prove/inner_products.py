@@ -1,21 +1,24 @@
 """Prove a design through the products inside it: each of those by rewriting, and what is made of them by SAT.
 
-Simulation says which wires look like products, which is only advice. A wire takes part once it is proven to be one.
+Simulation says which wires look like products, which is only advice. A wire takes part once rewriting has given its
+exact difference from the product: a constant that rounds, say, or the terms that a faithful multiplier leaves out.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
+from functools import reduce
 from itertools import product
 
 from bw_flow.netlist import unroll
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
-from bw_flow.netlist.graph import TRUE, Graph, wave_of
+from bw_flow.netlist.graph import FALSE, TRUE, Graph, wave_of
 from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.netlist.vectors import waves_of
+from bw_flow.prove.algebra import Term
 from bw_flow.prove.goal import Goal, Number, add
+from bw_flow.prove.search import Search
 from bw_model import Dot, Fixed, Product
-from bw_model.words import Block, ones
+from bw_model.words import Block, ones, to_int
 
 _CONFLICTS = 500_000
 
@@ -24,45 +27,42 @@ def _constant(value: int, width: int) -> list[int]:
     return [value >> k & 1 for k in range(width)]
 
 
-def holds(goal: Goal, circuit: Circuit, latency: int, rewrites: Callable[[Goal], bool], budget: Budget) -> bool:
-    """False says only that this way gave no proof. `rewrites` tells whether rewriting proves a goal."""
+def holds(goal: Goal, circuit: Circuit, latency: int, budget: Budget) -> bool:
+    """False says only that this way gave no proof."""
     graph, contract = goal.graph, goal.contract
     if not isinstance(contract, Fixed | Dot):
         return False
     full, signed = contract.product.p_width, int(contract.p_signed)
     wires = [wire for edges in range(latency + 1) for wire in unroll.wires(circuit, edges)]
-    replacements: dict[int, int] = {}
+    old: list[int] = []
+    new: list[int] = []
     numbers, facts = [], []
     for a, b in goal.pairs:
         number = Number([graph.input() for _ in range(full)], signed)  # stands for a * b from here on
-        for wire, offset in _look_alikes(goal, a, b, wires):
-            inner = Product(
-                len(a.bits),
-                len(b.bits),
-                a_signed=contract.a_signed,
-                b_signed=contract.b_signed,
-                p_width=len(wire),
-                addend=True,
-            )
-            if rewrites(Goal(graph, inner, {"a": a.bits, "b": b.bits, "c": _constant(offset, len(wire))}, wire)):
-                for old, new in zip(
-                    wire, add(graph, number.widened(graph, len(wire)), _constant(offset, len(wire))), strict=True
-                ):
-                    if graph.gates[old >> 1]:
-                        replacements.setdefault(old >> 1, new ^ old & 1)
+        for wire in _look_alikes(goal, a, b, wires):
+            signs = {"a_signed": contract.a_signed, "b_signed": contract.b_signed}
+            inner = Product(len(a.bits), len(b.bits), p_width=len(wire), addend=True, **signs)
+            operands = {"a": a.bits, "b": b.bits, "c": [FALSE] * len(wire)}
+            if (left := Search(Goal(graph, inner, operands, wire), budget).remainder()) is not None:
+                difference, in_range = _as_number(graph, left, len(wire), {a.bits[-1], b.bits[-1]})
+                old += wire
+                new += add(graph, number.widened(graph, len(wire)), difference)
                 break
         else:
             return False
         numbers.append(number)
-        facts.append(_facts(graph, contract.product, a, b, number))
+        facts += [in_range, _facts(graph, contract.product, a, b, number)]
 
+    replacements = {x >> 1: y ^ x & 1 for x, y in reversed(list(zip(old, new, strict=True))) if graph.gates[x >> 1]}
     result = graph.substitute(goal.result, replacements)
+    facts.append(graph.differ(graph.substitute(old, replacements), new) ^ 1)  # a bit may be constant, or there twice
     if isinstance(contract, Dot):  # the rest is a sum, which is a dot product with ones
         summed = Dot(
             full, 1, terms=contract.terms, a_signed=contract.p_signed, b_signed=False, p_width=len(result), addend=True
         )
         bits = {"a": [bit for number in numbers for bit in number.bits], "b": [TRUE] * contract.terms}
-        if rewrites(Goal(graph, summed, bits | {"c": goal.addend.widened(graph, len(result))}, result)):
+        rest = Goal(graph, summed, bits | {"c": goal.addend.widened(graph, len(result))}, result)
+        if Search(rest, budget).remainder() == []:
             return True
     total = goal.addend.widened(graph, full + 1 if isinstance(contract, Fixed) else len(result))
     for number in numbers:
@@ -72,8 +72,28 @@ def holds(goal: Goal, circuit: Circuit, latency: int, rewrites: Callable[[Goal],
     return False
 
 
-def _look_alikes(goal: Goal, a: Number, b: Number, wires: list[list[int]]) -> list[tuple[list[int], int]]:
-    """A few wires that are a * b plus a constant in simulation, each with that constant. The likeliest is first."""
+def _as_number(graph: Graph, terms: list[Term], width: int, signs: set[int]) -> tuple[list[int], int]:
+    """Bits that can take the value of a polynomial modulo 2^width, and a literal that is true of that value.
+
+    Terms in the sign bits alone are built exactly. The sum of the others is any number between its least and greatest.
+    """
+    weights = [to_int(weight, width, True) for weight, literals in terms if not signs.issuperset(literals)]
+    least, span = sum(min(weight, 0) for weight in weights), sum(map(abs, weights))
+    above_least = Number([graph.input() for _ in range(span.bit_length())] or [FALSE], FALSE)
+    total = add(graph, _constant(least, width), above_least.widened(graph, width))
+    for weight, literals in terms:
+        if signs.issuperset(literals):
+            total = add(graph, total, [reduce(graph.and_, literals, bit) for bit in _constant(weight, width)])
+    return total, _at_most(graph, above_least, span)
+
+
+def _at_most(graph: Graph, number: Number, limit: int) -> int:
+    width = max(len(number.bits), limit.bit_length()) + 2
+    return add(graph, number.widened(graph, width), _constant(-limit - 1, width))[-1]
+
+
+def _look_alikes(goal: Goal, a: Number, b: Number, wires: list[list[int]]) -> list[list[int]]:
+    """A few wires that in simulation are a * b plus a constant, or in fixed point near that. The likeliest is first."""
     graph, contract = goal.graph, goal.contract
     assert isinstance(contract, Fixed | Dot)
     pairs = Block.join([contract.product.corners(), contract.product.random([0], 256)])  # the first is 0 x 0
@@ -83,25 +103,23 @@ def _look_alikes(goal: Goal, a: Number, b: Number, wires: list[list[int]]) -> li
     given = dict.fromkeys(graph.inputs(cone), 0) | waves_of({"a": a.bits, "b": b.bits}, pairs)
     waves, own, found = graph.simulate(cone, given, mask), {bit >> 1 for bit in a.bits + b.bits}, []
     for wire in map(list, dict.fromkeys(map(tuple, wires))):
-        seen = [wave_of(bit, waves, mask) for bit in wire]
-        offset, last = (sum((wave >> at & 1) << k for k, wave in enumerate(seen)) for at in (0, len(pairs) - 1))
-        if last != (int(exact[-1]) + offset) & ones(len(wire)):  # a quick way out for most wires
-            continue
-        words = Block({"p": (exact.astype(object) + offset) & ones(len(wire))})
-        wanted = waves_of({"p": [2 * k + 2 for k in range(len(wire))]}, words)
-        if seen == list(wanted.values()) and own.issuperset(graph.inputs(cone := graph.cone(wire))):
+        seen, whole = [wave_of(bit, waves, mask) for bit in wire], len(wire) >= contract.product.p_width
+        slack = ones(contract.shift) if isinstance(contract, Fixed) and whole else 0
+        offsets = (sum((wave >> at & 1) << k for k, wave in enumerate(seen)) - int(x) for at, x in enumerate(exact))
+        first = next(offsets)
+        near = all(abs(to_int(offset - first, len(wire), True)) <= 2 * slack for offset in offsets)
+        if near and own.issuperset(graph.inputs(cone := graph.cone(wire))):
             # The widest, up to the full product; then the earliest, which the others are made from.
-            found.append((-min(len(wire), contract.product.p_width), len(cone), wire, offset))
-    return [(wire, offset) for _, _, wire, offset in sorted(found)[:3]]
+            found.append((-min(len(wire), contract.product.p_width), len(cone), wire))
+    return [wire for _, _, wire in sorted(found)[:3]]
 
 
 def _facts(graph: Graph, contract: Product, a: Number, b: Number, number: Number) -> int:
     """A literal that is true of every product: its sign, when it is zero, and how near it can come to its ends."""
-    width = len(number.bits) + 2
-    bits = number.widened(graph, width)
+    bits = number.widened(graph, len(number.bits) + 1)
 
     def at_most(limit: int) -> int:
-        return add(graph, bits, _constant(-limit - 1, width))[-1]
+        return _at_most(graph, number, limit)
 
     def equals(literals: list[int], value: int) -> int:
         return graph.differ(literals, _constant(value, len(literals))) ^ 1

@@ -85,14 +85,7 @@ def judge(dut: Dut, budget: Budget) -> Judgement:
             return objection
         goal = Goal.of(circuit, interface.protocol.depth)
         search = Search(goal, budget)
-
-        def rewrites(part: Goal) -> bool:
-            outcome = Search(part, budget).rewrite()
-            return outcome is not None and outcome.counterexample is None
-
-        method, operation = search.decide(
-            lambda: inner_products.holds(goal, circuit, interface.protocol.depth, rewrites, budget)
-        )
+        method, operation = search.decide(lambda: inner_products.holds(goal, circuit, interface.protocol.depth, budget))
     except (NetlistError, CompileError) as error:
         return Judgement("unsupported", str(error))
     except (TimeLimitError, MemoryLimitError) as error:

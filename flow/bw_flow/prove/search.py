@@ -74,17 +74,26 @@ class Search:
         return self._mismatch("simulation", self._waves, self._mask)
 
     def rewrite(self) -> Outcome | None:
-        """With the plain adders; then with fast carries as well; then with the last adder replaced."""
-        graph, budget, result = self._graph, self._budget, self._goal.result
-        if isinstance(self._goal.contract, Fixed):
+        if isinstance(self._goal.contract, Fixed) or (left := self.remainder()) is None:
             return None
+        # With the inputs of a shortest monomial high and all others low, no other monomial can cancel it.
+        shortest = min((literals for _, literals in left), key=len, default=())
+        vector = {literal >> 1: 1 for literal in shortest}
+        return Outcome("algebraic rewriting", operation_at(self._goal.operands, vector) if left else None)
+
+    def remainder(self) -> list[algebra.Term] | None:
+        """The result less the right one, as a polynomial in the inputs, if rewriting comes that far.
+
+        It tries with the plain adders; then with fast carries as well; then with the last adder replaced.
+        """
+        graph, budget, result = self._graph, self._budget, self._goal.result
         functions = algebra.Functions(graph)
         adders = find_adders(graph, result, budget)
-        if outcome := self._reduce(result, adders, functions):
-            return outcome
+        if (left := self._reduce(result, adders, functions)) is not None:
+            return left
         add_fast_carries(adders, functions, result, self._waves, self._mask, budget)
-        if outcome := self._reduce(result, adders, functions):
-            return outcome
+        if (left := self._reduce(result, adders, functions)) is not None:
+            return left
         for rows in guess_rows(graph, result, adders, self._waves, self._mask):
             if ripple := as_ripple(graph, result, rows, budget):
                 return self._reduce(ripple, find_adders(graph, ripple, budget), functions)
@@ -119,17 +128,12 @@ class Search:
             return Outcome("SAT", None if vector is None else operation_at(self._goal.operands, vector))
         return None
 
-    def _reduce(self, result: list[int], adders: Adders, functions: algebra.Functions) -> Outcome | None:
-        goal, budget = self._goal, self._budget
-        steps = schedule(self._graph, result, adders, budget)
+    def _reduce(self, result: list[int], adders: Adders, functions: algebra.Functions) -> list[algebra.Term] | None:
+        steps = schedule(self._graph, result, adders, self._budget)
         limit = _SPARE_TERMS + 4 * len(self._design)
-        try:
-            left = algebra.remainder(goal.error(result), len(result), steps, functions, limit, budget)
-        except algebra.StuckError:
-            return None
-        # With the inputs of a shortest monomial high and all others low, no other monomial can cancel it.
-        shortest = min(left, key=len, default=())
-        return Outcome("algebraic rewriting", operation_at(goal.operands, dict.fromkeys(shortest, 1)) if left else None)
+        with suppress(algebra.StuckError):
+            return algebra.remainder(self._goal.error(result), len(result), steps, functions, limit, self._budget)
+        return None
 
     def _quiet(self, waves: Waves, mask: int, nodes: list[int]) -> list[int]:
         """The literals that were never true, those nearest the inputs first: they are the easiest for SAT."""

@@ -4,7 +4,6 @@ import re
 from pathlib import Path
 
 from bw_flow import process, yosys
-from bw_flow.design.core import Core
 from bw_flow.errors import BenchError
 from bw_flow.synth import programs
 from bw_flow.synth.comparison import Point, Target
@@ -22,8 +21,8 @@ class Cells:
     scripts: tuple[str, ...] = tuple(_ABC)
     prefix_maps: tuple[str, ...] = PREFIX_MAPS
 
-    def __init__(self, core: Core, library: Library) -> None:
-        self.frame = Frame(core, registered=bool(core.latency))
+    def __init__(self, frame: Frame, library: Library) -> None:
+        self.frame = frame
         self.method = f"{library.name}, inputs driven by {library.driver}, {library.load:g} pF on each output"
         self.method += ", between registers" if self.frame.registered else ""
         self._library = library

@@ -26,8 +26,7 @@ def compare(
     wrong = any(point.wrong for row in needed for point in row.points)
     missing = any(not row.points for row in needed)
     core = flow.frame.core
-    title = f"{core.top} {core.a_width}x{core.b_width}"
-    title += (f" P_WIDTH={core.p_width}" if core.p_width else "") + (f" STAGES={core.latency}" if core.latency else "")
+    title = core.named() + (", c tied to zero" if flow.frame.no_addend else "")
     return Comparison(
         verdict="fail" if wrong else "unknown" if missing else "pass",
         title=title,

@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from bw_flow.design.core import Core
 from bw_flow.design.sources import Design, Source
+from bw_flow.synth import expressions
 from bw_flow.yosys import TOP
 
 PREFIX_MAPS = ("sklansky", "kogge-stone", "han-carlson")
@@ -14,28 +15,10 @@ PREFIX_MAPS = ("sklansky", "kogge-stone", "han-carlson")
 _FAMILIES = {
     "plain": (),
     "booth": (f"synth -flatten -booth -top {TOP} -run :fine",),
-    # Not flattened yet, so that the pass still sees the addend in `_PADDED`. Its default 4:2 strategy does worse.
+    # Not flattened yet, so that it still sees the addend that pads a lone product. Its 4:2 strategy does worse.
     "arith_tree": (f"synth -top {TOP} -run :fine", "arith_tree -strategy fa -final ripple"),
 }
 
-_PRODUCT = "assign p = $signed(a) * $signed(b);"
-# arith_tree leaves a lone product alone. An addend that is tied to zero from outside makes it build its tree.
-_PADDED = "bw_padded u_padded (a, b, 1'b0, p);"
-_PADDED_MODULE = """
-module bw_padded (input signed [{m}-1:0] a, input signed [{n}-1:0] b, input signed zero, output [{w}-1:0] p);
-  assign p = a * b + zero;
-endmodule
-"""
-_SUM = "$signed({{a_signed & a[{m}-1], a}}) * $signed({{b_signed & b[{n}-1], b}}) + $signed(c)"
-_PIPELINE = f"""
-  wire [{{w}}-1:0] sum = {_SUM};
-  reg [{{s}}*{{w}}-1:0] p_q;
-  reg [{{s}}-1:0] valid_q;
-  always @(posedge clk) if (ce) p_q <= {{{{p_q, sum}}}};
-  always @(posedge clk) if (rst) valid_q <= 0; else if (ce) valid_q <= {{{{valid_q, in_valid}}}};
-  assign p = p_q[({{s}}-1)*{{w}}+:{{w}}];
-  assign out_valid = valid_q[{{s}}-1];
-"""
 _TIED_OFF = """bw_mult_add #(.A_WIDTH({m}), .B_WIDTH({n}), .ARCH("{arch}"), .ADDER("{adder}")) u_mult_add (
     .a(a), .b(b), .a_signed(1'b1), .b_signed(1'b1), .c({w}'b0), .p(p));"""
 
@@ -58,20 +41,16 @@ def ours(core: Core) -> Contender:
 
 def tied_off(core: Core) -> Contender:
     """`bw_mult_add` with both signs high and no addend, in place of the `bw_mult` that `core` is."""
-    design = _module(core, _TIED_OFF)
+    sizes = {"m": core.a_width, "n": core.b_width, "w": core.contract.p_width}
+    design = _module(core, _TIED_OFF.format(**sizes, arch=core.arch, adder=core.adder))
     design = replace(design, sources=(*core.dut().design.sources, *design.sources))
     return Contender(f"bw_mult_add {core.arch} {core.adder}, tied off", "ours", core, design)
 
 
 def peer(core: Core, family: str = "plain", prefix_map: str | None = None) -> Contender:
     """What a designer would write in place of `core`. A pipeline's registers all follow the logic."""
-    if core.top != "bw_mult":
-        design = _module(core, _PIPELINE if core.latency else f"assign p = {_SUM};")
-    elif family == "arith_tree":
-        design = _module(core, _PADDED, _PADDED_MODULE)
-    else:
-        design = _module(core, _PRODUCT)
-    words = ["a * b" if core.top == "bw_mult" else "a * b + c", family if family != "plain" else None, prefix_map]
+    design = _module(core, *expressions.body(core, padded=family == "arith_tree"))
+    words = [expressions.NAMES[core.top], family if family != "plain" else None, prefix_map]
     return Contender(", ".join(filter(None, words)), family, core, design, _FAMILIES[family], prefix_map)
 
 
@@ -88,7 +67,5 @@ def peers(core: Core, prefix_maps: tuple[str, ...]) -> list[Contender]:
 
 def _module(core: Core, body: str, others: str = "") -> Design:
     ports = ", ".join(port.declaration() for port in core.ports)
-    text = f"module bw_peer ({ports});\n  {body}\nendmodule\n{others}".format(
-        m=core.a_width, n=core.b_width, w=core.contract.p_width, s=core.latency, arch=core.arch, adder=core.adder
-    )
+    text = f"module bw_peer ({ports});\n  {body}\nendmodule\n{others}"
     return Design("bw_peer", (Source("bw_peer.v", "bw_peer.v", text),), core.ports, clocked=bool(core.latency))

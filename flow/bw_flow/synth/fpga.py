@@ -7,7 +7,6 @@ from pathlib import Path
 from statistics import median
 
 from bw_flow import process, yosys
-from bw_flow.design.core import Core
 from bw_flow.errors import BenchError
 from bw_flow.synth import programs
 from bw_flow.synth.comparison import Point, Target
@@ -40,11 +39,11 @@ DEVICES: dict[Target, Device] = {
 class Fpga:
     prefix_maps: tuple[str, ...] = ()  # the carry chain takes their place
 
-    def __init__(self, target: Target, core: Core, seeds: int = DEFAULT_SEEDS) -> None:
+    def __init__(self, target: Target, frame: Frame, seeds: int = DEFAULT_SEEDS) -> None:
         self.target = target
         self.device = device = DEVICES[target]
         self.scripts: tuple[str, ...] = (f"synth_{target}",)
-        self.frame = Frame(core, registered=True)
+        self.frame = frame
         self.method = f"{device.name}, between registers, median of {seeds} {'seeds' if seeds > 1 else 'seed'}"
         self._seeds = seeds
         if (pins := sum(port.width for port in self.frame.ports)) > device.pins:

@@ -111,7 +111,7 @@ def _as_core(elaborated: Elaborated) -> Core | None:
     """A copy of one of our modules is held to that module's contract."""
     design, value = elaborated.design, elaborated.integers.get
     with suppress(BenchError):
-        if design.top in MODULES:
+        if design.top in MODULES[:3]:  # what the others compute is for the flags to state
             widths = value("A_WIDTH", 0), value("B_WIDTH", 0)
             core = Core(design.top, *widths, p_width=value("P_WIDTH"), stages=value("STAGES"))
             return core if set(core.ports) == set(design.ports) else None

@@ -21,12 +21,6 @@ _ROLES_OF = {
     "Accumulator": {"a", "b", "p", "clear"},
     "Function": {"p"},
 }
-SIGNS = {
-    "signed": (True, True),
-    "unsigned": (False, False),
-    "signed-unsigned": (True, False),
-    "unsigned-signed": (False, True),
-}
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,11 @@ from typing import Any
 
 import cocotb
 
-from bw_flow.design.interface import signal_name, width_of
+from bw_flow.design.interface import SIGNS, signal_name, width_of
 from bw_flow.errors import AmbiguousError, BenchError
 from bw_flow.intake.roles import names, stateful
 from bw_flow.intake.roles.extras import further_inputs
 from bw_flow.intake.roles.handshake import allow_for_slowness, handshake_timing
-from bw_flow.intake.roles.hints import SIGNS
 from bw_flow.intake.roles.pipeline import pipeline_timing, stream_timing
 from bw_flow.intake.roles.recorder import UNKNOWN, Recorder
 from bw_flow.intake.roles.search import Search

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from bw_flow.design.interface import Signal, Slice, signal_name, width_of
+from bw_flow.design.interface import SIGNS, Signal, Slice, signal_name, width_of
 from bw_flow.design.sources import Design
 from bw_flow.intake.roles import names
-from bw_flow.intake.roles.hints import SIGNS, Hints, Stated
+from bw_flow.intake.roles.hints import Hints, Stated
 from bw_model import Accumulator, Contract, Dot, Fixed, Function, Product
 
 
