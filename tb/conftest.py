@@ -29,10 +29,12 @@ def time_limit():
 
 @pytest.fixture
 def simulate(request, tmp_path, caplog):
-    def simulate(top, **parameters):
+    def simulate(top, *sources, **parameters):
+        """`sources` are Verilog files beside the test, to go with those in rtl/."""
+        files = [*rtl_files(), *(request.path.parent / name for name in sources)]
         with isolated(Simulator.named("icarus")):  # the environment would override the arguments below
             results = run(
-                verilog_sources=[str(file) for file in rtl_files()],
+                verilog_sources=[str(file) for file in files],
                 toplevel=top,
                 parameters={
                     name: f'"{value}"' if isinstance(value, str) else value for name, value in parameters.items()

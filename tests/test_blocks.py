@@ -238,15 +238,17 @@ def test_operands_may_be_an_array(sim, bwmult, designs):
         ("rv32m", f"--model={EXAMPLES}/rv32m/model.py:rv32m", "wants_high[1] ?", "wants_high[0] ?"),
         ("rv32m", f"--model={EXAMPLES}/rv32m/model.py:rv32m", "(!funct3[1])", "(funct3 != 3)"),
         ("mac", "--accumulate", ".b_signed(1'b1)", ".b_signed(1'b0)"),
+        ("gain", "--shift=15 --round=half-even --saturate", "HALF_EVEN", "HALF_UP"),
     ],
-    ids=["early select", "MULHSU", "mac"],
+    ids=["early select", "MULHSU", "mac", "gain"],
 )
 def test_an_example_passes_and_its_planted_bug_fails(sim, tmp_path, name, flag, old, new):
     folder = shutil.copytree(EXAMPLES / name, tmp_path / name)
-    assert sim(folder, RTL, "--top", name, flag, FEW).status == 0
+    flags = ["--top", name, FEW, *(flag.split() if name == "gain" else [flag])]
+    assert sim(folder, RTL, *flags, "--strict").status == 0
     source = folder / f"{name}.v"
     source.write_text(source.read_text().replace(old, new))
-    assert cause(sim(folder, RTL, "--top", name, flag, FEW))
+    assert cause(sim(folder, RTL, *flags))
 
 
 HIGH_HALF = (

@@ -1,6 +1,7 @@
 """The three verdicts, on our cores and on other people's designs."""
 
 import json
+from itertools import cycle
 
 import pytest
 from msgspec.structs import replace
@@ -8,11 +9,14 @@ from msgspec.structs import replace
 from bw_flow import cli
 from bw_flow.design.core import ADDERS, STRUCTURES, Core
 from bw_flow.netlist.budget import Budget
-from bw_flow.prove import prove
+from bw_flow.netlist.circuit import Circuit
+from bw_flow.prove import inner_products, prove
+from bw_flow.prove.goal import Goal
 from bw_flow.prove.prover import judge
 from bw_flow.prove.search import Search
 from bw_flow.report import replay
 from bw_model import Product
+from bw_model.fixed import ROUNDINGS
 from proving import ONLY_SLANG, TESTS, edited, goal_of, plain_dut, styled
 
 ALGEBRA = "algebraic rewriting"
@@ -44,6 +48,33 @@ def test_our_cores_are_proven_by_algebra(top, m, n, p, stages, arch, adder):
 def test_other_styles_are_proven_by_algebra(style):
     judgement = judge(styled(style, 16), Budget(120))
     assert (judgement.verdict, judgement.method) == ("proven", ALGEBRA)
+
+
+@pytest.mark.parametrize(("rounding", "structure"), zip(ROUNDINGS, cycle(STRUCTURES)))
+def test_fixed_point_is_proven_in_parts(rounding, structure):
+    judgement = judge(Core("bw_mult_fixed", 14, 17, *structure, round=rounding, saturate=True).dut(), Budget(60))
+    assert (judgement.verdict, judgement.method) == ("proven", f"{ALGEBRA} of the products, and SAT for the rest")
+
+
+@pytest.mark.parametrize(
+    ("rounding", "old", "new"),
+    [
+        ("faithful", "droppable = k + 1", "droppable = k + 2"),
+        ("faithful", "DROP > 0 ? UNIT - 1", "DROP > 0 ? UNIT"),
+        ("to-zero", "{W{negative ^ HALF_AWAY}}", "{W{a[A_WIDTH-1]}}"),
+        ("half-away", "MOST - 1", "MOST"),
+    ],
+)
+def test_a_sum_that_is_near_the_product_but_rounds_wrongly_is_not_proven(rounding, old, new):
+    """Simulation would see these. Here the proof in parts is on its own."""
+    dut = edited(Core("bw_mult_fixed", 10, 10, round=rounding).dut(), "bw_mult_fixed.v", old, new)
+    circuit = Circuit(dut, Budget(60))
+    assert not inner_products.holds(Goal.of(circuit, 0), circuit, 0, Budget(60))
+
+
+def test_a_dot_product_is_proven_by_algebra():
+    proof = prove(Core("bw_dot", 7, 9, "TREE", "PREFIX", stages=2, terms=5, signs="unsigned").dut())
+    assert (proof.verdict, proof.method) == ("proven", ALGEBRA)
 
 
 def test_a_small_design_that_defeats_rewriting_is_still_proven():

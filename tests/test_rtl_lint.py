@@ -1,9 +1,12 @@
 """Verilator's lint with every warning on. `make lint` runs this file."""
 
+from itertools import cycle
+
 import pytest
 
 from bw_flow import process, tools
 from bw_flow.design.core import RTL, STRUCTURES, Core, rtl_files
+from bw_model.fixed import ROUNDINGS
 
 SIZES = [
     # top, a, b, p, stages
@@ -21,23 +24,46 @@ SIZES = [
     ("bw_mult_pipe", 7, 13, 40, 8),
 ]
 CORES = [Core(top, a, b, arch, adder, p, s) for top, a, b, p, s in SIZES for arch, adder in STRUCTURES]
+CORES += [
+    Core("bw_mult_fixed", m, n, *structure, p, stages, signs, shift, rounding, saturate)
+    for structure, rounding, (m, n, p, stages, signs, shift, saturate) in zip(
+        cycle(STRUCTURES),
+        ROUNDINGS * 2,
+        cycle(
+            [
+                (16, 16, None, 0, "signed", None, True),
+                (1, 1, 1, 16, "unsigned", 0, False),
+                (7, 9, 512, 3, "signed", 15, False),
+                (9, 5, 1, 1, "unsigned", 6, True),
+                (12, 12, 13, 0, "signed", 11, False),
+            ]
+        ),
+    )
+]
+CORES += [Core("bw_dot", 1, 1, p_width=1, terms=1), Core("bw_dot", 5, 9, "TREE", "PREFIX", stages=3, terms=7)]
 LARGEST = [Core("bw_mult_pipe", 128, 128, arch, adder, 512, 16) for arch, adder in (STRUCTURES[1:3] + STRUCTURES[4:])]
 
 
-def lint(core, rtl=RTL):
-    overrides = [f"-G{name}={value}" for name, value in core.parameters.items()]
-    flags = ["--lint-only", "-Wall", "--default-language", "1364-2005", "--top-module", core.top]
+def lint(top, parameters, rtl=RTL):
+    overrides = [f"-G{name}={value}" for name, value in parameters.items()]
+    flags = ["--lint-only", "-Wall", "--default-language", "1364-2005", "--top-module", top]
     return process.run([tools.require("verilator"), *flags, *overrides, "-F", "bw_mult.f"], rtl, 300)
 
 
 @pytest.mark.parametrize("core", CORES + LARGEST, ids=lambda core: core.label)
 def test_no_warning(core):
-    done = lint(core)
+    done = lint(core.top, core.parameters)
+    assert done.status == 0, done.output
+
+
+@pytest.mark.parametrize("stages", [0, 1, 16])
+def test_no_warning_on_the_stream(stages):
+    done = lint("bw_stream", {"STAGES": stages, "USER_WIDTH": stages + 1})
     assert done.status == 0, done.output
 
 
 def test_lint_sees_a_wrong_width(planted):
-    done = lint(Core(), planted("bw_inferred_adder.v", "sum = x + y", "sum = x + {1'b0, y}"))
+    done = lint("bw_mult", {}, planted("bw_inferred_adder.v", "sum = x + y", "sum = x + {1'b0, y}"))
     assert done.status
     assert "%Warning-WIDTH" in done.output
 

@@ -41,6 +41,22 @@ def elaborate(request, tmp_path):
         ("bw_mult", "ADDER", '"NOT_INFERRED"', "INFERRED_or_PREFIX"),
         ("bw_mult_add", "ADDER", '"prefix"', "INFERRED_or_PREFIX"),
         ("bw_mult_pipe", "ADDER", "1", "INFERRED_or_PREFIX"),
+        ("bw_mult_fixed", "A_WIDTH", "0", "1_to_128"),
+        ("bw_mult_fixed", "B_WIDTH", "1000", "1_to_128"),
+        ("bw_mult_fixed", "SHIFT", "32", "0_to_A_WIDTH_plus_B_WIDTH_minus_1"),
+        ("bw_mult_fixed", "SHIFT", "-1", "0_to_A_WIDTH_plus_B_WIDTH_minus_1"),
+        ("bw_mult_fixed", "P_WIDTH", "0", "1_to_512"),
+        ("bw_mult_fixed", "A_SIGNED", "2", "0_or_1"),
+        ("bw_mult_fixed", "ROUND", '"half_up"', "FLOOR_TO_ZERO_HALF_UP_HALF_AWAY_HALF_EVEN_or_FAITHFUL"),
+        ("bw_mult_fixed", "OVERFLOW", '"SAT"', "SATURATE_or_WRAP"),
+        ("bw_mult_fixed", "STAGES", "-1", "0_to_16"),
+        ("bw_dot", "TERMS", "0", "1_to_64"),
+        ("bw_dot", "TERMS", "65", "1_to_64"),
+        ("bw_dot", "TERMS", "33), .A_WIDTH(16", "at_most_512_over_the_narrower_width"),
+        ("bw_dot", "B_SIGNED", "-1", "0_or_1"),
+        ("bw_dot", "P_WIDTH", "0", "1_to_512"),
+        ("bw_stream", "STAGES", "17", "0_to_16"),
+        ("bw_stream", "USER_WIDTH", "0", "at_least_1"),
     ],
 )
 def test_an_illegal_value_stops_elaboration(elaborate, module, name, value, rule):
@@ -57,6 +73,8 @@ def test_an_illegal_value_stops_elaboration(elaborate, module, name, value, rule
         ("bw_mult_add", "P_WIDTH", "1"),
         ("bw_mult_add", "P_WIDTH", "512"),
         ("bw_mult_pipe", "STAGES", "16"),
+        ("bw_mult_fixed", "SHIFT", "31"),
+        ("bw_dot", "TERMS", "64), .A_WIDTH(1"),
     ],
 )
 def test_the_limits_are_legal(elaborate, module, name, value):

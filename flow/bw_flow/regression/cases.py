@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from bw_flow.design.core import MAX_STAGES, STRUCTURES, Core
 from bw_flow.results.store import slug
+from bw_model.fixed import ROUNDINGS
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,23 @@ _PIPED = (
     (32, 32, None, 4),
 )
 """The same, and the stages."""
+_FIXED = (
+    (4, 4, None, None, "signed", 3, "half-even", True),
+    (5, 3, 8, 1, "unsigned", 0, "floor", False),
+    (8, 8, None, None, "signed", 7, "half-away", True),
+    (12, 7, 5, 2, "unsigned", 9, "faithful", True),
+    (16, 16, None, 3, "signed", 15, "half-up", True),
+    (9, 20, 30, None, "signed", 28, "to-zero", False),
+)
+"""Widths of a, b and p, the stages, the signs, the shift, the rounding, and whether it saturates."""
+_DOTS = ((2, 2, 2, None, "signed"), (4, 8, 8, None, "signed"), (7, 5, 9, 3, "unsigned"), (16, 8, 8, 2, "signed"))
+"""The terms, the widths of a and b, the stages and the signs."""
 _PROVEN = (
     *(Core("bw_mult", m, n) for m, n in ((1, 9), (13, 7), (16, 16), (32, 32))),
     *(Core("bw_mult_add", m, n, p_width=p) for m, n, p in ((16, 16, 40), (11, 20, 15))),
     *(Core("bw_mult_pipe", m, n, stages=stages) for m, n, stages in ((16, 16, 3), (9, 12, 8))),
+    *(Core("bw_mult_fixed", 16, 16, round=rounding, saturate=True) for rounding in ("half-even", "faithful")),
+    Core("bw_dot", 8, 8, terms=8),
 )
 
 
@@ -61,14 +75,22 @@ def cases(full: bool) -> list[Case]:
         (Core("bw_mult_add", m, n, p_width=p), _ALL if m + n < 9 else _vectors(m, n, scale)) for m, n, p in _ADDING
     ]
     work += [(Core("bw_mult_pipe", m, n, p_width=p, stages=s), _vectors(m, n, scale) // 2) for m, n, p, s in _PIPED]
+    work += [(Core("bw_mult_fixed", m, n, "TREE", "INFERRED", *rest), 4096 * scale) for m, n, *rest in _FIXED]
+    work += [(Core("bw_dot", m, n, terms=k, stages=s, signs=signs), 2048 * scale) for k, m, n, s, signs in _DOTS]
     work += [(core, None) for core in _PROVEN]
     if full:
         work += [(Core("bw_mult_pipe", 12, 11, stages=stages), 4096) for stages in range(1, MAX_STAGES + 1)]
         work += [(Core("bw_mult", width, width), None) for width in range(1, 65)]
+        work += [
+            (Core("bw_mult_fixed", 32, 32, round=rounding, saturate=saturate), None)
+            for rounding, saturate in product(ROUNDINGS, (False, True))
+        ]
+        work += [(Core("bw_dot", 16, 16, terms=16), None)]
 
     chosen = [Case(Core(arch=arch, adder=adder), _ALL) for arch, adder in STRUCTURES]
     turns = cycle(_TURNS)
     for core, vectors in work:
         for arch, adder in STRUCTURES if full else next(turns):
-            chosen.append(Case(replace(core, arch=arch, adder=adder), vectors))
+            if arch == "TREE" or core.top != "bw_dot":
+                chosen.append(Case(replace(core, arch=arch, adder=adder), vectors))
     return list(dict.fromkeys(chosen))
