@@ -8,8 +8,8 @@ READY  := .venv/.ready
 # environment for other reasons. Its value reaches bwmult as one quoted word, whatever it holds.
 VALUES   := TOP:top WIDTH:width A_WIDTH:a-width B_WIDTH:b-width P_WIDTH:p-width ARCH:arch ADDER:adder STAGES:stages \
             VECTORS:vectors SEED:seed PAIR:pair SIM:sim JOBS:jobs SHARD:shard OUT:out TIME:time MAX_ERROR:max-error \
-            MEMORY:memory TARGET:target LIBERTY:liberty PEERS:peers DRIVER:driver LOAD:load SEEDS:seeds \
-            SIGNS:signs LATENCY:latency SHIFT:shift ROUND:round TERMS:terms MODEL:model
+            MEMORY:memory TARGET:target LIBERTY:liberty DONT_USE:dont-use PEERS:peers DRIVER:driver LOAD:load \
+            SEEDS:seeds SIGNS:signs LATENCY:latency SHIFT:shift ROUND:round TERMS:terms MODEL:model
 SWITCHES := EXHAUSTIVE:exhaustive WAVES:waves JSON:json FULL:full SWEEP:sweep TIE_OFF:tie-off STRICT:strict \
             MODULO:modulo HELD:held SATURATE:saturate ACCUMULATE:accumulate
 
@@ -42,7 +42,7 @@ setup: $(READY) ## create .venv with bwmult in it; every other target does this 
 
 $(READY): requirements.txt pyproject.toml
 	@echo "Installing the Python packages into .venv" >&2
-	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or newer is needed: set PYTHON" if sys.version_info < (3, 11) else 0)'
+	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else "Python 3.11 to 3.14 is needed: set PYTHON")'
 	@$(PYTHON) -m venv .venv
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --requirement requirements.txt --editable . >&2
 	@touch $@
@@ -65,11 +65,11 @@ prove: $(READY) ## prove our core in each architecture and adder, or the design 
 synth: $(READY) ## measure area and delay beside a * b
 	@$(BIN)/bwmult synth $(FLAGS)
 
-# The synthesis flows and VHDL need tools that only root can install: see .ci/run.
-test: lint ## run the linters and the tests; FULL=1 adds those of the synthesis flows and of VHDL
+# The synthesis flows, VHDL and lcov need tools that only root can install: see .ci/run.
+test: lint ## run the linters and the tests; FULL=1 adds those of the synthesis flows, VHDL and lcov
 	@$(BIN)/python -m compileall -q model tb/bw_bench flow  # each simulator starts sooner, where Python writes no bytecode
 	$(BIN)/pytest --numprocesses=auto --dist=worksteal --ignore=tests/test_rtl_lint.py \
-	    $(if $(call switch,FULL:full),,--ignore=tests/test_synth_flows.py --ignore=tests/test_vhdl.py)
+	    $(if $(call switch,FULL:full),,--ignore=tests/test_synth_flows.py --ignore=tests/test_vhdl.py --ignore=tests/test_lcov.py)
 
 lint: $(READY) ## run ruff, mypy, import-linter and Verilator's lint
 	$(BIN)/ruff check .

@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+from bw_flow.report.grouping import grouped
+
 
 def measures(run):
     return {measure["name"]: measure for measure in run.json["closures"][0]["measures"]}
@@ -19,8 +21,12 @@ def test_the_default_stimulus_closes_coverage(bwmult, tmp_path, flags):
     assert list(found["toggles"]["excluded"]) == ["proven constant in this configuration"]
 
     lcov = next(tmp_path.glob("*.info")).read_text()
-    assert len(re.findall(r"^DA:\d+,[1-9]", lcov, re.MULTILINE)) == found["lines"]["total"]
+    assert not re.search(r"^(BR)?DA:.*,0$", lcov, re.MULTILINE)
     assert len(re.findall(r"^BRDA:.*,[1-9]\d*$", lcov, re.MULTILINE)) == found["toggles"]["total"]
+
+    excluded = len(found["toggles"]["excluded"]["proven constant in this configuration"])
+    assert f"and {excluded:,} excluded: proven constant" in run.err
+    assert f"{excluded:,} toggles" in next(tmp_path.glob("*.html")).read_text()
 
 
 def test_each_measure_falls_with_poor_stimulus(bwmult, write, tmp_path):
@@ -47,8 +53,14 @@ def test_each_measure_falls_with_poor_stimulus(bwmult, write, tmp_path):
         "in a function that runs only during elaboration": [f"{design}:2", f"{design}:3"]
     }
     assert "rare 0->1" in found["toggles"]["holes"]
-    assert "<li>rare 0-&gt;1</li>" in next(tmp_path.glob("*.html")).read_text()
+    assert "<li>rare both ways</li>" in next(tmp_path.glob("*.html")).read_text()
 
     lenient = [f"--threshold={name}=0" for name in found]
     assert bwmult("coverage", design, "--vectors=6", "--out", tmp_path, *lenient).status == 0
     assert bwmult("coverage", design, "--out", tmp_path).status == 0
+
+
+def test_the_report_groups_its_lists():
+    toggles = [f"g[1].x[{bit}] {way}" for bit in (10, 0, 1, 2) for way in ("0->1", "1->0")] + ["y 0->1", "z[3] 1->0"]
+    assert grouped("toggles", toggles) == ["g[1].x[0-2, 10] both ways", "y 0->1", "z[3] 1->0"]
+    assert grouped("lines", ["a:b.v:3", "a:b.v:4", "c.v:9"]) == ["a:b.v: 3-4", "c.v: 9"]

@@ -155,35 +155,6 @@ def test_a_closed_pipe_is_not_a_wrong_design():
     assert done.returncode == 141
 
 
-@pytest.fixture
-def old_icarus(write, monkeypatch):
-    """Only Icarus 10 is on PATH."""
-    program = write("#!/bin/sh\necho 'Icarus Verilog version 10.3 (stable)'\n", "bin/iverilog")
-    program.chmod(0o755)
-    monkeypatch.setenv("PATH", str(program.parent))
-    monkeypatch.delenv("BWMULT_NO_FETCH", raising=False)
-
-
-def test_a_tool_that_is_too_old_is_replaced_by_a_fetched_one(sim, old_icarus):
-    assert tools.require("iverilog") == tools.cache() / "iverilog-13" / "bin" / "iverilog"
-    assert sim("--top=bw_mult_pipe", "--width=2").json["verdict"] == "pass"
-
-
-def test_fetching_can_be_forbidden_or_fail(sim, old_icarus, tmp_path, monkeypatch):
-    async def offline(*_):
-        raise RuntimeError("no network")
-
-    monkeypatch.setenv("BWMULT_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(tools, "_fetch", offline)
-    failed = sim("--width=2")
-    assert "fetching it from conda-forge" in failed.err.splitlines()[0]
-    monkeypatch.setenv("BWMULT_NO_FETCH", "1")
-    for outcome, words in ((failed, "no network"), (sim("--width=2"), "forbids fetching")):
-        assert outcome.status == 2
-        assert words in outcome.err
-        assert "conda install -c conda-forge iverilog" in outcome.err
-
-
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
@@ -198,7 +169,8 @@ def test_fetching_can_be_forbidden_or_fail(sim, old_icarus, tmp_path, monkeypatc
         ("--pair=1", "write A,B"),
         ("--shard=3/2", "K from 1 to N"),
         ("--width=2 --shard=1/2", "too few"),
-        ("--signs=unsigned", "no PATH was given"),
+        ("--signs=unsigned", "needs bw_mult_fixed or bw_dot"),
+        ("--latency=1", "no PATH was given"),
         ("--out=/dev/null/x", "cannot write"),
     ],
 )

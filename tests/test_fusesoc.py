@@ -65,3 +65,9 @@ def test_parameters_reach_the_rtl(fusesoc):
 def test_another_core_can_depend_on_it(fusesoc):
     done = fusesoc("iverilog", "--target=sim", "user")
     assert "product -407" in done.output
+
+
+def test_the_core_file_has_only_keys_that_an_older_fusesoc_knows():
+    """Before 2.4.4 it passes over a core with a `license`."""
+    keys = yaml.safe_load((ROOT / "bw_mult.core").read_text()).keys()
+    assert keys <= {"CAPI=2", "name", "description", "filesets", "parameters", "targets"}

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from bw_flow import yosys
 from bw_flow.design.core import Core
+from bw_flow.errors import BenchError
 from bw_flow.synth import contenders, library, plot, programs, table
 from bw_flow.synth.comparison import Comparison, Point, Row
 from bw_flow.synth.frame import EXPORT, Frame
@@ -59,14 +60,34 @@ def test_a_wrong_netlist_is_counted(product, wrong, registered, tmp_path):
     ids=["plain", "windows", "gzip"],
 )
 def test_a_library_is_read_as_it_was_saved(write, content):
-    assert Library.read(write(content, "cells.lib"), "inv_1").text == LIBERTY.encode()
+    assert Library.read([write(content, "cells.lib")], "inv_1").texts == (LIBERTY.encode(),)
+
+
+def test_a_comment_or_a_string_holds_no_cell(write):
+    text = LIBERTY.replace("{", '{ /* cell (AND2_X1) { */ comment : "cell (OR2_X1) {";', 1)
+    assert Library.read([write(text, "cells.lib")], "inv_1", dont_use=["[!i]*"]).banned == ("nand_1",)
+
+
+@pytest.mark.parametrize("pattern", ["lpflow_*", "*lpflow*", "hd__lpflow_?"])
+def test_a_pattern_bans_cells_of_any_file(write, pattern):
+    more = "library (more) { cell (hd__lpflow_a) { } cell (hd__or2) { area : 1; } }"
+    found = Library.read([write(LIBERTY, "a.lib"), write(more, "b.lib")], "inv_1", dont_use=[pattern])
+    assert (found.name, found.banned) == ("a.lib + b.lib", ("hd__lpflow_a",))
+
+
+def test_two_corners_are_refused(write):
+    with pytest.raises(BenchError, match=r"inv_1 is in both .*fast\.lib and .*slow\.lib"):
+        Library.read([write(LIBERTY, "fast.lib"), write(LIBERTY, "slow.lib")], "inv_1")
 
 
 @pytest.mark.parametrize(
     ("content", "flags", "message"),
     [
-        ("module m; endmodule", [], "is not a Liberty file"),
-        (LIBERTY.rstrip()[:-1], [], "is incomplete"),
+        ("module m; endmodule", [], "is not a whole Liberty file: Syntax error"),
+        (LIBERTY.rstrip()[:-1], [], "Unexpected end of file"),
+        (LIBERTY.replace("inv_1", "inv[1]"), [], "has more than letters, digits and _"),
+        (LIBERTY, ["--dont-use", "xor*"], "matches no cell of cells.lib"),
+        (LIBERTY, ["--dont-use", "inv*", "--driver", "inv_1"], "--dont-use bans 'inv_1'"),
         (LIBERTY.replace("area", "size"), [], "gives no area for"),
         (b"\x1f\x8b broken", [], "cannot read"),
         (LIBERTY, [], "no cell 'INVX2' to drive the inputs. Name one with --driver: inv_1"),
@@ -125,11 +146,11 @@ COMPARISON = Comparison(
 )
 
 
-def test_the_table_takes_the_best_of_the_right_netlists():
+def test_the_table_gives_each_right_netlist_a_line():
     text = table.render(COMPARISON)
     rows = [" ".join(line.split()) for line in text.splitlines()]
-    assert "a * b 2.000 1.000x 1,000 1.000x 4,000 1.000x" in rows
-    assert "core 3.000 1.500x 500 0.500x 1,500 0.375x" in rows
+    assert rows[3:5] == ["a * b area 4.000 1,000 1.000x 4,000 1.000x", "speed 2.000 1.000x 3,000 6,000"]
+    assert "core area 3.000 1.500x 500 0.500x 1,500 0.375x" in rows
     assert "a * b, booth: the speed script ran out of time" in text
     assert "WRONG  core: the netlist of the speed script gets 7 of 100 products wrong" in text
     assert "matches the golden model" not in text

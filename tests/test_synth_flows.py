@@ -1,11 +1,16 @@
 """`bwmult synth` from end to end. It needs Debian's opensta, nextpnr-ice40 and qflow-tech-osu018."""
 
 import json
+import re
 from xml.etree import ElementTree
 
 import pytest
 
-from bw_flow.synth.library import DEFAULT_LIBERTY
+from bw_flow.design.core import Core
+from bw_flow.synth import contenders
+from bw_flow.synth.cells import Cells
+from bw_flow.synth.frame import Frame
+from bw_flow.synth.library import DEFAULT_LIBERTY, Library
 
 
 @pytest.fixture
@@ -69,6 +74,24 @@ def test_the_users_library_driver_and_load_count(synth, write):
     assert best(synth(*flags, "--liberty", doubled), area)["a * b"] > best(usual, area)["a * b"]
     assert best(synth(*flags, "--load=0.2"), delay)["a * b"] > best(usual, delay)["a * b"]
     assert best(synth(*flags, "--driver=INVX1"), delay)["a * b"] > best(usual, delay)["a * b"]
+
+
+def test_a_library_in_two_files_is_the_same_library(synth, write):
+    text = DEFAULT_LIBERTY.read_text()
+    head, middle = (re.search(rf"cell *\({name}", text).start() for name in ("AND2X1", "INVX1"))
+    halves = write(text[:middle] + "}", "a.lib"), write(text[:head] + text[middle:], "b.lib")
+    flags = "--width=2", "--stages=1", "--adder=PREFIX", "--peers=plain"
+    assert synth(*flags, *(f"--liberty={half}" for half in halves)).json["rows"] == synth(*flags).json["rows"]
+
+
+def test_a_banned_cell_is_not_used(tmp_path):
+    def cells_used(*patterns):
+        Cells(Frame(Core(a_width=3), False), Library.read(dont_use=patterns)).measure(design, "area", tmp_path, 60)
+        return (tmp_path / "netlist.v").read_text()
+
+    design = contenders.peer(Core(a_width=3))
+    assert "OAI21X1" in cells_used()
+    assert "OAI" not in cells_used("OAI*")
 
 
 def test_a_library_without_gates_is_named(synth, write):

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import platform
 import re
 import shutil
 import sys
@@ -9,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from filelock import FileLock
+from find_libpython import find_libpython
 from platformdirs import user_cache_path
 
 from bw_flow import process
@@ -24,7 +26,7 @@ class Tool:
 
 TOOLS = {
     "iverilog": Tool(oldest="11.0", fetched="13", version_flag="-V"),
-    "verilator": Tool(oldest="5.036", fetched="5.052", version_flag="--version"),
+    "verilator": Tool(oldest="5.040", fetched="5.052", version_flag="--version"),
     "yosys": Tool(oldest="0.69", fetched="0.69", version_flag="-V"),
 }
 
@@ -52,6 +54,12 @@ def require(name: str) -> Path:
     complete = prefix / ".complete"
     if not complete.exists():
         lack = f"{found} is not version {tool.oldest} or newer" if found else f"{name} is not on PATH"
+        if platform.machine().lower() not in ("x86_64", "amd64"):
+            raise BenchError(
+                f"{lack}, and the builds that can be fetched are for x86-64, not {platform.machine()}. Install version"
+                f" {tool.oldest} or newer: with `sudo apt install {name}` if yours is that new, or else from the"
+                " OSS CAD Suite."
+            )
         advice = f"Install it with: conda install -c conda-forge {name}"
         if os.environ.get("BWMULT_NO_FETCH", "0") not in ("", "0"):
             raise BenchError(f"{lack}, and BWMULT_NO_FETCH forbids fetching it. {advice}")
@@ -70,6 +78,15 @@ def require(name: str) -> Path:
     return prefix / "bin" / name
 
 
+def require_libpython() -> None:
+    """cocotb runs Python inside the simulator, from a library that Debian's python3 does not bring."""
+    if not find_libpython():
+        raise BenchError(
+            f"cocotb needs the shared library of {sys.executable}, libpython, which is missing. On Debian or Ubuntu:"
+            " sudo apt install libpython3-dev. A Python of your own must be built with --enable-shared."
+        )
+
+
 def _new_enough(program: Path, tool: Tool) -> bool:
     def numbers(text: str) -> tuple[int, ...]:
         match = re.search(r"(\d+)\.(\d+)", text)
@@ -83,9 +100,10 @@ def _new_enough(program: Path, tool: Tool) -> bool:
 
 
 async def _fetch(spec: str, prefix: Path) -> None:
-    from rattler import VirtualPackage, install, solve  # slow to load, and seldom needed
+    from rattler import Gateway, VirtualPackage, install, solve  # slow to load, and seldom needed
 
-    records = await solve(["conda-forge"], [spec], virtual_packages=VirtualPackage.detect())
+    gateway = Gateway(cache() / "repodata")
+    records = await solve(["conda-forge"], [spec], gateway, virtual_packages=VirtualPackage.detect())
     needed = [record for record in records if not _COMPILER.match(record.name.normalized)]
     shutil.rmtree(prefix, ignore_errors=True)
-    await install(needed, target_prefix=prefix, show_progress=False)
+    await install(needed, target_prefix=prefix, cache_dir=cache() / "packages", show_progress=False)

@@ -115,4 +115,6 @@ def chosen_cores(flags: dict[str, Any]) -> list[Core]:
     # A list leaves out what does not exist. Asked for alone, it is refused with the reason.
     absent = [pair for pair in pairs if pair == ("CHAIN", "PREFIX") or (top == "bw_dot" and pair[0] in ARCHS[1:])]
     pairs = [pair for pair in pairs if pair not in absent] or pairs
+    if gone := [arch for arch in archs if all(arch != kept for kept, _ in pairs)]:
+        click.echo(f"Left out: {top} has no {' or '.join(gone)} with {' or '.join(adders)}.", err=True)
     return [Core(top, a_width, b_width, *pair, **options) for pair in pairs]

@@ -29,7 +29,7 @@ from bw_flow.synth.fpga import DEFAULT_SEEDS, DEVICES, Fpga
 from bw_flow.synth.frame import Frame
 from bw_flow.synth.library import DEFAULT_DRIVER, DEFAULT_LOAD, Library
 
-_TARGETS_OF = {"liberty": ["cells"], "driver": ["cells"], "load": ["cells"], "seeds": list(map(str, DEVICES))}
+_TARGETS_OF = {name: ["cells"] for name in ("liberty", "dont_use", "driver", "load")} | {"seeds": [*map(str, DEVICES)]}
 
 
 @click.command("synth")
@@ -45,8 +45,10 @@ _TARGETS_OF = {"liberty": ["cells"], "driver": ["cells"], "load": ["cells"], "se
 @click.option(
     "--liberty",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="Your cell library.  [default: Debian's osu018]",
+    multiple=True,
+    help="Your cell library. Repeat it for a library of several files.  [default: Debian's osu018]",
 )
+@click.option("--dont-use", multiple=True, metavar="PATTERN", help="Ban cells, as in 'lpflow_*'. It may be repeated.")
 @click.option(
     "--driver", metavar="CELL", help=f"The inverter or buffer that drives each input.  [default: {DEFAULT_DRIVER}]"
 )
@@ -73,8 +75,8 @@ def command(target: Target, peers: str, tie_off: bool, seconds: float, out: Path
     It writes synth.svg and synth.json.
     """
     for name, owners in _TARGETS_OF.items():
-        if flags[name] is not None and target not in owners:
-            raise BenchError(f"--{name} is for --target {' or '.join(owners)}")
+        if flags[name] not in (None, ()) and target not in owners:
+            raise BenchError(f"--{name.replace('_', '-')} is for --target {' or '.join(owners)}")
     if math.isnan(flags["load"] or 0):
         raise BenchError("--load must be a number")
     usual = {"adder": "INFERRED,PREFIX"} if target == "cells" else {"arch": "TREE,CHAIN"}
@@ -84,7 +86,7 @@ def command(target: Target, peers: str, tie_off: bool, seconds: float, out: Path
     frame = Frame(cores[0], target != "cells" or bool(cores[0].latency), tie_off and cores[0].top == "bw_dot")
     flow: Cells | Fpga
     if target == "cells":
-        flow = Cells(frame, Library.read(flags["liberty"], flags["driver"], flags["load"]))
+        flow = Cells(frame, Library.read(flags["liberty"], flags["driver"], flags["load"], flags["dont_use"]))
     else:
         flow = Fpga(target, frame, flags["seeds"] or DEFAULT_SEEDS)
     output = Output()

@@ -58,8 +58,8 @@ def _lines(dut: Dut, counts: Counts, threshold: float) -> Measure:
     for line in excluded:
         del counts.lines[line]
     holes = [_place(dut, line) for line, hits in sorted(counts.lines.items()) if not hits]
-    reasons = {"in a function that runs only during elaboration": [_place(dut, line) for line in excluded]}
-    return Measure("lines", len(counts.lines) - len(holes), len(counts.lines), threshold, holes, _given(reasons))
+    reasons = _given("in a function that runs only during elaboration", [_place(dut, line) for line in excluded])
+    return Measure("lines", len(counts.lines) - len(holes), len(counts.lines), threshold, holes, reasons, len(excluded))
 
 
 def _toggles(dut: Dut, counts: Counts, threshold: float) -> Measure:
@@ -72,17 +72,17 @@ def _toggles(dut: Dut, counts: Counts, threshold: float) -> Measure:
         (excluded if toggle.bit in constant else holes).append(f"{toggle.bit} {toggle.direction}")
         if toggle.bit in constant:
             del counts.toggles[toggle]
-    reasons = {"proven constant in this configuration": excluded}
-    return Measure("toggles", len(counts.toggles) - len(holes), len(counts.toggles), threshold, holes, _given(reasons))
+    reasons, total = _given("proven constant in this configuration", excluded), len(counts.toggles)
+    return Measure("toggles", total - len(holes), total, threshold, holes, reasons, len(excluded))
 
 
 def _faults(dut: Dut, plan: Stimulus, threshold: float) -> Measure:
     found = grading.measure(dut, plan.blocks())
     holes = [f"{miss.site}: {f'exposed by {miss.vector}' if miss.vector else 'undecided'}" for miss in found.missed]
     undetectable = [f"{found.undetectable:,} of {found.total:,} faults"] if found.undetectable else []
-    reasons = {"proven by SAT to change no output": undetectable}
-    return Measure("faults", found.detected, found.total - found.undetectable, threshold, holes, _given(reasons))
+    reasons, total = _given("proven by SAT to change no output", undetectable), found.total - found.undetectable
+    return Measure("faults", found.detected, total, threshold, holes, reasons, found.undetectable)
 
 
-def _given(reasons: dict[str, list[str]]) -> dict[str, list[str]]:
-    return {reason: items for reason, items in reasons.items() if items}
+def _given(reason: str, items: list[str]) -> dict[str, list[str]]:
+    return {reason: items} if items else {}

@@ -58,7 +58,11 @@ def _numbers(spans: str) -> list[int]:
 
 
 def lcov(design: Design, counts: Counts) -> str:
-    """Lines as DA records. Toggles are BRDA records with plain numbers, the one form that every genhtml reads."""
+    """Lines as DA records. Toggles are BRDA records with plain numbers, the one form that every genhtml reads.
+
+    lcov 2 takes a branch only on a line that has a record, and a taken branch only on a line that ran. So a line that
+    declares signals counts their toggles. If code on it never ran, that shows as one more branch that was not taken.
+    """
     toggles = defaultdict(list)
     for toggle, hits in sorted(counts.toggles.items()):
         toggles[toggle.line].append(hits)
@@ -68,8 +72,12 @@ def lcov(design: Design, counts: Counts) -> str:
         branches = {number: hits for (name, number), hits in toggles.items() if name == source.name}
         if not (lines or branches):
             continue
+        for number, each in branches.items():
+            if lines.get(number) == 0:
+                each.append(0)
+            lines[number] = lines.get(number) or sum(each)
         taken = [(number, k, hits) for number, each in branches.items() for k, hits in enumerate(each)]
-        records += ["TN:", "SF:" + source.origin.replace("\n", "?")]
+        records += ["TN:", f"SF:{Path(source.base, source.origin).resolve()}".replace("\n", "?")]
         records += [f"DA:{number},{hits}" for number, hits in sorted(lines.items())]
         records += [f"BRDA:{number},0,{k},{hits}" for number, k, hits in taken]
         records += [f"BRF:{len(taken)}", f"BRH:{sum(hits > 0 for *_, hits in taken)}"]

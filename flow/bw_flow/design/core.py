@@ -185,6 +185,6 @@ class Core(Struct, frozen=True):
         return Interface(self.contract, self.protocol, ports, ties)
 
     def dut(self, rtl: Path = RTL) -> Dut:
-        sources = tuple(Source(file.name, f"rtl/{file.name}", file.read_text()) for file in rtl_files(rtl))
+        sources = tuple(Source(f.name, f"rtl/{f.name}", f.read_text(), base=str(rtl.parent)) for f in rtl_files(rtl))
         design = Design(self.top, sources, self.ports, self.parameters, clocked=bool(self.latency))
         return Dut(design, self.interface(design), self.label, self.arguments)

@@ -18,6 +18,8 @@ class Source(Struct, frozen=True):
     text: str
     included: bool = False
     """Another source reads it, so it is not named to the compiler."""
+    base: str = "."
+    """The folder in which `origin` starts."""
 
 
 class Port(Struct, frozen=True):

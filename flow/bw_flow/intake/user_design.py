@@ -32,12 +32,7 @@ class UserDesign:
         verilog_only: str = "",
     ) -> None:
         """`arguments` is all of this as it is typed, but for the parameters. `verilog_only` names a command that is."""
-        self._parameters = {}
-        for setting in parameters:
-            name, _, value = setting.partition("=")
-            if not (name and value):
-                raise BenchError(f"bad -P {setting!r}: write NAME=VALUE")
-            self._parameters[name] = literal(name, value)
+        stated = _values(parameters)
         files = FileSet(include_folders=list(include_folders))
         for path in paths:
             files.add(path)
@@ -47,8 +42,21 @@ class UserDesign:
         if vhdl and (defines or include_folders):
             raise BenchError("-D and -I are for Verilog. Set a generic with -P NAME=VALUE.")
         with stage("Reading the sources"):
-            self._project = VhdlProject(vhdl, top) if vhdl else VerilogProject(files, top, ", ".join(map(str, paths)))
+            where = ", ".join(map(str, paths))
+            self._project = VhdlProject(vhdl, top, files.tops) if vhdl else VerilogProject(files, top, where)
+        self._parameters = self._from_lists(files) | stated
         self._hints, self._sim, self._arguments = hints or Hints(), sim, arguments
+
+    def _from_lists(self, files: FileSet) -> dict[str, str]:
+        """The parameters that file lists set for our top. What else they say and we do not follow gets a note."""
+        top, notes = self._project.top, self._project.notes
+        if files.idle:
+            notes.append({"kind": "idle_options", "options": list(dict.fromkeys(files.idle))})
+        if files.tops and top.lower() not in map(str.lower, files.tops):
+            unset = [f"its {setting}" for setting in files.parameters]
+            notes.append({"kind": "listed_top", "top": top, "listed": [*files.tops, *unset]})
+            return {}
+        return _values([setting.removeprefix(f"{top}.") for setting in files.parameters])
 
     def dut(self, parameters: dict[str, str] | None = None, limit: Limit = NO_LIMIT) -> Dut:
         parameters = self._parameters if parameters is None else parameters
@@ -68,3 +76,13 @@ class UserDesign:
         if self._hints.model:
             raise BenchError("--sweep cannot go with --model, which is written for one set of widths")
         return sweep_settings(self._project, self._parameters, dut.interface)
+
+
+def _values(settings: Sequence[str]) -> dict[str, str]:
+    values = {}
+    for setting in settings:
+        name, _, value = setting.partition("=")
+        if not (name and value):
+            raise BenchError(f"bad parameter {setting!r}: write NAME=VALUE")
+        values[name] = literal(name, value)
+    return values

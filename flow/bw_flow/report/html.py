@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 
 from bw_flow.report import causes, notes, phrases, pictures, replay
+from bw_flow.report.grouping import grouped
 from bw_flow.results.summary import Summary
 
 
@@ -18,6 +19,7 @@ def render(summary: Summary) -> str:
     return environment.get_template("report.html").render(
         summary=summary,
         phrases=phrases,
+        grouped=grouped,
         pictures=pictures,
         causes=causes,
         notes=notes,

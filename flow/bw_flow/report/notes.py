@@ -9,6 +9,8 @@ from bw_flow.results.summary import CAVEATS
 _SENTENCES = {
     "text": "{text}",
     "top": "{top} is taken as the top, and not {others}; --top chooses.",
+    "idle_options": "Passed over in the file list, as they cannot change the design: {options}.",
+    "listed_top": "{top} is the top, so what the file list names as top is passed over: {listed}.",
     "copy": "{module} is taken from {path}, and not from {others}.",
     "verilator": "Icarus lacks a construct ({cause}), so this ran on Verilator, which cannot see x or z.",
     "held": "Held at a guess, and so not tested: {ties}. --tie and --port decide.",

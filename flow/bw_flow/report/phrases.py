@@ -1,6 +1,7 @@
 """The sentences that every view uses."""
 
 import math
+from collections import Counter
 
 from bw_flow.report import notes, replay, wording
 from bw_flow.results.run import Failure, Result, Setup
@@ -11,8 +12,7 @@ _ROLES = ("reset", "enable", "in_valid", "in_ready", "out_valid", "out_ready", "
 
 def headline(summary: Summary) -> str:
     """What stands beside the verdict."""
-    short = any(closure.verdict == "fail" for closure in summary.closures)
-    coverage = f"; coverage {'falls short of' if short else 'meets'} its thresholds" if summary.closures else ""
+    coverage = _coverage(summary) if summary.closures else ""
     checks = [each.verdict for kind in (summary.runs, summary.proofs, summary.tests) for each in kind]
     total = len(checks) + len(summary.problems)
     if total == 1 and summary.runs:
@@ -24,6 +24,15 @@ def headline(summary: Summary) -> str:
     }
     done = ", ".join(wording.count(number, noun) for noun, number in counts.items() if number)
     return f"{checks.count('pass') + checks.count('proven')} of {total} checks passed ({done or 'none ran'}){coverage}"
+
+
+def _coverage(summary: Summary) -> str:
+    short = any(closure.verdict == "fail" for closure in summary.closures)
+    excluded: Counter[str] = Counter()
+    for measure in (measure for closure in summary.closures for measure in closure.measures):
+        excluded[measure.name.removesuffix("s")] += measure.excluded_count
+    counts = ", ".join(wording.count(number, noun) for noun, number in excluded.items() if number)
+    return f"; coverage {'falls short of' if short else 'meets'} its thresholds" + (counts and f" ({counts} excluded)")
 
 
 def conditions(summary: Summary) -> str:

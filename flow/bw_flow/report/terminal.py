@@ -77,6 +77,7 @@ def closure_text(closure: Closure) -> str:
     lines = []
     for measure in closure.measures:
         figure = f"{measure.name:<8}{phrases.percent(measure.percent):>7}  {measure.covered:,} of {measure.total:,}"
+        figure += "".join(f", and {measure.excluded_count:,} excluded: {reason}" for reason in measure.excluded)
         lines.append(figure if measure.met else f"{figure}  below {measure.threshold:g}%")
         lines += [f"    hole: {hole}" for hole in measure.holes[:_SHOWN]]
         if len(measure.holes) > _SHOWN:

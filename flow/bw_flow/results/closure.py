@@ -11,6 +11,7 @@ class Measure(Struct, frozen=True):
     holes: list[str]
     excluded: dict[str, list[str]] = {}
     """What is not counted in `total`, by reason."""
+    excluded_count: int = 0
 
     @property
     def percent(self) -> float:

@@ -173,6 +173,7 @@ def build(
 @contextmanager
 def isolated(simulator: Simulator) -> Iterator[None]:
     """cocotb-test lets the environment override its arguments, and takes over Ctrl-C. Undo both."""
+    tools.require_libpython()
     environment = dict(os.environ)
     handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
     for name in filter(_STRAY.fullmatch, environment):

@@ -23,26 +23,29 @@ class Cells:
 
     def __init__(self, frame: Frame, library: Library) -> None:
         self.frame = frame
-        self.method = f"{library.name}, inputs driven by {library.driver}, {library.load:g} pF on each output"
+        without = f" less {len(library.banned)} of its cells" if library.banned else ""
+        self.method = f"{library.name}{without}, inputs driven by {library.driver}, {library.load:g} pF on each output"
         self.method += ", between registers" if self.frame.registered else ""
         self._library = library
         self._sta = programs.opensta()
 
     def measure(self, contender: Contender, script: str, folder: Path, seconds: float) -> Point:
         library = self._library
-        (folder / "cells.lib").write_bytes(library.text)
+        files = library.stage(folder)
+        cells = " ".join(f"-liberty {file}" for file in files)
+        usable = cells + "".join(f" -dont_use {cell}" for cell in library.banned)
         (folder / "abc.constr").write_text(f"set_driving_cell {library.driver}\nset_load {library.load * 1000:f}\n")
         adder = f"-extra-map +/choices/{contender.prefix_map}.v" if contender.prefix_map else ""
         commands = [
             *contender.prepare,
             f"synth -flatten -noabc -top {yosys.TOP} {adder}",
-            "dfflibmap -liberty cells.lib",
-            f"abc -liberty cells.lib -constr abc.constr {_ABC[script]}",
+            f"dfflibmap {usable}",
+            f"abc {usable} -constr abc.constr {_ABC[script]}",
             "splitnets",
             "opt_clean -purge",
-            "tee -o area.txt stat -liberty cells.lib",
+            f"tee -o area.txt stat {cells}",
             "write_verilog -noattr -noexpr -simple-lhs netlist.v",
-            "read_liberty -overwrite -ignore_miss_func cells.lib",
+            *(f"read_liberty -overwrite -ignore_miss_func -ignore_miss_dir -ignore_miss_data_latch {f}" for f in files),
             f"hierarchy -check -top {yosys.TOP}",
             "flatten",
             *EXPORT,
@@ -59,13 +62,13 @@ class Cells:
         area = re.search(r"Chip area for .*: ([\d.]+)", (folder / "area.txt").read_text(errors="replace"))
         if not area:
             raise BenchError(f"{library.name} gives no area for its cells")
-        return Point(script, float(area[1]), self._delay(folder, seconds), self.frame.count_wrong(folder))
+        return Point(script, float(area[1]), self._delay(files, folder, seconds), self.frame.count_wrong(folder))
 
-    def _delay(self, folder: Path, seconds: float) -> float:
+    def _delay(self, files: list[str], folder: Path, seconds: float) -> float:
         names = (f"{p.name}[*]" if p.width > 1 else p.name for p in self.frame.ports if p.is_input and p.name != "clk")
         inputs = f"[get_ports {{{' '.join(names)}}}]"
         commands = [
-            "read_liberty cells.lib",
+            *(f"read_liberty {file}" for file in files),
             "read_verilog netlist.v",
             f"link_design {yosys.TOP}",
             "set_cmd_units -time ns -capacitance pF",

@@ -20,6 +20,10 @@ class Point(Struct, frozen=True):
     dsp_blocks: int = 0
     """A netlist that has any is not simulated."""
 
+    @property
+    def figures(self) -> tuple[float, float, float]:
+        return self.delay, self.area, self.area * self.delay
+
 
 class Row(Struct, frozen=True):
     name: str

@@ -44,11 +44,12 @@ class Fpga:
         self.device = device = DEVICES[target]
         self.scripts: tuple[str, ...] = (f"synth_{target}",)
         self.frame = frame
-        self.method = f"{device.name}, between registers, median of {seeds} {'seeds' if seeds > 1 else 'seed'}"
         self._seeds = seeds
         if (pins := sum(port.width for port in self.frame.ports)) > device.pins:
             raise BenchError(f"this configuration needs {pins} pins, and the {device.name} has {device.pins}")
         self._nextpnr = programs.nextpnr(target)
+        placements = f"median of {seeds} seeds" if seeds > 1 else "1 seed"
+        self.method = f"{device.name}, between registers, {self._nextpnr.name}, {placements}"
 
     def measure(self, contender: Contender, script: str, folder: Path, seconds: float) -> Point:
         in_dsp = contender.family == "dsp"

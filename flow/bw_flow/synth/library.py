@@ -1,55 +1,107 @@
-"""A Liberty library, and what drives and loads a design in it."""
+"""A Liberty library, and what drives and loads a design in it. Yosys parses the files."""
 
 import gzip
+import json
 import re
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
 
+from bw_flow import process, tools
 from bw_flow.errors import BenchError
+from bw_flow.files import scratch
 
 DEFAULT_LIBERTY = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 DEFAULT_DRIVER = "INVX2"
 DEFAULT_LOAD = 0.02
+_PARSE_SECONDS = 300
 
 
 @dataclass(frozen=True)
 class Library:
+    """The names of its cells are letters, digits and `_`, so they are safe in a script."""
+
     name: str
-    text: bytes
+    texts: tuple[bytes, ...]
     driver: str
-    """The cell that drives each input. Its name is letters, digits and `_`, so it is safe in a script."""
+    """The cell that drives each input."""
     load: float
     """On each output, in pF."""
+    banned: tuple[str, ...]
 
     @classmethod
-    def read(cls, path: Path | None = None, driver: str | None = None, load: float | None = None) -> "Library":
-        if path is None and not DEFAULT_LIBERTY.is_file():
+    def read(
+        cls,
+        paths: Sequence[Path] = (),
+        driver: str | None = None,
+        load: float | None = None,
+        dont_use: Sequence[str] = (),
+    ) -> "Library":
+        if not paths and not DEFAULT_LIBERTY.is_file():
             raise BenchError(
                 f"the default cell library, {DEFAULT_LIBERTY}, is missing. Give your own with --liberty, or on Debian"
                 " or Ubuntu install it with: sudo apt install qflow-tech-osu018"
             )
-        path = path or DEFAULT_LIBERTY
-        try:
-            text = path.read_bytes()
-            text = gzip.decompress(text) if text.startswith(b"\x1f\x8b") else text
-        except (OSError, EOFError, zlib.error) as error:
-            raise BenchError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
-        text = text.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
+        texts = {path: _text(path) for path in paths or [DEFAULT_LIBERTY]}
+        name = " + ".join(path.name for path in texts).encode(errors="replace").decode()
+        files: dict[str, Path] = {}
+        sizeless = []
+        for path, text in texts.items():
+            for cell, has_area in _cells(path, text).items():
+                if files.setdefault(cell, path) != path:
+                    raise BenchError(f"{cell} is in both {files[cell]} and {path}. Give the files of one corner.")
+                sizeless += [] if has_area else [cell]
 
-        pieces = re.split(rb'\bcell\s*\(\s*"?(\w+)"?\s*\)', text)  # the head, then each cell's name and body
-        cells, bodies = [name.decode() for name in pieces[1::2]], pieces[2::2]
-        if not cells or not re.search(rb"\blibrary\s*\(", text):
-            raise BenchError(f"{path} is not a Liberty file: it has no library with cells")
-        code = re.sub(rb'"(?:\\.|[^"\\])*"|/\*.*?\*/', b"", text, flags=re.DOTALL)
-        if code.count(b"{") != code.count(b"}"):
-            raise BenchError(f"{path} is incomplete: its braces do not match")
-        if sizeless := [name for name, body in zip(cells, bodies, strict=True) if not re.search(rb"\barea\s*:", body)]:
-            raise BenchError(f"{path} gives no area for {', '.join(sizeless[:6])}, which would count as zero")
-        driver = driver or DEFAULT_DRIVER
-        if driver not in cells:
-            examples = ([name for name in cells if "inv" in name.lower()] or cells)[:4]
+        banned = sorted({cell for pattern in dont_use for cell in _matching(pattern, list(files), name)})
+        if sizeless := [cell for cell in sizeless if cell not in banned]:
             raise BenchError(
-                f"{path} has no cell {driver!r} to drive the inputs. Name one with --driver: {', '.join(examples)}, ..."
+                f"{name} gives no area for {', '.join(sizeless[:6])}, which would count as zero. See --dont-use."
             )
-        return cls(path.name.encode(errors="replace").decode(), text, driver, DEFAULT_LOAD if load is None else load)
+        driver, usable = driver or DEFAULT_DRIVER, sorted(files.keys() - set(banned))
+        if driver not in usable:
+            lack = f"--dont-use bans {driver!r}, which is" if driver in banned else f"{name} has no cell {driver!r}"
+            inverters = [cell for cell in usable if re.search(r"(?i)(^|_)inv", cell)]
+            examples = ", ".join((inverters or usable)[:4])
+            raise BenchError(f"{lack} to drive the inputs. Name one with --driver: {examples}, ...")
+        return cls(name, tuple(texts.values()), driver, DEFAULT_LOAD if load is None else load, tuple(banned))
+
+    def stage(self, folder: Path) -> list[str]:
+        """Write the files into `folder`, and give their names."""
+        names = [f"cells{number}.lib" for number in range(len(self.texts))]
+        for name, text in zip(names, self.texts, strict=True):
+            (folder / name).write_bytes(text)
+        return names
+
+
+def _text(path: Path) -> bytes:
+    try:
+        text = path.read_bytes()
+        text = gzip.decompress(text) if text.startswith(b"\x1f\x8b") else text
+    except (OSError, EOFError, zlib.error) as error:
+        raise BenchError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+    return text.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
+
+
+def _cells(path: Path, text: bytes) -> dict[str, bool]:
+    """Each cell, and whether it has an area."""
+    with scratch() as folder:
+        (folder / "cells.lib").write_bytes(text)
+        script = "read_liberty -lib -ignore_miss_dir cells.lib; write_json cells.json"
+        done = process.run([tools.require("yosys"), "-q", "-p", script], folder, _PARSE_SECONDS)
+        modules = {} if done.status else json.loads((folder / "cells.json").read_bytes())["modules"]
+    if not modules:
+        cause = " ".join(done.output.partition("ERROR:")[2].replace("`cells.lib'", "").split()) or "it has no cells"
+        raise BenchError(f"{path} is not a whole Liberty file: {cause}")
+    if odd := [name for name in modules if not re.fullmatch(r"\w+", name, re.ASCII)]:
+        raise BenchError(f"{path}: the name of cell {odd[0]!r} has more than letters, digits and _")
+    return {name: "area" in module["attributes"] for name, module in modules.items()}
+
+
+def _matching(pattern: str, cells: list[str], library: str) -> list[str]:
+    """A pattern may leave out a prefix such as sky130_fd_sc_hd__."""
+    found = [cell for cell in cells if fnmatchcase(cell, pattern) or fnmatchcase(cell.rpartition("__")[2], pattern)]
+    if not found:
+        raise BenchError(f"--dont-use {pattern!r} matches no cell of {library}. * stands for any text.")
+    return found

@@ -26,7 +26,8 @@ class Library:
         self._files = files
         self._names: dict[Path, str] = {}
         self._size = 0
-        self.defines = Source("defines.v", "the defines", "".join(map(_define, files.defines)))
+        timescale = f"`timescale {files.timescale}\n" if files.timescale else ""
+        self.defines = Source("defines.v", "the defines", timescale + "".join(map(_define, files.defines)))
         self.roots = [self._add(path) for path in files.named]
         for path in files.found:
             with suppress(BenchError, OSError):

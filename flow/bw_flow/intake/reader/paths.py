@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from bw_flow.errors import BenchError
-from bw_flow.text import read_text
+from bw_flow.intake.reader import file_list
 
 MAX_FILES = 2000
 _MAX_ENTRIES = 100_000
 _VHDL = {".vhd", ".vhdl"}
 _SUFFIXES = {".v", ".sv", ".vlg", ".verilog", *_VHDL}
 _HEADERS = {".vh", ".svh", ".h", ".inc"}
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_TIMESCALE = re.compile(r"10{0,2} ?[munpf]?s ?/ ?10{0,2} ?[munpf]?s")
 
 
 @dataclass
@@ -26,6 +26,12 @@ class FileSet:
     folders: list[Path] = field(default_factory=list)
     include_folders: list[Path] = field(default_factory=list)
     defines: list[str] = field(default_factory=list)
+    # The rest comes from file lists alone.
+    timescale: str | None = None
+    tops: list[str] = field(default_factory=list)
+    parameters: list[str] = field(default_factory=list)
+    idle: list[str] = field(default_factory=list)
+    """Options that cannot change the design."""
 
     def take_vhdl(self) -> list[Path]:
         """The files, if the design is in VHDL. Otherwise none, and VHDL that merely lies in a folder is dropped."""
@@ -67,37 +73,20 @@ class FileSet:
         if path.resolve() in (outer.resolve() for outer in lists):
             raise BenchError(f"{path}: this file list names itself")
         lists = (*lists, path)
-
-        def locate(word: str) -> Path:
-            """Tools disagree on what a path in a list is relative to, so try the list's folder and then ours."""
-            name = os.path.expandvars(re.sub(r"\$\((\w+)\)", r"${\1}", word))
-            spellings = [base / text for text in (name, name.replace("\\", "/")) for base in (path.parent, Path())]
-            return next(filter(os.path.exists, spellings), spellings[0])
-
-        words = []
-        for line in re.sub(r"(?<!\S)/\*.*?\*/", " ", read_text(path), flags=re.DOTALL).splitlines():
-            line = re.sub(r"(^|\s)(//|#).*", "", line).strip()
-            if line and os.path.exists(locate(line)):  # noqa: PTH110 - Path.exists raises on a name that is too long
-                words.append(line)
+        for kind, value in file_list.entries(path):
+            if kind in ("source", "list"):
+                (self.add if kind == "source" else self._add_list)(file_list.locate(path, value), lists)
+            elif kind == "include":
+                self.include_folders.append(file_list.locate(path, value))
+            elif kind == "define":
+                self.defines.append(value)
+            elif kind == "parameter":
+                self.parameters.append(value)
+            elif kind == "top":
+                self.tops.append(value)
+            elif kind == "idle":
+                self.idle.append(value)
+            elif _TIMESCALE.fullmatch(value := value.strip('"')):
+                self.timescale = value
             else:
-                words += [quoted or bare for quoted, bare in _WORD.findall(line)]
-        remaining = iter(words)
-        for word in remaining:
-            if word.startswith("+incdir+"):
-                self.include_folders += map(locate, filter(None, word.split("+")[2:]))
-            elif word.startswith("+define+"):
-                self.defines += filter(None, word.split("+")[2:])
-            elif word.startswith("-I"):
-                self.include_folders.append(locate(word[2:] or next(remaining, "")))
-            elif word.startswith("-D"):
-                self.defines.append(word[2:] or next(remaining, ""))
-            elif word in ("-f", "-F", "-c"):
-                self._add_list(locate(next(remaining, "")), lists)
-            elif word in ("-v", "-y"):
-                self.add(locate(next(remaining, "")), lists)
-            elif word.startswith(("+libext+", "-W")) or word in ("-sv", "-sverilog", "+v2k"):
-                continue
-            elif word.startswith(("-", "+")):
-                raise BenchError(f"{path}: unknown option {word}")
-            else:
-                self.add(locate(word), lists)
+                raise BenchError(f"{path}: bad time scale {value!r}: write it as 1ns/1ps")

@@ -2,6 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Container
 from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
@@ -51,10 +52,15 @@ class Project(ABC):
     def _modules(self) -> list[str]:
         return list(self._uses)
 
-    def _named(self, top: str) -> str:
-        if top not in self._modules:
+    def _choose(self, top: str | None, listed: list[str], defined: Container[str]) -> str:
+        """`listed` are the tops that file lists name. They often name a bench, which has no ports and is no choice."""
+        top = top or next((name for name in listed if name not in defined), None)
+        if top and top not in self._modules:
             raise self._none(f"no module {top} with ports. There are: {', '.join(self._modules[:20]) or 'none'}")
-        return top
+        choices = [name for name in dict.fromkeys(listed) if name in self._modules]
+        if not top and len(choices) > 1:
+            raise AmbiguousError("the file list names more than one top. Choose one", [["--top", n] for n in choices])
+        return top or next(iter(choices), None) or self._guess()
 
     def _guess(self) -> str:
         """The one module that could be the multiplier, and that no other which could be uses."""
@@ -109,7 +115,7 @@ class VerilogProject(Project):
         with scratch() as folder:
             self._outline = Outline(Library(files), folder)
         self._where, self.notes = where, []
-        self.top = self._named(top) if top else self._guess()
+        self.top = self._choose(top, files.tops, {unit.name for unit in self._outline.units})
         self._assembly = assemble(self._outline, self.top)
         self.notes += self._assembly.notes
 

@@ -25,7 +25,7 @@ class _Entity(NamedTuple):
 
 
 class VhdlProject(Project):
-    def __init__(self, files: list[Path], top: str | None) -> None:
+    def __init__(self, files: list[Path], top: str | None, listed: list[str]) -> None:
         files = list({file.resolve(): file for file in files}.values())
         self._sources = tuple(
             Source(f"source{k}.vhd", str(file), plain_ascii(read_text(file))) for k, file in enumerate(files)
@@ -46,7 +46,7 @@ class VhdlProject(Project):
                     self._entities[entity[1].lower()] = _Entity(_clause(unit, "port"), _clause(unit, "generic"))
                 elif body := re.match(r"(?i)architecture\s+\w+\s+of\s+(\w+)", unit):
                     self._bodies[body[1].lower()] = unit.lower()
-        self.top = self._named(top.lower()) if top else self._guess()
+        self.top = self._choose(top and top.lower(), [name.lower() for name in listed], self._entities)
 
     @property
     def _uses(self) -> dict[str, frozenset[str]]:

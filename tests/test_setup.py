@@ -1,0 +1,115 @@
+"""What the bench needs of the machine: each lack is named, with the way to mend it."""
+
+import asyncio
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import rattler
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
+
+from bw_flow import tools
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+@pytest.fixture
+def only_on_path(write, monkeypatch):
+    def install(name, version):
+        program = write(f"#!/bin/sh\necho '{version}'\n", f"bin/{name}")
+        program.chmod(0o755)
+        monkeypatch.setenv("PATH", str(program.parent))
+        monkeypatch.delenv("BWMULT_NO_FETCH", raising=False)
+        return program
+
+    return install
+
+
+@pytest.fixture
+def old_icarus(only_on_path):
+    only_on_path("iverilog", "Icarus Verilog version 10.3 (stable)")
+
+
+def test_a_tool_that_is_too_old_is_replaced_by_a_fetched_one(sim, old_icarus):
+    assert tools.require("iverilog") == tools.cache() / "iverilog-13" / "bin" / "iverilog"
+    assert sim("--top=bw_mult_pipe", "--width=2").json["verdict"] == "pass"
+
+
+def test_fetching_can_be_forbidden_or_fail(sim, old_icarus, tmp_path, monkeypatch):
+    async def offline(*_):
+        raise RuntimeError("no network")
+
+    monkeypatch.setenv("BWMULT_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(tools, "_fetch", offline)
+    failed = sim("--width=2")
+    assert "fetching it from conda-forge" in failed.err.splitlines()[0]
+    monkeypatch.setenv("BWMULT_NO_FETCH", "1")
+    for outcome, words in ((failed, "no network"), (sim("--width=2"), "forbids fetching")):
+        assert outcome.status == 2
+        assert words in outcome.err
+        assert "conda install -c conda-forge iverilog" in outcome.err
+
+
+def test_downloads_go_into_the_cache(tmp_path, monkeypatch):
+    seen = {}
+
+    async def solve(_channels, _specs, gateway, **_):
+        seen["repodata"] = gateway
+        return []
+
+    async def install(_records, cache_dir, **_):
+        seen["packages"] = cache_dir
+
+    monkeypatch.setenv("BWMULT_CACHE", str(tmp_path))
+    for name, fake in {"solve": solve, "install": install, "Gateway": Path}.items():
+        monkeypatch.setattr(rattler, name, fake)
+    asyncio.run(tools._fetch("yosys", tmp_path / "yosys"))
+    assert seen == {name: tmp_path / name for name in ("repodata", "packages")}
+
+
+def test_nothing_is_fetched_for_another_processor(sim, old_icarus, tmp_path, monkeypatch):
+    monkeypatch.setenv("BWMULT_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr("platform.machine", lambda: "aarch64")
+    run = sim("--width=2")
+    assert run.status == 2
+    assert "for x86-64, not aarch64" in run.err
+    assert "sudo apt install iverilog" in run.err
+    assert not (tmp_path / "cache").exists()
+
+
+def test_a_missing_libpython_is_named(sim, designs, monkeypatch):
+    monkeypatch.setattr(tools, "find_libpython", lambda: None)
+    for run in (sim("--width=2"), sim(designs / "lost_sign.v")):
+        assert run.status == 2
+        assert "sudo apt install libpython3-dev" in run.err
+
+
+@pytest.mark.parametrize(("version", "taken"), [("5.038", False), ("5.040", True)])
+def test_verilator_must_count_each_direction_of_a_toggle(only_on_path, version, taken):
+    program = only_on_path("verilator", f"Verilator {version} 2025-07-08")
+    assert (tools.require("verilator") == program) is taken
+
+
+@pytest.mark.parametrize(("minor", "taken"), [(10, False), (11, True), (14, True), (15, False)])
+def test_make_and_pip_take_the_pythons_that_cocotb_takes(minor, taken):
+    assert (f"3.{minor}.0" in SpecifierSet(PROJECT["requires-python"])) is taken
+    check = re.search(r"-c '(import sys; .*)'", (ROOT / "Makefile").read_text())[1]
+    pretend = f"import sys; sys.version_info = (3, {minor}, 0); "
+    assert (subprocess.run([sys.executable, "-c", pretend + check], capture_output=True).returncode == 0) is taken
+
+
+def test_python_sat_must_have_cadical195():
+    (needed,) = (each for each in map(Requirement, PROJECT["dependencies"]) if each.name == "python-sat")
+    assert not needed.specifier.contains("1.8.dev3", prereleases=True)
+
+
+def test_the_workflow_takes_actions_that_run_on_node_24():
+    first = {"checkout": 5, "upload-artifact": 6, "download-artifact": 7}
+    used = re.findall(r"uses: actions/(.*)@v(\d+)", (ROOT / ".github/workflows/ci.yml").read_text())
+    assert {name for name, _ in used} == set(first)
+    assert all(int(version) >= first[name] for name, version in used)
