@@ -122,10 +122,12 @@ module bw_sum #(
 
     if (IS_PREFIX) begin : g_prefix
       // The columns arrive by their height only if they come straight from the tree.
-      localparam integer HEIGHT = IS_TREE && STAGES * ADDER_DEPTH < DEPTH ? N : 1;
+      localparam integer HEIGHT      = IS_TREE && STAGES * ADDER_DEPTH < DEPTH ? N : 1;
+      localparam [0:0]   TALL_FROM_0 = DROP > 0 || TERMS > 1;
 
       bw_prefix_adder #(
-          .WIDTH(COLUMNS), .HEIGHT(HEIGHT), .FIRST(DROP), .COLUMNS(M + N - 1), .STAGE_OF(ADDER_TABLE)
+          .WIDTH(COLUMNS), .HEIGHT(HEIGHT), .FIRST(DROP), .COLUMNS(M + N - 1), .SELECT(TALL_FROM_0),
+          .STAGE_OF(ADDER_TABLE)
       ) u_adder (
           .clk(clk), .ce(ce), .x(x[DROP+:COLUMNS]), .y(y[DROP+:COLUMNS]), .sum(sum[DROP+:COLUMNS])
       );
