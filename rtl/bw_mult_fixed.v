@@ -11,7 +11,7 @@
 //     HALF_UP      adds half a unit
 //     HALF_AWAY    adds half a unit, less one to a negative product
 //     HALF_EVEN    adds half a unit, and clears the low bit of the result after a tie
-//     FAITHFUL     adds a unit less one, and leaves out low columns of the matrix that sum to less than a unit
+//     FAITHFUL     leaves out low columns of the matrix that sum to less than a unit, and adds their greatest sum
 
 `default_nettype none
 
@@ -53,23 +53,37 @@ module bw_mult_fixed #(
   localparam [259:0] ONE  = 1;
   localparam [259:0] UNIT = ONE << SHIFT;
 
+  // The terms in column k of the matrix.
+  function integer height(input integer k);
+    height = k + 1 - (k >= A_WIDTH ? k + 1 - A_WIDTH : 0) - (k >= B_WIDTH ? k + 1 - B_WIDTH : 0);
+  endfunction
+
   // The most low columns that FAITHFUL can leave out. Their terms sum to between -minus and plus. What is added makes
   // up for them in steps of the first column that stays, so the part of minus below that step costs nothing.
   function integer droppable(input integer most);
     reg [259:0] plus, minus;
-    integer k, terms, negative;
+    integer k, negative;
     begin
       droppable = 0;
       plus      = 0;
       minus     = 0;
       for (k = 0; k < most && k < 256; k = k + 1) begin
-        terms    = k + 1 - (k >= A_WIDTH ? k + 1 - A_WIDTH : 0) - (k >= B_WIDTH ? k + 1 - B_WIDTH : 0);
         negative = (k >= A_WIDTH - 1 ? A_SIGNED : 0) + (k >= B_WIDTH - 1 ? B_SIGNED : 0);
         if (k == FULL - 2) negative = negative % 2;  // the term with both sign bits weighs positive
-        plus  = plus + ({228'b0, terms - negative} << k);
+        plus  = plus + ({228'b0, height(k) - negative} << k);
         minus = minus + ({228'b0, negative} << k);
         if (plus + (minus >> (k + 1) << (k + 1)) < UNIT) droppable = k + 1;
       end
+    end
+  endfunction
+
+  // What makes up for them: the most that their bits can sum to, but less than a unit.
+  function [259:0] made_up(input integer columns);
+    integer k;
+    begin
+      made_up = 0;
+      for (k = 0; k < columns; k = k + 1) made_up = made_up + ({228'b0, height(k)} << k);
+      if (made_up >= UNIT) made_up = UNIT - 1;
     end
   endfunction
 
@@ -77,7 +91,7 @@ module bw_mult_fixed #(
 
   // What is added is OFFSET, plus C_WIDTH ones that depend on the product's sign.
   localparam integer C_WIDTH = SHIFT == 0 || SIGNS == 0 ? 0 : TO_ZERO ? SHIFT : HALF_AWAY ? 1 : 0;
-  localparam [259:0] MOST    = FLOOR || TO_ZERO ? 0 : DROP > 0 ? UNIT - 1 : UNIT >> 1;  // to a positive product
+  localparam [259:0] MOST    = FLOOR || TO_ZERO ? 0 : DROP > 0 ? made_up(DROP) : UNIT >> 1;  // to a positive product
   localparam [259:0] OFFSET  = HALF_AWAY && C_WIDTH > 0 ? MOST - 1 : MOST;
 
   // The sum needs one more bit than the product if that can take the largest product out of its range.

@@ -8,8 +8,8 @@
 // Sklansky halves each run by its number of columns. Here it is halved by weight, and a column weighs more the taller
 // it is in the matrix. The tall columns leave the tree last, and so pass through the fewest nodes.
 //
-// A tool that saves area folds the AND-OR nodes of the lowest runs back into a ripple, which costs little while the low
-// columns are early. Where they are not, SELECT writes those nodes as multiplexers, and the tool leaves them alone.
+// A tool that saves area folds AND-OR nodes back into a ripple, which costs little while the low columns are early.
+// Where they are not, SELECT lets the lower run's carry choose between two answers, a form that the tool leaves alone.
 
 `default_nettype none
 
@@ -18,7 +18,7 @@ module bw_prefix_adder #(
     parameter integer HEIGHT  = 1,   // bits in the matrix's tallest column; 1 if all columns arrive together
     parameter integer COLUMNS = 15,  // columns of the matrix
     parameter integer FIRST   = 0,   // the one of them that is bit 0 here
-    parameter [0:0]   SELECT  = 0,   // the carries from bit 0 up pass through multiplexers
+    parameter [0:0]   SELECT  = 0,   // each node is a multiplexer
     // For each level, the registers before it: see bw_sum. The first XOR is one level, and the last is two, for the
     // fan-out of the carries.
     parameter [32*($clog2(WIDTH)+3)-1:0] STAGE_OF = 0
@@ -85,7 +85,7 @@ module bw_prefix_adder #(
   endfunction
 
   // A column passes a carry on if x | y, or just as well if x ^ y. The columns up to the tallest take the OR, which is
-  // faster, since every carry above waits for them. The others share the XOR with their sum. A multiplexer needs the XOR.
+  // faster, since every carry above waits for them. The others share the XOR with their sum. So do all, with SELECT.
   localparam [WIDTH-1:0] RISING = SELECT ? 0 : ~({WIDTH{1'b1}} << HEIGHT);
 
   reg [WIDTH-1:0] both, half, pass;
@@ -120,8 +120,10 @@ module bw_prefix_adder #(
             .clk(clk), .ce(ce), .d({g_node[n-2*UPPER].g, g_node[n-2*UPPER].p}), .q({lower_g, lower_p})
         );
 
-        if (SELECT && LOW == 0) begin : g_select
-          assign g = {(upper_g & ~upper_p) | (upper_p & {UPPER{lower_g[LOWER-1]}}), lower_g};
+        if (SELECT) begin : g_select
+          wire [UPPER-1:0] carry = {UPPER{lower_g[LOWER-1]}};
+
+          assign g = {(upper_g & ~carry) | ((upper_g | upper_p) & carry), lower_g};
         end else begin : g_and_or
           assign g = {upper_g | (upper_p & {UPPER{lower_g[LOWER-1]}}), lower_g};
         end
