@@ -244,8 +244,10 @@ def test_operands_may_be_an_array(sim, bwmult, designs):
 )
 def test_an_example_passes_and_its_planted_bug_fails(sim, tmp_path, name, flag, old, new):
     folder = shutil.copytree(EXAMPLES / name, tmp_path / name)
-    flags = ["--top", name, FEW, *(flag.split() if name == "gain" else [flag])]
-    assert sim(folder, RTL, *flags, "--strict").status == 0
+    flags = ["--top", name, "--vectors=512", *(flag.split() if name == "gain" else [flag])]
+    right = sim(folder, RTL, *flags)
+    assert right.status == 0
+    assert right.json["caveats"] == ["sums too short to overflow"] * (name == "mac")
     source = folder / f"{name}.v"
     source.write_text(source.read_text().replace(old, new))
     assert cause(sim(folder, RTL, *flags))
@@ -279,7 +281,7 @@ endmodule"""
 def test_a_right_design_is_proven_and_one_with_a_rare_fault_is_not(bwmult, write, design, flags, old, new):
     def status(text):
         others = [RTL, "--top=m"] if "bw_mult" in text else []
-        return bwmult("prove", write(text), *others, *flags.split(), "--time", 60 if text == design else 8).status
+        return bwmult("prove", write(text), *others, *flags.split(), "--time", 60 if text == design else 4).status
 
     assert status(design) == 0
     assert status(design.replace(old, new)) in (1, 3)

@@ -28,17 +28,18 @@ def make(*arguments, cwd=ROOT, **variables):
     return run("make", "--no-print-directory", "--old-file=.venv/.ready", *arguments, cwd=cwd, **variables)
 
 
-def test_make_sim_checks_all_pairs_in_both_architectures():
+def test_make_sim_checks_all_pairs_in_each_architecture():
     done = make("sim", "JSON=1", "TIME=500", ARCH="x86_64", WIDTH="80")
     runs = [(r["label"], r["verdict"], r["vectors"], r["exhaustive"]) for r in json.loads(done.stdout)["runs"]]
-    assert runs == [(f"bw_mult 8x8 {arch} INFERRED", "pass", 65536, True) for arch in ("TREE", "ARRAY")]
+    assert runs == [(f"bw_mult 8x8 {arch} INFERRED", "pass", 65536, True) for arch in ("TREE", "ARRAY", "CHAIN")]
     assert done.returncode == 0
 
 
 @pytest.mark.parametrize(
     ("variables", "words"),
     [
-        ("SIGNS=unsigned LATENCY=3", "--signs is for a design of your own"),
+        ("SIGNS=unsigned", "--signs needs bw_mult_fixed or bw_dot"),
+        ("LATENCY=3", "--latency is for a design of your own"),
         ("WIDHT=4", "unknown variable WIDHT"),
         ("WAVES=maybe", "must be 1 or 0"),
     ],

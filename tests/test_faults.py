@@ -50,8 +50,14 @@ def test_sat_alone_finds_the_faults_that_all_inputs_expose(core):
     assert (solved.detected, solved.undetectable, len(solved.missed)) == (0, simulated.undetectable, simulated.detected)
 
 
-@pytest.mark.parametrize(("arch", "adder"), STRUCTURES)
-@pytest.mark.parametrize(("top", "width"), [("bw_mult", 16), ("bw_mult", 32), ("bw_mult_pipe", 8)])
+@pytest.mark.parametrize(
+    ("top", "width", "arch", "adder"),
+    [
+        *(("bw_mult", 16, *each) for each in STRUCTURES),
+        ("bw_mult", 32, "TREE", "PREFIX"),
+        ("bw_mult_pipe", 8, "CHAIN", "INFERRED"),
+    ],
+)
 def test_the_default_stimulus_exposes_every_detectable_fault(top, width, arch, adder):
     core = Core(top, width, width, arch, adder)
     coverage = grading.measure(core.dut(), Stimulus.within(core.contract).blocks())

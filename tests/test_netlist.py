@@ -53,6 +53,13 @@ HAZARDS = {
     "x in an if": ("reg [7:0] r; always @* if (rare) r = 'x; else r = right; assign p = r;", "x or z"),
     "x through a gate": ("assign p = right | {8{rare & 1'bx}};", "x or z"),
     "x through a shift": ("wire [1:0] w = 2'bx0 >> rare; assign p = right ^ w[0];", "x or z"),
+    **{
+        f"x in the top bit of {word}": (
+            f"wire [1:0] w = {word}; assign p = right ^ w[0];".replace("X", "{rare & 1'bx, 1'b0}"),
+            "x or z",
+        )
+        for word in ("X + 2'd0", "2'd0 - X", "-X", "X * 2'd2", "{a[0], X} > {a[0], 2'd3}")
+    },
     "x as a select": ("wire s = rare & 1'bx; assign p = s ? ~right : right;", "x or z"),
     "an index out of range": ("wire [2:0] v = 0; assign p = right ^ v[{2{rare}}];", "x or z"),
     "division by zero": ("assign p = right / {7'b0, !rare};", "div"),

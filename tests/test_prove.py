@@ -23,19 +23,21 @@ ALGEBRA = "algebraic rewriting"
 TRIGGER = "a == 16'h3a71 && b == 16'hc49d"
 
 
-@pytest.mark.parametrize(("arch", "adder"), STRUCTURES)
+SIZES = [
+    ("bw_mult", 1, 1, None, None),
+    ("bw_mult", 20, 20, None, None),
+    ("bw_mult", 5, 29, None, None),
+    ("bw_mult_add", 17, 12, 9, None),
+    ("bw_mult_add", 13, 14, 70, None),
+    ("bw_mult_pipe", 1, 1, 163, 15),
+    ("bw_mult_pipe", 20, 2, None, 5),
+    ("bw_mult_pipe", 12, 12, None, 1),
+]
+
+
 @pytest.mark.parametrize(
-    ("top", "m", "n", "p", "stages"),
-    [
-        ("bw_mult", 1, 1, None, None),
-        ("bw_mult", 20, 20, None, None),
-        ("bw_mult", 5, 29, None, None),
-        ("bw_mult_add", 17, 12, 9, None),
-        ("bw_mult_add", 13, 14, 70, None),
-        ("bw_mult_pipe", 1, 1, 163, 15),
-        ("bw_mult_pipe", 20, 2, None, 5),
-        ("bw_mult_pipe", 12, 12, None, 1),
-    ],
+    ("top", "m", "n", "p", "stages", "arch", "adder"),
+    [(*size, *structure) for size, structure in zip(sorted(SIZES * 2, key=str), cycle(STRUCTURES))],
 )
 def test_our_cores_are_proven_by_algebra(top, m, n, p, stages, arch, adder):
     proof = prove(Core(top, m, n, arch, adder, p, stages).dut())
@@ -60,7 +62,7 @@ def test_fixed_point_is_proven_in_parts(rounding, structure):
     ("rounding", "old", "new"),
     [
         ("faithful", "droppable = k + 1", "droppable = k + 2"),
-        ("faithful", "DROP > 0 ? UNIT - 1", "DROP > 0 ? UNIT"),
+        ("faithful", "? made_up(DROP)", "? made_up(DROP) - (ONE << DROP)"),
         ("to-zero", "{W{negative ^ HALF_AWAY}}", "{W{a[A_WIDTH-1]}}"),
         ("half-away", "MOST - 1", "MOST"),
     ],

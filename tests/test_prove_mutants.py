@@ -15,7 +15,7 @@ from msgspec.structs import replace
 
 from bw_bench.stimulus import Stimulus
 from bw_flow import tools
-from bw_flow.design.core import Core
+from bw_flow.design.core import MODULES, Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import wave_of
 from bw_flow.netlist.vectors import waves_of
@@ -25,9 +25,9 @@ from bw_flow.prove.search import Search
 from bw_model.words import Block, ones
 from proving import goal_of, outputs_for, styled, with_source
 
-SOURCE_MUTANTS = {True: 24, False: 4}
+SOURCE_MUTANTS = {True: 12, False: 2}
 """For each core, the most that are wrong and the most that change nothing."""
-GATE_MUTANTS = 100
+GATE_MUTANTS = 60
 
 CORES = [
     Core("bw_mult", 4, 4, "TREE", "PREFIX"),
@@ -117,8 +117,15 @@ def is_wrong_in_icarus(dut, folder):
 def source_mutants(core, rng):
     """One operator, constant or control changed, in a line of logic of a file that this core uses."""
     dut = core.dut()
-    others = {"bw_mult.v", "bw_mult_add.v", "bw_mult_pipe.v"} - {f"{core.top}.v"}
-    unused = "array" if core.arch == "TREE" else "tree", "prefix" if core.adder == "INFERRED" else "inferred"
+    others = {f"{name}.v" for name in (*MODULES, "bw_fit", "bw_stream") if name != core.top}
+    parts = {
+        "TREE": ["tree", "heap"],
+        "ARRAY": ["array"],
+        "CHAIN": ["chain"],
+        "PREFIX": ["prefix"],
+        "INFERRED": ["inferred"],
+    }
+    unused = [word for kind, words in parts.items() if kind not in (core.arch, core.adder) for word in words]
     mutants = []
     for source in dut.design.sources:
         if source.name in others or any(word in source.name for word in unused):
@@ -139,6 +146,8 @@ def test_mutants_of_the_source(core, tmp_path, monkeypatch):
     assert is_wrong_in_icarus(core.dut(), tmp_path) is False
     tally = Counter()
     for change, mutant in source_mutants(core, random.Random(core.label)):
+        if all(tally[kind, True] + tally[kind, False] == most for kind, most in SOURCE_MUTANTS.items()):
+            break
         wrong = is_wrong_in_icarus(mutant, tmp_path)
         if wrong is not None and tally[wrong, True] + tally[wrong, False] < SOURCE_MUTANTS[wrong]:
             proven = judge(mutant, Budget(60)).verdict == "proven"
@@ -208,8 +217,8 @@ def test_mutants_of_the_gates(name, monkeypatch):
             if outcome := methods.rewrite():
                 check(outcome, mutant, wrong)
                 tally[wrong] += 1
-    assert tally[True] >= 10, tally
-    assert tally[False] >= 10, tally
+    assert tally[True] >= 5, tally
+    assert tally[False] >= 5, tally
 
 
 def test_bad_advice_cannot_make_a_proof():

@@ -8,6 +8,8 @@ from xml.etree import ElementTree
 
 import pytest
 
+from bw_flow.design.sources import Design
+
 STORED = Path(__file__).parent / "stored"
 
 
@@ -85,6 +87,8 @@ def test_merge_refuses_what_does_not_belong(sim, bwmult, write, designs, tmp_pat
 def test_a_shard_of_format_1_merges_with_a_new_one(bwmult, tmp_path, monkeypatch, name):
     monkeypatch.chdir(STORED.parents[1])
     old = json.loads((STORED / "format-1-halves" / f"{name}.json").read_text())
+    if name == "pipe":  # the stored half is of other RTL, which merge rightly refuses
+        monkeypatch.setattr(Design, "digest", old["rtl"])
     assert bwmult(*shlex.split(old["parts"][0]["replay"].replace("1/2", "2/2"))[1:], "--out", tmp_path).status == 0
     merged = bwmult("merge", STORED / "format-1-halves" / f"{name}.json", tmp_path, "--json").json
     assert (merged["verdict"], merged["exhaustive"], merged["found"]) == ("pass", True, old["interface"]["found"])
@@ -137,8 +141,8 @@ def test_a_time_budget_says_how_much_was_covered(sim, write):
 def test_the_regression_writes_junit_and_a_table(bwmult, tmp_path):
     run = bwmult("regress", "-k", "bw_mult-2x3 or prove-bw_mult-1x9-TREE", "--out", tmp_path)
     assert run.status == 0, run.err
-    assert "3 of 3 checks passed (64 vectors, 1 proof)" in run.out
-    assert ElementTree.parse(tmp_path / "regress.xml").find("testsuite").get("tests") == "3"
+    assert "4 of 4 checks passed (96 vectors, 1 proof)" in run.out
+    assert ElementTree.parse(tmp_path / "regress.xml").find("testsuite").get("tests") == "4"
     assert "proven" in (tmp_path / "regress.html").read_text()
     assert bwmult("regress", "-k", "nothing", "--out", tmp_path).status == 2
 

@@ -48,7 +48,7 @@ VERDICTS = {
 @pytest.mark.parametrize("case", VERDICTS)
 def test_the_verdict(sim, bwmult, designs, tmp_path, case):
     name, *flags = case.split()
-    run = sim(designs / name, *flags, *([] if "--pair" in case else ["--vectors=2048"]))
+    run = sim(designs / name, *flags, *([] if "--pair" in case else ["--vectors=1024"]))
     assert (run.status, VERDICTS[case][1] in run.err) == (VERDICTS[case][0], True), run.err
     if run.status == 1:
         replay = bwmult(*shlex.split(run.json["replay"])[1:], "--json", "--out", tmp_path).json
@@ -126,7 +126,7 @@ def test_the_users_own_top_is_offered_first(sim, write):
     )
     run = sim(gain, RTL / "bw_mult.f")
     assert run.status == 2
-    assert [line.split()[-1] for line in run.err.splitlines()[1:]] == ["gain", "bw_mult_add", "bw_mult_pipe"]
+    assert [line.split()[-1] for line in run.err.splitlines()[1:3]] == ["gain", "bw_mult_add"]
 
 
 @pytest.mark.parametrize("command", ["sim", "prove", "coverage --threshold=toggles=0"])

@@ -196,6 +196,8 @@ class Circuit:
                 values[net] = graph.xor(*ins) ^ (kind == "xnor")
             case "mux":
                 values[net] = graph.mux(*ins)
+            case "any_x":
+                values[net] = FALSE
             case _:
                 values[net], unknown[net] = FALSE, TRUE
                 self.causes.add(self._netlist.causes.get(net, "a net without a driver"))

@@ -19,11 +19,14 @@ LOW, HIGH, UNDEFINED = 0, 1, 2
 """The nets that are constants."""
 
 Driver = tuple[str, tuple[int, ...]]
-"""A kind, and the nets that it reads. The kinds are those of `_GATES`, and "x"."""
+"""A kind, and the nets that it reads. The kinds are those of `_GATES`, "x", and "any_x": zero, or x if any net is."""
 
 _GATES = {"pos": "A", "buf": "A", "not": "A", "and": "AB", "or": "AB", "xor": "AB", "xnor": "AB", "mux": "SAB"}
 _KEPT = [*_GATES, "dff", "adff", "aldff", "dffsr", "div", "mod", "divfloor", "modfloor", "pow"]
 """Cells that techmap must leave: bitwise words are quicker to split here, and division has results that are x."""
+
+_ARITHMETIC = ("add", "sub", "neg", "mul", "lt", "le", "gt", "ge")
+"""One x in an operand makes every bit of their result x, which their gates would not."""
 
 _COMMANDS = [
     "setattr -unset keep_hierarchy",
@@ -32,6 +35,7 @@ _COMMANDS = [
     "flatten -noscopeinfo",
     "dffunmap",
     "setundef -anyseq",  # each x becomes a cell, which techmap cannot optimise away
+    "tee -q -o arithmetic.il dump " + " ".join(f"{yosys.TOP}/t:${kind}" for kind in _ARITHMETIC),
     "techmap -map +/techmap.v -map bw_cells.v " + " ".join(f"-dont_map ${kind}" for kind in _KEPT),
     f"select {yosys.TOP}",
     "write_rtlil -selected netlist.il",
@@ -81,7 +85,9 @@ class Netlist:
             (folder / "bw_cells.v").write_text(Path(__file__).with_name("cells.v").read_text())
             yosys.run(replace(design, sources=tuple(whole)), _COMMANDS, folder, budget.left, megabytes=budget.megabytes)
             with (folder / "netlist.il").open(encoding="latin-1") as lines:
-                return cls(lines, budget)
+                netlist = cls(lines, budget)
+            netlist._spread_x((folder / "arithmetic.il").read_text(encoding="latin-1").splitlines())
+        return netlist
 
     def named_bits(self) -> Iterator[tuple[str, int | None, int]]:
         """Each bit that has a name in the source: its wire, its index as declared (None if alone), and its net."""
@@ -94,6 +100,22 @@ class Netlist:
     def name(self, net: int) -> str:
         named = (f"bit {index or 0} of {wire}" for wire, index, other in self.named_bits() if other == net)
         return next(named, "an unnamed net")
+
+    def _spread_x(self, cells: list[str]) -> None:
+        """Tie the result of each arithmetic cell to all of its operands' bits."""
+        pins: dict[str, list[int]] = {}
+        for words in map(str.split, cells):
+            if words[:1] == ["connect"]:
+                pins[words[1][1:]] = self._signal(words[:1:-1])
+            elif words == ["end"]:
+                any_x = self._new(("any_x", (*pins.pop("A"), *pins.pop("B", ()))))
+                for net in pins.pop("Y"):
+                    self.drivers[net] = "xor", (self._new(self.drivers.get(net, ("x", ()))), any_x)
+
+    def _new(self, driver: Driver) -> int:
+        self.drivers[self._size] = driver
+        self._size += 1
+        return self._size - 1
 
     def _wire(self, name: str, options: list[str]) -> None:
         width = int(options[options.index("width") + 1]) if "width" in options else 1

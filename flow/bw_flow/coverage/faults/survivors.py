@@ -1,11 +1,12 @@
 """Ask SAT about a fault that no vector exposed: is there one that would?"""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 from bw_flow.coverage.faults.stuck import Fault, FaultSimulator
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import TRUE, Waves
-from bw_flow.netlist.sat import Solver
+from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.search import Search
 
@@ -34,8 +35,9 @@ def exposing_vector(simulator: FaultSimulator, fault: Fault, fact: int, budget: 
         with Solver(graph, budget) as solver:
             # Most undetectable faults cannot be activated, or fade within a few gates. That is far easier to show.
             for depth in _WINDOWS:
-                if solver.find([active, changes(_rim(simulator, fault.node, depth))], _CONFLICTS) is None:
-                    return None
+                with suppress(UndecidedError):
+                    if solver.find([active, changes(_rim(simulator, fault.node, depth))], _CONFLICTS // 10) is None:
+                        return None
             return solver.find([active, changes(simulator.outputs), fact], _CONFLICTS)
 
 
