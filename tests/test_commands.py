@@ -16,6 +16,8 @@ import pytest
 
 from bw_flow import parallel, tools
 
+pytestmark = pytest.mark.sampled(2)
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -109,6 +111,7 @@ def test_the_tests_of_tb_are_counted_and_timed_and_a_users_own_runs(clone, comma
     assert re.search("did not (finish|end) in 3 s", hung.stdout + hung.stderr)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("example", ["plain", "peripheral"])
 def test_an_example_passes_and_can_fail(clone, example):
     assert "1 passed" in clone(f"pytest examples/{example}").stdout

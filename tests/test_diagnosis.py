@@ -10,6 +10,8 @@ from bw_flow.sim.runner import Settings
 from bw_model import Product
 from proving import plain_dut
 
+pytestmark = pytest.mark.sampled(2)
+
 
 def multiplier(m, n, body, width=None):
     ports = f"input signed [{m - 1}:0] a, input signed [{n - 1}:0] b, output [{(width or m + n) - 1}:0] p"
@@ -32,7 +34,7 @@ def faulty_matrix(m, n, faults):
     return plain_dut(multiplier(m, n, body), Product(m, n), "m")
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(st.data(), st.integers(3, 32), st.integers(3, 32))
 def test_planted_matrix_faults_are_named_exactly(data, m, n):
     faults = {}

@@ -11,6 +11,8 @@ HEAD = """from cocotb.triggers import Timer
 from bw_bench import *
 from bw_model import *
 
+pytestmark = pytest.mark.sampled(2)
+
 class FourPhase(Protocol):
     idle = {"req": False}
 

@@ -12,6 +12,8 @@ from bw_flow.design.interface import SIGNS
 from bw_model.fixed import ROUNDINGS
 from bw_model.words import Block
 
+pytestmark = pytest.mark.sampled(2)
+
 FIXED_SIGNS = [name for name, signs in SIGNS.items() if None not in signs]
 
 

@@ -11,10 +11,11 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-24.04
-    timeout-minutes: 30
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v5
       - run: .ci/run
+      - run: .venv/bin/pytest --numprocesses=auto -m more
 
   sign-off:
     runs-on: ubuntu-24.04
