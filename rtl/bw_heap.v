@@ -40,34 +40,34 @@ module bw_heap #(
   localparam [W-1:0] ALL    = {W{1'b1}};
   localparam [W-1:0] C_BITS = ~(ALL << C_WIDTH);
 
-  // The columns in which row r of the heap has a term; a term or a bit of the constant; and any bit.
-  function [W-1:0] terms_in(input integer r);
-    if (r < 0) terms_in = ALL;
-    else if (r >= TERMS * N) terms_in = 0;
-    else terms_in = (ALL << DROP) & (ALL << (r / TERMS)) & ~(ALL << (M + N - 1 - r / TERMS));
-  endfunction
+  localparam integer TERM_ROWS = TERMS * N;
+  localparam integer ROOM      = TERM_ROWS + 2;  // the constant and c add a row each, at most
 
-  function [W-1:0] terms_or_constant_in(input integer r);
-    terms_or_constant_in = terms_in(r) | (terms_in(r - 1) & CONSTANT_BITS);
-  endfunction
-
-  function [W-1:0] bits_in(input integer r);
-    bits_in = terms_or_constant_in(r) | (terms_or_constant_in(r - 1) & C_BITS);
-  endfunction
-
-  localparam integer ROWS = TERMS * N + (|bits_in(TERMS * N + 1) ? 2 : |bits_in(TERMS * N) || TERMS * N == 1 ? 1 : 0);
-
-  // The same for all rows at once, after one, two or three of those layers.
-  function [ROWS*W-1:0] places(input integer layers);
+  function [ROOM*W-1:0] term_places(input integer count);
     integer r;
-    for (r = 0; r < ROWS; r = r + 1) begin
-      places[r*W+:W] = layers == 1 ? terms_in(r) : layers == 2 ? terms_or_constant_in(r) : bits_in(r);
+    begin
+      term_places = 0;
+      for (r = 0; r < count; r = r + 1) begin
+        term_places[r*W+:W] = (ALL << DROP) & (ALL << (r / TERMS)) & ~(ALL << (M + N - 1 - r / TERMS));
+      end
     end
   endfunction
 
-  localparam [ROWS*W-1:0] TERM_PLACES = places(1);
-  localparam [ROWS*W-1:0] TAKEN       = places(2);
-  localparam [ROWS*W-1:0] SHAPE       = places(3);
+  // One more place in each of these columns, under the last that is taken.
+  function [ROOM*W-1:0] one_more(input [ROOM*W-1:0] taken, input [W-1:0] columns);
+    one_more = taken | ({taken[(ROOM-1)*W-1:0], ALL} & {ROOM{columns}});
+  endfunction
+
+  localparam [ROOM*W-1:0] OF_TERMS      = term_places(TERM_ROWS);
+  localparam [ROOM*W-1:0] WITH_CONSTANT = one_more(OF_TERMS, CONSTANT_BITS);
+  localparam [ROOM*W-1:0] WITH_C        = one_more(WITH_CONSTANT, C_BITS);
+
+  // The tree takes at least two rows.
+  localparam integer ROWS = TERM_ROWS + (|WITH_C[(ROOM-1)*W+:W] ? 2 : |WITH_C[TERM_ROWS*W+:W] || TERM_ROWS == 1 ? 1 : 0);
+
+  localparam [ROWS*W-1:0] TERM_PLACES = OF_TERMS[ROWS*W-1:0];
+  localparam [ROWS*W-1:0] TAKEN       = WITH_CONSTANT[ROWS*W-1:0];
+  localparam [ROWS*W-1:0] SHAPE       = WITH_C[ROWS*W-1:0];
 
   // Each slice reaches into the rows beside its own. TERM_PLACES cuts that off.
   function [ROWS*W-1:0] folded(input [TERMS*N*M-1:0] bits);

@@ -98,18 +98,20 @@ module bw_tree #(
   function [2*W*ROWS-1:0] make_masks(input integer rows);
     reg [3*W*ROWS-1:0] held;  // for each pin, its columns that hold a bit
     reg [W-1:0] u, v, z, extra, next, any, room, spill_alone, spill_carried, alone, carried, carry_in, spill;
-    integer r;
+    integer r, sum_to, carry_to;
     begin
       make_masks = 0;
       held       = 0;
       extra      = 0;
       for (r = 0; r < rows; r = r + 1) held[W*plan(r, ROW_PIN)+:W] = SHAPE[W*r+:W];
       for (r = rows - 1; r > 1; r = r - 1) begin
-        u                             = held[W*(3*r)+:W];
-        v                             = held[W*(3*r+1)+:W];
-        z                             = held[W*(3*r+2)+:W];
-        held[W*plan(r, SUM_PIN)+:W]   = u;
-        held[W*plan(r, CARRY_PIN)+:W] = v;
+        sum_to              = plan(r, SUM_PIN);
+        carry_to            = plan(r, CARRY_PIN);
+        u                   = held[W*(3*r)+:W];
+        v                   = held[W*(3*r+1)+:W];
+        z                   = held[W*(3*r+2)+:W];
+        held[W*sum_to+:W]   = u;
+        held[W*carry_to+:W] = v;
 
         // The next adder row has room where its z has a gap, and in the lowest column, which no carry can enter.
         next = held[W*(3*r-1)+:W];
@@ -124,10 +126,10 @@ module bw_tree #(
         carry_in      = (alone + carried) ^ alone ^ carried;
         spill         = (spill_alone & ~carry_in) | (spill_carried & carry_in);
 
-        make_masks[2*W*r+:2*W]        = {spill, carry_in};
-        held[W*plan(r, SUM_PIN)+:W]   = u | ((z | extra | (v & carry_in)) & ~spill);
-        held[W*plan(r, CARRY_PIN)+:W] = v | carry_in;
-        extra                         = spill;
+        make_masks[2*W*r+:2*W] = {spill, carry_in};
+        held[W*sum_to+:W]      = u | ((z | extra | (v & carry_in)) & ~spill);
+        held[W*carry_to+:W]    = v | carry_in;
+        extra                  = spill;
       end
     end
   endfunction
@@ -135,46 +137,69 @@ module bw_tree #(
   localparam [2*W*ROWS-1:0] MASKS       = make_masks(ROWS);
   localparam integer        TOTAL_DELAY = HEAP_DELAY + plan(ROWS - 1, DELAY);
 
-  // The registers before the middle of adder row r, or for r = 1 before x and y.
-  function integer stage(input integer r);
-    if (r < 2) stage = STAGE_OF[32*(STEPS-1)+:32];
-    else stage = STAGE_OF[32*((TOTAL_DELAY-plan(r, DELAY)+SLOW_TO_SUM/2)*STEPS/TOTAL_DELAY)+:32];
+  // For each r, the registers before the middle of adder row r. Row 1 stands for x and y.
+  function [32*ROWS-1:0] make_stages(input integer rows);
+    integer r, step;
+    begin
+      make_stages = 0;
+      for (r = 1; r < rows; r = r + 1) begin
+        step = r < 2 ? STEPS - 1 : (TOTAL_DELAY - plan(r, DELAY) + SLOW_TO_SUM / 2) * STEPS / TOTAL_DELAY;
+        make_stages[32*r+:32] = STAGE_OF[32*step+:32];
+      end
+    end
   endfunction
 
-  wire [W-1:0] pin[3:3*ROWS-1]  /* verilator split_var */;
-  wire [W-1:0] extra[1:ROWS-1]  /* verilator split_var */;  // the bits that are handed on to each adder row
-  wire [W-1:0] unused_extra = extra[1];                     // the last one hands on none
+  localparam [32*ROWS-1:0] STAGE = make_stages(ROWS);
 
-  assign x             = pin[3];
-  assign y             = pin[4];
-  assign pin[5]        = {W{1'b0}};  // not a pin
-  assign extra[ROWS-1] = {W{1'b0}};
-
+  // The loops below call no function and index no array of wires. Either makes Yosys slow on a tall heap.
   genvar r;
   generate
-    for (r = 0; r < ROWS; r = r + 1) begin : g_heap
-      localparam integer TO = plan(r, ROW_PIN);
+    for (r = 3; r < 3 * ROWS; r = r + 1) begin : g_pin
+      wire [W-1:0] bits;
+    end
 
-      bw_delay #(.WIDTH(W), .DEPTH(stage(TO / 3))) u_delay (.clk(clk), .ce(ce), .d(heap[W*r+:W]), .q(pin[TO]));
+    // The bits that are handed on to each adder row.
+    for (r = 1; r < ROWS; r = r + 1) begin : g_extra
+      wire [W-1:0] bits;
+    end
+
+    for (r = 0; r < ROWS; r = r + 1) begin : g_heap
+      localparam integer TO = PLAN[128*r+32*ROW_PIN+:32];
+
+      bw_delay #(.WIDTH(W), .DEPTH(STAGE[TO/3*32+:32])) u_delay (
+          .clk(clk), .ce(ce), .d(heap[W*r+:W]), .q(g_pin[TO].bits)
+      );
     end
 
     for (r = 2; r < ROWS; r = r + 1) begin : g_adders
-      localparam integer STAGE    = stage(r);
-      localparam integer SUM_TO   = plan(r, SUM_PIN);
-      localparam integer CARRY_TO = plan(r, CARRY_PIN);
+      localparam integer HERE     = STAGE[32*r+:32];
+      localparam integer SUM_TO   = PLAN[128*r+32*SUM_PIN+:32];
+      localparam integer CARRY_TO = PLAN[128*r+32*CARRY_PIN+:32];
 
       wire [W-1:0] sum, carry, spill;
 
       bw_tree_row #(.W(W), .CARRY_IN(MASKS[2*W*r+:W]), .SPILL(MASKS[2*W*r+W+:W])) u_row (
-          .x(pin[3*r]), .y(pin[3*r+1]), .z(pin[3*r+2]), .extra(extra[r]), .sum(sum), .carry(carry), .spill(spill)
+          .x(g_pin[3*r].bits), .y(g_pin[3*r+1].bits), .z(g_pin[3*r+2].bits), .extra(g_extra[r].bits),
+          .sum(sum), .carry(carry), .spill(spill)
       );
-      bw_delay #(.WIDTH(W), .DEPTH(stage(SUM_TO / 3) - STAGE)) u_sum (.clk(clk), .ce(ce), .d(sum), .q(pin[SUM_TO]));
-      bw_delay #(.WIDTH(W), .DEPTH(stage(CARRY_TO / 3) - STAGE)) u_carry (
-          .clk(clk), .ce(ce), .d(carry), .q(pin[CARRY_TO])
+      bw_delay #(.WIDTH(W), .DEPTH(STAGE[SUM_TO/3*32+:32] - HERE)) u_sum (
+          .clk(clk), .ce(ce), .d(sum), .q(g_pin[SUM_TO].bits)
       );
-      bw_delay #(.WIDTH(W), .DEPTH(stage(r - 1) - STAGE)) u_spill (.clk(clk), .ce(ce), .d(spill), .q(extra[r-1]));
+      bw_delay #(.WIDTH(W), .DEPTH(STAGE[CARRY_TO/3*32+:32] - HERE)) u_carry (
+          .clk(clk), .ce(ce), .d(carry), .q(g_pin[CARRY_TO].bits)
+      );
+      bw_delay #(.WIDTH(W), .DEPTH(STAGE[32*(r-1)+:32] - HERE)) u_spill (
+          .clk(clk), .ce(ce), .d(spill), .q(g_extra[r-1].bits)
+      );
     end
   endgenerate
+
+  assign x                    = g_pin[3].bits;
+  assign y                    = g_pin[4].bits;
+  assign g_pin[5].bits        = {W{1'b0}};  // not a pin
+  assign g_extra[ROWS-1].bits = {W{1'b0}};
+
+  wire [2*W-1:0] unused = {g_pin[5].bits, g_extra[1].bits};  // the last adder row hands on nothing
 
 endmodule
 

@@ -24,9 +24,9 @@ BUGS = {
     "OR for XOR": (ARRAY, "bw_array_rows.v", "half ^ above", "half | above", "unexplained"),
     "heap takes no mirror": (TREE, "bw_heap.v", "bits[(k*N+N-j)*M-N+j+:N]", "0", None),
     "tree loses a carry": (TREE, "bw_tree_row.v", "both[W-2:0] | ", "", None),
-    "tree loses the bits handed on": (TREE, "bw_tree.v", ".extra(extra[r])", ".extra({W{1'b0}})", None),
+    "tree loses the bits handed on": (TREE, "bw_tree.v", ".extra(g_extra[r].bits)", ".extra({W{1'b0}})", None),
     "tree hands on with no room": (TREE, "bw_tree.v", "r == 2 ? 0 :", "r == 2 ? -1 :", None),
-    "tree row a stage early": (PIPE, "bw_tree.v", "stage(CARRY_TO / 3) - STAGE", "0", None),
+    "tree row a stage early": (PIPE, "bw_tree.v", "STAGE[CARRY_TO/3*32+:32] - HERE", "0", None),
     "prefix node takes the wrong carry": (
         TREE,
         "bw_prefix_adder.v",

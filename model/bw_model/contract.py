@@ -33,6 +33,8 @@ class Contract(ABC):
 
     factors: ClassVar[tuple[str, ...]] = ()
     """The two inputs that are multiplied, if there is one such pair."""
+    packed: ClassVar[tuple[str, ...]] = ()
+    """Inputs that hold several numbers side by side, and so have no value of their own."""
     stateful = False
     """A result depends on the operations before it, back to the last reset."""
 

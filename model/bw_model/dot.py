@@ -30,6 +30,7 @@ class Dot(OnProduct):
     terms: int
     addend: bool = False
     modulo: bool = False
+    packed = ("a", "b")
 
     def __post_init__(self) -> None:
         if self.terms < 1:

@@ -71,6 +71,7 @@ class Coverage:
         self._own: defaultdict[str, Counter[str]] = defaultdict(Counter)
         inputs = contract.inputs
         classed = [name for name in inputs if name in contract.factors or inputs[name] > 1 or name == "c"]
+        classed = [name for name in classed if name not in contract.packed]
         self._classes = {name: np.zeros(len(_classes(inputs[name])), np.int64) for name in classed}
         self._toggles = {name: np.zeros((2, width), np.int64) for name, width in contract.moving_bits.items()}
         widths = [inputs[name] for name in contract.factors]
