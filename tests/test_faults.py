@@ -44,7 +44,11 @@ def test_the_simulator_agrees_with_injecting_each_fault():
         assert hits == sum((x != y) << n for n, (x, y) in enumerate(zip(good, outputs(fault), strict=True))), fault
 
 
-@pytest.mark.parametrize("core", [Core("bw_mult", 5, 5), Core("bw_mult", 6, 3, "ARRAY", "PREFIX")], ids=str)
+@pytest.mark.parametrize(
+    "core",
+    [Core("bw_mult", 5, 5), Core("bw_mult", 6, 3, "ARRAY", "PREFIX"), Core("bw_mult_fixed", 6, 6, round="faithful")],
+    ids=str,
+)
 def test_sat_alone_finds_the_faults_that_all_inputs_expose(core):
     dut = core.dut()
     simulated, solved = grading.measure(dut, [everything(core.contract)]), grading.measure(dut, [])
@@ -65,6 +69,12 @@ def test_the_default_stimulus_exposes_every_detectable_fault(top, width, arch, a
     coverage = grading.measure(core.dut(), Stimulus.within(core.contract).blocks())
     assert coverage.missed == []
     assert coverage.detected > 20 * width * width
+
+
+@pytest.mark.parametrize("rounding", ["faithful", "to-zero"])
+def test_sat_knows_the_sign_of_a_product_that_is_rounded(rounding):
+    core = Core("bw_mult_fixed", 16, 16, "TREE", "PREFIX", stages=2, round=rounding, saturate=True)
+    assert grading.measure(core.dut(), Stimulus.within(core.contract).blocks()).missed == []
 
 
 def test_poor_stimulus_leaves_faults_and_their_vectors_close_the_gap():

@@ -7,6 +7,7 @@ exact difference from the product: a constant that rounds, say, or the terms tha
 from contextlib import suppress
 from functools import reduce
 from itertools import product
+from typing import NamedTuple
 
 from bw_flow.netlist import unroll
 from bw_flow.netlist.budget import Budget
@@ -27,11 +28,21 @@ def _constant(value: int, width: int) -> list[int]:
     return [value >> k & 1 for k in range(width)]
 
 
-def holds(goal: Goal, circuit: Circuit, latency: int, budget: Budget) -> bool:
-    """False says only that this way gave no proof."""
+class _Inside(NamedTuple):
+    """What rewriting proved of a design's wires."""
+
+    numbers: list[Number]
+    """New inputs, which stand for the products."""
+    old: list[int]
+    new: list[int]
+    """The bits of the wires, and the same made from `numbers`."""
+    facts: list[int]
+
+
+def _inside(goal: Goal, circuit: Circuit, latency: int, budget: Budget) -> _Inside | None:
     graph, contract = goal.graph, goal.contract
     if not isinstance(contract, Fixed | Dot):
-        return False
+        return None
     full, signed = contract.product.p_width, int(contract.p_signed)
     wires = [wire for edges in range(latency + 1) for wire in unroll.wires(circuit, edges)]
     old: list[int] = []
@@ -49,10 +60,26 @@ def holds(goal: Goal, circuit: Circuit, latency: int, budget: Budget) -> bool:
                 new += add(graph, number.widened(graph, len(wire)), difference)
                 break
         else:
-            return False
+            return None
         numbers.append(number)
         facts += [in_range, _facts(graph, contract.product, a, b, number)]
+    return _Inside(numbers, old, new, facts)
 
+
+def fact(goal: Goal, circuit: Circuit, latency: int, budget: Budget) -> int:
+    """A literal that can be true for all operands, and that ties the inner products to their signs and ranges."""
+    if not (inside := _inside(goal, circuit, latency, budget)):
+        return TRUE
+    return reduce(goal.graph.and_, inside.facts, goal.graph.differ(inside.old, inside.new) ^ 1)
+
+
+def holds(goal: Goal, circuit: Circuit, latency: int, budget: Budget) -> bool:
+    """False says only that this way gave no proof."""
+    if not (inside := _inside(goal, circuit, latency, budget)):
+        return False
+    graph, contract, (numbers, old, new, facts) = goal.graph, goal.contract, inside
+    assert isinstance(contract, Fixed | Dot)
+    full = contract.product.p_width
     replacements = {x >> 1: y ^ x & 1 for x, y in reversed(list(zip(old, new, strict=True))) if graph.gates[x >> 1]}
     result = graph.substitute(goal.result, replacements)
     facts.append(graph.differ(graph.substitute(old, replacements), new) ^ 1)  # a bit may be constant, or there twice

@@ -81,7 +81,7 @@ def _text(path: Path) -> bytes:
         text = gzip.decompress(text) if text.startswith(b"\x1f\x8b") else text
     except (OSError, EOFError, zlib.error) as error:
         raise BenchError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
-    return text.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
+    return re.sub(rb"\r+\n?", b"\n", text.removeprefix(b"\xef\xbb\xbf"))
 
 
 def _cells(path: Path, text: bytes) -> dict[str, bool]:

@@ -16,8 +16,9 @@ from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.graph import TRUE
 from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.netlist.vectors import operation_at, waves_of
+from bw_flow.prove import inner_products
 from bw_flow.prove.goal import Goal
-from bw_model import Product
+from bw_model import Fixed, Product
 from bw_model.words import Block, ones
 
 MAX_GATES = 40_000
@@ -58,7 +59,7 @@ def measure(dut: Dut, blocks: Iterable[Block], sat_seconds: float = SAT_SECONDS)
         exposed = simulator.expose(survivors, waves_of(circuit.operands, batch), ones(len(batch)))
         if not (survivors := [fault for fault, hits in exposed if not hits]):
             break
-    vectors = _judge(simulator, circuit, outputs, survivors, Budget(sat_seconds))
+    vectors = _judge(simulator, circuit, outputs, dut.interface.protocol.depth, survivors, Budget(sat_seconds))
     names = circuit.names() if vectors else {}
     missed = [Missed(_site(fault, simulator, names), vector) for fault, vector in sorted(vectors.items())]
     return FaultCoverage(len(faults), len(faults) - len(survivors), len(survivors) - len(missed), missed)
@@ -100,7 +101,12 @@ def _batches(blocks: Iterable[Block]) -> Iterator[Block]:
 
 
 def _judge(
-    simulator: FaultSimulator, circuit: Circuit, outputs: list[int], survivors: list[Fault], budget: Budget
+    simulator: FaultSimulator,
+    circuit: Circuit,
+    outputs: list[int],
+    latency: int,
+    survivors: list[Fault],
+    budget: Budget,
 ) -> dict[Fault, str | None]:
     """The faults that are not proven undetectable, each with a vector that exposes it if one was found."""
     vectors: dict[Fault, str | None] = {}
@@ -110,6 +116,8 @@ def _judge(
     with suppress(TimeLimitError):
         if survivors and isinstance(circuit.contract, Product):
             fact = sign_fact(Goal(circuit.graph, circuit.contract, circuit.operands, outputs), budget)
+        elif survivors and isinstance(circuit.contract, Fixed):
+            fact = inner_products.fact(Goal.of(circuit, latency), circuit, latency, budget)
     while waiting:
         fault = waiting.popleft()
         try:
