@@ -11,7 +11,7 @@
 //     HALF_UP      adds half a unit
 //     HALF_AWAY    adds half a unit, less one to a negative product
 //     HALF_EVEN    adds half a unit, and clears the low bit of the result after a tie
-//     FAITHFUL     leaves out low columns of the matrix that sum to less than a unit, and adds their greatest sum
+//     FAITHFUL     leaves out low columns of the matrix that sum to less than a unit, and adds a constant for them
 
 `default_nettype none
 
@@ -77,12 +77,16 @@ module bw_mult_fixed #(
     end
   endfunction
 
-  // What makes up for them: the most that their bits can sum to, but less than a unit.
+  // What makes up for them: at least the most that their bits can sum to, but less than a unit. They average a quarter
+  // of that, so the mean error is nearest zero at "even".
   function [259:0] made_up(input integer columns);
+    reg [259:0] even;
     integer k;
     begin
       made_up = 0;
       for (k = 0; k < columns; k = k + 1) made_up = made_up + ({228'b0, height(k)} << k);
+      even = (made_up >> 2) + ((UNIT - (ONE << columns)) >> 1);
+      if (made_up < even) made_up = even;
       if (made_up >= UNIT) made_up = UNIT - 1;
     end
   endfunction

@@ -28,18 +28,33 @@ def read(write):
     return design
 
 
-@pytest.mark.parametrize("option", ["--top-module mult", "--top-module=mult", "--top mult", "-top mult", "-s mult"])
+@pytest.mark.parametrize(
+    "option", ["--top-module mult", "--top-module=mult", "--top mult", "-top work.mult", "-s mult"]
+)
 def test_the_top_is_obeyed(read, option):
     assert read(option)[0].top == "mult"
 
 
-@pytest.mark.parametrize("option", ["-GN=5", "-G N=5", "-gN=5", "-Pmult.N=5", "-pvalue+N=5", "+parameter+mult.N=5"])
+@pytest.mark.parametrize(
+    "option",
+    [
+        "-GN=5",
+        "-G N=5",
+        "-gN=5",
+        "-Pmult.N=5",
+        "-pvalue+N=5",
+        "+parameter+mult.N=5",
+        "-g/mult/N=5",
+        "-j -GN=5",
+        "-j 4 --trace-depth 2 -W all -2008 -GN=5",
+    ],
+)
 def test_a_parameter_is_obeyed_and_the_flag_wins(read, option):
     assert read(f"-s mult {option}")[0].port("p").width == 10
     assert read(f"-s mult {option}", parameters=["N=3"])[0].port("p").width == 6
 
 
-@pytest.mark.parametrize("option", ['-GNAME="a b"', r"-GNAME=\"a\"", "-GNAME=a"])
+@pytest.mark.parametrize("option", ['-GNAME="a b"', r"-GNAME=\"a\"", "-GNAME=a", "-GNAME='\"a\"'"])
 def test_a_string_parameter(read, option):
     assert read(f"-s mult {option}")[0].parameters["NAME"] in ('"a b"', '"a"')
 
@@ -63,12 +78,24 @@ def test_what_is_set_for_another_top_is_passed_over_with_a_note(read):
         ("-s mutl", "no module mutl"),
         ("-s mult -s other_mult", "more than one top"),
         ("-s mult -GM=1", "mult has no parameter M"),
+        ("-s mult -o +define+FAST", "-o needs a value"),
         ("-s mult -GN", "write NAME=VALUE"),
     ],
 )
 def test_what_cannot_be_obeyed_is_refused(read, options, words):
     with pytest.raises(BenchError, match=words):
         read(options)
+
+
+@pytest.mark.parametrize("option", ["-v a/cells.v", "-l a/cells.v", "-y a"])
+def test_a_library_only_supplies_what_is_missing(write, option):
+    write("module top (input a, output p); core c (a, p); leaf l (); endmodule", "a/top.v")
+    write("module core (input a, output p); assign p = ~a; endmodule", "b/core.v")
+    spare = "module core (input a, output p); assign p = a; endmodule\nmodule leaf; endmodule\n"
+    write(spare + DESIGN, "a/cells.v")
+    design = UserDesign([write(f"a/top.v b/core.v {option}", "files.f")])._project.elaborate({}).design
+    text = "".join(source.text for source in design.sources)
+    assert (design.top, "p = ~a" in text, "p = a;" in text, "module leaf" in text) == ("top", True, False, True)
 
 
 def test_a_list_for_another_simulator_runs(sim, write):

@@ -52,7 +52,7 @@ def test_other_styles_are_proven_by_algebra(style):
     assert (judgement.verdict, judgement.method) == ("proven", ALGEBRA)
 
 
-@pytest.mark.parametrize(("rounding", "structure"), zip(ROUNDINGS, cycle(STRUCTURES)))
+@pytest.mark.parametrize(("rounding", "structure"), list(zip(ROUNDINGS, cycle(STRUCTURES))))
 def test_fixed_point_is_proven_in_parts(rounding, structure):
     judgement = judge(Core("bw_mult_fixed", 14, 17, *structure, round=rounding, saturate=True).dut(), Budget(60))
     assert (judgement.verdict, judgement.method) == ("proven", f"{ALGEBRA} of the products, and SAT for the rest")

@@ -102,6 +102,12 @@ def test_results_of_format_1_still_open(bwmult):
     assert "top bit is missing" in merged["diagnosis"][0]["message"]
 
 
+def test_results_of_format_2_still_open(bwmult):
+    merged = bwmult("merge", STORED / "format-2", "--json").json
+    assert (merged["vectors"], merged["mismatches"], merged["failures"][0]["got"]) == (64, 1, "127")
+    assert "--shift 7 --round half-up --pair=-128,-128" in merged["replay"]
+
+
 def test_a_write_that_fails_leaves_the_old_file(sim, tmp_path, monkeypatch):
     sim("--width=2", "--out", tmp_path)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}

@@ -44,7 +44,10 @@ class UserDesign:
         with stage("Reading the sources"):
             where = ", ".join(map(str, paths))
             self._project = VhdlProject(vhdl, top, files.tops) if vhdl else VerilogProject(files, top, where)
-        self._parameters = self._from_lists(files) | stated
+        if vhdl:
+            files.idle += [*map("+define+{}".format, files.defines), *map("+incdir+{}".format, files.include_folders)]
+        overridden = {name.lower() for name in stated} if vhdl else set()
+        self._parameters = {k: v for k, v in self._from_lists(files).items() if k.lower() not in overridden} | stated
         self._hints, self._sim, self._arguments = hints or Hints(), sim, arguments
 
     def _from_lists(self, files: FileSet) -> dict[str, str]:

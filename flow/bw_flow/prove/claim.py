@@ -42,7 +42,7 @@ def claim_of(dut: Dut, asynchronous: bool = False) -> str:
 
 def _value(contract: Provable) -> str:
     if isinstance(contract, Fixed):
-        rounded = "within one unit" if contract.round == "faithful" else f"rounded {contract.round}"
+        rounded = "with an error below one unit" if contract.round == "faithful" else f"rounded {contract.round}"
         fitted = f"{'saturated' if contract.saturate else 'wrapped'} to {contract.p_width} bits"
         flag = " with its overflow flag," if contract.overflow else ""
         return f"a * b / 2^{contract.shift}, {rounded} and {fitted},{flag}"

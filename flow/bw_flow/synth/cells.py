@@ -53,6 +53,8 @@ class Cells:
         try:
             yosys.run(contender.design, commands, folder, seconds, top=self.frame.verilog(contender.design))
         except BenchError as error:
+            if "cannot be legalized" in str(error):
+                raise BenchError(f"{library.name} has no D flip-flop that may be used.\n{error}") from None
             if "abc" not in str(error).lower():
                 raise
             raise BenchError(

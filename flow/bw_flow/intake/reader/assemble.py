@@ -25,6 +25,7 @@ def assemble(outline: Outline, top: str) -> Assembly:
 
     def take(name: str, user: Unit | None) -> None:
         copies = [unit for unit in outline.units if unit.name == name]
+        copies = [unit for unit in copies if unit.source not in outline.library.spare] or copies
         if name in chosen or not copies:
             return
         unit = chosen[name] = _nearest(outline, copies, user, notes)

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,33 +13,41 @@ _WORD = re.compile(r'(?:"[^"]*"|\S)+')
 
 # Each pattern takes one word. Its group is the value; where that is absent or empty, the next word is.
 _WITH_VALUE = {
-    "top": r"--?top(?:-module)?(?:=(.*))?|-s",
-    "timescale": r"--?timescale(?:=(.*))?|\+timescale\+(.*)",
-    "include": r"-I(.*)|-incdir",
-    "define": r"-D(.*)|-define",
-    "parameter": r"-[GP](.*)|-g(\w+=.*)|[-+](?:pvalue|parameter)\+(.*)",
+    "top": r"(?i:--?top(?:-module)?)(?:=(.*))?|-s",
+    "timescale": r"(?i:--?timescale)(?:=(.*))?|\+(?:nc)?timescale\+(.*)",
+    "include": r"(?i:-incdir)|-I(.*)",
+    "define": r"(?i:-define)|-D(.*)",
+    "parameter": r"-defparam|-[GP](.*)|-g([\w/]+=.*)|[-+](?:pvalue|parameter)\+(.*)",
     "list": r"-[fFc]|-file",
-    "source": r"-[vy]",
-    "idle": r"-[lojL]|--?(?:Mdir|access|work|log|logfile|threads|prefix|language|default-language|CFLAGS|LDFLAGS)",
+    "library": r"-[vy]",
+    "idle": r"-[loLW]|--?(?:Mdir|access|work|log|logfile|threads|prefix|(?:default-)?language|CFLAGS|LDFLAGS|libext|cm"
+    r"|suppress|nowarn|debugi|build-jobs|unroll-count|(?:trace|coverage)-(?:depth|threads|max-\w+))",
 }
-_WITH_SEVERAL = {"+incdir+": "include", "+define+": "define", "+libdir+": "source"}
+_WITH_SEVERAL = {"+incdir+": "include", "+define+": "define", "+libdir+": "library"}
 # These choose a language, warnings, outputs, or timing checks, which no simulator here makes.
 _IDLE = re.compile(
-    r"--?(?:sv|sverilog|v2k|g(?:1995|20\d\d)(?:-noconfig)?|W.*|q|quiet|nocopyright|full64|64bit|64|kdb|lca|debug\S*"
-    r"|trace\S*|coverage\S*|cc|exe|build|binary|lint-only|timing|assert|O\d|j\d+|notimingchecks?|nospecify|mfcu)"
-    r"|\+(?:v2k|sv|acc\S*|notimingchecks?|no_?notifier|nospecify|libext\+.*|[\w-]+ext\+.*|(?:lint|warn)=.*|vcs\+\S*)"
+    r"--?(?:sv|sverilog|v2k|v?(?:87|93|200[28x])|g(?:1995|20\d\d)(?:-\w+)?|gno-specify|mfcu|notimingchecks?|nospecify"
+    r"|W.+|lint|lint-only|q|quiet|nocopyright|messages|notice|licqueue|full64|64bit|64|kdb|lca|incr|clean|R|Mupdate"
+    r"|Mdir=.*|voptargs=\+acc\S*|(?:line)?debug\S*|trace\S*|coverage\S*|cc|exe|main|build|binary|public\S*|timing"
+    r"|assert(?: \w+)?|O\d|j ?\d*)"
+    r"|\+(?:v2k|sv|acc\S*|notimingchecks?|no_?notifier|nospecify|[\w-]+ext\+.*|(?:lint|warn|cover)(?:=.*)?|nowarn\S*"
+    r"|vcs\+lic\S*)"
 )
+_OPTIONAL_VALUES = {"-j": r"\d+", "-assert": r"svaext|enable_diag"}
 
 
 def entries(path: Path) -> Iterator[tuple[str, str]]:
-    """Each kind of `_WITH_VALUE`, with its value. An "idle" one cannot change the design, and comes whole."""
-    words = iter(_words(path))
-    for word in words:
+    """Each "source" or kind of `_WITH_VALUE`, with its value. An "idle" option cannot change the design."""
+    words = deque(_words(path))
+    while words:
+        word = words.popleft()
+        if words and re.fullmatch(_OPTIONAL_VALUES.get(word, ""), words[0]):
+            word += f" {words.popleft()}"
         if not word.startswith(("-", "+")):
             yield "source", word
         elif prefix := next(filter(word.startswith, _WITH_SEVERAL), None):
             yield from ((_WITH_SEVERAL[prefix], value) for value in word.removeprefix(prefix).split("+") if value)
-        elif _IDLE.fullmatch(word):
+        elif _IDLE.fullmatch(word) and not re.fullmatch(_WITH_VALUE["idle"], word):
             yield "idle", word
         else:
             yield _with_value(path, word, words)
@@ -58,20 +67,24 @@ def _words(path: Path) -> list[str]:
         if line and os.path.exists(locate(path, line)):  # noqa: PTH110 - Path.exists raises on a name that is too long
             words.append(line)
         else:
-            words += [_unquoted(word) for word in _WORD.findall(line)]
+            words += filter(None, map(_unquoted, _WORD.findall(line)))
     return words
 
 
 def _unquoted(word: str) -> str:
-    """The quotes of NAME="text" belong to the value. Any others only keep a path together."""
-    word = word.replace('\\"', '"')
+    """The double quotes of NAME="text" belong to the value, escaped or not. Any others only keep a path together."""
+    word = re.sub(r"""='(".*")'$""", r"=\1", word.replace('\\"', '"'))
     return word if re.fullmatch(r'[^"]*=".*"', word) else word.replace('"', "")
 
 
-def _with_value(path: Path, word: str, rest: Iterator[str]) -> tuple[str, str]:
+def _with_value(path: Path, word: str, rest: deque[str]) -> tuple[str, str]:
     for kind, pattern in _WITH_VALUE.items():
         if match := re.fullmatch(pattern, word):
-            if not (value := next(filter(None, match.groups()), None) or next(rest, "")):
+            value = next(filter(None, match.groups()), None) or (rest.popleft() if rest else "")
+            is_option = re.match(r"-|\+\w+\+", value) and not word.endswith("FLAGS")
+            if not value or is_option:
                 raise BenchError(f"{path}: {word} needs a value")
+            if word == "-l" and value.endswith((".v", ".sv")):  # a library to Icarus, and a log to the others
+                return "library", value
             return kind, f"{word} {value}" if kind == "idle" else value
     raise BenchError(f"{path}: unknown option {word}. It might change the design, so take it out if it does not.")

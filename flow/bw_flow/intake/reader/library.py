@@ -29,11 +29,9 @@ class Library:
         timescale = f"`timescale {files.timescale}\n" if files.timescale else ""
         self.defines = Source("defines.v", "the defines", timescale + "".join(map(_define, files.defines)))
         self.roots = [self._add(path) for path in files.named]
-        for path in files.found:
-            with suppress(BenchError, OSError):
-                self.roots.append(self._add(path))
-            self._check_limits()
-        self.roots = list(dict.fromkeys(self.roots))
+        self.roots += self._add_readable(files.found)
+        self.spare = [name for name in self._add_readable(files.spare) if name not in self.roots]
+        self.roots = list(dict.fromkeys(self.roots + self.spare))
 
     def reach(self, names: list[str]) -> list[str]:
         """`names`, and all that they refer to."""
@@ -41,6 +39,14 @@ class Library:
         for name in reached:
             reached += [other for other in dict.fromkeys(self.references[name]) if other not in reached]
         return reached
+
+    def _add_readable(self, paths: list[Path]) -> list[str]:
+        names = []
+        for path in paths:
+            with suppress(BenchError, OSError):
+                names.append(self._add(path))
+            self._check_limits()
+        return names
 
     def _add(self, path: Path) -> str:
         if path.resolve() in self._names:
@@ -74,7 +80,9 @@ class Library:
         places = [
             folder / wanted for folder in (*first, beside, Path(), *self._files.include_folders, *self._files.folders)
         ]
-        namesakes = [path for path in (*self._files.found, *self._files.headers) if path.name == wanted.name]
+        namesakes = [
+            path for path in (*self._files.found, *self._files.spare, *self._files.headers) if path.name == wanted.name
+        ]
         return next(filter(os.path.isfile, places), namesakes[0] if len(namesakes) == 1 else None)
 
 

@@ -27,6 +27,8 @@ class FileSet:
     include_folders: list[Path] = field(default_factory=list)
     defines: list[str] = field(default_factory=list)
     # The rest comes from file lists alone.
+    spare: list[Path] = field(default_factory=list)
+    """Library files, which only supply the modules that the others lack."""
     timescale: str | None = None
     tops: list[str] = field(default_factory=list)
     parameters: list[str] = field(default_factory=list)
@@ -69,6 +71,12 @@ class FileSet:
             raise BenchError(f"{folder}: no .v, .sv or .vhd file in this folder")
         self.folders.append(folder)
 
+    def _add_spare(self, path: Path, lists: tuple[Path, ...]) -> None:
+        named, found = len(self.named), len(self.found)
+        self.add(path, lists)
+        self.spare += self.named[named:] + self.found[found:]
+        del self.named[named:], self.found[found:]
+
     def _add_list(self, path: Path, lists: tuple[Path, ...]) -> None:
         if path.resolve() in (outer.resolve() for outer in lists):
             raise BenchError(f"{path}: this file list names itself")
@@ -76,14 +84,16 @@ class FileSet:
         for kind, value in file_list.entries(path):
             if kind in ("source", "list"):
                 (self.add if kind == "source" else self._add_list)(file_list.locate(path, value), lists)
+            elif kind == "library":
+                self._add_spare(file_list.locate(path, value), lists)
             elif kind == "include":
                 self.include_folders.append(file_list.locate(path, value))
             elif kind == "define":
                 self.defines.append(value)
             elif kind == "parameter":
-                self.parameters.append(value)
+                self.parameters.append(re.sub(r"^/(\w+)/", r"\1.", value))
             elif kind == "top":
-                self.tops.append(value)
+                self.tops.append(value.rpartition(".")[2])  # it may come as work.top
             elif kind == "idle":
                 self.idle.append(value)
             elif _TIMESCALE.fullmatch(value := value.strip('"')):

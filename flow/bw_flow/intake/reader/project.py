@@ -35,6 +35,8 @@ class Project(ABC):
     top: str
     notes: list[Note]
     _where: str
+    _spare: Container[str] = ()
+    """The modules that only a library has."""
 
     @abstractmethod
     def elaborate(self, parameters: dict[str, str], top: str | None = None) -> Elaborated: ...
@@ -65,7 +67,8 @@ class Project(ABC):
     def _guess(self) -> str:
         """The one module that could be the multiplier, and that no other which could be uses."""
         uses = self._uses
-        roots = [name for name in self._modules if not any(name in used for used in uses.values())]
+        own = [name for name in self._modules if name not in self._spare] or self._modules
+        roots = [name for name in own if not any(name in uses[user] for user in own)]
         if not roots:
             raise self._none(f"no module with ports was found in {self._where}")
         fit = cache(self._fit)
@@ -115,7 +118,9 @@ class VerilogProject(Project):
         with scratch() as folder:
             self._outline = Outline(Library(files), folder)
         self._where, self.notes = where, []
-        self.top = self._choose(top, files.tops, {unit.name for unit in self._outline.units})
+        units, spare = self._outline.units, self._outline.library.spare
+        self._spare = {unit.name for unit in units} - {unit.name for unit in units if unit.source not in spare}
+        self.top = self._choose(top, files.tops, {unit.name for unit in units})
         self._assembly = assemble(self._outline, self.top)
         self.notes += self._assembly.notes
 
