@@ -34,13 +34,14 @@ module bw_prefix_adder #(
 
   // Arrival time grows with the logarithm of a column's height, and so does a run's depth with its weight. The tallest
   // column weighs about three times the shortest: steeper and flatter slopes both map to slower cells.
+  // Multiplexers do best on a steeper one.
   function integer weight(input integer column);
     begin
       weight = HEIGHT;
       if (weight > FIRST + column + 1) weight = FIRST + column + 1;
       if (weight > COLUMNS - FIRST - column) weight = COLUMNS - FIRST - column;
       if (weight < 1) weight = 1;
-      weight = 2 * weight + HEIGHT;
+      weight = SELECT ? weight * weight : 2 * weight + HEIGHT;
     end
   endfunction
 
@@ -85,8 +86,9 @@ module bw_prefix_adder #(
   endfunction
 
   // A column passes a carry on if x | y, or just as well if x ^ y. The columns up to the tallest take the OR, which is
-  // faster, since every carry above waits for them. The others share the XOR with their sum. So do all, with SELECT.
-  localparam [WIDTH-1:0] RISING = SELECT ? 0 : ~({WIDTH{1'b1}} << HEIGHT);
+  // faster, since every carry above waits for them. The others share the XOR with their sum.
+  // Without the low columns of the matrix, all do.
+  localparam [WIDTH-1:0] RISING = FIRST > 0 ? 0 : ~({WIDTH{1'b1}} << HEIGHT);
 
   reg [WIDTH-1:0] both, half, pass;
 

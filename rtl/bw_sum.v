@@ -122,13 +122,12 @@ module bw_sum #(
 
     if (IS_PREFIX) begin : g_prefix
       // The columns arrive by their height only if they come straight from the tree. Several products make the heap
-      // taller and wider. The columns just above dropped ones get few carries, and so are as early as shorter ones.
-      localparam integer GROWTH = $clog2(TERMS);
-      localparam integer HEIGHT = IS_TREE && STAGES * ADDER_DEPTH < DEPTH ? N + GROWTH : 1;
+      // taller, and its carries make it wider.
+      localparam integer HEIGHT = IS_TREE && STAGES * ADDER_DEPTH < DEPTH ? TERMS * N : 1;
 
       bw_prefix_adder #(
-          .WIDTH(COLUMNS), .HEIGHT(HEIGHT), .FIRST(DROP / 2), .COLUMNS(M + N - 1 + 2 * GROWTH - DROP / 2),
-          .SELECT(DROP > 0), .STAGE_OF(ADDER_TABLE)
+          .WIDTH(COLUMNS), .HEIGHT(HEIGHT), .FIRST(DROP), .COLUMNS(M + N - 1 + 2 * $clog2(TERMS)),
+          .SELECT(DROP > 0 || TERMS > 1), .STAGE_OF(ADDER_TABLE)
       ) u_adder (
           .clk(clk), .ce(ce), .x(x[DROP+:COLUMNS]), .y(y[DROP+:COLUMNS]), .sum(sum[DROP+:COLUMNS])
       );
