@@ -23,8 +23,8 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """In a file marked `sampled(n)`, every nth case of a table is in the sample, and the others are marked `more`."""
-    for _, cases in groupby(items, lambda item: (item.path, item.originalname)):
+    """In a file marked `sampled(n)`, every nth case is in the sample, and the others are marked `more`."""
+    for _, cases in groupby(items, lambda item: item.path):
         for number, case in enumerate(cases):
             if (mark := case.get_closest_marker("sampled")) and number % mark.args[0]:
                 case.add_marker("more")

@@ -9,7 +9,7 @@ import pytest
 
 from bw_flow.design.core import RTL
 
-pytestmark = pytest.mark.sampled(2)
+pytestmark = pytest.mark.sampled(4)
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 FEW = "--vectors=1024"

@@ -6,7 +6,7 @@ import pytest
 
 from bw_flow.report.grouping import grouped
 
-pytestmark = pytest.mark.sampled(2)
+pytestmark = pytest.mark.sampled(4)
 
 
 def measures(run):

@@ -16,7 +16,7 @@ import pytest
 
 from bw_flow import parallel, tools
 
-pytestmark = pytest.mark.sampled(2)
+pytestmark = pytest.mark.sampled(4)
 
 ROOT = Path(__file__).parents[1]
 
@@ -138,6 +138,7 @@ def test_a_worker_that_does_not_stop_is_killed(monkeypatch):
         list(parallel.each(deaf_work, [0, 3600], 2))
 
 
+@pytest.mark.sampled(1)
 def test_an_installed_wheel_runs_anywhere(tmp_path):
     site, work = tmp_path / "site packages", tmp_path / "my work"
     work.mkdir()

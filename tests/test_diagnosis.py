@@ -10,7 +10,7 @@ from bw_flow.sim.runner import Settings
 from bw_model import Product
 from proving import plain_dut
 
-pytestmark = pytest.mark.sampled(2)
+pytestmark = pytest.mark.sampled(4)
 
 
 def multiplier(m, n, body, width=None):

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-pytestmark = pytest.mark.sampled(3)
+pytestmark = pytest.mark.sampled(4)
 
 NAMES = {
     "a": ["a", "x", "multiplicand", "din0", "op_a_i"],

@@ -2,7 +2,7 @@
 
 import pytest
 
-pytestmark = pytest.mark.sampled(2)
+pytestmark = pytest.mark.sampled(4)
 
 OPERANDS = "input signed [3:0] x, input signed [3:0] y"
 

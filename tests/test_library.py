@@ -11,7 +11,7 @@ HEAD = """from cocotb.triggers import Timer
 from bw_bench import *
 from bw_model import *
 
-pytestmark = pytest.mark.sampled(2)
+pytestmark = pytest.mark.sampled(4)
 
 class FourPhase(Protocol):
     idle = {"req": False}

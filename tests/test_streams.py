@@ -2,7 +2,7 @@
 
 import pytest
 
-pytestmark = pytest.mark.sampled(2)
+pytestmark = pytest.mark.sampled(4)
 
 FEW = "--vectors=1024"
 STAGE = """module m (input clk, rst, input s_axis_tvalid, output s_axis_tready, input [11:0] s_axis_tdata,

@@ -12,7 +12,7 @@ from bw_flow.synth.cells import Cells
 from bw_flow.synth.frame import Frame
 from bw_flow.synth.library import DEFAULT_LIBERTY, Library
 
-pytestmark = pytest.mark.sampled(2)
+pytestmark = pytest.mark.sampled(4)
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 
 from bw_flow.design.core import RTL
 
-pytestmark = pytest.mark.sampled(2)
+pytestmark = pytest.mark.sampled(4)
 
 VERDICTS = {
     "pipe_as_start.v": (1, "right when held and wrong when streamed"),
