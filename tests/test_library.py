@@ -7,11 +7,11 @@ import pytest
 from bw_bench import Scoreboard, Stimulus
 from bw_model import Product
 
+pytestmark = pytest.mark.sampled(4)
+
 HEAD = """from cocotb.triggers import Timer
 from bw_bench import *
 from bw_model import *
-
-pytestmark = pytest.mark.sampled(4)
 
 class FourPhase(Protocol):
     idle = {"req": False}
