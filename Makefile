@@ -66,9 +66,9 @@ synth: $(READY) ## measure area and delay beside a * b
 	@$(BIN)/bwmult synth $(FLAGS)
 
 # The synthesis flows, VHDL and lcov need tools that only root can install: see .ci/run.
-test: lint ## run the linters and the tests, with a sample of the slow cases; FULL=1 adds those of the synthesis flows, VHDL and lcov
+test: lint ## run the linters and the tests; FULL=1 adds those of the synthesis flows, VHDL and lcov
 	@$(BIN)/python -m compileall -q model tb/bw_bench flow  # each simulator starts sooner, where Python writes no bytecode
-	$(BIN)/pytest --numprocesses=auto --dist=worksteal -m "not more" --ignore=tests/test_rtl_lint.py \
+	$(BIN)/pytest --numprocesses=auto --dist=worksteal --ignore=tests/test_rtl_lint.py \
 	    $(if $(call switch,FULL:full),,--ignore=tests/test_synth_flows.py --ignore=tests/test_vhdl.py --ignore=tests/test_lcov.py)
 
 lint: $(READY) ## run ruff, mypy, import-linter and Verilator's lint

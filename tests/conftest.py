@@ -3,7 +3,7 @@ import shutil
 import textwrap
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count, groupby
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -19,15 +19,6 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """In a file marked `sampled(n)`, every nth case is in the sample, and the others are marked `more`."""
-    for _, cases in groupby(items, lambda item: item.path):
-        for number, case in enumerate(cases):
-            if (mark := case.get_closest_marker("sampled")) and number % mark.args[0]:
-                case.add_marker("more")
 
 
 @dataclass

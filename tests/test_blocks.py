@@ -9,8 +9,6 @@ import pytest
 
 from bw_flow.design.core import RTL
 
-pytestmark = pytest.mark.sampled(4)
-
 EXAMPLES = Path(__file__).parents[1] / "examples"
 FEW = "--vectors=1024"
 BIAS = {
@@ -234,7 +232,6 @@ def test_operands_may_be_an_array(sim, bwmult, designs):
     assert bwmult("prove", designs / "array_ports.sv").status == 0
 
 
-@pytest.mark.sampled(1)
 @pytest.mark.parametrize(
     ("name", "flag", "old", "new"),
     [

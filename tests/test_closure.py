@@ -6,8 +6,6 @@ import pytest
 
 from bw_flow.report.grouping import grouped
 
-pytestmark = pytest.mark.sampled(4)
-
 
 def measures(run):
     return {measure["name"]: measure for measure in run.json["closures"][0]["measures"]}

@@ -16,8 +16,6 @@ import pytest
 
 from bw_flow import parallel, tools
 
-pytestmark = pytest.mark.sampled(4)
-
 ROOT = Path(__file__).parents[1]
 
 
@@ -111,7 +109,6 @@ def test_the_tests_of_tb_are_counted_and_timed_and_a_users_own_runs(clone, comma
     assert re.search("did not (finish|end) in 3 s", hung.stdout + hung.stderr)
 
 
-@pytest.mark.sampled(1)
 @pytest.mark.parametrize("example", ["plain", "peripheral"])
 def test_an_example_passes_and_can_fail(clone, example):
     assert "1 passed" in clone(f"pytest examples/{example}").stdout
@@ -138,7 +135,6 @@ def test_a_worker_that_does_not_stop_is_killed(monkeypatch):
         list(parallel.each(deaf_work, [0, 3600], 2))
 
 
-@pytest.mark.sampled(1)
 def test_an_installed_wheel_runs_anywhere(tmp_path):
     site, work = tmp_path / "site packages", tmp_path / "my work"
     work.mkdir()

@@ -10,8 +10,6 @@ from bw_flow.sim.runner import Settings
 from bw_model import Product
 from proving import plain_dut
 
-pytestmark = pytest.mark.sampled(4)
-
 
 def multiplier(m, n, body, width=None):
     ports = f"input signed [{m - 1}:0] a, input signed [{n - 1}:0] b, output [{(width or m + n) - 1}:0] p"

@@ -15,8 +15,6 @@ from bw_model.draw import Draw
 from bw_model.words import Block, ones
 from proving import evaluate, goal_of, plain_dut
 
-pytestmark = pytest.mark.sampled(4)
-
 
 def everything(shape):
     return Block.join(Stimulus.exhaustive(shape).blocks())

@@ -4,8 +4,6 @@ import random
 
 import pytest
 
-pytestmark = pytest.mark.sampled(4)
-
 NAMES = {
     "a": ["a", "x", "multiplicand", "din0", "op_a_i"],
     "b": ["b", "y", "multiplier", "din1", "op_b_i"],

@@ -2,8 +2,6 @@
 
 import pytest
 
-pytestmark = pytest.mark.sampled(4)
-
 OPERANDS = "input signed [3:0] x, input signed [3:0] y"
 
 PIPELINE = f"""module m (input k, input i0, input i1, input i2, {OPERANDS}, output o0, output reg [7:0] z);

@@ -4,8 +4,6 @@ import shlex
 
 import pytest
 
-pytestmark = pytest.mark.sampled(4)
-
 PACKED = ["--port", "a=pins_in[3:0]", "--port", "b=pins_in[7:4]", "--tie", "aux_in=1"]
 
 

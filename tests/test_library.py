@@ -7,8 +7,6 @@ import pytest
 from bw_bench import Scoreboard, Stimulus
 from bw_model import Product
 
-pytestmark = pytest.mark.sampled(4)
-
 HEAD = """from cocotb.triggers import Timer
 from bw_bench import *
 from bw_model import *

@@ -9,8 +9,6 @@ from bw_flow.intake.roles.hints import Hints
 from bw_flow.intake.user_design import UserDesign
 from bw_flow.sim.runner import Settings
 
-pytestmark = pytest.mark.sampled(4)
-
 ARRAY = Core("bw_mult", 5, 4, "ARRAY")
 TREE = Core("bw_mult", 5, 4, "TREE", "PREFIX")
 CHAIN = Core("bw_mult", 5, 4, "CHAIN")

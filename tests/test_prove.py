@@ -19,8 +19,6 @@ from bw_model import Product
 from bw_model.fixed import ROUNDINGS
 from proving import ONLY_SLANG, TESTS, edited, goal_of, plain_dut, styled
 
-pytestmark = pytest.mark.sampled(4)
-
 ALGEBRA = "algebraic rewriting"
 TRIGGER = "a == 16'h3a71 && b == 16'hc49d"
 

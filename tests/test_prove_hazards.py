@@ -9,8 +9,6 @@ from bw_flow.design.sources import Design, Source
 from bw_flow.prove import prove
 from bw_flow.prove.hazards import first_hazard
 
-pytestmark = pytest.mark.sampled(4)
-
 TEMPLATE = """module {name} (input signed [11:0] a, b, output [23:0] p);
   wire rare = a == 1443 && b == 711;
   wire [23:0] q = a * b;

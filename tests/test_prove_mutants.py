@@ -25,8 +25,6 @@ from bw_flow.prove.search import Search
 from bw_model.words import Block, ones
 from proving import goal_of, outputs_for, styled, with_source
 
-pytestmark = pytest.mark.sampled(4)
-
 SOURCE_MUTANTS = {True: 12, False: 2}
 """For each core, the most that are wrong and the most that change nothing."""
 GATE_MUTANTS = 60

@@ -9,8 +9,6 @@ from bw_flow import text
 from bw_flow.design.core import RTL
 from bw_flow.intake.reader import paths
 
-pytestmark = pytest.mark.sampled(4)
-
 PORTS = "input signed [3:0] a, input signed [3:0] b, output [7:0] p"
 GOOD = f"module m ({PORTS});\n  assign p = a * b; // größe\nendmodule\n"
 TOP = f"module top ({PORTS}); m inner (a, b, p); endmodule\n"

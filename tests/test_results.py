@@ -10,8 +10,6 @@ import pytest
 
 from bw_flow.design.sources import Design
 
-pytestmark = pytest.mark.sampled(4)
-
 STORED = Path(__file__).parent / "stored"
 
 
@@ -97,7 +95,6 @@ def test_a_shard_of_format_1_merges_with_a_new_one(bwmult, tmp_path, monkeypatch
     assert all(hits for hits in merged["coverage"]["bins"]["class of a x class of b"].values())
 
 
-@pytest.mark.sampled(1)
 def test_results_of_format_1_still_open(bwmult):
     merged = bwmult("merge", STORED / "format-1", "--json").json
     assert (merged["vectors"], merged["mismatches"], merged["exhaustive"]) == (256, 256, True)
@@ -105,7 +102,6 @@ def test_results_of_format_1_still_open(bwmult):
     assert "top bit is missing" in merged["diagnosis"][0]["message"]
 
 
-@pytest.mark.sampled(1)
 def test_results_of_format_2_still_open(bwmult):
     merged = bwmult("merge", STORED / "format-2", "--json").json
     assert (merged["vectors"], merged["mismatches"], merged["failures"][0]["got"]) == (64, 1, "127")

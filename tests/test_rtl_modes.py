@@ -12,8 +12,6 @@ from bw_flow.design.interface import SIGNS
 from bw_model.fixed import ROUNDINGS
 from bw_model.words import Block
 
-pytestmark = pytest.mark.sampled(4)
-
 FIXED_SIGNS = [name for name, signs in SIGNS.items() if None not in signs]
 
 

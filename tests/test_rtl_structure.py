@@ -10,8 +10,6 @@ from bw_flow import process, tools, yosys
 from bw_flow.design.core import ARCHS, RTL, STRUCTURES, Core
 from bw_flow.synth.contenders import peer
 
-pytestmark = pytest.mark.sampled(4)
-
 GATES = ["synth -flatten -noabc", "delete t:$scopeinfo"]
 
 

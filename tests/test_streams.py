@@ -2,8 +2,6 @@
 
 import pytest
 
-pytestmark = pytest.mark.sampled(4)
-
 FEW = "--vectors=1024"
 STAGE = """module m (input clk, rst, input s_axis_tvalid, output s_axis_tready, input [11:0] s_axis_tdata,
           output m_axis_tvalid, input m_axis_tready, output reg [11:0] m_axis_tdata);

@@ -12,8 +12,6 @@ from bw_flow.synth.cells import Cells
 from bw_flow.synth.frame import Frame
 from bw_flow.synth.library import DEFAULT_LIBERTY, Library
 
-pytestmark = pytest.mark.sampled(4)
-
 
 @pytest.fixture
 def synth(bwmult, tmp_path):

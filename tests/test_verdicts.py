@@ -7,8 +7,6 @@ import pytest
 
 from bw_flow.design.core import RTL
 
-pytestmark = pytest.mark.sampled(4)
-
 VERDICTS = {
     "pipe_as_start.v": (1, "right when held and wrong when streamed"),
     "mac_never_sums.v": (2, "does not multiply under any reading"),

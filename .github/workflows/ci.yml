@@ -15,7 +15,6 @@ jobs:
     steps:
       - uses: actions/checkout@v5
       - run: .ci/run
-      - run: .venv/bin/pytest --numprocesses=auto -m more
 
   sign-off:
     runs-on: ubuntu-24.04
