@@ -74,7 +74,8 @@ def _bench(
         runner = Runner(dut, plan, Simulator.named(sim), settings, folder)
 
         def work(count: int) -> None:
-            tallies = [tally for _, tally in runner.run(blocks=range(count // plan.block_size)).shares]
+            with runner:  # a simulator's CPU time counts only once it has ended
+                tallies = [tally for _, tally in runner.run(blocks=range(count // plan.block_size)).shares]
             assert sum(tally.vectors for tally in tallies) == count
             assert not any(tally.failed for tally in tallies)
 

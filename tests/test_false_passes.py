@@ -48,8 +48,8 @@ def test_a_parameter_that_did_not_take_effect_is_an_error(parameters):
 
 def test_a_module_without_tests_is_an_error(tmp_path):
     built = build(Core(a_width=2, b_width=2).dut().design, Simulator.named("icarus"), tmp_path)
-    with pytest.raises(BenchError, match="ran 0 tests"):
-        workers.execute(built, "os", [None])
+    with pytest.raises(BenchError, match="ran 0 tests"), workers.Workers(built) as started:
+        started.execute("os", [None])
 
 
 def test_the_environment_cannot_turn_a_failure_into_a_pass(sim, designs, write, monkeypatch):

@@ -64,8 +64,7 @@ def _with_replay(diagnosis: list[Finding], runner: Runner, settings: Settings) -
 
 def _run(dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings) -> Result:
     began, waves = time.monotonic(), None
-    with scratch() as folder:
-        runner = Runner(dut, stimulus, simulator, settings, folder)
+    with scratch() as folder, Runner(dut, stimulus, simulator, settings, folder) as runner:
         with stage(f"Comparing {dut.label}") as shown:
             simulation = runner.run(
                 lambda count: setattr(shown, "detail", f": {count:,} of {runner.planned:,} vectors")

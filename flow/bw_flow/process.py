@@ -63,7 +63,7 @@ class Process:
 
     def __init__(self, command: Command, cwd: Path, env: Mapping[str, str] | None = None) -> None:
         self.name = Path(command[0]).name
-        self._log = TemporaryFile()  # noqa: SIM115 - closed in __exit__
+        self._log = TemporaryFile(buffering=0)  # noqa: SIM115 - closed in __exit__
         try:
             self._popen = subprocess.Popen(
                 command,
@@ -118,6 +118,10 @@ class Process:
     @property
     def _printed(self) -> int:
         return os.fstat(self._log.fileno()).st_size
+
+    def forget_output(self) -> None:
+        self._log.seek(0)  # the tool writes at this place too
+        self._log.truncate()
 
     def output(self, last: int = OUTPUT_LIMIT) -> str:
         """The last bytes that the tool printed, in whatever encoding."""

@@ -46,6 +46,10 @@ _VERILATOR_CONFIG = "\n".join(
         f'coverage_off -file "*{TOP}.v"\n',
     ]
 )
+# Verilator would start a pool of idle threads, which a fork of the simulator could not end.
+_VERILATOR_MAIN = """#include "cocotb/share/lib/verilator/verilator.cpp"
+static const bool one_thread = (Verilated::defaultContextp()->threads(1), true);
+"""
 
 
 @dataclass(frozen=True)
@@ -163,7 +167,8 @@ def build(
             _compile(step, folder, plain, design, limit)
     else:
         verilate, make = steps
-        main = str(folder / "cocotb" / "share" / "lib" / "verilator" / "verilator.cpp")
+        main = str(folder / "main.cpp")
+        Path(main).write_text(_VERILATOR_MAIN)
         _compile([main if word.endswith("/verilator.cpp") else word for word in verilate], folder, plain, design, limit)
         with _cached_runtime(simulator, folder, [str(waves), str(coverage)]):
             _compile(make, folder, plain, design, limit)

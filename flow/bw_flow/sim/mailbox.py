@@ -40,7 +40,7 @@ class Mailbox:
         return pickle.loads(self.path(kind).read_bytes()) if self.path(kind).exists() else None
 
     def clear(self) -> None:
-        for kind in ("answer", "progress", "results", "stop"):
+        for kind in ("answer", "progress", "results", "status", "stop"):
             self.path(kind).unlink(missing_ok=True)
 
     @classmethod

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import reduce
 from operator import add
@@ -59,7 +60,7 @@ class Simulation:
     interrupted: bool = False
 
 
-class Runner:
+class Runner(AbstractContextManager["Runner"]):
     def __init__(self, dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings, folder: Path) -> None:
         self._dut, self._stimulus, self._settings = dut, stimulus, settings
         self.blocks = settings.blocks(stimulus)
@@ -84,6 +85,10 @@ class Runner:
             coverage=bool(settings.code_coverage),
             limit=settings.limit,
         )
+        self._workers = workers.Workers(self.build)
+
+    def __exit__(self, *_: object) -> None:
+        self._workers.__exit__()
 
     def run(self, progress: Callable[[int], object] = lambda _: None, blocks: range | None = None) -> Simulation:
         settings = self._settings
@@ -119,7 +124,7 @@ class Runner:
     ) -> Simulation:
         try:
             answers, interrupted = (
-                dict(enumerate(workers.execute(self.build, "bw_flow.sim.cocotb_tests", shares, progress, limit))),
+                dict(enumerate(self._workers.execute("bw_flow.sim.cocotb_tests", shares, progress, limit))),
                 False,
             )
         except workers.InterruptedRunError as stop:

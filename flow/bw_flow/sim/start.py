@@ -3,15 +3,38 @@
 import gc
 import importlib
 import os
+import time
 
 from pygpi.entry import load_entry
+
+from bw_flow.process import END_WITH_PARENT
+from bw_flow.sim.mailbox import WORKER_VARIABLE, Mailbox
+
+_POLL_SECONDS = 0.005
 
 
 def start(*arguments: object) -> None:
     """Start cocotb as usual, but keep the garbage collector off the libraries, which makes a short run much shorter."""
     gc.disable()
     importlib.import_module("bw_bench")
+    if WORKER_VARIABLE in os.environ:
+        _fork_for_each_task(Mailbox.of_this_process())
     gc.freeze()
     gc.enable()
     del os.environ["PYGPI_USERS"]
     load_entry(*arguments)
+
+
+def _fork_for_each_task(mailbox: Mailbox) -> None:
+    """It returns only in a copy of the simulator, whose design is as at power-up, and whose libraries are loaded."""
+    while True:
+        while not (module := mailbox.get("module")):
+            time.sleep(_POLL_SECONDS)
+        mailbox.path("module").unlink()
+        importlib.import_module(module)
+        if not (child := os.fork()):
+            if END_WITH_PARENT:
+                END_WITH_PARENT()
+            os.environ["COCOTB_TEST_MODULES"] = module
+            return
+        mailbox.put("status", os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))

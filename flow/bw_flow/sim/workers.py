@@ -4,9 +4,9 @@ import re
 import signal
 import time
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from xml.etree import ElementTree
 
 from bw_flow.errors import BenchError
@@ -43,21 +43,34 @@ def read_cases(results: Path) -> list[CaseResult]:
 
 
 class _Worker:
-    def __init__(self, build: Build, module: str, number: int, task: Any, stack: ExitStack) -> None:
+    """A simulator that waits at time zero, and forks a copy of itself for each task: see start.py."""
+
+    def __init__(self, build: Build, number: int, stack: ExitStack) -> None:
         self._design = build.design
         self.mailbox = Mailbox(build.folder, number)
-        self.mailbox.clear()
-        self.mailbox.put("task", task)
-        env = build.env | {
-            WORKER_VARIABLE: str(number),
-            "COCOTB_TEST_MODULES": module,
-            "COCOTB_RESULTS_FILE": str(self.mailbox.path("results")),
-        }
+        env = build.env | {WORKER_VARIABLE: str(number), "COCOTB_RESULTS_FILE": str(self.mailbox.path("results"))}
         command = build.command + (
             [f"+verilator+coverage+file+coverage_{number}.dat"] if build.simulator == "verilator" else []
         )
         self.process = stack.enter_context(Process(command, build.folder, env))
         self.progress, self._quiet = Progress(), 0.0
+
+    def begin(self, module: str, task: Any) -> None:
+        self.progress, self._quiet = Progress(), 0.0
+        if self.mailbox.path("status").exists():
+            self.process.forget_output()
+        self.mailbox.clear()
+        self.mailbox.put("task", task)
+        self.mailbox.put("module", module)
+
+    def wait(self, seconds: float = 0) -> int | None:
+        """The exit status of the task, or None if it still runs after `seconds`."""
+        deadline = time.monotonic() + seconds
+        while (status := self.mailbox.get("status")) is None and (status := self.process.wait(0)) is None:
+            if time.monotonic() >= deadline:
+                break
+            time.sleep(POLL_SECONDS)
+        return cast(int | None, status)
 
     def watch(self, elapsed: float, patience: float) -> None:
         if self.process.flooded:
@@ -66,7 +79,7 @@ class _Worker:
         self._quiet = self._quiet + elapsed if self.progress.steps == before.steps else 0.0
         if self._quiet > patience:
             self.process.send(signal.SIGINT)  # Icarus ends in good order, and the test then notes its last inputs
-            self.process.wait(2)
+            self.wait(2)
             advice = "Look for a combinational loop, or a loop that never ends"
             raise self._error(f"the design hangs: simulated time stood still for {patience:.0f} s", advice)
 
@@ -107,37 +120,61 @@ class InterruptedRunError(KeyboardInterrupt):
         self.answers = answers
 
 
-def execute(
-    build: Build,
-    module: str,
-    tasks: Sequence[Any],
-    progress: Callable[[int], object] = lambda _: None,
-    limit: Limit = NO_LIMIT,
-) -> list[Any]:
-    """One process a task, each running the one test in `module`. `progress` is told the operations compared so far.
+class Workers(AbstractContextManager["Workers"]):
+    """The simulators of one build. They stay until the `with` block ends, so only the first task pays for a start."""
 
-    `limit` holds until the first of those.
-    """
-    patience = (HANG_SECONDS + (10 * build.seconds if build.simulator == "icarus" else 0)) * -(-len(tasks) // cores())
-    answers: dict[int, Any] = {}
-    with ExitStack() as stack:
-        workers = [_Worker(build, module, number, task, stack) for number, task in enumerate(tasks)]
+    def __init__(self, build: Build) -> None:
+        self._build, self._stack = build, ExitStack()
+        self._workers: list[_Worker] = []
+
+    def __exit__(self, *_: object) -> None:
+        self._workers = []
+        self._stack.close()
+
+    def execute(
+        self,
+        module: str,
+        tasks: Sequence[Any],
+        progress: Callable[[int], object] = lambda _: None,
+        limit: Limit = NO_LIMIT,
+    ) -> list[Any]:
+        """One process a task, each running the one test in `module` on a design that has just been powered up.
+
+        `progress` is told the operations compared so far. `limit` holds until the first of those.
+        """
+        self._workers += [_Worker(self._build, number, self._stack) for number in range(len(self._workers), len(tasks))]
+        workers = self._workers[: len(tasks)]
         try:
-            while len(answers) < len(workers):
-                time.sleep(POLL_SECONDS)  # counted, not timed, so that a suspended job does not look hung
-                for number, worker in enumerate(workers):
-                    if (status := worker.process.wait(0)) is None:
-                        worker.watch(POLL_SECONDS, patience)
-                    elif number not in answers:
-                        answers[number] = worker.answer(status)
-                progress(vectors := sum(worker.progress.vectors for worker in workers))
-                if not (vectors or answers) and limit.left_for_setup < -_START_SECONDS:
-                    raise limit.ran_out("the simulation was starting", build.simulator)
+            for worker, task in zip(workers, tasks, strict=True):
+                worker.begin(module, task)
+            return self._answers(workers, progress, limit)
         except KeyboardInterrupt:
-            for worker in workers:
-                worker.mailbox.put("stop", True)
-            for worker in workers:
-                worker.process.wait(_START_SECONDS if worker.progress.vectors else 0)
-            found = {number: worker.mailbox.get("answer") for number, worker in enumerate(workers)}
-            raise InterruptedRunError({number: answer for number, answer in found.items() if answer}) from None
-    return [answers[number] for number in range(len(workers))]
+            raise InterruptedRunError(_answers_so_far(workers)) from None
+        except BenchError:
+            self.__exit__()  # some may still be at work
+            raise
+
+    def _answers(self, workers: list[_Worker], progress: Callable[[int], object], limit: Limit) -> list[Any]:
+        build, turns = self._build, -(-len(workers) // cores())
+        patience = (HANG_SECONDS + (10 * build.seconds if build.simulator == "icarus" else 0)) * turns
+        answers: dict[int, Any] = {}
+        while len(answers) < len(workers):
+            time.sleep(POLL_SECONDS)  # counted, not timed, so that a suspended job does not look hung
+            for number, worker in enumerate(workers):
+                if (status := worker.wait()) is None:
+                    worker.watch(POLL_SECONDS, patience)
+                elif number not in answers:
+                    answers[number] = worker.answer(status)
+            progress(vectors := sum(worker.progress.vectors for worker in workers))
+            if not (vectors or answers) and limit.left_for_setup < -_START_SECONDS:
+                raise limit.ran_out("the simulation was starting", build.simulator)
+        return [answers[number] for number in range(len(workers))]
+
+
+def _answers_so_far(workers: list[_Worker]) -> dict[int, Any]:
+    for worker in workers:
+        worker.mailbox.put("stop", True)
+    for worker in workers:
+        worker.wait(_START_SECONDS if worker.progress.vectors else 0)
+    found = {number: worker.mailbox.get("answer") for number, worker in enumerate(workers)}
+    return {number: answer for number, answer in found.items() if answer}

@@ -11,8 +11,8 @@ from bw_flow.errors import BenchError, CompileError
 from bw_flow.files import scratch
 from bw_flow.intake.reader.elaborate import MAX_PORT_BITS, Elaborated
 from bw_flow.intake.reader.project import Project
-from bw_flow.sim import workers
 from bw_flow.sim.build import Simulator, build
+from bw_flow.sim.workers import Workers
 from bw_flow.text import plain_ascii, read_text
 
 _STANDARDS = ("08", "93c")
@@ -107,7 +107,8 @@ def _ranges(design: Design, ports: list[str]) -> tuple[Design, list[tuple[int, i
             except CompileError as refusal:
                 refusals.append(refusal)
                 continue
-            ranges = workers.execute(built, "bw_flow.intake.reader.vhdl_ports", [ports])[0]
+            with Workers(built) as workers:
+                ranges = workers.execute("bw_flow.intake.reader.vhdl_ports", [ports])[0]
         if None in ranges:
             name = ports[ranges.index(None)]
             raise BenchError(f"port {name} is not a plain vector: wrap the design in an entity whose ports are")

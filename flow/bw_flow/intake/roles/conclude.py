@@ -22,8 +22,8 @@ from bw_flow.intake.roles.timing import Answer
 from bw_flow.intake.roles.trial import Setting
 from bw_flow.process import Limit
 from bw_flow.progress import stage
-from bw_flow.sim import workers
 from bw_flow.sim.build import Simulator, build, on_simulator
+from bw_flow.sim.workers import Workers
 from bw_model import Product
 
 _LEVELS = ("low", "high")
@@ -102,8 +102,8 @@ def _numbered_terms(design: Design, terms: int) -> dict[str, Signal]:
 def _probe(search: Search, simulator: Simulator, limit: Limit) -> Answer:
     with scratch() as folder:
         built = build(search.design, simulator, folder, limit=limit)
-        with stage(f"Finding the ports of {search.design.top}"):
-            answer: Answer = workers.execute(built, "bw_flow.intake.roles.probe", [search], limit=limit)[0]
+        with stage(f"Finding the ports of {search.design.top}"), Workers(built) as workers:
+            answer: Answer = workers.execute("bw_flow.intake.roles.probe", [search], limit=limit)[0]
     return answer
 
 
