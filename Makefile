@@ -20,7 +20,8 @@ quote  = '$(subst ','\'',$1)'
 option = $(if $(call given,$(call name,$1)),$(call flag,$1)=$(call quote,$(value $(call name,$1))))
 state  = $(filter-out 0 no false off NO FALSE OFF No False Off,$(call given,$(call name,$1)))
 switch = $(if $(call state,$1),$(call flag,$1))
-FLAGS  = $(foreach v,$(VALUES),$(call option,$v)) $(foreach s,$(SWITCHES),$(call switch,$s)) \
+lenient = $(if $(call given,STRICT),$(if $(call state,STRICT:strict),,--no-strict))
+FLAGS  = $(foreach v,$(VALUES),$(call option,$v)) $(foreach s,$(SWITCHES),$(call switch,$s)) $(lenient) \
          $(call given,ARGS) $(if $(call given,DUT),-- $(call quote,$(value DUT)))
 unexport DUT ARGS $(filter-out SIM WAVES,$(foreach v,$(VALUES) $(SWITCHES),$(call name,$v)))
 

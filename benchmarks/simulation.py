@@ -17,14 +17,14 @@ from pathlib import Path
 from cocotb_test.simulator import Icarus
 
 from bw_bench import Stimulus
-from bw_bench.bench import THOROUGH_BLOCKS
+from bw_bench.bench import LONG_CHECK_BLOCKS
 from bw_flow import tools
 from bw_flow.design.core import Core, rtl_files
 from bw_flow.design.interface import Dut
 from bw_flow.files import scratch
 from bw_flow.intake.user_design import UserDesign
-from bw_flow.sim.build import Simulator
 from bw_flow.sim.runner import Runner, Settings
+from bw_flow.sim.simulators import Simulator
 
 HERE = Path(__file__).parent
 PEERS = HERE / "peers.v"
@@ -79,7 +79,7 @@ def _bench(
             assert sum(tally.vectors for tally in tallies) == count
             assert not any(tally.failed for tally in tallies)
 
-        return _rate(work, len(plan.numbers[:blocks]) * plan.block_size, THOROUGH_BLOCKS * plan.block_size, clock)
+        return _rate(work, len(plan.numbers[:blocks]) * plan.block_size, LONG_CHECK_BLOCKS * plan.block_size, clock)
 
 
 def _plain_cocotb(top: str, count: int) -> float:

@@ -7,8 +7,9 @@ import pytest
 from cocotb_test.simulator import run
 
 from bw_flow.design.core import rtl_files
-from bw_flow.sim.build import Simulator, isolated
+from bw_flow.sim.build import isolated
 from bw_flow.sim.core_tests import TEST_SECONDS
+from bw_flow.sim.simulators import Simulator
 from bw_flow.sim.workers import read_cases
 
 

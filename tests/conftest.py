@@ -12,7 +12,8 @@ from hypothesis import HealthCheck, settings
 
 from bw_flow.cli import main
 from bw_flow.design.core import RTL
-from bw_flow.sim.build import Simulator, isolated
+from bw_flow.sim.build import isolated
+from bw_flow.sim.simulators import Simulator
 from bw_flow.sim.workers import read_cases
 
 settings.register_profile(

@@ -19,7 +19,8 @@ from bw_flow.check import simulate
 from bw_flow.design.core import Core
 from bw_flow.errors import BenchError
 from bw_flow.sim import workers
-from bw_flow.sim.build import Simulator, build
+from bw_flow.sim.build import build
+from bw_flow.sim.simulators import Simulator
 
 BWMULT = Path(sys.executable).with_name("bwmult")
 

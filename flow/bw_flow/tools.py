@@ -6,7 +6,7 @@ import platform
 import re
 import shutil
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from filelock import FileLock
@@ -40,14 +40,14 @@ def cache() -> Path:
     return Path(os.environ.get("BWMULT_CACHE") or user_cache_path("bwmult")).resolve()
 
 
-def require(name: str) -> Path:
-    """The program `name`, one of `TOOLS`. Its companions (vvp, yosys-abc) lie beside it."""
+def require(name: str, oldest: str | None = None) -> Path:
+    """The program `name`, one of `TOOLS`, no older than `oldest`. Its companions (vvp, yosys-abc) lie beside it."""
     found = shutil.which(name)
     if name == "ghdl":  # conda-forge has none to fetch
         if not found:
             raise BenchError("VHDL needs GHDL, which is not on PATH. On Debian or Ubuntu: sudo apt install ghdl")
         return Path(found).absolute()
-    tool = TOOLS[name]
+    tool = replace(TOOLS[name], oldest=oldest) if oldest else TOOLS[name]
     if found and _new_enough(Path(found), tool):
         return Path(found).absolute()
     prefix = cache() / f"{name}-{tool.fetched}"

@@ -35,6 +35,8 @@ class Contract(ABC):
     """The two inputs that are multiplied, if there is one such pair."""
     packed: ClassVar[tuple[str, ...]] = ()
     """Inputs that hold several numbers side by side, and so have no value of their own."""
+    hexadecimal: ClassVar[bool] = False
+    """Values are bit patterns, and are best read in hexadecimal."""
     stateful = False
     """A result depends on the operations before it, back to the last reset."""
 
@@ -82,6 +84,10 @@ class Contract(ABC):
     def directed(self) -> Block:
         """The fixed part of a run. It begins with the corners."""
         return self.corners()
+
+    def lane_corners(self) -> Block:
+        """Corners for inputs that may hold several numbers side by side, where the contract does not know."""
+        return self.corners()[:0]
 
     def bins(self, block: Block, expected: Block) -> Bins:
         """The hits of the coverage bins that only this kind of arithmetic has."""

@@ -4,8 +4,10 @@ import math
 import operator
 import traceback
 from collections.abc import Callable, Mapping
-from itertools import product
+from itertools import islice, product, repeat
 from typing import Any
+
+import numpy as np
 
 from bw_model import patterns
 from bw_model.contract import Answers, Contract
@@ -35,6 +37,8 @@ class Function(Contract):
             is made anew at each reset.
         inputs, outputs: the width of each.
     """
+
+    hexadecimal = True
 
     def __init__(self, model: Callable[..., Any], inputs: Mapping[str, int], outputs: Mapping[str, int]) -> None:
         if min([*inputs.values(), *outputs.values(), len(inputs), len(outputs)]) < 1 or inputs.keys() & outputs.keys():
@@ -123,13 +127,27 @@ class Function(Contract):
             columns = [draw.choice(some) for some in values]
         return Block.of({name: columns[names.index(name)] for name in self.inputs}, self.dtype)
 
+    def lane_corners(self) -> Block:
+        """One corner in every lane of all inputs at once, for each way to cut them and each value of a narrow input."""
+        wide = {name: width for name, width in self.inputs.items() if width > 3}
+        narrow = {name: range(1 << width) for name, width in self.inputs.items() if width <= 3}
+        rows = []
+        for lanes, corner in product(patterns.cuts(list(wide.values())), range(patterns.LANE_CORNERS)):
+            words = dict(zip(wide, map(patterns.in_every_lane, repeat(corner), lanes, wide.values()), strict=True))
+            rows += [words | dict(zip(narrow, values, strict=True)) for values in islice(product(*narrow.values()), 16)]
+        return self.block(rows)
+
     def random(self, key: list[int], count: int) -> Block:
-        """The two widest inputs are drawn as the operands of a product are."""
+        """The two widest inputs are drawn as the operands of a product are. A quarter have corners in their lanes."""
         draw = Draw(key, count, self.dtype)
         columns = {name: patterns.any_word(draw, w) if w > 4 else draw.bits(w) for name, w in self.inputs.items()}
         widest = sorted(self.inputs, key=lambda name: -self.inputs[name])[:2]
         if len(widest) == 2 and self.inputs[widest[1]] > 4:
             columns |= zip(widest, patterns.random_pairs(draw, *map(self.inputs.__getitem__, widest)), strict=True)
+        in_lanes, cut, corner = draw.below(4) == 0, draw.below(1 << 16), draw.below(2 * patterns.LANE_CORNERS)
+        for name, width in self.inputs.items():
+            if width > 3:
+                columns[name] = np.where(in_lanes, patterns.lanes(draw, width, cut, corner), columns[name])
         return Block.of(columns, self.dtype)
 
     @property

@@ -14,6 +14,48 @@ def corners(width: int) -> list[int]:
     return list(dict.fromkeys(v & ones(width) for v in (0, least, -1, 1, least - 1, least + 1, least - 2, -2, 2)))
 
 
+LANE_CORNERS = 4
+"""The minimum, the maximum, all ones and zero."""
+
+
+def lane_widths(width: int) -> list[int]:
+    """The numbers that a word may hold: itself, its halves, thirds or quarters, or its bytes."""
+    lanes = [width // count for count in (1, 2, 3, 4) if width % count == 0]
+    return [lane for lane in dict.fromkeys([*lanes, 8]) if lane > 1 and width % lane == 0]
+
+
+def cuts(widths: list[int]) -> list[tuple[int, ...]]:
+    """Lanes for several words: all of one width, or as many in each. A word that cannot be cut so stays whole."""
+    options = [lane_widths(width) for width in widths]
+    wishes = [[lane] * len(widths) for lanes in options for lane in lanes]
+    wishes += [[width // count for width in widths] for count in (2, 3, 4)]
+    found = (
+        tuple(lane if lane in lanes else lanes[0] for lane, lanes in zip(wish, options, strict=True)) for wish in wishes
+    )
+    return [cut for cut in dict.fromkeys(found) if list(cut) != widths]
+
+
+def in_every_lane(corner: int, lane: int, width: int) -> int:
+    return (1 << lane - 1, ones(lane - 1), ones(lane), 0)[corner] * (ones(width) // ones(lane))
+
+
+def lanes(draw: Draw, width: int, cut: Words, corner: Words) -> Words:
+    """Words with a corner in each lane. The inputs of one operation share `cut` and `corner`.
+
+    Most lanes have that corner. Where it is past the last, each is the minimum or the maximum, or seldom any number.
+    """
+    words = []
+    for lane in lane_widths(width):
+        values: Words = np.array([in_every_lane(k, lane, lane) for k in range(LANE_CORNERS)], draw.dtype)
+        word: Words = np.zeros(draw.count, draw.dtype)
+        for low in range(0, width, lane):
+            own = np.where(draw.below(8) == 0, draw.bits(lane), values[draw.below(2)])
+            shared = (corner < LANE_CORNERS) & (draw.below(max(width // lane, 8)) > 0)
+            word |= np.where(shared, values[corner % LANE_CORNERS], own) << low
+        words.append(word)
+    return np.asarray(np.stack(words)[cut % len(words), np.arange(draw.count)])
+
+
 def one_hot_pairs(m: int, n: int) -> list[tuple[int, int]]:
     """Zero and each one-hot value against the same: together they weigh every cell of the matrix."""
     a, b = ([0] + [1 << k for k in range(width)] for width in (m, n))

@@ -14,7 +14,7 @@ from bw_bench.stimulus import Stimulus
 from bw_model import Contract
 from bw_model.words import Block
 
-THOROUGH_BLOCKS = 4
+LONG_CHECK_BLOCKS = 4
 """Checks that cost many clocks, and hardly depend on the operands, run in the first blocks of a stimulus only."""
 
 
@@ -93,7 +93,7 @@ class Bench:
         """Run one block into the scoreboard. What the driver does depends on the number and the seed alone."""
         pins, scoreboard = self.pins, self.scoreboard
         pins.random.seed(number << 64 | seed)
-        pins.thorough = pins.disturbed and number < THOROUGH_BLOCKS
+        pins.long_checks = pins.insert_gaps and number < LONG_CHECK_BLOCKS
         wanted = scoreboard.observed + len(block)
         await pins.open()
         try:
@@ -108,5 +108,6 @@ class Bench:
             scoreboard.report(
                 f"{self.protocol.awaited} never comes: it was awaited for {self.protocol.patience:,} clocks"
             )
-            scoreboard.give_up(pins.operation, pins.result())
-        scoreboard.flush()
+            missing = wanted - scoreboard.observed
+            scoreboard.give_up(block.rows()[-missing] if 0 < missing <= len(block) else None, pins.result())
+        scoreboard.end()

@@ -1,7 +1,7 @@
 """A design's pins, as a driver and a monitor use them."""
 
 import random
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from cocotb.clock import Clock
@@ -62,10 +62,14 @@ class Pins:
         """What is on the inputs."""
         self.random = random.Random(0)
         """Seeded for each block, so that a run can be repeated."""
-        self.disturbed = self.thorough = True
+        self.insert_gaps = self.long_checks = True
         """Whether the driver may leave gaps; and whether it is also to run the checks that cost many clocks."""
         self.ticks, self.stop = 0, False
         """For a watcher outside: the ticks so far, and its request to end the run."""
+        self.after_tick: Callable[[], None] | None = None
+        """For the same: it is called at the end of each tick."""
+        self.seen_inactive: set[str] = set()
+        """The outputs that `active` has found to be not active."""
 
     async def tick(self, operation: Operation | None = None, /, **controls: bool) -> None:
         """Change what is given, keep the rest, and wait until the outputs can be read: one clock."""
@@ -74,7 +78,7 @@ class Pins:
             raise StoppedError
         is_new = operation is not None and operation is not self.operation
         if self._clock:
-            # Decoys fill the longest of rests, so they count for less.
+            # A filler cycle counts 1/20 toward the timeout.
             self.waited = 0 if is_new and not isinstance(operation, Decoy) else self.waited + (0.05 if is_new else 1)
             if self.waited > self._patience:
                 raise HangError
@@ -92,6 +96,8 @@ class Pins:
                 self._driven[role], control[0].value = level, int(level != control[1])
         await self.edge
         self._sampled = self._clock is not None
+        if self.after_tick:
+            self.after_tick()
 
     def active(self, role: str, absent: bool = False) -> bool | None:
         """Whether a control is active, or None if it is x or z. `absent` stands for one that the design lacks."""
@@ -100,6 +106,8 @@ class Pins:
         if not (control := self._find(role)):
             return absent
         level = _LEVELS.get(str(control[0].value))
+        if level is None or level == control[1]:
+            self.seen_inactive.add(role)
         return None if level is None else level != control[1]
 
     def result(self) -> dict[str, str]:

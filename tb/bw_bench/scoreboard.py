@@ -37,6 +37,10 @@ class Decoy(dict[str, int]):
     """An operation that only disturbs the design. Its result is not judged."""
 
 
+class Repeat(dict[str, int]):
+    """A planned operation, given again to test the handshake. Its result is judged, but not counted."""
+
+
 class Scoreboard:
     """Tell it each operation that the design takes, and each result that it gives, in order. Then call `check`.
 
@@ -48,12 +52,13 @@ class Scoreboard:
         self._coverage, self._max_error = Coverage(contract), max_error or 0
         self._owed: deque[Operation] = deque()
         self._waiting: list[tuple[Operation, Any, Seen]] = []
-        self._block = self._epoch = self._decoys = 0
+        self._block = self._epoch = self._uncounted = self._faults_before = 0
+        self._repeats: Scoreboard | None = None
         self._model = contract.model()
 
     def expect(self, operation: Operation) -> None:
         """The design has taken an operation, such as `{"a": -3, "b": 5}`."""
-        self._owed.append(operation if isinstance(operation, Decoy) else dict(operation))
+        self._owed.append(operation if isinstance(operation, Decoy | Repeat) else dict(operation))
 
     def observe(self, result: Any, note: str = "") -> None:
         """The design has given its next result: an integer or a pin's value, or a dict of them for several outputs."""
@@ -61,11 +66,12 @@ class Scoreboard:
             self.report("a result came that no operation asked for")
         elif not isinstance(operation := self._owed.popleft(), Decoy):
             self._waiting.append((operation, _snapshot(result), (_now(), note)))
+            self._uncounted += isinstance(operation, Repeat)
             if len(self._waiting) >= _BATCH:
                 self.flush()
         elif self.contract.stateful:  # it is not judged, but the results after it depend on it
             self._waiting.append((operation, None, (None, "")))
-            self._decoys += 1
+            self._uncounted += 1
 
     def reset(self) -> None:
         """The design was reset, so it owes nothing, and a contract with state starts again."""
@@ -74,11 +80,12 @@ class Scoreboard:
             self.flush()
             self._model = self.contract.model()
 
-    def give_up(self, operation: Operation, result: Any) -> None:
-        """The design has stopped answering, with `operation` on its inputs and `result` on its outputs."""
-        first = next((owed for owed in self._owed if not isinstance(owed, Decoy)), operation)
-        self._owed = deque([dict(first)])
-        self.observe(result, UNMARKED)
+    def give_up(self, operation: Operation | None, result: Any) -> None:
+        """The design has stopped answering, with `result` on its outputs. `operation` is one that it still owes."""
+        self._owed.clear()
+        if operation is not None:
+            self.expect(dict(operation))
+            self.observe(result, UNMARKED)
         self.tally.gave_up = True
 
     def report(self, rule: str) -> None:
@@ -106,7 +113,7 @@ class Scoreboard:
 
     @property
     def observed(self) -> int:
-        return self.tally.vectors + len(self._waiting) - self._decoys
+        return self.tally.vectors + len(self._waiting) - self._uncounted
 
     @property
     def owed(self) -> int:
@@ -122,17 +129,41 @@ class Scoreboard:
         if restart_time:
             self._epoch = _now() or 0
 
+    def end(self) -> None:
+        """The block is over. If nothing but its repeats went wrong, the fault is in the handshake."""
+        self.flush()
+        repeats, self._repeats = self._repeats, None
+        if repeats and repeats.tally.rejected and self.tally.faults == self._faults_before:
+            first = repeats.tally.failures[0]
+            rule = (
+                f"operations that were right go wrong later, beginning with {first.note or 'one after a rest or a jam'}"
+            )
+            self.tally.violations.setdefault(
+                rule, Violation(self._block, first.time_ns)
+            ).count += repeats.tally.rejected
+        self._faults_before = self.tally.faults
+
     def flush(self) -> None:
         if not self._waiting:
             return
         operations, results, seen = zip(*self._waiting, strict=True)
-        block, judged = self.contract.block(operations), np.array([result is not None for result in results])
-        answers, self._waiting, self._decoys = self._model(block), [], 0
-        if not judged.any():
-            return
-        if not judged.all():
-            block, answers = block[judged], Answers(*(side and side[judged] for side in answers))  # type: ignore[arg-type]
-            results, seen = tuple(compress(results, judged)), tuple(compress(seen, judged))
+        block = self.contract.block(operations)
+        answers, self._waiting, self._uncounted = self._model(block), [], 0
+        repeated = np.array([isinstance(operation, Repeat) for operation in operations])
+        planned = np.array([result is not None for result in results]) & ~repeated
+        if planned.any():
+            self._judge_some(planned, block, answers, results, seen)
+        if repeated.any():
+            self._repeats = self._repeats or Scoreboard(self.contract, self._max_error)
+            self._repeats._epoch = self._epoch
+            self._repeats._judge_some(repeated, block, answers, results, seen)
+
+    def _judge_some(
+        self, chosen: Flags, block: Block, answers: Answers, results: Sequence[Any], seen: Sequence[Seen]
+    ) -> None:
+        if not chosen.all():
+            block, answers = block[chosen], Answers(*(side and side[chosen] for side in answers))  # type: ignore[arg-type]
+            results, seen = tuple(compress(results, chosen)), tuple(compress(seen, chosen))
         values, unknown = {}, {}
         for name, width in self.contract.outputs.items():
             column = [result[name] for result in results] if isinstance(results[0], dict) else results
@@ -148,6 +179,7 @@ class Scoreboard:
         contract, tally = self.contract, self.tally
         got = Block({name: contract.extend(name, values[name]) for name in contract.outputs})
         expected, unknown = _nearest(answers, got, unknown)
+        tally.judged |= {name for name in contract.outputs if not (answers.free and answers.free[name].all())}
         if answers.free:
             tally.free += int(np.all(list(answers.free.columns.values()), axis=0).sum())
         unmarked = np.array([note == UNMARKED for _, note in seen]) if seen else np.zeros(len(block), bool)
@@ -207,7 +239,8 @@ class Scoreboard:
         )
         right_bits = f"{expected[name][0]:0{contract.compared_width(name)}b}"
         where = seen[1], self._block, self._nanoseconds(seen[0])
-        return Mismatch(inputs, name, right[name], right_bits, None if unknown else actual[name], bits, *where)
+        result = right[name], right_bits, None if unknown else actual[name], bits
+        return Mismatch(inputs, name, *result, *where, contract.hexadecimal)
 
     def _nanoseconds(self, step: int | None) -> float | None:
         return None if step is None else float(convert(step - self._epoch, "step", to="ns"))

@@ -37,7 +37,7 @@ class Stimulus:
     @classmethod
     def corners(cls, contract: Contract) -> "Stimulus":
         """The minimum, -1, 0, 1, the maximum and their neighbours, each against each."""
-        corners = contract.corners()
+        corners = Block.join([contract.corners(), contract.lane_corners()])
         return cls(contract, "listed", len(corners), fixed=corners)
 
     @classmethod
@@ -64,7 +64,7 @@ class Stimulus:
             return cls.random(contract, count, seed)
         if 1 << contract.input_bits <= count <= MAX_VECTORS:
             return cls.exhaustive(contract, seed)
-        return cls(contract, "random", count, seed, contract.directed())
+        return cls(contract, "random", count, seed, _in_turn(contract.directed(), contract.lane_corners()))
 
     def __len__(self) -> int:
         return self.total
@@ -128,3 +128,9 @@ class Stimulus:
         for name, width in self.contract.inputs.items():
             columns[name], codes = codes & ones(width), codes >> width
         return Block.of(columns, self.contract.dtype)
+
+
+def _in_turn(first: Block, second: Block) -> Block:
+    """A row of each, for as long as both have any, so that a short run has some of both."""
+    places = np.concatenate([np.arange(len(first)), np.arange(len(second))])
+    return Block.join([first, second])[np.argsort(places, kind="stable")]

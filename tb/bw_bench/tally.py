@@ -21,12 +21,14 @@ class Mismatch:
     """What the monitor knew of it, such as "the first after a reset"."""
     block: int
     time_ns: float | None
+    hexadecimal: bool = False
 
     def __str__(self) -> str:
-        inputs = ", ".join(f"{name} = {value}" for name, value in self.inputs.items())
-        got = self.got_bits if self.got is None else self.got
+        spell = hex if self.hexadecimal else str
+        inputs = ", ".join(f"{name} = {spell(value)}" for name, value in self.inputs.items())
+        got = self.got_bits if self.got is None else spell(self.got)
         note = f" ({self.note})" if self.note else ""
-        return f"{inputs}: expected {self.output} = {self.expected}, got {got}{at(self.time_ns)}{note}"
+        return f"{inputs}: expected {self.output} = {spell(self.expected)}, got {got}{at(self.time_ns)}{note}"
 
 
 @dataclass
@@ -62,6 +64,8 @@ class Tally:
     vectors: int = 0
     free: int = 0
     """Those of them for which the model takes any result."""
+    judged: set[str] = field(default_factory=set)
+    """The outputs for which the model gave a value at least once."""
     mismatches: int = 0
     rejected: int = 0
     """Mismatches that the tolerance does not excuse."""
@@ -80,8 +84,12 @@ class Tally:
     """For an output, and one of "wrong", "unknown", "high" and "low": the bits that were ever so."""
 
     @property
+    def faults(self) -> int:
+        return self.rejected + sum(seen.count for seen in self.violations.values())
+
+    @property
     def failed(self) -> bool:
-        return bool(self.rejected or self.violations)
+        return bool(self.faults)
 
 
 def fingerprint(block: Block) -> int:

@@ -32,7 +32,7 @@ class _LazyGroup(click.Group):
 def bwmult() -> None:
     """Check, prove and measure Verilog multipliers: the Baugh-Wooley cores of this package, or your own.
 
-    Exit status: 0 right, 1 the design is wrong, 2 could not run, 3 undecided.
+    Exit status: 0 right, 1 the design is wrong, 2 could not run, 3 a condition, or undecided.
     """
 
 
@@ -52,7 +52,7 @@ def main(arguments: list[str] | None = None) -> int:
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)  # unwind as for Ctrl-C, so that simulators are killed
     try:
-        return int(bwmult.main(arguments, "bwmult", standalone_mode=False) or 0)
+        return int(bwmult.main(arguments, "bwmult", standalone_mode=False, obj=arguments) or 0)
     except click.Abort:
         click.echo("Interrupted.", err=True)
         return 130

@@ -33,6 +33,11 @@ def _thresholds(_context: click.Context, option: click.Parameter, settings: tupl
     callback=_thresholds,
     help=f"The least that passes, for {', '.join(THRESHOLDS)}.  [default: 100 each]",
 )
+@click.option(
+    "--sim",
+    type=click.Choice(["verilator"], case_sensitive=False),
+    help="Run your design on Verilator alone, and not also on Icarus, which sees x and z.",
+)
 @jobs_option
 @strict_option
 @out_option("build/coverage")
@@ -45,7 +50,7 @@ def command(**flags: Any) -> int:
     output = Output()
     with output.gathering():
         for dut, plan in [(dut, chosen_plan(dut.interface.contract, flags)) for dut in chosen_duts(flags)]:
-            measured = measure(dut, plan, flags["jobs"], flags["threshold"])
+            measured = measure(dut, plan, flags["jobs"], flags["threshold"], bool(flags["paths"]) and not flags["sim"])
             output.summary.runs.append(measured.run)
             output.summary.closures.append(measured.closure)
             output.say(f"{terminal.run_text(measured.run)}\n{terminal.closure_text(measured.closure)}")

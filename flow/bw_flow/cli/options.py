@@ -60,7 +60,9 @@ _IMPLIED = {
 }
 
 strict_option = click.option(
-    "--strict", is_flag=True, help="Exit with 3 for a pass that rests on a guess or leaves something out."
+    "--strict/--no-strict",
+    default=True,
+    help="A pass that rests on a guess, or leaves something out, exits with 3; under --no-strict, with 0.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object; all else goes to stderr.")
 sim_option = click.option(

@@ -25,7 +25,7 @@ class Output:
     def __init__(self, name: str | None = None) -> None:
         context = click.get_current_context()
         flags = context.params
-        self.summary = Summary(strict=flags.get("strict", False))
+        self.summary = Summary(strict=flags.get("strict", True), typed=context.obj)
         self.folder: Path | None = flags["out"] and make_folder(flags["out"])
         self._as_json, self._fixed_name, self._command = flags["as_json"], name, context.info_name or ""
         bearing = {flag: value for flag, value in flags.items() if flag not in _NO_BEARING}
@@ -73,6 +73,8 @@ class Output:
 
     def finish(self) -> int:
         self._write_reports()
+        for line in terminal.settle_lines(self.summary):
+            self.say(line)
         if self._as_json:
             click.echo(json.dumps(json_report.of_summary(self.summary)))
         return self.summary.status

@@ -8,7 +8,7 @@ from bw_flow.cli.output import Output
 from bw_flow.cli.stimulus import seed_option
 from bw_flow.regression.run import regress
 from bw_flow.report import json, terminal
-from bw_flow.sim.build import Simulator
+from bw_flow.sim.simulators import Simulator
 
 
 @click.command("regress")

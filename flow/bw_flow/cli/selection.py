@@ -1,5 +1,7 @@
 """The flags that select what is checked: a configuration of our core, or a user's design."""
 
+import os
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +11,7 @@ from bw_flow.cli.options import ARITHMETIC_FLAGS, CORE_FLAGS, chosen_cores, core
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.intake.roles.hints import CONTROL_ROLES, DATA_ROLES, Hints
+from bw_flow.notes import METAVALUES
 from bw_flow.process import NO_LIMIT, Limit
 
 if TYPE_CHECKING:
@@ -35,6 +38,13 @@ design_options = together(
         f"Roles: {', '.join(DATA_ROLES + CONTROL_ROLES)}.",
     ),
     click.option("--tie", multiple=True, metavar="PORT=VALUE", help="Hold an input constant."),
+    click.option(
+        "--ignore",
+        multiple=True,
+        metavar="PORT",
+        help="An output that need not be judged. Also a source file that is not the design, "
+        f"the FILE:LINE of one of its own checks, or the word {METAVALUES}.",
+    ),
     click.option("--latency", type=click.IntRange(0, 100_000), help="Clock edges from operands to product."),
     click.option("--modulo", is_flag=True, help="A narrow output need only hold the low bits."),
     click.option("--accumulate", is_flag=True, help="The output is the sum of the products so far."),
@@ -43,7 +53,7 @@ design_options = together(
 )
 _HINTS = ("signs", "latency", "modulo", "held", "shift", "round", "saturate", "terms", "accumulate", "model")
 _USER_FLAGS = {"include": "-I", "define": "-D", "parameter": "-P"} | {
-    name: f"--{name}" for name in ("port", "tie", *_HINTS)
+    name: f"--{name}" for name in ("port", "tie", "ignore", *_HINTS)
 }
 
 
@@ -66,7 +76,10 @@ def user_design(flags: dict[str, Any]) -> "UserDesign":
                 f"--{name.replace('_', '-')} is for our cores. Set your design's parameters with -P NAME=VALUE."
             )
     command = click.get_current_context().info_name
-    hints = Hints(flags["port"], flags["tie"], for_proof=command == "prove", **{name: flags[name] for name in _HINTS})
+    set_aside = [text for text in flags["ignore"] if re.search(r"[./]", text) and os.path.lexists(text)]
+    ignored = tuple(text for text in flags["ignore"] if text not in set_aside)
+    stated = {name: flags[name] for name in _HINTS}
+    hints = Hints(flags["port"], flags["tie"], ignored, for_proof=command == "prove", **stated)
     paths = [f"./{path}" if str(path).startswith("-") else str(path) for path in flags["paths"]]
     arguments = [*paths, *(["--top", flags["top"]] if flags["top"] else []), *_given(flags | {"parameter": ()})]
     return UserDesign(
@@ -79,6 +92,7 @@ def user_design(flags: dict[str, Any]) -> "UserDesign":
         flags.get("sim"),
         arguments,
         "" if command == "sim" else f"`bwmult {command}`",
+        list(map(Path, set_aside)),
     )
 
 

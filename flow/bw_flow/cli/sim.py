@@ -18,9 +18,7 @@ from bw_flow.errors import BenchError
 from bw_flow.process import Limit
 from bw_flow.report import terminal
 from bw_flow.results.summary import Problem
-from bw_flow.sim.runner import Settings
-
-DEFAULT_SECONDS = 30.0
+from bw_flow.sim.runner import DEFAULT_SECONDS, Settings
 
 
 def _shard(_context: click.Context, _option: click.Parameter, text: str) -> tuple[int, int]:
@@ -68,10 +66,9 @@ def _run(dut: Dut, flags: dict[str, Any], output: Output, limit: Limit) -> None:
         folder = output.folder or Path(tempfile.mkdtemp(prefix="bwmult-waves-"))
         waves = folder / output.stem(dut.label, dut.design.digest, plan.seed, flags["shard"])
     partial = flags["pair"] or flags["shard"][1] > 1
-    sized = partial or flags["vectors"] or flags["exhaustive"] or flags["seconds"]
-    settings = Settings(
-        flags["jobs"], flags["shard"], limit, math.inf if sized else DEFAULT_SECONDS, flags["max_error"], waves
-    )
+    sized = bool(partial or flags["vectors"] or flags["exhaustive"])
+    seconds = math.inf if sized or flags["seconds"] else DEFAULT_SECONDS
+    settings = Settings(flags["jobs"], flags["shard"], limit, seconds, flags["max_error"], waves, sized=sized)
     output.add(simulate(dut, plan, settings, flags["sim"], tb_tests=not (flags["paths"] or partial)))
 
 

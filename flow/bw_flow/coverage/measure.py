@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from msgspec.structs import replace
+
 from bw_bench.stimulus import Stimulus
 from bw_flow.check import simulate
 from bw_flow.coverage import verilator
@@ -10,11 +12,12 @@ from bw_flow.coverage.faults import grading
 from bw_flow.coverage.functions import elaboration_lines
 from bw_flow.coverage.verilator import Counts, Line
 from bw_flow.design.interface import Dut
-from bw_flow.errors import BenchError
+from bw_flow.errors import BenchError, CompileError
 from bw_flow.files import scratch
+from bw_flow.notes import MovedToVerilator
 from bw_flow.results.closure import Closure, Measure
 from bw_flow.results.run import Result
-from bw_flow.sim.runner import Settings
+from bw_flow.sim.runner import DEFAULT_SECONDS, Settings
 
 THRESHOLDS = {"bins": 100.0, "lines": 100.0, "toggles": 100.0, "faults": 100.0}
 
@@ -26,12 +29,14 @@ class Measured:
     lcov: str
 
 
-def measure(dut: Dut, plan: Stimulus, jobs: int, thresholds: dict[str, float]) -> Measured:
+def measure(dut: Dut, plan: Stimulus, jobs: int, thresholds: dict[str, float], look_for_x: bool = False) -> Measured:
     with scratch() as folder:
         run = simulate(dut, plan, Settings(jobs, code_coverage=folder), "verilator")
         if run.interrupted:
             raise KeyboardInterrupt
         counts = verilator.read_counts(folder)
+    if look_for_x and run.verdict == "pass":
+        run = _after_icarus(run, dut, plan, jobs)
     holes, total = run.coverage.holes, run.coverage.total
     measures = [
         Measure("bins", total - len(holes), total, thresholds["bins"], holes),
@@ -46,6 +51,17 @@ def measure(dut: Dut, plan: Stimulus, jobs: int, thresholds: dict[str, float]) -
             raise BenchError(f"{error}\nTo go on without it, pass --threshold faults=0.") from None
         notes.append(str(error))
     return Measured(run, Closure(dut.label, measures, notes), verilator.lcov(dut.design, counts))
+
+
+def _after_icarus(run: Result, dut: Dut, plan: Stimulus, jobs: int) -> Result:
+    """Verilator cannot see x or z. Icarus takes the same vectors, for as long as a default run may take."""
+    try:
+        second = simulate(dut, plan, Settings(jobs, seconds=DEFAULT_SECONDS, sized=False), "icarus")
+    except CompileError as refusal:
+        return replace(run, remarks=[*run.remarks, MovedToVerilator(str(refusal).splitlines()[1])])
+    if second.interrupted:
+        raise KeyboardInterrupt
+    return run if second.verdict == "pass" else second
 
 
 def _place(dut: Dut, line: Line) -> str:

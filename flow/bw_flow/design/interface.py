@@ -1,15 +1,13 @@
 """A design's contract and protocol, and the ports that carry them."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from msgspec import Struct
 
 from bw_bench import Protocol
 from bw_flow.design.sources import Design
+from bw_flow.notes import Note
 from bw_model import Contract
-
-Note = dict[str, Any]
-"""Something that the user must know: a "kind", and the facts that `report.notes` needs for it."""
 
 SIGNS = {
     "signed": (True, True),
@@ -51,6 +49,8 @@ class Interface(Struct, frozen=True):
     found: bool = False
     """The roles were worked out, and are to be shown."""
     notes: tuple[Note, ...] = ()
+    ignored_messages: tuple[str, ...] = ()
+    """The FILE:LINE of checks in the design that do not count, and perhaps `METAVALUES`."""
 
 
 class Dut(Struct, frozen=True):

@@ -24,7 +24,7 @@ def observed(run: Evidence) -> list[Finding]:
         "kind": "unknown_bits",
         "bits": set_bits(run.bits("unknown")),
         "output": run.output,
-        "others_right": not run.wrong,
+        "others_right": not run.wrong and run.bits("unknown") != ones(run.stimulus.contract.outputs[run.output]),
     }
     return timing.violations(run) + ([unknown] if unknown["bits"] else [])
 

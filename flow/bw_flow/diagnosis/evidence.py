@@ -29,13 +29,13 @@ class Evidence:
 
     @cached_property
     def violations(self) -> dict[str, Violation]:
-        """Each rule that was broken, at its first place in the stimulus."""
+        """Each rule that was broken, at its first place in the stimulus, the earliest first."""
         found: dict[str, Violation] = {}
         for rule, seen in sorted(
             (item for t in self.tallies for item in t.violations.items()), key=lambda v: v[1].block
         ):
             found.setdefault(rule, Violation(seen.block, seen.time_ns)).count += seen.count
-        return dict(sorted(found.items()))
+        return dict(sorted(found.items(), key=lambda item: (item[1].block, item[1].time_ns or 0, item[0])))
 
     @cached_property
     def output(self) -> str:

@@ -4,7 +4,7 @@ import hashlib
 import inspect
 import signal
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from types import ModuleType
@@ -24,12 +24,19 @@ _SECONDS = 20
 class ModelFile(Function):
     """It goes to a simulator as its file's name, and is loaded there again."""
 
-    def __init__(self, path: Path, name: str, inputs: Mapping[str, int], outputs: Mapping[str, int]) -> None:
-        self.path, self.name = path, name
+    def __init__(
+        self, path: Path, name: str, inputs: Mapping[str, int], outputs: Mapping[str, int], ignored: Collection[str]
+    ) -> None:
+        self.path, self.name, self.ignored = path, name, ignored
         super().__init__(_load(path, name), inputs, outputs)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ModelFile, (self.path, self.name, self.inputs, self.outputs)
+        return ModelFile, (self.path, self.name, self.inputs, self.outputs, self.ignored)
+
+    def _as_outputs(self, result: Any, operation: dict[str, int]) -> dict[str, int | None]:
+        if isinstance(result, Mapping):
+            result = {key: value for key, value in result.items() if key not in self.ignored}
+        return super()._as_outputs(result, operation)
 
     @property
     def quiet(self) -> dict[str, int]:
@@ -80,7 +87,9 @@ def _guarded() -> Iterator[None]:
         signal.signal(signal.SIGALRM, before)
 
 
-def read_model(text: str, design: Design, p: Signal | None) -> tuple[ModelFile, dict[str, Signal]]:
+def read_model(
+    text: str, design: Design, p: Signal | None, ignored: list[Signal]
+) -> tuple[ModelFile, dict[str, Signal]]:
     """The contract, and its ports. `p` is the output that the user named, if any."""
     file, _, name = text.rpartition(":")
     if not (file and name.isidentifier()):
@@ -109,25 +118,30 @@ def read_model(text: str, design: Design, p: Signal | None) -> tuple[ModelFile, 
         results = list(map(sample.results(), (*sample.corners()[:256].rows(), *sample.random([0], 256).rows())))
         if all(result is None for result in results):
             raise BenchError(f"{where}: {name} returns None, which means any result, for all inputs that were tried")
-        outputs = _outputs(
-            design, [key for result in results if isinstance(result, Mapping) for key in result], p, where
+        keys = list(dict.fromkeys(key for result in results if isinstance(result, Mapping) for key in result))
+        outputs = _outputs(design, keys, p, ignored, where)
+        contract = ModelFile(
+            path, name, widths, {key: width_of(signal) for key, signal in outputs.items()}, set(keys) - set(outputs)
         )
-        contract = ModelFile(path, name, widths, {key: width_of(signal) for key, signal in outputs.items()})
         contract.expected(contract.random([0], 64))
     return contract, ports | outputs
 
 
-def _outputs(design: Design, keys: list[str], p: Signal | None, where: str) -> dict[str, Signal]:
+def _outputs(design: Design, keys: list[str], p: Signal | None, ignored: list[Signal], where: str) -> dict[str, Signal]:
     if keys and p:
         raise BenchError("--port p has no meaning for a model that returns a dict: its keys name the outputs")
     outputs = {}
-    for key in dict.fromkeys(keys):
+    for key in keys:
         if not (port := design.find(str(key))) or port.is_input:
             raise BenchError(
                 f"{where}: it returns {key!r}, and the outputs are {', '.join(each.name for each in design.outputs)}"
             )
-        outputs[key] = whole(design, port.name)
-    vectors = [port.name for port in design.outputs if port.width > 1] or [port.name for port in design.outputs]
+        if whole(design, port.name) not in ignored:
+            outputs[key] = whole(design, port.name)
+    judged = [port for port in design.outputs if whole(design, port.name) not in ignored]
+    if not judged or (keys and not outputs):
+        raise BenchError("--ignore leaves no output of the model to judge")
+    vectors = [port.name for port in judged if port.width > 1] or [port.name for port in judged]
     if not (outputs or p or len(vectors) == 1):
         raise AmbiguousError(
             "the model returns one number. Return a dict, or choose its output",

@@ -1,5 +1,6 @@
 """From a user's paths and flags to a design under test."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,14 +9,19 @@ from msgspec.structs import replace
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.intake.reader.elaborate import literal
-from bw_flow.intake.reader.paths import FileSet
+from bw_flow.intake.reader.paths import FileSet, is_vhdl
 from bw_flow.intake.reader.project import VerilogProject
+from bw_flow.intake.reader.synthesis_view import SYNTHESIS, differences
 from bw_flow.intake.reader.vhdl import VhdlProject
 from bw_flow.intake.roles.conclude import find_interface
 from bw_flow.intake.roles.hints import Hints
 from bw_flow.intake.sweep import sweep_settings
+from bw_flow.notes import IdleOptions, ListedTop, PassedOver
 from bw_flow.process import NO_LIMIT, Limit
 from bw_flow.progress import stage
+from bw_flow.text import read_text
+
+_WITH_PORTS = re.compile(r"\b(?:module|entity)\s+(\w+)(?!\w|\s*(?:\(\s*\))?\s*;|\s+is\s+end\b|\.)", re.IGNORECASE)
 
 
 class UserDesign:
@@ -30,6 +36,7 @@ class UserDesign:
         sim: str | None = None,
         arguments: Sequence[str] = (),
         verilog_only: str = "",
+        set_aside: Sequence[Path] = (),
     ) -> None:
         """`arguments` is all of this as it is typed, but for the parameters. `verilog_only` names a command that is."""
         stated = _values(parameters)
@@ -37,15 +44,23 @@ class UserDesign:
         for path in paths:
             files.add(path)
         files.defines += defines
-        if (vhdl := files.take_vhdl()) and verilog_only:
+        files.set_aside(set_aside)
+        other_language = files.keep_one_language()
+        vhdl = list(filter(is_vhdl, files.named + files.found))
+        if vhdl and verilog_only:
             raise BenchError(f"{verilog_only} takes Verilog only, and {vhdl[0]} is VHDL. `bwmult sim` can check it.")
-        if vhdl and (defines or include_folders):
+        if vhdl and (set(defines) - {SYNTHESIS} or include_folders):
             raise BenchError("-D and -I are for Verilog. Set a generic with -P NAME=VALUE.")
         with stage("Reading the sources"):
-            where = ", ".join(map(str, paths))
-            self._project = VhdlProject(vhdl, top, files.tops) if vhdl else VerilogProject(files, top, where)
+            self._project = VhdlProject(files, top) if vhdl else VerilogProject(files, top, ", ".join(map(str, paths)))
+        self._project.notes += [
+            PassedOver(str(path), f"no simulator here can mix it with {'VHDL' if vhdl else 'Verilog'}")
+            for path in other_language
+            if _may_hold(path, top)
+        ]
         if vhdl:
-            files.idle += [*map("+define+{}".format, files.defines), *map("+incdir+{}".format, files.include_folders)]
+            files.idle += [f"+define+{define}" for define in files.defines if define != SYNTHESIS]
+            files.idle += map("+incdir+{}".format, files.include_folders)
         overridden = {name.lower() for name in stated} if vhdl else set()
         self._parameters = {k: v for k, v in self._from_lists(files).items() if k.lower() not in overridden} | stated
         self._hints, self._sim, self._arguments = hints or Hints(), sim, arguments
@@ -54,10 +69,10 @@ class UserDesign:
         """The parameters that file lists set for our top. What else they say and we do not follow gets a note."""
         top, notes = self._project.top, self._project.notes
         if files.idle:
-            notes.append({"kind": "idle_options", "options": list(dict.fromkeys(files.idle))})
+            notes.append(IdleOptions(list(dict.fromkeys(files.idle))))
         if files.tops and top.lower() not in map(str.lower, files.tops):
             unset = [f"its {setting}" for setting in files.parameters]
-            notes.append({"kind": "listed_top", "top": top, "listed": [*files.tops, *unset]})
+            notes.append(ListedTop(top, [*files.tops, *unset]))
             return {}
         return _values([setting.removeprefix(f"{top}.") for setting in files.parameters])
 
@@ -66,11 +81,11 @@ class UserDesign:
         with stage(f"Reading {self._project.top}"):
             elaborated = self._project.elaborate(parameters)
         interface = find_interface(elaborated, self._hints, self._sim, limit)
-        interface = replace(interface, notes=(*self._project.notes, *interface.notes))
+        interface = replace(interface, notes=(*self._project.notes, *differences(elaborated.design), *interface.notes))
         settings = [f"{name}={value}" for name, value in parameters.items()]
         facts = interface.contract.facts
         size = f"{facts['a_width']}x{facts['b_width']}" if "a_width" in facts else f"against {facts['name']}"
-        label = " ".join([self._project.top, size, *settings])
+        label = " ".join([self._project.title, size, *settings])
         arguments = (*self._arguments, *(word for setting in settings for word in ("-P", setting)))
         return Dut(elaborated.design, interface, label, arguments)
 
@@ -79,6 +94,15 @@ class UserDesign:
         if self._hints.model:
             raise BenchError("--sweep cannot go with --model, which is written for one set of widths")
         return sweep_settings(self._project, self._parameters, dut.interface)
+
+
+def _may_hold(path: Path, top: str | None) -> bool:
+    """Whether a file has a module or an entity with ports, which is `top` if that was named."""
+    try:
+        names = _WITH_PORTS.findall(read_text(path))
+    except (BenchError, OSError):
+        return not top
+    return any(not top or top.lower().partition("(")[0] == name.lower() for name in names)
 
 
 def _values(settings: Sequence[str]) -> dict[str, str]:

@@ -1,9 +1,7 @@
 """What a proof says, in one sentence."""
 
-import re
-
 from bw_bench import Pipeline
-from bw_flow.design.interface import Dut, Note, signal_name
+from bw_flow.design.interface import Dut, signal_name
 from bw_flow.prove.goal import Provable
 from bw_model import Dot, Fixed, Product
 
@@ -49,10 +47,3 @@ def _value(contract: Provable) -> str:
     value = f"the sum of {contract.terms} terms a * b" if isinstance(contract, Dot) else "a * b"
     value += " + c" if contract.addend else ""
     return value + (f" modulo 2^{contract.p_width}" if contract.modulo or contract.addend else "")
-
-
-def notes_on(dut: Dut) -> list[Note]:
-    """What the claim leaves out."""
-    pattern = r"`(ifn?def|elsif)\s+SYNTHESIS\b|translate_off"
-    files = [source.origin for source in dut.design.sources if re.search(pattern, source.text)]
-    return [*dut.interface.notes, *({"kind": "synthesis", "file": file} for file in files)]

@@ -16,7 +16,7 @@ from bw_flow.netlist.sat import Solver
 from bw_flow.netlist.vectors import operation_at
 from bw_flow.progress import stage
 from bw_flow.prove import inner_products
-from bw_flow.prove.claim import claim_of, notes_on
+from bw_flow.prove.claim import claim_of
 from bw_flow.prove.control import control_faults
 from bw_flow.prove.goal import Goal, Provable
 from bw_flow.prove.hazards import first_hazard, open_case
@@ -57,7 +57,7 @@ def prove(dut: Dut, seconds: float = DEFAULT_SECONDS, megabytes: float = DEFAULT
         verdict="proven" if judgement.verdict == "proven" else "unknown",
         claim=claim_of(dut, judgement.asynchronous),
         setup=Setup.of(dut),
-        remarks=notes_on(dut),
+        remarks=list(dut.interface.notes),
         reason=judgement.reason,
         method=judgement.method,
         gates=judgement.gates,

@@ -19,6 +19,9 @@ def message(finding: Finding, run: Result) -> str:
             return str(text)
         case {"kind": "timing"}:
             return timing.message(finding, run.setup.protocol.get("period_ns", 10))
+        case {"kind": "assertion", "place": place, "said": said, "count": count}:
+            what = f"the design reports: {said}" if said else "an assertion of the design fails"
+            return f"{place}: {what} ({wording.count(count, 'time')})."
         case {"kind": "unknown_bits", "others_right": others_right}:
             return (
                 f"{output} {wording.are(bits)} x or z{', and the other bits are right' if others_right else ''}. "
@@ -53,7 +56,8 @@ def message(finding: Finding, run: Result) -> str:
                 else "the sum wraps, and does not saturate."
             )
         case {"kind": "unexplained", "first": first}:
-            inputs = ", ".join(f"{name} = {value}" for name, value in first.items())
+            spell = hex if facts["kind"] == "Function" else str
+            inputs = ", ".join(f"{name} = {spell(int(value))}" for name, value in first.items())
             return f"no known cause predicts all outputs. In an unbroken stream it first fails at {inputs}."
         case {"kind": "narrow_output"} if facts["kind"] == "Dot":
             return "every sum that fits the output is right. Widen it, or pass --modulo for just the low bits."

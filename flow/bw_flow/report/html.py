@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from importlib.metadata import version
 
-from bw_flow.report import causes, notes, phrases, pictures, replay
+from bw_flow.report import causes, notes, phrases, pictures, replay, settle
 from bw_flow.report.grouping import grouped
 from bw_flow.results.summary import Summary
 
@@ -24,6 +24,7 @@ def render(summary: Summary) -> str:
         causes=causes,
         notes=notes,
         replay=replay,
+        settle=settle,
         version=version("bwmult"),
         written=datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
     )

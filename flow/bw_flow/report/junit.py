@@ -46,7 +46,7 @@ def render(summary: Summary) -> bytes:
     for (kind, label, _, seconds, styled), tag in zip(cases, tags, strict=True):
         name = re.sub(r"[\x00-\x1f]", "?", label)
         case = ElementTree.SubElement(suite, "testcase", classname=f"bwmult.{kind}", name=name, time=f"{seconds:.2f}")
-        text = click.unstyle(styled)
+        text = "\n".join([click.unstyle(styled), *(terminal.settle_lines(summary) if tag == "skipped" else ())])
         ElementTree.SubElement(case, tag, {} if tag == "system-out" else {"message": text.splitlines()[0]}).text = text
     document: bytes = ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
     return document

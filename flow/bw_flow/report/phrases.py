@@ -3,11 +3,13 @@
 import math
 from collections import Counter
 
-from bw_flow.report import notes, replay, wording
+from bw_flow.notes import LeftOpen, ShortSums
+from bw_flow.report import replay, wording
 from bw_flow.results.run import Failure, Result, Setup
 from bw_flow.results.summary import Summary
 
 _ROLES = ("reset", "enable", "in_valid", "in_ready", "out_valid", "out_ready", "load", "start", "done", "ready")
+_DEPTH = {ShortSums: ", sums too short to overflow", LeftOpen: ", some left open by the model"}
 
 
 def headline(summary: Summary) -> str:
@@ -33,11 +35,6 @@ def _coverage(summary: Summary) -> str:
         excluded[measure.name.removesuffix("s")] += measure.excluded_count
     counts = ", ".join(wording.count(number, noun) for noun, number in excluded.items() if number)
     return f"; coverage {'falls short of' if short else 'meets'} its thresholds" + (counts and f" ({counts} excluded)")
-
-
-def conditions(summary: Summary) -> str:
-    remarks = {repr(note): note for each in summary.checks for note in each.remarks}
-    return notes.conditions(list(remarks.values()))
 
 
 def found(setup: Setup) -> list[str]:
@@ -83,6 +80,7 @@ def extent(run: Result) -> str:
         how = "directed and random"
     shard = f", shard {first.shard}/{first.shards}" if len(run.parts) == 1 and first.shards > 1 else ""
     how += ", cut short" if run.vectors < sum(part.planned for part in run.parts) else ""
+    how += "".join(words for sort, words in _DEPTH.items() if any(isinstance(note, sort) for note in run.remarks))
     seeds = sorted({part.seed for part in run.parts})
     merged = f", {len(run.parts)} parts" if len(run.parts) > 1 else ""
     return f"{how}{shard}{merged}, {'seeds' if len(seeds) > 1 else 'seed'} {', '.join(map(str, seeds))}"
@@ -102,6 +100,8 @@ def _outcome(run: Result) -> str:
     right = f"{run.vectors:,} of {run.vectors:,} products are right"
     if run.verdict == "pass":
         return right
+    if any(finding["kind"] == "assertion" for finding in run.diagnosis):
+        return f"{right}, but the design reports an error"
     return f"{right}, but {'the timing is wrong' if run.diagnosis else 'a cocotb test failed'}"
 
 
@@ -128,14 +128,27 @@ def next_step(run: Result) -> str | None:
     return f"Not all 2^{run.setup.input_bits} inputs were tried. For a proof: {replay.prove(run.setup.arguments)}"
 
 
-def operation(failure: Failure) -> str:
+def failure_words(failure: Failure, setup: Setup) -> tuple[str, str, str]:
+    """The operation, what was expected and what came. A model's values are bit patterns, and so in hexadecimal."""
+    if setup.contract["kind"] != "Function":
+        return (
+            _operation(failure),
+            _number(failure.expected, failure.expected_bits),
+            _number(failure.got, failure.got_bits),
+        )
+    inputs = ", ".join(f"{name} = {int(value):#x}" for name, value in failure.inputs.items())
+    got = _number(failure.got, failure.got_bits) if failure.got_bits.strip("01") else hex(int(failure.got))
+    return f"{inputs}: {failure.output}", hex(int(failure.expected)), got
+
+
+def _operation(failure: Failure) -> str:
     if failure.inputs.keys() - {"a", "b"} or (failure.inputs and failure.output != "p"):
         return ", ".join(f"{name} = {value}" for name, value in failure.inputs.items()) + f": {failure.output}"
     text = f"{failure.a} x {failure.b}" + (f" + {failure.c}" if failure.c else "")
     return text + (f" ({failure.signs})" if failure.signs else "")
 
 
-def number(decimal: str, bits: str) -> str:
+def _number(decimal: str, bits: str) -> str:
     """ "-3 (1111_1101)", or the bits alone if some are x or z."""
     grouped = "_".join(bits[max(end - 4, 0) : end] for end in range(len(bits) % 4 or 4, len(bits) + 1, 4))
     return grouped if bits.strip("01") else f"{decimal} ({grouped})"

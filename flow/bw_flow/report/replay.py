@@ -4,6 +4,7 @@ import shlex
 
 from msgspec.structs import replace
 
+from bw_flow.notes import SpoiltBlock
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Part, Result
 
@@ -23,19 +24,23 @@ def of_part(run: Result, part: Part, shard: tuple[int, int] | None = None) -> st
 
 def of_run(run: Result) -> str:
     """The first failure by itself; or its block, if it takes the operations around it to show; or else the run."""
-    timing = next((finding for finding in run.diagnosis if finding["kind"] == "timing"), {})
-    part = next((part for part in run.parts if part.seed == timing.get("seed", run.seed)), run.parts[0])
-    if timing:
+    placed = next((finding for finding in run.diagnosis if finding["kind"] in ("timing", "assertion")), {})
+    part = next((part for part in run.parts if part.seed == placed.get("seed", run.seed)), run.parts[0])
+    if placed.get("pair"):
+        return _sim(run, part, f"--pair={placed['pair']}", "--waves")
+    if placed:
         # Where a fault outlives its block, it matters which blocks share a simulator.
-        more = f" --jobs {timing['jobs']}" if "jobs" in timing else " --waves" if "time_ns" in timing else ""
-        return of_part(run, part, timing["shard"]) + more
+        more = f" --jobs {placed['jobs']}" if "jobs" in placed else " --waves" if "time_ns" in placed else ""
+        return of_part(run, part, placed["shard"]) + more
     if not run.failures:
         return of_part(run, part)
-    if block := next((note for note in run.remarks if note["kind"] == "block"), None):
-        part = next(part for part in run.parts if part.seed == block["seed"])
-        return of_part(run, part, block["shard"]) + " --waves"
+    if block := next((note for note in run.remarks if isinstance(note, SpoiltBlock)), None):
+        part = next(part for part in run.parts if part.seed == block.seed)
+        return of_part(run, part, block.shard) + " --waves"
     failure = run.failures[0]
-    values = failure.inputs.values() or filter(None, (failure.a, failure.b, failure.c))
+    values = list(failure.inputs.values() or filter(None, (failure.a, failure.b, failure.c)))
+    if run.setup.contract["kind"] == "Function":
+        values = [hex(int(value)) for value in values]
     return _sim(run, part, "--pair=" + ",".join(values), "--waves")
 
 

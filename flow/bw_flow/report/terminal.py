@@ -1,15 +1,13 @@
 """Results as text: what happened, and what to do next."""
 
 import re
-from collections.abc import Sequence
 
 import click
 
-from bw_flow.design.interface import Note
-from bw_flow.report import bit_matrix, causes, notes, phrases, replay
+from bw_flow.report import bit_matrix, causes, notes, phrases, replay, settle
 from bw_flow.results.closure import Closure
 from bw_flow.results.proof import Proof
-from bw_flow.results.run import CaseResult, Failure, Result
+from bw_flow.results.run import CaseResult, Result
 from bw_flow.results.summary import Problem, Summary
 from bw_model.matrix import Matrix
 
@@ -17,30 +15,38 @@ _COLOURS = {"pass": "green", "proven": "green", "fail": "red", "error": "red", "
 _SHOWN = 3
 
 
-def _verdict(verdict: str) -> str:
-    return click.style(verdict.upper(), fg=_COLOURS[verdict], bold=True)
+def _verdict(verdict: str, conditions: str = "") -> str:
+    colour = "yellow" if conditions and _COLOURS[verdict] == "green" else _COLOURS[verdict]
+    return click.style(verdict.upper(), fg=colour, bold=True)
 
 
-def _block(verdict: str, head: str, lines: list[str], remarks: Sequence[Note] = ()) -> str:
+def _block(verdict: str, head: str, lines: list[str], conditions: str = "") -> str:
+    return _verdict(verdict, conditions) + _printable("\n  ".join([f"{conditions}  {head}", *lines]))
+
+
+def _printable(text: str) -> str:
     """Control characters in a user's names must not reach the terminal."""
-    text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", "?", "\n  ".join([f"{notes.conditions(list(remarks))}  {head}", *lines]))
-    return _verdict(verdict) + text
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", "?", text)
 
 
 def _field(name: str, text: str | None) -> list[str]:
     return [f"{name + ':':<8}{text}"] if text else []
 
 
-def _failures(failures: list[Failure]) -> list[str]:
+def _failures(each: Result | Proof) -> list[str]:
     return [
-        f"{phrases.operation(f)}   expected {phrases.number(f.expected, f.expected_bits)}   "
-        f"got {phrases.number(f.got, f.got_bits)}" + (f"   {f.note}" if f.note else "")
-        for f in failures[:_SHOWN]
+        "{}   expected {}   got {}".format(*phrases.failure_words(f, each.setup)) + (f"   {f.note}" if f.note else "")
+        for f in each.failures[:_SHOWN]
     ]
 
 
+def settle_lines(summary: Summary) -> list[str]:
+    commands = settle.commands(summary)
+    return [settle.HEADING, *(f"  {_printable(command)}" for command in commands)] if commands else []
+
+
 def run_text(run: Result) -> str:
-    lines = _field("Found", ", ".join(phrases.found(run.setup))) + _failures(run.failures)
+    lines = _field("Found", ", ".join(phrases.found(run.setup))) + _failures(run)
     for finding in run.diagnosis:
         lines += _field("Cause", causes.message(finding, run))
     if product := run.setup.product:
@@ -53,23 +59,27 @@ def run_text(run: Result) -> str:
         lines += [
             f"    {line}" for line in f"{test.name}: {test.message}".splitlines()[:_SHOWN] if test.verdict == "fail"
         ]
-    for note in (*notes.on_run(run), phrases.next_step(run)):
+    for note in (*notes.sentences(run), phrases.next_step(run)):
         lines += _field("Note", note)
     lines += _field("Replay", replay.of_run(run) if run.verdict == "fail" else None) + _field("Waves", run.waves)
-    return _block(run.verdict, f"{run.label}: {phrases.outcome(run)} ({phrases.extent(run)})", lines, run.remarks)
+    return _block(
+        run.verdict, f"{run.label}: {phrases.outcome(run)} ({phrases.extent(run)})", lines, notes.conditions(run)
+    )
 
 
 def proof_text(proof: Proof) -> str:
-    lines = _field("Found", ", ".join(phrases.found(proof.setup))) + _failures(proof.failures)
+    lines = _field("Found", ", ".join(phrases.found(proof.setup))) + _failures(proof)
     lines += _field("Claim", proof.claim) + _field("Reason", proof.reason)
-    for note in proof.remarks:
-        lines += _field("Note", notes.sentence(note))
+    if (run := proof.counterexample) and not run.failures:
+        lines += [line for finding in run.diagnosis for line in _field("Cause", causes.message(finding, run))]
+    for note in notes.sentences(proof):
+        lines += _field("Note", note)
     lines += _field("Replay", replay.of_proof(proof) if proof.verdict == "fail" else None)
     return _block(
         proof.verdict,
         f"{proof.label} ({', '.join(filter(None, [proof.method, f'{proof.seconds:.1f} s']))})",
         lines,
-        proof.remarks,
+        notes.conditions(proof),
     )
 
 
@@ -118,4 +128,6 @@ def table(summary: Summary) -> str:
     for verdict, label, vectors, how, seconds in (head, *rows):
         cells = [label.ljust(wide[1]), vectors.rjust(wide[2]), how.ljust(wide[3]), seconds.rjust(wide[4])]
         lines.append("  ".join([(verdict and _verdict(verdict)) + " " * (wide[0] - len(verdict)), *cells]))
-    return "\n".join([*lines, f"{_verdict(summary.verdict)}{phrases.conditions(summary)}  {phrases.headline(summary)}"])
+    return "\n".join(
+        [*lines, _block(summary.verdict, phrases.headline(summary), [], notes.conditions(*summary.checks))]
+    )

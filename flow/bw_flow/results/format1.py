@@ -6,6 +6,7 @@ from itertools import takewhile
 from typing import Any
 
 _RUN_FLAGS = ("--sim", "--max-error", "--vectors", "--exhaustive", "--pair")
+_HARMLESS = re.compile(r"^Operands were only held|still shows the last result")
 
 
 def _remark(note: str) -> dict[str, Any]:
@@ -13,7 +14,7 @@ def _remark(note: str) -> dict[str, Any]:
         return {"kind": "held", "ties": held[1].split(", ")}
     if unchecked := re.fullmatch(r"Outputs that are not checked: (.*)\.", note):
         return {"kind": "unchecked", "ports": unchecked[1].split(", ")}
-    return {"kind": "text", "text": note}
+    return {"kind": "text" if _HARMLESS.search(note) else "old_condition", "text": note}
 
 
 def upgrade(old: dict[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """Join the results of shards and seeds."""
 
 import json
-from collections.abc import Iterator
 from fractions import Fraction
 from functools import reduce
 from itertools import combinations
@@ -12,7 +11,7 @@ from msgspec.structs import replace
 
 from bw_bench.scoreboard import FAILURES_KEPT
 from bw_flow.errors import BenchError
-from bw_flow.results.run import Errors, Finding, Part, Result
+from bw_flow.results.run import Errors, Finding, Result
 
 _HANDSHAKE = (
     "kind",
@@ -45,6 +44,7 @@ _CAUSE = (
     "saturate",
     "term",
     "early",
+    "place",
 )
 """The keys that tell one cause from another, in every format."""
 
@@ -79,13 +79,6 @@ def merge(named: list[tuple[str, Result]]) -> Result:
     )
 
 
-def _plan(part: Part) -> tuple[object, ...]:
-    """Parts of one plan draw from the same vectors. Those of an exhaustive run do not depend on the seed."""
-    if part.kind == "listed":
-        return tuple(part.pairs)
-    return (part.kind, part.total, part.seed if part.kind == "random" else None)
-
-
 def _check_compatible(named: list[tuple[str, Result]]) -> None:
     first_name, first = named[0]
 
@@ -102,20 +95,10 @@ def _check_compatible(named: list[tuple[str, Result]]) -> None:
             raise BenchError(f"{name} is of other RTL than {first_name}")
     for (name, part), (other_name, other) in combinations([(n, p) for n, r in named for p in r.parts], 2):
         # Shard k of n takes every nth block from the kth. Runs of one seed and different lengths begin alike.
-        shared = _plan(part) == _plan(other) and (part.shard - other.shard) % gcd(part.shards, other.shards) == 0
+        shared = part.plan == other.plan and (part.shard - other.shard) % gcd(part.shards, other.shards) == 0
         resized = part.kind == other.kind == "random" and part.seed == other.seed and part.total != other.total
         if shared or resized:
             raise BenchError(f"{other_name} repeats vectors of {name}: they would be counted twice")
-
-
-def absent_shards(parts: list[Part]) -> Iterator[tuple[int, list[str]]]:
-    """For each stimulus that is not all there, its seed and the shards that are missing."""
-    for plan in dict.fromkeys(map(_plan, parts)):
-        present = [part for part in parts if _plan(part) == plan]
-        if sum(Fraction(1, part.shards) for part in present) < 1:
-            count = max(part.shards for part in present)
-            absent = [k for k in range(1, count + 1) if all((k - part.shard) % part.shards for part in present)]
-            yield present[0].seed, [f"{k}/{count}" for k in absent]
 
 
 def _common_diagnosis(results: list[Result]) -> list[Finding]:
@@ -134,7 +117,7 @@ def _common_diagnosis(results: list[Result]) -> list[Finding]:
     findings: dict[str, Finding] = {}
     for finding in (finding for result in results for finding in result.diagnosis):
         findings.setdefault(identity(finding), finding)
-    observed = ("timing", "unknown_bits")  # facts, which no other part can contradict
+    observed = ("timing", "unknown_bits", "assertion")  # facts, which no other part can contradict
     kept = [f for f in findings.values() if f["kind"] in observed or all(agrees(result, f) for result in results)]
     if len(kept) < len(findings) and all(finding["kind"] in observed for finding in kept):
         kept.append({"kind": "unexplained"})

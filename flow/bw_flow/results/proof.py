@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from bw_flow.design.interface import Note
+from bw_flow.notes import Note, StoredNote
 from bw_flow.results.run import FORMAT, Failure, Result, Setup
 
 
@@ -15,7 +15,7 @@ class Proof(Struct, kw_only=True):
     claim: str
     """What exactly is proven, or would have been."""
     setup: Setup
-    remarks: list[Note]
+    remarks: list[StoredNote]
     reason: str = ""
     """Why the verdict is "fail" or "unknown"."""
     method: str = ""
@@ -25,6 +25,10 @@ class Proof(Struct, kw_only=True):
     seconds: float = 0
     counterexample: Result | None = None
     """The simulation that showed a failure."""
+
+    @property
+    def notes(self) -> list[Note]:
+        return self.remarks
 
     @property
     def failures(self) -> list[Failure]:

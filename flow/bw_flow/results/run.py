@@ -1,17 +1,21 @@
 """The facts of one simulation run."""
 
 from dataclasses import asdict
+from itertools import groupby, islice
+from math import lcm
 from typing import Any, Literal
 
 from msgspec import Struct, to_builtins
 
 from bw_bench.coverage import Counts
 from bw_bench.tally import ErrorSums, Mismatch
-from bw_flow.design.interface import Dut, Note, signal_name
+from bw_flow.design.interface import Dut, signal_name
+from bw_flow.notes import CutShort, GaveUp, Interrupted, MissingShards, Note, StoredNote, TimeRanOut
 from bw_model import Contract, Product
 from bw_model.product import mode_name
 
 FORMAT = 2
+_MOST_ABSENT = 20
 
 Finding = dict[str, Any]
 """One entry of a diagnosis: a "kind", and the facts that `report.causes` needs for it."""
@@ -85,6 +89,15 @@ class Part(Struct, frozen=True):
     simulator: str
     pairs: list[str] = []
     """The operations, if they were listed, as --pair takes them."""
+    sized: bool = True
+    """The user said how much to run."""
+
+    @property
+    def plan(self) -> tuple[object, ...]:
+        """Parts of one plan draw from the same vectors. Those of an exhaustive run do not depend on the seed."""
+        if self.kind == "listed":
+            return tuple(self.pairs)
+        return (self.kind, self.total, self.seed if self.kind == "random" else None)
 
 
 class CaseResult(Struct, frozen=True):
@@ -154,7 +167,7 @@ class Result(Struct, frozen=True, kw_only=True):
     latency: int
     failures: list[Failure]
     diagnosis: list[Finding]
-    remarks: list[Note]
+    remarks: list[StoredNote]
     errors: Errors
     max_error: str | None
     waves: str | None
@@ -170,4 +183,27 @@ class Result(Struct, frozen=True, kw_only=True):
 
     @property
     def interrupted(self) -> bool:
-        return {"kind": "interrupted"} in self.remarks
+        return Interrupted() in self.remarks
+
+    @property
+    def absent_shards(self) -> list[tuple[Part, int, int]]:
+        """After a merge, each shard K of N that is missing, beside a part of the same stimulus."""
+        absent = []
+        for plan in dict.fromkeys(part.plan for part in self.parts) if self.merged else ():
+            present = [part for part in self.parts if part.plan == plan]
+            count = lcm(*(part.shards for part in present))
+            numbers = (k for k in range(1, count + 1) if all((k - part.shard) % part.shards for part in present))
+            absent += [(present[0], number, count) for number in islice(numbers, _MOST_ABSENT)]
+        return absent
+
+    @property
+    def notes(self) -> list[Note]:
+        """The remarks, and what follows from the parts."""
+        notes: list[Note] = list(self.remarks)
+        short = [part for part in self.parts if part.vectors < part.planned]
+        if short and GaveUp() not in self.remarks:
+            sort = CutShort if self.interrupted or any(part.sized for part in short) else TimeRanOut
+            notes.append(sort(self.vectors, sum(part.planned for part in self.parts)))
+        for seed, absent in groupby(self.absent_shards, lambda each: each[0].seed):
+            notes.append(MissingShards(seed, [f"{number}/{count}" for _, number, count in absent]))
+        return notes

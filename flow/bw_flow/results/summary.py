@@ -4,13 +4,10 @@ from dataclasses import dataclass, field
 
 from msgspec import Struct
 
+from bw_flow.notes import Condition
 from bw_flow.results.closure import Closure
-from bw_flow.results.merge import absent_shards
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import CaseResult, Result
-
-CAVEATS = ("held", "unchecked", "polarity", "start", "may_stream", "no_stall", "short_sums", "free")
-"""The kinds of note that limit a verdict. They stand in its first line."""
 
 EXIT_STATUS = {"pass": 0, "proven": 0, "fail": 1, "error": 2, "unknown": 3}
 
@@ -22,6 +19,10 @@ class Problem(Struct, frozen=True):
     error: str
 
 
+def conditions_of(each: Result | Proof) -> list[Condition]:
+    return [note for note in each.notes if isinstance(note, Condition)]
+
+
 @dataclass
 class Summary:
     runs: list[Result] = field(default_factory=list)
@@ -29,7 +30,9 @@ class Summary:
     closures: list[Closure] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     tests: list[CaseResult] = field(default_factory=list)
-    strict: bool = False
+    strict: bool = True
+    typed: list[str] = field(default_factory=list)
+    """The words of the command, after `bwmult`."""
 
     def extend(self, other: "Summary") -> None:
         self.runs += other.runs
@@ -42,14 +45,8 @@ class Summary:
         return [*self.runs, *self.proofs]
 
     def undecided(self, each: Result | Proof) -> bool:
-        """Under --strict, a pass that rests on a guess, or that leaves something out, does not count."""
-        incomplete = (
-            isinstance(each, Result)
-            and each.merged
-            and (any(absent_shards(each.parts)) or each.vectors < sum(part.planned for part in each.parts))
-        )
-        guessed = any(note["kind"] in CAVEATS for note in each.remarks)
-        return self.strict and each.verdict in ("pass", "proven") and (guessed or incomplete)
+        """A pass that rests on a guess, or that leaves something out, counts only under --no-strict."""
+        return self.strict and each.verdict in ("pass", "proven") and bool(conditions_of(each))
 
     @property
     def status(self) -> int:

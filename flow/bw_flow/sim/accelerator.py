@@ -107,6 +107,8 @@ class Accelerator:
         ):  # so none can be taken for the next; and ext4 flushes a file that is truncated
             file.unlink()
         self._pins.ticks += 1
+        if self._pins.after_tick:
+            self._pins.after_tick()
         seconds = time.monotonic() - began
         if seconds > 2 * _BATCH_SECONDS:
             self._batch = max(self._batch // 2, self._lanes)

@@ -6,14 +6,13 @@ import re
 import shutil
 import signal
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from bw_flow import process, tools
-from bw_flow.design.interface import Note
 from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError, CompileError, TimeLimitError
 from bw_flow.files import write_atomically
@@ -21,8 +20,8 @@ from bw_flow.process import NO_LIMIT, Limit
 from bw_flow.progress import stage
 from bw_flow.sim.accelerator import HARNESS
 from bw_flow.sim.handles import wrapper_names
+from bw_flow.sim.simulators import Simulator
 
-T = TypeVar("T")
 TOP = "bw_top"
 _COMPILE_SECONDS = 900
 
@@ -31,8 +30,10 @@ _STRAY = re.compile(
     r"(COCOTB|GPI|PYGPI|PYTEST|IVERILOG)_.*|MODULE|TOPLEVEL|TESTCASE|RANDOM_SEED|COVERAGE|SIM|WAVES"
     r"|VERILATOR_(ROOT|BIN)|MAKEFLAGS|MFLAGS|MAKELEVEL"
 )
-# Icarus only warns of these, and would then test something other than what was asked for.
-_MISWIRED = re.compile(r"(bw_top\.v:\d+|:0): warning: (Port .* expects|parameter .* not found)|<command line>: error")
+# Icarus and GHDL only warn of these, and would then test something other than what was asked for.
+_MISWIRED = re.compile(
+    r"(bw_top\.v:\d+|:0): warning: (Port .* expects|parameter .* not found)|<command line>: error| is not bound"
+)
 
 # Only these are visible to cocotb, which leaves Verilator free to optimise the design.
 _VERILATOR_CONFIG = "\n".join(
@@ -53,17 +54,6 @@ static const bool one_thread = (Verilated::defaultContextp()->threads(1), true);
 
 
 @dataclass(frozen=True)
-class Simulator:
-    name: str
-    """"icarus", "verilator" or "ghdl"."""
-    program: Path
-
-    @classmethod
-    def named(cls, name: str) -> "Simulator":
-        return cls(name, tools.require(tools.SIMULATORS[name]))
-
-
-@dataclass(frozen=True)
 class Build:
     """`command`, run in `folder` with `env`, starts cocotb on the design."""
 
@@ -76,29 +66,6 @@ class Build:
     waves: Path | None
 
 
-def on_simulator(design: Design, name: str | None, work: Callable[[Simulator], T]) -> tuple[T, list[Note]]:
-    """Do `work` on the simulator that was asked for. If none was, use Icarus, or Verilator where Icarus cannot.
-
-    If slang, which knows the whole language, finds no error, then Icarus's refusal is no fault of the design.
-    """
-    if name and (name == "ghdl") != bool(design.vhdl):
-        raise BenchError(f"{name} cannot simulate {'VHDL' if design.vhdl else 'Verilog'}: leave out --sim")
-    if design.vhdl:
-        return work(Simulator.named("ghdl")), []
-    try:
-        return work(Simulator.named(name or "icarus")), []
-    except CompileError as refusal:
-        if design.source_errors:
-            raise CompileError(design.source_errors) from None
-        if name:
-            raise CompileError(f"{name} cannot compile the design:\n{refusal}") from None
-        try:
-            answer = work(Simulator.named("verilator"))
-        except CompileError as second:
-            raise CompileError(f"Icarus cannot compile the design:\n{refusal}\nNor can Verilator:\n{second}") from None
-        return answer, [{"kind": "verilator", "cause": str(refusal).splitlines()[0]}]
-
-
 def build(
     design: Design,
     simulator: Simulator,
@@ -108,6 +75,7 @@ def build(
     waves: bool = False,
     coverage: bool = False,
     own_pins: bool = False,
+    ieee_warnings: bool = False,
     limit: Limit = NO_LIMIT,
 ) -> Build:
     """cocotb's top is a wrapper, which may hold the accelerator's `harness` too; or with `own_pins`, the design."""
@@ -139,10 +107,8 @@ def build(
                 "vhdl_sources": sources,
                 "parameters": generics,
             }
-            # IEEE's packages would warn of every U before the first inputs.
-            tool = Ghdl(
-                **arguments, toplevel_lang="vhdl", compile_args=flags, sim_args=["--ieee-asserts=disable"], waves=waves
-            )
+            asserts = f"--ieee-asserts={'disable-at-0' if ieee_warnings else 'disable'}"
+            tool = Ghdl(**arguments, toplevel_lang="vhdl", compile_args=flags, sim_args=[asserts], waves=waves)
             dump = folder / f"{design.top}.ghw"
         elif simulator.name == "icarus":
             # -n makes $stop end the run, where it would wait for a keyboard.
@@ -209,9 +175,10 @@ def _verilator_arguments(folder: Path, long: bool, waves: bool, coverage: bool, 
     flags += [] if public else ["--no-public-flat-rw", "bw_top.vlt"]
     flags += ["--trace"] if waves else []
     flags += ["--coverage-line", "--coverage-toggle"] if coverage else []
+    options = ["--trace"] if waves else ["--coverage-per-instance"] if coverage else []
     return {
         "compile_args": flags,
-        "plus_args": ["--trace"] if waves else ["--coverage-per-instance"] if coverage else [],
+        "plus_args": [*options, "+verilator+error+limit+2000000000"],  # as on Icarus, an $error does not end the run
         "make_args": [
             f"-j{process.cores()}",
             *(f"CXX={compiler}", f"LINK={compiler}", "AR=ar"),
@@ -250,6 +217,8 @@ def _compile(command: list[str], folder: Path, env: dict[str, str], design: Desi
     if done.status or _MISWIRED.search(done.output):
         lines = done.output.strip().splitlines()
         causes = [
-            line for line in lines if re.search(r"error|sorry|bw_top|\.vhd:\d+:\d+: ", line, re.IGNORECASE)
+            line
+            for line in lines
+            if re.search(r"error|sorry|bw_top|\.vhd:\d+:\d+: | is not bound", line, re.IGNORECASE)
         ] or lines[-5:]
         raise CompileError(design.locate("\n".join(causes[:8])) or f"{command[0]} crashed")

@@ -3,17 +3,20 @@
 import math
 import time
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import cocotb
 
 from bw_bench import Bench, Stimulus
-from bw_bench.bench import THOROUGH_BLOCKS
+from bw_bench.bench import LONG_CHECK_BLOCKS
+from bw_bench.coverage import Counts
+from bw_bench.tally import Tally
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.sim.accelerator import Accelerator
 from bw_flow.sim.handles import Handles
 from bw_flow.sim.mailbox import Mailbox, Progress
+from bw_flow.sim.messages import Heard, Listener, can_complain
 from bw_model.function import ModelError
 
 _BY_COROUTINES = 512
@@ -29,9 +32,15 @@ class Share:
     blocks: range
     seconds: float = math.inf
     max_error: int | None = None
-    disturbed: bool = True
+    insert_gaps: bool = True
     lanes: int = 0
     """Those of the accelerator, if the build has one."""
+
+
+class Answer(NamedTuple):
+    tally: Tally
+    coverage: Counts
+    heard: Heard
 
 
 @cocotb.test()
@@ -52,8 +61,11 @@ async def _run(top: Any, mailbox: Mailbox) -> None:
     ports = {name: handles.signal(signal) for name, signal in interface.ports.items()}
     bench = Bench(handles, interface.contract, interface.protocol, ports=ports, max_error=share.max_error)
     pins, scoreboard = bench.pins, bench.scoreboard
-    pins.disturbed = share.disturbed
+    pins.insert_gaps = share.insert_gaps
     accelerator = Accelerator(top, share.dut, share.lanes, mailbox.worker, pins) if share.lanes else None
+    listener = Listener(bench, share.dut, stimulus.size(share.blocks))
+    if can_complain(share.dut.design):
+        pins.after_tick = listener.listen
     deadline = time.monotonic() + share.seconds
 
     def progress() -> Progress:
@@ -63,14 +75,19 @@ async def _run(top: Any, mailbox: Mailbox) -> None:
     with mailbox.reporting(progress):
         for number in share.blocks:
             block = stimulus.block(number)
-            driven = len(block) if not accelerator else _BY_COROUTINES if number < THOROUGH_BLOCKS else 0
+            driven = len(block) if not accelerator else _BY_COROUTINES if number < LONG_CHECK_BLOCKS else 0
             scoreboard.begin(number, restart_time=True)
+            listener.begin(number)
             if driven:
                 await bench.reset()  # so that no block depends on the one before
+            listener.judging = True
+            if driven:
                 await bench.apply(block[:driven], number, stimulus.seed)
+            if listener.heard.early and number == share.blocks[0] and not (interface.protocol.clock or pins.stop):
+                await listener.hear_again(block[:1].rows()[0])
             if accelerator:
                 await accelerator.apply(block[driven:], scoreboard)
             if scoreboard.tally.gave_up or time.monotonic() > deadline or pins.stop:
                 break
-    mailbox.put("answer", (scoreboard.tally, bench.coverage.counts()))
+    mailbox.put("answer", Answer(scoreboard.tally, bench.coverage.counts(), listener.heard))
     scoreboard.check()

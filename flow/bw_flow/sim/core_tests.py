@@ -12,7 +12,8 @@ from bw_flow.errors import BenchError
 from bw_flow.files import scratch
 from bw_flow.process import Process
 from bw_flow.results.run import CaseResult
-from bw_flow.sim.build import Simulator, build
+from bw_flow.sim.build import build
+from bw_flow.sim.simulators import Simulator
 from bw_flow.sim.workers import read_cases
 
 TEST_SECONDS = 300

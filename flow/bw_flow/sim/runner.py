@@ -18,9 +18,13 @@ from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.process import NO_LIMIT, Limit
 from bw_flow.sim import accelerator, workers
-from bw_flow.sim.build import Simulator, build
+from bw_flow.sim.build import build
 from bw_flow.sim.cocotb_tests import Share
+from bw_flow.sim.messages import Heard
+from bw_flow.sim.simulators import Simulator
 
+DEFAULT_SECONDS = 30.0
+"""For a run whose size nobody set."""
 _LANES = 32
 _LANES_FROM = 1 << 20
 _RERUN_SECONDS = 60
@@ -42,6 +46,8 @@ class Settings:
     code_coverage: Path | None = None
     """A folder for Verilator's coverage data."""
     accelerate_above: int = DEFAULT_VECTORS
+    sized: bool = True
+    """The user said how much to run, so a run that falls short of it has left something out."""
 
     def blocks(self, stimulus: Stimulus) -> range:
         number, count = self.shard
@@ -57,6 +63,7 @@ class Simulation:
     shares: list[tuple[range, Tally]]
     """For each worker, the blocks that it was given and what it saw. It took them in order, as far as it came."""
     coverage: Counts
+    heard: list[Heard]
     interrupted: bool = False
 
 
@@ -83,6 +90,7 @@ class Runner(AbstractContextManager["Runner"]):
             harness,
             waves=bool(settings.waves),
             coverage=bool(settings.code_coverage),
+            ieee_warnings=True,
             limit=settings.limit,
         )
         self._workers = workers.Workers(self.build)
@@ -110,7 +118,7 @@ class Runner(AbstractContextManager["Runner"]):
         dut = replace(self._dut, interface=replace(self._dut.interface, protocol=protocol))
         splits = self._split(stimulus.numbers) if stimulus.total > 2048 else [stimulus.numbers]
         seconds = min(_RERUN_SECONDS, max(self._settings.limit.seconds, 5))
-        simulation = self._execute([Share(dut, stimulus, share, seconds, disturbed=False) for share in splits])
+        simulation = self._execute([Share(dut, stimulus, share, seconds, insert_gaps=False) for share in splits])
         if simulation.interrupted:
             raise KeyboardInterrupt
         return simulation
@@ -131,7 +139,6 @@ class Runner(AbstractContextManager["Runner"]):
             if not stop.answers:
                 raise
             answers, interrupted = stop.answers, True
-        tallies = [(shares[number].blocks, tally) for number, (tally, _) in answers.items()]
-        return Simulation(
-            shares[0].stimulus, tallies, reduce(add, (counts for _, counts in answers.values())), interrupted
-        )
+        tallies = [(shares[number].blocks, answer.tally) for number, answer in answers.items()]
+        coverage = reduce(add, (answer.coverage for answer in answers.values()))
+        return Simulation(shares[0].stimulus, tallies, coverage, [each.heard for each in answers.values()], interrupted)

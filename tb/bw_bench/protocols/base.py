@@ -1,13 +1,19 @@
 """What all protocols share."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import ClassVar
 
 import cocotb
 
 from bw_bench.pins import Pins
-from bw_bench.scoreboard import Operation, Scoreboard
+from bw_bench.scoreboard import Operation, Repeat, Scoreboard
+
+AFTER_RESET = "the first after a reset"
+SPARE_CLOCKS = 4
+"""A design may enter and leave reset this much late, so a reset that lasts as long is a long one."""
+LONG_REST_CLOCKS = 300
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,10 +52,18 @@ class Protocol:
         """At each `await pins.edge`, tell the scoreboard what the design takes and gives, and each broken rule."""
         raise NotImplementedError
 
+    async def long_checks(self, pins: Pins, operations: Iterator[Operation], scoreboard: Scoreboard) -> None:
+        """After the driver, and under the monitor: long rests, jams and resets. `operations` never runs out."""
+
     @property
     def controls(self) -> dict[str, str]:
         """The port of each role that the design has."""
         return {role: getattr(self, role) for role in self.roles if getattr(self, role)}
+
+    @property
+    def marker(self) -> str | None:
+        """The role of an output that marks results, and so must not be active all the time."""
+        return None
 
     @property
     def bins(self) -> list[str]:
@@ -72,19 +86,32 @@ class Protocol:
 
     async def restart(self, pins: Pins, scoreboard: Scoreboard) -> None:
         """Reset, then idle until nothing is in flight."""
-        for reset in (True, False) if self.reset else (False,):
-            for _ in range(self.depth + 4):
-                await pins.tick(pins.zeros(), reset=reset, **self.idle)
+        for _ in range(self.depth + SPARE_CLOCKS if self.reset else 0):
+            await pins.tick(pins.zeros(), reset=True, **self.idle)
+        has_valids = {"in_valid", "out_valid"} <= self.controls.keys()
+        for _ in range(self.depth + SPARE_CLOCKS):
+            await pins.tick(pins.zeros(), reset=False, **self.idle)
+            if self.marker and pins.active(self.marker) and has_valids:
+                scoreboard.report(f"{self.controls[self.marker]} is active before any operation was given")
 
     async def run(self, pins: Pins, operations: Sequence[Operation], scoreboard: Scoreboard) -> None:
         monitor = cocotb.start_soon(self.monitor(pins, scoreboard))
         try:
             await self.driver(pins, operations)
-            await pins.tick(None, **self.idle)
-            while owed := scoreboard.owed:
-                await pins.tick()
-                if scoreboard.owed < owed:
-                    pins.waited = 0
+            await self._collect(pins, scoreboard)
+            if pins.long_checks:
+                await self.long_checks(pins, (Repeat(pins.random.choice(operations)) for _ in count()), scoreboard)
+                await self._collect(pins, scoreboard)
             await pins.close()
         finally:
             monitor.cancel()
+        if self.marker and self.marker not in pins.seen_inactive:
+            scoreboard.report(f"{self.controls[self.marker]} is always active, so it marks nothing")
+
+    async def _collect(self, pins: Pins, scoreboard: Scoreboard) -> None:
+        """Idle until no result is owed."""
+        await pins.tick(None, **self.idle)
+        while owed := scoreboard.owed:
+            await pins.tick()
+            if scoreboard.owed < owed:
+                pins.waited = 0

@@ -22,7 +22,7 @@ class Combinational(Protocol):
         # Changing all inputs at once would hide a bit that is missing from a sensitivity list.
         bits = [(name, bit) for name, width in pins.widths.items() for bit in range(width)]
         pins.random.shuffle(bits)
-        last = 2 * (256 if pins.thorough else 16) if pins.disturbed and not scoreboard.contract.stateful else 0
+        last = 2 * (256 if pins.long_checks else 16) if pins.insert_gaps and not scoreboard.contract.stateful else 0
         for count, operation in enumerate(operations):
             note = ""
             if count < last and count % 2:

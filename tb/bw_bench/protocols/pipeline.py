@@ -1,19 +1,17 @@
 """Clocked designs with a fixed latency."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import product
 from typing import ClassVar
 
 from bw_bench.pins import Pins
-from bw_bench.protocols.base import Protocol
+from bw_bench.protocols.base import AFTER_RESET, LONG_REST_CLOCKS, SPARE_CLOCKS, Protocol
 from bw_bench.scoreboard import UNMARKED, Decoy, Operation, Scoreboard
 
-AFTER_RESET = "the first after a reset"
 _STRAY = "is active, or x, when no result is due"
-_SPARE_CLOCKS = 4
-_LONG_REST_CLOCKS = 300
 
 
 class _Empty(Enum):
@@ -33,6 +31,8 @@ class Pipeline(Protocol):
             may then be up to 4 too low.
         strict: also judge the outputs in a stall and in a reset. They must hold still in a stall, and reset must be
             synchronous and win over enable.
+        reset_wins: reset acts whatever enable and in_valid are. With False, as for some clears, it comes only
+            with enable active and in_valid inactive.
     """
 
     latency: int
@@ -41,6 +41,7 @@ class Pipeline(Protocol):
     out_valid: str | None = None
     held: bool = False
     strict: bool = False
+    reset_wins: bool = True
 
     idle: ClassVar = {"enable": True, "in_valid": False}
     roles = ("reset", "enable", "in_valid", "out_valid")
@@ -50,6 +51,10 @@ class Pipeline(Protocol):
         return self.latency
 
     @property
+    def marker(self) -> str | None:
+        return "out_valid" if self.out_valid and self.latency else None
+
+    @property
     def bins(self) -> list[str]:
         possible = {
             "back to back": True,
@@ -57,7 +62,7 @@ class Pipeline(Protocol):
             "stall with operands waiting": self.enable,
             "stall with a result showing": self.enable and self.latency,
             "reset in flight": self.reset and self.latency,
-            "reset during a stall": self.strict and self.reset and self.enable and self.latency,
+            "reset during a stall": self.reset_wins and self.reset and self.enable and self.latency,
         }
         return [name for name, exists in possible.items() if exists and not self.held]
 
@@ -68,28 +73,16 @@ class Pipeline(Protocol):
             scoreboard.observe(None)
 
     async def driver(self, pins: Pins, operations: Sequence[Operation]) -> None:
-        """Half of the operations go back to back, and half among bubbles, stalls and resets."""
-        resets = [(long, stalled) for long in (False, True) for stalled in (False, True)]
-        if not (pins.thorough and self.reset):
-            resets = []
+        """Half of the operations go back to back, and half among bubbles and stalls."""
         for count, operation in enumerate(operations):
             if self.held:  # for longer than the latency, so that a late result is right here and wrong when streamed
-                for copy in [Decoy(operation)] * _SPARE_CLOCKS + [operation] + [Decoy(operation)] * self.latency:
+                for copy in [Decoy(operation)] * SPARE_CLOCKS + [operation] + [Decoy(operation)] * self.latency:
                     await pins.tick(copy, enable=True, in_valid=True)
                 continue
-            if pins.thorough and count == len(operations) // 4:
-                await self._rest(pins)
-            if pins.disturbed and count >= len(operations) // 2:
-                await (self._reset(pins, operation, *resets.pop()) if resets else self._gap(pins))
+            if pins.insert_gaps and count >= len(operations) // 2:
+                await self._gap(pins)
             await pins.tick(operation, reset=False, enable=True, in_valid=True)
-        for _ in range(self.latency + 1):
-            await pins.tick(pins.decoy() if self.in_valid else pins.zeros(), **self.idle)
-
-    async def _rest(self, pins: Pins) -> None:
-        """A long bubble and a long stall, for what only a counter would show."""
-        for control in ("in_valid", "enable"):
-            for _ in range(_LONG_REST_CLOCKS if getattr(self, control) else 0):
-                await pins.tick(pins.decoy(), **{"enable": True, "in_valid": True, control: False})
+        await self._flush(pins)
 
     async def _gap(self, pins: Pins) -> None:
         kinds = [(True, False)] * 2 if self.in_valid else []
@@ -98,17 +91,52 @@ class Pipeline(Protocol):
             enable, in_valid = pins.random.choice(kinds)
             await pins.tick(pins.decoy(), enable=enable, in_valid=in_valid)
 
-    async def _reset(self, pins: Pins, following: Operation, long: bool, stalled: bool) -> None:
-        """Fill every stage with decoys, and reset. Without in_valid they are copies of the operation that follows."""
+    async def _flush(self, pins: Pins) -> None:
         for _ in range(self.latency + 1):
-            await pins.tick(pins.decoy() if self.in_valid else Decoy(following), enable=True, in_valid=True)
-        if stalled and self.enable:
+            await pins.tick(pins.decoy() if self.in_valid else pins.zeros(), **self.idle)
+
+    async def _fill(self, pins: Pins, operations: Iterator[Operation]) -> None:
+        for _ in range(self.latency + 2):
+            await pins.tick(next(operations), reset=False, enable=True, in_valid=True)
+
+    async def long_checks(self, pins: Pins, operations: Iterator[Operation], scoreboard: Scoreboard) -> None:
+        """A long bubble and a long stall, for what only a counter would show. Then resets, with every stage full."""
+        if self.held:
+            return
+        for control in ("in_valid", "enable"):
+            await self._fill(pins, operations)
+            for _ in range(LONG_REST_CLOCKS if getattr(self, control) else 0):
+                await pins.tick(pins.decoy(), **{"enable": True, "in_valid": True, control: False})
+        await self._fill(pins, operations)
+
+        enables = (True, False) if self.enable and self.reset_wins else (True,)
+        valids = (False, True) if self.in_valid and self.reset_wins else (False,)
+        for clocks, in_valid in product((1, self.latency + SPARE_CLOCKS), valids) if self.reset else ():
+            steady, shown = pins.decoy(), []
+            for enable in enables:
+                shown.append(await self._reset(pins, steady, clocks, enable, in_valid))
+                await self._fill(pins, operations)
+            # With nothing else to show a reset, p must show the same whether the pipeline stood still or not.
+            only_p_tells = not (self.out_valid or scoreboard.contract.stateful)
+            if only_p_tells and clocks == 1 and not in_valid and shown[0] != shown[-1]:
+                scoreboard.report(f"{self.reset} does not act while {self.enable} is inactive")
+        await self._flush(pins)
+
+    async def _reset(
+        self, pins: Pins, steady: Decoy, clocks: int, enable: bool, in_valid: bool
+    ) -> list[dict[str, str]]:
+        """Fill every stage with one operation, and reset. It returns the outputs of the clocks that follow."""
+        for _ in range(self.latency + 1):
+            await pins.tick(Decoy(steady), enable=True, in_valid=True)
+        if not enable:
             await pins.tick(enable=False)
-        for _ in range(self.latency + _SPARE_CLOCKS if long else 1):
-            await pins.tick(reset=True, enable=not (stalled and self.strict), in_valid=self.strict)
-        if not self.strict:  # the design may leave reset a few clocks late
-            for _ in range(_SPARE_CLOCKS):
-                await pins.tick(reset=False, enable=True, in_valid=False)
+        for _ in range(clocks):
+            await pins.tick(reset=True, enable=enable, in_valid=in_valid)
+        shown = []
+        for _ in range(0 if self.strict else SPARE_CLOCKS):
+            await pins.tick(reset=False, enable=True, in_valid=False)
+            shown.append(pins.result())
+        return shown
 
     async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
         stages: deque[Operation | _Empty] = deque([_Empty.BUBBLE if self.in_valid else pins.zeros()] * self.latency)

@@ -1,12 +1,12 @@
 """Designs that take one operation at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import ClassVar
 
 from bw_bench.pins import Pins
-from bw_bench.protocols.base import Protocol
-from bw_bench.protocols.pipeline import AFTER_RESET
+from bw_bench.protocols.base import AFTER_RESET, LONG_REST_CLOCKS, SPARE_CLOCKS, Protocol
 from bw_bench.scoreboard import Operation, Scoreboard
 
 IDLE_CLOCKS = 3
@@ -28,6 +28,8 @@ class StartDone(Protocol):
         lag: the clocks after start for which done still shows the previous operation.
         stays: the clocks after done for which the result must stay, up to 3.
         held: leave idle clocks after every operation.
+        done_is_idle: done is a level that says that the design is idle, such as a ready or an inverted busy. It may
+            then come by itself after a reset.
     """
 
     start: str = "start"
@@ -39,6 +41,7 @@ class StartDone(Protocol):
     lag: int = 0
     stays: int = 0
     held: bool = False
+    done_is_idle: bool = False
 
     idle: ClassVar = {"start": False, "load": False}
     roles = ("reset", "load", "start", "done", "ready")
@@ -57,6 +60,10 @@ class StartDone(Protocol):
         return " or ".join(filter(None, (self.done, self.ready)))
 
     @property
+    def marker(self) -> str | None:
+        return "done" if self.done and not self.done_is_idle else None
+
+    @property
     def bins(self) -> list[str]:
         possible = {"idle between operations": True, "back to back": not self.held, "reset in flight": self.reset}
         return [name for name, exists in possible.items() if exists]
@@ -66,20 +73,26 @@ class StartDone(Protocol):
         return clocks > self.lag and bool(pins.active("done")) if self.done else clocks >= self.latency
 
     async def driver(self, pins: Pins, operations: Sequence[Operation]) -> None:
-        """The first half of the operations have idle clocks after them, and follow a reset at each phase in turn."""
-        longest = 0
-        phases: list[int | None] = []
+        """The first half of the operations have idle clocks after them."""
         for count, operation in enumerate(operations):
             spaced = self.held or count <= len(operations) // 2 or count == len(operations) - 1
-            if spaced and phases:
-                await self._interrupt(pins, phases.pop(), longest)
-            longest = max(longest, self.latency, await self._request(pins, operation))
-            pins.waited = 0
-            for _ in range(_LONG_IDLE_CLOCKS if count == 8 and pins.thorough else IDLE_CLOCKS if spaced else 0):
-                await pins.tick(pins.lingering(operation), start=False)
-            if count == 1 and pins.thorough and self.reset:
-                affordable = _CLOCKS_FOR_RESETS // (longest + 1) + 1
-                phases = [*pins.random.sample(range(longest + 1), min(longest + 1, affordable)), None]
+            await self._request(pins, operation)
+            await self._rest(pins, IDLE_CLOCKS if spaced else 0)
+
+    async def long_checks(self, pins: Pins, operations: Iterator[Operation], scoreboard: Scoreboard) -> None:
+        """A long rest; a long reset while the design is idle; and a short one at each phase of an operation."""
+        longest = max(self.latency, await self._request(pins, next(operations)))
+        await self._rest(pins, _LONG_IDLE_CLOCKS)
+        if not self.reset:
+            return
+        await self._reset(pins, SPARE_CLOCKS, LONG_REST_CLOCKS + longest)
+        affordable = _CLOCKS_FOR_RESETS // (longest + 1) + 1
+        for phase in [None, *pins.random.sample(range(longest + 1), min(longest + 1, affordable))]:
+            if phase is not None:
+                await self._request(pins, pins.decoy(), phase)
+                await self._reset(pins, 2, longest + SPARE_CLOCKS)
+            await self._request(pins, next(operations))
+            await self._rest(pins, IDLE_CLOCKS)
 
     async def _request(self, pins: Pins, operation: Operation, most: int | None = None) -> int:
         """Start an operation, and wait for its result or for `most` clocks."""
@@ -98,14 +111,14 @@ class StartDone(Protocol):
             clocks += 1
         return clocks
 
-    async def _interrupt(self, pins: Pins, phase: int | None, longest: int) -> None:
-        """Reset `phase` clocks into an operation, or with None while idle. Then wait as long as one would take."""
-        if phase is not None:
-            await self._request(pins, pins.decoy(), phase)
+    async def _rest(self, pins: Pins, clocks: int, reset: bool = False) -> None:
         pins.waited = 0
-        for reset, clocks in ((True, 2), (False, longest + 4)):
-            for _ in range(clocks):
-                await pins.tick(pins.lingering(pins.operation), reset=reset, start=False)
+        for _ in range(clocks):
+            await pins.tick(pins.lingering(pins.operation), reset=reset, start=False)
+
+    async def _reset(self, pins: Pins, clocks: int, clocks_after: int) -> None:
+        await self._rest(pins, clocks, reset=True)
+        await self._rest(pins, clocks_after)
 
     async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
         note, quiet = "", None
@@ -114,8 +127,11 @@ class StartDone(Protocol):
             if pins.active("reset"):
                 scoreboard.reset()
                 note, trace = AFTER_RESET, await self._after_reset(pins)
-                quiet = trace if quiet is None else quiet  # the first reset finds the design idle
-                if any(mine != idle for mine, idle in zip(trace, quiet, strict=False)):
+                if quiet is None:  # the first reset is a long one, and finds the design idle
+                    quiet = trace
+                    if not self.done_is_idle and _marks_a_result(trace):
+                        scoreboard.report(f"{self.done} comes after a reset, with no start")
+                elif any(mine != idle for mine, idle in zip(trace[1:], quiet[1:], strict=False)):
                     scoreboard.report(f"reset does not end an operation in flight, or does not clear {self.done}")
             elif pins.active("start"):
                 await self._operation(pins, scoreboard, note)
@@ -124,12 +140,12 @@ class StartDone(Protocol):
                 await pins.edge
 
     async def _after_reset(self, pins: Pins) -> list[bool | None]:
-        """What done does from the second clock after a reset until the next start."""
+        """What done does from the end of a reset until the next start."""
         trace = []
         while not (pins.active("start") or pins.active("load")):
             trace += [] if pins.active("reset") else [pins.active("done")]
             await pins.edge
-        return trace[1:]
+        return trace
 
     async def _operation(self, pins: Pins, scoreboard: Scoreboard, note: str) -> None:
         """From one start to the next start or reset."""
@@ -157,7 +173,7 @@ class StartDone(Protocol):
                 if done is None or (done and not was_done):
                     scoreboard.report(f"{self.done} comes again, or is x, with no new start")
                 was_done = bool(done)
-                if done and self.stays == IDLE_CLOCKS and idle % 16 == 0 and result != pins.result():
+                if done and idle > self.stays and result != pins.result():
                     scoreboard.report(f"{self.done} stays active while the result changes")
             if scoreboard.owed and (ended or idle == self.stays):
                 scoreboard.observe(result, note)
@@ -165,3 +181,10 @@ class StartDone(Protocol):
                     scoreboard.report(f"{self.done} marks a product that is still changing")
             if ended:
                 return scoreboard.hit("idle between operations" if idle >= IDLE_CLOCKS else "back to back")
+
+
+def _marks_a_result(trace: list[bool | None]) -> bool:
+    """A done that is active whenever the design is idle comes at once after a reset, and stays."""
+    return any(
+        now != before and (before or clock >= SPARE_CLOCKS) for clock, (before, now) in enumerate(pairwise(trace))
+    )

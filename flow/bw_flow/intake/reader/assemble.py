@@ -5,10 +5,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from bw_flow.design.interface import Note
 from bw_flow.design.sources import Source
 from bw_flow.errors import BenchError
 from bw_flow.intake.reader.outline import Outline, Unit, same_code
+from bw_flow.notes import Note, OtherCopies
 
 
 @dataclass(frozen=True)
@@ -78,8 +78,8 @@ def _nearest(outline: Outline, copies: list[Unit], user: Unit | None, notes: lis
             raise BenchError(
                 f"{best.name} is defined differently more than once, in {places}. Name only the files you want."
             )
-        others = [str(path(unit)) for unit in copies if unit is not best]
-        notes.append({"kind": "copy", "module": best.name, "path": str(path(best)), "others": others})
+        others = [str(path(unit)) for unit in copies if not same_code(outline, [unit, best])]
+        notes.append(OtherCopies(best.name, str(path(best)), others))
     return best
 
 

@@ -2,12 +2,12 @@
 
 import os
 import re
-from contextlib import suppress
 from pathlib import Path
 
 from bw_flow.design.sources import Source
 from bw_flow.errors import BenchError
 from bw_flow.intake.reader.paths import MAX_FILES, FileSet
+from bw_flow.intake.reader.synthesis_view import SIMULATOR_MACROS, without_hidden
 from bw_flow.text import plain_ascii, read_text
 
 MAX_TOTAL_BYTES = 128 << 20
@@ -27,7 +27,9 @@ class Library:
         self._names: dict[Path, str] = {}
         self._size = 0
         timescale = f"`timescale {files.timescale}\n" if files.timescale else ""
-        self.defines = Source("defines.v", "the defines", timescale + "".join(map(_define, files.defines)))
+        undefined = "".join(f"`undef {macro}\n" for macro in SIMULATOR_MACROS) if files.as_synthesised else ""
+        self.defines = Source("defines.v", "the defines", timescale + undefined + "".join(map(_define, files.defines)))
+        self.unreadable: dict[Path, str] = {}
         self.roots = [self._add(path) for path in files.named]
         self.roots += self._add_readable(files.found)
         self.spare = [name for name in self._add_readable(files.spare) if name not in self.roots]
@@ -43,15 +45,17 @@ class Library:
     def _add_readable(self, paths: list[Path]) -> list[str]:
         names = []
         for path in paths:
-            with suppress(BenchError, OSError):
+            try:
                 names.append(self._add(path))
+            except (BenchError, OSError) as error:
+                self.unreadable[path] = str(error).removeprefix(f"{path}: ")
             self._check_limits()
         return names
 
     def _add(self, path: Path) -> str:
         if path.resolve() in self._names:
             return self._names[path.resolve()]
-        text = read_text(path)
+        text = without_hidden(read_text(path)) if self._files.as_synthesised else read_text(path)
         self._size += len(text)
         name = self._names[path.resolve()] = f"source{len(self._names)}.sv"
         self._check_limits()

@@ -18,6 +18,9 @@ _KINDS = {
     SyntaxKind.InterfaceDeclaration: "interface",
     SyntaxKind.ProgramDeclaration: "program",
 }
+_MOST_CELL_PORTS = 7
+"""A 2x2 multiplier with a port for each bit has eight."""
+_NO_SIGNAL = re.compile(r"input|output|inout|wire|reg|logic|bit|V(PWR|GND|PB|NB|DD|SS)\w*")
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Unit:
     span: tuple[int, int]
     uses: frozenset[str]
     has_ports: bool
+    is_cell: bool
+    """It has a few ports, all of one bit."""
     clocked: bool
     delayed: bool
 
@@ -120,7 +125,17 @@ def _unit(tree: SyntaxTree, node: Any, source: str) -> Unit:
     ports = kind == "module" and node.header.ports is not None and bool(re.search(r"\w", _code(str(node.header.ports))))
     name = (node.name if kind == "primitive" else node.header.name).valueText
     start, end = (slang.place(tree, location)[1] for location in (node.sourceRange.start, node.sourceRange.end))
-    return Unit(name, kind, source, (start, end), frozenset(uses), ports, any(edges), bool(delays))
+    return Unit(
+        name, kind, source, (start, end), frozenset(uses), ports, ports and _is_cell(node), any(edges), bool(delays)
+    )
+
+
+def _is_cell(module: Any) -> bool:
+    declarations = [module.header.ports, *(each for each in module.members if each.kind == SyntaxKind.PortDeclaration)]
+    text = re.sub(r"//.*|/\*(?s:.*?)\*/", "", " ".join(map(str, declarations)))
+    names = {word for word in re.findall(IDENTIFIER, text) if not _NO_SIGNAL.fullmatch(word)}
+    has_types = re.search(rf"\b(input|output)\s+(?!wire|reg|logic|bit){IDENTIFIER}(::\w+)?\s+\w", text)
+    return len(names) <= _MOST_CELL_PORTS and "[" not in text and not has_types
 
 
 def _code(text: str) -> str:

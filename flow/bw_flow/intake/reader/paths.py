@@ -2,11 +2,13 @@
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from bw_flow.errors import BenchError
 from bw_flow.intake.reader import file_list
+from bw_flow.intake.reader.synthesis_view import SYNTHESIS
 
 MAX_FILES = 2000
 _MAX_ENTRIES = 100_000
@@ -16,12 +18,16 @@ _HEADERS = {".vh", ".svh", ".h", ".inc"}
 _TIMESCALE = re.compile(r"10{0,2} ?[munpf]?s ?/ ?10{0,2} ?[munpf]?s")
 
 
+def is_vhdl(path: Path) -> bool:
+    return path.suffix.lower() in _VHDL
+
+
 @dataclass
 class FileSet:
     named: list[Path] = field(default_factory=list)
     """Files that the user named, on the command line or in a list."""
     found: list[Path] = field(default_factory=list)
-    """Files that merely lie in a folder. One that cannot be read is passed over."""
+    """Files that merely lie in a folder."""
     headers: list[Path] = field(default_factory=list)
     folders: list[Path] = field(default_factory=list)
     include_folders: list[Path] = field(default_factory=list)
@@ -35,15 +41,27 @@ class FileSet:
     idle: list[str] = field(default_factory=list)
     """Options that cannot change the design."""
 
-    def take_vhdl(self) -> list[Path]:
-        """The files, if the design is in VHDL. Otherwise none, and VHDL that merely lies in a folder is dropped."""
-        named, found = ([path for path in paths if path.suffix.lower() in _VHDL] for paths in (self.named, self.found))
-        if named and len(named) < len(self.named):
-            raise BenchError(f"{named[0]} is VHDL, and other files are Verilog. No simulator here can mix the two.")
-        if named or not (self.named or len(found) < len(self.found)):
-            return named + found
-        self.found = [path for path in self.found if path not in found]
-        return []
+    @property
+    def as_synthesised(self) -> bool:
+        return any(define.partition("=")[0] == SYNTHESIS for define in self.defines)
+
+    def set_aside(self, paths: Sequence[Path]) -> None:
+        """These files, or those in these folders, are not the design. Verilog may still supply what the rest lack."""
+        places = [path.resolve() for path in paths]
+        aside = [file for file in (*self.named, *self.found) if any(map(file.resolve().is_relative_to, places))]
+        self.named, self.found = ([file for file in files if file not in aside] for files in (self.named, self.found))
+        self.spare += [file for file in aside if not is_vhdl(file)]
+
+    def keep_one_language(self) -> list[Path]:
+        """That of the files that were named, or else Verilog. It returns the files of the other, which are dropped."""
+        languages = set(map(is_vhdl, self.named))
+        if len(languages) > 1:
+            vhdl = next(filter(is_vhdl, self.named))
+            raise BenchError(f"{vhdl} is VHDL, and other files are Verilog. No simulator here can mix the two.")
+        keeps_vhdl = all(languages or map(is_vhdl, self.found))
+        dropped = [file for file in self.found if is_vhdl(file) != keeps_vhdl]
+        self.found = [file for file in self.found if is_vhdl(file) == keeps_vhdl]
+        return dropped
 
     def add(self, path: Path, lists: tuple[Path, ...] = ()) -> None:
         if path.is_dir():

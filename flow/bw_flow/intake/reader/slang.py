@@ -16,11 +16,13 @@ from bw_flow.files import scratch
 _LENIENT = ("AllowUseBeforeDeclare", "AllowMergingAnsiPorts", "AllowHierarchicalConst", "RelaxEnumConversions")
 
 
-def parse(folder: Path, names: list[str], verilog_2005: bool = False) -> SyntaxTree:
+def parse(
+    folder: Path, names: list[str], verilog_2005: bool = False, macros: Iterable[str] = ("COCOTB_SIM",)
+) -> SyntaxTree:
     """The files as one compilation unit, as simulators read them."""
     manager = pyslang.SourceManager()
     options = PreprocessorOptions()
-    options.predefines = ["COCOTB_SIM=1"]
+    options.predefines = [f"{macro}=1" for macro in macros]
     if verilog_2005:
         options.languageVersion = pyslang.LanguageVersion.v1364_2005
     return SyntaxTree.fromFiles([str(folder / name) for name in names], manager, pyslang.Bag([options]))

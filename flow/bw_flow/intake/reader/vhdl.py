@@ -1,21 +1,32 @@
 """A user's VHDL sources. The text gives the entities and the directions of their ports, and GHDL the rest."""
 
 import re
-from pathlib import Path
+from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from bw_flow.design.sources import Design, Port, Source
-from bw_flow.errors import BenchError, CompileError
+from bw_flow.errors import AmbiguousError, BenchError, CompileError
 from bw_flow.files import scratch
 from bw_flow.intake.reader.elaborate import MAX_PORT_BITS, Elaborated
+from bw_flow.intake.reader.paths import FileSet
 from bw_flow.intake.reader.project import Project
-from bw_flow.sim.build import Simulator, build
+from bw_flow.intake.reader.synthesis_view import without_hidden
+from bw_flow.sim.build import build
+from bw_flow.sim.simulators import Simulator
 from bw_flow.sim.workers import Workers
 from bw_flow.text import plain_ascii, read_text
 
 _STANDARDS = ("08", "93c")
+_UNIT = re.compile(
+    r"(?i)\b(?:(?:entity|package|package\s+body)\s+\w+\s+is|(?:architecture|configuration)\s+\w+\s+of)\b"
+)
+_INSTANCE = re.compile(
+    r":\s*(?:entity\s+(?:\w+\.)?|component\s+)?(\w+)(?:\s*\(\s*(\w+)\s*\))?\s+(?:generic|port)\s+map"
+)
+_BINDING = re.compile(r":\s*(\w+)\s+use\s+entity\s+(?:\w+\.)?(\w+)(?:\s*\(\s*(\w+)\s*\))?")
 
 
 class _Entity(NamedTuple):
@@ -24,42 +35,92 @@ class _Entity(NamedTuple):
     generics: list[tuple[str, str]]
 
 
+class _Architecture(NamedTuple):
+    code: str
+    source: int
+    entity_at: int
+    """Where in that source its header names its entity."""
+
+
 class VhdlProject(Project):
-    def __init__(self, files: list[Path], top: str | None, listed: list[str]) -> None:
-        files = list({file.resolve(): file for file in files}.values())
-        self._sources = tuple(
-            Source(f"source{k}.vhd", str(file), plain_ascii(read_text(file))) for k, file in enumerate(files)
-        )
-        self._where, self.notes = ", ".join(map(str, files[:5])), []
+    def __init__(self, files: FileSet, top: str | None) -> None:
+        paths = list({file.resolve(): file for file in files.named + files.found}.values())
+        texts = (without_hidden(read_text(path)) if files.as_synthesised else read_text(path) for path in paths)
+        self._sources = [Source(f"source{k}.vhd", str(paths[k]), plain_ascii(text)) for k, text in enumerate(texts)]
+        self._where, self.notes = ", ".join(map(str, paths[:5])), []
         self._entities: dict[str, _Entity] = {}
-        self._bodies: dict[str, str] = {}
-        for source in self._sources:
-            code = re.sub(r'"[^"\n]*"|--.*|/\*(?s:.*?)\*/', " ", source.text)
-            for unit in re.split(
-                r"(?i)\b(?=entity\s+\w+\s+is\b|architecture\s+\w+\s+of\b|package\s+(?:body\s+)?\w+\s+is\b)", code
-            ):
-                if entity := re.match(r"(?i)entity\s+(\w+)\s+is\b", unit):
-                    if entity[1].lower() in self._entities:
-                        raise BenchError(
-                            f"{entity[1]} is defined again in {source.origin}. Name only the files you want."
-                        )
-                    self._entities[entity[1].lower()] = _Entity(_clause(unit, "port"), _clause(unit, "generic"))
-                elif body := re.match(r"(?i)architecture\s+\w+\s+of\s+(\w+)", unit):
-                    self._bodies[body[1].lower()] = unit.lower()
-        self.top = self._choose(top and top.lower(), [name.lower() for name in listed], self._entities)
+        self._architectures: dict[str, dict[str, _Architecture]] = defaultdict(dict)
+        for number, source in enumerate(self._sources):
+            self._read(number, source)
+        names = [name.strip() for name in (top or "").lower().split(",")]
+        matches = (re.fullmatch(r"(\w+)\s*\((\w+)\)", name) for name in names)
+        self._chosen = {match[1]: match[2] for match in matches if match}
+        for entity, name in self._chosen.items():
+            if name not in (known := self._architectures[entity]):
+                raise BenchError(f"{entity} has no architecture {name}. It has: {', '.join(known) or 'none'}")
+        listed = [name.lower() for name in files.tops]
+        self.top = self._choose(names[0].partition("(")[0].strip() or None, listed, self._entities)
+        self._choose_architectures()
+
+    def _read(self, number: int, source: Source) -> None:
+        code = re.sub(r'"[^"\n]*"|--.*|/\*(?s:.*?)\*/', lambda match: " " * len(match[0]), source.text)
+        starts = [match.start() for match in _UNIT.finditer(code)]
+        for start, end in pairwise([*starts, len(code)]):
+            unit = code[start:end]
+            if entity := re.match(r"(?i)entity\s+(\w+)\s+is\b", unit):
+                if entity[1].lower() in self._entities:
+                    raise BenchError(f"{entity[1]} is defined again in {source.origin}. Name only the files you want.")
+                self._entities[entity[1].lower()] = _Entity(_clause(unit, "port"), _clause(unit, "generic"))
+            elif body := re.match(r"(?i)architecture\s+(\w+)\s+of\s+(\w+)", unit):
+                known, name = self._architectures[body[2].lower()], body[1].lower()
+                if name in known:
+                    raise BenchError(
+                        f"{body[2]}({name}) is defined again in {source.origin}. Name only the files you want."
+                    )
+                known[name] = _Architecture(unit.lower(), number, start + body.start(2))
+
+    def _choose_architectures(self) -> None:
+        """GHDL would take the last that it read. So where the source names none, the user must, and the rest go."""
+        used: list[tuple[str, str | None]] = [(self.top, None)]
+        for entity, named in used:
+            known = self._architectures[entity]
+            if not (name := named or self._chosen.get(entity)) and len(known) > 1:
+                raise AmbiguousError(
+                    f"{entity} has more than one architecture. Choose one",
+                    [["--top", _spelt(self.top, self._chosen | {entity: each})] for each in known],
+                )
+            if body := known.get(name or next(iter(known), "")):
+                used += [each for each in _instances(body.code) if each not in used]
+        unwanted = [
+            body
+            for entity, chosen in self._chosen.items()
+            for name, body in self._architectures[entity].items()
+            if name != chosen and (entity, name) not in used
+        ]
+        for body in sorted(unwanted, key=lambda body: -body.entity_at):  # it is then of no entity, and never read
+            source = self._sources[body.source]
+            text = f"{source.text[: body.entity_at]}not_chosen_{source.text[body.entity_at :]}"
+            self._sources[body.source] = replace(source, text=text)
+
+    @property
+    def title(self) -> str:
+        return _spelt(self.top, self._chosen)
+
+    def _code(self, entity: str) -> str:
+        bodies = self._architectures.get(entity, {})
+        return " ".join(body.code for name, body in bodies.items() if self._chosen.get(entity, name) == name)
 
     @property
     def _uses(self) -> dict[str, frozenset[str]]:
-        pattern = r":\s*(?:entity\s+(?:\w+\.)?|component\s+)?(\w+)(?:\s*\(\s*\w+\s*\))?\s+(?:generic|port)\s+map"
         names = (name for name, entity in self._entities.items() if entity.ports)
-        return {name: frozenset(re.findall(pattern, self._bodies.get(name, ""))) for name in names}
+        return {name: frozenset(used for used, _ in _instances(self._code(name))) - {name} for name in names}
 
     def _none(self, message: str) -> BenchError:
         return BenchError(message.replace("module", "entity"))
 
     def elaborate(self, parameters: dict[str, str], top: str | None = None) -> Elaborated:
         top = top or self.top
-        entity, code = self._entities[top], " ".join(self._bodies.values())
+        entity, code = self._entities[top], " ".join(map(self._code, self._entities))
         generics = {name.lower(): text for name, text in entity.generics}
         for name in (name for name in parameters if name.lower() not in generics):
             raise BenchError(
@@ -74,7 +135,9 @@ class VhdlProject(Project):
                     f"port {name} is a number, and not a vector: wrap the design in an entity whose ports are"
                 )
         clocked = bool(re.search(r"(rising|falling)_edge|'\s*event|wait\s+until", code))
-        design = Design(top, self._sources, (), parameters, clocked, "1ns" if re.search(r"\bafter\b", code) else None)
+        design = Design(
+            top, tuple(self._sources), (), parameters, clocked, "1ns" if re.search(r"\bafter\b", code) else None
+        )
         design, ranges = _ranges(design, [name for name, _ in entity.ports])
         ports = tuple(
             Port(name, not re.match(r"(?i)(out|buffer|inout)\b", text), *bounds)
@@ -84,6 +147,19 @@ class VhdlProject(Project):
             raise BenchError(f"the ports of {top} have more than the limit of {MAX_PORT_BITS:,} bits")
         values = {name: given.get(name.lower(), text.partition(":=")[2].strip()) for name, text in entity.generics}
         return Elaborated(replace(design, ports=ports), {name: int(v) for name, v in values.items() if v.isdigit()})
+
+
+def _spelt(top: str, chosen: dict[str, str]) -> str:
+    """As --top takes it: `top(rtl),adder(fast)`."""
+    return ",".join(f"{name}({chosen[name]})" if name in chosen else name for name in dict.fromkeys([top, *chosen]))
+
+
+def _instances(code: str) -> list[tuple[str, str | None]]:
+    """Each entity that an architecture uses, with the architecture of it that the source names."""
+    bindings = _BINDING.findall(code)
+    bound = {component for component, _, _ in bindings}
+    found = [each for each in _INSTANCE.findall(code) if each[0] not in bound] + [each[1:] for each in bindings]
+    return [(entity, architecture or None) for entity, architecture in found]
 
 
 def _clause(entity: str, keyword: str) -> list[tuple[str, str]]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from bw_bench import Combinational, Pipeline, Protocol, ReadyValid, StartDone
 from bw_flow.design.core import MODULES, Core
-from bw_flow.design.interface import Interface, Note, Signal, Slice, Tie, signal_name, whole
+from bw_flow.design.interface import Interface, Signal, Slice, Tie, signal_name, whole
 from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError
 from bw_flow.files import scratch
@@ -16,13 +16,15 @@ from bw_flow.intake.model_file import read_model
 from bw_flow.intake.reader.elaborate import Elaborated
 from bw_flow.intake.roles import names
 from bw_flow.intake.roles.candidates import candidates
-from bw_flow.intake.roles.hints import Hints, Stated, resolve
+from bw_flow.intake.roles.hints import Hints, Stated, is_message, resolve
 from bw_flow.intake.roles.search import Operands, Search
 from bw_flow.intake.roles.timing import Answer
 from bw_flow.intake.roles.trial import Setting
+from bw_flow.notes import Held, LowBitsOnly, NeverStreamed, Note, Polarity, Reversed, Unchecked
 from bw_flow.process import Limit
 from bw_flow.progress import stage
-from bw_flow.sim.build import Simulator, build, on_simulator
+from bw_flow.sim.build import build
+from bw_flow.sim.simulators import Simulator, on_simulator
 from bw_flow.sim.workers import Workers
 from bw_model import Product
 
@@ -59,7 +61,7 @@ def find_interface(elaborated: Elaborated, hints: Hints, sim: str | None, limit:
 
 def _prepare(design: Design, hints: Hints, stated: Stated) -> Search:
     if hints.model:
-        model, ports = read_model(hints.model, design, stated.data.get("p"))
+        model, ports = read_model(hints.model, design, stated.data.get("p"), stated.ignored)
         for name in ports.keys() - ({*model.outputs} if "p" in stated.data else set()):
             stated.use(ports[name])
         search = Search(design, hints, stated, [], model)
@@ -125,24 +127,25 @@ def _interface(search: Search, answer: Answer) -> Interface:
     controlled = {setting.clock, *(control.port for control in timing.controls.values())}
     taken = controlled | {part.port for signal in data.values() for part in signal}
     guessed = [Tie(whole(design, port), level) for port, level in setting.levels.items() if port not in taken]
-    signals = [*data.values(), *(tie.signal for tie in (*stated.ties, *guessed))]
+    signals = [*data.values(), *(tie.signal for tie in (*stated.ties, *guessed)), *stated.ignored]
     spare = {port.name: _spare_bits(design, port.name, signals) for port in design.ports if port.name not in controlled}
     guessed += [Tie(bits, 0) for port in design.inputs if (bits := spare.get(port.name))]
 
     notes: list[Note] = list(timing.notes)
     if guessed:
-        notes.append({"kind": "held", "ties": [f"{signal_name(design, tie.signal)} = {tie.value}" for tie in guessed]})
+        notes.append(Held([f"{signal_name(design, tie.signal)} = {tie.value}" for tie in guessed]))
     if unchecked := [signal_name(design, bits) for port in design.outputs if (bits := spare.get(port.name))]:
-        notes.append({"kind": "unchecked", "ports": unchecked})
+        notes.append(Unchecked(unchecked))
     if setting.operands.is_reversed:
-        notes.append({"kind": "reversed"})
+        notes.append(Reversed([f"{role}={signal_name(design, data[role])}" for role in "abp"]))
+    if isinstance(contract, Product) and contract.modulo and not search.hints.modulo:
+        needed = contract.a_width + contract.b_width
+        notes += [LowBitsOnly(contract.p_width, needed)] if contract.p_width < needed else []
     for role, (port, active) in timing.controls.items():
         if (search.role(port) == role or names.says_done(port)) and active != search.active_level(port):
-            notes.append(
-                {"kind": "polarity", "role": role, "port": port, "acts": _LEVELS[active], "named": _LEVELS[1 - active]}
-            )
+            notes.append(Polarity(role, port, _LEVELS[active], _LEVELS[1 - active]))
     if search.hints.held:
-        notes.append({"kind": "never_streamed"})
+        notes.append(NeverStreamed())
     return Interface(
         contract,
         _protocol(search, answer),
@@ -151,6 +154,7 @@ def _interface(search: Search, answer: Answer) -> Interface:
         answer.edge,
         True,
         tuple(notes),
+        tuple(filter(is_message, search.hints.ignored)),
     )
 
 
@@ -164,7 +168,8 @@ def _protocol(search: Search, answer: Answer) -> Protocol:
     fields["active_low"] = [control.port for control in timing.controls.values() if not control.active]
     if "start" in fields:
         fields["latency"] = max(timing.latency, 1)
-        return StartDone(done=fields.pop("done", None), **fields)
+        done = fields.pop("done", None)
+        return StartDone(done=done, done_is_idle=bool(done) and not names.says_done(done), **fields)
     if fields.keys() & {"in_ready", "out_ready"}:
         if missing := {"in_valid", "out_valid"} - fields.keys():
             raise BenchError(f"a ready needs both valids: give --port {missing.pop()}=NAME")
@@ -172,7 +177,9 @@ def _protocol(search: Search, answer: Answer) -> Protocol:
         return ReadyValid(
             in_ready=fields.pop("in_ready", None), out_ready=fields.pop("out_ready", None), timeout=timeout, **fields
         )
-    return Pipeline(**fields)
+    # Whether a clear acts in a stall, or beside an operation, is the designer's choice.
+    is_clear = names.says_clear(fields.get("reset", "")) and "reset" not in search.stated.controls
+    return Pipeline(reset_wins=not is_clear, **fields)
 
 
 def _spare_bits(design: Design, port: str, signals: list[Signal]) -> Signal:

@@ -2,10 +2,11 @@
 
 import re
 
-from bw_flow.design.interface import Note, Signal, Slice, signal_name, whole
+from bw_flow.design.interface import Signal, Slice, signal_name, whole
 from bw_flow.errors import AmbiguousError
 from bw_flow.intake.roles import names
 from bw_flow.intake.roles.trial import Prober, Trial
+from bw_flow.notes import MayBeAddend, Note
 from bw_model import Dot, Product
 from bw_model.words import Words, ones
 
@@ -26,7 +27,7 @@ async def further_inputs(prober: Prober, trial: Trial, held: list[str], notes: l
             if (step == 1).all() and not await _is_unsigned_addend(prober, trial, contract, port):
                 found["c"] = whole(design, port)
             else:
-                notes.append({"kind": "addend", "port": port})
+                notes.append(MayBeAddend(port))
     if search.hints.signs or isinstance(contract, Dot) or found.keys() & {"a_signed", "b_signed"}:
         return found
     bits = [Slice(port, k, 1) for port in held if design.port(port).width <= 2 for k in range(design.port(port).width)]

@@ -12,6 +12,7 @@ from bw_flow.intake.roles.likeness import RECOGNISABLE
 from bw_flow.intake.roles.search import Search
 from bw_flow.intake.roles.timing import Control, Timing, may_guess_flag
 from bw_flow.intake.roles.trial import Prober, Span, Trial
+from bw_flow.notes import Lag, MayStream, OtherLatency, StaleDone, UsedAsStart
 from bw_model.words import Words
 
 _MOST_LAG = 6
@@ -52,7 +53,7 @@ async def handshake_timing(prober: Prober, trial: Trial, timing: Timing) -> None
     if load := trial.setting.load:
         timing.controls["load"] = Control(load, 1 - levels[load])
     if search.role(start) not in ("start", None):
-        timing.notes.append({"kind": "start", "port": start})
+        timing.notes.append(UsedAsStart(start))
     stays = bool((trial.values[:, -1] == trial.results).all()) and len(set(trial.results)) > 1
     arrival = (trial.values == trial.results[:, None]).argmax(axis=1)
     timing.latency = max(trial.settling) if stays else int(arrival.max())
@@ -65,13 +66,14 @@ async def handshake_timing(prober: Prober, trial: Trial, timing: Timing) -> None
         timing.options |= {"lag": lag, "stays": IDLE_CLOCKS if stays else _shown_after(trial, at)}
         timing.controls |= _ready(trial, done, at)
         if lag:
-            timing.notes.append({"kind": "lag", "port": done.port, "clocks": lag})
+            result_stays = (trial.values[1:, 1 : 1 + lag] == trial.results[:-1, None]).all()
+            timing.notes.append((Lag if result_stays or search.stated.late_done else StaleDone)(done.port, lag))
         await _require_one_way_to_ask(prober, trial, done)
         if search.role(start) == "reset" and (np.diff(trial.flags[done.port]) != 0).sum(axis=1).min() > 4:
             reason = f"{search.design.top} has no start, and begins anew after each result. To hold its operands"
             raise AmbiguousError(reason, [["--held", "--port", f"reset={start}"]])
         if not (trial.setting.held or "start" in search.stated.controls) and await _may_stream(prober, trial, done):
-            timing.notes.append({"kind": "may_stream", "port": start})
+            timing.notes.append(MayStream(start))
     if (
         found
         and (stream := search.stream(paced=True))
@@ -86,7 +88,7 @@ async def handshake_timing(prober: Prober, trial: Trial, timing: Timing) -> None
         timing.options |= {"hold_start": True, "stays": 0}
     if search.hints.latency is not None:
         if trial.recognisable and search.hints.latency < timing.latency:
-            timing.notes.append({"kind": "latency", "found": timing.latency, "stated": search.hints.latency})
+            timing.notes.append(OtherLatency(timing.latency, search.hints.latency))
         timing.latency = max(search.hints.latency, timing.latency if found else 0)
 
     for port in sorted(levels.keys() - {start, load or ""}, key=lambda port: (search.role(port) != "reset", port)):

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from bw_flow.design.interface import Signal, Slice, Tie, width_of
 from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError
+from bw_flow.notes import METAVALUES
 from bw_model.words import ones
 
 DATA_ROLES = ("a", "b", "p", "c", "a_signed", "b_signed", "clear", "overflow")
@@ -29,6 +30,8 @@ class Hints:
     """Each is ROLE=PORT."""
     ties: tuple[str, ...] = ()
     """Each is PORT=VALUE."""
+    ignored: tuple[str, ...] = ()
+    """Outputs that need not be judged, and messages that do not count."""
     signs: str | None = None
     latency: int | None = None
     modulo: bool = False
@@ -68,7 +71,10 @@ class Stated:
     """The active level of a port, where it was stated."""
     request: str | None = None
     """How start is given, "held" or "pulsed", where that was stated."""
+    late_done: bool = False
+    """Done may stay active for some clocks after start, whatever the result does meanwhile."""
     ties: list[Tie] = field(default_factory=list)
+    ignored: list[Signal] = field(default_factory=list)
     used: dict[str, int] = field(default_factory=dict)
     """The bits of each port that have a role."""
 
@@ -96,6 +102,8 @@ def resolve(design: Design, hints: Hints) -> Stated:
             continue
         if role == "start" and (request := re.search(r":(held|pulsed)\b", text)):
             stated.request, text = request[1], text.replace(request[0], "")
+        if role == "done" and (late := re.search(r":late\b", text)):
+            stated.late_done, text = True, text.replace(late[0], "")
         level = re.search(r":(low|high)$", text) if role in (*CONTROL_ROLES, *_ONE_BIT) else None
         signal = _signal(design, text[: level.start()] if level else text, role not in OUTPUT_ROLES)
         if role in _ONE_BIT and level and level[1] == "low":
@@ -121,6 +129,9 @@ def resolve(design: Design, hints: Hints) -> Stated:
         if not -(1 << width_of(signal)) // 2 <= value <= ones(width_of(signal)):
             raise BenchError(f"--tie {hint}: the value does not fit in {width_of(signal)} bit(s)")
         stated.ties.append(Tie(signal, value & ones(width_of(signal)), stated=True))
+    for text in dict.fromkeys(hints.ignored):
+        if design.find(text) or not is_message(text):
+            stated.ignored.append(stated.use(_signal(design, text, False)))
     for role in stated.data.keys() - _ROLES_OF[hints.kind]:
         raise BenchError(
             f"--port {role} has no meaning "
@@ -131,6 +142,10 @@ def resolve(design: Design, hints: Hints) -> Stated:
             f"{'--modulo' if hints.modulo else '--signs'} has no meaning with {'--model' if hints.model else '--shift'}"
         )
     return stated
+
+
+def is_message(ignored: str) -> bool:
+    return ignored == METAVALUES or bool(re.search(r"\.\w+:\d+$", ignored))
 
 
 def parse_number(text: str) -> int:

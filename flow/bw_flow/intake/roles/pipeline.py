@@ -9,6 +9,7 @@ from bw_flow.intake.roles import names
 from bw_flow.intake.roles.search import Search
 from bw_flow.intake.roles.timing import Control, Timing, may_guess_flag
 from bw_flow.intake.roles.trial import Prober, Span, Trial
+from bw_flow.notes import NoEffect, NoStall, OtherLatency
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ async def pipeline_timing(prober: Prober, trial: Trial, timing: Timing) -> None:
     latency = max([clocks for clocks in resting if resting.count(clocks) > 2] or resting or [1])  # not a rare glitch
     timing.latency = latency if search.hints.latency is None else search.hints.latency
     if latency != timing.latency and trial.recognisable and resting:
-        timing.notes.append({"kind": "latency", "found": latency, "stated": timing.latency})
+        timing.notes.append(OtherLatency(latency, timing.latency))
 
     # Back-pressure, and an enable for each register, follow no one rule: such inputs are held, and reported as held.
     enables = [port for port in levels if search.role(port) == "enable"]
@@ -56,11 +57,12 @@ async def pipeline_timing(prober: Prober, trial: Trial, timing: Timing) -> None:
             # By itself, such a name may only mark valid operands, or do nothing.
             role = ("in_valid" if latency == 1 else None) if seen == "reset" else seen
             if role == "in_valid" and latency > 1:
-                timing.notes.append({"kind": "no_stall", "port": port})
+                timing.notes.append(NoStall(port))
         elif role is None and seen not in search.stated.controls:
             role = seen
-        if role == "reset" and effect.output == "follows" and not any(effect.dips.values()) and not flag:
-            timing.notes.append({"kind": "no_effect", "port": port})
+        is_idle = effect.output == "follows" and not any(effect.dips.values()) and not flag
+        if role == "reset" and is_idle and "reset" not in search.stated.controls:
+            timing.notes.append(NoEffect(port))
         if role in ("reset", "enable", "in_valid"):
             timing.controls.setdefault(role, Control(port, levels[port] ^ (role == "reset")))
 

@@ -14,6 +14,7 @@ from bw_flow.intake.roles.search import Operands, Search
 from bw_flow.intake.roles.settings import clocks_to_try
 from bw_flow.intake.roles.timing import Answer, Control, Timing
 from bw_flow.intake.roles.trial import Prober, Setting
+from bw_flow.notes import OtherLatency
 from bw_model import Accumulator, Contract
 from bw_model.words import Block, Words
 
@@ -57,7 +58,7 @@ async def investigate(prober: Prober) -> Answer:
         )
     timing = Timing(dict(reading.controls), fit.latency if search.hints.latency is None else search.hints.latency)
     if timing.latency != fit.latency and not _paced(reading):
-        timing.notes.append({"kind": "latency", "found": fit.latency, "stated": timing.latency})
+        timing.notes.append(OtherLatency(fit.latency, timing.latency))
     if "enable" in timing.controls and "in_valid" not in timing.controls and await _only_marks(prober, reading, fit):
         timing.controls["in_valid"] = timing.controls.pop("enable")
     if search.stated.request == "held":

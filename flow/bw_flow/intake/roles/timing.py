@@ -5,9 +5,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from bw_flow.design.interface import Note, Signal, whole
+from bw_flow.design.interface import Signal, whole
 from bw_flow.intake.roles.search import Search
 from bw_flow.intake.roles.trial import Prober, Setting, Trial
+from bw_flow.notes import Note
 from bw_model import Contract
 
 

@@ -1,0 +1,98 @@
+"""Find code that synthesis reads otherwise than a simulator does."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from msgspec.structs import replace
+from pyslang.parsing import Token
+from pyslang.syntax import MemberSyntax, StatementSyntax, SyntaxKind, SyntaxTree
+
+from bw_flow.design.sources import Design, Source
+from bw_flow.files import scratch
+from bw_flow.intake.reader import slang
+from bw_flow.notes import SynthesisDiffers
+
+SYNTHESIS = "SYNTHESIS"
+"""With this macro defined, the sources are read as synthesis reads them."""
+SIMULATOR_MACROS = ("COCOTB_SIM", "__ICARUS__")
+
+_TESTED = re.compile(r"`(?:ifn?def|elsif)\s+(\w+)")
+_FOR_SYNTHESIS = re.compile(r"_*(\w+_)?SYNTH(ESIS)?_*|YOSYS|ALTERA_RESERVED_QIS|DC", re.IGNORECASE)
+_PRAGMA = (
+    r"(?://|--|/\*)[ \t]*(?:synopsys|synthesis|pragma|xilinx|altera)[ \t]+"
+    r"(?:translate|synthesis)[_ ]{}\b(?:[ \t]*\*/)?"
+)
+_HIDDEN = re.compile(f"{_PRAGMA.format('off')}.*?(?:{_PRAGMA.format('on')}|\\Z)", re.IGNORECASE | re.DOTALL)
+_VHDL_EFFECT = re.compile(r"<=|:=|\b(true|false|map|generate)\b", re.IGNORECASE)
+
+_Key = tuple[str, int, str]
+"""A token's file, offset and text."""
+
+
+def without_hidden(text: str) -> str:
+    """What lies between translate_off and translate_on becomes blank. Lines and offsets stay."""
+    return _HIDDEN.sub(lambda match: re.sub(r"[^\n]", " ", match[0]), text)
+
+
+def differences(design: Design) -> list[SynthesisDiffers]:
+    """Checks and messages that only a simulator reads are no difference, as they drive nothing of the design."""
+    if design.vhdl:
+        return [SynthesisDiffers(place, [SYNTHESIS]) for source in design.sources for place in _vhdl_places(source)][:1]
+    tested = {macro for source in design.sources for macro in _TESTED.findall(source.text)}
+    macros = sorted({SYNTHESIS, *filter(_FOR_SYNTHESIS.fullmatch, tested)})
+    if not (tested & {*macros, *SIMULATOR_MACROS} or any(_HIDDEN.search(source.text) for source in design.sources)):
+        return []
+    blanked = tuple(replace(source, text=without_hidden(source.text)) for source in design.sources)
+    with scratch() as folder:
+        simulated = slang.parse(folder, design.stage(folder), macros=SIMULATOR_MACROS)
+        synthesised = slang.parse(folder, replace(design, sources=blanked).stage(folder), macros=macros)
+    in_simulation, in_synthesis = _tokens(simulated, simulated.root), _tokens(synthesised, synthesised.root)
+    places = [(synthesised, token) for key, token in in_synthesis.items() if key not in in_simulation]
+    names = {text for _, _, text in in_synthesis}
+    places = places or [(simulated, token) for token in _effects(simulated, simulated.root, set(in_synthesis), names)]
+    return [SynthesisDiffers(slang.where(tree, token.location, design.sources), macros) for tree, token in places[:1]]
+
+
+def _tokens(tree: SyntaxTree, node: Any) -> dict[_Key, Any]:
+    found: list[Any] = []
+    if isinstance(node, Token):
+        found.append(node)
+    else:
+        node.visit(lambda each: found.append(each) if isinstance(each, Token) else None)
+    return {(*slang.place(tree, token.location), token.rawText): token for token in found if token.rawText}
+
+
+def _effects(tree: SyntaxTree, node: Any, synthesised: set[_Key], names: set[str]) -> Iterator[Any]:
+    """The first token of each piece that only a simulator reads, and that could change what the rest does."""
+    tokens = _tokens(tree, node)
+    if tokens.keys() <= synthesised:
+        return
+    if not synthesised.isdisjoint(tokens):
+        for child in node:
+            yield from _effects(tree, child, synthesised, names) if child is not None else ()
+    elif not isinstance(node, MemberSyntax | StatementSyntax) or _written(tree, node) & names:
+        yield next(iter(tokens.values()))
+
+
+def _written(tree: SyntaxTree, node: Any) -> set[str]:
+    """The names that the code assigns to, or connects to an instance."""
+    targets: list[Any] = []
+
+    def look(each: Any) -> None:
+        if isinstance(each, Token):
+            return
+        if each.kind.name.endswith("AssignmentExpression"):
+            targets.append(each.left.getFirstToken())
+        elif each.kind in (SyntaxKind.HierarchicalInstance, SyntaxKind.DefParam):
+            targets.extend(_tokens(tree, each).values())
+
+    node.visit(look)
+    return {token.rawText for token in targets if token.rawText.isidentifier()}
+
+
+def _vhdl_places(source: Source) -> Iterator[str]:
+    for hidden in _HIDDEN.finditer(source.text):
+        code = re.sub(r'"[^"\n]*"|--.*', " ", hidden[0])
+        if _VHDL_EFFECT.search(re.sub(r"(?is)\b(assert|report)\b.*?;|\bif\b.*?\bthen\b", " ", code)):
+            yield f"{source.origin}:{source.text.count(chr(10), 0, hidden.start()) + 1}"

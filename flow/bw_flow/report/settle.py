@@ -1,0 +1,51 @@
+"""The commands that state or settle the conditions of a pass."""
+
+import shlex
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from bw_flow.notes import Condition, CutShort
+from bw_flow.report import replay
+from bw_flow.results.run import Result
+from bw_flow.results.summary import Summary, conditions_of
+
+HEADING = "To state or settle that:"
+_MOST_COMMANDS = 20
+
+
+def commands(summary: Summary) -> list[str]:
+    """None unless all that was compared is right, and something was left out."""
+    conditions = [condition for each in summary.checks for condition in conditions_of(each)]
+    if summary.verdict not in ("pass", "proven") or not conditions:
+        return []
+    if summary.runs and summary.runs[0].merged:
+        return _for_parts(summary.runs[0], conditions, summary.typed)[:_MOST_COMMANDS]
+    words = summary.typed
+    if any(isinstance(condition, CutShort) for condition in conditions):
+        words = _without_time(words)
+    return [with_flags(words, _flags(conditions))]
+
+
+def with_flags(words: list[str], flags: list[str]) -> str:
+    end = words.index("--") if "--" in words else len(words)
+    return shlex.join(["bwmult", *words[:end], *flags, *words[end:]])
+
+
+def _flags(conditions: list[Condition]) -> list[str]:
+    return [word for flags in dict.fromkeys(tuple(condition.flags) for condition in conditions) for word in flags]
+
+
+def _without_time(words: list[str]) -> list[str]:
+    pairs = zip(words, ["", *words], strict=False)
+    return [word for word, before in pairs if "--time" not in (word.partition("=")[0], before)]
+
+
+def _for_parts(run: Result, conditions: list[Condition], typed: list[str]) -> list[str]:
+    """The runs that a merge lacks, or that must be made again. They go beside the first result."""
+    flags = _flags(conditions)
+    again = [part for part in run.parts if flags or part.vectors < part.planned]
+    again += [replace(part, shard=number, shards=count) for part, number, count in run.absent_shards]
+    first = next((Path(word) for word in typed[1:] if Path(word).exists()), Path())
+    rest = shlex.join([*flags, "--out", str(first if first.is_dir() else first.parent)])
+    return [f"{replay.of_part(run, part)} {rest}" for part in again or run.parts]

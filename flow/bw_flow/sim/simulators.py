@@ -1,0 +1,104 @@
+"""Which simulator runs a design."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from bw_flow import process, tools
+from bw_flow.design.sources import Design
+from bw_flow.errors import BenchError, CompileError
+from bw_flow.files import scratch
+from bw_flow.notes import MovedToVerilator, Note
+
+T = TypeVar("T")
+_FOR_SYSTEMVERILOG = "13.0"
+_SYSTEMVERILOG = re.compile(
+    r"(?<![\\\w$`])(logic|bit|byte|shortint|int|longint|typedef|struct|union|enum|package|import|interface|assert"
+    r"|always_comb|always_ff|always_latch|unique|priority|inside|return|foreach)\b|'[({01xz]|\+\+|[-+*|&^]=|\$bits"
+)
+_MOST_WARNINGS = 4
+_WARNING_SECONDS = 20
+
+
+@dataclass(frozen=True)
+class Simulator:
+    name: str
+    """"icarus", "verilator" or "ghdl"."""
+    program: Path
+    doubt: str = ""
+    """Why this is an old Icarus, though the design needs a new one."""
+
+    @classmethod
+    def named(cls, name: str) -> "Simulator":
+        return cls(name, tools.require(tools.SIMULATORS[name]))
+
+
+def on_simulator(design: Design, name: str | None, work: Callable[[Simulator], T]) -> tuple[T, list[Note]]:
+    """Do `work` on the simulator that was asked for. If none was, use Icarus, or Verilator where Icarus cannot.
+
+    If slang, which knows the whole language, finds no error, then Icarus's refusal is no fault of the design.
+    """
+    if name and (name == "ghdl") != bool(design.vhdl):
+        raise BenchError(f"{name} cannot simulate {'VHDL' if design.vhdl else 'Verilog'}: leave out --sim")
+    if design.vhdl:
+        return work(Simulator.named("ghdl")), []
+    try:
+        return work(Simulator.named(name)) if name == "verilator" else _on_icarus(design, work), []
+    except CompileError as refusal:
+        if design.source_errors:
+            raise CompileError(design.source_errors) from None
+        if name:
+            raise CompileError(f"{name} cannot compile the design:\n{refusal}") from None
+        try:
+            answer = work(Simulator.named("verilator"))
+        except CompileError as second:
+            raise CompileError(f"Icarus cannot compile the design:\n{refusal}\nNor can Verilator:\n{second}") from None
+        return answer, [MovedToVerilator(str(refusal).splitlines()[0])]
+
+
+def _on_icarus(design: Design, work: Callable[[Simulator], T]) -> T:
+    """Any Icarus will do for plain Verilog that it compiles. Before 13, it misreads some SystemVerilog."""
+    usual = Simulator.named("icarus")
+    if _is_systemverilog(design):
+        return work(_newest(usual))
+    try:
+        return work(usual)
+    except CompileError:
+        if design.source_errors or (newest := _newest(usual)).program == usual.program:
+            raise
+    return work(newest)
+
+
+def _newest(usual: Simulator) -> Simulator:
+    try:
+        return Simulator("icarus", tools.require("iverilog", _FOR_SYSTEMVERILOG))
+    except BenchError as error:
+        return Simulator("icarus", usual.program, doubt=" ".join(str(error).splitlines()))
+
+
+def _is_systemverilog(design: Design) -> bool:
+    return any(
+        source.origin.lower().endswith((".sv", ".svh"))
+        or _SYSTEMVERILOG.search(re.sub(r'"[^"\n]*"|//.*|/\*(?s:.*?)\*/', " ", source.text))
+        for source in design.sources
+    )
+
+
+def icarus_warnings(design: Design, simulator: Simulator) -> list[str]:
+    """What `iverilog -Wall` says of the sources, which often names the net behind an x or a z."""
+    flags = ["-g2012", "-DCOCOTB_SIM=1", "-Wall", "-Wfloating-nets", "-Wno-timescale", "-Wno-sensitivity-entire-array"]
+    flags += [
+        "-tnull",
+        "-s",
+        design.top,
+        *(f"-P{design.top}.{key}={value}" for key, value in design.parameters.items()),
+    ]
+    try:
+        with scratch() as folder:
+            printed = process.run([simulator.program, *flags, *design.stage(folder)], folder, _WARNING_SECONDS).output
+    except BenchError:
+        return []
+    warnings = dict.fromkeys(map(": ".join, re.findall(r"^(\S+:\d+): warning: (.*)", printed, re.MULTILINE)))
+    return [design.locate(warning) for warning in warnings][:_MOST_WARNINGS]
