@@ -17,7 +17,6 @@ from pathlib import Path
 from cocotb_test.simulator import Icarus
 
 from bw_bench import Stimulus
-from bw_bench.bench import LONG_CHECK_BLOCKS
 from bw_flow import tools
 from bw_flow.design.core import Core, rtl_files
 from bw_flow.design.interface import Dut
@@ -79,7 +78,8 @@ def _bench(
             assert sum(tally.vectors for tally in tallies) == count
             assert not any(tally.failed for tally in tallies)
 
-        return _rate(work, len(plan.numbers[:blocks]) * plan.block_size, LONG_CHECK_BLOCKS * plan.block_size, clock)
+        first = dut.interface.protocol.long_check_blocks * plan.block_size
+        return _rate(work, len(plan.numbers[:blocks]) * plan.block_size, first, clock)
 
 
 def _plain_cocotb(top: str, count: int) -> float:

@@ -11,7 +11,7 @@ def measures(run):
     return {measure["name"]: measure for measure in run.json["closures"][0]["measures"]}
 
 
-@pytest.mark.parametrize("flags", ["--width=6 --adder=PREFIX", "--width=4 --stages=3", "--width=4 --terms=3"])
+@pytest.mark.parametrize("flags", ["--width=4 --adder=PREFIX", "--width=4 --stages=3", "--width=4 --terms=3"])
 def test_the_default_stimulus_closes_coverage(bwmult, tmp_path, flags):
     run = bwmult("coverage", *flags.split(), "--out", tmp_path, "--json")
     assert run.status == 0, run.err

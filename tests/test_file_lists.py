@@ -4,6 +4,7 @@ import pytest
 
 from bw_flow.errors import BenchError
 from bw_flow.intake.user_design import UserDesign
+from bw_flow.notes import ListedTop
 
 DESIGN = """
 module mult #(parameter N = 2, NAME = "x") (input signed [N-1:0] a, b, output [2*N-1:0] p);
@@ -67,7 +68,7 @@ def test_the_time_scale_is_obeyed(read, option):
 def test_what_is_set_for_another_top_is_passed_over_with_a_note(read):
     design, notes = read("--top-module bench -GN=5", top="mult")
     assert design.parameters == {}
-    assert notes == [{"kind": "listed_top", "top": "mult", "listed": ["bench", "its N=5"]}]
+    assert notes == [ListedTop("mult", ["bench", "its N=5"])]
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """Finding the ports and the protocol, also where names say nothing or mislead."""
 
+import shlex
+
 import pytest
 
 OPERANDS = "input signed [3:0] x, input signed [3:0] y"
@@ -125,13 +127,20 @@ RIGHT = {
 }
 
 
+CAVEATS = {
+    "ascending, bit 0 least": ["bit 0 as the least significant"],
+    "valid and ready": ["in_valid as start", "in_ready unchecked"],
+    "reset starts it": ["rst as start"],
+}
+
+
 @pytest.mark.parametrize("name", RIGHT)
 def test_the_interface_is_found(sim, write, name):
     text, found = RIGHT[name]
     run = sim(write(text))
-    assert run.status == 0, run.err
+    assert (run.json["verdict"], run.json["exhaustive"]) == ("pass", True), run.err
+    assert run.json["caveats"] == CAVEATS.get(name, [])
     assert found in run.found
-    assert (run.json["exhaustive"], "Held at a guess" in run.err) == (True, False)
 
 
 EARLY = renamed(SERIAL, **{"k <= k + 1;": "k <= k + 1; done <= right[3:2] == 0;"})
@@ -188,8 +197,9 @@ def test_control_bugs_are_timing_faults(sim, write, name):
 )
 def test_a_pass_says_what_it_assumed(sim, write, text, note):
     run = sim(write(text))
-    assert run.status == 0
+    assert run.status == 3
     assert note in run.err
+    assert sim(*shlex.split(run.json["settle"][0])[2:]).status == 0
 
 
 def test_the_latency_of_a_wrong_pipeline_is_found(sim, write):
@@ -203,10 +213,10 @@ def test_an_input_held_at_a_guess_is_reported(sim, write):
         f"wire [7:0] s = x * y; assign z = tc ? s : {{x}} * y; assign zero = !z; endmodule"
     )
     run = sim(design, "--signs=signed")
-    assert (run.status, run.json["caveats"]) == (0, ["tc = 1", "zero unchecked"])
+    assert (run.status, run.json["caveats"]) == (3, ["tc = 1", "zero unchecked"])
     assert run.err.startswith("PASS with tc = 1; zero unchecked  m 4x4")
     assert sim(design, "--tie", "tc=0").kinds == ["signedness"]
-    assert sim(design, "--tie", "tc=0", "--signs", "unsigned").status == 0
+    assert sim(design, "--tie", "tc=0", "--signs", "unsigned", "--ignore", "zero").status == 0
 
 
 def test_two_readings_are_both_named(sim, write):
@@ -235,7 +245,7 @@ def test_flags_override_guesses(sim, designs, write):
     assert sim(pipeline, "--latency=2").kinds[0] == "timing"
     assert sim(pipeline, "--port", "reset=i0:high", "--port", "in_valid=i2", "--port", "out_valid=o0").status == 1
     assert sim(designs / "skewed_pipeline.v", "--held").status == 0
-    assert sim(designs / "valid_drops.v", "--port", "out_valid=none").status == 0
+    assert sim(designs / "valid_drops.v", "--port", "out_valid=none", "--ignore", "out_valid").status == 0
     assert sim(designs / "short_product.v", "--modulo", "--vectors=300").status == 0
 
 

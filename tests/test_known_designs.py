@@ -12,7 +12,12 @@ PACKED = ["--port", "a=pins_in[3:0]", "--port", "b=pins_in[7:4]", "--tie", "aux_
     [
         (["lab_folder"], 256, 0, "a = X, b = Y, p = Z"),
         (["packaged.sv", "--vectors=2000"], 2000, 0, "a = a_i, b = b_i, p = p_o"),
-        (["reset_low_named_rst.v", "--vectors=2000"], 2000, 3, "reset = rst (active low), enable = en (active high)"),
+        (
+            ["reset_low_named_rst.v", "--vectors=2000", "--port=reset=rst:low"],
+            2000,
+            3,
+            "reset = rst (active low), enable = en (active high)",
+        ),
         (["packed_pins.v", *PACKED], 256, 0, "a = pins_in[3:0], b = pins_in[7:4], p = pins_out, aux_in = 1"),
         (["start_done.v"], 4096, 8, "start = start (active high), done = done (active high)"),
         (["right_only_when_square.v"], 256, 0, "a = a"),
@@ -21,7 +26,7 @@ PACKED = ["--port", "a=pins_in[3:0]", "--port", "b=pins_in[7:4]", "--tie", "aux_
 def test_right_designs_pass(sim, designs, arguments, vectors, latency, found):
     run = sim(designs / arguments[0], *arguments[1:])
     assert (run.status, run.json["verdict"], run.json["mismatches"]) == (0, "pass", 0)
-    assert "not tested" not in run.err
+    assert run.json["caveats"] == []
     assert (run.json["vectors"], run.json["latency"]) == (vectors, latency)
     assert found in run.found
 

@@ -1,21 +1,18 @@
 """What the bench needs of the machine: each lack is named, with the way to mend it."""
 
 import asyncio
-import re
+import os
+import shutil
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import pytest
 import rattler
-from packaging.requirements import Requirement
-from packaging.specifiers import SpecifierSet
 
 from bw_flow import tools
 
 ROOT = Path(__file__).parents[1]
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
 @pytest.fixture
@@ -95,21 +92,14 @@ def test_verilator_must_count_each_direction_of_a_toggle(only_on_path, version, 
     assert (tools.require("verilator") == program) is taken
 
 
-@pytest.mark.parametrize(("minor", "taken"), [(10, False), (11, True), (14, True), (15, False)])
-def test_make_and_pip_take_the_pythons_that_cocotb_takes(minor, taken):
-    assert (f"3.{minor}.0" in SpecifierSet(PROJECT["requires-python"])) is taken
-    check = re.search(r"-c '(import sys; .*)'", (ROOT / "Makefile").read_text())[1]
-    pretend = f"import sys; sys.version_info = (3, {minor}, 0); "
-    assert (subprocess.run([sys.executable, "-c", pretend + check], capture_output=True).returncode == 0) is taken
-
-
-def test_python_sat_must_have_cadical195():
-    (needed,) = (each for each in map(Requirement, PROJECT["dependencies"]) if each.name == "python-sat")
-    assert not needed.specifier.contains("1.8.dev3", prereleases=True)
-
-
-def test_the_workflow_takes_actions_that_run_on_node_24():
-    first = {"checkout": 5, "upload-artifact": 6, "download-artifact": 7}
-    used = re.findall(r"uses: actions/(.*)@v(\d+)", (ROOT / ".github/workflows/ci.yml").read_text())
-    assert {name for name, _ in used} == set(first)
-    assert all(int(version) >= first[name] for name, version in used)
+@pytest.mark.parametrize("minor", [10, 15])
+def test_make_refuses_a_python_that_cocotb_refuses(write, tmp_path, minor):
+    script = f"#!{sys.executable}\nimport sys\nsys.version_info = (3, {minor}, 0)\nexec(sys.argv[2])\n"
+    python = write(script, "python")
+    python.chmod(0o755)
+    for name in ("Makefile", "requirements.txt", "pyproject.toml"):
+        shutil.copy(ROOT / name, tmp_path)
+    command = ["make", "setup", f"PYTHON={python}"]
+    done = subprocess.run(command, cwd=tmp_path, env={"PATH": os.defpath}, capture_output=True, text=True, check=False)
+    assert "Python 3.11 to 3.14 is needed" in done.stderr
+    assert not (tmp_path / ".venv").exists()

@@ -8,7 +8,7 @@ import pytest
 from bw_bench import Coverage, Stimulus
 from bw_flow.design.core import Core
 from bw_flow.sim.runner import Settings
-from bw_model import Product
+from bw_model import Function, Product
 from bw_model.words import Block
 
 
@@ -105,3 +105,13 @@ def test_bins_count_what_was_compared():
     assert list(groups["product"].values()) == [1, 1, 1, 1, 0]  # zero, positive, negative, largest, most negative
     assert (groups["port toggles"]["b[3] rises"], groups["port toggles"]["b[3] falls"]) == (0, 1)
     assert (groups["matrix terms"]["a[3]b[3] at 0"], groups["matrix terms"]["a[3]b[3] at 1"]) == (2, 1)
+
+
+@pytest.mark.parametrize(("width", "lane"), [(32, 16), (36, 12), (64, 16), (64, 8), (200, 8)])
+def test_a_model_gets_each_corner_in_every_lane_of_all_inputs_at_once(width, lane):
+    contract = Function(lambda **_: 0, {"x": width, "y": width, "op": 2}, {"z": 1})
+    for stimulus in (Stimulus.corners(contract), Stimulus.within(contract, 1024), Stimulus.random(contract, 8192)):
+        seen = {(row["x"], row["y"], row["op"]) for row in stimulus}
+        for corner in (1 << lane - 1, (1 << lane - 1) - 1):
+            word = sum(corner << low for low in range(0, width, lane))
+            assert {(word, word, op) for op in range(4)} <= seen

@@ -82,8 +82,8 @@ OURS = """
     await bench.check(operations)
     words = [[word for _ in range(monitor.count()) for word in monitor.recv_nowait().tdata] for monitor in seen]
     ours = [operation["s_axis_tdata"] for operation in operations]
-    assert [word for word in words[0] if word in ours] == ours
-    assert words[1][:8] == [product(word) % 4096 for word in ours[:8]] and words[1][-1] == product(ours[-1]) % 4096"""
+    assert words[0][: len(ours)] == ours
+    assert words[1][: len(ours)] == [product(word) % 4096 for word in ours]"""
 THEIRS = """
     Clock(dut.clk, 10, "ns").start()
     dut.rst.value = 1

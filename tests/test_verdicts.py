@@ -1,7 +1,6 @@
 """A guess is never a verdict: designs that mislead, each with the right answer and the words that give it."""
 
 import shlex
-from xml.etree import ElementTree
 
 import pytest
 
@@ -12,7 +11,7 @@ VERDICTS = {
     "mac_never_sums.v": (2, "does not multiply under any reading"),
     "reset_misses_sum.v": (1, "the first after a reset"),
     "reset_misses_valid.v": (1, "out_valid is not cleared by reset"),
-    "reset_does_nothing.v": (0, "rst has no effect"),
+    "reset_does_nothing.v": (3, "rst has no effect"),
     "done_comes_again.v": (1, "done comes again"),
     "done_never_clears.v": (1, "done is still active from the last operation"),
     "sensitivity_slice.v": (1, "only a[15] changed"),
@@ -21,7 +20,7 @@ VERDICTS = {
     "sign_pins.v": (0, "PASS  flexmul 4x4: 1,024 of 1,024"),
     "one_sign_pin.v": (1, "(tc = 1), it multiplies as signed x unsigned"),
     "wide_addend.v": (0, "c = c"),
-    "tile_pins.v": (0, "a = ui_in[3:0], b = ui_in[7:4]"),
+    "tile_pins.v": (3, "a = ui_in[3:0], b = ui_in[7:4]"),
     "numbered_nets.v": (0, "PASS  k66 6x6"),
     "alu_offset.v": (1, "FAIL with sel = 2"),
     "wrapped_top.v": (0, "PASS  mult5 5x5"),
@@ -31,15 +30,15 @@ VERDICTS = {
     "sign_pin_both_words.v": (0, "a_signed = b_signed = signed_unsigned"),
     "sign_pin_nickname.v": (0, "multiplier, a_signed = mcand_signed"),
     "needs_idle_clocks.v --signs=unsigned": (1, "pass --held"),
-    "start_low.v --signs=unsigned": (0, "PASS with start active low"),
-    "start_button.v --signs=unsigned --latency=3": (0, "latency up to 9"),
+    "start_low.v --signs=unsigned": (3, "PASS with start active low"),
+    "start_button.v --signs=unsigned --latency=3": (3, "latency up to 9"),
     "free_running.v --signs=unsigned": (2, "--held --port reset=rst"),
     "addend_loses_carry.v --signs=unsigned": (1, "bit 16 is always 0"),
     "busy_stuck.v --signs=unsigned": (1, "busy never comes"),
     "done_waits_for_start.v": (0, "PASS  m 8x8"),
     "bit_ports.v": (0, "PASS  bits3 3x3"),
     "level_start.v": (0, "start held until done"),
-    "reset_starts.v": (0, "PASS with reset as start"),
+    "reset_starts.v": (3, "PASS with reset as start"),
     "reset_low_named_rst.v --latency=2": (1, "The design's latency is 3, and --latency says 2"),
     "start_done.v --port reset=none --port enable=reset": (2, "--port enable=reset has no meaning"),
 }
@@ -50,6 +49,8 @@ def test_the_verdict(sim, bwmult, designs, tmp_path, case):
     name, *flags = case.split()
     run = sim(designs / name, *flags, *([] if "--pair" in case else ["--vectors=1024"]))
     assert (run.status, VERDICTS[case][1] in run.err) == (VERDICTS[case][0], True), run.err
+    if run.status == 3:
+        assert bwmult(*shlex.split(run.json["settle"][0])[1:]).status == 0
     if run.status == 1:
         replay = bwmult(*shlex.split(run.json["replay"])[1:], "--json", "--out", tmp_path).json
         assert (replay["verdict"], replay["vectors"] <= 32, bool(replay["waves"])) == ("fail", True, True)
@@ -81,7 +82,7 @@ KINDS = {
     ),
     "a wide mode pin": (
         f"input [4:0] op, {AB}, output [7:0] p); assign p = op == 19 ? a * b : a + b;",
-        (0, "with op = 19"),
+        (3, "with op = 19"),
     ),
     "operands in two parts": (
         "input [3:0] ah, al, bh, bl, output [15:0] p); assign p = {ah, al} * {bh, bl};",
@@ -129,23 +130,12 @@ def test_the_users_own_top_is_offered_first(sim, write):
     assert [line.split()[-1] for line in run.err.splitlines()[1:3]] == ["gain", "bw_mult_add"]
 
 
-@pytest.mark.parametrize("command", ["sim", "prove", "coverage --threshold=toggles=0"])
-def test_strict_does_not_count_a_pass_on_a_guess(bwmult, write, tmp_path, command):
-    design = write(f"module m (input sel, {AB}, output [7:0] p); assign p = sel ? a * b : 0; endmodule")
-    arguments = *command.split(), design, "--out", tmp_path
-    loose, strict = bwmult(*arguments), bwmult(*arguments, "--strict")
-    assert (loose.status, strict.status) == (0, 3)
-    assert " with sel = 1 " in strict.out.splitlines()[0]
-    assert ElementTree.parse(*tmp_path.glob("*.xml")).find(".//skipped") is not None
-    assert bwmult(*arguments, "--strict", "--tie", "sel=1").status == 0
-
-
 @pytest.mark.parametrize(
     ("name", "status", "words"),
     [
         ("sign_pins.v", 0, "signed or unsigned"),
         ("wide_addend.v", 0, "every c"),
-        ("reset_low_named_rst.v", 0, "While the asynchronous reset is inactive"),
+        ("reset_low_named_rst.v", 3, "While the asynchronous reset is inactive"),
         ("one_sign_pin.v", 1, "(signed x signed)"),
         ("output_typo.v", 2, "does not follow"),
         ("include_order/files.f", 1, "got 1"),

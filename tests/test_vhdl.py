@@ -1,5 +1,6 @@
 """VHDL designs on GHDL."""
 
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -85,3 +86,61 @@ def test_without_ghdl_the_message_gives_the_install_command(designs, tmp_path):
     done = subprocess.run(command, env={"PATH": str(tmp_path)}, capture_output=True, text=True, check=False)
     assert done.returncode == 2
     assert "apt install ghdl" in done.stderr
+
+
+def test_a_result_must_not_outlive_a_reset(sim, designs, write):
+    design = designs / "green/axis_no_reset.vhd"
+    assert "m_axis_tvalid is active when no result is owed" in sim(design, "--vectors=32").err
+    mended = design.read_text().replace(
+        "end if; end if;", "end if; if aresetn='0' then m_axis_tvalid<='0'; end if; end if;"
+    )
+    assert sim(write(mended, "m.vhd"), "--vectors=32").status == 0
+
+
+def test_an_assertion_fails_the_run_and_metavalues_are_a_condition(sim, designs, write):
+    design = designs / "green/metavalue.vhd"
+    (finding,) = sim(design).json["diagnosis"]
+    assert (finding["place"], finding["said"]) == (f"{design}:5", "internal check broke")
+    warned = sim(write(design.read_text().replace("severity error", "severity note"), "m.vhd"))
+    assert (warned.status, warned.json["caveats"]) == (3, ["metavalue warnings"])
+    assert sim(*shlex.split(warned.json["settle"][0])[2:]).status == 0
+
+
+def test_metavalues_at_start_up_do_no_harm(sim, write):
+    design = f"""{HEAD}entity m is port (clk, in_valid : in std_logic; a, b : in signed(3 downto 0);
+      out_valid : out std_logic; p : out signed(7 downto 0)); end;
+    architecture rtl of m is signal x, y : signed(3 downto 0); signal v : std_logic; begin
+      process (clk) begin if rising_edge(clk) then
+        if in_valid = '1' then x <= a; y <= b; end if;
+        p <= to_signed(to_integer(x) * to_integer(y), 8); v <= in_valid; out_valid <= v;
+      end if; end process;
+    end;"""
+    assert sim(write(design, "m.vhd")).status == 0
+
+
+def test_an_unbound_component_is_an_error(sim, designs):
+    outcome = sim(designs / "green/unbound.vhd")
+    assert (outcome.status, 'component "missing" is not bound' in outcome.err) == (2, True)
+
+
+def test_several_architectures_need_a_choice(sim, designs):
+    outcome = sim(designs / "green/two_architectures.vhd")
+    assert outcome.status == 2
+    chosen = [sim(*shlex.split(line)[2:]) for line in outcome.json["error"].splitlines()[1:]]
+    assert [(run.status, run.json["label"]) for run in chosen] == [(1, "m(structural) 4x4"), (0, "m(reference) 4x4")]
+    assert "It has: structural, reference" in sim(designs / "green/two_architectures.vhd", "--top=m(rtl)").err
+
+
+def test_so_do_those_of_a_part_unless_the_source_names_one(sim, files, write):
+    paths = files(CORE + "architecture wrong of Core is begin z <= x * x; end;")
+    assert "--top 'top,core(wrong)'" in sim(*paths).err
+    assert sim(*paths, "--top=top,core(rtl)").status == 0
+    write(TOP.replace("work.Core", "work.Core(wrong)"), "top.vhd")
+    assert sim(*paths).status == 1
+
+
+def test_code_that_synthesis_skips_is_a_condition_if_it_drives_anything(sim, files):
+    hidden = "z <= x * y;\n-- pragma translate_off\n{}\n-- pragma translate_on\n"
+    assert sim(*files(CORE.replace("z <= x * y;", hidden.format("assert x'length <= 9;")))).status == 0
+    paths = files(CORE.replace("z <= x * y;", hidden.format("z <= x * y;").removeprefix("z <= x * y;")))
+    assert (sim(*paths).status, sim(*paths, "-DSYNTHESIS").status) == (3, 1)

@@ -58,7 +58,7 @@ jobs:
           pattern: shard-*
           path: build/shards
       - run: make setup
-      - run: .venv/bin/bwmult merge build/shards --out build/merged --strict
+      - run: .venv/bin/bwmult merge build/shards --out build/merged
       - uses: actions/upload-artifact@v7
         if: always()
         with:

@@ -2,7 +2,6 @@
 
 import shutil
 import time
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import reduce
 from operator import add
@@ -12,31 +11,20 @@ from msgspec.structs import replace
 from bw_bench import Stimulus
 from bw_bench.scoreboard import FAILURES_KEPT
 from bw_flow.design.interface import Dut
-from bw_flow.diagnosis import diagnose, observed
+from bw_flow.diagnosis import diagnose, observed, remarks
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.errors import BenchError
 from bw_flow.files import scratch
 from bw_flow.notes import (
-    CompilerWarning,
-    EarlyError,
-    GaveUp,
     Interrupted,
     KeptLogs,
-    LeftOpen,
-    Metavalues,
-    NeverModelled,
-    Note,
-    OldIcarus,
-    ShortSums,
-    SpoiltBlock,
     UnjudgedError,
 )
 from bw_flow.progress import stage
 from bw_flow.results.run import Errors, Failure, Finding, Part, Result, Setup
 from bw_flow.sim.core_tests import CoreTests
-from bw_flow.sim.runner import Runner, Settings, Simulation
-from bw_flow.sim.simulators import Simulator, icarus_warnings, on_simulator
-from bw_model import Accumulator, Contract, Product
+from bw_flow.sim.runner import Runner, Settings
+from bw_flow.sim.simulators import Simulator, on_simulator
 
 
 def simulate(
@@ -78,52 +66,6 @@ def _with_replay(diagnosis: list[Finding], runner: Runner, settings: Settings) -
     return timing + [finding for finding in diagnosis if finding["kind"] != "timing"]
 
 
-def _as_pair(contract: Contract, operation: dict[str, int]) -> str:
-    """As --pair takes it, which runs a product in every sign mode."""
-    names = [name for name in contract.inputs if not (isinstance(contract, Product) and name.endswith("_signed"))]
-    return ",".join(str(operation[name]) for name in names)
-
-
-def _complaints(simulation: Simulation) -> list[Finding]:
-    """The design's own errors, each where it came first."""
-    stimulus = simulation.stimulus
-    found: dict[str, Finding] = {}
-    heard = (error for each in simulation.heard for error in each.errors.items())
-    for place, error in sorted(heard, key=lambda error: error[1].block):
-        where = {"seed": stimulus.seed, "shard": [error.block + 1, len(stimulus.numbers)], "time_ns": error.time_ns}
-        pair = _as_pair(stimulus.contract, error.inputs) if error.inputs else None
-        first: Finding = {"kind": "assertion", "place": place, "said": error.said, "pair": pair, "count": 0, **where}
-        found.setdefault(place, first)["count"] += error.count
-    return list(found.values())
-
-
-def _notes_on_run(run: Evidence) -> Iterator[Note]:
-    stimulus, contract = run.stimulus, run.stimulus.contract
-    if run.gave_up:
-        yield GaveUp()
-    if contract.stateful and run.failures:  # a sum goes wrong in its block, and not in one operation
-        yield SpoiltBlock((run.failures[0].block + 1, len(stimulus.numbers)), stimulus.seed)
-    if isinstance(contract, Accumulator) and not run.failed and contract.terms_to_overflow > stimulus.block_size:
-        yield ShortSums(stimulus.block_size, contract.terms_to_overflow)
-    if free := sum(tally.free for tally in run.tallies):
-        yield LeftOpen(free)
-    if never := [name for name in contract.outputs if all(name not in tally.judged for tally in run.tallies)]:
-        yield NeverModelled(never)
-
-
-def _notes_of_simulator(dut: Dut, simulator: Simulator, simulation: Simulation, run: Evidence) -> list[Note]:
-    errors = {place for heard in simulation.heard for place in heard.errors}
-    early = {place: error.said for heard in simulation.heard for place, error in heard.early.items()}
-    notes: list[Note] = [EarlyError(place, said) for place, said in early.items() if place not in errors]
-    if warning := next(filter(None, (heard.metavalue for heard in simulation.heard)), None):
-        notes.append(Metavalues(warning))
-    if simulator.name == "icarus" and any(run.bits("unknown", name) for name in run.stimulus.contract.outputs):
-        notes += map(CompilerWarning, icarus_warnings(dut.design, simulator))
-    if simulator.doubt and (run.failed or errors):
-        notes.append(OldIcarus(simulator.doubt))
-    return notes
-
-
 def _run(dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings) -> Result:
     began, waves = time.monotonic(), None
     with scratch() as folder, Runner(dut, stimulus, simulator, settings, folder) as runner:
@@ -142,18 +84,18 @@ def _run(dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings)
             if not simulation.interrupted:
                 diagnosis = diagnose(dut, run, lambda protocol, probes: Evidence(runner.rerun(protocol, probes)))
                 diagnosis, interrupted = _with_replay(diagnosis, runner, settings), False
-    complaints, free = _complaints(simulation), sum(tally.free for tally in run.tallies)
+    complaints, free = remarks.complaints(simulation), sum(tally.free for tally in run.tallies)
     # Where a model leaves operations open, the design may complain of just those. With a clock, that cannot be told.
     doubtful = [finding for finding in complaints if free and not finding["pair"]]
     complaints = [finding for finding in complaints if finding not in doubtful]
     diagnosis, failed = complaints + diagnosis, run.failed or bool(complaints)
     if free == run.vectors and not failed:
         raise BenchError("the model takes any result for every operation of this run, so nothing was checked")
-    remarks = [*dut.interface.notes, *([Interrupted()] if interrupted else []), *_notes_on_run(run)]
-    remarks += _notes_of_simulator(dut, simulator, simulation, run)
-    remarks += [UnjudgedError(finding["place"], finding["said"]) for finding in doubtful]
+    notes = [*dut.interface.notes, *([Interrupted()] if interrupted else []), *remarks.notes_on_run(run)]
+    notes += remarks.notes_of_simulator(dut, simulator, simulation, run)
+    notes += [UnjudgedError(finding["place"], finding["said"]) for finding in doubtful]
     listed = stimulus.fixed.rows() if stimulus.kind == "listed" and stimulus.fixed else []
-    pairs = [_as_pair(stimulus.contract, operation) for operation in listed]
+    pairs = [remarks.as_pair(stimulus.contract, operation) for operation in listed]
     seconds = round(time.monotonic() - began, 2)
     part = Part(
         stimulus.kind,
@@ -181,7 +123,7 @@ def _run(dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings)
         latency=dut.interface.protocol.depth,
         failures=failures,
         diagnosis=diagnosis,
-        remarks=remarks,
+        remarks=notes,
         errors=Errors.of(reduce(add, (tally.errors for tally in run.tallies)), mismatches, run.vectors),
         max_error=None if settings.max_error is None else str(settings.max_error),
         waves=waves,

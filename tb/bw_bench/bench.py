@@ -14,9 +14,6 @@ from bw_bench.stimulus import Stimulus
 from bw_model import Contract
 from bw_model.words import Block
 
-LONG_CHECK_BLOCKS = 4
-"""Checks that cost many clocks, and hardly depend on the operands, run in the first blocks of a stimulus only."""
-
 
 class Bench:
     """Drives operations into `dut`, and compares its results with the contract.
@@ -93,7 +90,7 @@ class Bench:
         """Run one block into the scoreboard. What the driver does depends on the number and the seed alone."""
         pins, scoreboard = self.pins, self.scoreboard
         pins.random.seed(number << 64 | seed)
-        pins.long_checks = pins.insert_gaps and number < LONG_CHECK_BLOCKS
+        pins.long_checks = pins.insert_gaps and number < self.protocol.long_check_blocks
         wanted = scoreboard.observed + len(block)
         await pins.open()
         try:

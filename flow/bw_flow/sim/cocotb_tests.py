@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import cocotb
 
 from bw_bench import Bench, Stimulus
-from bw_bench.bench import LONG_CHECK_BLOCKS
 from bw_bench.coverage import Counts
 from bw_bench.tally import Tally
 from bw_flow.design.interface import Dut
@@ -20,7 +19,7 @@ from bw_flow.sim.messages import Heard, Listener, can_complain
 from bw_model.function import ModelError
 
 _BY_COROUTINES = 512
-"""With the accelerator, the protocol still drives this many operations of each thorough block."""
+"""With the accelerator, the protocol still drives this many operations of each block with long checks."""
 _GRACE_SECONDS = 2
 """A block that is under way may end this long after the time limit."""
 
@@ -75,7 +74,8 @@ async def _run(top: Any, mailbox: Mailbox) -> None:
     with mailbox.reporting(progress):
         for number in share.blocks:
             block = stimulus.block(number)
-            driven = len(block) if not accelerator else _BY_COROUTINES if number < LONG_CHECK_BLOCKS else 0
+            first = number < interface.protocol.long_check_blocks
+            driven = len(block) if not accelerator else _BY_COROUTINES if first else 0
             scoreboard.begin(number, restart_time=True)
             listener.begin(number)
             if driven:

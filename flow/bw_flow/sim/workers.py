@@ -46,7 +46,7 @@ class _Worker:
     """A simulator that waits at time zero, and forks a copy of itself for each task: see start.py."""
 
     def __init__(self, build: Build, number: int, stack: ExitStack) -> None:
-        self._design = build.design
+        self._design, self._simulator = build.design, build.simulator
         self.mailbox = Mailbox(build.folder, number)
         env = build.env | {WORKER_VARIABLE: str(number), "COCOTB_RESULTS_FILE": str(self.mailbox.path("results"))}
         command = build.command + (
@@ -101,7 +101,7 @@ class _Worker:
             raise self._error("the design ended the simulation", f"Look for {causes}")
         if answer is None or not (cases[0].verdict == "pass" or cases[0].message.startswith("AssertionError")):
             raise self._error(f"the cocotb test did not reach its end: {cases[0].message}")
-        if status:
+        if status and not (status == 1 and self._simulator == "verilator"):  # its status after an $error
             raise self._error(f"the simulator ended with status {status}")
         return answer
 

@@ -37,6 +37,8 @@ class Protocol:
     """The controls that the driver sets, as they are while nothing is asked of the design."""
     roles: ClassVar[tuple[str, ...]] = ("reset",)
     """The fields that name a control port."""
+    long_check_blocks: ClassVar[int] = 2
+    """Checks that cost many clocks, and hardly depend on the operands, run in this many first blocks of a stimulus."""
 
     def __post_init__(self) -> None:
         low = [self.active_low] if isinstance(self.active_low, str) else self.active_low

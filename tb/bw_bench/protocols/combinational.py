@@ -15,6 +15,8 @@ class Combinational(Protocol):
     clock: None = field(default=None, init=False)
     reset: None = field(default=None, init=False)
 
+    long_check_blocks = 4
+
     async def restart(self, pins: Pins, scoreboard: Scoreboard) -> None:
         pass
 

@@ -55,8 +55,10 @@ def assemble(outline: Outline, top: str) -> Assembly:
     for name in library.reach(compiled):
         text = _trimmed(outline, name, ordered)
         if name in included and any(unit.source == name for unit in outline.units):
-            guard = f"BW_READ_{Path(name).stem}"  # on the first line, to keep the line numbers
-            text = f"`ifndef {guard} {text}\n`define {guard}\n`endif\n"
+            guard = f"BW_READ_{Path(name).stem}"
+            # It shares a line, to keep the line numbers. Icarus takes nothing before an `include on its line.
+            head = re.split(r"(?m)^(?![ \t]*`include)", text, maxsplit=1)[0]
+            text = f"{head}`ifndef {guard} {text.removeprefix(head)}\n`define {guard}\n`endif\n"
         sources.append(Source(name, library.sources[name].origin, text, included=name not in compiled))
     return Assembly(ordered, tuple(sources), notes)
 

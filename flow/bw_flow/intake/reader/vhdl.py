@@ -38,8 +38,7 @@ class _Entity(NamedTuple):
 class _Architecture(NamedTuple):
     code: str
     source: int
-    entity_at: int
-    """Where in that source its header names its entity."""
+    span: tuple[int, int]
 
 
 class VhdlProject(Project):
@@ -77,7 +76,8 @@ class VhdlProject(Project):
                     raise BenchError(
                         f"{body[2]}({name}) is defined again in {source.origin}. Name only the files you want."
                     )
-                known[name] = _Architecture(unit.lower(), number, start + body.start(2))
+                length = max((end.end() for end in re.finditer(r"(?i)\bend\b[^;]*;", unit)), default=len(unit))
+                known[name] = _Architecture(unit.lower(), number, (start, start + length))
 
     def _choose_architectures(self) -> None:
         """GHDL would take the last that it read. So where the source names none, the user must, and the rest go."""
@@ -97,10 +97,11 @@ class VhdlProject(Project):
             for name, body in self._architectures[entity].items()
             if name != chosen and (entity, name) not in used
         ]
-        for body in sorted(unwanted, key=lambda body: -body.entity_at):  # it is then of no entity, and never read
-            source = self._sources[body.source]
-            text = f"{source.text[: body.entity_at]}not_chosen_{source.text[body.entity_at :]}"
-            self._sources[body.source] = replace(source, text=text)
+        for number, body in enumerate(sorted(unwanted, key=lambda body: -body.span[0])):
+            source, (start, end) = self._sources[body.source], body.span
+            # An empty package takes its place, for the library clauses before it. The lines stay.
+            empty = f"package not_chosen_{number} is end;" + "\n" * source.text.count("\n", start, end)
+            self._sources[body.source] = replace(source, text=source.text[:start] + empty + source.text[end:])
 
     @property
     def title(self) -> str:

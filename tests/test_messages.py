@@ -1,0 +1,99 @@
+"""What the design and the simulator have to say."""
+
+import shlex
+
+import pytest
+
+from bw_flow import tools
+
+AB = "input signed [3:0] a, b"
+PLAIN = f"module m ({AB}, output signed [7:0] p);\n  assign p = a * b;\n  {{}}\nendmodule\n"
+CLOCKED = f"""module m (input clk, rst, {AB}, output reg signed [7:0] p);
+  always @(posedge clk) p <= rst ? 0 : a * b;
+  {{}}
+endmodule"""
+
+
+@pytest.mark.parametrize(
+    ("design", "flags", "said"),
+    [
+        (PLAIN.format('always @(p) if (p == 64) $error("too large");'), [], "too large"),
+        (PLAIN.format('always @(p) if (p == 64) $error("too large");'), ["--sim=verilator"], "too large"),
+        (PLAIN.format('always @(p) if (p == 0) $error("zero");'), ["--pair=0,0"], "zero"),
+        (PLAIN.format("always @(p) assert (p !== 49);"), [], ""),
+        (CLOCKED.format('always @(posedge clk) assert (p !== 64) else $error("too large");'), [], "too large"),
+    ],
+    ids=["error", "on Verilator", "in the first operation", "assertion", "clocked"],
+)
+def test_the_designs_own_error_fails_the_run(sim, bwmult, write, design, flags, said):
+    path = write(design, "m.sv")
+    outcome = sim(path, *flags)
+    assert (outcome.status, outcome.json["mismatches"]) == (1, 0)
+    (finding,) = outcome.json["diagnosis"]
+    assert (finding["kind"], finding["place"], finding["said"]) == ("assertion", f"{path}:3", said)
+    if not flags:
+        assert bwmult(*shlex.split(outcome.json["replay"].removesuffix("--waves"))[1:]).status == 1
+
+
+def test_an_error_is_heard_in_a_long_run_and_may_be_ignored(sim, write):
+    design = PLAIN.replace("3:0", "8:0").replace("7:0", "17:0").format('always @(p) if (p == 251 * 241) $error("no");')
+    path = write(design)
+    assert sim(path, "--exhaustive").kinds == ["assertion"]
+    assert sim(path, "--pair=1,1", "--pair=251,241", f"--ignore={path}:3").status == 0
+
+
+@pytest.mark.parametrize(
+    "design",
+    [
+        PLAIN.format("always_comb assert (!$isunknown(p));"),
+        PLAIN.format('always @(p) if (p == 65) $error("never"); else $display("ERROR: none");'),
+        CLOCKED.format('always @(posedge clk) if (rst || p === 8\'bx) $error("not ready");'),
+    ],
+    ids=["at time zero", "never", "in reset"],
+)
+def test_a_check_that_is_quiet_in_judged_operations_does_no_harm(sim, write, design):
+    outcome = sim(write(design, "m.sv"))
+    assert outcome.status == 0, outcome.err
+
+
+@pytest.mark.parametrize(("design", "status"), [(PLAIN, 0), (CLOCKED, 3)], ids=["plain", "clocked"])
+def test_an_error_in_an_operation_that_the_model_leaves_open_is_no_failure(sim, write, design, status):
+    model = write("def f(a, b): return None if a == 5 else ((a ^ 8) - 8) * ((b ^ 8) - 8)", "model.py")
+    path = write(design.format('always @(a) if (a == 5) $error("not allowed");'))
+    assert sim(path, f"--model={model}:f").status == status
+
+
+def test_an_x_comes_with_what_icarus_knows(sim, write):
+    path = write(
+        PLAIN.replace("assign p = a * b;", "wire carry = 0; buf (cary_in, cary);\nassign p = a * b + cary_in;").format(
+            ""
+        )
+    )
+    outcome = sim(path)
+    assert outcome.status == 1
+    assert any(f"{path}:2" in note and "'cary'" in note for note in outcome.json["notes"])
+
+
+@pytest.fixture
+def icarus_11(monkeypatch, write):
+    """An Icarus that says that it is 11 comes first on PATH."""
+    real = tools.require("iverilog")
+    script = f'#!/bin/sh\n[ "$1" = -V ] && echo "Icarus Verilog version 11.0" || exec {real} "$@"\n'
+    program = write(script, "bin/iverilog")
+    program.chmod(0o755)
+    program.with_name("vvp").symlink_to(real.with_name("vvp"))
+    monkeypatch.setenv("PATH", str(program.parent), prepend=":")
+
+
+def test_systemverilog_runs_on_icarus_13(sim, designs, write, icarus_11):
+    text = (designs / "green/struct_signed.sv").read_text()
+    assert sim(write(text, "named_as_verilog.v")).status == 0
+    assert sim(designs / "green/verilator_floating.sv").kinds == ["unknown_bits"]
+
+
+def test_a_failure_on_an_old_icarus_says_so(sim, write, icarus_11, monkeypatch, tmp_path):
+    monkeypatch.setenv("BWMULT_CACHE", str(tmp_path / "empty"))
+    monkeypatch.setenv("BWMULT_NO_FETCH", "1")
+    right, wrong = PLAIN.format(""), PLAIN.format("").replace("a * b", "a * b + 1")
+    runs = [sim(write(text, name)) for text, name in ((right, "m.sv"), (wrong, "m.sv"), (wrong, "m.v"))]
+    assert [(run.status, "older than 13" in run.err) for run in runs] == [(0, False), (1, True), (1, False)]
