@@ -18,6 +18,7 @@ from bw_flow.files import scratch
 from bw_flow.notes import (
     Interrupted,
     KeptLogs,
+    NoLongChecks,
     UnjudgedError,
 )
 from bw_flow.progress import stage
@@ -92,6 +93,8 @@ def _run(dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings)
     if free == run.vectors and not failed:
         raise BenchError("the model takes any result for every operation of this run, so nothing was checked")
     notes = [*dut.interface.notes, *([Interrupted()] if interrupted else []), *remarks.notes_on_run(run)]
+    if dut.interface.protocol.clock and not (settings.sized or failed or any(t.long_checks for t in run.tallies)):
+        notes.append(NoLongChecks())
     notes += remarks.notes_of_simulator(dut, simulator, simulation, run)
     notes += [UnjudgedError(finding["place"], finding["said"]) for finding in doubtful]
     listed = stimulus.fixed.rows() if stimulus.kind == "listed" and stimulus.fixed else []

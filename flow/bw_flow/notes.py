@@ -223,6 +223,12 @@ class CutShort(Condition, frozen=True, tag="cut_short"):
     in_short = "{vectors:,} of {planned:,} vectors"
 
 
+class NoLongChecks(Condition, frozen=True, tag="no_long_checks"):
+    says = "Time ran out before the resets, jams and long rests, which follow the first block of vectors."
+    in_short = "resets and stalls untested"
+    settled_by = ("--vectors", "128")
+
+
 class MissingShards(Condition, frozen=True, tag="missing_shards"):
     seed: int
     shards: list[str]

@@ -95,6 +95,7 @@ class Bench:
         await pins.open()
         try:
             await self.protocol.run(pins, block.rows(), scoreboard)
+            scoreboard.tally.long_checks |= pins.long_checks
             if (extra := scoreboard.observed - wanted) != 0:
                 scoreboard.report(
                     "an operation got more than one result" if extra > 0 else "an operation got no result"

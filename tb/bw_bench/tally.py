@@ -72,6 +72,8 @@ class Tally:
     failures: list[Mismatch] = field(default_factory=list)
     """The first few of those."""
     violations: dict[str, Violation] = field(default_factory=dict)
+    long_checks: bool = False
+    """The long checks of the protocol ran to their end."""
     gave_up: bool = False
     """The design stopped answering."""
     errors: ErrorSums = field(default_factory=ErrorSums)

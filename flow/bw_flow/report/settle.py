@@ -5,7 +5,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from bw_flow.notes import Condition, CutShort
+from bw_flow.notes import Condition, CutShort, NoLongChecks
 from bw_flow.report import replay
 from bw_flow.results.run import Result
 from bw_flow.results.summary import Summary, conditions_of
@@ -22,7 +22,7 @@ def commands(summary: Summary) -> list[str]:
     if summary.runs and summary.runs[0].merged:
         return _for_parts(summary.runs[0], conditions, summary.typed)[:_MOST_COMMANDS]
     words = summary.typed
-    if any(isinstance(condition, CutShort) for condition in conditions):
+    if any(isinstance(condition, CutShort | NoLongChecks) for condition in conditions):
         words = _without_time(words)
     return [with_flags(words, _flags(conditions))]
 
