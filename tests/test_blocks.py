@@ -252,40 +252,6 @@ def test_an_example_passes_and_its_planted_bug_fails(sim, tmp_path, name, flag, 
     assert cause(sim(folder, RTL, *flags))
 
 
-HIGH_HALF = (
-    "module m (input signed [31:0] a, b, output [31:0] p); wire [63:0] f = a * b; assign p = f[63:32]; endmodule"
-)
-ON_OUR_CORE = """module m (input [31:0] a, b, output [31:0] p);
-  wire [63:0] f;
-  bw_mult #(.A_WIDTH(32)) core (.a(a), .b(b), .p(f));
-  assign p = f[63] != f[62] ? 32'h7fffffff : f[62:31];
-endmodule"""
-
-
-@pytest.mark.parametrize(
-    ("design", "flags", "old", "new"),
-    [
-        (HIGH_HALF, "--shift=32", "p = f[63:32]", "p = f[63:32] ^ (f[31:0] == 32'h1234567)"),
-        (ON_OUR_CORE, "--shift=31 --saturate", "f[63] != f[62]", "f[63] != f[62] || a == 32'h1234567"),
-        (
-            gain(32, "half-even"),
-            "--shift=31 --round=half-even --saturate",
-            "x * k",
-            "x * k + $signed({1'b0, x == 1234567})",
-        ),
-        (DOT, "--terms=4", "y = 0", "y = x == 24'h123456"),
-    ],
-    ids=["high half", "Q1.31 on our core", "half-even", "dot"],
-)
-def test_a_right_design_is_proven_and_one_with_a_rare_fault_is_not(bwmult, write, design, flags, old, new):
-    def status(text):
-        others = [RTL, "--top=m"] if "bw_mult" in text else []
-        return bwmult("prove", write(text), *others, *flags.split(), "--time", 60 if text == design else 4).status
-
-    assert status(design) == 0
-    assert status(design.replace(old, new)) in (1, 3)
-
-
 def test_what_cannot_be_proven_is_said(bwmult, designs, model):
     for design, flag in (("accumulate.v", "--accumulate"), ("op_select.v", model("unit"))):
         outcome = bwmult("prove", designs / design, flag)

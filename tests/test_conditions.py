@@ -137,7 +137,11 @@ def test_a_run_that_was_asked_for_must_not_be_cut_short(bwmult, write, size):
 
 def test_so_must_the_checks_of_a_handshake_be_reached(bwmult, write):
     design = write(CLOCKED.format("rst", "p <= rst ? 0 : a * b;").replace("2:0", "7:0").replace("5:0", "15:0"))
-    slow = write(design.read_text().replace("endmodule", "always @(posedge clk) if (a == 8'h80 && b != 1) repeat (1000000) q = a; endmodule"))
+    slow = write(
+        design.read_text().replace(
+            "endmodule", "always @(posedge clk) if (a == 8'h80 && b != 1) repeat (1000000) q = a; endmodule"
+        )
+    )
     outcome = bwmult("sim", slow, "--time=0.001", "--jobs=1")
     assert (outcome.status, last_line(outcome)[-2:]) == (3, ["--vectors", "128"])
 

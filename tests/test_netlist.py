@@ -60,6 +60,10 @@ HAZARDS = {
         )
         for word in ("X + 2'd0", "2'd0 - X", "-X", "X * 2'd2", "{a[0], X} > {a[0], 2'd3}")
     },
+    **{
+        f"a shift by x, {word}": (f"wire f; wire [3:0] w = {word} (rare & f); assign p = right ^ w[0];", "can be x")
+        for word in ("4'd0 <<", "4'd0 >>", "4'sd0 >>>")
+    },
     "x as a select": ("wire s = rare & 1'bx; assign p = s ? ~right : right;", "x or z"),
     "an index out of range": ("wire [2:0] v = 0; assign p = right ^ v[{2{rare}}];", "x or z"),
     "division by zero": ("assign p = right / {7'b0, !rare};", "div"),

@@ -8,7 +8,7 @@ from bw_flow import yosys
 from bw_flow.design.interface import Dut, Signal, whole
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import FALSE, TRUE, Graph
-from bw_flow.netlist.rtlil import HIGH, LOW, Netlist, NetlistError
+from bw_flow.netlist.rtlil import HIGH, LATCH, LOW, LoopError, Netlist, NetlistError
 
 
 class Circuit:
@@ -37,6 +37,7 @@ class Circuit:
         self._unknown: dict[int, int] = {}
         self.asynchronous = bool(netlist.overrides)
         """Some flip-flop has an asynchronous input. The reset is then held inactive, which must keep each one so."""
+        self.by_slang = netlist.by_slang
         self._bind_inputs()
 
         product = [net for name in self.contract.outputs for net in self._nets(dut.interface.ports[name])]
@@ -52,6 +53,20 @@ class Circuit:
         self.controls |= {role: values[net] ^ low for role, (net, low) in flags.items()}
         self.unknown = graph.any(self._unknown.get(net, FALSE) for net in observed)
         """True when an x reaches an output or a flip-flop."""
+
+    def prints(self, word: str) -> list[int]:
+        """For each `$display` of this word, a literal that is true when it runs, or when an x leaves that open."""
+        literals = []
+        for net in (net for text, net in self._netlist.prints if text == word):
+            observed = [net]
+            self._build(observed, set(self._values))
+            literals.append(self.graph.any([self._values[net], *(self._unknown.get(each, FALSE) for each in observed)]))
+        return literals
+
+    @property
+    def has_latch(self) -> bool:
+        """An output is wired to one."""
+        return LATCH in self.causes
 
     def names(self) -> dict[int, str]:
         """For the nodes that have a name in the source, the one nearest the top module."""
@@ -138,10 +153,12 @@ class Circuit:
         self._values.update(bound)
 
     def _check_overrides(self, done: set[int]) -> None:
+        """Each must stay inactive. It may depend on nothing that changes, as the smallest glitch would act."""
         strict = getattr(self._dut.interface.protocol, "strict", False)
         for net, active in self._netlist.overrides:
             self._build([net], done)
-            if strict or net in self._unknown or self._values[net] != (FALSE if active else TRUE):
+            is_steady = all(self._values.get(each) in (FALSE, TRUE) for each in self._fanins_first([net], set()))
+            if strict or net in self._unknown or not is_steady or self._values[net] != (FALSE if active else TRUE):
                 raise NetlistError(
                     f"{self._netlist.name(net)} acts asynchronously, and is not a reset that may be held inactive"
                 )
@@ -173,7 +190,7 @@ class Circuit:
                     yield ~net
                 elif net in path:
                     names = (self._netlist.name(~entry) for entry in stack[stack.index(~net) :] if entry < 0)
-                    raise NetlistError(f"there is a combinational loop through {min(names, key=_is_unnamed)}")
+                    raise LoopError(f"there is a combinational loop through {min(names, key=_is_unnamed)}")
                 elif net not in done:
                     path.add(net)
                     stack.append(~net)

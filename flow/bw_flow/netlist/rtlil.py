@@ -1,7 +1,7 @@
 """Have Yosys flatten a design into gates, and read them with every driver in its place.
 
-No optimising pass runs, and the exchange format is RTLIL: the others join connected nets, which hides a second
-driver and the direction of an assignment.
+The script runs no optimising pass of its own. The exchange format is RTLIL: the others join connected nets, which
+hides a second driver and the direction of an assignment.
 """
 
 import re
@@ -18,6 +18,9 @@ from bw_flow.netlist.budget import Budget
 LOW, HIGH, UNDEFINED = 0, 1, 2
 """The nets that are constants."""
 
+LATCH = "a latch"
+"""One of the causes of an x."""
+
 Driver = tuple[str, tuple[int, ...]]
 """A kind, and the nets that it reads. The kinds are those of `_GATES`, "x", and "any_x": zero, or x if any net is."""
 
@@ -25,8 +28,11 @@ _GATES = {"pos": "A", "buf": "A", "not": "A", "and": "AB", "or": "AB", "xor": "A
 _KEPT = [*_GATES, "dff", "adff", "aldff", "dffsr", "div", "mod", "divfloor", "modfloor", "pow"]
 """Cells that techmap must leave: bitwise words are quicker to split here, and division has results that are x."""
 
-_ARITHMETIC = ("add", "sub", "neg", "mul", "lt", "le", "gt", "ge")
-"""One x in an operand makes every bit of their result x, which their gates would not."""
+_SPOILING_PINS = {
+    **dict.fromkeys(("add", "sub", "neg", "mul", "lt", "le", "gt", "ge"), "AB"),
+    **dict.fromkeys(("shl", "shr", "sshl", "sshr", "shift", "shiftx"), "B"),
+}
+"""One x at these pins makes every bit of the result x. Its gates would not, and techmap folds those of shifts."""
 
 _COMMANDS = [
     "setattr -unset keep_hierarchy",
@@ -35,7 +41,7 @@ _COMMANDS = [
     "flatten -noscopeinfo",
     "dffunmap",
     "setundef -anyseq",  # each x becomes a cell, which techmap cannot optimise away
-    "tee -q -o arithmetic.il dump " + " ".join(f"{yosys.TOP}/t:${kind}" for kind in _ARITHMETIC),
+    "tee -q -o arithmetic.il dump " + " ".join(f"{yosys.TOP}/t:${kind}" for kind in _SPOILING_PINS),
     "techmap -map +/techmap.v -map bw_cells.v " + " ".join(f"-dont_map ${kind}" for kind in _KEPT),
     f"select {yosys.TOP}",
     "write_rtlil -selected netlist.il",
@@ -47,6 +53,10 @@ _PRAGMA = re.compile(r"\b(synopsys|synthesis|pragma)[ \t]*translate_(off|on)\b")
 
 class NetlistError(BenchError):
     """The design is not a plain network of gates and flip-flops."""
+
+
+class LoopError(NetlistError):
+    """A net depends on itself within a clock cycle."""
 
 
 class Netlist:
@@ -61,6 +71,10 @@ class Netlist:
         """The asynchronous inputs of flip-flops, each with its active level."""
         self.causes = {UNDEFINED: "an x or z constant"}
         """Why each net with an "x" driver is unknown."""
+        self.by_slang = False
+        """Yosys's own reader could not read the source."""
+        self.prints: list[tuple[str, int]] = []
+        """The first word of each `$display`, and the net that is high when it runs."""
         self._indices: dict[str, range] = {}
         self._size = UNDEFINED + 1
         rows = (line.split() for line in lines)
@@ -83,10 +97,12 @@ class Netlist:
         whole = [replace(source, text=_PRAGMA.sub("", source.text)) for source in design.sources]
         with files.scratch() as folder:
             (folder / "bw_cells.v").write_text(Path(__file__).with_name("cells.v").read_text())
-            yosys.run(replace(design, sources=tuple(whole)), _COMMANDS, folder, budget.left, megabytes=budget.megabytes)
+            design = replace(design, sources=tuple(whole))
+            yosys.run(design, _COMMANDS, folder, budget.left, megabytes=budget.megabytes)
             with (folder / "netlist.il").open(encoding="latin-1") as lines:
                 netlist = cls(lines, budget)
             netlist._spread_x((folder / "arithmetic.il").read_text(encoding="latin-1").splitlines())
+            netlist.by_slang = "read_slang" in (folder / "script.ys").read_text()
         return netlist
 
     def named_bits(self) -> Iterator[tuple[str, int | None, int]]:
@@ -102,13 +118,16 @@ class Netlist:
         return next(named, "an unnamed net")
 
     def _spread_x(self, cells: list[str]) -> None:
-        """Tie the result of each arithmetic cell to all of its operands' bits."""
+        """Tie the result of each arithmetic cell or shift to all the bits that can spoil it."""
         pins: dict[str, list[int]] = {}
+        spoiling = ""
         for words in map(str.split, cells):
-            if words[:1] == ["connect"]:
+            if words[:1] == ["cell"]:
+                pins, spoiling = {}, _SPOILING_PINS[words[1][1:]]
+            elif words[:1] == ["connect"]:
                 pins[words[1][1:]] = self._signal(words[:1:-1])
             elif words == ["end"]:
-                any_x = self._new(("any_x", (*pins.pop("A"), *pins.pop("B", ()))))
+                any_x = self._new(("any_x", tuple(net for pin in spoiling for net in pins.get(pin, ()))))
                 for net in pins.pop("Y"):
                     self.drivers[net] = "xor", (self._new(self.drivers.get(net, ("x", ()))), any_x)
 
@@ -153,9 +172,12 @@ class Netlist:
     def _cell(self, cell: str, rows: Iterator[list[str]]) -> None:
         pins: dict[str, list[int]] = {}
         flags: dict[str, bool] = {}
+        text = ""
         while (words := next(rows))[0] != "end":
             if words[0] == "connect":
                 pins[words[1][1:]] = self._signal(words[:1:-1])
+            elif words[:2] == ["parameter", "\\FORMAT"]:
+                text = re.split(r"\W", words[2][1:])[0]
             elif words[-2].endswith(("_SIGNED", "_POLARITY")):
                 flags[words[-2][1:]] = words[-1].endswith("1")
         kind = cell.strip("$_").lower()
@@ -179,7 +201,9 @@ class Netlist:
             for net in pins.get("Y", []) + pins.get("Q", []):
                 self._drive(net, ("x", ()))
                 self.causes[net] = _describe(kind)
-        elif kind not in ("print", "check", "scopeinfo"):
+        elif kind == "print":
+            self.prints.append((text, pins["EN"][0]))
+        elif kind not in ("check", "scopeinfo"):
             raise NetlistError(f"the design has a {cell} cell, which is not supported")
 
     def _drive(self, net: int, driver: Driver) -> None:
@@ -201,4 +225,4 @@ def _fit(nets: list[int], width: int, signed: bool) -> list[int]:
 def _describe(kind: str) -> str:
     if kind in ("anyseq", "tbuf"):
         return "an x or z constant"
-    return "a latch" if "latch" in kind else f"an unsupported cell ({kind})"
+    return LATCH if "latch" in kind else f"an unsupported cell ({kind})"
