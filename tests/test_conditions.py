@@ -114,6 +114,8 @@ def test_the_text_that_synthesis_reads_can_be_checked(sim, write):
         ("`ifndef __ICARUS__\nassign p = 0;\n`endif", True),
         ("reg r; assign p = r;\n// synopsys translate_off\ninitial r = 0;\n// synopsys translate_on\n", True),
         ("// pragma translate_off\nmodel u (a, b, p);\n// pragma translate_on\n", True),
+        ("reg q, r; assign p = r;\n// cadence translate_off\ninitial {q, r} = 0;\n// cadence translate_on\n", True),
+        ("task fix; endtask\n// rtl_synthesis off\nalways @* fix;\n// rtl_synthesis on\n", True),
         ('`ifndef SYNTHESIS\nreg [5:0] seen; always @* begin seen = p; $display("%d", seen); end\n`endif', False),
         ("always @* begin\n// synthesis translate_off\nassert (p <= 16);\n// synthesis translate_on\nend", False),
         ("`ifdef FAST\nassign p = 0;\n`endif // not for SYNTHESIS", False),
@@ -155,6 +157,18 @@ def test_a_merge_gives_the_command_for_a_missing_shard(bwmult, tmp_path):
     assert json.loads(bwmult("merge", tmp_path, "--json").out)["exhaustive"]
 
 
+def test_shards_that_must_be_run_again_go_to_a_new_folder(bwmult, write, tmp_path):
+    bwmult("sim", write(CONDITIONS["sel = 1"]["m.v"]), "--shard=1/2", "--out", tmp_path / "runs")
+    for command in bwmult("merge", tmp_path / "runs", "--json").json["settle"]:
+        assert bwmult(*shlex.split(command)[1:]).status == 0
+    assert bwmult("merge", tmp_path / "runs-again").status == 0
+
+
+def test_a_bench_in_the_other_language_is_no_condition(sim, write, tmp_path):
+    write(RIGHT), write("entity tb is generic (n : integer := 3); end;", "tb.vhd")
+    assert sim(tmp_path).status == 0
+
+
 @pytest.mark.parametrize("hi", ['"hi": None', ""], ids=["None", "nothing"])
 def test_an_output_that_the_model_never_gives_is_a_condition(bwmult, designs, write, hi):
     model = write(f'def f(a, b): return {{"lo": a * b, {hi}}}', "model.py")
@@ -181,6 +195,9 @@ BESIDE = {
     "a broken part": (f"module counter {BOARD} absent u (); endmodule", 0),
     "a broken bench": ("module tb; this is not Verilog; endmodule", 0),
     "a checker": (f"module mult_check ({AB}, output ok); wire [5:0] p; mult u (a, b, p); endmodule", 0),
+    "a part with one input": ("module sign_extend (input [2:0] x, output [5:0] y); endmodule", 0),
+    "a part's name on the same ports": (f"module ripple_adder ({AB}, output [2:0] p); endmodule", "Choose one"),
+    "a part's name on a multiplier": (f"module shift_and_add {BOARD} endmodule", "Choose one"),
     "a stranger": (f"module lab3 {BOARD} endmodule", 3),
     "a broken stranger": (f"module lab3 {BOARD} absent u (); endmodule", 3),
     "a serial wrapper": ("module lab3 (input clk, d, e, output q); wire [5:0] p; mult u (d, e, p); endmodule", 3),

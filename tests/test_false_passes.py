@@ -71,7 +71,7 @@ def test_flags_win_over_the_environment(sim, monkeypatch):
     assert sim("--width=2", "--sim=icarus", "--seed=5").json["seed"] == 5
 
 
-@pytest.mark.parametrize("task", ["$finish", "$stop", '$fatal(1, "no")'])
+@pytest.mark.parametrize("task", ["$finish", "$stop"])
 def test_a_design_that_ends_the_simulation_never_passes(sim, write, task):
     run = sim(write(design(f"always @* if (a == 7 && b == 6) {task};")))
     assert run.status == 2

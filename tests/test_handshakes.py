@@ -90,6 +90,8 @@ KINDS = {
     "full one too late": (FIFO, "level != 1024", "level != 1025", "overwritten"),
     "not full at one address": (FIFO, "level != 1024", "level != 1024 || d == 1500", "overwritten"),
     "a reset misses one phase": (SERIAL, "if (rst)", "if (rst && n !== 33 && n !== 32)", "does not end an operation"),
+    "start wins over reset": (SERIAL, "if (rst)", "if (rst && !start)", "win over start"),
+    "a pulse by another name": (QUICK.replace("done", "eoc"), "start && !rst", "start || rst", "comes after a reset"),
     "a reset raises done": (QUICK, "start && !rst", "start || rst", "comes after a reset"),
     "done tied high": (QUICK, "done = seen", "done = 1", "always active"),
 }
@@ -100,6 +102,17 @@ def test_other_bugs_of_those_kinds(sim, write, name):
     design, old, new, rule = KINDS[name]
     assert old in design
     assert rule in causes(sim(write(design.replace(old, new))))
+
+
+def test_a_stream_may_synchronise_its_reset(sim, write):
+    late = STAGE.replace("if (rst)", "late <= {late, rst}; if (late[1])").replace("assign", "reg [1:0] late; assign")
+    assert sim(write(late)).status == 0
+
+
+def test_a_jam_that_never_fills_the_design_is_noted(sim, write):
+    deep = FIFO.replace("1023", "2047").replace("1024", "2048").replace("10:0", "11:0").replace("9:0", "10:0")
+    outcome = sim(write(deep))
+    assert (outcome.status, [remark["kind"] for remark in outcome.json["remarks"]]) == (0, ["never_full"])
 
 
 def test_a_fifo_that_is_never_full_fails(sim, designs):

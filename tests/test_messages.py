@@ -22,8 +22,10 @@ endmodule"""
         (PLAIN.format('always @(p) if (p == 0) $error("zero");'), ["--pair=0,0"], "zero"),
         (PLAIN.format("always @(p) assert (p !== 49);"), [], ""),
         (CLOCKED.format('always @(posedge clk) assert (p !== 64) else $error("too large");'), [], "too large"),
+        (PLAIN.format('always @(p) if (p == 49) $fatal(1, "too large");'), [], "too large"),
+        (CLOCKED.format('always @(posedge clk) assert (p !== 49) else $fatal(1, "no");'), [], "no"),
     ],
-    ids=["error", "on Verilator", "in the first operation", "assertion", "clocked"],
+    ids=["error", "on Verilator", "in the first operation", "assertion", "clocked", "fatal", "fatal, clocked"],
 )
 def test_the_designs_own_error_fails_the_run(sim, bwmult, write, design, flags, said):
     path = write(design, "m.sv")
@@ -31,7 +33,7 @@ def test_the_designs_own_error_fails_the_run(sim, bwmult, write, design, flags, 
     assert (outcome.status, outcome.json["mismatches"]) == (1, 0)
     (finding,) = outcome.json["diagnosis"]
     assert (finding["kind"], finding["place"], finding["said"]) == ("assertion", f"{path}:3", said)
-    if not flags:
+    if not flags and "$fatal" not in design:
         assert bwmult(*shlex.split(outcome.json["replay"].removesuffix("--waves"))[1:]).status == 1
 
 
@@ -39,7 +41,8 @@ def test_an_error_is_heard_in_a_long_run_and_may_be_ignored(sim, write):
     design = PLAIN.replace("3:0", "8:0").replace("7:0", "17:0").format('always @(p) if (p == 251 * 241) $error("no");')
     path = write(design)
     assert sim(path, "--exhaustive").kinds == ["assertion"]
-    assert sim(path, "--pair=1,1", "--pair=251,241", f"--ignore={path}:3").status == 0
+    assert sim(path, "--pair=1,1", "--pair=251,241", f"--ignore={path.name}:3").status == 0
+    assert "not a source" in sim(path, "--ignore=other.v:3").err
 
 
 @pytest.mark.parametrize(

@@ -26,22 +26,25 @@ endmodule"""
 
 
 @pytest.mark.parametrize(
-    ("design", "flags", "old", "new"),
+    ("design", "flags", "old", "new", "verdict"),
     [
-        (HIGH_HALF, "--shift=32", "p = f[63:32]", "p = f[63:32] ^ (f[31:0] == 32'h1234567)"),
-        (ON_OUR_CORE, "--shift=31 --saturate", "f[63] != f[62]", "f[63] != f[62] || a == 32'h1234567"),
+        (HIGH_HALF, "--shift=32", "p = f[63:32]", "p = f[63:32] ^ (f[31:0] == 32'h1234567)", "unknown"),
+        (ON_OUR_CORE, "--shift=31 --saturate", "f[63] != f[62]", "f[63] != f[62] || a == 32'h1234567", "unknown"),
         (
             HALF_EVEN,
             "--shift=31 --round=half-even --saturate",
             "x * k",
             "x * k + $signed({1'b0, x == 1234567})",
+            "unknown",
         ),
-        (DOT, "--terms=4", "y = 0", "y = x == 24'h123456"),
+        (DOT, "--terms=4", "y = 0", "y = x == 24'h123456", "fail"),
     ],
     ids=["high half", "Q1.31 on our core", "half-even", "dot"],
 )
-def test_a_right_design_is_proven_and_one_with_a_rare_fault_is_not(bwmult, write, monkeypatch, design, flags, old, new):
-    """Every way to a proof runs to its end. The hunt for a counterexample that follows has none, and is cut off."""
+def test_a_right_design_is_proven_and_one_with_a_rare_fault_is_not(
+    bwmult, write, monkeypatch, design, flags, old, new, verdict
+):
+    """Every way to a proof runs to its end. Only the endless hunt for a counterexample that follows is cut off."""
     hunts = []
 
     def hunt(search, conflicts):
@@ -55,4 +58,4 @@ def test_a_right_design_is_proven_and_one_with_a_rare_fault_is_not(bwmult, write
     monkeypatch.setattr(Search, "excite_quiet_nodes", hunt)
     assert (proof_of(design)["verdict"], hunts) == ("proven", [])
     faulty = proof_of(design.replace(old, new))
-    assert faulty["verdict"] == "fail" or (faulty["verdict"], faulty["method"]) == ("unknown", "given up")
+    assert (faulty["verdict"], bool(hunts)) == (verdict, verdict == "unknown")

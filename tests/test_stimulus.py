@@ -107,7 +107,7 @@ def test_bins_count_what_was_compared():
     assert (groups["matrix terms"]["a[3]b[3] at 0"], groups["matrix terms"]["a[3]b[3] at 1"]) == (2, 1)
 
 
-@pytest.mark.parametrize(("width", "lane"), [(32, 16), (36, 12), (64, 16), (64, 8), (200, 8)])
+@pytest.mark.parametrize(("width", "lane"), [(32, 16), (36, 12), (64, 16), (64, 8), (32, 4), (200, 8)])
 def test_a_model_gets_each_corner_in_every_lane_of_all_inputs_at_once(width, lane):
     contract = Function(lambda **_: 0, {"x": width, "y": width, "op": 2}, {"z": 1})
     for stimulus in (Stimulus.corners(contract), Stimulus.within(contract, 1024), Stimulus.random(contract, 8192)):
@@ -115,3 +115,4 @@ def test_a_model_gets_each_corner_in_every_lane_of_all_inputs_at_once(width, lan
         for corner in (1 << lane - 1, (1 << lane - 1) - 1):
             word = sum(corner << low for low in range(0, width, lane))
             assert {(word, word, op) for op in range(4)} <= seen
+            assert stimulus.kind != "listed" or (2**width - 1, word, 3) in seen

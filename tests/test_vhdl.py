@@ -139,8 +139,32 @@ def test_so_do_those_of_a_part_unless_the_source_names_one(sim, files, write):
     assert sim(*paths).status == 1
 
 
+def test_a_binding_holds_for_its_own_instance_and_a_configuration_can_be_chosen(sim, files, write):
+    paths = files(CORE + "architecture wrong of Core is begin z <= x * x; end;")
+    component = CORE.split("entity Core is")[1].split("end entity")[0]
+    top = TOP.replace("entity work.Core", "Core").replace(
+        "begin\n  u", f"component Core {component} end component;\nbegin u"
+    )
+    spare = "v : Core generic map (WIDTH) port map (signed(A), signed(B));"
+    write(top.replace("begin u", f"for v : Core use entity work.Core(rtl); begin {spare} u"), "top.vhd")
+    assert "--top 'top,core(wrong)'" in sim(*paths).err
+    binding = "for rtl for u : Core use entity work.Core(wrong); end for; end for;"
+    write(f"{top} configuration built of top is {binding} end;", "top.vhd")
+    assert (sim(*paths, "--top=built").status, sim(*paths, "--top=top,core(rtl)").status) == (1, 0)
+    files(CORE.replace("rtl", "wrong"))
+    write(f"{top} configuration built of top is {binding} end;", "top.vhd")
+    assert sim(*paths).json["caveats"] == ["top as the top"]
+
+
+def test_a_failure_that_ends_the_simulation_fails_the_run(sim, files):
+    outcome = sim(*files(CORE.replace("z <=", 'assert x /= 5 or y /= 3 report "no" severity failure; z <=')))
+    assert (outcome.status, outcome.json["diagnosis"][0]["said"]) == (1, "no")
+
+
 def test_code_that_synthesis_skips_is_a_condition_if_it_drives_anything(sim, files):
     hidden = "z <= x * y;\n-- pragma translate_off\n{}\n-- pragma translate_on\n"
     assert sim(*files(CORE.replace("z <= x * y;", hidden.format("assert x'length <= 9;")))).status == 0
+    own = "process (x) variable n : integer := 0; begin n := n + 1; end process;"
+    assert sim(*files(CORE.replace("z <= x * y;", hidden.format(own)))).status == 0
     paths = files(CORE.replace("z <= x * y;", hidden.format("z <= x * y;").removeprefix("z <= x * y;")))
     assert (sim(*paths).status, sim(*paths, "-DSYNTHESIS").status) == (3, 1)

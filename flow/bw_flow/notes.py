@@ -162,7 +162,7 @@ class NoStall(Condition, frozen=True, tag="no_stall"):
 
 class NoEffect(Condition, frozen=True, tag="no_effect"):
     port: str
-    says = "{port} has no effect on the outputs."
+    says = "{port} has no effect on the outputs that are checked."
     in_short = "{port} without effect"
     settled_by = ("--port", "reset={port}")
 
@@ -298,6 +298,11 @@ class ShortSums(Note, frozen=True, tag="short_sums"):
         "A sum had at most {terms:,} terms, and it takes {needed:,} to wrap or saturate p. "
         "More --vectors make longer sums, up to 65,536 terms."
     )
+
+
+class NeverFull(Note, frozen=True, tag="never_full"):
+    waiting: int
+    says = "The design held {waiting:,} operations in a jam and refused none. It was not given more."
 
 
 class TimeRanOut(Note, frozen=True, tag="time_ran_out"):

@@ -4,7 +4,7 @@ import math
 import operator
 import traceback
 from collections.abc import Callable, Mapping
-from itertools import islice, product, repeat
+from itertools import cycle, islice, product
 from typing import Any
 
 import numpy as np
@@ -128,12 +128,16 @@ class Function(Contract):
         return Block.of({name: columns[names.index(name)] for name in self.inputs}, self.dtype)
 
     def lane_corners(self) -> Block:
-        """One corner in every lane of all inputs at once, for each way to cut them and each value of a narrow input."""
+        """A corner in every lane of each input, for each way to cut them and each value of a narrow input.
+
+        All inputs have the same corner first. Then they have different ones.
+        """
         wide = {name: width for name, width in self.inputs.items() if width > 3}
         narrow = {name: range(1 << width) for name, width in self.inputs.items() if width <= 3}
+        mixes = product(range(patterns.LANE_CORNERS), repeat=min(len(wide), 3))
         rows = []
-        for lanes, corner in product(patterns.cuts(list(wide.values())), range(patterns.LANE_CORNERS)):
-            words = dict(zip(wide, map(patterns.in_every_lane, repeat(corner), lanes, wide.values()), strict=True))
+        for mix, lanes in product(sorted(mixes, key=lambda mix: len(set(mix))), patterns.cuts(list(wide.values()))):
+            words = dict(zip(wide, map(patterns.in_every_lane, cycle(mix), lanes, wide.values()), strict=True))
             rows += [words | dict(zip(narrow, values, strict=True)) for values in islice(product(*narrow.values()), 16)]
         return self.block(rows)
 

@@ -19,9 +19,9 @@ LANE_CORNERS = 4
 
 
 def lane_widths(width: int) -> list[int]:
-    """The numbers that a word may hold: itself, its halves, thirds or quarters, or its bytes."""
+    """The numbers that a word may hold: itself, its halves, thirds or quarters, its bytes or its nibbles."""
     lanes = [width // count for count in (1, 2, 3, 4) if width % count == 0]
-    return [lane for lane in dict.fromkeys([*lanes, 8]) if lane > 1 and width % lane == 0]
+    return [lane for lane in dict.fromkeys([*lanes, 8, 4]) if lane > 1 and width % lane == 0]
 
 
 def cuts(widths: list[int]) -> list[tuple[int, ...]]:

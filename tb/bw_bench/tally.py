@@ -74,6 +74,8 @@ class Tally:
     violations: dict[str, Violation] = field(default_factory=dict)
     long_checks: bool = False
     """The long checks of the protocol ran to their end."""
+    never_full: bool = False
+    """A stream took all that a jam offered it."""
     gave_up: bool = False
     """The design stopped answering."""
     errors: ErrorSums = field(default_factory=ErrorSums)

@@ -65,6 +65,8 @@ class Design(Struct, frozen=True):
 
     vhdl: str | None = None
     """For VHDL, the standard as GHDL names it."""
+    configuration: str | None = None
+    """The VHDL configuration of the top, if one was chosen."""
 
     @property
     def inputs(self) -> list[Port]:

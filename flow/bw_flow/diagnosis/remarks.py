@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from bw_bench.protocols.ready_valid import MOST_WAITING
 from bw_flow.design.interface import Dut
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.notes import (
@@ -10,6 +11,7 @@ from bw_flow.notes import (
     GaveUp,
     LeftOpen,
     Metavalues,
+    NeverFull,
     NeverModelled,
     Note,
     OldIcarus,
@@ -49,6 +51,8 @@ def notes_on_run(run: Evidence) -> Iterator[Note]:
         yield SpoiltBlock((run.failures[0].block + 1, len(stimulus.numbers)), stimulus.seed)
     if isinstance(contract, Accumulator) and not run.failed and contract.terms_to_overflow > stimulus.block_size:
         yield ShortSums(stimulus.block_size, contract.terms_to_overflow)
+    if any(tally.never_full for tally in run.tallies) and not run.failed:
+        yield NeverFull(MOST_WAITING)
     if free := sum(tally.free for tally in run.tallies):
         yield LeftOpen(free)
     if never := [name for name in contract.outputs if all(name not in tally.judged for tally in run.tallies)]:

@@ -21,7 +21,9 @@ from bw_flow.process import NO_LIMIT, Limit
 from bw_flow.progress import stage
 from bw_flow.text import read_text
 
-_WITH_PORTS = re.compile(r"\b(?:module|entity)\s+(\w+)(?!\w|\s*(?:\(\s*\))?\s*;|\s+is\s+end\b|\.)", re.IGNORECASE)
+_WITH_PORTS = re.compile(
+    r"(?is)\b(?:module|entity)\s+(\w+)\b(?:\s+is\b(?:(?!\bend\b).)*?\bport\b|\s*(?:#|import\b|\(\s*[^\s)]))"
+)
 
 
 class UserDesign:

@@ -21,7 +21,8 @@ def message(finding: Finding, run: Result) -> str:
             return timing.message(finding, run.setup.protocol.get("period_ns", 10))
         case {"kind": "assertion", "place": place, "said": said, "count": count}:
             what = f"the design reports: {said}" if said else "an assertion of the design fails"
-            return f"{place}: {what} ({wording.count(count, 'time')})."
+            waiver = f"If it only sees a glitch, pass --ignore {place}"
+            return f"{place}: {what} ({wording.count(count, 'time')}). {waiver}"
         case {"kind": "unknown_bits", "others_right": others_right}:
             return (
                 f"{output} {wording.are(bits)} x or z{', and the other bits are right' if others_right else ''}. "

@@ -42,10 +42,11 @@ def _without_time(words: list[str]) -> list[str]:
 
 
 def _for_parts(run: Result, conditions: list[Condition], typed: list[str]) -> list[str]:
-    """The runs that a merge lacks, or that must be made again. They go beside the first result."""
+    """The runs that a merge lacks go beside the first result. If any must be made again, all go to a new folder."""
     flags = _flags(conditions)
-    again = [part for part in run.parts if flags or part.vectors < part.planned]
-    again += [replace(part, shard=number, shards=count) for part, number, count in run.absent_shards]
+    parts = [replace(part, shard=number, shards=count) for part, number, count in run.absent_shards]
     first = next((Path(word) for word in typed[1:] if Path(word).exists()), Path())
-    rest = shlex.join([*flags, "--out", str(first if first.is_dir() else first.parent)])
-    return [f"{replay.of_part(run, part)} {rest}" for part in again or run.parts]
+    folder = first if first.is_dir() else first.parent
+    if not parts or flags or any(part.vectors < part.planned for part in run.parts):
+        parts, folder = [*run.parts, *parts], Path(f"{folder if folder.name else folder.resolve()}-again")
+    return [f"{replay.of_part(run, part)} {shlex.join([*flags, '--out', str(folder)])}" for part in parts]

@@ -102,14 +102,14 @@ def build(
             generics = {name: value.strip('"') for name, value in design.parameters.items()}
             flags = [f"--std={design.vhdl}", "-fsynopsys", "-frelaxed"]
             arguments |= {
-                "toplevel": design.top,
+                "toplevel": design.configuration or design.top,
                 "verilog_sources": [],
                 "vhdl_sources": sources,
                 "parameters": generics,
             }
             asserts = f"--ieee-asserts={'disable-at-0' if ieee_warnings else 'disable'}"
             tool = Ghdl(**arguments, toplevel_lang="vhdl", compile_args=flags, sim_args=[asserts], waves=waves)
-            dump = folder / f"{design.top}.ghw"
+            dump = folder / f"{arguments['toplevel']}.ghw"
         elif simulator.name == "icarus":
             # -n makes $stop end the run, where it would wait for a keyboard.
             tool = Icarus(**arguments, waves=waves, sim_args=["-n"])
@@ -126,6 +126,8 @@ def build(
         *steps, command = tool.build_command()
         plain = dict(os.environ)
     env = tool.env | {"COCOTB_REWRITE_ASSERTION_FILES": "", "COCOTB_ANSI_OUTPUT": "0", "OPENBLAS_NUM_THREADS": "1"}
+    if design.configuration:
+        env |= dict.fromkeys(env.keys() & {"TOPLEVEL", "COCOTB_TOPLEVEL"}, design.top)
     env["PYGPI_USERS"] = "bw_flow.sim.start:start"
 
     if simulator.name != "verilator":

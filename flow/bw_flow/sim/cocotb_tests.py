@@ -2,6 +2,9 @@
 
 import math
 import time
+from asyncio import CancelledError
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -71,7 +74,20 @@ async def _run(top: Any, mailbox: Mailbox) -> None:
         pins.stop = bool(scoreboard.observed) and (time.monotonic() > deadline + _GRACE_SECONDS or mailbox.get("stop"))
         return Progress(pins.ticks, scoreboard.observed, dict(pins.operation))
 
-    with mailbox.reporting(progress):
+    def answer() -> None:
+        mailbox.put("answer", Answer(scoreboard.tally, bench.coverage.counts(), listener.heard))
+
+    @contextmanager
+    def until_fatal() -> Iterator[None]:
+        try:
+            yield
+        except CancelledError:
+            if scoreboard.observed and listener.heard_last_words():
+                scoreboard.tally.gave_up = True
+                answer()
+            raise
+
+    with mailbox.reporting(progress), until_fatal():
         for number in share.blocks:
             block = stimulus.block(number)
             first = number < interface.protocol.long_check_blocks
@@ -89,5 +105,5 @@ async def _run(top: Any, mailbox: Mailbox) -> None:
                 await accelerator.apply(block[driven:], scoreboard)
             if scoreboard.tally.gave_up or time.monotonic() > deadline or pins.stop:
                 break
-    mailbox.put("answer", Answer(scoreboard.tally, bench.coverage.counts(), listener.heard))
+    answer()
     scoreboard.check()

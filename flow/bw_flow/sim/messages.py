@@ -15,13 +15,13 @@ from bw_flow.notes import METAVALUES
 from bw_model.words import ones
 
 _ERROR = re.compile(
-    r"^.*?ERROR: (?P<icarus>\S+\.s?v:\d+): ?(?P<icarus_says>.*)\n(?:.*\n)*? +Time: "
+    r"^.*?(?:ERROR|FATAL): (?P<icarus>\S+\.s?v:\d+): ?(?P<icarus_says>.*)\n(?:.*\n)*? +Time: "
     r"|%Error: (?P<verilator>\S+\.s?v:\d+): Assertion failed in \S+ ?(?P<verilator_says>.*)"
-    r"|^(?P<ghdl>\S+:\d+):\d+:@\S+:\([a-z ]+ error\): (?P<ghdl_says>.*)",
+    r"|^(?P<ghdl>\S+:\d+):\d+:@\S+:\([a-z ]+ (?:error|failure)\): (?P<ghdl_says>.*)",
     re.MULTILINE,
 )
 _METAVALUE = re.compile(r":\(\w+ warning\): (.*(?:metavalue|'U'\|'X'|[Nn]on logical value).*)")
-_CHECKS = re.compile(r"\$error|\b(assert|assume|unique|priority)\b")
+_CHECKS = re.compile(r"\$error|\$fatal|\b(assert|assume|unique|priority)\b")
 _START_UP_RESULTS = 16
 """Until this many results have come, registers that no operation has reached yet may hold U."""
 _MOST_PLACES = 4
@@ -32,7 +32,7 @@ _OUTPUT = 1
 
 @dataclass
 class Complaint:
-    """An $error, a failed assertion or a report of severity error, as it came first."""
+    """An $error or $fatal, a failed assertion or a report of severity error or failure, as it came first."""
 
     said: str
     block: int
@@ -86,6 +86,12 @@ class Listener:
         counts = judged and self._bench.scoreboard.observed >= self._start_up and METAVALUES not in self._ignored
         if counts and (warning := _METAVALUE.search(text)):
             self.heard.metavalue = self.heard.metavalue or warning[1]
+
+    def heard_last_words(self) -> bool:
+        """The design has ended the simulation. Whether it did so with a complaint in a judged operation."""
+        before = sum(error.count for error in self.heard.errors.values())
+        self.listen()
+        return sum(error.count for error in self.heard.errors.values()) > before
 
     async def hear_again(self, first: Operation) -> None:
         """Without a clock, start-up falls into the first operation. So that one is given once more, after another."""

@@ -96,6 +96,8 @@ class _Worker:
             raise self._error(f"the simulator stopped early: cocotb ran {len(cases)} tests where it should run one")
         if isinstance(answer, BenchError):
             raise answer
+        if "SimFailure" in cases[0].message and answer:  # a fatal check of the design's own
+            return answer
         if "SimFailure" in cases[0].message:
             causes = "a failed assertion, or a value out of range" if self._design.vhdl else "$finish, $stop or $fatal"
             raise self._error("the design ended the simulation", f"Look for {causes}")

@@ -11,7 +11,7 @@ from bw_bench.scoreboard import Decoy, Operation, Scoreboard
 
 _TRAFFIC = ((1.0, 1.0), (1.0, 0.5), (0.5, 1.0), (0.6, 0.6), (1.0, 0.2), (0.2, 0.8))
 """By turns, the chances that an operation is offered in a clock and that a result is taken."""
-_MOST_WAITING = 1100
+MOST_WAITING = 1100
 """A design that takes this many operations in a jam is not given more."""
 _CLOCKS_WHILE_FULL = 20_000
 
@@ -94,8 +94,9 @@ class ReadyValid(Protocol):
     ) -> None:
         """Jam until the design refuses. Then keep it full, one result at a time, while any pointers go twice round."""
         refused = False
-        while not refused and stream.in_flight < _MOST_WAITING:
+        while not refused and stream.in_flight < MOST_WAITING:
             refused = not await stream.jam(operations, LONG_REST_CLOCKS + 2 * pace)
+        scoreboard.tally.never_full |= not refused
         for _ in range(min(2 * stream.in_flight + 2, _CLOCKS_WHILE_FULL // (pace + 2)) if refused else 0):
             await stream.offer(operations)
             await stream.jam(operations, pace + 1)
@@ -108,6 +109,8 @@ class ReadyValid(Protocol):
 
     async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
         waiting, starved, note, reset_clocks = None, 0, "", 0
+        # A design may enter reset this many clocks late. Without a sink that waits, more would hide a stale result.
+        late = 2 if self.out_ready else 1
         while True:
             await pins.edge
             if pins.active("reset"):
@@ -116,9 +119,10 @@ class ReadyValid(Protocol):
                 scoreboard.reset()
                 waiting, note, reset_clocks = None, AFTER_RESET, reset_clocks + 1
                 continue
-            was_short, reset_clocks = reset_clocks == 1, 0
-            if was_short:  # the design may enter reset a clock late
+            if 0 < reset_clocks <= late:
+                reset_clocks += 1
                 continue
+            reset_clocks = 0
             offered, accepts = pins.active("in_valid"), pins.active("in_ready", absent=True)
             valid, ready = pins.active("out_valid"), pins.active("out_ready", absent=True)
             if valid is None or (offered and accepts is None):
@@ -184,7 +188,7 @@ class _Stream:
         """Offer operations while the sink takes nothing. It returns how many the design took."""
         before = self.in_flight
         for _ in range(clocks):
-            if self.in_flight < _MOST_WAITING:
+            if self.in_flight < MOST_WAITING:
                 await self.offer(operations, jammed=True)
         return self.in_flight - before
 

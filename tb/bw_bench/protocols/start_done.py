@@ -80,7 +80,7 @@ class StartDone(Protocol):
             await self._rest(pins, IDLE_CLOCKS if spaced else 0)
 
     async def long_checks(self, pins: Pins, operations: Iterator[Operation], scoreboard: Scoreboard) -> None:
-        """A long rest; a long reset while the design is idle; and a short one at each phase of an operation."""
+        """A long rest; a long reset when idle; a short one at each phase of an operation; and one against start."""
         longest = max(self.latency, await self._request(pins, next(operations)))
         await self._rest(pins, _LONG_IDLE_CLOCKS)
         if not self.reset:
@@ -93,6 +93,11 @@ class StartDone(Protocol):
                 await self._reset(pins, 2, longest + SPARE_CLOCKS)
             await self._request(pins, next(operations))
             await self._rest(pins, IDLE_CLOCKS)
+        await self._rest(pins, SPARE_CLOCKS, reset=True)
+        for _ in range(SPARE_CLOCKS):
+            await pins.tick(start=True)
+        await self._rest(pins, longest + SPARE_CLOCKS)
+        await self._request(pins, next(operations))
 
     async def _request(self, pins: Pins, operation: Operation, most: int | None = None) -> int:
         """Start an operation, and wait for its result or for `most` clocks."""
@@ -132,7 +137,7 @@ class StartDone(Protocol):
                     if not self.done_is_idle and _marks_a_result(trace):
                         scoreboard.report(f"{self.done} comes after a reset, with no start")
                 elif any(mine != idle for mine, idle in zip(trace[1:], quiet[1:], strict=False)):
-                    scoreboard.report(f"reset does not end an operation in flight, or does not clear {self.done}")
+                    scoreboard.report(f"reset does not end an operation, win over {self.start} or clear {self.done}")
             elif pins.active("start"):
                 await self._operation(pins, scoreboard, note)
                 note = ""
@@ -142,7 +147,7 @@ class StartDone(Protocol):
     async def _after_reset(self, pins: Pins) -> list[bool | None]:
         """What done does from the end of a reset until the next start."""
         trace = []
-        while not (pins.active("start") or pins.active("load")):
+        while pins.active("reset") or not (pins.active("start") or pins.active("load")):
             trace += [] if pins.active("reset") else [pins.active("done")]
             await pins.edge
         return trace

@@ -20,11 +20,14 @@ SIMULATOR_MACROS = ("COCOTB_SIM", "__ICARUS__")
 _TESTED = re.compile(r"`(?:ifn?def|elsif)\s+(\w+)")
 _FOR_SYNTHESIS = re.compile(r"_*(\w+_)?SYNTH(ESIS)?_*|YOSYS|ALTERA_RESERVED_QIS|DC", re.IGNORECASE)
 _PRAGMA = (
-    r"(?://|--|/\*)[ \t]*(?:synopsys|synthesis|pragma|xilinx|altera)[ \t]+"
-    r"(?:translate|synthesis)[_ ]{}\b(?:[ \t]*\*/)?"
+    r"(?://|--|/\*)[ \t]*(?:(?:synopsys|synthesis|pragma|xilinx|altera|cadence|ambit|exemplar)[ \t]+"
+    r"(?:translate|synthesis)|rtl_synthesis)[_ ]{}\b(?:[ \t]*\*/)?"
 )
 _HIDDEN = re.compile(f"{_PRAGMA.format('off')}.*?(?:{_PRAGMA.format('on')}|\\Z)", re.IGNORECASE | re.DOTALL)
-_VHDL_EFFECT = re.compile(r"<=|:=|\b(true|false|map|generate)\b", re.IGNORECASE)
+_VHDL_HARMLESS = re.compile(r"(?s)\b(assert|report|variable|signal)\b.*?;|\bif\b.*?\bthen\b")
+_VHDL_ASSIGNMENT = re.compile(r"(\w+)[\s\w.]*?(?:\([^;]*?\)\s*)?[<:]=[^;]*;")
+_VHDL_KEYWORDS = re.compile(r"\b(begin|else|loop|process|is)\b")
+_WRITING_TASKS = ("$readmem", "$deposit")
 
 _Key = tuple[str, int, str]
 """A token's file, offset and text."""
@@ -76,23 +79,37 @@ def _effects(tree: SyntaxTree, node: Any, synthesised: set[_Key], names: set[str
 
 
 def _written(tree: SyntaxTree, node: Any) -> set[str]:
-    """The names that the code assigns to, or connects to an instance."""
+    """The names that the code assigns to, connects to an instance, or calls as a task and hands to one."""
     targets: list[Any] = []
 
     def look(each: Any) -> None:
         if isinstance(each, Token):
             return
         if each.kind.name.endswith("AssignmentExpression"):
-            targets.append(each.left.getFirstToken())
-        elif each.kind in (SyntaxKind.HierarchicalInstance, SyntaxKind.DefParam):
+            is_several = each.left.kind == SyntaxKind.ConcatenationExpression
+            targets.extend(_tokens(tree, each.left).values() if is_several else [each.left.getFirstToken()])
+        elif each.kind in (SyntaxKind.HierarchicalInstance, SyntaxKind.DefParam) or _may_write(each):
             targets.extend(_tokens(tree, each).values())
 
     node.visit(look)
     return {token.rawText for token in targets if token.rawText.isidentifier()}
 
 
+def _may_write(node: Any) -> bool:
+    """A statement such as `n++` or a call of a task, but for the system tasks that only print."""
+    if node.kind != SyntaxKind.ExpressionStatement or node.expr.kind.name.endswith("AssignmentExpression"):
+        return False
+    first = node.expr.getFirstToken().rawText
+    return not first.startswith("$") or first.startswith(_WRITING_TASKS)
+
+
 def _vhdl_places(source: Source) -> Iterator[str]:
+    def code_of(text: str) -> str:
+        return re.sub(r'"[^"\n]*"|--.*', " ", text.lower())
+
+    names = set(re.findall(r"\w+", code_of(without_hidden(source.text))))
     for hidden in _HIDDEN.finditer(source.text):
-        code = re.sub(r'"[^"\n]*"|--.*', " ", hidden[0])
-        if _VHDL_EFFECT.search(re.sub(r"(?is)\b(assert|report)\b.*?;|\bif\b.*?\bthen\b", " ", code)):
+        code = _VHDL_KEYWORDS.sub(";", _VHDL_HARMLESS.sub(";", code_of(hidden[0])))
+        rest = _VHDL_ASSIGNMENT.sub(";", code)
+        if names & set(_VHDL_ASSIGNMENT.findall(code)) or re.search(r"\b(true|false|map|generate)\b", rest):
             yield f"{source.origin}:{source.text.count(chr(10), 0, hidden.start()) + 1}"

@@ -13,12 +13,13 @@ from bw_flow.notes import Note, OtherTops, UnusedModules
 
 _MOST_CANDIDATES = 40
 _MOST_NAMED = 20
-_MULTIPLIER = re.compile(r"mul|booth|baugh|wallace|dadda|mac|shift.?add|^bw\d*$", re.IGNORECASE)
+_MULTIPLIER = re.compile(r"mul|booth|baugh|wallace|dadda|mac|prod|shift.?(and|n)?.?add|^bw\d*$", re.IGNORECASE)
 _REFERENCE = r"gold(en)?|ref(erence)?|model|behav\w*|expected"
 _CHECKER = r"tb|test(er|bench)?|bench|check(er)?|spec|formal|miter|equiv|verify"
 _PART = (
     r"\w*(adder|subtractor|counter|decoder|encoder|register|comparator|divider|compressor|shifter)|add|sub|[fh]a"
     r"|rca|cla|csa|x?n?or|n?and|not|inv|buf|mux|d?ff|reg|latch|seg|debounce|sync|fifo|uart|ram|rom|pll"
+    r"|\w*ext(end(er)?|ension)?|abs|neg(ate)?|\w*complement"
 )
 
 
@@ -58,7 +59,9 @@ class TopFinder:
         if len(roots) == 1 and not likely:
             return roots[0], []
         likely.sort(key=lambda name: (name in MODULES, not self._fit(name).by_widths))
-        others = [name for name in large[:_MOST_CANDIDATES] if name not in likely and self._could_be_the_design(name)]
+        others = [
+            name for name in large[:_MOST_CANDIDATES] if name not in likely and self._could_be_the_design(name, likely)
+        ]
         inner = [name for root in likely for name in self.multipliers_below(root)]
         choices = [["--top", name] for name in dict.fromkeys([*likely, *inner, *others, *large, *roots])][:_MOST_NAMED]
 
@@ -96,9 +99,9 @@ class TopFinder:
             return [each for each in inner if not any(each in self._below(other) for other in inner)]
         return [name] if self._fit(name).likely or inner else []
 
-    def _could_be_the_design(self, name: str) -> bool:
+    def _could_be_the_design(self, name: str, likely: list[str]) -> bool:
         fit = self._fit(name)
-        if _says(name, "top"):
+        if _says(name, "top") or (fit.ports and any(fit.ports == self._fit(other).ports for other in likely)):
             return True
         if _says(name, _CHECKER) and (fit.error or not fit.has_room):
             return False

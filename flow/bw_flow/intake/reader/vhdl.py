@@ -14,6 +14,7 @@ from bw_flow.intake.reader.elaborate import MAX_PORT_BITS, Elaborated
 from bw_flow.intake.reader.paths import FileSet
 from bw_flow.intake.reader.project import Project
 from bw_flow.intake.reader.synthesis_view import without_hidden
+from bw_flow.notes import OtherTops
 from bw_flow.sim.build import build
 from bw_flow.sim.simulators import Simulator
 from bw_flow.sim.workers import Workers
@@ -24,9 +25,12 @@ _UNIT = re.compile(
     r"(?i)\b(?:(?:entity|package|package\s+body)\s+\w+\s+is|(?:architecture|configuration)\s+\w+\s+of)\b"
 )
 _INSTANCE = re.compile(
-    r":\s*(?:entity\s+(?:\w+\.)?|component\s+)?(\w+)(?:\s*\(\s*(\w+)\s*\))?\s+(?:generic|port)\s+map"
+    r"(\w+)\s*:\s*(?:(?:entity|configuration)\s+(?:\w+\.)?|component\s+)?(\w+)(?:\s*\(\s*(\w+)\s*\))?"
+    r"\s+(?:generic|port)\s+map"
 )
-_BINDING = re.compile(r":\s*(\w+)\s+use\s+entity\s+(?:\w+\.)?(\w+)(?:\s*\(\s*(\w+)\s*\))?")
+_BINDING = re.compile(
+    r"\bfor\s+([\w\s,]+):\s*(\w+)\s+use\s+(?:entity|configuration)\s+(?:\w+\.)?(\w+)(?:\s*\(\s*(\w+)\s*\))?"
+)
 
 
 class _Entity(NamedTuple):
@@ -41,6 +45,12 @@ class _Architecture(NamedTuple):
     span: tuple[int, int]
 
 
+class _Configuration(NamedTuple):
+    entity: str
+    architecture: str
+    code: str
+
+
 class VhdlProject(Project):
     def __init__(self, files: FileSet, top: str | None) -> None:
         paths = list({file.resolve(): file for file in files.named + files.found}.values())
@@ -49,6 +59,7 @@ class VhdlProject(Project):
         self._where, self.notes = ", ".join(map(str, paths[:5])), []
         self._entities: dict[str, _Entity] = {}
         self._architectures: dict[str, dict[str, _Architecture]] = defaultdict(dict)
+        self._configurations: dict[str, _Configuration] = {}
         for number, source in enumerate(self._sources):
             self._read(number, source)
         names = [name.strip() for name in (top or "").lower().split(",")]
@@ -58,7 +69,11 @@ class VhdlProject(Project):
             if name not in (known := self._architectures[entity]):
                 raise BenchError(f"{entity} has no architecture {name}. It has: {', '.join(known) or 'none'}")
         listed = [name.lower() for name in files.tops]
-        self.top = self._choose(names[0].partition("(")[0].strip() or None, listed, self._entities)
+        self._configuration = next((name for name in (names if top else listed) if name in self._configurations), None)
+        stated = self._entity(self._configuration or names[0].partition("(")[0].strip())
+        self.top = self._choose(stated or None, listed, self._entities)
+        if not (stated or listed) and (others := [n for n in self._configurations if self._entity(n) == self.top]):
+            self.notes.append(OtherTops(self.top, others))
         self._choose_architectures()
 
     def _read(self, number: int, source: Source) -> None:
@@ -78,19 +93,29 @@ class VhdlProject(Project):
                     )
                 length = max((end.end() for end in re.finditer(r"(?i)\bend\b[^;]*;", unit)), default=len(unit))
                 known[name] = _Architecture(unit.lower(), number, (start, start + length))
+            elif head := re.match(r"(?s)configuration\s+(\w+)\s+of\s+(\w+).*?\bfor\s+(\w+)", unit.lower()):
+                self._configurations[head[1]] = _Configuration(head[2], head[3], unit.lower())
+
+    def _entity(self, name: str) -> str:
+        """That of a configuration, or else the name itself."""
+        return self._configurations[name].entity if name in self._configurations else name
 
     def _choose_architectures(self) -> None:
         """GHDL would take the last that it read. So where the source names none, the user must, and the rest go."""
-        used: list[tuple[str, str | None]] = [(self.top, None)]
-        for entity, named in used:
+        used: list[tuple[str, str | None]] = [(self._configuration or self.top, None)]
+        for unit, stated in used:
+            entity, named, bindings = self._configurations.get(unit, (unit, stated, ""))
             known = self._architectures[entity]
             if not (name := named or self._chosen.get(entity)) and len(known) > 1:
                 raise AmbiguousError(
                     f"{entity} has more than one architecture. Choose one",
-                    [["--top", _spelt(self.top, self._chosen | {entity: each})] for each in known],
+                    [
+                        ["--top", _spelt(self._configuration or self.top, self._chosen | {entity: each})]
+                        for each in known
+                    ],
                 )
             if body := known.get(name or next(iter(known), "")):
-                used += [each for each in _instances(body.code) if each not in used]
+                used += [each for each in _instances(body.code + bindings) if each not in used]
         unwanted = [
             body
             for entity, chosen in self._chosen.items()
@@ -105,7 +130,7 @@ class VhdlProject(Project):
 
     @property
     def title(self) -> str:
-        return _spelt(self.top, self._chosen)
+        return _spelt(self._configuration or self.top, self._chosen)
 
     def _code(self, entity: str) -> str:
         bodies = self._architectures.get(entity, {})
@@ -114,7 +139,9 @@ class VhdlProject(Project):
     @property
     def _uses(self) -> dict[str, frozenset[str]]:
         names = (name for name, entity in self._entities.items() if entity.ports)
-        return {name: frozenset(used for used, _ in _instances(self._code(name))) - {name} for name in names}
+        return {
+            name: frozenset(self._entity(used) for used, _ in _instances(self._code(name))) - {name} for name in names
+        }
 
     def _none(self, message: str) -> BenchError:
         return BenchError(message.replace("module", "entity"))
@@ -139,6 +166,7 @@ class VhdlProject(Project):
         design = Design(
             top, tuple(self._sources), (), parameters, clocked, "1ns" if re.search(r"\bafter\b", code) else None
         )
+        design = replace(design, configuration=self._configuration)
         design, ranges = _ranges(design, [name for name, _ in entity.ports])
         ports = tuple(
             Port(name, not re.match(r"(?i)(out|buffer|inout)\b", text), *bounds)
@@ -158,8 +186,13 @@ def _spelt(top: str, chosen: dict[str, str]) -> str:
 def _instances(code: str) -> list[tuple[str, str | None]]:
     """Each entity that an architecture uses, with the architecture of it that the source names."""
     bindings = _BINDING.findall(code)
-    bound = {component for component, _, _ in bindings}
-    found = [each for each in _INSTANCE.findall(code) if each[0] not in bound] + [each[1:] for each in bindings]
+    bound = {(label, component) for labels, component, _, _ in bindings for label in re.findall(r"\w+", labels)}
+    found = [
+        (name, architecture)
+        for label, name, architecture in _INSTANCE.findall(code)
+        if bound.isdisjoint((each, name) for each in (label, "all", "others"))
+    ]
+    found += [each[2:] for each in bindings]
     return [(entity, architecture or None) for entity, architecture in found]
 
 

@@ -16,7 +16,7 @@ from bw_flow.intake.model_file import read_model
 from bw_flow.intake.reader.elaborate import Elaborated
 from bw_flow.intake.roles import names
 from bw_flow.intake.roles.candidates import candidates
-from bw_flow.intake.roles.hints import Hints, Stated, is_message, resolve
+from bw_flow.intake.roles.hints import Hints, Stated, as_reported, is_message, resolve
 from bw_flow.intake.roles.search import Operands, Search
 from bw_flow.intake.roles.timing import Answer
 from bw_flow.intake.roles.trial import Setting
@@ -154,7 +154,7 @@ def _interface(search: Search, answer: Answer) -> Interface:
         answer.edge,
         True,
         tuple(notes),
-        tuple(filter(is_message, search.hints.ignored)),
+        tuple(as_reported(design, text) for text in search.hints.ignored if is_message(text)),
     )
 
 
@@ -168,8 +168,7 @@ def _protocol(search: Search, answer: Answer) -> Protocol:
     fields["active_low"] = [control.port for control in timing.controls.values() if not control.active]
     if "start" in fields:
         fields["latency"] = max(timing.latency, 1)
-        done = fields.pop("done", None)
-        return StartDone(done=done, done_is_idle=bool(done) and not names.says_done(done), **fields)
+        return StartDone(done=fields.pop("done", None), **fields)
     if fields.keys() & {"in_ready", "out_ready"}:
         if missing := {"in_valid", "out_valid"} - fields.keys():
             raise BenchError(f"a ready needs both valids: give --port {missing.pop()}=NAME")

@@ -64,6 +64,8 @@ async def handshake_timing(prober: Prober, trial: Trial, timing: Timing) -> None
         at = _first(trial, done, lag)
         timing.controls["done"], timing.latency = done, int(at.max())
         timing.options |= {"lag": lag, "stays": IDLE_CLOCKS if stays else _shown_after(trial, at)}
+        rests_active = (trial.flags[done.port][:, -1] == done.active).all()
+        timing.options["done_is_idle"] = bool(rests_active and not names.says_done(done.port))
         timing.controls |= _ready(trial, done, at)
         if lag:
             result_stays = (trial.values[1:, 1 : 1 + lag] == trial.results[:-1, None]).all()

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from msgspec.structs import replace
 
@@ -146,6 +147,16 @@ def resolve(design: Design, hints: Hints) -> Stated:
 
 def is_message(ignored: str) -> bool:
     return ignored == METAVALUES or bool(re.search(r"\.\w+:\d+$", ignored))
+
+
+def as_reported(design: Design, message: str) -> str:
+    """FILE:LINE as a message has it, however the file was spelt."""
+    file, _, line = message.rpartition(":")
+    origins = [Path(source.origin) for source in design.sources]
+    same = [path for path in origins if path.resolve() == Path(file).resolve() or path.name == file]
+    if file and not same:
+        raise BenchError(f"--ignore {message}: {file} is not a source of {design.top}")
+    return f"{same[0]}:{line}" if file else message
 
 
 def parse_number(text: str) -> int:

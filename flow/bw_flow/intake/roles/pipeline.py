@@ -60,7 +60,7 @@ async def pipeline_timing(prober: Prober, trial: Trial, timing: Timing) -> None:
                 timing.notes.append(NoStall(port))
         elif role is None and seen not in search.stated.controls:
             role = seen
-        is_idle = effect.output == "follows" and not any(effect.dips.values()) and not (flag or search.stated.ignored)
+        is_idle = effect.output == "follows" and not flag
         if role == "reset" and is_idle and "reset" not in search.stated.controls:
             timing.notes.append(NoEffect(port))
         if role in ("reset", "enable", "in_valid"):
