@@ -39,7 +39,7 @@ class _Entity(NamedTuple):
     generics: list[tuple[str, str]]
 
 
-class _Architecture(NamedTuple):
+class _Unit(NamedTuple):
     code: str
     source: int
     span: tuple[int, int]
@@ -48,7 +48,7 @@ class _Architecture(NamedTuple):
 class _Configuration(NamedTuple):
     entity: str
     architecture: str
-    code: str
+    body: _Unit
 
 
 class VhdlProject(Project):
@@ -58,7 +58,7 @@ class VhdlProject(Project):
         self._sources = [Source(f"source{k}.vhd", str(paths[k]), plain_ascii(text)) for k, text in enumerate(texts)]
         self._where, self.notes = ", ".join(map(str, paths[:5])), []
         self._entities: dict[str, _Entity] = {}
-        self._architectures: dict[str, dict[str, _Architecture]] = defaultdict(dict)
+        self._architectures: dict[str, dict[str, _Unit]] = defaultdict(dict)
         self._configurations: dict[str, _Configuration] = {}
         for number, source in enumerate(self._sources):
             self._read(number, source)
@@ -81,6 +81,8 @@ class VhdlProject(Project):
         starts = [match.start() for match in _UNIT.finditer(code)]
         for start, end in pairwise([*starts, len(code)]):
             unit = code[start:end]
+            length = max((end.end() for end in re.finditer(r"(?i)\bend\b[^;]*;", unit)), default=len(unit))
+            whole = _Unit(unit.lower(), number, (start, start + length))
             if entity := re.match(r"(?i)entity\s+(\w+)\s+is\b", unit):
                 if entity[1].lower() in self._entities:
                     raise BenchError(f"{entity[1]} is defined again in {source.origin}. Name only the files you want.")
@@ -91,10 +93,9 @@ class VhdlProject(Project):
                     raise BenchError(
                         f"{body[2]}({name}) is defined again in {source.origin}. Name only the files you want."
                     )
-                length = max((end.end() for end in re.finditer(r"(?i)\bend\b[^;]*;", unit)), default=len(unit))
-                known[name] = _Architecture(unit.lower(), number, (start, start + length))
+                known[name] = whole
             elif head := re.match(r"(?s)configuration\s+(\w+)\s+of\s+(\w+).*?\bfor\s+(\w+)", unit.lower()):
-                self._configurations[head[1]] = _Configuration(head[2], head[3], unit.lower())
+                self._configurations[head[1]] = _Configuration(head[2], head[3], whole)
 
     def _entity(self, name: str) -> str:
         """That of a configuration, or else the name itself."""
@@ -104,7 +105,7 @@ class VhdlProject(Project):
         """GHDL would take the last that it read. So where the source names none, the user must, and the rest go."""
         used: list[tuple[str, str | None]] = [(self._configuration or self.top, None)]
         for unit, stated in used:
-            entity, named, bindings = self._configurations.get(unit, (unit, stated, ""))
+            entity, named, bindings = self._configurations.get(unit, (unit, stated, None))
             known = self._architectures[entity]
             if not (name := named or self._chosen.get(entity)) and len(known) > 1:
                 raise AmbiguousError(
@@ -115,13 +116,16 @@ class VhdlProject(Project):
                     ],
                 )
             if body := known.get(name or next(iter(known), "")):
-                used += [each for each in _instances(body.code + bindings) if each not in used]
+                used += [
+                    each for each in _instances(body.code + (bindings.code if bindings else "")) if each not in used
+                ]
         unwanted = [
             body
             for entity, chosen in self._chosen.items()
             for name, body in self._architectures[entity].items()
             if name != chosen and (entity, name) not in used
         ]
+        unwanted += [each.body for name, each in self._configurations.items() if unwanted and name not in dict(used)]
         for number, body in enumerate(sorted(unwanted, key=lambda body: -body.span[0])):
             source, (start, end) = self._sources[body.source], body.span
             # An empty package takes its place, for the library clauses before it. The lines stay.
