@@ -79,7 +79,7 @@ def test_the_right_twins_pass(sim, write, design):
 KINDS = {
     "valid wins over reset": (PIPELINE, "if (rst)", "if (rst && !in_valid)", "not cleared by reset"),
     "reset needs valid or enable": (PIPELINE, "if (rst)", "if (rst && (ce || in_valid))", "not cleared by reset"),
-    "only p shows the reset": (NO_VALID, "if (rst)", "if (rst && ce)", "does not act while ce is inactive"),
+    "only p shows the reset": (NO_VALID, "if (rst)", "if (rst && ce)", "what rst does depends on ce"),
     "reset only with an offer or a sink": (
         STAGE,
         "if (rst)",

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from bw_flow.notes import GaveUp
 from bw_flow.report import scaling, timing, wording
 from bw_flow.results.run import Finding, Result
 from bw_model import Product
@@ -21,8 +22,8 @@ def message(finding: Finding, run: Result) -> str:
             return timing.message(finding, run.setup.protocol.get("period_ns", 10))
         case {"kind": "assertion", "place": place, "said": said, "count": count}:
             what = f"the design reports: {said}" if said else "an assertion of the design fails"
-            waiver = f"If it only sees a glitch, pass --ignore {place}"
-            return f"{place}: {what} ({wording.count(count, 'time')}). {waiver}"
+            waiver = "" if GaveUp() in run.remarks else f" If it only sees a glitch, pass --ignore {place}"
+            return f"{place}: {what} ({wording.count(count, 'time')}).{waiver}"
         case {"kind": "unknown_bits", "others_right": others_right}:
             return (
                 f"{output} {wording.are(bits)} x or z{', and the other bits are right' if others_right else ''}. "

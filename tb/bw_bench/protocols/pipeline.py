@@ -119,7 +119,7 @@ class Pipeline(Protocol):
             # With nothing else to show a reset, p must show the same whether the pipeline stood still or not.
             only_p_tells = not (self.out_valid or scoreboard.contract.stateful)
             if only_p_tells and clocks == 1 and not in_valid and shown[0] != shown[-1]:
-                scoreboard.report(f"{self.reset} does not act while {self.enable} is inactive")
+                scoreboard.report(f"what {self.reset} does depends on {self.enable}")
         await self._flush(pins)
 
     async def _reset(

@@ -60,6 +60,8 @@ class Accesses:
         """The functions and tasks that are running."""
         self.counters: list[Any] = []
         """The variables of the for loops whose bodies are running."""
+        self.initialised_once: set[Any] = set()
+        """The static locals with an initial value."""
         self.is_reached = True
         """False from a jump until some way leads here again."""
         self._tests = 0
@@ -123,6 +125,8 @@ class Accesses:
         stale = place.mask & ~self._facts.written.get(symbol, 0)
         if not stale:
             return
+        if symbol in self.initialised_once:
+            raise OutsideError(symbol, f"{symbol.name} is static, so it gets this value only once; assign it below")
         if self.is_local(symbol):  # a simulator keeps it from the last call; Yosys makes it x, or 0 if it has no x
             if not symbol.type.isFourState:
                 raise OutsideError(place.node, f"{symbol.name} may keep a value from the last call; give it one first")

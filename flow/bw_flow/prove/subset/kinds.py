@@ -13,7 +13,7 @@ def _listed(enumeration: Any, names: str) -> frozenset[Any]:
 SCOPES = _listed(ast.SymbolKind, "InstanceArray GenerateBlock GenerateBlockArray")
 DECLARATIONS = _listed(
     ast.SymbolKind,
-    """Parameter TypeParameter DefParam Specparam Genvar TypeAlias ForwardingTypedef TransparentMember EmptyMember
+    """TypeParameter DefParam Specparam Genvar TypeAlias ForwardingTypedef TransparentMember EmptyMember
     ExplicitImport WildcardImport Port InterfacePort Modport Subroutine StatementBlock ElabSystemTask SpecifyBlock
     Sequence Property LetDecl""",
 )
@@ -44,7 +44,7 @@ CARRIERS = _listed(
 """The operators through which both of Yosys's readers carry an x. slang's folds others, as in `x != x` and `x & ~x`."""
 
 FUNCTIONS = frozenset({"$signed", "$unsigned", "$countones", "$onehot", "$onehot0", "$isunknown", "$clog2"})
-PRINTS = re.compile(r"\$((display|write|strobe|monitor)[boh]?|info|warning|dumpfile|dumpvars|timeformat)")
+PRINTS = re.compile(r"\$((display|write|strobe|monitor)[boh]?|info|warning|dumpfile|dumpvars)")
 CHECKS = frozenset({"$error", "$fatal", "$finish", "$stop"})
 
 _ADVICE = {
@@ -95,6 +95,11 @@ def check_expression(node: Any) -> None:
         raise UnlistedError(node)
     if node.kind == ast.ExpressionKind.Call and node.isSystemCall and node.subroutineName not in FUNCTIONS:
         raise UnlistedError(node, node.subroutineName)
+    if node.kind == ast.ExpressionKind.ElementSelect and node.type.isSigned and node.value.type.isIntegral:
+        raise OutsideError(node, "Yosys drops the sign of an element of a packed array; make the array unpacked")
+    is_unsized = node.kind == ast.ExpressionKind.IntegerLiteral and node.isDeclaredUnsized
+    if is_unsized and node.type.isSigned and node.value.isNegative() and "'" in str(node.syntax):
+        raise OutsideError(node, "tools differ on the sign of this number; give it a size")
     check_type(node, node.type)
 
 

@@ -9,8 +9,9 @@ from bw_flow.prove.subset import kinds
 from bw_flow.prove.subset.kinds import OutsideError, UnlistedError, find_all
 from bw_flow.prove.subset.places import NAMES, Place, Places, place_of
 from bw_flow.prove.subset.process import Process
-from bw_flow.prove.subset.values import grows_with_its_target
+from bw_flow.prove.subset.values import Values
 from bw_flow.prove.subset.walk import Walk
+from bw_flow.prove.subset.widths import check_connection, check_parameter, unconverted
 
 _Symbol, _Block, _Timing = ast.SymbolKind, ast.ProceduralBlockKind, ast.TimingControlKind
 _Expression, _Direction = ast.ExpressionKind, ast.ArgumentDirection
@@ -20,6 +21,8 @@ _EDGES = (ast.EdgeKind.PosEdge, ast.EdgeKind.NegEdge)
 def processes_in(scope: Any) -> Iterator[Process]:
     for member in scope:
         match member.kind:
+            case _Symbol.Parameter:
+                check_parameter(member)
             case kind if kind in kinds.DECLARATIONS:
                 pass
             case kind if kind in kinds.SCOPES:
@@ -96,9 +99,8 @@ def _connection(instance: Any, connection: Any) -> Iterator[Process]:
     if outside.kind == _Expression.Assignment:
         outside = outside.left
     if port.direction != _Direction.Out:
-        if grows_with_its_target(outside):
-            raise OutsideError(outside, "tools differ on the width of this operation; assign it to a wire first")
-        process = Process(outside, "port" if _unconverted(outside).kind in NAMES else "assign")
+        check_connection(outside, Values(instance))
+        process = Process(outside, "port" if unconverted(outside).kind in NAMES else "assign")
         Walk(process, instance).read(outside)
         process.writes.add(inside)
         yield process
@@ -106,12 +108,6 @@ def _connection(instance: Any, connection: Any) -> Iterator[Process]:
         process = Process(outside, "port", reads=Places(inside))
         Walk(process, instance).write(outside)
         yield process
-
-
-def _unconverted(node: Any) -> Any:
-    while node.kind == _Expression.Conversion and node.isImplicit:
-        node = node.operand
-    return node
 
 
 def _block(block: Any) -> Process:

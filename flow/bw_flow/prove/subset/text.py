@@ -13,7 +13,7 @@ from bw_flow.design.sources import Design
 from bw_flow.intake.reader import slang
 from bw_flow.prove.subset.kinds import CHECKS, OutsideError, find_all
 
-_TOOL_MACRO = re.compile(r"`(?:ifn?def|elsif)\s+(YOSYS|COCOTB_SIM|__(?:ICARUS|slang|VAMS)\w*|SV_COV_\w+)\b")
+_TOOL_MACRO = re.compile(r"`(?:ifn?def|elsif)\s+(YOSYS|COCOTB_SIM|__(?:ICARUS|slang|VAMS|FILE|LINE)\w*|SV_COV_\w+)\b")
 _SEVERITIES = CHECKS | {"$info", "$warning"}
 _KEPT_ATTRIBUTES = {"full_case", "parallel_case", "blackbox"}
 """The netlist makes x of a false claim about a case, and refuses a black box."""
@@ -21,8 +21,9 @@ _KEPT_ATTRIBUTES = {"full_case", "parallel_case", "blackbox"}
 
 def tool_macros(design: Design) -> Iterator[str]:
     for source in design.sources:
-        for match in _TOOL_MACRO.finditer(source.text):
-            line = source.text.count("\n", 0, match.start()) + 1
+        code = re.sub(r'"[^"\n]*"|//.*|/\*(?s:.*?)\*/', lambda comment: "\n" * comment[0].count("\n"), source.text)
+        for match in _TOOL_MACRO.finditer(code):
+            line = code.count("\n", 0, match.start()) + 1
             yield f"{source.origin}:{line}: only some tools define {match[1]}; give them all the same text"
 
 

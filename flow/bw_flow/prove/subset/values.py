@@ -6,23 +6,15 @@ from typing import Any
 import pyslang
 from pyslang import ast
 
-from bw_flow.prove.subset.kinds import OutsideError, find_all
+from bw_flow.prove.subset.kinds import OutsideError
 
 _Expression, _Binary = ast.ExpressionKind, ast.BinaryOperator
-_ARITHMETIC = {_Binary.Add: operator.add, _Binary.Subtract: operator.sub, _Binary.Multiply: operator.mul}
+ARITHMETIC = {_Binary.Add: operator.add, _Binary.Subtract: operator.sub, _Binary.Multiply: operator.mul}
 SHIFTS = (
     _Binary.LogicalShiftLeft,
     _Binary.LogicalShiftRight,
     _Binary.ArithmeticShiftLeft,
     _Binary.ArithmeticShiftRight,
-)
-_GROWING = (
-    *_ARITHMETIC,
-    *SHIFTS,
-    _Binary.Power,
-    _Binary.BinaryXnor,
-    ast.UnaryOperator.Minus,
-    ast.UnaryOperator.BitwiseNot,
 )
 _WILDCARDS = {ast.CaseStatementCondition.Normal: "", ast.CaseStatementCondition.WildcardJustZ: "z"}
 
@@ -82,8 +74,8 @@ class Values:
         if node.kind != _Expression.BinaryOp or not node.left.type.isIntegral:
             return []
         left, right = self.bounds(node.left), self.bounds(node.right)
-        if node.op in _ARITHMETIC:
-            return [_ARITHMETIC[node.op](x, y) for x in left for y in right]
+        if node.op in ARITHMETIC:
+            return [ARITHMETIC[node.op](x, y) for x in left for y in right]
         if min(*left, *right) < 0:
             return []
         if node.op == _Binary.BinaryAnd:
@@ -120,33 +112,6 @@ class Values:
             raise OutsideError(label, "this label has an x or z that is no wildcard; write casez with ?, or default")
         zeros, ones = (sum(1 << bit for bit, digit in enumerate(digits) if digit == wanted) for wanted in "01")
         return zeros | ones, ones
-
-
-def grows_with_its_target(node: Any) -> bool:
-    """Whether an expression that was widened for its target could have another value in its own width."""
-    if node.kind == _Expression.Conversion and node.isImplicit:
-        return grows_with_its_target(node.operand)
-    if node.kind in (_Expression.UnaryOp, _Expression.BinaryOp) and node.op in _GROWING:
-        is_number = (
-            node.kind == _Expression.UnaryOp and not find_all(node, _Expression.NamedValue) and _own_width(node) == 32
-        )  # such as -1
-        return bool(_own_width(node) < node.type.bitWidth and not (is_number and node.type.isSigned))
-    is_pair = node.kind in (_Expression.BinaryOp, _Expression.ConditionalOp)
-    return (
-        is_pair and _own_width(node) < node.type.bitWidth and any(map(grows_with_its_target, (node.left, node.right)))
-    )
-
-
-def _own_width(node: Any) -> int:
-    if node.kind == _Expression.Conversion and node.isImplicit:
-        return _own_width(node.operand)
-    if node.kind == _Expression.UnaryOp and node.op in _GROWING:
-        return _own_width(node.operand)
-    if node.kind == _Expression.BinaryOp and node.op in SHIFTS:
-        return _own_width(node.left)
-    if node.kind in (_Expression.BinaryOp, _Expression.ConditionalOp) and node.type.bitWidth > 1:
-        return max(_own_width(node.left), _own_width(node.right))
-    return int(node.type.bitWidth)
 
 
 def _covers(patterns: list[Pattern], largest: int, fixed: int = 0, value: int = 0) -> bool:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import product
+from itertools import combinations, product
 from typing import Any
 
 import pyslang
@@ -14,6 +14,7 @@ from bw_flow.prove.subset.kinds import OutsideError, UnlistedError, find_all
 from bw_flow.prove.subset.places import NAMES, SELECTS, Place, can_miss, indices, place_of
 from bw_flow.prove.subset.process import Process
 from bw_flow.prove.subset.values import SHIFTS, Values
+from bw_flow.prove.subset.widths import check_use
 
 _Expression, _Statement, _Unary, _Binary = ast.ExpressionKind, ast.StatementKind, ast.UnaryOperator, ast.BinaryOperator
 _STEPS = (_Unary.Preincrement, _Unary.Predecrement, _Unary.Postincrement, _Unary.Postdecrement)
@@ -106,6 +107,7 @@ class Walk:
             if Values(self._scope).of(node) is None or find_all(node, _Expression.Assignment):
                 raise  # anything may make a constant
         else:
+            check_use(node)
             self._read_parts(node)
 
     def test(self, node: Any) -> None:
@@ -122,6 +124,9 @@ class Walk:
             for select in find_all(target, *SELECTS):
                 if any(name.symbol in written for index in indices(select) for name in find_all(index, *NAMES)):
                     raise OutsideError(target, "this assignment writes its own index; split it in two")
+            places = [place for part in _operands(target) if (place := place_of(part, self.values))]
+            if any(x.symbol == y.symbol and x.mask & y.mask for x, y in combinations(places, 2)):
+                raise OutsideError(target, "this assignment can write one bit twice; split it in two")
             for part in _operands(target):
                 self.write(part, delay, is_blocking)
         else:
@@ -169,7 +174,7 @@ class Walk:
             self.read(symbol.initializer)
             self.accesses.declare(symbol, True, symbol.initializer and self.values.of(symbol.initializer))
         elif symbol.initializer is not None:
-            raise OutsideError(symbol, f"{symbol.name} is static, so it gets this value only once; assign it below")
+            self.accesses.initialised_once.add(symbol)
 
     def _read_parts(self, node: Any) -> None:
         if node.kind in (*NAMES, *SELECTS):
