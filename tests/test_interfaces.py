@@ -245,7 +245,8 @@ def test_flags_override_guesses(sim, designs, write):
     assert sim(pipeline, "--latency=2").kinds[0] == "timing"
     assert sim(pipeline, "--port", "reset=i0:high", "--port", "in_valid=i2", "--port", "out_valid=o0").status == 1
     assert sim(designs / "skewed_pipeline.v", "--held").status == 0
-    assert sim(designs / "valid_drops.v", "--port", "out_valid=none", "--ignore", "out_valid").status == 0
+    unmarked = sim(designs / "valid_drops.v", "--port", "out_valid=none", "--ignore", "out_valid")
+    assert (unmarked.status, unmarked.json["caveats"]) == (3, ["reset without effect"])
     assert sim(designs / "short_product.v", "--modulo", "--vectors=300").status == 0
 
 
