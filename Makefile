@@ -32,6 +32,9 @@ UNCLEAR := $(strip $(foreach s,$(SWITCHES),$(if $(filter-out 1 yes true on YES T
 $(if $(UNKNOWN),$(error unknown variable $(UNKNOWN); docs/reference.md lists them, and ARGS passes any flag))
 $(if $(UNCLEAR),$(error $(UNCLEAR) must be 1 or 0))
 
+# The tests in tb/ take Icarus from PATH. This puts one there, and fetches it if need be.
+ICARUS = PATH="$$($(BIN)/python -c 'from bw_flow import tools; print(tools.require("iverilog").parent)'):$$PATH"
+
 .DEFAULT_GOAL := help
 .PHONY: help setup sim cosim regress coverage prove synth test lint bench clean
 
@@ -52,7 +55,7 @@ sim: $(READY) ## check our core in each architecture, or the design in DUT
 	@$(BIN)/bwmult sim $(if $(call given,DUT),,--arch=TREE,ARRAY,CHAIN) $(FLAGS)
 
 cosim: $(READY) ## cosimulate the MyHDL multiplier with the RTL
-	@$(BIN)/pytest --verbose tb/test_cosim.py $(call given,ARGS)
+	@$(ICARUS) $(BIN)/pytest --verbose tb/test_cosim.py $(call given,ARGS)
 
 regress: $(READY) ## check the matrix of configurations
 	@$(BIN)/bwmult regress $(FLAGS)
@@ -69,7 +72,7 @@ synth: $(READY) ## measure area and delay beside a * b
 # The synthesis flows, VHDL and lcov need tools that only root can install: see .ci/run.
 test: lint ## run the linters and the tests; FULL=1 adds those of the synthesis flows, VHDL and lcov
 	@$(BIN)/python -m compileall -q model tb/bw_bench flow  # each simulator starts sooner, where Python writes no bytecode
-	$(BIN)/pytest --numprocesses=auto --dist=worksteal --ignore=tests/test_rtl_lint.py \
+	$(ICARUS) $(BIN)/pytest --numprocesses=auto --dist=worksteal --ignore=tests/test_rtl_lint.py \
 	    $(if $(call switch,FULL:full),,--ignore=tests/test_synth_flows.py --ignore=tests/test_vhdl.py --ignore=tests/test_lcov.py)
 
 lint: $(READY) ## run ruff, mypy, import-linter and Verilator's lint

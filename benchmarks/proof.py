@@ -10,8 +10,8 @@ from contextlib import suppress
 import psutil
 
 from bw_flow import tools
-from bw_flow.design.core import STRUCTURES, Core
 from bw_flow.errors import TimeLimitError
+from bw_flow.kinds.cores import STRUCTURES, Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.sat import Solver

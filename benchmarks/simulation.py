@@ -17,11 +17,12 @@ from pathlib import Path
 from cocotb_test.simulator import Icarus
 
 from bw_bench import Stimulus
+from bw_bench.cores import rtl_files
 from bw_flow import tools
-from bw_flow.design.core import Core, rtl_files
 from bw_flow.design.interface import Dut
 from bw_flow.files import scratch
 from bw_flow.intake.user_design import UserDesign
+from bw_flow.kinds.cores import Core
 from bw_flow.sim.runner import Runner, Settings
 from bw_flow.sim.simulators import Simulator
 

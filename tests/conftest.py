@@ -10,8 +10,8 @@ import pytest
 from cocotb_test.simulator import run
 from hypothesis import HealthCheck, settings
 
+from bw_bench.cores import RTL
 from bw_flow.cli import main
-from bw_flow.design.core import RTL
 from bw_flow.sim.build import isolated
 from bw_flow.sim.simulators import Simulator
 from bw_flow.sim.workers import read_cases

@@ -1,8 +1,11 @@
 """Runs without a simulator: a Python function stands for the design."""
 
+from msgspec import to_builtins
+
 from bw_bench import Scoreboard, Stimulus
-from bw_flow.diagnosis import diagnose
+from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.evidence import Evidence
+from bw_flow.diagnosis.search import diagnose
 from bw_flow.sim.runner import Simulation
 from proving import plain_dut
 
@@ -22,4 +25,4 @@ def evidence(design, stimulus):
 
 def findings(design, contract, vectors=4096):
     run = evidence(design, Stimulus.within(contract, vectors))
-    return diagnose(plain_dut("", contract), run, lambda _, stimulus: evidence(design, stimulus))
+    return to_builtins(diagnose(Case(plain_dut("", contract), run, lambda _, stimulus: evidence(design, stimulus))))

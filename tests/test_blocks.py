@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from bw_flow.design.core import RTL
+from bw_bench.cores import RTL
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 FEW = "--vectors=1024"

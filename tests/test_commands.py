@@ -73,7 +73,7 @@ def clone(tmp_path):
             (tmp_path / ".venv").symlink_to(sys.prefix)
         path = f"{Path(sys.executable).parent}:{tools.require('iverilog').parent}:{os.environ['PATH']}"
         words = shlex.split(command.replace("make", f"make --old-file=.venv/.ready -f {ROOT}/Makefile"))
-        return run(*words, cwd=tmp_path, PYTHONPATH=str(tmp_path / "flow"), PATH=path)
+        return run(*words, cwd=tmp_path, PYTHONPATH=f"{tmp_path}/flow:{tmp_path}/tb", PATH=path)
 
     return edited
 
@@ -104,8 +104,8 @@ def test_the_tests_of_tb_are_counted_and_timed_and_a_users_own_runs(clone, comma
     assert added.returncode != 0
     assert "(1 + 1) == 3" in added.stdout
     assert clone(command, (ADDED[0], "@cocotb.test()", "@cocotb.test(skip=True)")).returncode != 0
-    limit = "flow/bw_flow/sim/core_tests.py", "SECONDS = 300", "SECONDS = 3"
-    hung = clone(command, (*ADDED[:2], ADDED[2].format("while True: pass")), limit)
+    limits = [(file, "SECONDS = 300", "SECONDS = 3") for file in ("flow/bw_flow/sim/core_tests.py", "tb/conftest.py")]
+    hung = clone(command, (*ADDED[:2], ADDED[2].format("while True: pass")), *limits)
     assert re.search("did not (finish|end) in 3 s", hung.stdout + hung.stderr)
 
 
@@ -140,8 +140,8 @@ def test_an_installed_wheel_runs_anywhere(tmp_path):
     work.mkdir()
     python = partial(run, sys.executable, cwd=work, PYTHONPATH=str(site), TMPDIR=str(work))
     assert python("-m", "pip", "install", "--no-deps", "--no-build-isolation", "--target", site, ROOT).returncode == 0
-    where = python("-c", "import bw_bench, bw_flow.design.core as c; print(c.RTL, bw_bench.__path__[0])").stdout
-    assert where.strip() == f"{site}/bw_flow/rtl {site}/bw_bench"
+    where = python("-c", "import bw_bench, bw_bench.cores as c; print(c.RTL, bw_bench.__path__[0])").stdout
+    assert where.strip() == f"{site}/bw_bench/rtl {site}/bw_bench"
     assert {file.name for file in (site / "bw_flow" / "tb").glob("*.py")} == {f.name for f in ROOT.glob("tb/*.py")}
     done = python(site / "bin" / "bwmult", "sim", "--width=4", "--out=.")
     assert "corners, exhaustive, random passed" in done.stdout, done.stderr

@@ -42,7 +42,7 @@ CONDITIONS = {
     "the low 5 bits only": {
         "m.v": f"module m ({AB}, input [4:0] c, output [4:0] p); assign p = a * b + $signed(c); endmodule"
     },
-    "bit 0 as the least significant": {
+    "the order of bits reversed": {
         "m.v": """module m (input [0:1] x, y, output [0:3] z);
                   assign {z[3], z[2], z[1], z[0]} = $signed({x[1], x[0]}) * $signed({y[1], y[0]}); endmodule"""
     },

@@ -60,7 +60,7 @@ KINDS = [
     (5, 5, lambda a, b: a * b + (a >> 2 & 1), {"kind": "terms", "lone": [{"operand": "a", "bit": 2, "weight": "1"}]}),
     (5, 5, lambda a, b: f"xx{a * b % 256:08b}" if a == 3 else a * b, {"kind": "unknown_bits", "bits": [8, 9]}),
     (6, 6, lambda a, b: a * b + (a >> 1 & a >> 2 & b >> 3 & 1), {"kind": "unexplained"}),
-    (4, 4, lambda a, b: 0, {"kind": "stuck_bits", "all": True}),
+    (4, 4, lambda a, b: 0, {"kind": "stuck_bits", "bits": [*range(8)]}),
 ]
 
 
@@ -76,7 +76,7 @@ def test_a_wide_output_needs_the_constant_in_every_upper_bit(sim, write):
 
 
 def test_an_output_as_narrow_as_the_operands_is_no_matter_of_sign():
-    assert findings(lambda a, b: a * b, Product(4, 4, p_width=4)) == [{"kind": "narrow_output"}]
+    assert [each["kind"] for each in findings(lambda a, b: a * b, Product(4, 4, p_width=4))] == ["narrow_output"]
 
 
 def test_one_exception_among_many_outputs_rules_a_cause_out(sim, write):

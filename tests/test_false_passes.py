@@ -16,8 +16,8 @@ from msgspec.structs import replace
 from bw_bench.stimulus import Stimulus
 from bw_flow import process
 from bw_flow.check import simulate
-from bw_flow.design.core import Core
 from bw_flow.errors import BenchError
+from bw_flow.kinds.cores import Core
 from bw_flow.sim import workers
 from bw_flow.sim.build import build
 from bw_flow.sim.simulators import Simulator

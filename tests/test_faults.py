@@ -6,8 +6,8 @@ from bw_bench.stimulus import Stimulus
 from bw_flow.coverage.faults import grading
 from bw_flow.coverage.faults.stuck import FaultSimulator
 from bw_flow.coverage.faults.survivors import sign_fact
-from bw_flow.design.core import STRUCTURES, Core
 from bw_flow.errors import BenchError
+from bw_flow.kinds.cores import STRUCTURES, Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import TRUE, wave_of
 from bw_flow.netlist.vectors import waves_of

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 import yaml
 
+from bw_bench.cores import rtl_files
 from bw_flow import process, tools
-from bw_flow.design.core import rtl_files
 from bw_flow.files import scratch
 
 ROOT = Path(__file__).parents[1]

@@ -128,8 +128,8 @@ RIGHT = {
 
 
 CAVEATS = {
-    "ascending, bit 0 least": ["bit 0 as the least significant"],
-    "valid and ready": ["in_valid as start", "in_ready unchecked"],
+    "ascending, bit 0 least": ["the order of bits reversed"],
+    "valid and ready": ["in_valid as start"],
     "reset starts it": ["rst as start"],
 }
 

@@ -1,12 +1,13 @@
 """Bugs planted in a copy of our RTL. Each must fail the run that `make sim` makes."""
 
 import pytest
+from msgspec import to_builtins
 
 from bw_bench.stimulus import Stimulus
 from bw_flow.check import simulate
-from bw_flow.design.core import Core
-from bw_flow.intake.roles.hints import Hints
 from bw_flow.intake.user_design import UserDesign
+from bw_flow.kinds.cores import Core
+from bw_flow.kinds.hints import Hints
 from bw_flow.sim.runner import Settings
 
 ARRAY = Core("bw_mult", 5, 4, "ARRAY")
@@ -65,14 +66,14 @@ def test_a_planted_bug_is_caught(planted, name):
     core, file, old, new, kind = BUGS[name]
     result = simulate(core.dut(planted(file, old, new)), Stimulus.within(core.contract, 512))
     assert result.verdict == "fail"
-    assert kind is None or [kind] == list({finding["kind"] for finding in result.diagnosis})
+    assert kind is None or [kind] == list({finding["kind"] for finding in to_builtins(result.diagnosis)})
 
 
 def test_a_wide_product_is_compared_in_all_its_bits(planted):
     core = Core("bw_mult", 70, 66, "ARRAY")
     rtl = planted("bw_matrix.v", "if (sb) ", "if (0) ")
     (finding,) = simulate(core.dut(rtl), Stimulus.within(core.contract, 64)).diagnosis
-    assert finding["value"] == str(-(1 << 65))
+    assert finding.value == str(-(1 << 65))
 
 
 def test_verilator_finds_the_same_as_icarus(planted):

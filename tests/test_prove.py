@@ -7,13 +7,13 @@ import pytest
 from msgspec.structs import replace
 
 from bw_flow import cli
-from bw_flow.design.core import ADDERS, STRUCTURES, Core
+from bw_flow.kinds.cores import ADDERS, STRUCTURES, Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.prove import inner_products, prove
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.prover import judge
-from bw_flow.prove.search import Search
+from bw_flow.prove.search import ProofSearch
 from bw_flow.report import replay
 from bw_model import Product
 from bw_model.fixed import ROUNDINGS
@@ -101,7 +101,7 @@ def test_a_small_design_that_defeats_rewriting_is_still_proven():
     ],
 )
 def test_signs_and_widths_are_held_to_the_shape(value, shape, verdict, monkeypatch):
-    monkeypatch.setattr(Search, "sample", lambda _: None)
+    monkeypatch.setattr(ProofSearch, "sample", lambda _: None)
     text = f"""module mult(input [13:0] a, input [8:0] b, output [{shape.p_width - 1}:0] p);
         wire [22:0] full = $signed(a) * $signed(b); assign p = {value}; endmodule"""
     assert judge(plain_dut(text, shape), Budget(60)).verdict == verdict
@@ -127,7 +127,7 @@ def test_one_wrong_pair_in_our_tree_is_found_and_replayed(adder):
 
 def test_the_remainder_gives_a_counterexample():
     text = "module mult(input signed [15:0] a, b, output [31:0] p); assign p = a * b + $signed({1'b0, &a[9:0] & &b});"
-    search = Search(goal_of(plain_dut(text + "endmodule", Product(16, 16, p_width=32))), Budget(60))
+    search = ProofSearch(goal_of(plain_dut(text + "endmodule", Product(16, 16, p_width=32))), Budget(60))
     assert search.rewrite() == (ALGEBRA, {"a": 0x3FF, "b": 0xFFFF})
 
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from bw_flow.design.core import RTL
-from bw_flow.prove.search import Outcome, Search
+from bw_bench.cores import RTL
+from bw_flow.prove.search import Outcome, ProofSearch
 
 HIGH_HALF = (
     "module m (input signed [31:0] a, b, output [31:0] p); wire [63:0] f = a * b; assign p = f[63:32]; endmodule"
@@ -55,7 +55,7 @@ def test_a_right_design_is_proven_and_one_with_a_rare_fault_is_not(
         others = [RTL, "--top=m"] if "bw_mult" in text else []
         return bwmult("prove", write(text), *others, *flags.split(), "--time=100000", "--json").json
 
-    monkeypatch.setattr(Search, "excite_quiet_nodes", hunt)
+    monkeypatch.setattr(ProofSearch, "excite_quiet_nodes", hunt)
     assert (proof_of(design)["verdict"], hunts) == ("proven", [])
     faulty = proof_of(design.replace(old, new))
     assert (faulty["verdict"], bool(hunts)) == (verdict, verdict == "unknown")

@@ -15,13 +15,13 @@ from msgspec.structs import replace
 
 from bw_bench.stimulus import Stimulus
 from bw_flow import tools
-from bw_flow.design.core import MODULES, Core
+from bw_flow.kinds.cores import MODULES, Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import wave_of
 from bw_flow.netlist.vectors import waves_of
 from bw_flow.prove import algebra, search
 from bw_flow.prove.prover import judge
-from bw_flow.prove.search import Search
+from bw_flow.prove.search import ProofSearch
 from bw_model.words import Block, ones
 from proving import goal_of, outputs_for, styled, with_source
 
@@ -142,7 +142,7 @@ def source_mutants(core, rng):
 
 @pytest.mark.parametrize("core", CORES, ids=lambda core: core.label)
 def test_mutants_of_the_source(core, tmp_path, monkeypatch):
-    monkeypatch.setattr(Search, "sample", lambda _: None)
+    monkeypatch.setattr(ProofSearch, "sample", lambda _: None)
     assert is_wrong_in_icarus(core.dut(), tmp_path) is False
     tally = Counter()
     for change, mutant in source_mutants(core, random.Random(core.label)):
@@ -211,7 +211,7 @@ def test_mutants_of_the_gates(name, monkeypatch):
         with goal.graph.trial():
             mutant = gate_mutant(goal, rng)
             wrong = truth.is_wrong(mutant)
-            methods = Search(mutant, Budget(60))
+            methods = ProofSearch(mutant, Budget(60))
             check(methods.exhaust(), mutant, wrong)
             check(methods.solve(10**6), mutant, wrong)
             if outcome := methods.rewrite():

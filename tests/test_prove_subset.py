@@ -6,8 +6,8 @@ import pytest
 from msgspec.structs import replace
 
 from bw_bench import Pipeline
-from bw_flow.design.core import STRUCTURES, Core
 from bw_flow.design.sources import Design, Port, Source
+from bw_flow.kinds.cores import STRUCTURES, Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.prove import prove
 from bw_flow.prove.prover import judge_source

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
+from bw_bench.cores import RTL
 from bw_flow import text
-from bw_flow.design.core import RTL
 from bw_flow.intake.reader import paths
 
 PORTS = "input signed [3:0] a, input signed [3:0] b, output [7:0] p"

@@ -4,8 +4,9 @@ from itertools import cycle
 
 import pytest
 
+from bw_bench.cores import RTL, rtl_files
 from bw_flow import process, tools
-from bw_flow.design.core import RTL, STRUCTURES, Core, rtl_files
+from bw_flow.kinds.cores import STRUCTURES, Core
 from bw_model.fixed import ROUNDINGS
 
 SIZES = [

@@ -6,9 +6,10 @@ import pytest
 from msgspec.structs import replace
 
 from bw_bench import Stimulus
+from bw_bench.cores import RTL, rtl_files
 from bw_flow import process, tools
-from bw_flow.design.core import RTL, STRUCTURES, Core, rtl_files
-from bw_flow.design.interface import SIGNS
+from bw_flow.design.signs import SIGNS
+from bw_flow.kinds.cores import STRUCTURES, Core
 from bw_model.fixed import ROUNDINGS
 from bw_model.words import Block
 

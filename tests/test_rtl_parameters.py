@@ -2,8 +2,8 @@
 
 import pytest
 
+from bw_bench.cores import rtl_files
 from bw_flow import process, tools
-from bw_flow.design.core import rtl_files
 
 ARGUMENTS = {
     "iverilog": ["-g2005", "-s", "top", "-o", "top.vvp"],

@@ -6,8 +6,9 @@ import re
 
 import pytest
 
+from bw_bench.cores import RTL
 from bw_flow import process, tools, yosys
-from bw_flow.design.core import ARCHS, RTL, STRUCTURES, Core
+from bw_flow.kinds.cores import ARCHS, STRUCTURES, Core
 from bw_flow.synth.contenders import peer
 
 GATES = ["synth -flatten -noabc", "delete t:$scopeinfo"]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from bw_bench import Coverage, Stimulus
-from bw_flow.design.core import Core
+from bw_flow.kinds.cores import Core
 from bw_flow.sim.runner import Settings
 from bw_model import Function, Product
 from bw_model.words import Block

@@ -7,8 +7,8 @@ import pytest
 from msgspec.structs import replace
 
 from bw_flow import yosys
-from bw_flow.design.core import Core
 from bw_flow.errors import BenchError
+from bw_flow.kinds.cores import Core
 from bw_flow.synth import contenders, library, plot, programs, table
 from bw_flow.synth.comparison import Comparison, Point, Row
 from bw_flow.synth.frame import EXPORT, Frame

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from bw_flow.design.core import Core
+from bw_flow.kinds.cores import Core
 from bw_flow.synth import contenders
 from bw_flow.synth.cells import Cells
 from bw_flow.synth.frame import Frame

@@ -4,7 +4,7 @@ import shlex
 
 import pytest
 
-from bw_flow.design.core import RTL
+from bw_bench.cores import RTL
 
 VERDICTS = {
     "pipe_as_start.v": (1, "right when held and wrong when streamed"),

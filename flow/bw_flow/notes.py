@@ -4,12 +4,12 @@ A `Condition` could hide a fault, so it stands in the first line and turns exit 
 A new sort is a condition until someone shows that it is harmless. Results store them by their tags and fields.
 """
 
-from functools import reduce
-from operator import or_
 from typing import TYPE_CHECKING, ClassVar
 
 from msgspec import Struct
 from msgspec.structs import asdict
+
+from bw_flow.records import union_below
 
 METAVALUES = "metavalues"
 """What --ignore takes for the warnings of IEEE's VHDL packages."""
@@ -118,8 +118,8 @@ class NeverModelled(Unchecked, frozen=True, tag="never_modelled"):
 
 class Reversed(Condition, frozen=True, tag="reversed"):
     roles: list[str] = []
-    says = "Ascending ranges are read with the lowest index as the least significant bit, against Verilog's rule."
-    in_short = "bit 0 as the least significant"
+    says = "The bits of each word are read in the reverse of their usual order, as only that multiplies."
+    in_short = "the order of bits reversed"
 
     @property
     def flags(self) -> list[str]:
@@ -351,11 +351,7 @@ class KeptLogs(Note, frozen=True, tag="test_log"):
     says = "The failing tests left: {files}"
 
 
-def _sorts(base: type[Note]) -> list[type[Note]]:
-    return [sort for kind in base.__subclasses__() for sort in (kind, *_sorts(kind)) if hasattr(sort, "says")]
-
-
 if TYPE_CHECKING:
     StoredNote = Note
 else:
-    StoredNote = reduce(or_, _sorts(Note))  # msgspec picks one of a union by its tag
+    StoredNote = union_below(Note)

@@ -1,18 +1,13 @@
 """Text files as people really save them."""
 
-import codecs
 import re
 from pathlib import Path
+
+from bs4.dammit import UnicodeDammit
 
 from bw_flow.errors import BenchError
 
 MAX_FILE_BYTES = 32 << 20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
@@ -21,11 +16,7 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
         raise BenchError(f"{path}: {'not a regular file' if path.exists() else 'no such file or folder'}")
     if path.stat().st_size > limit:
         raise BenchError(f"{path}: larger than the limit of {limit >> 20} MB")
-    data = path.read_bytes()
-    try:
-        text = data.decode(next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8"))
-    except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+    text = UnicodeDammit(path.read_bytes(), user_encodings=["utf-8", "latin-1"]).unicode_markup or ""
     text = text.rstrip("\0\x1a")  # padding, and the end-of-file mark of DOS
     if "\0" in text:
         raise BenchError(f"{path}: not a text file")

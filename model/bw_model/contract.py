@@ -76,6 +76,11 @@ class Contract(ABC):
         return {}
 
     @property
+    def tied(self) -> dict[str, int]:
+        """Bits that the bench holds constant, such as `{"word[7:1]": 45}`."""
+        return {}
+
+    @property
     def facts(self) -> dict[str, Any]:
         """What tells this contract from any other, in plain values."""
         fields: dict[str, Any] = asdict(self) if is_dataclass(self) else {}

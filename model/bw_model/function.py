@@ -12,6 +12,7 @@ import numpy as np
 from bw_model import patterns
 from bw_model.contract import Answers, Contract
 from bw_model.draw import Draw
+from bw_model.tied import arguments
 from bw_model.words import Block, ones
 
 _MOST_CORNERS = 4096
@@ -36,15 +37,32 @@ class Function(Contract):
             modulo its width; or a dict for several outputs; or None for "any". A class with `__call__` keeps state, and
             is made anew at each reset.
         inputs, outputs: the width of each.
+        tied: bits of the inputs that are held constant, as in `{"word[7:1]": 45}`. The model still gets all of
+            `word`, and an operation names the rest of it: `word[0]`.
     """
 
     hexadecimal = True
 
-    def __init__(self, model: Callable[..., Any], inputs: Mapping[str, int], outputs: Mapping[str, int]) -> None:
-        if min([*inputs.values(), *outputs.values(), len(inputs), len(outputs)]) < 1 or inputs.keys() & outputs.keys():
+    def __init__(
+        self,
+        model: Callable[..., Any],
+        inputs: Mapping[str, int],
+        outputs: Mapping[str, int],
+        tied: Mapping[str, int] | None = None,
+    ) -> None:
+        self.function, self._outputs, self._tied = model, dict(outputs), dict(tied or {})
+        self._arguments = arguments(inputs, self._tied)
+        self._inputs = {each.name: len(each.free) for each in self._arguments.values() if each.free}
+        if (
+            min([*inputs.values(), *outputs.values(), len(self._inputs), len(outputs)]) < 1
+            or inputs.keys() & outputs.keys()
+        ):
             raise ValueError("a function needs inputs and outputs, each with a name of its own and at least 1 bit")
-        self.function, self._inputs, self._outputs = model, dict(inputs), dict(outputs)
         self.stateful = isinstance(model, type)
+
+    @property
+    def tied(self) -> dict[str, int]:
+        return self._tied
 
     @property
     def inputs(self) -> dict[str, int]:
@@ -65,6 +83,8 @@ class Function(Contract):
             raise ModelError.at(error, "while making the model") from None
 
         def call(operation: dict[str, int]) -> Any:
+            if self._tied:
+                operation = {name: each.value(operation) for name, each in self._arguments.items()}
             try:
                 return function(**operation)
             except (Exception, SystemExit) as error:

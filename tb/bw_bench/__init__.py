@@ -1,6 +1,7 @@
 """A cocotb bench for arithmetic: a contract says what is computed, and a protocol how operations get in and out."""
 
 from bw_bench.bench import Bench
+from bw_bench.cores import rtl_files
 from bw_bench.coverage import Coverage
 from bw_bench.protocols.base import Protocol
 from bw_bench.protocols.combinational import Combinational
@@ -20,4 +21,5 @@ __all__ = [
     "Scoreboard",
     "StartDone",
     "Stimulus",
+    "rtl_files",
 ]

@@ -1,9 +1,9 @@
 """A contract and a protocol, put to work on a design."""
 
 import random
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, ClassVar
 
 from bw_bench.coverage import Coverage
 from bw_bench.pins import HangError, Pins, StoppedError
@@ -23,8 +23,12 @@ class Bench:
         contract: what it computes, such as `Product(8, 8)`.
         protocol: how operations get in and out. The default is `Combinational()`.
         ports: the port, or the handle, for each input or output that the design calls by another name.
+            A name may also be `word[7:4]`, `hi,lo` or, for a result in carry-save form, `sum+carry`.
         max_error: how far off a result may be.
     """
+
+    after_check: ClassVar[Callable[["Bench", Stimulus], None] | None] = None
+    """For a watcher outside: it is called after each check that passes."""
 
     def __init__(
         self,
@@ -58,6 +62,8 @@ class Bench:
             if self.scoreboard.tally.gave_up:
                 break
         self.scoreboard.check()
+        if Bench.after_check:
+            Bench.after_check(self, stimulus)
 
     def corners(self) -> Stimulus:
         """The minimum, -1, 0, 1, the maximum and their neighbours, each against each."""
@@ -95,7 +101,6 @@ class Bench:
         await pins.open()
         try:
             await self.protocol.run(pins, block.rows(), scoreboard)
-            scoreboard.tally.long_checks |= pins.long_checks
             if (extra := scoreboard.observed - wanted) != 0:
                 scoreboard.report(
                     "an operation got more than one result" if extra > 0 else "an operation got no result"

@@ -1,18 +1,19 @@
 """A design's pins, as a driver and a monitor use them."""
 
+import operator
 import random
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cocotb.clock import Clock
+from cocotb.handle import IntegerObject
 from cocotb.simtime import convert, get_sim_time
 from cocotb.triggers import Timer
 
+from bw_bench.controls import Controls
+from bw_bench.ports import Integer, Late, named
 from bw_bench.scoreboard import Decoy, Operation
 from bw_model import Contract
-
-if TYPE_CHECKING:
-    from bw_bench.protocols.base import Protocol
 
 _LEVELS = {"0": False, "L": False, "1": True, "H": True}
 
@@ -32,18 +33,25 @@ class Pins:
     name of its port. True means active, whatever its polarity.
     """
 
-    def __init__(self, dut: Any, contract: Contract, protocol: "Protocol", ports: Mapping[str, Any]) -> None:
+    def __init__(self, dut: Any, contract: Contract, protocol: Controls, ports: Mapping[str, Any]) -> None:
         widths = contract.inputs | contract.outputs
         for name in ports.keys() - widths.keys():
             raise ValueError(f"ports names {name!r}, and the contract has only {', '.join(widths)}")
         self._dut, self._contract, self._protocol = dut, contract, protocol
-        handles = {name: self._handle(ports.get(name, name)) for name in widths}
+        handles = {name: self._data(name, ports.get(name, name)) for name in widths}
         for name, width in widths.items():
             if len(handles[name]) != width:
                 raise ValueError(f"{name} has {width} bit(s) in the contract, and {len(handles[name])} in the design")
-        self._inputs = [(name, handles[name]) for name in contract.inputs]
+        self._tied = [(self._data(name, name), value) for name, value in contract.tied.items()]
         self._outputs = {name: handles[name] for name in contract.outputs}
         self._controls = {role: self._control(port) for role, port in protocol.controls.items()}
+        self._late: list[Late] = []
+        for name, clocks in protocol.delays(contract).items():
+            if name in handles:
+                handles[name] = self._delayed(handles[name], clocks, contract.quiet.get(name, 0))
+            elif control := self._find(name):
+                self._controls[name] = self._delayed(control[0], clocks, control[1]), control[1]
+        self._inputs = [(name, handles[name]) for name in contract.inputs]
         for port in protocol.active_low:
             self._handle(port)  # a name that is no port's would leave a polarity wrong
         self._driven: dict[str, bool] = {}
@@ -51,6 +59,7 @@ class Pins:
         half = max(1, int(convert(protocol.period_ns / 2, "ns", to="step", round_mode="ceil")))
         self._clock = Clock(self._handle(protocol.clock), 2 * half, impl="gpi") if protocol.clock else None
         self._falling = self._clock.signal.falling_edge if self._clock else None
+        self._moment = Timer(max(half // 2, 1))
         self._rested: int | None = None
         self._sampled, self._patience = False, protocol.patience + 8
         self.waited = 0.0
@@ -85,8 +94,10 @@ class Pins:
             controls = {
                 role: level for role, level in controls.items() if self._driven.get(role) != level and self._find(role)
             }
-            if self._sampled and (is_new or controls):
+            if self._sampled and (is_new or controls or self._late):
                 await self._falling  # type: ignore[misc]
+            for late in self._late:
+                late.clock(bool(self.active("enable", absent=True)), bool(self.active("reset")))
         if operation is not None and is_new:
             self.operation = operation
             for name, handle in self._inputs:
@@ -110,6 +121,14 @@ class Pins:
             self.seen_inactive.add(role)
         return None if level is None else level != control[1]
 
+    async def peek(self, role: str) -> bool | None:
+        """What `active` will say of an output at the next edge, unless the next tick's inputs change it."""
+        if self._sampled:
+            await self._falling  # type: ignore[misc]
+            await self._moment
+            self._sampled = False
+        return self.active(role)
+
     def result(self) -> dict[str, str]:
         """The bits on each output, for `Scoreboard.observe`."""
         return {name: str(handle.value) for name, handle in self._outputs.items()}
@@ -131,6 +150,8 @@ class Pins:
 
     async def open(self) -> None:
         """Start the clock, or get in step with it."""
+        for handle, value in self._tied:
+            handle.value = value
         if self._clock and self._rested is None:
             self._clock.start(start_high=False)
         elif self._falling and self._rested != get_sim_time("step"):
@@ -143,9 +164,20 @@ class Pins:
             await self._falling
         self._sampled, self._rested = False, get_sim_time("step")
 
-    def _handle(self, port: Any) -> Any:
+    def _data(self, name: str, port: Any) -> Any:
+        handle = self._handle(port, named) if isinstance(port, str) else port
+        if not isinstance(handle, IntegerObject):
+            return handle
+        signed = self._contract.signed(name, self._contract.corners()[:1])
+        return Integer(handle, (self._contract.inputs | self._contract.outputs)[name], bool(signed))
+
+    def _delayed(self, handle: Any, clocks: int, rest: int) -> Late:
+        self._late.append(Late(handle, clocks, int(rest)))
+        return self._late[-1]
+
+    def _handle(self, port: str, find: Callable[[Any, str], Any] = operator.getitem) -> Any:
         try:
-            return self._dut[port] if isinstance(port, str) else port
+            return find(self._dut, port)
         except KeyError:
             raise ValueError(f"the design has no port {port!r}: name its own with ports=, or in the protocol") from None
 

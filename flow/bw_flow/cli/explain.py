@@ -3,9 +3,9 @@
 import click
 
 from bw_flow.cli.stimulus import operand
-from bw_flow.design.core import MAX_WIDTH
-from bw_flow.design.interface import SIGNS
+from bw_flow.design.signs import SIGNS
 from bw_flow.errors import BenchError
+from bw_flow.kinds.cores import MAX_WIDTH
 from bw_flow.report.bit_matrix import explain
 from bw_model.matrix import Matrix
 from bw_model.words import ones

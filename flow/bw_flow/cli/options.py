@@ -7,11 +7,10 @@ from typing import Any, TypeVar
 
 import click
 
-from bw_flow.design.core import ARCHS, MODULES, Core
-from bw_flow.design.interface import SIGNS
+from bw_flow import kinds
+from bw_flow.kinds.cores import ADDERS, ARCHS, MODULES, OPTIONS, STRUCTURES, Core
 from bw_flow.process import cores
 from bw_flow.tools import SIMULATORS
-from bw_model.fixed import ROUNDINGS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -37,27 +36,10 @@ core_options = together(
     click.option("--arch", help="TREE (default), ARRAY or CHAIN. TREE,ARRAY takes each in turn."),
     click.option("--adder", help="INFERRED (default) or PREFIX. INFERRED,PREFIX takes each in turn."),
     click.option("--stages", type=int, help="Register stages.  [default: 2 for bw_mult_pipe, or else none]"),
-    click.option("--signs", type=click.Choice(list(SIGNS)), help="What a and b are meant to be.  [default: signed]"),
-    click.option(
-        "--shift", type=click.IntRange(0, 1024), metavar="N", help="Fixed point: the output is the product over 2^N."
-    ),
-    click.option(
-        "--round", type=click.Choice(ROUNDINGS, case_sensitive=False), help="How that is rounded.  [default: floor]"
-    ),
-    click.option("--saturate", is_flag=True, help="A result that does not fit saturates, and does not wrap."),
-    click.option(
-        "--terms", type=click.IntRange(1, 1024), metavar="K", help="A dot product of K terms, on packed operands."
-    ),
+    *(flag for name, flag in kinds.FLAGS.items() if name in OPTIONS),
 )
-CORE_FLAGS = ("top", "width", "a_width", "b_width", "p_width", "arch", "adder", "stages")
-ARITHMETIC_FLAGS = ("signs", "shift", "round", "saturate", "terms")
-"""They choose one of our cores, or with a PATH state what that design should compute."""
-_IMPLIED = {
-    "terms": "bw_dot",
-    **dict.fromkeys(("shift", "round", "saturate"), "bw_mult_fixed"),
-    "stages": "bw_mult_pipe",
-    "p_width": "bw_mult_add",
-}
+CORE_FLAGS = ("width", "a_width", "b_width", "arch", "adder", *(name for name in OPTIONS if name not in kinds.FLAGS))
+"""Those that are for our cores alone. With a PATH, the others state what that design should compute."""
 
 strict_option = click.option(
     "--strict/--no-strict",
@@ -99,23 +81,26 @@ def out_option(default: str | None = None) -> Callable[[F], F]:
     return click.option("--out", type=kind, default=default, show_default=True, help="Folder for the files written.")
 
 
+def _exists(top: str, arch: str, adder: str) -> bool:
+    return (arch, adder) in STRUCTURES and (top not in MODULES or arch in MODULES[top].archs)
+
+
 def chosen_cores(flags: dict[str, Any]) -> list[Core]:
     """The configurations that the values of `core_options` ask for."""
 
     def first(*values: Any) -> Any:
         return next(value for value in values if value is not None)
 
-    options = {name: flags[name] for name in ("p_width", "stages", *ARITHMETIC_FLAGS) if flags[name] is not None}
-    if not flags["saturate"]:
-        del options["saturate"]
-    top = first(flags["top"], next((top for name, top in _IMPLIED.items() if name in options), "bw_mult"))
+    options = {name: flags[name] for name in OPTIONS if flags[name] is not None and flags[name] is not False}
+    implied = [top for top, module in MODULES.items() if options.keys() & module.implied_by]
+    top = first(flags["top"], *reversed(implied), "bw_mult")
     a_width = first(flags["a_width"], flags["width"], 8)
     b_width = first(flags["b_width"], flags["width"], a_width)
     archs = dict.fromkeys(first(flags["arch"], "TREE").upper().split(","))
     adders = dict.fromkeys(first(flags["adder"], "INFERRED").upper().split(","))
     pairs = [(arch, adder) for arch in archs for adder in adders]
     # A list leaves out what does not exist. Asked for alone, it is refused with the reason.
-    absent = [pair for pair in pairs if pair == ("CHAIN", "PREFIX") or (top == "bw_dot" and pair[0] in ARCHS[1:])]
+    absent = [pair for pair in pairs if pair[0] in ARCHS and pair[1] in ADDERS and not _exists(top, *pair)]
     pairs = [pair for pair in pairs if pair not in absent] or pairs
     if gone := [arch for arch in archs if all(arch != kept for kept, _ in pairs)]:
         click.echo(f"Left out: {top} has no {' or '.join(gone)} with {' or '.join(adders)}.", err=True)

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from bw_flow.cli.options import ARITHMETIC_FLAGS, CORE_FLAGS, chosen_cores, core_options, together, top_option
+from bw_flow import kinds
+from bw_flow.cli.options import CORE_FLAGS, chosen_cores, core_options, together, top_option
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
-from bw_flow.intake.roles.hints import CONTROL_ROLES, DATA_ROLES, Hints
+from bw_flow.kinds.cores import OPTIONS
+from bw_flow.kinds.hints import Hints
 from bw_flow.notes import METAVALUES
 from bw_flow.process import NO_LIMIT, Limit
 
@@ -35,7 +37,7 @@ design_options = together(
         multiple=True,
         metavar="ROLE=PORT",
         help="Override a guess: a=pins[3:0], reset=rst:low, done=none. "
-        f"Roles: {', '.join(DATA_ROLES + CONTROL_ROLES)}.",
+        f"Roles: {', '.join(kinds.DATA_ROLES | kinds.CONTROL_ROLES)}.",
     ),
     click.option("--tie", multiple=True, metavar="PORT=VALUE", help="Hold an input constant."),
     click.option(
@@ -45,15 +47,10 @@ design_options = together(
         help="An output that need not be judged. Also a source file that is not the design, "
         f"the FILE:LINE of one of its own checks, or the word {METAVALUES}.",
     ),
-    click.option("--latency", type=click.IntRange(0, 100_000), help="Clock edges from operands to product."),
-    click.option("--modulo", is_flag=True, help="A narrow output need only hold the low bits."),
-    click.option("--accumulate", is_flag=True, help="The output is the sum of the products so far."),
-    click.option("--model", metavar="FILE.py:NAME", help="Your own Python model. This runs its code."),
-    click.option("--held", is_flag=True, help="Never stream: your design needs its operands held."),
+    *(flag for name, flag in kinds.FLAGS.items() if name not in OPTIONS),
 )
-_HINTS = ("signs", "latency", "modulo", "held", "shift", "round", "saturate", "terms", "accumulate", "model")
 _USER_FLAGS = {"include": "-I", "define": "-D", "parameter": "-P"} | {
-    name: f"--{name}" for name in ("port", "tie", "ignore", *_HINTS)
+    name: f"--{name.replace('_', '-')}" for name in ("port", "tie", "ignore", *kinds.FLAGS)
 }
 
 
@@ -71,15 +68,15 @@ def user_design(flags: dict[str, Any]) -> "UserDesign":
     from bw_flow.intake.user_design import UserDesign  # pyslang is slow to load, and our cores do not need it
 
     for name in CORE_FLAGS:
-        if name != "top" and flags[name] is not None:
+        if flags[name] is not None:
             raise BenchError(
                 f"--{name.replace('_', '-')} is for our cores. Set your design's parameters with -P NAME=VALUE."
             )
     command = click.get_current_context().info_name
     set_aside = [text for text in flags["ignore"] if re.search(r"[./]", text) and os.path.lexists(text)]
     ignored = tuple(text for text in flags["ignore"] if text not in set_aside)
-    stated = {name: flags[name] for name in _HINTS}
-    hints = Hints(flags["port"], flags["tie"], ignored, for_proof=command == "prove", **stated)
+    stated = {name: flags[name] for name in kinds.FLAGS if flags[name] is not None and flags[name] is not False}
+    hints = Hints(flags["port"], flags["tie"], ignored, stated, for_proof=command == "prove")
     paths = [f"./{path}" if str(path).startswith("-") else str(path) for path in flags["paths"]]
     arguments = [*paths, *(["--top", flags["top"]] if flags["top"] else []), *_given(flags | {"parameter": ()})]
     return UserDesign(
@@ -100,6 +97,6 @@ def chosen_duts(flags: dict[str, Any], limit: Limit = NO_LIMIT) -> list[Dut]:
     """`flags` holds the values of `design_options`."""
     if flags["paths"]:
         return [user_design(flags).dut(limit=limit)]
-    if given := _given(flags | dict.fromkeys(ARITHMETIC_FLAGS)):
+    if given := _given(flags | dict.fromkeys(OPTIONS)):
         raise BenchError(f"{given[0]} is for a design of your own, and no PATH was given")
     return [core.dut() for core in chosen_cores(flags)]

@@ -5,10 +5,11 @@ from typing import Any
 import click
 
 from bw_bench.stimulus import DEFAULT_VECTORS, Stimulus
+from bw_flow import kinds
 from bw_flow.cli.options import together
 from bw_flow.errors import BenchError
-from bw_flow.intake.roles.hints import parse_number
-from bw_model import Contract, Product
+from bw_flow.intake.roles.flags import parse_number
+from bw_model import Contract
 
 seed_option = click.option(
     "--seed",
@@ -45,24 +46,17 @@ def chosen_plan(contract: Contract, flags: dict[str, Any]) -> Stimulus:
             if flags["exhaustive"] and not contract.stateful
             else str(error)
         ) from None
-    if not isinstance(contract, Product):
-        return Stimulus.listed(contract, [_inputs(contract, pair) for pair in pairs], flags["seed"])
-    modes = [{"c": 0, "a_signed": a_signed, "b_signed": b_signed} for a_signed, b_signed in contract.sign_modes]
-    rows = [mode | _operands(contract, pair) for pair in pairs for mode in modes]
-    return Stimulus.listed(contract, [{name: row[name] for name in contract.inputs} for row in rows], flags["seed"])
+    return Stimulus.listed(contract, [row for pair in pairs for row in _operations(contract, pair)], flags["seed"])
 
 
-def _inputs(contract: Contract, pair: str) -> dict[str, int]:
-    if len(texts := pair.split(",")) != len(contract.inputs):
-        raise BenchError(f"bad --pair {pair!r}: give {','.join(contract.inputs)}")
-    return {name: operand(text, width) for (name, width), text in zip(contract.inputs.items(), texts, strict=True)}
-
-
-def _operands(contract: Product, pair: str) -> dict[str, int]:
-    texts = pair.split(",")
-    if not 2 <= len(texts) <= 2 + contract.addend:
-        raise BenchError(f"bad --pair {pair!r}: write A,B" + (" or A,B,C" if contract.addend else ""))
-    return {name: operand(text, contract.inputs[name]) for name, text in zip("abc", texts, strict=False)}
+def _operations(contract: Contract, pair: str) -> list[dict[str, int]]:
+    kind, texts = kinds.of_contract(contract), pair.split(",")
+    names = kind.pair_names(contract)
+    values = {name: operand(text, contract.inputs[name]) for name, text in zip(names, texts, strict=False)}
+    try:
+        return kind.of_pair(contract, values if len(texts) <= len(names) else {})
+    except ValueError as error:
+        raise BenchError(f"bad --pair {pair!r}: {error}") from None
 
 
 def operand(text: str, width: int) -> int:

@@ -1,21 +1,17 @@
 """A design's contract and protocol, and the ports that carry them."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from bw_bench import Protocol
 from bw_flow.design.sources import Design
 from bw_flow.notes import Note
 from bw_model import Contract
-
-SIGNS = {
-    "signed": (True, True),
-    "unsigned": (False, False),
-    "signed-unsigned": (True, False),
-    "unsigned-signed": (False, True),
-}
-"""Whether a and b are signed, by the words of --signs."""
+from bw_model.words import ones
 
 
 class Slice(Struct, frozen=True, omit_defaults=True):
@@ -25,6 +21,8 @@ class Slice(Struct, frozen=True, omit_defaults=True):
     width: int
     inverted: bool = False
     """For a sign input that is low for two's complement."""
+    is_added: bool = False
+    """For a result in carry-save form: a new word begins here, which is added to those before it."""
 
 
 Signal = tuple[Slice, ...]
@@ -35,6 +33,14 @@ class Tie(Struct, frozen=True):
     signal: Signal
     value: int
     stated: bool = False
+
+    @property
+    def parts(self) -> Iterator[tuple[Slice, int]]:
+        """Each slice, with its share of the value."""
+        value = self.value
+        for part in reversed(self.signal):
+            yield part, value & ones(part.width)
+            value >>= part.width
 
 
 class Interface(Struct, frozen=True):
@@ -68,12 +74,23 @@ def whole(design: Design, port: str) -> Signal:
     return (Slice(port, 0, design.port(port).width),)
 
 
+def summands(signal: Signal) -> list[Signal]:
+    starts = [k for k, part in enumerate(signal) if part.is_added or not k]
+    return [signal[start:end] for start, end in pairwise([*starts, len(signal)])]
+
+
+def sum_of(words: list[Signal]) -> Signal:
+    return tuple(
+        replace(part, is_added=bool(n and not k)) for n, word in enumerate(words) for k, part in enumerate(word)
+    )
+
+
 def width_of(signal: Signal) -> int:
-    return sum(part.width for part in signal)
+    return max((sum(part.width for part in word) for word in summands(signal)), default=0)
 
 
 def signal_name(design: Design, signal: Signal) -> str:
-    """A signal as the flags spell it: `a`, `pins[7:4]`, `hi,lo`."""
+    """A signal as the flags spell it: `a`, `pins[7:4]`, `hi,lo`, `sum+carry`."""
 
     def name(part: Slice) -> str:
         port = design.port(part.port)
@@ -84,4 +101,15 @@ def signal_name(design: Design, signal: Signal) -> str:
         left, right = port.index(part.low + part.width - 1), port.index(part.low)
         return f"{port.name}[{left}:{right}]" if part.width > 1 else f"{port.name}[{left}]"
 
-    return ",".join(f"~{name(part)}" if part.inverted else name(part) for part in signal)
+    return "+".join(",".join("~" * part.inverted + name(part) for part in word) for word in summands(signal))
+
+
+def spare_bits(design: Design, port: str, signals: list[Signal]) -> Signal:
+    """The bits of a port that are in none of `signals`."""
+    used = {part.low + k for signal in signals for part in signal if part.port == port for k in range(part.width)}
+    runs: list[Slice] = []
+    for bit in reversed(range(design.port(port).width)):
+        if bit not in used:
+            above = runs.pop().width if runs and runs[-1].low == bit + 1 else 0
+            runs.append(Slice(port, bit, above + 1))
+    return tuple(runs)

@@ -31,6 +31,8 @@ class Port(Struct, frozen=True):
     """The lowest and highest index of an unpacked array. It counts as one vector, the lowest in the low bits."""
     descending: bool = False
     signed_elements: bool = False
+    integer: tuple[int, int] | None = None
+    """The least and the greatest value of a VHDL integer. It counts as the bits that hold those."""
 
     @property
     def element_width(self) -> int:

@@ -1,22 +1,12 @@
 """What a run observed, and the test that every cause must pass: it predicts all of it."""
 
-from collections.abc import Callable
 from functools import cached_property, reduce
 from operator import or_
 
-from bw_bench import Protocol, Stimulus
 from bw_bench.tally import Violation, fingerprint
-from bw_flow.results.run import Finding
+from bw_flow.diagnosis.finding import Model
 from bw_flow.sim.runner import Simulation
-from bw_model.words import Block, Words
-
-Model = Callable[[Block], Words]
-"""What a faulty design would give on p, in the width at which results are compared."""
-
-Cause = tuple[list[Finding], Model]
-
-Rerun = Callable[[Protocol, Stimulus], "Evidence"]
-"""A new simulation, with no gaps or resets."""
+from bw_model.words import Block
 
 
 class Evidence:

@@ -6,16 +6,17 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from bw_flow import kinds
 from bw_flow.design.interface import Dut
-from bw_flow.errors import BenchError
+from bw_flow.errors import AmbiguousError, BenchError, CompileError, TimeLimitError
 from bw_flow.intake.reader.elaborate import literal
 from bw_flow.intake.reader.paths import FileSet, is_vhdl
 from bw_flow.intake.reader.project import VerilogProject
 from bw_flow.intake.reader.synthesis_view import SYNTHESIS, differences
 from bw_flow.intake.reader.vhdl import VhdlProject
-from bw_flow.intake.roles.conclude import find_interface
-from bw_flow.intake.roles.hints import Hints
+from bw_flow.intake.roles.find import find_interface
 from bw_flow.intake.sweep import sweep_settings
+from bw_flow.kinds.hints import Hints
 from bw_flow.notes import IdleOptions, ListedTop, PassedOver
 from bw_flow.process import NO_LIMIT, Limit
 from bw_flow.progress import stage
@@ -82,18 +83,30 @@ class UserDesign:
         parameters = self._parameters if parameters is None else parameters
         with stage(f"Reading {self._project.top}"):
             elaborated = self._project.elaborate(parameters)
-        interface = find_interface(elaborated, self._hints, self._sim, limit)
+        try:
+            interface = find_interface(elaborated, self._hints, self._sim, limit)
+        except (CompileError, TimeLimitError):
+            raise
+        except BenchError as error:
+            raise self._with_inner_choices(error) from None
         interface = replace(interface, notes=(*self._project.notes, *differences(elaborated.design), *interface.notes))
         settings = [f"{name}={value}" for name, value in parameters.items()]
-        facts = interface.contract.facts
-        size = f"{facts['a_width']}x{facts['b_width']}" if "a_width" in facts else f"against {facts['name']}"
+        size = kinds.of_contract(interface.contract).size(interface.contract.facts)
         label = " ".join([self._project.title, size, *settings])
         arguments = (*self._arguments, *(word for setting in settings for word in ("-P", setting)))
         return Dut(elaborated.design, interface, label, arguments)
 
+    def _with_inner_choices(self, error: BenchError) -> BenchError:
+        """A top that was guessed, and cannot be checked, may be a filter or a checker around the design."""
+        if not (inner := [["--top", name] for name in self._project.inner_multipliers()]):
+            return error
+        if isinstance(error, AmbiguousError):
+            return AmbiguousError(error.question, [*inner, *error.choices])
+        return AmbiguousError(f"{error}\nTo check a multiplier that it uses", inner)
+
     def sweep(self, dut: Dut) -> list[dict[str, str]]:
         """The other parameter settings that a sweep tries."""
-        if self._hints.model:
+        if self._hints["model"]:
             raise BenchError("--sweep cannot go with --model, which is written for one set of widths")
         return sweep_settings(self._project, self._parameters, dut.interface)
 

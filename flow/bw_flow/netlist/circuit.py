@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from bw_flow import yosys
-from bw_flow.design.interface import Dut, Signal, whole
+from bw_flow.design.interface import Dut, Signal, summands, whole, width_of
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import FALSE, TRUE, Graph
 from bw_flow.netlist.rtlil import HIGH, LATCH, LOW, LoopError, Netlist, NetlistError
@@ -49,7 +49,7 @@ class Circuit:
         for _ in self._fanins_first(netlist.drivers, done):
             pass  # a loop that no output reads can still hang a simulator
 
-        self.p = [values[net] for net in product]
+        self.p = [bit for name in self.contract.outputs for bit in self._output(dut.interface.ports[name])]
         self.controls |= {role: values[net] ^ low for role, (net, low) in flags.items()}
         self.unknown = graph.any(self._unknown.get(net, FALSE) for net in observed)
         """True when an x reaches an output or a flip-flop."""
@@ -114,6 +114,13 @@ class Circuit:
             else:
                 self._evaluate(net)
         self.registers |= {self._values[net] >> 1: self._values[flops[net][0]] for net in found}
+
+    def _output(self, signal: Signal) -> list[int]:
+        total = [FALSE] * width_of(signal)
+        for word in summands(signal):
+            bits = [self._values[net] for net in self._nets(word)]
+            total = self.graph.add(total, bits + [FALSE] * (len(total) - len(bits)))
+        return total
 
     def _nets(self, signal: Signal) -> list[int]:
         names = yosys.port_names(self._dut.design)

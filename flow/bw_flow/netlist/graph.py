@@ -57,6 +57,15 @@ class Graph:
     def differ(self, left: Sequence[int], right: Sequence[int]) -> int:
         return self.any(self.xor(x, y) for x, y in zip(left, right, strict=True))
 
+    def add(self, x: Sequence[int], y: Sequence[int], carry: int = FALSE) -> list[int]:
+        """A ripple adder, on words of one width with the least significant bit first."""
+        total = []
+        for left, right in zip(x, y, strict=True):
+            half = self.xor(left, right)
+            total.append(self.xor(half, carry))
+            carry = self.mux(half, right, carry)
+        return total
+
     def _gate(self, gate: Gate) -> int:
         literal = self._literals.get(gate)
         if literal is None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bw_bench import Pipeline, Protocol
+from bw_bench import Protocol
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.graph import FALSE, TRUE
 from bw_flow.netlist.unroll import ADVANCE, after
@@ -11,7 +11,7 @@ from bw_flow.netlist.unroll import ADVANCE, after
 def control_faults(circuit: Circuit, protocol: Protocol) -> Iterator[tuple[str, int]]:
     """What could be wrong with the control, each with a literal that is true where it is."""
     graph, controls, latency = circuit.graph, circuit.controls, protocol.depth
-    if not (latency and isinstance(protocol, Pipeline)):
+    if not latency:
         return
     valid = [controls["out_valid"]] if "out_valid" in controls else []
     if "enable" in controls:
@@ -25,7 +25,7 @@ def control_faults(circuit: Circuit, protocol: Protocol) -> Iterator[tuple[str, 
             yield f"out_valid is not in_valid delayed by {latency} edges", graph.differ(late, [controls["in_valid"]])
         else:
             yield f"out_valid is not active after {latency} edges", late[0] ^ 1
-    if protocol.strict and protocol.reset:
+    if getattr(protocol, "strict", False) and protocol.reset:
         for edges in range(latency):
             flushed = after(circuit, [{"reset": TRUE}, *[ADVANCE] * edges], valid)
             yield "an operation in flight survives a reset", graph.any(flushed)

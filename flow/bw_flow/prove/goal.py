@@ -1,16 +1,17 @@
 """What must hold of a graph: its outputs are the contract's. Stated as gates, and where it can be, as a polynomial."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
+from bw_flow import kinds
+from bw_flow.kinds.contracts import Formula
 from bw_flow.netlist import unroll
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.graph import FALSE, TRUE, Graph
 from bw_flow.netlist.vectors import Operands
 from bw_flow.prove.algebra import Term
-from bw_model import Dot, Fixed, Product
-
-Provable = Product | Dot | Fixed
+from bw_model import Contract, Fixed
 
 
 class Number(NamedTuple):
@@ -31,33 +32,29 @@ class Number(NamedTuple):
         ]
 
 
-def add(graph: Graph, x: list[int], y: list[int], carry: int = FALSE) -> list[int]:
-    total = []
-    for left, right in zip(x, y, strict=True):
-        half = graph.xor(left, right)
-        total.append(graph.xor(half, carry))
-        carry = graph.mux(half, right, carry)
-    return total
-
-
 @dataclass(frozen=True)
 class Goal:
     graph: Graph
-    contract: Provable
+    contract: Contract
     operands: Operands
     p: list[int]
     """The bits of p, and then of any further output."""
 
     @classmethod
     def of(cls, circuit: Circuit, latency: int) -> "Goal":
-        assert isinstance(circuit.contract, Provable)
         return cls(circuit.graph, circuit.contract, circuit.operands, unroll.product(circuit, latency))
+
+    @cached_property
+    def formula(self) -> Formula:
+        formula = kinds.of_contract(self.contract).formula(self.contract)
+        assert formula
+        return formula
 
     @property
     def pairs(self) -> list[tuple[Number, Number]]:
         """The operands of each product."""
         sides = []
-        for name, width in (("a", self.contract.a_width), ("b", self.contract.b_width)):
+        for name, width in (("a", self.formula.term.a_width), ("b", self.formula.term.b_width)):
             bits = self.operands[name]
             sides.append([Number(bits[low : low + width], self._signed(name)) for low in range(0, len(bits), width)])
         return list(zip(*sides, strict=True))
@@ -69,29 +66,29 @@ class Goal:
     @property
     def result(self) -> list[int]:
         """The bits that are compared, least significant first."""
-        contract = self.contract
-        if isinstance(contract, Fixed):
+        contract = self.formula.term
+        if self.formula.scaling:
             return self.p
-        bits = Number(self.p, int(contract.p_signed)).widened(self.graph, contract.result_width)
+        bits = Number(self.p, int(contract.p_signed)).widened(self.graph, self.formula.width)
         # With fixed signs the sum fits in `full` bits. If the design only extends those, they are all there is.
         full = contract.a_width + contract.b_width + (len(self.pairs) - 1).bit_length()
-        if len(bits) > full and set(contract.inputs) == {"a", "b"}:
+        if len(bits) > full and set(self.contract.inputs) == {"a", "b"}:
             extension = bits[full - 1] if contract.p_signed else FALSE
             if set(bits[full:]) == {extension}:
                 return bits[:full]
         return bits
 
     def error(self, result: list[int]) -> list[Term]:
-        """result - Σ a·b - c, which must be zero modulo 2^len(result). `Fixed` has no such form."""
-        assert not isinstance(self.contract, Fixed)
+        """result - Σ a·b - c, which must be zero modulo 2^len(result). A scaled product has no such form."""
+        assert not self.formula.scaling
         terms: list[Term] = [(1 << k, (bit,)) for k, bit in enumerate(result)]
         terms += [(-weight, bits) for weight, bits in self.addend.terms]
         return terms + [(-u * v, x + y) for a, b in self.pairs for u, x in a.terms for v, y in b.terms]
 
     def wrong(self) -> int:
         """A literal that is true where the result differs from that of shift-and-add multipliers."""
-        graph, contract = self.graph, self.contract
-        width = contract.product.p_width + 1 if isinstance(contract, Fixed) else len(self.result)
+        graph = self.graph
+        width = self.formula.term.p_width + 1 if self.formula.scaling else len(self.result)
         total = self.addend.widened(graph, width)
         for a, b in self.pairs:
             row = a.widened(graph, width)
@@ -99,12 +96,12 @@ class Goal:
                 [*((bit, FALSE) for bit in b.bits), (graph.and_(b.signed, b.bits[-1]), TRUE)]
             ):
                 terms = [graph.and_(each, bit) ^ subtract for each in row[: max(width - shift, 0)]]
-                total[shift:] = add(graph, total[shift:], terms, subtract)
+                total[shift:] = graph.add(total[shift:], terms, subtract)
         return self.differs(self.result, total)
 
     def differs(self, result: list[int], total: list[int]) -> int:
-        """`total` is the exact sum: in the width of `result`, or for `Fixed` as a signed number."""
-        if not isinstance(contract := self.contract, Fixed):
+        """`total` is the exact sum: in the width of `result`, or if it is scaled as a signed number."""
+        if not (contract := self.formula.scaling):
             return self.graph.differ(result, total)
         ups = self._ways_to_round(contract, total)
         wrong = TRUE
@@ -128,7 +125,7 @@ class Goal:
     def _fitted(self, contract: Fixed, product: list[int], up: int) -> list[int]:
         graph, width, signed = self.graph, contract.p_width, contract.p_signed
         floor = Number(product[contract.shift :], TRUE).widened(graph, len(product) + width)
-        value = add(graph, floor, [FALSE] * len(floor), up)
+        value = graph.add(floor, [FALSE] * len(floor), up)
         negative = value[-1]
         overflow = graph.any(graph.xor(bit, negative) for bit in value[width - signed :])
         nearest = [negative ^ 1] * (width - signed) + ([negative] if signed else [])
@@ -140,7 +137,5 @@ class Goal:
         return [*p, overflow] if contract.overflow else p
 
     def _signed(self, name: str) -> int:
-        fixed = getattr(self.contract, f"{name}_signed")
-        if isinstance(self.contract, Product) and fixed is None:
-            return self.operands[self.contract.sign_input(name)][0]
-        return int(fixed)
+        fixed = getattr(self.formula.term, f"{name}_signed")
+        return self.operands[self.formula.term.sign_input(name)][0] if fixed is None else int(fixed)

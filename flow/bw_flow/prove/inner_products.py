@@ -7,7 +7,7 @@ exact difference from the product: a constant that rounds, say, or the terms tha
 from contextlib import suppress
 from functools import reduce
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bw_flow.netlist import unroll
 from bw_flow.netlist.budget import Budget
@@ -16,9 +16,9 @@ from bw_flow.netlist.graph import FALSE, TRUE, Graph, wave_of
 from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.netlist.vectors import waves_of
 from bw_flow.prove.algebra import Term
-from bw_flow.prove.goal import Goal, Number, add
-from bw_flow.prove.search import Search
-from bw_model import Dot, Fixed, Product
+from bw_flow.prove.goal import Goal, Number
+from bw_flow.prove.search import ProofSearch
+from bw_model import Dot, Product
 from bw_model.words import Block, ones, to_int
 
 _CONFLICTS = 500_000
@@ -40,10 +40,10 @@ class _Inside(NamedTuple):
 
 
 def _inside(goal: Goal, circuit: Circuit, latency: int, budget: Budget) -> _Inside | None:
-    graph, contract = goal.graph, goal.contract
-    if not isinstance(contract, Fixed | Dot):
+    graph, contract = goal.graph, goal.formula.term
+    if not goal.formula.has_inner_products:
         return None
-    full, signed = contract.product.p_width, int(contract.p_signed)
+    full, signed = contract.p_width, int(contract.p_signed)
     wires = [wire for edges in range(latency + 1) for wire in unroll.wires(circuit, edges)]
     old: list[int] = []
     new: list[int] = []
@@ -51,18 +51,18 @@ def _inside(goal: Goal, circuit: Circuit, latency: int, budget: Budget) -> _Insi
     for a, b in goal.pairs:
         number = Number([graph.input() for _ in range(full)], signed)  # stands for a * b from here on
         for wire in _look_alikes(goal, a, b, wires):
-            signs = {"a_signed": contract.a_signed, "b_signed": contract.b_signed}
+            signs: dict[str, Any] = {"a_signed": contract.a_signed, "b_signed": contract.b_signed}
             inner = Product(len(a.bits), len(b.bits), p_width=len(wire), addend=True, **signs)
             operands = {"a": a.bits, "b": b.bits, "c": [FALSE] * len(wire)}
-            if (left := Search(Goal(graph, inner, operands, wire), budget).remainder()) is not None:
+            if (left := ProofSearch(Goal(graph, inner, operands, wire), budget).remainder()) is not None:
                 difference, in_range = _as_number(graph, left, len(wire), {a.bits[-1], b.bits[-1]})
                 old += wire
-                new += add(graph, number.widened(graph, len(wire)), difference)
+                new += graph.add(number.widened(graph, len(wire)), difference)
                 break
         else:
             return None
         numbers.append(number)
-        facts += [in_range, _facts(graph, contract.product, a, b, number)]
+        facts += [in_range, _facts(graph, contract, a, b, number)]
     return _Inside(numbers, old, new, facts)
 
 
@@ -77,23 +77,22 @@ def holds(goal: Goal, circuit: Circuit, latency: int, budget: Budget) -> bool:
     """False says only that this way gave no proof."""
     if not (inside := _inside(goal, circuit, latency, budget)):
         return False
-    graph, contract, (numbers, old, new, facts) = goal.graph, goal.contract, inside
-    assert isinstance(contract, Fixed | Dot)
-    full = contract.product.p_width
+    graph, contract, (numbers, old, new, facts) = goal.graph, goal.formula.term, inside
+    full = contract.p_width
     replacements = {x >> 1: y ^ x & 1 for x, y in reversed(list(zip(old, new, strict=True))) if graph.gates[x >> 1]}
     result = graph.substitute(goal.result, replacements)
     facts.append(graph.differ(graph.substitute(old, replacements), new) ^ 1)  # a bit may be constant, or there twice
-    if isinstance(contract, Dot):  # the rest is a sum, which is a dot product with ones
+    if not goal.formula.scaling:  # the rest is a sum, which is a dot product with ones
         summed = Dot(
-            full, 1, terms=contract.terms, a_signed=contract.p_signed, b_signed=False, p_width=len(result), addend=True
+            full, 1, terms=len(numbers), a_signed=contract.p_signed, b_signed=False, p_width=len(result), addend=True
         )
-        bits = {"a": [bit for number in numbers for bit in number.bits], "b": [TRUE] * contract.terms}
+        bits = {"a": [bit for number in numbers for bit in number.bits], "b": [TRUE] * len(numbers)}
         rest = Goal(graph, summed, bits | {"c": goal.addend.widened(graph, len(result))}, result)
-        if Search(rest, budget).remainder() == []:
+        if ProofSearch(rest, budget).remainder() == []:
             return True
-    total = goal.addend.widened(graph, full + 1 if isinstance(contract, Fixed) else len(result))
+    total = goal.addend.widened(graph, full + 1 if goal.formula.scaling else len(result))
     for number in numbers:
-        total = add(graph, total, number.widened(graph, len(total)))
+        total = graph.add(total, number.widened(graph, len(total)))
     with Solver(graph, budget) as solver, suppress(UndecidedError):
         return solver.find([goal.differs(result, total), *facts], _CONFLICTS) is None
     return False
@@ -107,37 +106,36 @@ def _as_number(graph: Graph, terms: list[Term], width: int, signs: set[int]) -> 
     weights = [to_int(weight, width, True) for weight, literals in terms if not signs.issuperset(literals)]
     least, span = sum(min(weight, 0) for weight in weights), sum(map(abs, weights))
     above_least = Number([graph.input() for _ in range(span.bit_length())] or [FALSE], FALSE)
-    total = add(graph, _constant(least, width), above_least.widened(graph, width))
+    total = graph.add(_constant(least, width), above_least.widened(graph, width))
     for weight, literals in terms:
         if signs.issuperset(literals):
-            total = add(graph, total, [reduce(graph.and_, literals, bit) for bit in _constant(weight, width)])
+            total = graph.add(total, [reduce(graph.and_, literals, bit) for bit in _constant(weight, width)])
     return total, _at_most(graph, above_least, span)
 
 
 def _at_most(graph: Graph, number: Number, limit: int) -> int:
     width = max(len(number.bits), limit.bit_length()) + 2
-    return add(graph, number.widened(graph, width), _constant(-limit - 1, width))[-1]
+    return graph.add(number.widened(graph, width), _constant(-limit - 1, width))[-1]
 
 
 def _look_alikes(goal: Goal, a: Number, b: Number, wires: list[list[int]]) -> list[list[int]]:
     """A few wires that in simulation are a * b plus a constant, or in fixed point near that. The likeliest is first."""
-    graph, contract = goal.graph, goal.contract
-    assert isinstance(contract, Fixed | Dot)
-    pairs = Block.join([contract.product.corners(), contract.product.random([0], 256)])  # the first is 0 x 0
-    mask, exact = ones(len(pairs)), contract.exact(pairs["a"], pairs["b"])
+    graph, contract, scaling = goal.graph, goal.formula.term, goal.formula.scaling
+    pairs = Block.join([contract.corners(), contract.random([0], 256)])  # the first is 0 x 0
+    mask, exact = ones(len(pairs)), contract.numbers(contract.expected(pairs), pairs)["p"]
     wires = [wire for wire in wires if len(wire) >= max(contract.a_width, contract.b_width)]
     cone = graph.cone(bit for wire in wires for bit in wire)
     given = dict.fromkeys(graph.inputs(cone), 0) | waves_of({"a": a.bits, "b": b.bits}, pairs)
     waves, own, found = graph.simulate(cone, given, mask), {bit >> 1 for bit in a.bits + b.bits}, []
     for wire in map(list, dict.fromkeys(map(tuple, wires))):
-        seen, whole = [wave_of(bit, waves, mask) for bit in wire], len(wire) >= contract.product.p_width
-        slack = ones(contract.shift) if isinstance(contract, Fixed) and whole else 0
+        seen, whole = [wave_of(bit, waves, mask) for bit in wire], len(wire) >= contract.p_width
+        slack = ones(scaling.shift) if scaling and whole else 0
         offsets = (sum((wave >> at & 1) << k for k, wave in enumerate(seen)) - int(x) for at, x in enumerate(exact))
         first = next(offsets)
         near = all(abs(to_int(offset - first, len(wire), True)) <= 2 * slack for offset in offsets)
         if near and own.issuperset(graph.inputs(cone := graph.cone(wire))):
             # The widest, up to the full product; then the earliest, which the others are made from.
-            found.append((-min(len(wire), contract.product.p_width), len(cone), wire))
+            found.append((-min(len(wire), contract.p_width), len(cone), wire))
     return [wire for _, _, wire in sorted(found)[:3]]
 
 

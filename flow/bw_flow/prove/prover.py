@@ -6,8 +6,8 @@ from typing import Literal
 
 from msgspec import structs
 
-from bw_bench import Combinational, Pipeline, Stimulus
-from bw_flow import tools
+from bw_bench import Stimulus
+from bw_flow import kinds, tools
 from bw_flow.check import simulate
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError, CompileError, TimeLimitError
@@ -20,8 +20,8 @@ from bw_flow.progress import stage
 from bw_flow.prove import inner_products, subset
 from bw_flow.prove.claim import claim_of
 from bw_flow.prove.control import control_faults
-from bw_flow.prove.goal import Goal, Provable
-from bw_flow.prove.search import Search
+from bw_flow.prove.goal import Goal
+from bw_flow.prove.search import ProofSearch
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Setup
 from bw_flow.yosys import MemoryLimitError
@@ -86,11 +86,10 @@ def judge_source(dut: Dut, budget: Budget) -> Judgement:
 def judge(dut: Dut, budget: Budget, checks: Mapping[str, str] | None = None) -> Judgement:
     """`checks` are those of `subset.Scan`."""
     interface = dut.interface
-    if not isinstance(interface.protocol, Combinational | Pipeline):
-        return Judgement(
-            "unsupported", "a design with start, done or ready cannot be proven, only a pipeline or plain logic"
-        )
-    if not isinstance(interface.contract, Provable):
+    if not (protocol_kind := kinds.of_protocol(interface.protocol)).is_provable:
+        reason = f"a design with {protocol_kind.is_known_by} cannot be proven, only a pipeline or plain logic"
+        return Judgement("unsupported", reason)
+    if not kinds.of_contract(interface.contract).is_provable:
         return Judgement(
             "unsupported",
             "an accumulator or a --model cannot be proven, only a product, a fixed-point product or a dot product",
@@ -101,7 +100,7 @@ def judge(dut: Dut, budget: Budget, checks: Mapping[str, str] | None = None) -> 
         if objection := _check_x_and_control(circuit, dut, budget) or _check_quiet(circuit, checks or {}, budget):
             return objection
         goal = Goal.of(circuit, interface.protocol.depth)
-        search = Search(goal, budget)
+        search = ProofSearch(goal, budget)
         method, operation = search.decide(lambda: inner_products.holds(goal, circuit, interface.protocol.depth, budget))
     except (NetlistError, CompileError) as error:
         return Judgement("unsupported", str(error), holds_a_value=isinstance(error, LoopError))

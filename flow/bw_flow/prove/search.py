@@ -15,7 +15,6 @@ from bw_flow.prove.adders import Adders, add_fast_carries, find_adders
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.last_adder import as_ripple, guess_rows
 from bw_flow.prove.schedule import schedule
-from bw_model import Fixed
 from bw_model.words import Block, ones
 
 _RANDOM_VECTORS = 2048
@@ -32,7 +31,7 @@ class Outcome(NamedTuple):
     """None if the goal is proven."""
 
 
-class Search:
+class ProofSearch:
     """Each method returns an outcome, or None if it cannot tell."""
 
     def __init__(self, goal: Goal, budget: Budget) -> None:
@@ -74,7 +73,7 @@ class Search:
         return self._mismatch("simulation", self._waves, self._mask)
 
     def rewrite(self) -> Outcome | None:
-        if isinstance(self._goal.contract, Fixed) or (left := self.remainder()) is None:
+        if self._goal.formula.scaling or (left := self.remainder()) is None:
             return None
         # With the inputs of a shortest monomial high and all others low, no other monomial can cancel it.
         shortest = min((literals for _, literals in left), key=len, default=())

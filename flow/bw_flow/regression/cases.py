@@ -5,7 +5,7 @@ from itertools import cycle, product
 
 from msgspec.structs import replace
 
-from bw_flow.design.core import MAX_STAGES, STRUCTURES, Core
+from bw_flow.kinds.cores import MAX_STAGES, STRUCTURES, Core
 from bw_flow.results.store import slug
 from bw_model.fixed import ROUNDINGS
 

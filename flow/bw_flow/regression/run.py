@@ -1,6 +1,7 @@
 """Start pytest on the matrix and on the tests in tb/, and gather what its tests found."""
 
 import os
+import pickle
 import signal
 import sys
 from pathlib import Path
@@ -9,12 +10,13 @@ import msgspec
 from msgspec import Struct
 from tqdm import tqdm
 
-from bw_flow.design.core import TB
+from bw_flow import tools
 from bw_flow.errors import BenchError
 from bw_flow.files import scratch
 from bw_flow.process import Process
 from bw_flow.regression.cases import cases
 from bw_flow.results.summary import Problem, Summary
+from bw_flow.sim.core_tests import TB
 from bw_flow.sim.workers import read_cases
 
 ORDER_VARIABLE = "BWMULT_REGRESSION"
@@ -36,6 +38,7 @@ def regress(full: bool, only: str, seed: int, sim: str | None, jobs: int, summar
         (folder / "pytest.ini").touch()  # so that no configuration of the user's applies
         env = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
         env[ORDER_VARIABLE] = msgspec.json.encode(Order(str(folder), full, seed, sim)).decode()
+        env["PATH"] = os.pathsep.join([str(tools.require("iverilog").parent), env.get("PATH", os.defpath)])
         env["PYTHONDONTWRITEBYTECODE"] = env["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
         command = [
             sys.executable,
@@ -59,12 +62,12 @@ def regress(full: bool, only: str, seed: int, sim: str | None, jobs: int, summar
         with bar, Process(command, folder, env) as pytest:
             try:
                 while (status := pytest.wait(0.2)) is None:
-                    bar.update(len(list(folder.glob("*.json"))) - bar.n)
+                    bar.update(len(list(folder.glob("*.pickle"))) - bar.n)
             except KeyboardInterrupt:
                 pytest.send(signal.SIGINT)  # lets each test stop its own tools
                 pytest.wait(5)
-                for path in sorted(folder.glob("*.json")):
-                    summary.extend(msgspec.json.decode(path.read_bytes(), type=Summary))
+                for path in sorted(folder.glob("*.pickle")):
+                    summary.extend(pickle.loads(path.read_bytes()))
                 raise
             if status == _NO_TESTS:
                 raise BenchError(f"no case matches {only!r}. Their names are like {matrix[0].name}.")
@@ -75,7 +78,7 @@ def regress(full: bool, only: str, seed: int, sim: str | None, jobs: int, summar
         summary.tests += [case for name, case in sorted(ran.items()) if not name.startswith("test[")]
         for case in matrix:
             test = ran.get(f"test[{case.name}]")
-            if (path := folder / f"{case.name}.json").exists():
-                summary.extend(msgspec.json.decode(path.read_bytes(), type=Summary))
+            if (path := folder / f"{case.name}.pickle").exists():
+                summary.extend(pickle.loads(path.read_bytes()))
             elif test or not only:
                 summary.problems.append(Problem(case.core.label, f"its test left no result. {test and test.message}"))

@@ -1,6 +1,7 @@
 """The pytest module that `bwmult regress` runs: one test a case. Each leaves its outcome in the run's folder."""
 
 import os
+import pickle
 from pathlib import Path
 
 import click
@@ -32,6 +33,6 @@ def test(case: Case) -> None:
             outcome.proofs.append(prove(dut))
     except BenchError as error:
         outcome.problems.append(Problem(dut.label, str(error)))
-    write_atomically(Path(ORDER.folder, f"{case.name}.json"), msgspec.json.encode(outcome))
+    write_atomically(Path(ORDER.folder, f"{case.name}.pickle"), pickle.dumps(outcome))
     if outcome.status:
         pytest.fail(click.unstyle("\n".join(terminal.details(outcome))), pytrace=False)

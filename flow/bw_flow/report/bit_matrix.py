@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from bw_flow.results.run import Finding
+from bw_flow.diagnosis.causes.cells import Terms
+from bw_flow.diagnosis.finding import Finding
 from bw_model.matrix import Matrix
 from bw_model.words import to_int
 
@@ -60,8 +61,8 @@ def explain(a: int, b: int, matrix: Matrix) -> list[str]:
 
 
 def faulty_cells(diagnosis: list[Finding]) -> dict[tuple[int, int], str]:
-    terms = (term for finding in diagnosis if finding["kind"] == "terms" for term in finding["terms"])
-    return {(term["i"], term["j"]): term["fault"] for term in terms}
+    terms = (term for finding in diagnosis if isinstance(finding, Terms) for term in finding.terms)
+    return {(term.i, term.j): term.fault for term in terms}
 
 
 def mark_faults(matrix: Matrix, faults: dict[tuple[int, int], str]) -> list[str]:

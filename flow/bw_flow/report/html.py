@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from importlib.metadata import version
 
-from bw_flow.report import causes, notes, phrases, pictures, replay, settle
+from bw_flow.report import notes, phrases, pictures, replay, settle
 from bw_flow.report.grouping import grouped
 from bw_flow.results.summary import Summary
 
@@ -21,7 +21,6 @@ def render(summary: Summary) -> str:
         phrases=phrases,
         grouped=grouped,
         pictures=pictures,
-        causes=causes,
         notes=notes,
         replay=replay,
         settle=settle,

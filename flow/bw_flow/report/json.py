@@ -5,7 +5,7 @@ from typing import Any
 from msgspec import to_builtins
 
 from bw_bench.scoreboard import FAILURES_KEPT
-from bw_flow.report import causes, notes, phrases, replay, settle
+from bw_flow.report import notes, phrases, replay, settle
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import FORMAT, Result
 from bw_flow.results.store import sealed
@@ -13,10 +13,9 @@ from bw_flow.results.summary import Summary
 
 
 def of_run(run: Result) -> dict[str, Any]:
-    diagnosis = [finding | {"message": causes.message(finding, run)} for finding in run.diagnosis]
     texts = {"found": phrases.found(run.setup), "notes": notes.sentences(run), "replay": replay.of_run(run)}
     texts["caveats"] = notes.caveats(run)
-    return sealed(to_builtins(run) | texts | {"diagnosis": diagnosis})
+    return sealed(to_builtins(run) | texts)
 
 
 def of_proof(proof: Proof) -> dict[str, Any]:

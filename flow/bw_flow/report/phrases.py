@@ -3,12 +3,15 @@
 import math
 from collections import Counter
 
+from bw_flow import wording
+from bw_flow.diagnosis.causes.assertion import Assertion
+from bw_flow.diagnosis.causes.scaling import Scaling
+from bw_flow.diagnosis.causes.timing import Timing
 from bw_flow.notes import LeftOpen, ShortSums
-from bw_flow.report import replay, wording
+from bw_flow.report import replay
 from bw_flow.results.run import Failure, Result, Setup
 from bw_flow.results.summary import Summary
 
-_ROLES = ("reset", "enable", "in_valid", "in_ready", "out_valid", "out_ready", "load", "start", "done", "ready")
 _DEPTH = {ShortSums: ", sums too short to overflow", LeftOpen: ", some left open by the model"}
 
 
@@ -41,22 +44,9 @@ def found(setup: Setup) -> list[str]:
     """Each role that was worked out, with its port."""
     if setup.found is None:
         return []
-    roles, protocol = [f"{name} = {port}" for name, port in setup.found.items()], setup.protocol
-    if setup.contract["kind"] == "Function":  # the model names its own ports
-        roles = []
-    if setup.contract.get("same_signs"):
-        roles = [role.replace("a_signed = ", "a_signed = b_signed = ", 1) for role in roles]
-    if protocol["clock"]:
-        roles.append(f"clock = {protocol['clock']} ({setup.edge} edge)")
-        for role in filter(protocol.get, _ROLES):
-            roles.append(
-                f"{role} = {protocol[role]} (active {'low' if protocol[role] in protocol['active_low'] else 'high'})"
-            )
-        roles += ["start held until done"] if protocol.get("hold_start") else []
-        if "latency" in protocol:
-            roles.append(f"latency {'up to ' if protocol.get('done') else ''}{protocol['latency']}")
-    if clear := setup.contract.get("clear"):
-        roles.append("a clear gives zero" if clear == "zero" else "a clear starts the sum at its product")
+    roles = setup.contract_kind.found(setup.contract, setup.found) + setup.protocol_kind.found(
+        setup.protocol, setup.edge
+    )
     return roles + [f"{port} = {value}" for port, value in setup.ties.items()]
 
 
@@ -87,28 +77,25 @@ def extent(run: Result) -> str:
 
 
 def outcome(run: Result) -> str:
-    return _outcome(run) if run.setup.contract["kind"] == "Product" else _outcome(run).replace("products", "results")
-
-
-def _outcome(run: Result) -> str:
+    noun = f"{run.setup.contract_kind.noun}s"
     if run.verdict == "pass" and run.mismatches:
-        return f"{run.vectors:,} products are within {run.max_error} of exact, and {run.mismatches:,} are inexact"
-    if run.mismatches and all(finding["kind"] == "timing" for finding in run.diagnosis):
+        return f"{run.vectors:,} {noun} are within {run.max_error} of exact, and {run.mismatches:,} are inexact"
+    if run.mismatches and all(isinstance(finding, Timing) for finding in run.diagnosis):
         return f"{run.mismatches:,} of {run.vectors:,} results are wrong or mistimed"
     if run.mismatches:
-        return f"{run.mismatches:,} of {run.vectors:,} products {'is' if run.mismatches == 1 else 'are'} wrong"
-    right = f"{run.vectors:,} of {run.vectors:,} products are right"
+        return f"{run.mismatches:,} of {run.vectors:,} {noun} {'is' if run.mismatches == 1 else 'are'} wrong"
+    right = f"{run.vectors:,} of {run.vectors:,} {noun} are right"
     if run.verdict == "pass":
         return right
-    if any(finding["kind"] == "assertion" for finding in run.diagnosis):
+    if any(isinstance(finding, Assertion) for finding in run.diagnosis):
         return f"{right}, but the design reports an error"
     return f"{right}, but {'the timing is wrong' if run.diagnosis else 'a cocotb test failed'}"
 
 
 def error_figures(run: Result) -> str | None:
     errors = run.errors
-    small = errors.mean_relative < 0.1 and run.setup.contract["kind"] not in ("Accumulator", "Function")
-    small = small and all(finding["kind"] not in ("timing", "scaling") for finding in run.diagnosis)
+    small = errors.mean_relative < 0.1 and run.setup.contract_kind.has_small_errors
+    small = small and not any(isinstance(finding, Timing | Scaling) for finding in run.diagnosis)
     if errors.worst == "0" or not (run.max_error or small):
         return None
     return (
@@ -121,8 +108,8 @@ def error_figures(run: Result) -> str | None:
 def next_step(run: Result) -> str | None:
     """After a pass that left inputs untried, the command that covers them."""
     part = run.parts[0]
-    provable = run.setup.protocol["kind"] in ("Combinational", "Pipeline") and not run.mismatches
-    provable = provable and run.setup.contract["kind"] in ("Product", "Fixed", "Dot") and part.simulator != "ghdl"
+    provable = run.setup.protocol_kind.is_provable and not run.mismatches
+    provable = provable and run.setup.contract_kind.is_provable and part.simulator != "ghdl"
     if run.verdict != "pass" or run.exhaustive or not provable or part.kind == "listed" or part.shards > 1:
         return None
     return f"Not all 2^{run.setup.input_bits} inputs were tried. For a proof: {replay.prove(run.setup.arguments)}"
@@ -130,7 +117,7 @@ def next_step(run: Result) -> str | None:
 
 def failure_words(failure: Failure, setup: Setup) -> tuple[str, str, str]:
     """The operation, what was expected and what came. A model's values are bit patterns, and so in hexadecimal."""
-    if setup.contract["kind"] != "Function":
+    if not setup.contract_kind.contract.hexadecimal:
         return (
             _operation(failure),
             _number(failure.expected, failure.expected_bits),

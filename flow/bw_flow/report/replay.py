@@ -4,6 +4,7 @@ import shlex
 
 from msgspec.structs import replace
 
+from bw_flow.diagnosis.finding import Placed
 from bw_flow.notes import SpoiltBlock
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Part, Result
@@ -24,14 +25,12 @@ def of_part(run: Result, part: Part, shard: tuple[int, int] | None = None) -> st
 
 def of_run(run: Result) -> str:
     """The first failure by itself; or its block, if it takes the operations around it to show; or else the run."""
-    placed = next((finding for finding in run.diagnosis if finding["kind"] in ("timing", "assertion")), {})
-    part = next((part for part in run.parts if part.seed == placed.get("seed", run.seed)), run.parts[0])
-    if placed.get("pair"):
-        return _sim(run, part, f"--pair={placed['pair']}", "--waves")
+    placed = next((finding for finding in run.diagnosis if isinstance(finding, Placed)), None)
+    part = next((part for part in run.parts if part.seed == (placed or run).seed), run.parts[0])
+    if placed and placed.pair:
+        return _sim(run, part, f"--pair={placed.pair}", "--waves")
     if placed:
-        # Where a fault outlives its block, it matters which blocks share a simulator.
-        more = f" --jobs {placed['jobs']}" if "jobs" in placed else " --waves" if "time_ns" in placed else ""
-        return of_part(run, part, placed["shard"]) + more
+        return of_part(run, part, placed.shard) + (f" --jobs {placed.jobs}" if placed.jobs else " --waves")
     if not run.failures:
         return of_part(run, part)
     if block := next((note for note in run.remarks if isinstance(note, SpoiltBlock)), None):
@@ -39,7 +38,7 @@ def of_run(run: Result) -> str:
         return of_part(run, part, block.shard) + " --waves"
     failure = run.failures[0]
     values = list(failure.inputs.values() or filter(None, (failure.a, failure.b, failure.c)))
-    if run.setup.contract["kind"] == "Function":
+    if run.setup.contract_kind.contract.hexadecimal:
         values = [hex(int(value)) for value in values]
     return _sim(run, part, "--pair=" + ",".join(values), "--waves")
 

@@ -4,11 +4,12 @@ import re
 
 import click
 
-from bw_flow.report import bit_matrix, causes, notes, phrases, replay, settle
+from bw_flow.report import bit_matrix, notes, phrases, replay, settle
 from bw_flow.results.closure import Closure
 from bw_flow.results.proof import Proof
-from bw_flow.results.run import CaseResult, Result
+from bw_flow.results.run import Result
 from bw_flow.results.summary import Problem, Summary
+from bw_flow.sim.workers import CaseResult
 from bw_model.matrix import Matrix
 
 _COLOURS = {"pass": "green", "proven": "green", "fail": "red", "error": "red", "unknown": "yellow", "skip": "yellow"}
@@ -48,7 +49,7 @@ def settle_lines(summary: Summary) -> list[str]:
 def run_text(run: Result) -> str:
     lines = _field("Found", ", ".join(phrases.found(run.setup))) + _failures(run)
     for finding in run.diagnosis:
-        lines += _field("Cause", causes.message(finding, run))
+        lines += _field("Cause", finding.message)
     if product := run.setup.product:
         lines += [
             " " * 8 + row for row in bit_matrix.mark_faults(Matrix.of(product), bit_matrix.faulty_cells(run.diagnosis))
@@ -71,7 +72,7 @@ def proof_text(proof: Proof) -> str:
     lines = _field("Found", ", ".join(phrases.found(proof.setup))) + _failures(proof)
     lines += _field("Claim", proof.claim) + _field("Reason", proof.reason)
     if (run := proof.counterexample) and not run.failures:
-        lines += [line for finding in run.diagnosis for line in _field("Cause", causes.message(finding, run))]
+        lines += [line for finding in run.diagnosis for line in _field("Cause", finding.message)]
     for note in notes.sentences(proof):
         lines += _field("Note", note)
     lines += _field("Replay", replay.of_proof(proof) if proof.verdict == "fail" else None)

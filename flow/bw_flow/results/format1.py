@@ -47,7 +47,7 @@ def upgrade(old: dict[str, Any]) -> dict[str, Any]:
     notes = [note for note in old["notes"] if not note.startswith(("Missing shards", "Only "))]
     shard = re.search(r"--shard (\d+)/(\d+)$", old["replay"])
     place = {"seed": old["seed"], "shard": list(map(int, shard.groups())) if shard else [1, 1]}
-    diagnosis = [finding | {"text": finding["message"], **place} for finding in old["diagnosis"]]
+    diagnosis = [finding | place for finding in old["diagnosis"]]
     remarks = list(map(_remark, notes))
     return old | {
         "format": 2,

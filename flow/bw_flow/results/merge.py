@@ -10,43 +10,10 @@ from operator import add
 from msgspec.structs import replace
 
 from bw_bench.scoreboard import FAILURES_KEPT
+from bw_flow.diagnosis.causes.unexplained import Unexplained
+from bw_flow.diagnosis.finding import Finding
 from bw_flow.errors import BenchError
-from bw_flow.results.run import Errors, Finding, Result
-
-_HANDSHAKE = (
-    "kind",
-    "clock",
-    "reset",
-    "enable",
-    "in_valid",
-    "out_valid",
-    "start",
-    "done",
-    "in_ready",
-    "out_ready",
-    "load",
-    "hold_start",
-    "active_low",
-    "latency",
-    "held",
-)
-_CAUSE = (
-    "kind",
-    "value",
-    "terms",
-    "lone",
-    "a_signed",
-    "b_signed",
-    "values",
-    "bits",
-    "shift",
-    "round",
-    "saturate",
-    "term",
-    "early",
-    "place",
-)
-"""The keys that tell one cause from another, in every format."""
+from bw_flow.results.run import Errors, Result
 
 
 def merge(named: list[tuple[str, Result]]) -> Result:
@@ -84,7 +51,7 @@ def _check_compatible(named: list[tuple[str, Result]]) -> None:
 
     def configuration(result: Result) -> tuple[object, ...]:
         setup = result.setup
-        handshake = [setup.protocol.get(key) or None for key in _HANDSHAKE]
+        handshake = setup.protocol["kind"], setup.protocol_kind.configuration(setup.protocol)
         facts = result.label, result.parameters, setup.contract, setup.wiring, handshake, result.max_error
         return (json.dumps(facts, sort_keys=True),)
 
@@ -104,21 +71,14 @@ def _check_compatible(named: list[tuple[str, Result]]) -> None:
 def _common_diagnosis(results: list[Result]) -> list[Finding]:
     """An arithmetic cause was tested on its own part only, so it stands only if every part found it."""
 
-    def identity(finding: Finding) -> str:
-        timing = (
-            finding.get("rule") or finding.get("fault") or finding.get("text") if finding["kind"] == "timing" else ""
-        )
-        return json.dumps([timing, *map(finding.get, _CAUSE)], sort_keys=True)
-
     def agrees(result: Result, finding: Finding) -> bool:
-        untouched = finding["kind"] == "operand_value" and not result.mismatches
-        return untouched or identity(finding) in map(identity, result.diagnosis)
+        untouched = finding.is_rare and not result.mismatches
+        return untouched or finding.identity in (other.identity for other in result.diagnosis)
 
     findings: dict[str, Finding] = {}
     for finding in (finding for result in results for finding in result.diagnosis):
-        findings.setdefault(identity(finding), finding)
-    observed = ("timing", "unknown_bits", "assertion")  # facts, which no other part can contradict
-    kept = [f for f in findings.values() if f["kind"] in observed or all(agrees(result, f) for result in results)]
-    if len(kept) < len(findings) and all(finding["kind"] in observed for finding in kept):
-        kept.append({"kind": "unexplained"})
+        findings.setdefault(finding.identity, finding)
+    kept = [each for each in findings.values() if each.is_fact or all(agrees(result, each) for result in results)]
+    if len(kept) < len(findings) and all(finding.is_fact for finding in kept):
+        kept.append(Unexplained("no one cause was found in all of the parts."))
     return kept

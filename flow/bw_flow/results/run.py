@@ -3,22 +3,29 @@
 from dataclasses import asdict
 from itertools import groupby, islice
 from math import lcm
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from msgspec import Struct, to_builtins
 
 from bw_bench.coverage import Counts
 from bw_bench.tally import ErrorSums, Mismatch
+from bw_flow import kinds
 from bw_flow.design.interface import Dut, signal_name
+from bw_flow.diagnosis.finding import Finding
+from bw_flow.kinds.contracts import ContractKind
+from bw_flow.kinds.protocols import ProtocolKind
 from bw_flow.notes import CutShort, GaveUp, Interrupted, MissingShards, Note, StoredNote, TimeRanOut
+from bw_flow.records import union_below
+from bw_flow.sim.workers import CaseResult
 from bw_model import Contract, Product
-from bw_model.product import mode_name
 
 FORMAT = 2
 _MOST_ABSENT = 20
 
-Finding = dict[str, Any]
-"""One entry of a diagnosis: a "kind", and the facts that `report.causes` needs for it."""
+if TYPE_CHECKING:
+    StoredFinding = Finding
+else:
+    StoredFinding = union_below(Finding)
 
 
 class Failure(Struct, frozen=True, omit_defaults=True):
@@ -40,26 +47,16 @@ class Failure(Struct, frozen=True, omit_defaults=True):
 
     @classmethod
     def of(cls, mismatch: Mismatch, contract: Contract) -> "Failure":
-        inputs, signs = {name: str(value) for name, value in mismatch.inputs.items()}, None
-        if isinstance(contract, Product) and len(contract.sign_modes) > 1:
-            signs = mode_name(
-                *(
-                    bool(mismatch.inputs.get(contract.sign_input(name), getattr(contract, f"{name}_signed")))
-                    for name in "ab"
-                )
-            )
+        numbers = {name: str(value) for name, value in mismatch.inputs.items() if name in ("a", "b", "c")}
+        fields: dict[str, Any] = kinds.of_contract(contract).failure_fields(contract, mismatch.inputs) | numbers
         return cls(
             expected=str(mismatch.expected),
             got=mismatch.got_bits if mismatch.got is None else str(mismatch.got),
-            a=inputs.get("a"),
-            b=inputs.get("b"),
-            c=inputs.get("c"),
-            signs=signs,
-            inputs={} if isinstance(contract, Product) else inputs,
             output=mismatch.output,
             expected_bits=mismatch.expected_bits,
             got_bits=mismatch.got_bits,
             note=mismatch.note or None,
+            **fields,
         )
 
 
@@ -100,14 +97,6 @@ class Part(Struct, frozen=True):
         return (self.kind, self.total, self.seed if self.kind == "random" else None)
 
 
-class CaseResult(Struct, frozen=True):
-    """One test of a file in tb/."""
-
-    name: str
-    verdict: Literal["pass", "fail", "skip"]
-    message: str = ""
-
-
 class Setup(Struct, frozen=True):
     """What was checked, and how it was driven."""
 
@@ -144,11 +133,16 @@ class Setup(Struct, frozen=True):
 
     @property
     def product(self) -> Product | None:
-        """The contract if it is a product, or else the one product in it, if there is one."""
-        fields = {name: value for name, value in self.contract.items() if name != "kind"}
-        if self.contract["kind"] in ("Fixed", "Accumulator"):
-            return Product(**{name: fields[name] for name in ("a_width", "b_width", "a_signed", "b_signed")})
-        return Product(**fields) if self.contract["kind"] == "Product" else None
+        """The one product in the contract, if it has just one."""
+        return self.contract_kind.matrix(self.contract)
+
+    @property
+    def contract_kind(self) -> ContractKind[Any]:
+        return kinds.CONTRACTS[self.contract["kind"]]
+
+    @property
+    def protocol_kind(self) -> ProtocolKind[Any]:
+        return kinds.PROTOCOLS[self.protocol["kind"]]
 
     @property
     def input_bits(self) -> int:
@@ -166,7 +160,7 @@ class Result(Struct, frozen=True, kw_only=True):
     seed: int
     latency: int
     failures: list[Failure]
-    diagnosis: list[Finding]
+    diagnosis: list[StoredFinding]
     remarks: list[StoredNote]
     errors: Errors
     max_error: str | None

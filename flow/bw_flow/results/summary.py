@@ -7,7 +7,8 @@ from msgspec import Struct
 from bw_flow.notes import Condition
 from bw_flow.results.closure import Closure
 from bw_flow.results.proof import Proof
-from bw_flow.results.run import CaseResult, Result
+from bw_flow.results.run import Result
+from bw_flow.sim.workers import CaseResult
 
 EXIT_STATUS = {"pass": 0, "proven": 0, "fail": 1, "error": 2, "unknown": 3}
 

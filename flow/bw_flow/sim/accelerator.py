@@ -11,7 +11,7 @@ import numpy as np
 from bw_bench import Scoreboard
 from bw_bench.pins import Pins
 from bw_bench.stimulus import MAX_BLOCK
-from bw_flow.design.interface import Dut, Signal, whole, width_of
+from bw_flow.design.interface import Dut, Signal, summands, whole, width_of
 from bw_model.words import Block, Words, from_bytes, to_bytes
 
 HARNESS = Path(__file__).with_name("bw_harness.v")
@@ -33,7 +33,10 @@ def verilog(dut: Dut, lanes: int) -> tuple[str, str]:
     def bits(signal: Signal) -> str:
         if signal == whole(design, signal[0].port):  # each select would cost Icarus time
             return wires[signal[0].port]
-        return "{" + ", ".join(f"{wires[part.port]}[{part.low}+:{part.width}]" for part in signal) + "}"
+        words = (
+            ", ".join(f"{wires[part.port]}[{part.low}+:{part.width}]" for part in word) for word in summands(signal)
+        )
+        return "{{" + "} + {".join(words) + "}}"
 
     packed = []
     for name, width in interface.contract.outputs.items():

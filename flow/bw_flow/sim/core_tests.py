@@ -6,16 +6,21 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-from bw_flow.design.core import TB
+from bw_bench import Stimulus
+from bw_flow.design.interface import Interface
 from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError
 from bw_flow.files import scratch
 from bw_flow.process import Process
-from bw_flow.results.run import CaseResult
 from bw_flow.sim.build import build
+from bw_flow.sim.mailbox import KEEP_VARIABLE, Mailbox
+from bw_flow.sim.runner import Simulation
 from bw_flow.sim.simulators import Simulator
-from bw_flow.sim.workers import read_cases
+from bw_flow.sim.workers import CaseResult, read_cases
 
+# A wheel has tb/ inside this package.
+_PACKAGE = Path(__file__).resolve().parents[1]
+TB = _PACKAGE / "tb" if (_PACKAGE / "tb").is_dir() else _PACKAGE.parents[1] / "tb"
 TEST_SECONDS = 300
 
 
@@ -30,6 +35,7 @@ class CoreTests(ExitStack):
             self._built = built = build(design, simulator, folder, own_pins=True, waves=waves)
             env = built.env | {
                 "COCOTB_TEST_MODULES": f"test_{design.top}",
+                KEEP_VARIABLE: "1",
                 "COCOTB_RANDOM_SEED": str(seed),
                 "COCOTB_RESULTS_FILE": str(folder / "results.xml"),
                 "COCOTB_REWRITE_ASSERTION_FILES": "test_*.py",
@@ -46,6 +52,13 @@ class CoreTests(ExitStack):
         if forgotten := re.search(r"\S+: RuntimeWarning: coroutine .* was never awaited", done.output):
             raise BenchError(f"a test lacks an await, and so checks nothing: {forgotten[0]}")
         return cases
+
+    def simulation(self, interface: Interface, stimulus: Stimulus) -> Simulation | None:
+        """Once they have ended: that of a test which ran just this stimulus, and passed."""
+        kept = Mailbox(self._built.folder, 0).get("answer")
+        if not kept or kept[:3] != (interface.contract.facts, interface.protocol, stimulus.seed):
+            return None
+        return Simulation(stimulus, [(stimulus.numbers, kept[3])], kept[4], [])
 
     def keep(self) -> list[str]:
         """Save the log and any waveform, and give their paths."""

@@ -1,11 +1,10 @@
 """Inside the simulator: cocotb handles for a design's ports, and for slices and concatenations of them."""
 
-from collections import defaultdict
 from typing import Any
 
-from bw_flow.design.interface import Signal, Slice, width_of
+from bw_bench.ports import Bits, Integer, Joined, Sum
+from bw_flow.design.interface import Signal, Slice, summands
 from bw_flow.design.sources import Design
-from bw_model.words import ones
 
 
 def wrapper_names(design: Design) -> list[str]:
@@ -19,34 +18,14 @@ class Handles(dict[str, Any]):
     """By the design's own names, so that it can stand for the design in a `Bench`."""
 
     def __init__(self, top: Any, design: Design) -> None:
-        super().__init__({port.name: top[name] for port, name in zip(design.ports, wrapper_names(design), strict=True)})
-        self.driven: defaultdict[str, int] = defaultdict(int)
+        for port, name in zip(design.ports, wrapper_names(design), strict=True):
+            self[port.name] = Integer(top[name], port.width, port.integer[0] < 0) if port.integer else top[name]
 
     def signal(self, signal: Signal) -> Any:
-        handle = self[signal[0].port]
-        return (
-            handle
-            if len(signal) == 1 and signal[0] == (Slice(signal[0].port, 0, len(handle)))
-            else _Concatenation(self, signal)
-        )
+        words = [Joined([*map(self._part, word)]) if word[1:] else self._part(word[0]) for word in summands(signal)]
+        return Sum(words) if len(words) > 1 else words[0]
 
-
-class _Concatenation:
-    def __init__(self, handles: Handles, signal: Signal) -> None:
-        self._handles, self._signal = handles, signal
-
-    def __len__(self) -> int:
-        return width_of(self._signal)
-
-    @property
-    def value(self) -> str:
-        parts = ((str(self._handles[part.port].value), part) for part in self._signal)
-        return "".join(bits[len(bits) - part.low - part.width : len(bits) - part.low] for bits, part in parts)
-
-    @value.setter
-    def value(self, value: int) -> None:
-        driven = self._handles.driven
-        for part in reversed(self._signal):
-            mask, bits = ones(part.width) << part.low, ~value if part.inverted else value
-            self._handles[part.port].value = driven[part.port] = driven[part.port] & ~mask | bits << part.low & mask
-            value >>= part.width
+    def _part(self, part: Slice) -> Any:
+        handle = self[part.port]
+        is_whole = len(handle) == part.width and not part.inverted
+        return handle if is_whole else Bits(handle, part.low, part.width, part.inverted)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 WORKER_VARIABLE = "BWMULT_WORKER"
+KEEP_VARIABLE = "BWMULT_KEEP"
 _BEAT_SECONDS = 0.2
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from bw_bench import Combinational, Protocol, Stimulus
+from bw_bench import Protocol, Stimulus
 from bw_bench.coverage import Counts
 from bw_bench.stimulus import DEFAULT_VECTORS
 from bw_bench.tally import Tally
@@ -78,7 +78,7 @@ class Runner(AbstractContextManager["Runner"]):
                 "use `bwmult prove`, or --sim verilator and --shard"
             )
         watched = settings.waves or settings.code_coverage or dut.design.vhdl or stimulus.contract.stateful
-        long = isinstance(dut.interface.protocol, Combinational) and self.planned > settings.accelerate_above
+        long = not dut.interface.protocol.clock and self.planned > settings.accelerate_above
         # A time step costs Verilator more than a small multiplier does, so a very long run tests many copies in each.
         many = simulator.name == "verilator" and self.planned >= _LANES_FROM and stimulus.contract.input_bits <= 48
         self._lanes = 0 if watched or not long else _LANES if many else 1

@@ -6,12 +6,13 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, Literal, cast
 from xml.etree import ElementTree
+
+from msgspec import Struct
 
 from bw_flow.errors import BenchError
 from bw_flow.process import NO_LIMIT, OUTPUT_LIMIT, POLL_SECONDS, Limit, Process, cores
-from bw_flow.results.run import CaseResult
 from bw_flow.sim.build import Build
 from bw_flow.sim.mailbox import WORKER_VARIABLE, Mailbox, Progress
 
@@ -21,6 +22,14 @@ HANG_SECONDS = 10.0
 _START_SECONDS = 3
 _NO_TABLE = re.compile(r"\$readmem[hb]: Unable to open (.*) for reading|%Warning: (.*):0: \$readmem file not found")
 _COCOTB_LINE = re.compile(r"\s*(-\.--|[\d.]+)ns |\s{20}|\s*$|loading VPI|VPI module")
+
+
+class CaseResult(Struct, frozen=True):
+    """One test of a file in tb/."""
+
+    name: str
+    verdict: Literal["pass", "fail", "skip"]
+    message: str = ""
 
 
 def read_cases(results: Path) -> list[CaseResult]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from bw_flow.design.core import Core
 from bw_flow.design.sources import Design, Source
+from bw_flow.kinds.cores import Core
 from bw_flow.synth import expressions
 from bw_flow.yosys import TOP
 
@@ -49,8 +49,8 @@ def tied_off(core: Core) -> Contender:
 
 def peer(core: Core, family: str = "plain", prefix_map: str | None = None) -> Contender:
     """What a designer would write in place of `core`. A pipeline's registers all follow the logic."""
-    design = _module(core, *expressions.body(core, padded=family == "arith_tree"))
-    words = [expressions.NAMES[core.top], family if family != "plain" else None, prefix_map]
+    design = _module(core, *expressions.body(core.contract, core.protocol, padded=family == "arith_tree"))
+    words = [expressions.peer_of(core.contract).name, family if family != "plain" else None, prefix_map]
     return Contender(", ".join(filter(None, words)), family, core, design, _FAMILIES[family], prefix_map)
 
 

@@ -6,11 +6,12 @@ from functools import reduce
 from itertools import count, islice
 from operator import or_, xor
 from pathlib import Path
+from typing import Any
 
 from bw_bench import Pipeline, Stimulus
-from bw_flow.design.core import Core
 from bw_flow.design.interface import Dut, Interface, whole
 from bw_flow.design.sources import INSTANCE, Design, Port, Source
+from bw_flow.kinds.cores import Core
 from bw_flow.netlist import unroll
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
@@ -37,12 +38,14 @@ class Frame:
 
     @property
     def contract(self) -> Contract:
-        contract = self.core.contract
-        return dataclasses.replace(contract, addend=False, modulo=True) if self.no_addend else contract  # type: ignore[arg-type]
+        tied: Contract = dataclasses.replace(
+            self.core.contract, **{"addend": False, "modulo": True} if self.no_addend else {}
+        )
+        return tied
 
     @property
     def _tied(self) -> set[str]:
-        return ({"c"} if self.no_addend else set()) | (set() if self.core.latency else {"clk", "ce"})
+        return ({"c"} if self.no_addend else set()) | set(self.core.unused_inputs)
 
     @property
     def ports(self) -> tuple[Port, ...]:
@@ -74,8 +77,8 @@ class Frame:
         """Simulate the netlist that `EXPORT` wrote in `folder`, all vectors at once, against the golden model."""
         source = Source("gates.v", "the mapped netlist", (folder / "gates.v").read_text(errors="replace"))
         design, contract = Design(_MAPPED, (source,), self.ports, clocked=self.registered), self.contract
-        protocol = self.core.protocol
-        if isinstance(protocol, Pipeline):
+        protocol: Any = self.core.protocol
+        if protocol.clock:
             protocol = dataclasses.replace(protocol, latency=self.core.latency + self.registered)
         elif self.registered:
             protocol = Pipeline(2)

@@ -1,12 +1,13 @@
 """What all protocols share."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import ClassVar
 
 import cocotb
 
+from bw_bench.controls import DEFAULT_TIMEOUT, Controls
 from bw_bench.pins import Pins
 from bw_bench.scoreboard import Operation, Repeat, Scoreboard
 
@@ -14,37 +15,18 @@ AFTER_RESET = "the first after a reset"
 SPARE_CLOCKS = 4
 """A design may enter and leave reset this much late, so a reset that lasts as long is a long one."""
 LONG_REST_CLOCKS = 300
+_FIRST_OPERATIONS = 32
+"""A slow design gets its long checks after this many, as time may run out before the end of the block."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Protocol:
-    """A handshake. For one of your own, write `idle`, `driver` and `monitor`.
-
-    Args:
-        clock, reset: the names of those ports. A design may have no reset.
-        active_low: the control ports that are active at 0.
-        period_ns: the clock's period.
-        timeout: the clocks for which the driver may wait before the design counts as hung.
-    """
-
-    clock: str | None = "clk"
-    reset: str | None = None
-    active_low: Collection[str] = ()
-    period_ns: float = 10
-    timeout: int = 1100
+class Protocol(Controls):
+    """A handshake. For one of your own, write `idle`, `driver` and `monitor`."""
 
     idle: ClassVar[dict[str, bool]] = {}
     """The controls that the driver sets, as they are while nothing is asked of the design."""
-    roles: ClassVar[tuple[str, ...]] = ("reset",)
-    """The fields that name a control port."""
     long_check_blocks: ClassVar[int] = 2
     """Checks that cost many clocks, and hardly depend on the operands, run in this many first blocks of a stimulus."""
-
-    def __post_init__(self) -> None:
-        low = [self.active_low] if isinstance(self.active_low, str) else self.active_low
-        object.__setattr__(self, "active_low", tuple(sorted(low)))
-        if self.depth < 0 or self.period_ns <= 0:
-            raise ValueError("the latency must not be negative, and the period must be above 0")
 
     async def driver(self, pins: Pins, operations: Sequence[Operation]) -> None:
         """Give the design each operation, with one `await pins.tick(...)` a clock."""
@@ -58,11 +40,6 @@ class Protocol:
         """After the driver, and under the monitor: long rests, jams and resets. `operations` never runs out."""
 
     @property
-    def controls(self) -> dict[str, str]:
-        """The port of each role that the design has."""
-        return {role: getattr(self, role) for role in self.roles if getattr(self, role)}
-
-    @property
     def marker(self) -> str | None:
         """The role of an output that marks results, and so must not be active all the time."""
         return None
@@ -73,15 +50,6 @@ class Protocol:
         return []
 
     @property
-    def depth(self) -> int:
-        """The clocks that an operation is known to take."""
-        return 0
-
-    @property
-    def patience(self) -> int:
-        return max(self.timeout, 4 * self.depth)
-
-    @property
     def awaited(self) -> str:
         """What the driver waits for, to name in a hang."""
         return "the design's answer"
@@ -90,7 +58,7 @@ class Protocol:
         """Reset, then idle until nothing is in flight."""
         for _ in range(self.depth + SPARE_CLOCKS if self.reset else 0):
             await pins.tick(pins.zeros(), reset=True, **self.idle)
-        has_valids = {"in_valid", "out_valid"} <= self.controls.keys()
+        has_valids = "out_valid" in self.controls and bool({"in_valid", "a_valid"} & self.controls.keys())
         for _ in range(self.depth + SPARE_CLOCKS):
             await pins.tick(pins.zeros(), reset=False, **self.idle)
             if self.marker and pins.active(self.marker) and has_valids:
@@ -98,11 +66,17 @@ class Protocol:
 
     async def run(self, pins: Pins, operations: Sequence[Operation], scoreboard: Scoreboard) -> None:
         monitor = cocotb.start_soon(self.monitor(pins, scoreboard))
+        split = _FIRST_OPERATIONS if pins.long_checks and self.patience > DEFAULT_TIMEOUT else len(operations)
+        first, rest = operations[:split], operations[split:]
         try:
-            await self.driver(pins, operations)
+            await self.driver(pins, first)
             await self._collect(pins, scoreboard)
             if pins.long_checks:
-                await self.long_checks(pins, (Repeat(pins.random.choice(operations)) for _ in count()), scoreboard)
+                await self.long_checks(pins, (Repeat(pins.random.choice(first)) for _ in count()), scoreboard)
+                await self._collect(pins, scoreboard)
+                scoreboard.tally.long_checks = True
+            if rest:
+                await self.driver(pins, rest)
                 await self._collect(pins, scoreboard)
             await pins.close()
         finally:

@@ -10,6 +10,7 @@ from typing import ClassVar
 from bw_bench.pins import Pins
 from bw_bench.protocols.base import AFTER_RESET, LONG_REST_CLOCKS, SPARE_CLOCKS, Protocol
 from bw_bench.scoreboard import UNMARKED, Decoy, Operation, Scoreboard
+from bw_model import Contract
 
 _STRAY = "is active, or x, when no result is due"
 
@@ -33,6 +34,7 @@ class Pipeline(Protocol):
             synchronous and win over enable.
         reset_wins: reset acts whatever enable and in_valid are. With False, as for some clears, it comes only
             with enable active and in_valid inactive.
+        clear_delay: an accumulator's clear comes this many enabled clocks after its operands. It may be negative.
     """
 
     latency: int
@@ -42,6 +44,7 @@ class Pipeline(Protocol):
     held: bool = False
     strict: bool = False
     reset_wins: bool = True
+    clear_delay: int = 0
 
     idle: ClassVar = {"enable": True, "in_valid": False}
     roles = ("reset", "enable", "in_valid", "out_valid")
@@ -51,8 +54,20 @@ class Pipeline(Protocol):
         return self.latency
 
     @property
+    def _stages(self) -> int:
+        """From the first input of an operation, which may be its clear, to its result."""
+        return self.latency + max(-self.clear_delay, 0)
+
+    def delays(self, contract: Contract) -> dict[str, int]:
+        if self.clear_delay and not contract.quiet:
+            raise ValueError("clear_delay needs a contract with a clear")
+        others = [name for name in (*contract.inputs, "in_valid") if name not in contract.quiet]
+        late = list(contract.quiet) if self.clear_delay > 0 else others if self.clear_delay else []
+        return dict.fromkeys(late, abs(self.clear_delay))
+
+    @property
     def marker(self) -> str | None:
-        return "out_valid" if self.out_valid and self.latency else None
+        return "out_valid" if self.out_valid and self._stages else None
 
     @property
     def bins(self) -> list[str]:
@@ -60,9 +75,9 @@ class Pipeline(Protocol):
             "back to back": True,
             "bubble": self.in_valid,
             "stall with operands waiting": self.enable,
-            "stall with a result showing": self.enable and self.latency,
-            "reset in flight": self.reset and self.latency,
-            "reset during a stall": self.reset_wins and self.reset and self.enable and self.latency,
+            "stall with a result showing": self.enable and self._stages,
+            "reset in flight": self.reset and self._stages,
+            "reset during a stall": self.reset_wins and self.reset and self.enable and self._stages,
         }
         return [name for name, exists in possible.items() if exists and not self.held]
 
@@ -76,7 +91,7 @@ class Pipeline(Protocol):
         """Half of the operations go back to back, and half among bubbles and stalls."""
         for count, operation in enumerate(operations):
             if self.held:  # for longer than the latency, so that a late result is right here and wrong when streamed
-                for copy in [Decoy(operation)] * SPARE_CLOCKS + [operation] + [Decoy(operation)] * self.latency:
+                for copy in [Decoy(operation)] * SPARE_CLOCKS + [operation] + [Decoy(operation)] * self._stages:
                     await pins.tick(copy, enable=True, in_valid=True)
                 continue
             if pins.insert_gaps and count >= len(operations) // 2:
@@ -92,11 +107,11 @@ class Pipeline(Protocol):
             await pins.tick(pins.decoy(), enable=enable, in_valid=in_valid)
 
     async def _flush(self, pins: Pins) -> None:
-        for _ in range(self.latency + 1):
+        for _ in range(self._stages + 1):
             await pins.tick(pins.decoy() if self.in_valid else pins.zeros(), **self.idle)
 
     async def _fill(self, pins: Pins, operations: Iterator[Operation]) -> None:
-        for _ in range(self.latency + 2):
+        for _ in range(self._stages + 2):
             await pins.tick(next(operations), reset=False, enable=True, in_valid=True)
 
     async def long_checks(self, pins: Pins, operations: Iterator[Operation], scoreboard: Scoreboard) -> None:
@@ -111,7 +126,7 @@ class Pipeline(Protocol):
 
         enables = (True, False) if self.enable and self.reset_wins else (True,)
         valids = (False, True) if self.in_valid and self.reset_wins else (False,)
-        for clocks, in_valid in product((1, self.latency + SPARE_CLOCKS), valids) if self.reset else ():
+        for clocks, in_valid in product((1, self._stages + SPARE_CLOCKS), valids) if self.reset else ():
             steady, shown = pins.decoy(), []
             for enable in enables:
                 shown.append(await self._reset(pins, steady, clocks, enable, in_valid))
@@ -126,7 +141,7 @@ class Pipeline(Protocol):
         self, pins: Pins, steady: Decoy, clocks: int, enable: bool, in_valid: bool
     ) -> list[dict[str, str]]:
         """Fill every stage with one operation, and reset. It returns the outputs of the clocks that follow."""
-        for _ in range(self.latency + 1):
+        for _ in range(self._stages + 1):
             await pins.tick(Decoy(steady), enable=True, in_valid=True)
         if not enable:
             await pins.tick(enable=False)
@@ -139,7 +154,7 @@ class Pipeline(Protocol):
         return shown
 
     async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
-        stages: deque[Operation | _Empty] = deque([_Empty.BUBBLE if self.in_valid else pins.zeros()] * self.latency)
+        stages: deque[Operation | _Empty] = deque([_Empty.BUBBLE if self.in_valid else pins.zeros()] * self._stages)
         reset_clocks, was_taken, note = 0, False, ""
         promised = None  # what the outputs must show when the next result is due
         while True:
@@ -162,7 +177,7 @@ class Pipeline(Protocol):
                 _count(scoreboard, reset, enable, offered, stages, was_taken)
             if reset:
                 scoreboard.reset()
-                stages, note = deque([_Empty.FLUSHED] * self.latency), AFTER_RESET
+                stages, note = deque([_Empty.FLUSHED] * self._stages), AFTER_RESET
             elif enable:
                 stages.append(offered)
                 if not isinstance(operation := stages.popleft(), _Empty):

@@ -24,12 +24,14 @@ class StartDone(Protocol):
         load: an input that takes the operands, in the clock before start.
         hold_start: start stays active until done, like a request that waits for its answer.
         ready: an output that must be active before the next start.
+        busy: the same the other way up. It must be active until shortly before done.
         latency: with done, the most clocks that an operation is known to take.
         lag: the clocks after start for which done still shows the previous operation.
         stays: the clocks after done for which the result must stay, up to 3.
         held: leave idle clocks after every operation.
         done_is_idle: done is a level that says that the design is idle, such as a ready or an inverted busy. It may
             then come by itself after a reset.
+        reset_each: the design needs a reset in the clock before each operation.
     """
 
     start: str = "start"
@@ -42,14 +44,18 @@ class StartDone(Protocol):
     stays: int = 0
     held: bool = False
     done_is_idle: bool = False
+    busy: str | None = None
+    reset_each: bool = False
 
     idle: ClassVar = {"start": False, "load": False}
-    roles = ("reset", "load", "start", "done", "ready")
+    roles = ("reset", "load", "start", "done", "ready", "busy")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not (self.done or self.latency):
             raise ValueError("without done, StartDone needs the latency")
+        if self.reset_each and not self.reset:
+            raise ValueError("reset_each needs a reset")
 
     @property
     def depth(self) -> int:
@@ -57,7 +63,7 @@ class StartDone(Protocol):
 
     @property
     def awaited(self) -> str:
-        return " or ".join(filter(None, (self.done, self.ready)))
+        return " or ".join(filter(None, (self.done, self.ready, self.busy)))
 
     @property
     def marker(self) -> str | None:
@@ -101,20 +107,25 @@ class StartDone(Protocol):
 
     async def _request(self, pins: Pins, operation: Operation, most: int | None = None) -> int:
         """Start an operation, and wait for its result or for `most` clocks."""
-        while not pins.active("ready", absent=True):
+        if self.reset_each:
+            await pins.tick(operation, reset=True, start=False)
+        while not (self.reset_each or await self._may_start(pins)):
             await pins.tick(start=False)
         if self.load or self.hold_start:
-            await pins.tick(operation, load=True, start=False)
+            await pins.tick(operation, reset=False, load=True, start=False)
         for _ in range(IDLE_CLOCKS if self.hold_start else 0):
             if pins.active("done"):  # the answer to the last request has yet to be withdrawn
                 await pins.tick(load=False)
-        await pins.tick(operation, load=False, start=True)
+        await pins.tick(operation, reset=False, load=False, start=True)
         pins.waited = 0
         clocks, lingering = 0, pins.lingering(operation)
         while clocks != most and not (clocks and self._finished(pins, clocks)):
             await pins.tick(operation if self.hold_start else lingering, start=self.hold_start)
             clocks += 1
         return clocks
+
+    async def _may_start(self, pins: Pins) -> bool:
+        return bool(pins.active("ready", absent=True)) and not (self.busy and await pins.peek("busy") is not False)
 
     async def _rest(self, pins: Pins, clocks: int, reset: bool = False) -> None:
         pins.waited = 0
@@ -132,6 +143,8 @@ class StartDone(Protocol):
             if pins.active("reset"):
                 scoreboard.reset()
                 note, trace = AFTER_RESET, await self._after_reset(pins)
+                if self.reset_each:  # such a design may run on by itself after a reset
+                    continue
                 if quiet is None:  # the first reset is a long one, and finds the design idle
                     quiet = trace
                     if not self.done_is_idle and _marks_a_result(trace):
@@ -155,12 +168,15 @@ class StartDone(Protocol):
     async def _operation(self, pins: Pins, scoreboard: Scoreboard, note: str) -> None:
         """From one start to the next start or reset."""
         scoreboard.expect(pins.operation)
-        clocks, was_done = 0, bool(pins.active("done"))
+        clocks, was_done, last_busy = 0, bool(pins.active("done")), 0
         while not (clocks and self._finished(pins, clocks)):
             await pins.edge
             clocks += 1
             if pins.active("reset"):
                 return scoreboard.hit("reset in flight")
+            last_busy = clocks if pins.active("busy") else last_busy
+        if self.busy and self.done and clocks - last_busy > SPARE_CLOCKS:
+            scoreboard.report(f"{self.busy} says that the design is free while an operation is under way")
 
         if was_done and clocks == self.lag + 1:
             note = STALE_DONE

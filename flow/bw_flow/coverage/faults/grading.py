@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from bw_bench import Combinational, Pipeline
+from bw_flow import kinds
 from bw_flow.coverage.faults.stuck import Fault, FaultSimulator
 from bw_flow.coverage.faults.survivors import exposing_vector, sign_fact
 from bw_flow.design.interface import Dut
@@ -18,7 +18,6 @@ from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.netlist.vectors import operation_at, waves_of
 from bw_flow.prove import inner_products
 from bw_flow.prove.goal import Goal
-from bw_model import Fixed, Product
 from bw_model.words import Block, ones
 
 MAX_GATES = 40_000
@@ -67,7 +66,7 @@ def measure(dut: Dut, blocks: Iterable[Block], sat_seconds: float = SAT_SECONDS)
 
 def _datapath(dut: Dut) -> tuple[Circuit, list[int]]:
     refusal = f"cannot measure the fault coverage of {dut.label}"
-    if dut.interface.contract.stateful or not isinstance(dut.interface.protocol, Combinational | Pipeline):
+    if dut.interface.contract.stateful or not kinds.of_protocol(dut.interface.protocol).is_provable:
         raise BenchError(f"{refusal}: it has state, start or ready, and only a pipeline or plain logic can be measured")
     budget = Budget(_NETLIST_SECONDS)
     try:
@@ -114,10 +113,12 @@ def _judge(
     waiting = deque(survivors)
     fact = TRUE
     with suppress(TimeLimitError):
-        if survivors and isinstance(circuit.contract, Product):
-            fact = sign_fact(Goal(circuit.graph, circuit.contract, circuit.operands, outputs), budget)
-        elif survivors and isinstance(circuit.contract, Fixed):
-            fact = inner_products.fact(Goal.of(circuit, latency), circuit, latency, budget)
+        goal = Goal(circuit.graph, circuit.contract, circuit.operands, outputs)
+        formula = kinds.of_contract(circuit.contract).formula(circuit.contract) if survivors else None
+        if formula and formula.scaling:
+            fact = inner_products.fact(goal, circuit, latency, budget)
+        elif formula and not formula.has_inner_products:
+            fact = sign_fact(goal, budget)
     while waiting:
         fault = waiting.popleft()
         try:

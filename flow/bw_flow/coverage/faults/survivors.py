@@ -8,7 +8,7 @@ from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import TRUE, Waves
 from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.prove.goal import Goal
-from bw_flow.prove.search import Search
+from bw_flow.prove.search import ProofSearch
 
 _CONFLICTS = 50_000
 _WINDOWS = (0, 8)
@@ -55,11 +55,11 @@ def sign_fact(goal: Goal, budget: Budget) -> int:
     Some faults near those bits are undetectable only because, say, two negative numbers never give a negative product.
     SAT cannot work that out from the gates of a wide multiplier.
     """
-    graph, contract = goal.graph, goal.contract
+    graph, contract = goal.graph, goal.formula.term
     full = contract.a_width + contract.b_width
     if not (contract.a_signed and contract.b_signed) or "c" in contract.inputs or contract.p_width < full:
         return TRUE
-    outcome = Search(goal, budget).rewrite()
+    outcome = ProofSearch(goal, budget).rewrite()
     if not outcome or outcome.counterexample:
         return TRUE
     a, b = goal.operands["a"], goal.operands["b"]

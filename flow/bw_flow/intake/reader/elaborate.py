@@ -67,6 +67,11 @@ def _check_name(name: str) -> None:
 
 
 def _port(symbol: Any, source_errors: str) -> Port:
+    if symbol.kind == ast.SymbolKind.InterfacePort:
+        raise BenchError(
+            f"port {symbol.name!r} is an interface, and interface ports are not supported: "
+            "wrap the design in a module whose ports are vectors"
+        )
     array: Any = symbol.type.canonicalType if isinstance(symbol, ast.PortSymbol) else None
     if array is not None and array.kind == ast.SymbolKind.FixedSizeUnpackedArrayType and array.elementType.isIntegral:
         bounds, is_input = array.fixedRange, symbol.direction == ast.ArgumentDirection.In

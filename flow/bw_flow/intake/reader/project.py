@@ -23,6 +23,12 @@ class Project(ABC):
     _cells: Container[str] = ()
     """Those with a few ports, all of one bit."""
 
+    _finder: TopFinder | None = None
+    """It is there if the top was guessed."""
+
+    def inner_multipliers(self) -> list[str]:
+        return self._finder.multipliers_below(self.top) if self._finder else []
+
     @abstractmethod
     def elaborate(self, parameters: dict[str, str], top: str | None = None) -> Elaborated: ...
 
@@ -59,7 +65,8 @@ class Project(ABC):
         used = {name for user in own for name in uses[user]}
         if not (roots := [name for name in own if name not in used]):
             raise self._none(f"no module with ports was found in {self._where}")
-        top, notes = TopFinder(uses, self._cells, lambda name: self.elaborate({}, name).design).choose(roots)
+        self._finder = TopFinder(uses, self._cells, lambda name: self.elaborate({}, name).design)
+        top, notes = self._finder.choose(roots)
         self.notes += notes
         return top
 

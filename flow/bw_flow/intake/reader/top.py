@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
 
-from bw_flow.design.core import MODULES
 from bw_flow.design.sources import Design
 from bw_flow.errors import AmbiguousError, BenchError
+from bw_flow.kinds.cores import MODULES
 from bw_flow.notes import Note, OtherTops, UnusedModules
 
 _MOST_CANDIDATES = 40

@@ -7,20 +7,16 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from bw_flow.design.sources import Design, Port, Source
-from bw_flow.errors import AmbiguousError, BenchError, CompileError
-from bw_flow.files import scratch
+from bw_flow.design.sources import Design, Source
+from bw_flow.errors import AmbiguousError, BenchError
 from bw_flow.intake.reader.elaborate import MAX_PORT_BITS, Elaborated
 from bw_flow.intake.reader.paths import FileSet
 from bw_flow.intake.reader.project import Project
 from bw_flow.intake.reader.synthesis_view import without_hidden
+from bw_flow.intake.reader.vhdl_ports import measured
 from bw_flow.notes import OtherTops
-from bw_flow.sim.build import build
-from bw_flow.sim.simulators import Simulator
-from bw_flow.sim.workers import Workers
 from bw_flow.text import plain_ascii, read_text
 
-_STANDARDS = ("08", "93c")
 _UNIT = re.compile(
     r"(?i)\b(?:(?:entity|package|package\s+body)\s+\w+\s+is|(?:architecture|configuration)\s+\w+\s+of)\b"
 )
@@ -56,6 +52,7 @@ class VhdlProject(Project):
         paths = list({file.resolve(): file for file in files.named + files.found}.values())
         texts = (without_hidden(read_text(path)) if files.as_synthesised else read_text(path) for path in paths)
         self._sources = [Source(f"source{k}.vhd", str(paths[k]), plain_ascii(text)) for k, text in enumerate(texts)]
+        self._sources = _all_in_work(self._sources)
         self._where, self.notes = ", ".join(map(str, paths[:5])), []
         self._entities: dict[str, _Entity] = {}
         self._architectures: dict[str, dict[str, _Unit]] = defaultdict(dict)
@@ -161,25 +158,30 @@ class VhdlProject(Project):
         given = {name.lower(): value for name, value in parameters.items()}
         for name in (name for name, text in entity.generics if ":=" not in text and name.lower() not in given):
             raise BenchError(f"the generic {name} of {top} has no default: give it with -P {name}=VALUE")
-        for name, text in entity.ports:
-            if re.search(r"(?i)\b(integer|natural|positive|real)\b[^(]*$|^(\w+\s+)?(integer|natural|positive)\b", text):
-                raise BenchError(
-                    f"port {name} is a number, and not a vector: wrap the design in an entity whose ports are"
-                )
         clocked = bool(re.search(r"(rising|falling)_edge|'\s*event|wait\s+until", code))
         design = Design(
             top, tuple(self._sources), (), parameters, clocked, "1ns" if re.search(r"\bafter\b", code) else None
         )
         design = replace(design, configuration=self._configuration)
-        design, ranges = _ranges(design, [name for name, _ in entity.ports])
-        ports = tuple(
-            Port(name, not re.match(r"(?i)(out|buffer|inout)\b", text), *bounds)
-            for (name, text), bounds in zip(entity.ports, ranges, strict=True)
-        )
+        design, ports = measured(design, entity.ports)
         if sum(port.width for port in ports) > MAX_PORT_BITS:
             raise BenchError(f"the ports of {top} have more than the limit of {MAX_PORT_BITS:,} bits")
         values = {name: given.get(name.lower(), text.partition(":=")[2].strip()) for name, text in entity.generics}
         return Elaborated(replace(design, ports=ports), {name: int(v) for name, v in values.items() if v.isdigit()})
+
+
+def _all_in_work(sources: list[Source]) -> list[Source]:
+    """A library that is named for units which these files hold is the design's own, and becomes `work`."""
+    code = " ".join(re.sub(r'"[^"\n]*"|--.*', " ", source.text.lower()) for source in sources)
+    units = {*re.findall(r"\b(?:entity|package|configuration|context)\s+(\w+)\s+(?:is|of)\b", code), "all"}
+    libraries = {name for names in re.findall(r"\blibrary\s+([\w\s,]+);", code) for name in re.findall(r"\w+", names)}
+    for name in libraries - {"ieee", "std", "work"}:
+        if set(re.findall(rf"\b(?:use|entity|configuration|context)\s+{name}\s*\.\s*(\w+)", code)) <= units:
+            mention = re.compile(
+                rf"(?i)(\blibrary\s[\w\s,]*?\b){name}\b|(?<![\w.]){name}(?=\s*\.\s*(?:{'|'.join(units)})\b)"
+            )
+            sources = [replace(source, text=mention.sub(r"\1work", source.text)) for source in sources]
+    return sources
 
 
 def _spelt(top: str, chosen: dict[str, str]) -> str:
@@ -209,22 +211,3 @@ def _clause(entity: str, keyword: str) -> list[tuple[str, str]]:
         depth, end = depth + {"(": 1, ")": -1}.get(entity[end], 0), end + 1
     items = (item.partition(":") for item in entity[start.end() : end - 1].split(";"))
     return [(name.split()[-1], text.strip()) for names, _, text in items for name in names.split(",") if name.strip()]
-
-
-def _ranges(design: Design, ports: list[str]) -> tuple[Design, list[tuple[int, int]]]:
-    """The design with the first standard under which GHDL takes it, and the bounds of each port."""
-    refusals = []
-    for standard in _STANDARDS:
-        with scratch() as folder:
-            try:
-                built = build(replace(design, vhdl=standard), Simulator.named("ghdl"), folder)
-            except CompileError as refusal:
-                refusals.append(refusal)
-                continue
-            with Workers(built) as workers:
-                ranges = workers.execute("bw_flow.intake.reader.vhdl_ports", [ports])[0]
-        if None in ranges:
-            name = ports[ranges.index(None)]
-            raise BenchError(f"port {name} is not a plain vector: wrap the design in an entity whose ports are")
-        return built.design, ranges
-    raise refusals[0]

@@ -1,1 +1,1 @@
-"""Finds the role of each port of a user's design, from flags, widths, names and behaviour."""
+"""Finds the role of each port: list the readings, run each with the real driver, score them and decide."""

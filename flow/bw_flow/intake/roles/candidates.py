@@ -1,29 +1,29 @@
 """The ways to read a design's ports as two operands and a product, the likeliest first."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations, permutations
 
-from bw_flow.design.interface import Signal, Slice, whole, width_of
+from bw_flow import kinds
+from bw_flow.design.interface import Signal, Slice, sum_of, whole, width_of
 from bw_flow.design.sources import Design, Port
 from bw_flow.errors import BenchError
-from bw_flow.intake.roles import names
-from bw_flow.intake.roles.hints import Stated
-from bw_flow.intake.roles.search import Operands
+from bw_flow.kinds import names
+from bw_flow.kinds.hints import Hints, Stated
+from bw_flow.kinds.ports import Operands, Ports, named_role, numbered
 
 MAX_OPERAND_BITS = 256
 _MOST_OPEN_INPUTS = 12
 
 
-def candidates(design: Design, stated: Stated, terms: int = 1) -> list[Operands]:
+def candidates(design: Design, hints: Hints, stated: Stated) -> list[Operands]:
     others = {role: signal for role, signal in stated.data.items() if role not in ("a", "b", "p", "overflow")}
     found = [
         Operands({"a": a, "b": b} | others, _products(design, stated, width_of(a + b)))
         for a, b in _operand_pairs(design, stated)
     ]
-    widest = [max(width_of(operands.inputs[name]) for name in "ab") // terms for operands in found]
+    widest = [max(width_of(operands.inputs[name]) for name in "ab") // (hints["terms"] or 1) for operands in found]
     if min(widest, default=0) > MAX_OPERAND_BITS:
         raise BenchError(f"an operand of {min(widest)} bits is past the limit of {MAX_OPERAND_BITS}")
     found = [operands for operands, width in zip(found, widest, strict=True) if width <= MAX_OPERAND_BITS]
@@ -41,8 +41,8 @@ def candidates(design: Design, stated: Stated, terms: int = 1) -> list[Operands]
         )
 
     def left_open(operands: Operands) -> list[str]:
-        taken = {part.port for part in operands.signal} | stated.used.keys()
-        return [port.name for port in design.inputs if port.name not in taken]
+        ports = Ports(design, hints, stated, kinds.CONTROL_ROLES, operands)
+        return [name for name in ports.inputs if name not in stated.used]
 
     if not (workable := [operands for operands in found if len(left_open(operands)) <= _MOST_OPEN_INPUTS]):
         raise BenchError(
@@ -56,10 +56,12 @@ def _full(operands: Operands) -> int:
 
 
 def _flip(design: Design, operands: Operands) -> Operands:
-    """On a range such as [0:7], some people mean bit 0 as the least significant."""
+    """On a range such as [0:7], some people mean bit 0 as the least significant; of a0 to a7, a0 as the most."""
 
     def flip(signal: Signal) -> Signal:
         port = design.port(signal[0].port)
+        if is_counted(signal):
+            return signal[::-1]
         if len(signal) > 1 or port.left >= port.right:
             return signal
         return tuple(Slice(port.name, k, 1) for k in range(port.width))
@@ -69,12 +71,20 @@ def _flip(design: Design, operands: Operands) -> Operands:
     )
 
 
+def is_counted(signal: Signal) -> bool:
+    """Single bits with numbers that run down without a gap, as a2, a1 and a0 do."""
+    numbers = [int(match[1]) for part in signal if part.width == 1 and (match := re.search(r"(\d+)\]?$", part.port))]
+    return len(numbers) == len(signal) > 1 and numbers == list(range(numbers[0], numbers[0] - len(signal), -1))
+
+
 def _single_bits(ports: list[Port]) -> list[str]:
     """The one-bit ports that no name marks as a control."""
 
     def control(port: Port) -> bool:
         role = (
-            names.input_role(port.name) or names.says_signed(port.name) if port.is_input else names.says_done(port.name)
+            named_role(kinds.CONTROL_ROLES, port.name) or names.says_signed(port.name)
+            if port.is_input
+            else names.says_done(port.name)
         )
         return bool(role) or names.says_ready(port.name)
 
@@ -87,13 +97,7 @@ def _buses(design: Design, ports: list[Port], needed: int) -> list[Signal]:
     if len(buses) >= needed:
         return buses
     single = _single_bits(ports)
-    numbered: dict[str, dict[int, str]] = defaultdict(dict)
-    for name in single:
-        if match := re.fullmatch(r"(.*?)\[?(\d+)\]?", name):
-            numbered[match[1]][int(match[2])] = name
-    groups = [
-        tuple(Slice(bits[k], 0, 1) for k in sorted(bits, reverse=True)) for bits in numbered.values() if len(bits) > 1
-    ]
+    groups = numbered(single)
     if len(buses + groups) >= needed:
         buses += groups
     elif len(buses) + len(single) == needed or (buses and len(single) <= 3):  # more are the bits of a wider operand
@@ -124,6 +128,7 @@ def _products(design: Design, stated: Stated, full: int) -> tuple[Signal, ...]:
     halves = [high + low for high, low in permutations(buses, 2) if width_of(high + low) == full]
     if all(width_of(bus) < full for bus in wide):
         wide += halves
+    wide += [sum_of([x, y]) for x, y in combinations(buses, 2) if min(width_of(x), width_of(y)) >= full - 1]
     return tuple(sorted(wide or buses, key=lambda bus: abs(width_of(bus) - full)))
 
 

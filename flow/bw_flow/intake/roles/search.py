@@ -1,181 +1,119 @@
-"""What widths, names and flags leave open. The probe settles the rest by behaviour."""
+"""Runs inside the simulator: try the readings in turn, and keep the one under which the design multiplies best."""
 
-from dataclasses import dataclass, field
-from typing import Any
+import time
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from bw_flow.design.interface import SIGNS, Signal, Slice, signal_name, width_of
-from bw_flow.design.sources import Design
-from bw_flow.intake.roles import names
-from bw_flow.intake.roles.hints import Hints, Stated
-from bw_model import Accumulator, Contract, Dot, Fixed, Function, Product
+import cocotb
 
-
-@dataclass(frozen=True)
-class Operands:
-    """One reading of the data ports: the inputs by role, and the outputs that could hold the result."""
-
-    inputs: dict[str, Signal]
-    products: tuple[Signal, ...]
-    is_reversed: bool = False
-    is_cut: bool = False
-    """The operands are parts of one port, or single bits put together in the order of their declaration."""
-
-    @property
-    def signal(self) -> Signal:
-        return tuple(part for signal in self.inputs.values() for part in signal)
+from bw_flow import kinds
+from bw_flow.design.interface import Interface
+from bw_flow.errors import AmbiguousError, BenchError
+from bw_flow.intake.roles.certainty import refuse_rivals, require_certainty
+from bw_flow.intake.roles.conclude import interface_of
+from bw_flow.intake.roles.extras import with_further_inputs
+from bw_flow.intake.roles.prober import InFork, SimulatingProber
+from bw_flow.intake.roles.readings import with_levels
+from bw_flow.kinds.trial import Reading, Trial
+from bw_flow.sim.mailbox import Mailbox, Progress
+from bw_model.function import ModelError
 
 
-@dataclass(frozen=True)
-class Search:
-    design: Design
-    hints: Hints
-    stated: Stated
-    candidates: list[Operands]
-    model: Function | None = None
-    further_outputs: dict[str, Signal] = field(default_factory=dict)
-    """Those that the contract has beside `output`."""
+class _Score(NamedTuple):
+    """Coarse on purpose. Between readings of a wrong design that both work, names decide, and not chance."""
 
-    @property
-    def output(self) -> str:
-        """The output that the probe follows."""
-        return max(self.model.outputs, key=self.model.outputs.__getitem__) if self.model else "p"
+    multiplies: int
+    """3 if every result is right, 2 if in another sign mode, 1 if they look like products, else 0."""
+    liveliness: tuple[int, ...]
+    fits: bool
+    likeness: float
 
-    def contract(self, ports: dict[str, Signal]) -> Contract:
-        """What the flags ask of a design with these data ports. It raises ValueError if they do not suit that."""
-        if self.model:
-            return self.model
-        hints, widths = self.hints, {name: width_of(signal) for name, signal in ports.items()}
-        m, n, p_width = widths["a"], widths["b"], widths["p"]
-        a_signed, b_signed = SIGNS[hints.signs or "signed"]
-        match hints.kind:
-            case "Fixed":
-                scaling: dict[str, Any] = {
-                    "shift": hints.shift or 0,
-                    "round": hints.round or "floor",
-                    "saturate": hints.saturate,
-                }
-                return Fixed(
-                    m,
-                    n,
-                    a_signed=a_signed,
-                    b_signed=b_signed,
-                    p_width=p_width,
-                    overflow="overflow" in self.further_outputs,
-                    **scaling,
-                )
-            case "Accumulator":
-                clear = "zero" if "clear" in ports else None
-                return Accumulator(
-                    m, n, a_signed=a_signed, b_signed=b_signed, p_width=p_width, clear=clear, saturate=hints.saturate
-                )
-            case "Dot":
-                terms = hints.terms or 1
-                if m % terms or n % terms or widths.get("c", p_width) != p_width:
-                    raise ValueError(
-                        f"operands of {m} and {n} bits must each hold {terms} terms, and an addend must be as wide as p"
-                    )
-                adds: dict[str, Any] = {"terms": terms, "addend": "c" in ports, "modulo": hints.modulo}
-                return Dot(m // terms, n // terms, a_signed=a_signed, b_signed=b_signed, p_width=p_width, **adds)
-        return Product(
-            m,
-            n,
-            a_signed=None if "a_signed" in ports else a_signed,
-            b_signed=None if "b_signed" in ports else b_signed,
-            same_signs="a_signed" in ports and ports["a_signed"] == ports.get("b_signed"),
-            p_width=p_width,
-            addend="c" in ports,
-            c_width=widths.get("c"),
-            modulo=hints.modulo,
+
+@cocotb.test()
+async def the_roles_are_found(top: Any) -> None:
+    mailbox = Mailbox.of_this_process()
+    prober = SimulatingProber(*mailbox.get("task"))
+    with mailbox.reporting(lambda: Progress(int(prober.beats[0]))):
+        try:
+            mailbox.put("answer", _investigate(prober))
+        except InFork as fork:
+            await prober.serve(top, fork)
+        except (BenchError, ModelError) as error:
+            mailbox.put("answer", error if isinstance(error, BenchError) else BenchError(str(error)))
+
+
+def _investigate(prober: SimulatingProber) -> Interface:
+    candidates = prober.candidates
+    best, trials, is_complete = _search(prober)
+    beside = [trial for trial in trials if trial.reading is best.reading]
+    refuse_rivals(candidates, best, beside + (_on_other_operands(prober, best) if best.perfect else []))
+    reading = kinds.of_protocol(best.protocol).settle(prober, best)
+    reading = with_further_inputs(prober, best, reading)
+    require_certainty(prober, best, reading, trials, is_complete)
+    operands = reading.ports.operands
+    unchanged = operands == best.reading.ports.operands
+    contract = best.contract if unchanged else candidates.contracts(operands, best.p)[0]
+    return interface_of(candidates, reading, best.p, contract, best.edge)
+
+
+def _search(prober: SimulatingProber) -> tuple[Trial, list[Trial], bool]:
+    """The best trial, all of them, and whether no reading was left untried for lack of time."""
+    trials: list[Trial] = []
+    best: tuple[_Score, Trial] | None = None
+    for reading in prober.candidates.readings():
+        if best and _is_needless(reading, *best):
+            continue
+        if best and time.monotonic() > prober.deadline:
+            return best[1], trials, False
+        for trial in prober.run(reading):
+            _refuse_other_kinds(prober, trial)
+            if score := _score(prober, trial):
+                trials.append(trial)
+                best = (score, trial) if not best or score > best[0] else best
+        if best and best[1].perfect and best[0].fits:
+            break
+    if not best:
+        raise AmbiguousError(
+            "a design with state needs a clock, and none was found. Name it", [["--port", "clock=NAME"]]
         )
+    return best[1], trials, True
 
-    def flags(self, ports: dict[str, Signal], ties: dict[str, int] | None = None) -> list[str]:
-        """What states a reading, as far as it is not stated yet."""
-        roles = {} if self.model else {role: signal for role, signal in ports.items() if role not in self.stated.data}
-        pairs = [("--port", f"{role}={signal_name(self.design, signal).lstrip('~')}") for role, signal in roles.items()]
-        pairs += [("--tie", f"{port}={level}") for port, level in (ties or {}).items()]
-        return [word for pair in pairs for word in pair]
 
-    def signal(self, port: str) -> Signal:
-        """A one-bit input as data that is 1 when the port is active."""
-        return (Slice(port, 0, 1, inverted=not self.active_level(port)),)
+def _is_needless(reading: Reading, score: _Score, best: Trial) -> bool:
+    operands, theirs = reading.ports.operands, best.reading.ports.operands
+    if operands.is_cut and operands != theirs and (best.exact or (best.recognisable and not theirs.is_cut)):
+        return True
+    return score.fits and best.likeness >= reading.only_below
 
-    @property
-    def named_flag(self) -> str | None:
-        """The output that the user, or else its name, says marks a result."""
-        if self.stated.controls.keys() & {"out_valid", "done"}:
-            return self.stated.controls.get("done") or self.stated.controls.get("out_valid")
-        return next(filter(names.says_done, self.open_ports((), False)), None)
 
-    def stream(self, paced: bool = False) -> dict[str, str]:
-        """The ready ports of a ready/valid stream, by role. Unless `paced`, an in_ready by itself does not make one."""
-        stated, single = (
-            self.stated.controls,
-            [port for port in self.open_ports((), True) if self.design.port(port).width == 1],
-        )
-        named = {
-            "in_ready": sorted(
-                filter(names.says_ready, self.open_ports((), False)), key=lambda port: "r" not in port.lower()
-            ),
-            "out_ready": [port for port in single if names.says_ready(port) and not self.role(port)],
-        }
-        stalls = [[*filter(names.says_stall, ports)] for ports in (self.open_ports((), False), single)]
-        if all(stalls) and not any(named.values()) and "enable" not in stated:  # a stall each way is a ready inverted
-            named = dict(zip(named, stalls, strict=True))
-        found = {role: port for role, ports in named.items() if (port := stated.get(role, ports[0] if ports else None))}
-        if not any(map(stated.get, named)):
-            valids = [port for port in single if self.role(port) == "in_valid"]
-            plain = (
-                len(valids) == 1
-                and len(named["out_ready"]) <= 1
-                and not any(self.role(port) == "start" for port in single)
-            )
-            if self.hints.for_proof or not (
-                plain and self.named_flag and "in_ready" in found and (paced or "out_ready" in found)
-            ):
-                return {}
-        return found
+def _score(prober: SimulatingProber, trial: Trial) -> _Score | None:
+    """None for a guess that the design does not bear out."""
+    kind = kinds.of_protocol(trial.protocol)
+    fits = trial.recognisable and kind.fits(trial)
+    if trial.reading.is_guess and not fits:
+        return None
+    if trial.reading.ports.operands.is_tentative and not (
+        trial.exact and prober.holds(trial, kind.settle(prober, trial), resets=True)
+    ):
+        return None
+    multiplies = 3 if trial.perfect else 2 if trial.exact else int(trial.recognisable)
+    return _Score(multiplies, trial.liveliness, fits, round(trial.likeness, 1) * trial.recognisable)
 
-    def open_ports(self, taken: Signal, is_input: bool) -> list[str]:
-        """The ports, in neither `taken` nor the data and ties that were stated, whose part is still to be found."""
-        closed = {part.port for part in taken} | self.stated.used.keys() - set(self.stated.controls.values())
-        ports = (port for port in self.design.ports if port.is_input == is_input and port.name not in closed)
-        return [port.name for port in ports if is_input or port.width == 1]
 
-    def role(self, port: str) -> str | None:
-        """The role that a flag, or else its name, gives to an input. A load with no start beside it is the start."""
-        for role, chosen in self.stated.controls.items():
-            if chosen == port:
-                return role
-        named = self._named_role(port)
-        if named == "load" and not any(self.role(other) == "start" for other in self._starts):
-            named = "start"
-        return None if named in self.stated.controls else named
+def _refuse_other_kinds(prober: SimulatingProber, trial: Trial) -> None:
+    for kind in () if prober.candidates.kind.is_asked(prober.candidates.hints) else kinds.CONTRACTS.values():
+        if offer := kind.offer(trial):
+            raise offer
 
-    def _named_role(self, port: str) -> str | None:
-        return names.input_role(port) if self.design.port(port).width == 1 else None
 
-    @property
-    def _starts(self) -> list[str]:
-        named = [port.name for port in self.design.inputs if self._named_role(port.name) == "start"]
-        return [port for port in (*named, self.stated.controls.get("start")) if port]
-
-    def active_level(self, port: str) -> int:
-        return self.stated.active.get(port, names.active_level(port))
-
-    def levels(self, port: str) -> list[int]:
-        """The values at which to try an input, the likeliest first."""
-        role, width = self.role(port), self.design.port(port).width
-        if port in self.stated.active:
-            return [self.stated.active[port] ^ (role in ("reset", "start", "load"))]
-        if (stream := self.stream()) and (role == "in_valid" or port in stream.values()):
-            return [self.active_level(port)]
-        a_signed, b_signed = SIGNS[self.hints.signs or "signed"]
-        # A bug in the mode that is asked for is no reason to leave it.
-        if names.says_signed(port) and a_signed == b_signed and width == 1:
-            return [int(a_signed == names.signed_level(port))]
-        if width > 1:
-            return list(range(1 << width if width <= 6 else 2))
-        first = names.working_level(port)
-        if role != names.input_role(port) and names.input_role(port) != "load":
-            first = int(role in ("enable", "in_valid", "out_ready"))
-        return [first, 1 - first]
+def _on_other_operands(prober: SimulatingProber, best: Trial) -> list[Trial]:
+    """The same handshake on each other pair of whole operands, which may multiply too."""
+    reading, found = best.reading, []
+    for operands in prober.candidates.operands:
+        taken = {part.port for part in operands.signal}
+        is_other = not taken <= {part.port for part in reading.ports.operands.signal}
+        is_free = taken.isdisjoint([reading.protocol.clock, *reading.protocol.controls.values()])
+        if is_other and is_free and not (operands.is_cut or operands.is_reversed or best.contract.stateful):
+            other = next(with_levels(replace(reading, ports=replace(reading.ports, operands=operands)), 0))
+            found += prober.run(replace(other, levels={name: reading.levels.get(name, 0) for name in other.levels}))
+    return found

@@ -1,0 +1,39 @@
+"""An accumulator's clear that does nothing, or acts on another operation than its own."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from bw_flow import wording
+from bw_flow.diagnosis.case import Case
+from bw_flow.diagnosis.finding import Cause, Finding
+from bw_model import Accumulator
+from bw_model.words import Block, Words
+
+_FARTHEST = 4
+
+
+class Clear(Finding, frozen=True, tag="clear"):
+    early: int | None
+
+
+def causes(contract: Accumulator, case: Case) -> Iterator[Cause]:
+    places = [None, *(sign * k for k in range(1, _FARTHEST + 1) for sign in (1, -1))] if contract.clear else []
+    for early, gives in product(places, ("zero", "product")):
+
+        def model(block: Block, early: int | None = early, gives: str = gives) -> Words:
+            clears = np.pad(block["clear"], _FARTHEST)[_FARTHEST + (early or 0) :][: len(block)] * bool(early)
+            return case.as_if(replace(contract, clear=gives))(block | Block({"clear": clears}))
+
+        yield Cause([Clear(f"the sums are right, but the clear {_fault(early, case)}", early)], model)
+
+
+def _fault(early: int | None, case: Case) -> str:
+    if not early:
+        return "does nothing."
+    fault = f"acts {wording.count(abs(early), 'operation')} {'early' if early > 0 else 'late'}."
+    if (delay := getattr(case.dut.interface.protocol, "clear_delay", None)) is None:
+        return fault
+    return f"{fault} Delay it as much as the operands. If the skew is meant, pass --clear-delay {delay + early}"

@@ -1,0 +1,37 @@
+"""A dot product where none was stated, or one that lacks a term."""
+
+from collections.abc import Iterator
+
+from bw_flow.design.signs import sign_flags
+from bw_flow.diagnosis.case import Case
+from bw_flow.diagnosis.finding import Cause, Finding
+from bw_model import Dot, Product
+from bw_model.words import Block, Words, ones
+
+
+class DotProduct(Finding, frozen=True, tag="dot"):
+    terms: int
+    a_signed: bool
+    b_signed: bool
+
+
+class MissingTerm(Finding, frozen=True, tag="missing_term"):
+    term: int
+
+
+def in_place_of_a_product(contract: Product, case: Case) -> Iterator[Cause]:
+    for dot in Dot.in_place_of(contract) if set(contract.inputs) == {"a", "b"} else ():
+        flags = " ".join([f"--terms {dot.terms}", *sign_flags(dot.a_signed, dot.b_signed)])
+        message = f"it sums {dot.terms} products of the parts of its operands. If that is meant, the flags are: {flags}"
+        yield Cause([DotProduct(message, dot.terms, dot.a_signed, dot.b_signed)], case.as_if(dot))
+
+
+def missing_term(contract: Dot, case: Case) -> Iterator[Cause]:
+    for term in range(contract.terms):
+
+        def model(block: Block, term: int = term) -> Words:
+            mask = ones(contract.inputs["a"]) ^ ones(contract.a_width) << term * contract.a_width
+            return case.as_if(contract)(block | Block({"a": block["a"] & mask}))
+
+        message = f"term {term} is missing from the sum. Term 0 lies in the low bits of a and b."
+        yield Cause([MissingTerm(message, term)], model)

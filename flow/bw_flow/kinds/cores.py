@@ -1,0 +1,252 @@
+"""Our own modules: one record for each, and `Core`, which is one configuration of one."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from msgspec import Struct
+
+from bw_bench import Combinational, Pipeline, Protocol
+from bw_bench.cores import RTL, rtl_files
+from bw_flow.design.interface import Dut, Interface, Tie, whole
+from bw_flow.design.signs import SIGNS, signs_of
+from bw_flow.design.sources import Design, Port, Source
+from bw_flow.errors import BenchError
+from bw_model import Contract, Dot, Fixed, Product
+
+ARCHS = ("TREE", "ARRAY", "CHAIN")
+ADDERS = ("INFERRED", "PREFIX")
+STRUCTURES = tuple((arch, adder) for arch in ARCHS for adder in ADDERS if (arch, adder) != ("CHAIN", "PREFIX"))
+"""The architectures and adders that go together."""
+MAX_WIDTH = 128
+MAX_P_WIDTH = 512
+MAX_STAGES = 16
+MAX_TERMS = 64
+MAX_ROWS = 512
+"""Terms times the narrower width."""
+
+_DATA_PORTS = ("a", "b", "a_signed", "b_signed", "c")
+
+
+@dataclass(frozen=True)
+class Module:
+    """Its plain peer in synthesis is that of its contract, with the registers of its protocol."""
+
+    contract: Callable[["Core"], Contract]
+    protocol: Callable[["Core"], Protocol] = lambda _: Combinational()
+    inputs: tuple[str, ...] = ()
+    outputs: tuple[str, ...] = ()
+    """The ports beside those of the contract. An input that the protocol does not use is tied low."""
+    options: tuple[str, ...] = ()
+    """The fields of `Core` that it takes, beside the widths and the structure."""
+    implied_by: tuple[str, ...] = ()
+    """Those of them that choose it without --top. A later record wins over an earlier one."""
+    parameters: Callable[["Core"], dict[str, str]] = lambda _: {}
+    """Those that it always states."""
+    archs: tuple[str, ...] = ARCHS
+    stages: int = 0
+    """Its default. With any, it needs at least one."""
+
+
+def _adding(core: "Core") -> Product:
+    width = core.p_width or core.a_width + core.b_width
+    return Product(core.a_width, core.b_width, a_signed=None, b_signed=None, p_width=width, addend=True)
+
+
+def _fixed(core: "Core") -> Fixed:
+    return Fixed(
+        core.a_width,
+        core.b_width,
+        p_width=core.p_width or core.a_width,
+        shift=core.b_width - 1 if core.shift is None else core.shift,
+        round=core.round or "floor",
+        saturate=bool(core.saturate),
+        overflow=True,
+        **signs_of(core.signs),
+    )
+
+
+def _dot(core: "Core") -> Dot:
+    terms = core.terms or 4
+    width = core.p_width or core.a_width + core.b_width + (terms - 1).bit_length()
+    return Dot(core.a_width, core.b_width, terms=terms, p_width=width, addend=True, **signs_of(core.signs))
+
+
+def _enabled_stages(core: "Core") -> Protocol:
+    return Pipeline(core.latency, "ce", strict=True) if core.latency else Combinational()
+
+
+MODULES = {
+    "bw_mult": Module(lambda core: Product(core.a_width, core.b_width)),
+    "bw_mult_add": Module(_adding, options=("p_width",), implied_by=("p_width",)),
+    "bw_mult_pipe": Module(
+        _adding,
+        lambda core: Pipeline(core.latency, "ce", "in_valid", "out_valid", reset="rst", strict=True),
+        inputs=("clk", "rst", "ce", "in_valid"),
+        outputs=("out_valid",),
+        options=("p_width", "stages"),
+        implied_by=("stages",),
+        stages=2,
+    ),
+    "bw_mult_fixed": Module(
+        _fixed,
+        _enabled_stages,
+        inputs=("clk", "ce"),
+        options=("p_width", "stages", "signs", "shift", "round", "saturate"),
+        implied_by=("shift", "round", "saturate"),
+        parameters=lambda core: {
+            "ROUND": (core.round or "floor").upper().replace("-", "_"),
+            "OVERFLOW": "SATURATE" if core.saturate else "WRAP",
+        },
+    ),
+    "bw_dot": Module(
+        _dot,
+        _enabled_stages,
+        inputs=("clk", "ce"),
+        options=("p_width", "stages", "signs", "terms"),
+        implied_by=("terms",),
+        archs=("TREE",),
+    ),
+}
+OPTIONS = tuple(dict.fromkeys(name for module in MODULES.values() for name in module.options))
+
+
+class Core(Struct, frozen=True):
+    """What is None takes the module's default, but a fixed-point core floors and wraps unless told otherwise."""
+
+    top: str = "bw_mult"
+    a_width: int = 8
+    b_width: int = 8
+    arch: str = "TREE"
+    adder: str = "INFERRED"
+    p_width: int | None = None
+    stages: int | None = None
+    signs: str | None = None
+    shift: int | None = None
+    round: str | None = None
+    saturate: bool | None = None
+    terms: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.top == "bw_stream":
+            raise BenchError("bw_stream has no datapath. `pytest tb/test_bw_stream.py` checks it with each core.")
+        for what, name, names in (
+            ("module", self.top, MODULES),
+            ("architecture", self.arch, ARCHS),
+            ("adder", self.adder, ADDERS),
+        ):
+            if name not in names:
+                raise BenchError(f"unknown {what} {name!r}: choose from {', '.join(names)}")
+        if (self.arch, self.adder) not in STRUCTURES:
+            raise BenchError(f"{self.arch} is made of plain adders, and takes only --adder INFERRED")
+        if self.arch not in self.module.archs:
+            raise BenchError(f"{self.top} takes --arch {' or '.join(self.module.archs)}, and not {self.arch}")
+        for name in OPTIONS:
+            if getattr(self, name) is not None and name not in self.module.options:
+                owners = [top for top, module in MODULES.items() if name in module.options]
+                raise BenchError(f"--{name.replace('_', '-')} needs {' or '.join(owners)}, not {self.top}")
+        narrower = max(min(self.a_width, self.b_width), 1)
+        for what, value, least, most in (
+            ("the width of a", self.a_width, 1, MAX_WIDTH),
+            ("the width of b", self.b_width, 1, MAX_WIDTH),
+            ("the width of p", self.p_width, 1, MAX_P_WIDTH),
+            ("the number of stages", self.stages, min(self.module.stages, 1), MAX_STAGES),
+            ("the shift", self.shift, 0, self.a_width + self.b_width - 1),
+            ("at these widths the number of terms", self.terms, 1, min(MAX_TERMS, MAX_ROWS // narrower)),
+        ):
+            if value is not None and not least <= value <= most:
+                raise BenchError(f"{what} must be from {least} to {most}, not {value}")
+
+    @classmethod
+    def of_copy(cls, design: Design, parameters: dict[str, int]) -> "Core | None":
+        """A user's copy of a module is held to its contract, unless flags must say what that is."""
+        if design.top not in MODULES or "signs" in MODULES[design.top].options:
+            return None
+        options: dict[str, Any] = {name: parameters.get(name.upper()) for name in MODULES[design.top].options}
+        with suppress(BenchError):
+            core = cls(design.top, parameters.get("A_WIDTH", 0), parameters.get("B_WIDTH", 0), **options)
+            return core if set(core.ports) == set(design.ports) else None
+        return None
+
+    @property
+    def module(self) -> Module:
+        return MODULES[self.top]
+
+    @property
+    def latency(self) -> int:
+        return self.stages or self.module.stages
+
+    @property
+    def contract(self) -> Any:
+        return self.module.contract(self)
+
+    @property
+    def protocol(self) -> Protocol:
+        return self.module.protocol(self)
+
+    @property
+    def options(self) -> dict[str, int | str]:
+        """The parameters beside the operands' widths and the structure, where they are stated."""
+        options: dict[str, int | str | None] = {"TERMS": self.terms, "SHIFT": self.shift, "P_WIDTH": self.p_width}
+        if self.signs:
+            options["A_SIGNED"], options["B_SIGNED"] = map(int, SIGNS[self.signs])
+        options |= self.module.parameters(self)
+        options["STAGES"] = self.latency or None
+        return {name: value for name, value in options.items() if value is not None}
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        """As Verilog literals."""
+        values = {"A_WIDTH": self.a_width, "B_WIDTH": self.b_width, **self.options}
+        if self.stages is None:
+            values.pop("STAGES", None)
+        values |= ({"ARCH": self.arch} if self.module.archs[1:] else {}) | {"ADDER": self.adder}
+        return {name: f'"{value}"' if isinstance(value, str) else str(value) for name, value in values.items()}
+
+    def named(self, *structure: str) -> str:
+        options = (value if isinstance(value, str) else f"{name}={value}" for name, value in self.options.items())
+        return " ".join([f"{self.top} {self.a_width}x{self.b_width}", *structure, *options])
+
+    @property
+    def label(self) -> str:
+        return self.named(self.arch, self.adder)
+
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        square = self.a_width == self.b_width
+        flags = {
+            "top": self.top if self.top != "bw_mult" else None,
+            **({"width": self.a_width} if square else {"a-width": self.a_width, "b-width": self.b_width}),
+            "p-width": self.p_width,
+            "arch": self.arch,
+            "adder": self.adder if self.adder != "INFERRED" else None,
+            **{name: getattr(self, name) for name in ("stages", "signs", "terms", "shift", "round")},
+        }
+        words = (word for flag, value in flags.items() if value is not None for word in (f"--{flag}", str(value)))
+        return (*words, *(["--saturate"] if self.saturate else []))
+
+    @property
+    def ports(self) -> tuple[Port, ...]:
+        contract, module = self.contract, self.module
+        inputs = dict.fromkeys(module.inputs, 1)
+        inputs |= {name: contract.inputs[name] for name in sorted(contract.inputs, key=_DATA_PORTS.index)}
+        outputs = dict.fromkeys(module.outputs, 1) | contract.outputs
+        return tuple(Port(name, name in inputs, width - 1, 0) for name, width in (inputs | outputs).items())
+
+    @property
+    def unused_inputs(self) -> list[str]:
+        return [
+            name for name in self.module.inputs if name not in (self.protocol.clock, *self.protocol.controls.values())
+        ]
+
+    def interface(self, design: Design) -> Interface:
+        ports = {name: whole(design, name) for name in self.contract.inputs | self.contract.outputs}
+        ties = tuple(Tie(whole(design, name), 0, stated=True) for name in self.unused_inputs)
+        return Interface(self.contract, self.protocol, ports, ties)
+
+    def dut(self, rtl: Path = RTL) -> Dut:
+        sources = tuple(Source(f.name, f"rtl/{f.name}", f.read_text(), base=str(rtl.parent)) for f in rtl_files(rtl))
+        design = Design(self.top, sources, self.ports, self.parameters, clocked=bool(self.protocol.clock))
+        return Dut(design, self.interface(design), self.label, self.arguments)
