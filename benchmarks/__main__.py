@@ -5,6 +5,7 @@ import sys
 from benchmarks import proof, simulation
 
 SECTIONS = {
+    "sim": simulation.make_sim,
     "icarus": simulation.icarus,
     "scaling": simulation.scaling,
     "verilator": simulation.verilator,

@@ -1,6 +1,6 @@
-"""Vectors per second of the bench and of its peers, all at 16x16.
+"""Vectors per second of the bench and of its peers, at 16x16, and the time of `make sim`.
 
-Each rate comes from a long run less a short one, which leaves out start-up and the thorough first blocks.
+Each rate comes from a long run less a short one, which leaves out start-up and the long checks of the first blocks.
 Per-core rates use CPU time.
 A shared machine's speed drifts, so the two sides take turns, and the round with the median ratio is shown.
 """
@@ -83,22 +83,25 @@ def _bench(
         return _rate(work, len(plan.numbers[:blocks]) * plan.block_size, first, clock)
 
 
+def _plain_loop(test: str, folder: Path, sources: list[Path], top: str, vectors: int = 0, **parameters: str) -> None:
+    run = Icarus(
+        verilog_sources=list(map(str, sources)),
+        toplevel=top,
+        parameters=parameters,
+        module="plain_loop",
+        testcase=test,
+        python_search=[str(HERE)],
+        timescale="1ns/1ps",
+        sim_build=str(folder),
+        extra_env={"VECTORS": str(vectors)},
+    )
+    run.logger.disabled = True
+    run.run()
+
+
 def _plain_cocotb(top: str, count: int) -> float:
     with scratch() as folder:
-
-        def work(vectors: int) -> None:
-            test = Icarus(
-                verilog_sources=[str(PEERS)],
-                toplevel=top,
-                module="plain_loop",
-                python_search=[str(HERE)],
-                timescale="1ns/1ps",
-                sim_build=str(folder),
-                extra_env={"VECTORS": str(vectors)},
-            )
-            test.logger.disabled = True
-            test.run()
-
+        work = partial(_plain_loop, "products_are_right", folder, [PEERS], top)
         work(1)
         return _rate(work, count, 1)
 
@@ -113,8 +116,31 @@ def _pure_verilog(core: Core, plan: Stimulus) -> float:
         return _rate(lambda count: _quietly("vvp", "-n", str(count), cwd=folder), plan.total, plan.block_size)
 
 
-def icarus() -> None:
+def _put_icarus_on_path() -> None:
     os.environ["PATH"] = f"{tools.require('iverilog').parent}{os.pathsep}{os.environ['PATH']}"
+
+
+def make_sim() -> None:
+    """Whole commands, with their start-up."""
+
+    def ours() -> float:
+        began = _cpu()
+        _quietly("make", "sim", cwd=HERE.parent)
+        return _cpu() - began
+
+    def peer() -> float:
+        began = _cpu()
+        for arch in ("TREE", "ARRAY", "CHAIN"):
+            with scratch() as folder:
+                _plain_loop("all_pairs_are_right", folder, rtl_files(), "bw_mult", ARCH=f'"{arch}"')
+        return _cpu() - began
+
+    _put_icarus_on_path()
+    _compare("make sim: CPU time against the plain cocotb loop", ours, peer, "s")
+
+
+def icarus() -> None:
+    _put_icarus_on_path()
     star = UserDesign([PEERS], "star").dut()
     plain = partial(_plain_cocotb, "star", 150_000)
     ours = partial(_bench, star, Stimulus.within(ARRAY.contract, 1 << 17), Settings(accelerate_above=1 << 17))

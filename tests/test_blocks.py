@@ -54,7 +54,7 @@ def test_the_cause_gives_the_flags_under_which_a_fixed_point_stage_passes(sim, w
     [
         (gain(32, "half-up"), "it rounds half up, not half even"),
         (gain(32, "half-even", saturate=False), "it wraps, where it should saturate"),
-        (gain(32, "half-even").replace("over = s[W] != s[W-1]", "over = s[W] != s[W-1] || &x"), "no known cause"),
+        (gain(32, "half-even").replace("over = s[W] != s[W-1]", "over = s[W] != s[W-1] || &x"), "only when x = -1"),
     ],
 )
 def test_a_wrong_mode_is_named_and_replayed(sim, bwmult, write, tmp_path, design, words):

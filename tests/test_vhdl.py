@@ -168,3 +168,24 @@ def test_code_that_synthesis_skips_is_a_condition_if_it_drives_anything(sim, fil
     assert sim(*files(CORE.replace("z <= x * y;", hidden.format(own)))).status == 0
     paths = files(CORE.replace("z <= x * y;", hidden.format("z <= x * y;").removeprefix("z <= x * y;")))
     assert (sim(*paths).status, sim(*paths, "-DSYNTHESIS").status) == (3, 1)
+
+
+def test_a_library_of_its_own_is_made(sim, designs):
+    assert sim(designs / "ports" / "vhdl_library.vhd", FEW).status == 0
+
+
+@pytest.mark.parametrize(
+    ("operands", "product", "flags", "status"),
+    [
+        ("integer range -2**(N-1) to 2**(N-1)-1", "a * b", [], 0),
+        ("natural range 0 to 15", "a * b", ["--signs=unsigned"], 0),
+        ("integer range -8 to 7", "a * b + a / 7", [], 1),
+        ("integer range -5 to 5", "a * b", [], 2),
+    ],
+)
+def test_ports_may_be_integers(sim, write, operands, product, flags, status):
+    result = "natural range 0 to 225" if flags else "integer range -128 to 127"
+    design = f"""entity m is generic (N : positive := 4); port (a, b : in {operands} := 0; p : out {result}); end;
+        architecture rtl of m is begin p <= {product}; end;"""
+    run = sim(write(design, "m.vhd"), *flags)
+    assert run.status == status, run.err

@@ -41,6 +41,11 @@ class Reading:
     """The inputs that are held."""
     notes: tuple[Note, ...] = ()
 
+    @property
+    def is_far_fetched(self) -> bool:
+        """It counts only if every result is right: tiny operands can look like those of a product by chance."""
+        return self.is_guess and self.ports.operands.is_cut
+
     def using(self, *notes: Note, **fields: Any) -> "Reading":
         """With other arguments of the protocol."""
         return replace(self, protocol=replace(self.protocol, **fields), notes=(*self.notes, *notes))

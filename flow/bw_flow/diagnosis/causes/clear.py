@@ -27,7 +27,11 @@ def causes(contract: Accumulator, case: Case) -> Iterator[Cause]:
             clears = np.pad(block["clear"], _FARTHEST)[_FARTHEST + (early or 0) :][: len(block)] * bool(early)
             return case.as_if(replace(contract, clear=gives))(block | Block({"clear": clears}))
 
-        yield Cause([Clear(f"the sums are right, but the clear {_fault(early, case)}", early)], model)
+        yield Cause([finding(early, case)], model)
+
+
+def finding(early: int | None, case: Case) -> Clear:
+    return Clear(f"the sums are right, but the clear {_fault(early, case)}", early)
 
 
 def _fault(early: int | None, case: Case) -> str:

@@ -40,8 +40,10 @@ def _range_of(design: Design, subtype: str) -> tuple[int, int] | None:
       signal bw_low : integer := bw_type'pos(bw_type'low);
       signal bw_high : integer := bw_type'pos(bw_type'high);
       signal bw_used : boolean;
-    begin bw_used <= bw_low < bw_high; end;"""
-    probe = replace(design, sources=(*design.sources, Source("bw_range.vhd", "bw_range.vhd", text)), configuration=None)
+    begin bw_used <= bw_low < bw_high; end;
+    configuration bw_ends of {design.top} is for bw_range end for; end;"""
+    source = Source("bw_range.vhd", "bw_range.vhd", text)
+    probe = replace(design, sources=(*design.sources, source), configuration="bw_ends")
     try:
         _, (low, high) = _ask(probe, ["bw_low", "bw_high"], (design.vhdl or "",))
     except CompileError:

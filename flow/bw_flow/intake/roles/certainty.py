@@ -52,7 +52,8 @@ def require_certainty(
     is_narrow = best.width < full - 1 and not candidates.hints["modulo"]
     stating = _flags(candidates, best, guessed)
     # One bit at a time is a serial design's way. Halves of a port may seem to multiply by chance, if they are tiny.
-    is_serial = reading.protocol.clock and min(map(width_of, (best.p, *operands.inputs.values()))) == 1 < full - 1
+    words = best.p, *(signal for role, signal in operands.inputs.items() if role in ("a", "b"))
+    is_serial = reading.protocol.clock and min(map(width_of, words)) == 1 < full - 1
     is_contrived = operands.is_cut and (is_narrow or (full < 6 and not best.exact))
     may_be_chance = not is_stated and (is_contrived or (is_serial and (is_narrow or not best.exact)))
     if best.recognisable and not may_be_chance:

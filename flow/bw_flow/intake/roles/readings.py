@@ -7,7 +7,7 @@ from itertools import combinations, product
 from typing import Any
 
 from bw_flow import kinds
-from bw_flow.design.interface import Signal
+from bw_flow.design.interface import Signal, width_of
 from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError
 from bw_flow.intake.roles.candidates import candidates
@@ -85,11 +85,14 @@ class PortCandidates:
         for candidate in self.operands:
             has_state = self.contracts(candidate, candidate.products[0])[0].stateful
             doubt = int(candidate.is_reversed or (candidate.is_cut and not self.operands[0].is_cut))
+            # Halves of a port, beside whole operands and before an output that is too wide for them, are far-fetched.
+            is_guess = doubt and candidate.is_cut and width_of(candidate.products[0]) > width_of(candidate.signal)
             for operands in self.kind.with_controls(self.ports(candidate)):
                 for (clock, more), kind in product(_clocks(self.ports(operands)).items(), kinds.PROTOCOLS.values()):
                     try:
                         for reading in kind.readings(self.ports(operands, clock), has_state):
-                            yield replace(reading, doubt=reading.doubt + doubt + more)
+                            guess = reading.is_guess or bool(is_guess)
+                            yield replace(reading, doubt=reading.doubt + doubt + more, is_guess=guess)
                     except BenchError:  # flags that do not suit an unlikely reading only rule that one out
                         if candidate is self.operands[0] and not more:
                             raise
@@ -134,7 +137,8 @@ def _variants(reading: Reading) -> Iterator[Reading]:
 def with_levels(reading: Reading, moved: int) -> Iterator[Reading]:
     """Each way to hold the other inputs, with this many of them off their likeliest level."""
     ports = reading.ports
-    choices = {name: ports.levels(name) for name in ports.inputs if name not in reading.protocol.controls.values()}
+    held = [name for name in ports.inputs if name not in reading.protocol.controls.values()]
+    choices = {name: ports.levels(name)[: 2 if reading.is_far_fetched else None] for name in held}
     likeliest = {name: levels[0] for name, levels in choices.items()}
     for names in combinations(choices, moved):
         only_below = min(

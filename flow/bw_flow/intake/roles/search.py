@@ -53,7 +53,8 @@ def _investigate(prober: SimulatingProber) -> Interface:
     operands = reading.ports.operands
     unchanged = operands == best.reading.ports.operands
     contract = best.contract if unchanged else candidates.contracts(operands, best.p)[0]
-    return interface_of(candidates, reading, best.p, contract, best.edge)
+    has_registers = reading.protocol.depth or reading.protocol.marker
+    return interface_of(candidates, reading, best.p, contract, best.edge if has_registers else "rising")
 
 
 def _search(prober: SimulatingProber) -> tuple[Trial, list[Trial], bool]:
@@ -90,7 +91,7 @@ def _score(prober: SimulatingProber, trial: Trial) -> _Score | None:
     """None for a guess that the design does not bear out."""
     kind = kinds.of_protocol(trial.protocol)
     fits = trial.recognisable and kind.fits(trial)
-    if trial.reading.is_guess and not fits:
+    if (trial.reading.is_guess and not fits) or (trial.reading.is_far_fetched and not trial.exact):
         return None
     if trial.reading.ports.operands.is_tentative and not (
         trial.exact and prober.holds(trial, kind.settle(prober, trial), resets=True)

@@ -11,6 +11,7 @@ import numpy as np
 from bw_bench import Pipeline
 from bw_bench.tally import Mismatch
 from bw_flow.diagnosis.case import Case
+from bw_flow.diagnosis.causes import clear
 from bw_flow.diagnosis.causes.timing import Timing, in_bits
 from bw_flow.diagnosis.finding import Finding
 from bw_flow.errors import AmbiguousError
@@ -93,6 +94,13 @@ class PipelineKind(ProtocolKind[Pipeline]):
             return reading
         is_known = latency is not None and trial.recognisable
         return reading.using(*[OtherLatency(latency or 0, hints["latency"])] * is_known, latency=hints["latency"])
+
+    def root_cause(self, protocol: Pipeline, case: Case) -> Finding | None:
+        """A clear that acts late. Without a reset it spoils the first sums of a block, which no model can predict."""
+        for late in (1, 2) if case.contract.quiet and case.run.wrong and not protocol.reset else ():
+            if not case.sample(replace(protocol, clear_delay=protocol.clear_delay - late)).failed:
+                return clear.finding(-late, case)
+        return None
 
     def restated_rule(self, protocol: Pipeline, case: Case) -> Finding | None:
         """An out_valid that breaks no rule at a latency one less, or one more."""

@@ -100,16 +100,17 @@ class StartDoneKind(ProtocolKind[StartDone]):
     def root_cause(self, protocol: StartDone, case: Case) -> Finding | None:
         """A done that stays from the last operation, or a design that works only once after a reset."""
         first = next(iter(case.run.failures), None)
-        if not first or case.contract.stateful or case.alone(first.inputs).failures:
+        if not first or case.contract.stateful:
             return None
-        may_reset = protocol.reset and not protocol.reset_each and case.sample(case.held).failed
-        needs_reset = may_reset and not case.sample(replace(protocol, reset_each=True)).failed
+        may_reset = protocol.reset and not protocol.reset_each
+        works_once = may_reset and not case.sample(replace(protocol, reset_each=True)).failed
+        needs_reset = works_once and case.sample(case.held).failed
         advice = " If it is meant to need a reset before each operation, pass --reset-each." if needs_reset else ""
-        if first.note == STALE_DONE:
+        if first.note == STALE_DONE and not case.alone(first.inputs).failures:
             stale = f"{protocol.done} is still active from the last operation, so it marks an old result."
             return Timing.at(case, first, "stale done", f"{stale} Clear it at start.{advice}")
-        once = "an operation that is wrong in the run is right by itself, after a reset. Look for a register that"
-        return Timing.at(case, first, "needs reset", f"{once} start does not clear.{advice}") if advice else None
+        once = "it is right only just after a reset. Look for a register that start does not clear."
+        return Timing.at(case, first, "needs reset", once + advice) if needs_reset else None
 
     def why_it_hangs(self, protocol: StartDone, case: Case) -> list[Finding]:
         if protocol.held or not case.sample(protocol).gave_up or case.sample(case.held).failed:
