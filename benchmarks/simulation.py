@@ -125,7 +125,7 @@ def make_sim() -> None:
 
     def ours() -> float:
         began = _cpu()
-        _quietly("make", "sim", cwd=HERE.parent)
+        _quietly("make", "sim", cwd=HERE.parent, env=os.environ | {"MAKEFLAGS": ""})
         return _cpu() - began
 
     def peer() -> float:

@@ -96,11 +96,7 @@ class PipelineKind(ProtocolKind[Pipeline]):
         return reading.using(*[OtherLatency(latency or 0, hints["latency"])] * is_known, latency=hints["latency"])
 
     def root_cause(self, protocol: Pipeline, case: Case) -> Finding | None:
-        """A clear that acts late. Without a reset it spoils the first sums of a block, which no model can predict."""
-        for late in (1, 2) if case.contract.quiet and case.run.wrong and not protocol.reset else ():
-            if not case.sample(replace(protocol, clear_delay=protocol.clear_delay - late)).failed:
-                return clear.finding(-late, case)
-        return None
+        return clear.acts_late(protocol, case) if case.contract.quiet and case.run.wrong else None
 
     def restated_rule(self, protocol: Pipeline, case: Case) -> Finding | None:
         """An out_valid that breaks no rule at a latency one less, or one more."""
