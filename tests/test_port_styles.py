@@ -88,17 +88,39 @@ def test_a_clear_may_come_before_its_operands(sim, write):
     assert sim(design, *flags, "--clear-delay=-1").status == 0
 
 
-def test_a_multiplier_inside_a_filter_is_offered(sim, write):
+@pytest.mark.parametrize(
+    ("name", "inputs", "gain", "top_bit"),
+    [("smooth", "x", "4'sd5", 9), ("smooth", "x, k", "k", 9), ("fir2", "x, k", "k", 7)],
+)
+def test_a_multiplier_inside_a_filter_is_offered(sim, write, name, inputs, gain, top_bit):
     design = write(
-        """module core (input signed [3:0] x, y, output signed [7:0] z); assign z = x * y; endmodule
-           module filter (input clk, input signed [3:0] x, output reg signed [9:0] y);
-             wire signed [7:0] z; reg signed [7:0] last;
-             core u (x, 4'sd5, z);
-             always @(posedge clk) begin last <= z; y <= last + z; end
-           endmodule"""
+        f"""module core (input signed [3:0] x, y, output signed [7:0] z); assign z = x * y; endmodule
+            module {name} (input clk, input signed [3:0] {inputs}, output reg signed [{top_bit}:0] y);
+              wire signed [7:0] z; reg signed [7:0] last;
+              core u (x, {gain}, z);
+              always @(posedge clk) begin last <= z; y <= last + z; end
+            endmodule"""
     )
     run = sim(design)
     assert (run.status, "--top core" in run.err) == (2, True), run.err
+
+
+def test_the_b_in_a_channels_name_is_no_bar(sim, write, designs):
+    text = re.sub(r"\b([ab])_(valid|ready)", r"s_axis_\1_t\2", (designs / "ports" / "two_channels.v").read_text())
+    assert sim(write(text), "--vectors=512").status == 0
+
+
+@pytest.mark.parametrize("shift", ["<<", ">>"])
+def test_a_serial_operand_is_never_judged_as_one_bit(sim, write, shift):
+    design = write(
+        f"""module m (input clk, rst, start, input [3:0] a, input b, output reg [7:0] p, output done);
+              reg [2:0] n;
+              assign done = n == 4;
+              always @(posedge clk)
+                if (rst || start) {{n, p}} <= 0; else if (!done) begin p <= p + (b ? a {shift} n : 0); n <= n + 1; end
+            endmodule"""
+    )
+    assert sim(design, "--signs=unsigned").status == 2
 
 
 def test_the_search_has_a_bound_of_its_own(sim, write, monkeypatch):

@@ -175,17 +175,17 @@ def test_a_library_of_its_own_is_made(sim, designs):
 
 
 @pytest.mark.parametrize(
-    ("operands", "product", "flags", "status"),
+    ("operands", "product", "status"),
     [
-        ("integer range -2**(N-1) to 2**(N-1)-1", "a * b", [], 0),
-        ("natural range 0 to 15", "a * b", ["--signs=unsigned"], 0),
-        ("integer range -8 to 7", "a * b + a / 7", [], 1),
-        ("integer range -5 to 5", "a * b", [], 2),
+        ("integer range -2**(N-1) to 2**(N-1)-1", "a * b", 0),
+        ("natural range 0 to 15", "a * b", 0),
+        ("integer range -8 to 7", "a * b + a / 7", 1),
+        ("integer range -5 to 5", "a * b", 2),
     ],
 )
-def test_ports_may_be_integers(sim, write, operands, product, flags, status):
-    result = "natural range 0 to 225" if flags else "integer range -128 to 127"
+def test_ports_may_be_integers(sim, write, operands, product, status):
+    result = "natural range 0 to 225" if "natural" in operands else "integer range -128 to 127"
     design = f"""entity m is generic (N : positive := 4); port (a, b : in {operands} := 0; p : out {result}); end;
         architecture rtl of m is begin p <= {product}; end;"""
-    run = sim(write(design, "m.vhd"), *flags)
+    run = sim(write(design, "m.vhd"))
     assert run.status == status, run.err

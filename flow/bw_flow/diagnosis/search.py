@@ -51,7 +51,8 @@ def _without_state(case: Case) -> list[Finding]:
     first = next((failure for failure in run.failures if failure.got != failure.expected), None)
     if first and (history := kinds.of_protocol(protocol).history(protocol, case, first)) is not None:
         case.runs = [probe]
-        return history + (_near_misses(case) if probe.wrong else [])
+        has_leftovers = any(isinstance(each, Timing) and each.fault == "leftover" for each in history)
+        return history + (_near_misses(case) if probe.wrong and not (has_leftovers and protocol.clock) else [])
     return (operand_value.findings(case) or [unexplained.pattern(case)]) if run.wrong else []
 
 

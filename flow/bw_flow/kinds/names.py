@@ -53,6 +53,16 @@ def says_product(name: str) -> bool:
     return has(name, r"p|prod(uct)?|res(ult)?|mult?") and not has(name, "dbg|debug|raw|test")
 
 
+def says_filter(name: str) -> bool:
+    """A module that uses products, and gives something else."""
+    return has(name, r"fir|iir|filt(er)?|biquad|conv(olution)?|fft|dct|butterfly|pid|correlator")
+
+
+def says_net(name: str) -> bool:
+    """A name that a tool made, whose number says nothing of a bit's weight."""
+    return bool(re.fullmatch(r"(?i)(n|net|g|w|_)_?\d+_?", name))
+
+
 def says_signed(name: str) -> bool:
     """An input that selects two's complement, or unsigned."""
     return has(name, rf"(is|[abxy])?signed[abxy]?|tc[abxy]?|twos|{_UNSIGNED}")
@@ -70,5 +80,7 @@ def signed_level(name: str) -> int:
 
 
 def active_level(name: str) -> int:
-    low = has(name, r"n|ni|no|n(rst|reset|en)|[as]?(rst|reset|clr)[nb]") or bool({"b", "l"} & {*words(name)[1:]})
+    """In the name of a valid or a ready, a b is the operand, and no bar."""
+    bars = {"l"} if says_done(name) or says_ready(name) else {"b", "l"}
+    low = has(name, r"n|ni|no|n(rst|reset|en)|[as]?(rst|reset|clr)[nb]") or bool(bars & {*words(name)[1:]})
     return int(low == has(name, "stall|hold|busy"))

@@ -67,7 +67,8 @@ class ReadyValid(Protocol):
 
     @property
     def awaited(self) -> str:
-        return " or ".join(filter(None, (self.out_valid, self.in_ready, self.a_ready, self.b_ready, self.busy)))
+        free = self.busy and f"the end of {self.busy}"
+        return " or ".join(filter(None, (self.out_valid, self.in_ready, self.a_ready, self.b_ready, free)))
 
     @property
     def marker(self) -> str | None:

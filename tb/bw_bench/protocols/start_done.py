@@ -63,7 +63,7 @@ class StartDone(Protocol):
 
     @property
     def awaited(self) -> str:
-        return " or ".join(filter(None, (self.done, self.ready, self.busy)))
+        return " or ".join(filter(None, (self.done, self.ready, self.busy and f"the end of {self.busy}")))
 
     @property
     def marker(self) -> str | None:

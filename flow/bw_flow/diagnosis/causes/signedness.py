@@ -13,6 +13,10 @@ from bw_model import Accumulator, Dot, Product
 from bw_model.product import Mode, mode_name
 from bw_model.words import Block, Words
 
+_VERILOG_TRAP = (
+    "In Verilog one unsigned operand, part-select or concatenation makes a whole expression unsigned: use $signed(). "
+)
+
 
 class Signedness(Finding, frozen=True, tag="signedness"):
     a_signed: bool
@@ -27,10 +31,8 @@ def in_all_operations(contract: Product | Dot | Accumulator, case: Case) -> Iter
         elif all(signs):
             fix = "If that is meant, pass --signs signed."
         else:
-            fix = (
-                "In Verilog one unsigned operand, part-select or concatenation makes a whole expression unsigned: "
-                f"use $signed(). If it is meant to be so, pass {' '.join(sign_flags(*signs))}."
-            )
+            fix = _VERILOG_TRAP * (not case.dut.design.vhdl)
+            fix += f"If it is meant to be so, pass {' '.join(sign_flags(*signs))}."
         if other != contract:
             message = f"it multiplies correctly, but as {mode_name(*signs)}. {fix}"
             yield Cause([Signedness(message, *signs)], case.as_if(other))

@@ -21,7 +21,7 @@ def pattern(case: Case) -> Finding:
     message = f"{_NONE} Errors show in {wording.bits(bits)}{'' if run.output == 'p' else f' of {run.output}'}."
     block = Block.join(each.kept for each in case.runs)
     common = [
-        f"{name}[{k}] = {level}"
+        f"{name}[{k}] = {level}" if width > 1 else f"{name} = {level}"
         for name, width in contract.inputs.items()
         for level, mask in ((0, 0), (1, ones(width)))
         for k in set_bits(ones(width) & ~any_bits(block[name] ^ mask))

@@ -8,6 +8,7 @@ from bw_flow.design.interface import Signal, signal_name, summands, width_of
 from bw_flow.design.signs import sign_flags
 from bw_flow.errors import AmbiguousError
 from bw_flow.intake.roles.candidates import is_counted
+from bw_flow.intake.roles.conclude import against_their_names
 from bw_flow.intake.roles.prober import SimulatingProber
 from bw_flow.intake.roles.readings import PortCandidates
 from bw_flow.kinds import names
@@ -28,7 +29,8 @@ def refuse_rivals(candidates: PortCandidates, best: Trial, others: list[Trial]) 
         reason = (
             f"the output {dead[0]} does not follow the operands, though it could hold the product" if dead else reason
         )
-        raise AmbiguousError(f"{reason}. Choose one", [_flags(candidates, trial) for trial in (best, *rivals)])
+        sums = [trial for trial in others if len(summands(trial.p)) > 1 and not best.exact]
+        raise AmbiguousError(f"{reason}. Choose one", [_flags(candidates, trial) for trial in (best, *rivals, *sums)])
 
 
 def _is_rival(trial: Trial, best: Trial) -> bool:
@@ -51,11 +53,7 @@ def require_certainty(
     is_stated = _is_stated(candidates, "a", "b", "p")
     is_narrow = best.width < full - 1 and not candidates.hints["modulo"]
     stating = _flags(candidates, best, guessed)
-    # One bit at a time is a serial design's way. Halves of a port may seem to multiply by chance, if they are tiny.
-    words = best.p, *(signal for role, signal in operands.inputs.items() if role in ("a", "b"))
-    is_serial = reading.protocol.clock and min(map(width_of, words)) == 1 < full - 1
-    is_contrived = operands.is_cut and (is_narrow or (full < 6 and not best.exact))
-    may_be_chance = not is_stated and (is_contrived or (is_serial and (is_narrow or not best.exact)))
+    may_be_chance = not is_stated and _may_be_something_else(candidates, best, reading, is_narrow)
     if best.recognisable and not may_be_chance:
         if is_narrow and guessed:
             held = ", ".join(f"{name} = {level}" for name, level in guessed.items())
@@ -68,7 +66,8 @@ def require_certainty(
             reason = (
                 f"{top} multiplies all but rightly in the order of its ports, which is only a guess. State it, as in"
             )
-            raise AmbiguousError(reason, [*filter(None, (_reordered(candidates, each) for each in trials)), stating])
+            right = next(filter(None, (_reordered(candidates, each) for each in trials)), None)
+            raise AmbiguousError(reason, [right, stating] if right else [stating])
         untried = _untried(prober, best, guessed) if is_complete else list(guessed)
         if best.mostly_right or not untried:
             return
@@ -79,19 +78,34 @@ def require_certainty(
     is_product |= not reading.protocol.clock and (best.width > full or names.says_product(best.p[0].port))
     is_only = len(whole) == 1 == len(operands.products) and operands.products == whole[0].products
     is_only = is_only and not (operands.is_cut or operands.is_reversed or _has_guessed_order(candidates, best))
-    if not guessed and (is_stated or (is_only and is_product and not may_be_chance)):
+    if not guessed and (is_stated or (is_only and is_product and not (may_be_chance or against_their_names(reading)))):
         return
     likely = [each for each in (best, *trials) if not each.reading.ports.operands.is_cut or each.width == full]
     firsts = {tuple(_flags(candidates, each)): each for each in reversed(likely or [best])}
     choices = [_flags(candidates, each, _guessed(each.reading)) for each in reversed(firsts.values())][:_MOST_CHOICES]
     if reading.protocol.clock and best.width >= full and not candidates.kind.is_asked(candidates.hints):
-        choices.insert(0, ["--accumulate"])
+        choices.append(["--accumulate"])
     what = "follow the model" if candidates.stated.contract else "multiply"
-    tried = (
-        "that was tried" if is_complete else f"that there was time for, with {', '.join(guessed) or 'some'} left open"
-    )
+    left_open = ", ".join(_guessed(best.reading)) or "some"
+    tried = "that was tried" if is_complete else f"that there was time for, with {left_open} left open"
     reason = f"{top} does not {what} under any reading of its ports {tried}"
     raise AmbiguousError(f"{reason}. To have it judged all the same, say what it is, as in", choices)
+
+
+def _may_be_something_else(candidates: PortCandidates, best: Trial, reading: Reading, is_narrow: bool) -> bool:
+    """Results can look like products when they are not meant as such."""
+    operands, full = best.reading.ports.operands, candidates.kind.needed_width(best.contract)
+    is_right, is_wide = bool(best.exact) or best.mostly_right, best.width > full
+    if operands.is_cut and (is_narrow or (full < 6 and not best.exact) or (is_wide and not is_right)):
+        return True
+    if not reading.protocol.clock:
+        return False
+    words = best.p, *(signal for role, signal in operands.inputs.items() if role in ("a", "b"))
+    if min(map(width_of, words)) == 1 < full - 1:  # one bit at a time is a serial design's way
+        return is_narrow or is_wide or not best.exact
+    has_addend = "c" in reading.ports.operands.inputs
+    is_filter = (is_wide and not has_addend) or names.says_filter(candidates.design.top)
+    return is_filter and not (is_right or candidates.kind.is_asked(candidates.hints))
 
 
 def _is_stated(candidates: PortCandidates, *roles: str) -> bool:
@@ -120,7 +134,7 @@ def _has_guessed_order(candidates: PortCandidates, trial: Trial) -> bool:
     signals = trial.reading.ports.operands.inputs | {"p": trial.p}
     words = (signal for role, signal in signals.items() if not _is_stated(candidates, role) and len(signal) > 1)
     in_bits = (word for word in words if all(candidates.design.port(part.port).width == 1 for part in word))
-    return any(not (is_counted(word) or is_counted(word[::-1])) for word in in_bits)
+    return any(names.says_net(word[0].port) or not (is_counted(word) or is_counted(word[::-1])) for word in in_bits)
 
 
 def _reordered(candidates: PortCandidates, trial: Trial) -> list[str] | None:

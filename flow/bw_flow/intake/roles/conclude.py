@@ -35,13 +35,19 @@ def interface_of(candidates: PortCandidates, reading: Reading, p: Signal, contra
     if ports.operands.is_reversed:
         notes.append(Reversed([f"{role}={signal_name(design, data[role])}" for role in "abp"]))
     notes += candidates.kind.conditions(contract, hints)
+    notes += against_their_names(reading)
+    notes += [NeverStreamed()] if hints["held"] else []
+    messages = tuple(as_reported(design, text) for text in hints.ignored if is_message(text))
+    return Interface(contract, protocol, data, (*stated.ties, *guessed), edge, True, tuple(notes), messages)
+
+
+def against_their_names(reading: Reading) -> list[Note]:
+    ports, protocol, notes = reading.ports, reading.protocol, list[Note]()
     for role, port in protocol.controls.items():
         active, is_named = int(port not in protocol.active_low), ports.role(port) == role or names.says_done(port)
         if is_named and active != ports.active_level(port, role):
             notes.append(Polarity(role, port, _LEVELS[active], _LEVELS[1 - active]))
-    notes += [NeverStreamed()] if hints["held"] else []
-    messages = tuple(as_reported(design, text) for text in hints.ignored if is_message(text))
-    return Interface(contract, protocol, data, (*stated.ties, *guessed), edge, True, tuple(notes), messages)
+    return notes
 
 
 def _refuse_unused_hints(reading: Reading, controlled: set[str | None]) -> None:

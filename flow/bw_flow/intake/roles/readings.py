@@ -8,6 +8,7 @@ from typing import Any
 
 from bw_flow import kinds
 from bw_flow.design.interface import Signal, width_of
+from bw_flow.design.signs import SIGNS
 from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError
 from bw_flow.intake.roles.candidates import candidates
@@ -32,6 +33,7 @@ class PortCandidates:
 
     @classmethod
     def of(cls, design: Design, hints: Hints) -> "PortCandidates":
+        hints = _with_declared_signs(design, hints)
         found = cls(design, hints, resolve(design, hints), [])
         found.kind.prepare(design, hints, found.stated)
         if contract := found.stated.contract:
@@ -96,6 +98,14 @@ class PortCandidates:
                     except BenchError:  # flags that do not suit an unlikely reading only rule that one out
                         if candidate is self.operands[0] and not more:
                             raise
+
+
+def _with_declared_signs(design: Design, hints: Hints) -> Hints:
+    """The ranges of two VHDL integers say whether they are signed."""
+    signs = tuple(port.integer[0] < 0 for port in design.inputs if port.integer and port.width > 1)
+    name = next((name for name, pair in SIGNS.items() if pair == signs), None)
+    takes_signs = "signs" in asked_kind(hints).flags and not hints["signs"]
+    return replace(hints, flags={**hints.flags, "signs": name}) if name and takes_signs else hints
 
 
 def _clocks(ports: Ports) -> dict[str | None, int]:
