@@ -160,7 +160,10 @@ CONTROL_BUGS = {
         renamed(SERIAL, **{"{busy, done} <= 0": "done <= 0", "reg busy;": "reg busy = 0;"}),
         "does not end an operation",
     ),
-    "sum not cleared": (renamed(SERIAL, **{"z <= 0; ": "", "{busy, done}": "{busy, done, z}"}), "right by itself"),
+    "sum not cleared": (
+        renamed(SERIAL, **{"z <= 0; ": "", "{busy, done}": "{busy, done, z}"}),
+        "a register that start does not clear",
+    ),
     "a stage ignores the enable": (
         renamed(NAMED, **{"r2 <= r1; ": "", "if (!rst_n)": "r2 <= r1; if (!rst_n)"}),
         "It takes a stall",

@@ -101,7 +101,7 @@ def test_a_library_without_gates_is_named(synth, write):
 
 
 def test_a_wrong_netlist_fails_the_run(synth, monkeypatch):
-    monkeypatch.setattr("bw_flow.synth.expressions._PRODUCT", "assign p = a * b;")
+    monkeypatch.setattr("bw_flow.kinds.contracts.product.product_in_verilog", lambda *_: "a * b")
     done = synth("--width=3", "--adder=INFERRED", "--peers=plain")
     assert (done.status, done.json["verdict"]) == (1, "fail")
     assert "WRONG  a * b: the netlist of the area script gets" in done.err
