@@ -51,7 +51,7 @@ $(READY): requirements.txt pyproject.toml
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --requirement requirements.txt --editable . >&2
 	@touch $@
 
-sim: $(READY) ## check our core in each architecture, or the design in DUT
+sim: $(READY) ## check our core in each Baugh-Wooley architecture, or the design in DUT
 	@$(BIN)/bwmult sim $(if $(call given,DUT),,--arch=TREE,ARRAY,CHAIN) $(FLAGS)
 
 cosim: $(READY) ## cosimulate the MyHDL multiplier with the RTL
@@ -64,7 +64,7 @@ coverage: $(READY) ## measure functional, code and fault coverage, and write the
 	@$(BIN)/bwmult coverage $(if $(call given,DUT),,--arch=TREE,ARRAY,CHAIN) $(FLAGS)
 
 prove: $(READY) ## prove our core in each architecture and adder, or the design in DUT
-	@$(BIN)/bwmult prove $(if $(call given,DUT),,--arch=TREE,ARRAY,CHAIN --adder=INFERRED,PREFIX) $(FLAGS)
+	@$(BIN)/bwmult prove $(if $(call given,DUT),,--arch=TREE,ARRAY,CHAIN,DSP --adder=INFERRED,PREFIX) $(FLAGS)
 
 synth: $(READY) ## measure area and delay beside a * b
 	@$(BIN)/bwmult synth $(FLAGS)

@@ -7,6 +7,7 @@ from benchmarks import proof, simulation
 SECTIONS = {
     "sim": simulation.make_sim,
     "icarus": simulation.icarus,
+    "architectures": simulation.architectures,
     "scaling": simulation.scaling,
     "verilator": simulation.verilator,
     "proof": proof.main,

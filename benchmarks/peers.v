@@ -42,7 +42,8 @@ module verilog_bench #(parameter ARCH = "TREE", parameter COUNT = 1);
   wire signed [31:0] p;
   integer            k;
 
-  bw_mult #(.A_WIDTH(16), .ARCH(ARCH)) dut (.a(a), .b(b), .p(p));
+  if (ARCH == "*") star dut (.a(a), .b(b), .p(p));
+  else bw_mult #(.A_WIDTH(16), .ARCH(ARCH)) dut (.a(a), .b(b), .p(p));
 
   initial begin
     $readmemh("pairs.hex", pairs);

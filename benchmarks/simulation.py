@@ -22,7 +22,7 @@ from bw_flow import tools
 from bw_flow.design.interface import Dut
 from bw_flow.files import scratch
 from bw_flow.intake.user_design import UserDesign
-from bw_flow.kinds.cores import Core
+from bw_flow.kinds.cores import ARCHS, Core
 from bw_flow.sim.runner import Runner, Settings
 from bw_flow.sim.simulators import Simulator
 
@@ -54,7 +54,7 @@ def _compare(what: str, ours: Measure, peer: Measure, unit: str = "a second", ro
     pairs = sorted(((ours(), peer()) for _ in range(rounds)), key=lambda pair: pair[0] / pair[1])
     low, middle, high = (pairs[k][0] / pairs[k][1] for k in (0, rounds // 2, -1))
     figures = "{:,.0f} against {:,.0f}".format(*pairs[rounds // 2])
-    print(f"{what:<58}{middle:7.2f}x  ({low:.2f} to {high:.2f}; {figures} {unit})")
+    print(f"{what:<58}{middle:7.3f}x  ({low:.2f} to {high:.2f}; {figures} {unit})")
 
 
 def _quietly(*command: str | Path, cwd: Path, env: dict[str, str] | None = None) -> None:
@@ -106,11 +106,11 @@ def _plain_cocotb(top: str, count: int) -> float:
         return _rate(work, count, 1)
 
 
-def _pure_verilog(core: Core, plan: Stimulus) -> float:
+def _pure_verilog(arch: str, plan: Stimulus) -> float:
     with scratch() as folder:
         pairs = [f"{a << 16 | b:x}\n" for block in plan.blocks() for a, b in map(dict.values, block.rows())]
         for count in (plan.total, plan.block_size):
-            settings = (f'-Pverilog_bench.ARCH="{core.arch}"', f"-Pverilog_bench.COUNT={count}")
+            settings = (f'-Pverilog_bench.ARCH="{arch}"', f"-Pverilog_bench.COUNT={count}")
             _quietly("iverilog", "-g2012", "-sverilog_bench", *settings, f"-o{count}", PEERS, *rtl_files(), cwd=folder)
         (folder / "pairs.hex").write_text("".join(pairs))
         return _rate(lambda count: _quietly("vvp", "-n", str(count), cwd=folder), plan.total, plan.block_size)
@@ -149,11 +149,20 @@ def icarus() -> None:
     _compare("a * b: a long run against the plain cocotb loop", ours, plain, rounds=7)
     plan = Stimulus.within(ARRAY.contract, 1 << 17)
     for core in (TREE, ARRAY):
-        ours, peer = partial(_bench, core.dut(), plan), partial(_pure_verilog, core, plan)
+        ours, peer = partial(_bench, core.dut(), plan), partial(_pure_verilog, core.arch, plan)
         _compare(f"{core.arch}: a long run against pure Verilog", ours, peer)
     _compare(
         "ARRAY: a long run against full adders in the plain loop", ours, partial(_plain_cocotb, "cell_array", 5000)
     )
+
+
+def architectures() -> None:
+    """What each costs someone who simulates a large system."""
+    _put_icarus_on_path()
+    many, few = (Stimulus.within(ARRAY.contract, count) for count in (1 << 19, 1 << 15))
+    for arch in ARCHS:
+        ours, peer = partial(_pure_verilog, arch, many if arch == "DSP" else few), partial(_pure_verilog, "*", many)
+        _compare(f"{arch} against a * b, in pure Verilog", ours, peer)
 
 
 def _peak_megabytes(vectors: int) -> float:

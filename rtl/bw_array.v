@@ -1,31 +1,33 @@
 // SPDX-License-Identifier: MIT
 //
-// The array as a reduction: x + y = rows + constant + c modulo 2^W. Each pipeline stage is one bw_array_rows.
+// ARCH = "ARRAY": x + y = a * b + OFFSET + c modulo 2^W. Each pipeline stage adds some rows of the matrix.
 //
+//     a, b --> bw_matrix --> bw_array_rows --> sum, carries --> the next stage --> x, y
+//
+// A later stage has a bw_matrix of its own, as operands take far fewer registers than their rows would.
 // The running sum starts as the constant. If there is an addend it starts as that, and one more row of adders at the
 // end takes the constant.
 
 `default_nettype none
 
 module bw_array #(
-    parameter integer     M        = 8,  // these five as in bw_sum
+    parameter integer     M        = 8,  // these six as in bw_datapath
     parameter integer     N        = 8,
     parameter integer     W        = 16,
+    parameter [W-1:0]     OFFSET   = 0,
     parameter integer     DROP     = 0,
     parameter integer     C_WIDTH  = W,
     parameter [32*N+31:0] STAGE_OF = 0   // step 0 makes the rows, and step j + 1 adds row j
 ) (
-    input  wire           clk,       // clock, rising edge
-    input  wire           ce,        // clock enable
-    input  wire [N*M-1:0] rows,      // row j starts in column j
-    input  wire [W-1:0]   constant,  // one more row
-    input  wire [W-1:0]   c,         // addend
-    output wire [W-1:0]   x,         // sum bits
-    output wire [W-1:0]   y,         // carry bits
-    input  wire [N-1:0]   select,    // these four are the short form of the rows: see bw_sum
-    input  wire [M-1:0]   if_one,
-    input  wire [M-1:0]   if_zero,
-    input  wire           flip_last
+    input  wire         clk,       // clock, rising edge
+    input  wire         ce,        // clock enable
+    input  wire [M-1:0] a,         // multiplicand
+    input  wire [N-1:0] b,         // multiplier
+    input  wire         a_signed,  // a is two's complement
+    input  wire         b_signed,  // b is two's complement
+    input  wire [W-1:0] c,         // addend
+    output wire [W-1:0] x,         // sum bits
+    output wire [W-1:0] y          // carry bits
 );
 
   localparam integer CUTS = STAGE_OF[32*N+:32];
@@ -48,45 +50,47 @@ module bw_array #(
 
   wire [W-1:0] start;
 
-  genvar s, j;
+  genvar s;
   generate
     for (s = 0; s <= CUTS; s = s + 1) begin : g_stage
       localparam integer FIRST = rows_before(s);
       localparam integer ROWS  = rows_before(s + 1) - FIRST;
 
-      wire [W-1:0] sum_in, sum_out;
-      wire [M-1:0] carry_in, carry_out;
+      wire [M-1:0]   a_q;
+      wire [N-1:0]   b_q;
+      wire [1:0]     signs_q;
+      wire [N*M-1:0] rows;
+      wire [W-1:0]   constant, sum_in, sum_out;
+      wire [M-1:0]   carry_in, carry_out;
 
       if (s == 0) begin : g_start
+        assign a_q      = a;
+        assign b_q      = b;
+        assign signs_q  = {a_signed, b_signed};
         assign sum_in   = start;
         assign carry_in = {M{1'b0}};
       end else begin : g_cut
-        bw_delay #(.WIDTH(W + M), .DEPTH(1)) u_cut (
+        bw_delay #(.WIDTH(M + N + 2), .DEPTH(1)) u_operands (
+            .clk(clk), .ce(ce), .d({g_stage[s-1].a_q, g_stage[s-1].b_q, g_stage[s-1].signs_q}), .q({a_q, b_q, signs_q})
+        );
+        bw_delay #(.WIDTH(W + M), .DEPTH(1)) u_sum (
             .clk(clk), .ce(ce), .d({g_stage[s-1].sum_out, g_stage[s-1].carry_out}), .q({sum_in, carry_in})
         );
+      end
+
+      bw_matrix #(.M(M), .N(N), .W(W)) u_matrix (
+          .a(a_q), .b(b_q), .a_signed(signs_q[1]), .b_signed(signs_q[0]), .rows(rows), .constant(constant)
+      );
+
+      if (CUTS > 0) begin : g_some_rows
+        wire unused_by_this_stage = ^{rows, constant};
       end
 
       if (ROWS == 0) begin : g_no_rows
         assign sum_out   = sum_in;
         assign carry_out = carry_in;
       end else begin : g_rows
-        wire [ROWS*M-1:0] bits;
-
-        if (s == 0) begin : g_as_given
-          assign bits = rows[0+:ROWS*M];
-        end else begin : g_made_again  // from their short form, which takes far fewer registers
-          wire [ROWS-1:0] select_q;
-          wire [M-1:0]    if_one_q, if_zero_q;
-          wire            flip_last_q;
-
-          bw_delay #(.WIDTH(ROWS + 2 * M + 1), .DEPTH(s)) u_wait (
-              .clk(clk), .ce(ce), .d({select[FIRST+:ROWS], if_one, if_zero, flip_last}),
-              .q({select_q, if_one_q, if_zero_q, flip_last_q})
-          );
-          for (j = 0; j < ROWS; j = j + 1) begin : g_row
-            assign bits[j*M+:M] = (select_q[j] ? if_one_q : if_zero_q) ^ {M{flip_last_q && FIRST + j == N - 1}};
-          end
-        end
+        wire [ROWS*M-1:0] bits = rows[FIRST*M+:ROWS*M];
 
         bw_array_rows #(.M(M), .ROWS(ROWS)) u_rows (
             .rows(DROP > 0 ? bits & KEPT[FIRST*M+:ROWS*M] : bits), .sum_in(sum_in[FIRST+:ROWS+M-1]),
@@ -100,26 +104,25 @@ module bw_array #(
     end
   endgenerate
 
-  wire [W-1:0]   sum     = g_stage[CUTS].sum_out;
-  wire [W+N-1:0] carries = {{W - M{1'b0}}, g_stage[CUTS].carry_out, {N{1'b0}}};
+  // An offset comes only with fixed signs, so this is no adder.
+  localparam integer CONSTANT_STAGE = C_WIDTH > 0 ? CUTS : 0;
 
-  wire [N*M+2*M+N:0] unused_forms = {rows, select, if_one, if_zero, flip_last};  // each row is read in one form
-  wire [N+1:0]       unused_rest  = {carries[W+:N], clk, ce};
+  wire [W-1:0]   constant_row = (g_stage[CONSTANT_STAGE].constant + OFFSET) >> DROP << DROP;
+  wire [W-1:0]   sum          = g_stage[CUTS].sum_out;
+  wire [W+N-1:0] carries      = {{W - M{1'b0}}, g_stage[CUTS].carry_out, {N{1'b0}}};
+  wire [N+1:0]   unused_rest  = {carries[W+:N], clk, ce};
 
   generate
-    if (C_WIDTH > 0) begin : g_constant_row
-      wire [W-1:0] constant_q;
-      wire [W-1:0] half = sum ^ constant_q;
-
-      bw_delay #(.WIDTH(W), .DEPTH(CUTS)) u_wait (.clk(clk), .ce(ce), .d(constant), .q(constant_q));
+    if (C_WIDTH > 0) begin : g_constant_last
+      wire [W-1:0] half_sum = sum ^ constant_row;
 
       assign start = c;
-      assign x     = half ^ carries[W-1:0];
-      assign y     = ((sum & constant_q) | (half & carries[W-1:0])) << 1;
-    end else begin : g_no_constant_row
+      assign x     = half_sum ^ carries[W-1:0];
+      assign y     = ((sum & constant_row) | (half_sum & carries[W-1:0])) << 1;
+    end else begin : g_constant_first
       wire [W-1:0] unused_c = c;
 
-      assign start = constant;
+      assign start = constant_row;
       assign x     = sum;
       assign y     = carries[W-1:0];
     end

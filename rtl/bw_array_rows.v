@@ -16,16 +16,16 @@ module bw_array_rows #(
     output reg  [M-1:0]        carry      // from column ROWS
 );
 
-  // One loop over whole rows simulates many times faster than the same adders as instances: see examples/textbook.
+  // These are the adders of bw_textbook, a whole row at a time, which simulates many times faster.
   function [ROWS+2*M-2:0] added(input [ROWS*M-1:0] bits, input [ROWS+M-2:0] sums, input [M-1:0] carries);
-    reg [M-1:0] above, half;
+    reg [M-1:0] above, half_sum;
     integer j;
     begin
       for (j = 0; j < ROWS; j = j + 1) begin
         above      = sums[j+:M];
-        half       = bits[j*M+:M] ^ carries;
-        sums[j+:M] = half ^ above;
-        carries    = (~half & carries) | (half & above);  // one column up, like the next row
+        half_sum   = bits[j*M+:M] ^ carries;
+        sums[j+:M] = half_sum ^ above;
+        carries    = (~half_sum & carries) | (half_sum & above);  // one column up, like the next row
       end
       added = {carries, sums};
     end

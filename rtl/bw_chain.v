@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 //
-// A reduction for the carry chains of an FPGA: x + y = rows + constant + c modulo 2^W.
+// ARCH = "CHAIN", for the carry chains of an FPGA: x + y = a * b + OFFSET + c modulo 2^W.
 //
 // A row that is made by gates and then added costs two logic cells a bit. Written as a choice between two sums,
 // b[j] ? u + a : u, it costs one, as the choice fits into the adder's own LUT. Such adders must follow one another, so
@@ -16,25 +16,25 @@
 `default_nettype none
 
 module bw_chain #(
-    parameter integer        M        = 8,  // these five as in bw_sum
+    parameter integer        M        = 8,  // these six as in bw_datapath
     parameter integer        N        = 8,
     parameter integer        W        = 16,
+    parameter [W-1:0]        OFFSET   = 0,
     parameter integer        DROP     = 0,
     parameter integer        C_WIDTH  = W,
     parameter integer        GROUP    = 2,  // rows in a group
     parameter integer        STEPS    = 2,  // adders on the longest path: GROUP - 1, and then one for each level
     parameter [32*STEPS-1:0] STAGE_OF = 0   // for each, the registers before it; a group is never cut
 ) (
-    input  wire           clk,       // clock, rising edge
-    input  wire           ce,        // clock enable
-    input  wire [N*M-1:0] rows,      // row j starts in column j
-    input  wire [W-1:0]   constant,  // one more row
-    input  wire [W-1:0]   c,         // addend
-    output wire [W-1:0]   x,         // the lower groups
-    output wire [W-1:0]   y,         // the upper groups
-    input  wire [N-1:0]   select,    // these three are the short form of the rows: see bw_sum
-    input  wire [M-1:0]   if_one,
-    input  wire [M-1:0]   if_zero
+    input  wire         clk,       // clock, rising edge
+    input  wire         ce,        // clock enable
+    input  wire [M-1:0] a,         // multiplicand
+    input  wire [N-1:0] b,         // multiplier
+    input  wire         a_signed,  // a is two's complement
+    input  wire         b_signed,  // b is two's complement
+    input  wire [W-1:0] c,         // addend
+    output wire [W-1:0] x,         // the lower groups
+    output wire [W-1:0] y          // the upper groups
 );
 
   localparam integer LEVELS = STEPS - GROUP + 1;
@@ -47,7 +47,19 @@ module bw_chain #(
     stage = level == 0 ? 0 : STAGE_OF[32*(GROUP-2+level)+:32];
   endfunction
 
-  wire [N*M+N+2*M-1:0] unused_forms = {rows, select, if_one, if_zero};  // each row is read in one form
+  // The two values that each row can have, for b[j] to choose from.
+  wire [N*M-1:0] if_one, if_zero;
+  wire [W-1:0]   constant, unused_constant;
+
+  bw_matrix #(.M(M), .N(N), .W(W)) u_if_one (
+      .a(a), .b({N{1'b1}}), .a_signed(a_signed), .b_signed(b_signed), .rows(if_one), .constant(constant)
+  );
+  bw_matrix #(.M(M), .N(N), .W(W)) u_if_zero (
+      .a(a), .b({N{1'b0}}), .a_signed(a_signed), .b_signed(b_signed), .rows(if_zero), .constant(unused_constant)
+  );
+
+  // An offset comes only with fixed signs, so this is no adder.
+  wire [W-1:0] constant_row = (constant + OFFSET) & KEPT;
 
   genvar j, level, n;
   generate
@@ -57,7 +69,7 @@ module bw_chain #(
       wire [W-1:0] so_far, total;  // the group's sum without this row, and with it
 
       if (j == 0) begin : g_constant
-        assign so_far = constant & ~ABOVE;
+        assign so_far = constant_row & ~ABOVE;
       end else if (j == FIRST) begin : g_first
         assign so_far = NONE;
       end else begin : g_next
@@ -65,21 +77,22 @@ module bw_chain #(
       end
 
       if (j == N - 1) begin : g_plain
-        wire [W-1:0] row = ({{W - M{1'b0}}, rows[j*M+:M]} << j & KEPT) | (constant & ABOVE);
+        wire [M-1:0] bits = b[j] ? if_one[j*M+:M] : if_zero[j*M+:M];
+        wire [W-1:0] row  = ({{W - M{1'b0}}, bits} << j & KEPT) | (constant_row & ABOVE);
         wire [W-1:0] row_and_c;
 
         bw_chain_adder #(.W(W), .LOW(j)) u_c (.x(row), .y(c), .sum(row_and_c));
         bw_chain_adder #(.W(W), .LOW(C_WIDTH > 0 ? FIRST : j)) u_row (.x(so_far), .y(row_and_c), .sum(total));
       end else begin : g_choice
-        wire [W-1:0] one  = {{W - M{1'b0}}, if_one} << j & KEPT;
-        wire [W-1:0] zero = {{W - M{1'b0}}, if_zero} << j & KEPT;
+        wire [W-1:0] one  = {{W - M{1'b0}}, if_one[j*M+:M]} << j & KEPT;
+        wire [W-1:0] zero = {{W - M{1'b0}}, if_zero[j*M+:M]} << j & KEPT;
         wire [W-1:0] with_one, with_zero;
 
         bw_chain_adder #(.W(W), .LOW(j)) u_one (.x(so_far), .y(one), .sum(with_one));
         bw_chain_adder #(.W(W), .LOW(j + M - 1)) u_zero (.x(so_far), .y(zero), .sum(with_zero));
 
         // Inverted twice, the choice reaches Yosys's mapper in a form that it merges in every column.
-        assign total = ~(select[j] ? ~with_one : ~with_zero);
+        assign total = ~(b[j] ? ~with_one : ~with_zero);
       end
     end
 

@@ -2,8 +2,8 @@
 //
 // Baugh-Wooley dot product: p = a[0] * b[0] + ... + a[TERMS-1] * b[TERMS-1] + c modulo 2^P_WIDTH.
 //
-// No product is ever formed. The terms of all the matrices go into one tree with one final adder, and their constants
-// are summed at elaboration.
+// "TREE" never forms a product. The terms of all the matrices go into one tree with one final adder, and their
+// constants are summed at elaboration.
 
 `default_nettype none
 
@@ -15,7 +15,8 @@ module bw_dot #(
     parameter integer A_SIGNED = 1,                                  // 1: each a[k] is two's complement; 0: unsigned
     parameter integer B_SIGNED = 1,                                  // the same for b
     parameter         ADDER    = "INFERRED",                         // "INFERRED" or "PREFIX"
-    parameter integer STAGES   = 0                                   // 0 is combinational; 1 to 16 as in bw_mult_pipe
+    parameter integer STAGES   = 0,                                  // 0 is combinational; 1 to 16 as in bw_mult_pipe
+    parameter         ARCH     = "TREE"                              // "TREE" or "DSP"
 ) (
     input  wire                     clk,  // clock, rising edge; unused if STAGES is 0
     input  wire                     ce,   // clock enable: low holds every stage
@@ -24,6 +25,10 @@ module bw_dot #(
     input  wire [P_WIDTH-1:0]       c,    // addend
     output wire [P_WIDTH-1:0]       p     // result
 );
+
+  localparam PAD     = "\000\000\000\000";  // as in bw_datapath
+  localparam IS_TREE = {PAD, ARCH} == "TREE";
+  localparam IS_DSP  = {PAD, ARCH} == "DSP";
 
   localparam [1:0]   SIGNS     = {A_SIGNED == 1, B_SIGNED == 1};
   localparam integer MOST_ROWS = 512;  // of the tree: the time to elaborate it grows with the square of this
@@ -42,13 +47,15 @@ module bw_dot #(
       bw_error_A_SIGNED_must_be_0_or_1 u_error ();
     end else if (B_SIGNED < 0 || B_SIGNED > 1) begin : g_bad_b_signed
       bw_error_B_SIGNED_must_be_0_or_1 u_error ();
+    end else if (!IS_TREE && !IS_DSP) begin : g_bad_arch
+      bw_error_ARCH_must_be_TREE_or_DSP u_error ();
     end else if (STAGES < 0 || STAGES > 16) begin : g_bad_stages
       bw_error_STAGES_must_be_0_to_16 u_error ();
     end else begin : g_core
       wire [P_WIDTH-1:0] p_d;
 
       bw_datapath #(
-          .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .P_WIDTH(P_WIDTH), .ARCH("TREE"), .ADDER(ADDER), .STAGES(STAGES),
+          .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .P_WIDTH(P_WIDTH), .ARCH(ARCH), .ADDER(ADDER), .STAGES(STAGES),
           .TERMS(TERMS), .MODES(4'b1 << SIGNS)
       ) u_datapath (
           .clk(clk), .ce(ce), .a(a), .b(b), .a_signed(SIGNS[1]), .b_signed(SIGNS[0]), .c(c), .p(p_d)

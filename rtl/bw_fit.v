@@ -34,7 +34,9 @@ module bw_fit #(
 
       assign overflow = above | below;
 
-      if (SATURATE) begin : g_saturate
+      if (SATURATE && !SIGNED) begin : g_saturate_unsigned
+        assign p = above ? GREATEST : value[P_WIDTH-1:0];  // as a choice, it maps to the set pin of a register
+      end else if (SATURATE) begin : g_saturate
         wire [P_WIDTH-1:0] digits = (value[P_WIDTH-1:0] | {P_WIDTH{above}}) & ~{P_WIDTH{below}};
 
         assign p = (digits & GREATEST) | ({P_WIDTH{negative}} & ~GREATEST);

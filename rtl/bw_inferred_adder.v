@@ -7,7 +7,7 @@
 
 module bw_inferred_adder #(
     parameter integer        WIDTH    = 16,
-    parameter [32*WIDTH-1:0] STAGE_OF = 0    // for each column, the registers before it: see bw_sum
+    parameter [32*WIDTH-1:0] STAGE_OF = 0    // for each column, the registers before it: see bw_datapath
 ) (
     input  wire             clk,  // clock, rising edge
     input  wire             ce,   // clock enable

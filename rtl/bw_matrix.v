@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 //
-// The Baugh-Wooley matrix and its constant, which turn a * b into a plain sum of bits. No module below knows of signs.
+// The Baugh-Wooley matrix and its constant, which turn a * b into a plain sum of bits.
 //
 // The top bit of a signed operand weighs negative, so some terms a[i]b[j] do too. Each of those is inverted,
 // as -x = ~x - 1, and the -1s are gathered in one constant. With M bits of a and N of b, it is
@@ -19,40 +19,25 @@
 `default_nettype none
 
 module bw_matrix #(
-    parameter integer M       = 8,        // bits of a
-    parameter integer N       = 8,        // bits of b
-    parameter integer W       = 16,       // columns, at least M + N
-    parameter integer TERMS   = 1,        // products that are summed, each with a matrix of its own
-    parameter [3:0]   MODES   = 4'b1111,  // bit {a_signed, b_signed} is set for each sign mode that can occur
-    parameter [W-1:0] OFFSET  = 0,        // a number to add, such as the one that rounds
-    parameter integer DROP    = 0,        // low columns that are left out
-    // For bw_sum:
-    parameter integer C_WIDTH = W,
-    parameter integer P_WIDTH = W,
-    parameter         ARCH    = "TREE",
-    parameter         ADDER   = "INFERRED",
-    parameter integer STAGES  = 0,
-    parameter integer TAIL    = 0
+    parameter integer M = 8,  // bits of a
+    parameter integer N = 8,  // bits of b
+    parameter integer W = 16  // columns, at least M + N
 ) (
-    input  wire               clk,       // clock, rising edge
-    input  wire               ce,        // clock enable
-    input  wire [TERMS*M-1:0] a,         // multiplicands
-    input  wire [TERMS*N-1:0] b,         // multipliers
-    input  wire               a_signed,  // a is two's complement
-    input  wire               b_signed,  // b is two's complement
-    input  wire [W-1:0]       c,         // addend
-    output wire [P_WIDTH-1:0] p          // the products + OFFSET + c
+    input  wire [M-1:0]   a,         // multiplicand
+    input  wire [N-1:0]   b,         // multiplier
+    input  wire           a_signed,  // a is two's complement
+    input  wire           b_signed,  // b is two's complement
+    output wire [N*M-1:0] rows,      // row j is a times b[j], and starts in column j
+    output wire [W-1:0]   constant   // with the rows, it sums to a * b modulo 2^W
 );
 
   localparam [M-1:0] NONE    = 0;
   localparam [M-1:0] TOP_BIT = ~({M{1'b1}} >> 1);
-  localparam [W-1:0] ONE     = 1;
 
   // A term is inverted if it has the sign bit of one operand, but not of both.
   wire [M-1:0] invert      = TOP_BIT & {M{a_signed}};
   wire [M-1:0] invert_last = invert ^ {M{b_signed}};
 
-  // Row j is a times b[j], and starts in column j.
   function [N*M-1:0] rows_of(input [M-1:0] x, input [N-1:0] y, input [M-1:0] flip, input [M-1:0] flip_last);
     integer j;
     begin
@@ -61,49 +46,17 @@ module bw_matrix #(
     end
   endfunction
 
-  // Each product brings the constant once.
-  function [W-1:0] constant_of(input sa, input sb);
-    integer k;
-    begin
-      constant_of = OFFSET;
-      for (k = 0; k < TERMS; k = k + 1) begin
-        if (sa) constant_of = constant_of + (ONE << (M - 1));
-        if (sb) constant_of = constant_of + (ONE << (N - 1));
-        if (sa | sb) constant_of = constant_of - (ONE << (M + N - 1));
-      end
-      constant_of = constant_of >> DROP << DROP;
-    end
-  endfunction
+  assign rows = rows_of(a, b, invert, invert_last);
 
-  // One for each sign mode: U is unsigned and S is signed, a first.
-  localparam [W-1:0] UU = MODES[0] ? constant_of(0, 0) : 0;
-  localparam [W-1:0] US = MODES[1] ? constant_of(0, 1) : 0;
-  localparam [W-1:0] SU = MODES[2] ? constant_of(1, 0) : 0;
-  localparam [W-1:0] SS = MODES[3] ? constant_of(1, 1) : 0;
+  // The three constants are worked out here, so that signs which change at run time cost no adder.
+  localparam [W-1:0] ONE    = 1;
+  localparam [W-1:0] ONLY_A = (ONE << (M - 1)) - (ONE << (M + N - 1));
+  localparam [W-1:0] ONLY_B = (ONE << (N - 1)) - (ONE << (M + N - 1));
+  localparam [W-1:0] BOTH   = ONLY_A + (ONE << (N - 1));
 
-  wire [3:0]   mode     = {a_signed & b_signed, a_signed & ~b_signed, ~a_signed & b_signed, ~a_signed & ~b_signed};
-  wire [W-1:0] constant = (UU & {W{mode[0]}}) | (US & {W{mode[1]}}) | (SU & {W{mode[2]}}) | (SS & {W{mode[3]}});
-
-  wire [TERMS*N*M-1:0] rows;
-
-  genvar k;
-  generate
-    for (k = 0; k < TERMS; k = k + 1) begin : g_product
-      assign rows[k*N*M+:N*M] = rows_of(a[k*M+:M], b[k*N+:N], invert, invert_last);
-    end
-  endgenerate
-
-  // The short form of the rows, for the reductions that add by choice or make their rows after a register.
-  wire [M-1:0] if_one  = a[M-1:0] ^ invert;
-  wire [M-1:0] if_zero = invert;
-
-  bw_sum #(
-      .M(M), .N(N), .W(W), .TERMS(TERMS), .DROP(DROP), .CONSTANT_BITS(UU | US | SU | SS), .C_WIDTH(C_WIDTH),
-      .P_WIDTH(P_WIDTH), .ARCH(ARCH), .ADDER(ADDER), .STAGES(STAGES), .TAIL(TAIL)
-  ) u_sum (
-      .clk(clk), .ce(ce), .rows(rows), .constant(constant), .c(c), .p(p),
-      .select(b[N-1:0]), .if_one(if_one), .if_zero(if_zero), .flip_last(b_signed)
-  );
+  assign constant = (ONLY_A & {W{a_signed & ~b_signed}})
+                  | (ONLY_B & {W{~a_signed & b_signed}})
+                  | (BOTH   & {W{a_signed & b_signed}});
 
 endmodule
 

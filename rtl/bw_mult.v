@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: MIT
 //
 // Signed Baugh-Wooley multiplier: p = a * b in two's complement. Combinational, and exact for all operands.
+// bw_datapath holds the parts. To read the algorithm in one file, see bw_textbook.
 
 `default_nettype none
 
 module bw_mult #(
     parameter integer A_WIDTH = 8,          // 1 to 128
     parameter integer B_WIDTH = A_WIDTH,    // 1 to 128
-    parameter         ARCH    = "TREE",     // "TREE", "ARRAY" or "CHAIN"
+    parameter         ARCH    = "TREE",     // "TREE", "ARRAY", "CHAIN" or "DSP"
     parameter         ADDER   = "INFERRED"  // "INFERRED", or "PREFIX" except with "CHAIN"
 ) (
     input  wire [A_WIDTH-1:0]         a,  // multiplicand, signed

@@ -12,6 +12,8 @@
 //     HALF_AWAY    adds half a unit, less one to a negative product
 //     HALF_EVEN    adds half a unit, and clears the low bit of the result after a tie
 //     FAITHFUL     leaves out low columns of the matrix that sum to less than a unit, and adds a constant for them
+//
+// "DSP" has no matrix to leave columns out of, so there FAITHFUL rounds half up.
 
 `default_nettype none
 
@@ -24,7 +26,7 @@ module bw_mult_fixed #(
     parameter integer B_SIGNED = 1,            // the same for b
     parameter         ROUND    = "HALF_UP",    // one of the six above
     parameter         OVERFLOW = "SATURATE",   // "SATURATE" or "WRAP"
-    parameter         ARCH     = "TREE",       // "TREE", "ARRAY" or "CHAIN"
+    parameter         ARCH     = "TREE",       // "TREE", "ARRAY", "CHAIN" or "DSP"
     parameter         ADDER    = "INFERRED",   // "INFERRED", or "PREFIX" except with "CHAIN"
     parameter integer STAGES   = 0             // 0 is combinational; 1 to 16 as in bw_mult_pipe
 ) (
@@ -36,15 +38,17 @@ module bw_mult_fixed #(
     output wire               overflow  // the rounded value does not fit in p
 );
 
-  // The zeros make each name at least as wide as the text that it is compared with.
-  localparam FLOOR     = {72'b0, ROUND} == "FLOOR";
-  localparam TO_ZERO   = {72'b0, ROUND} == "TO_ZERO";
-  localparam HALF_UP   = {72'b0, ROUND} == "HALF_UP";
-  localparam HALF_AWAY = {72'b0, ROUND} == "HALF_AWAY";
-  localparam HALF_EVEN = {72'b0, ROUND} == "HALF_EVEN";
-  localparam FAITHFUL  = {72'b0, ROUND} == "FAITHFUL";
-  localparam SATURATE  = {72'b0, OVERFLOW} == "SATURATE";
-  localparam WRAP      = {72'b0, OVERFLOW} == "WRAP";
+  // The padding makes each name at least as wide as the text that it is compared with. A string drops it.
+  localparam PAD       = "\000\000\000\000\000\000\000\000\000";
+  localparam FLOOR     = {PAD, ROUND} == "FLOOR";
+  localparam TO_ZERO   = {PAD, ROUND} == "TO_ZERO";
+  localparam HALF_UP   = {PAD, ROUND} == "HALF_UP";
+  localparam HALF_AWAY = {PAD, ROUND} == "HALF_AWAY";
+  localparam HALF_EVEN = {PAD, ROUND} == "HALF_EVEN";
+  localparam FAITHFUL  = {PAD, ROUND} == "FAITHFUL";
+  localparam SATURATE  = {PAD, OVERFLOW} == "SATURATE";
+  localparam WRAP      = {PAD, OVERFLOW} == "WRAP";
+  localparam IS_DSP    = {PAD, ARCH} == "DSP";
 
   localparam [1:0]   SIGNS = {A_SIGNED == 1, B_SIGNED == 1};
   localparam integer FULL  = A_WIDTH + B_WIDTH;
@@ -79,29 +83,36 @@ module bw_mult_fixed #(
 
   // What makes up for them: at least the most that their bits can sum to, but less than a unit. They average a quarter
   // of that, so the mean error is nearest zero at "even".
-  function [259:0] made_up(input integer columns);
+  function [259:0] truncation_bias(input integer columns);
     reg [259:0] even;
     integer k;
     begin
-      made_up = 0;
-      for (k = 0; k < columns; k = k + 1) made_up = made_up + ({228'b0, height(k)} << k);
-      even = (made_up >> 2) + ((UNIT - (ONE << columns)) >> 1);
-      if (made_up < even) made_up = even;
-      if (made_up >= UNIT) made_up = UNIT - 1;
+      truncation_bias = 0;
+      for (k = 0; k < columns; k = k + 1) truncation_bias = truncation_bias + ({228'b0, height(k)} << k);
+      even = (truncation_bias >> 2) + ((UNIT - (ONE << columns)) >> 1);
+      if (truncation_bias < even) truncation_bias = even;
+      if (truncation_bias >= UNIT) truncation_bias = UNIT - 1;
     end
   endfunction
 
-  localparam integer DROP = FAITHFUL ? droppable(SHIFT) : 0;
+  localparam integer DROP = FAITHFUL && !IS_DSP ? droppable(SHIFT) : 0;
 
-  // What is added is OFFSET, plus C_WIDTH ones that depend on the product's sign.
-  localparam integer C_WIDTH = SHIFT == 0 || SIGNS == 0 ? 0 : TO_ZERO ? SHIFT : HALF_AWAY ? 1 : 0;
-  localparam [259:0] MOST    = FLOOR || TO_ZERO ? 0 : DROP > 0 ? made_up(DROP) : UNIT >> 1;  // to a positive product
-  localparam [259:0] OFFSET  = HALF_AWAY && C_WIDTH > 0 ? MOST - 1 : MOST;
+  // What is added to a positive product, and to a negative one.
+  localparam [259:0] ROUND_BIAS    = FLOOR || TO_ZERO ? 0 : DROP > 0 ? truncation_bias(DROP) : UNIT >> 1;
+  localparam [259:0] NEGATIVE_BIAS = SHIFT == 0 || SIGNS == 0 ? ROUND_BIAS
+                                   : TO_ZERO ? UNIT - 1 : HALF_AWAY ? ROUND_BIAS - 1 : ROUND_BIAS;
+
+  // The lesser of the two joins the constant of the matrix, and the rest is the addend. A DSP block has one adder,
+  // so there the addend is all of it or nothing.
+  localparam [259:0] OFFSET      = ROUND_BIAS <= NEGATIVE_BIAS ? ROUND_BIAS : IS_DSP ? 0 : NEGATIVE_BIAS;
+  localparam [259:0] IF_POSITIVE = ROUND_BIAS - OFFSET;
+  localparam [259:0] IF_NEGATIVE = NEGATIVE_BIAS - OFFSET;
+  localparam integer C_WIDTH     = IF_POSITIVE == IF_NEGATIVE ? 0 : TO_ZERO || IS_DSP ? SHIFT : 1;
 
   // The sum needs one more bit than the product if that can take the largest product out of its range.
   localparam [259:0] LARGEST = &SIGNS ? ONE << (FULL - 2)
                                       : ((ONE << (A_WIDTH - A_SIGNED)) - 1) * ((ONE << (B_WIDTH - B_SIGNED)) - 1);
-  localparam integer W       = LARGEST + MOST < ONE << (|SIGNS ? FULL - 1 : FULL) ? FULL : FULL + 1;
+  localparam integer W       = LARGEST + ROUND_BIAS < ONE << (|SIGNS ? FULL - 1 : FULL) ? FULL : FULL + 1;
 
   // An illegal value instantiates a module that does not exist: see bw_datapath.
   generate
@@ -124,13 +135,12 @@ module bw_mult_fixed #(
     end else if (STAGES < 0 || STAGES > 16) begin : g_bad_stages
       bw_error_STAGES_must_be_0_to_16 u_error ();
     end else begin : g_core
-      localparam [W-1:0]       C_BITS   = ~({W{1'b1}} << C_WIDTH);
       localparam [W-1:0]       FRACTION = ~({W{1'b1}} << SHIFT);
       localparam [W-SHIFT-1:0] EVEN_BIT = HALF_EVEN && SHIFT > 0 ? 1 : 0;
 
       // A product of zero may count as negative here. It rounds to zero all the same.
       wire               negative = (a[A_WIDTH-1] & SIGNS[1]) ^ (b[B_WIDTH-1] & SIGNS[0]);
-      wire [W-1:0]       c        = C_BITS & {W{negative ^ HALF_AWAY}};
+      wire [W-1:0]       c        = negative ? IF_NEGATIVE[W-1:0] : IF_POSITIVE[W-1:0];
       wire [W-1:0]       sum;
       wire               tie      = ~|(sum & FRACTION);
       wire [W-SHIFT-1:0] rounded  = sum[W-1:SHIFT] & ~(EVEN_BIT & {W - SHIFT{tie}});
@@ -139,8 +149,8 @@ module bw_mult_fixed #(
 
       bw_datapath #(
           .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .P_WIDTH(W), .ARCH(ARCH), .ADDER(ADDER), .STAGES(STAGES),
-          .TAIL(SATURATE || HALF_EVEN ? 2 : 0), .C_WIDTH(C_WIDTH), .MODES(4'b1 << SIGNS), .OFFSET(OFFSET[W-1:0]),
-          .DROP(DROP)
+          .TAIL(SATURATE || HALF_EVEN || IS_DSP ? 2 : 0), .C_WIDTH(C_WIDTH), .MODES(4'b1 << SIGNS),
+          .OFFSET(OFFSET[W-1:0]), .DROP(DROP)
       ) u_datapath (
           .clk(clk), .ce(ce), .a(a), .b(b), .a_signed(SIGNS[1]), .b_signed(SIGNS[0]), .c(c), .p(sum)
       );

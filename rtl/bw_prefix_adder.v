@@ -19,8 +19,8 @@ module bw_prefix_adder #(
     parameter integer COLUMNS = 15,  // columns of the matrix
     parameter integer FIRST   = 0,   // the one of them that is bit 0 here
     parameter [0:0]   SELECT  = 0,   // each node is a multiplexer
-    // For each level, the registers before it: see bw_sum. The first XOR is one level, and the last is two, for the
-    // fan-out of the carries.
+    // For each level, the registers before it: see bw_datapath. The first XOR is one level, and the last is two, for
+    // the fan-out of the carries.
     parameter [32*($clog2(WIDTH)+3)-1:0] STAGE_OF = 0
 ) (
     input  wire             clk,  // clock, rising edge
@@ -90,12 +90,12 @@ module bw_prefix_adder #(
   // Without the low columns of the matrix, all do.
   localparam [WIDTH-1:0] RISING = FIRST > 0 ? 0 : ~({WIDTH{1'b1}} << HEIGHT);
 
-  reg [WIDTH-1:0] both, half, pass;
+  reg [WIDTH-1:0] generate_, half_sum, propagate;
 
   always @* begin
-    both = x & y;
-    half = x ^ y;
-    pass = ((x | y) & RISING) | (half & ~RISING);
+    generate_ = x & y;
+    half_sum  = x ^ y;
+    propagate = ((x | y) & RISING) | (half_sum & ~RISING);
   end
 
   genvar n;
@@ -107,7 +107,9 @@ module bw_prefix_adder #(
       wire [SIZE-1:0] g, p;
 
       if (SIZE == 1) begin : g_column
-        bw_delay #(.WIDTH(2), .DEPTH(stage(1))) u_delay (.clk(clk), .ce(ce), .d({both[LOW], pass[LOW]}), .q({g, p}));
+        bw_delay #(.WIDTH(2), .DEPTH(stage(1))) u_delay (
+            .clk(clk), .ce(ce), .d({generate_[LOW], propagate[LOW]}), .q({g, p})
+        );
       end else begin : g_join
         localparam integer UPPER = PLAN[64*(n-1)+32+:32];
         localparam integer LOWER = SIZE - UPPER;
@@ -135,13 +137,13 @@ module bw_prefix_adder #(
     end
   endgenerate
 
-  wire [WIDTH-1:0] carry_q, half_q;
+  wire [WIDTH-1:0] carry_q, half_sum_q;
   wire [WIDTH-1:0] unused_p = g_node[ROOT].p;
 
   bw_delay #(.WIDTH(WIDTH), .DEPTH(CUTS - stage(WIDTH))) u_carry (.clk(clk), .ce(ce), .d(g_node[ROOT].g), .q(carry_q));
-  bw_delay #(.WIDTH(WIDTH), .DEPTH(CUTS)) u_half (.clk(clk), .ce(ce), .d(half), .q(half_q));
+  bw_delay #(.WIDTH(WIDTH), .DEPTH(CUTS)) u_half (.clk(clk), .ce(ce), .d(half_sum), .q(half_sum_q));
 
-  assign sum = half_q ^ (carry_q << 1);
+  assign sum = half_sum_q ^ (carry_q << 1);
 
 endmodule
 

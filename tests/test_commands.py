@@ -116,9 +116,9 @@ def test_an_example_passes_and_can_fail(clone, example):
 
 
 def test_the_textbook_array_passes_and_can_fail(clone):
-    assert "2 passed" in clone("pytest examples/textbook").stdout
-    no_one = "examples/textbook/textbook.v", "ripple[0] = 1'b1", "ripple[0] = 1'b0"
-    assert "1 failed" in clone("pytest -x examples/textbook", no_one).stdout
+    assert "exhaustive passed" in clone("make sim TOP=bw_textbook WIDTH=3").stdout
+    no_one = "rtl/bw_textbook.v", " + (ONE << (M + N - 1))", ""
+    assert "1 failed" in clone("pytest -x tb/test_bw_textbook.py", no_one).stdout
 
 
 def deaf_work(seconds):

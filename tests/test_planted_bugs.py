@@ -15,17 +15,19 @@ TREE = Core("bw_mult", 5, 4, "TREE", "PREFIX")
 CHAIN = Core("bw_mult", 5, 4, "CHAIN")
 ADD = Core("bw_mult_add", 6, 5, "ARRAY", p_width=14)
 PIPE = Core("bw_mult_pipe", 6, 5, stages=3)
+DSP = Core("bw_mult_pipe", 6, 5, "DSP", stages=3)
+TEXTBOOK = Core("bw_textbook", 5, 4)
 
 BUGS = {
     "last row not inverted": (ARRAY, "bw_matrix.v", "^ flip_last;", "^ flip;", "terms"),
-    "constant lacks 2^(N-1)": (ARRAY, "bw_matrix.v", "if (sb) ", "if (0) ", "offset"),
-    "carry loses a term": (ARRAY, "bw_array_rows.v", "(~half & carries) | ", "", "unexplained"),
-    "OR for XOR": (ARRAY, "bw_array_rows.v", "half ^ above", "half | above", "unexplained"),
-    "heap takes no mirror": (TREE, "bw_heap.v", "bits[(k*N+N-j)*M-N+j+:N]", "0", None),
-    "tree loses a carry": (TREE, "bw_tree_row.v", "both[W-2:0] | ", "", None),
-    "tree loses the bits handed on": (TREE, "bw_tree.v", ".extra(g_extra[r].bits)", ".extra({W{1'b0}})", None),
-    "tree hands on with no room": (TREE, "bw_tree.v", "r == 2 ? 0 :", "r == 2 ? -1 :", None),
-    "tree row a stage early": (PIPE, "bw_tree.v", "STAGE[CARRY_TO/3*32+:32] - HERE", "0", None),
+    "constant lacks 2^(N-1)": (ARRAY, "bw_matrix.v", "ONLY_A + (ONE << (N - 1))", "ONLY_A", "offset"),
+    "carry loses a term": (ARRAY, "bw_array_rows.v", "(~half_sum & carries) | ", "", "unexplained"),
+    "OR for XOR": (ARRAY, "bw_array_rows.v", "half_sum ^ above", "half_sum | above", "unexplained"),
+    "heap takes no mirror": (TREE, "bw_tree.v", "bits[(k*N+N-j)*M-N+j+:N]", "0", None),
+    "tree loses a carry": (TREE, "bw_compressor_row.v", "generate_[W-2:0] | ", "", None),
+    "tree loses the bits handed on": (TREE, "bw_compressor.v", ".extra(g_extra[r].bits)", ".extra({W{1'b0}})", None),
+    "tree hands on with no room": (TREE, "bw_compressor.v", "r == 2 ? 0 :", "r == 2 ? -1 :", None),
+    "tree row a stage early": (PIPE, "bw_compressor.v", "STAGE[CARRY_TO/3*32+:32] - HERE", "0", None),
     "prefix node takes the wrong carry": (
         TREE,
         "bw_prefix_adder.v",
@@ -37,9 +39,12 @@ BUGS = {
     "prefix carry not shifted": (TREE, "bw_prefix_adder.v", "carry_q << 1", "carry_q", None),
     "chain skips the top bit": (CHAIN, "bw_chain.v", ".y(zero)", ".y(NONE)", None),
     "chain drops low columns": (CHAIN, "bw_chain_adder.v", "x[LOW-1:0] | y", "y", None),
+    "textbook inverts the corner": (TEXTBOOK, "bw_textbook.v", ") != (j", ") || (j", "terms"),
+    "DSP addend a clock early": (DSP, "bw_dsp.v", "INPUT_CUTS + PRODUCT_CUTS)) u_c", "INPUT_CUTS)) u_c", "timing"),
+    "DSP ignores a sign": (DSP, "bw_dsp.v", "{b_signed & b", "{b", None),
     "b read as unsigned": (TREE, "bw_mult.v", "2'b11", "2'b10", "signedness"),
     "output left open": (TREE, "bw_mult.v", ".p(p)", ".p()", "unknown_bits"),
-    "constant stops below the guard bits": (ADD, "bw_matrix.v", "constant_of - (", "constant_of + (", None),
+    "constant stops below the guard bits": (ADD, "bw_matrix.v", "(M - 1)) - (", "(M - 1)) + (", None),
     "sign inputs crossed": (ADD, "bw_mult_add.v", ".a_signed(a_signed)", ".a_signed(b_signed)", None),
     "addend loses its top bit": (ADD, "bw_mult_add.v", ".c(c)", ".c(c << 1 >> 1)", None),
     "enable wins over reset": (PIPE, "bw_mult_pipe.v", "if (rst)", "if (rst && ce)", "timing"),
@@ -55,7 +60,7 @@ BUGS = {
 }
 
 
-@pytest.mark.parametrize("core", [ARRAY, TREE, CHAIN, ADD, PIPE], ids=lambda core: core.label)
+@pytest.mark.parametrize("core", [ARRAY, TREE, CHAIN, ADD, PIPE, DSP, TEXTBOOK], ids=lambda core: core.label)
 def test_the_baseline_passes_with_every_bin_hit(core):
     result = simulate(core.dut(), Stimulus.within(core.contract, 4096))
     assert (result.verdict, result.diagnosis, result.coverage.holes) == ("pass", [], [])
@@ -71,7 +76,7 @@ def test_a_planted_bug_is_caught(planted, name):
 
 def test_a_wide_product_is_compared_in_all_its_bits(planted):
     core = Core("bw_mult", 70, 66, "ARRAY")
-    rtl = planted("bw_matrix.v", "if (sb) ", "if (0) ")
+    rtl = planted("bw_matrix.v", "ONLY_A + (ONE << (N - 1))", "ONLY_A")
     (finding,) = simulate(core.dut(rtl), Stimulus.within(core.contract, 64)).diagnosis
     assert finding.value == str(-(1 << 65))
 

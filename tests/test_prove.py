@@ -62,9 +62,9 @@ def test_fixed_point_is_proven_in_parts(rounding, structure):
     ("rounding", "old", "new"),
     [
         ("faithful", "droppable = k + 1", "droppable = k + 2"),
-        ("faithful", "? made_up(DROP)", "? made_up(DROP) - (ONE << DROP)"),
-        ("to-zero", "{W{negative ^ HALF_AWAY}}", "{W{a[A_WIDTH-1]}}"),
-        ("half-away", "MOST - 1", "MOST"),
+        ("faithful", "? truncation_bias(DROP)", "? truncation_bias(DROP) - (ONE << DROP)"),
+        ("to-zero", "negative ? IF_NEGATIVE", "a[A_WIDTH-1] ? IF_NEGATIVE"),
+        ("half-away", "ROUND_BIAS - 1", "ROUND_BIAS"),
     ],
 )
 def test_a_sum_that_is_near_the_product_but_rounds_wrongly_is_not_proven(rounding, old, new):
@@ -74,8 +74,17 @@ def test_a_sum_that_is_near_the_product_but_rounds_wrongly_is_not_proven(roundin
     assert not inner_products.holds(Goal.of(circuit, 0), circuit, 0, Budget(60))
 
 
-def test_a_dot_product_is_proven_by_algebra():
-    proof = prove(Core("bw_dot", 7, 9, "TREE", "PREFIX", stages=2, terms=5, signs="unsigned").dut())
+@pytest.mark.parametrize(
+    "core",
+    [
+        Core("bw_dot", 7, 9, "TREE", "PREFIX", stages=2, terms=5, signs="unsigned"),
+        Core("bw_dot", 9, 7, "DSP", stages=3, terms=3),
+        Core("bw_textbook", 13, 16),
+    ],
+    ids=lambda core: core.label,
+)
+def test_the_other_cores_are_proven_by_algebra(core):
+    proof = prove(core.dut())
     assert (proof.verdict, proof.method) == ("proven", ALGEBRA)
 
 
@@ -110,10 +119,9 @@ def test_signs_and_widths_are_held_to_the_shape(value, shape, verdict, monkeypat
 def planted_in_the_tree(adder):
     """The trigger flips one bit of a row that the tree hands to the last adder."""
     dut = Core("bw_mult", 16, 16, "TREE", adder).dut()
-    trigger = TRIGGER.replace("a ==", "if_one ==").replace("16'h3a71", "16'hba71").replace("b ==", "select ==")
-    dut = edited(dut, "bw_sum.v", "wire [W-1:0]       x, y;", f"wire [W-1:0] x, y, z = x ^ {{{trigger}, 9'd0}};")
+    dut = edited(dut, "bw_datapath.v", "wire [W-1:0]       x, y;", f"wire [W-1:0] x, y, z = x ^ {{{TRIGGER}, 9'd0}};")
     for _ in ADDERS:
-        dut = edited(dut, "bw_sum.v", ".x(x[DROP+:COLUMNS])", ".x(z)")
+        dut = edited(dut, "bw_datapath.v", ".x(x[DROP+:COLUMNS])", ".x(z)")
     return dut
 
 

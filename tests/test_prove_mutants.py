@@ -119,9 +119,10 @@ def source_mutants(core, rng):
     dut = core.dut()
     others = {f"{name}.v" for name in (*MODULES, "bw_fit", "bw_stream") if name != core.top}
     parts = {
-        "TREE": ["tree", "heap"],
+        "TREE": ["tree", "compressor"],
         "ARRAY": ["array"],
         "CHAIN": ["chain"],
+        "DSP": ["dsp"],
         "PREFIX": ["prefix"],
         "INFERRED": ["inferred"],
     }

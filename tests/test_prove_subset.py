@@ -226,7 +226,7 @@ def test_a_process_is_outside_only_if_it_can_read_an_old_value(process, reason):
 
 def test_our_own_designs_are_inside():
     designs = [Core("bw_mult_pipe", 9, 5, *structure, stages=4).dut().design for structure in STRUCTURES]
-    for path in (TESTS / "multipliers.v", TESTS.parent / "examples/textbook/textbook.v"):
+    for path in (TESTS / "multipliers.v", TESTS.parent / "rtl/bw_textbook.v"):
         text = path.read_text()
         designs += [design_of(text, top) for top in re.findall(r"^module (\w+)", text, re.MULTILINE)]
     assert {scan(design).outside for design in designs} == {""}

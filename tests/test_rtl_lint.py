@@ -1,11 +1,15 @@
 """Verilator's lint with every warning on. `make lint` runs this file."""
 
+import re
 from itertools import cycle
 
 import pytest
+from msgspec.structs import replace
+from pyslang import DiagnosticEngine, ast, driver
 
 from bw_bench.cores import RTL, rtl_files
 from bw_flow import process, tools
+from bw_flow.design.signs import SIGNS
 from bw_flow.kinds.cores import STRUCTURES, Core
 from bw_model.fixed import ROUNDINGS
 
@@ -42,6 +46,8 @@ CORES += [
     )
 ]
 CORES += [Core("bw_dot", 1, 1, p_width=1, terms=1), Core("bw_dot", 5, 9, "TREE", "PREFIX", stages=3, terms=7)]
+CORES += [Core("bw_dot", 5, 9, "DSP", stages=3, terms=3, signs=signs) for signs in SIGNS]
+CORES += [Core("bw_textbook", m, n) for m, n in ((1, 1), (1, 4), (4, 1), (9, 16))]
 LARGEST = [Core("bw_mult_pipe", 128, 128, arch, adder, 512, 16) for arch, adder in (STRUCTURES[1:3] + STRUCTURES[4:])]
 
 
@@ -67,6 +73,69 @@ def test_lint_sees_a_wrong_width(planted):
     done = lint("bw_mult", {}, planted("bw_inferred_adder.v", "sum = x + y", "sum = x + {1'b0, y}"))
     assert done.status
     assert "%Warning-WIDTH" in done.output
+
+
+def slang(tmp_path, top_text):
+    """The compilation of a top module on our cores, and what slang says of it with its extra warnings on."""
+    (tmp_path / "top.sv").write_text(top_text)
+    tool = driver.Driver()
+    tool.addStandardArgs()
+    files = " ".join(f'"{file}"' for file in (tmp_path / "top.sv", *rtl_files()))
+    assert tool.parseCommandLine(f"slang -Wextra --top top {files}", driver.CommandLineOptions())
+    assert tool.processOptions()
+    assert tool.parseAllSources()
+    compilation = tool.createCompilation()
+    shown = [
+        each
+        for each in compilation.getAllDiagnostics()
+        if tool.diagEngine.getSeverity(each.code, each.location).name != "Ignored"
+    ]
+    return compilation, DiagnosticEngine.reportAll(tool.sourceManager, shown)
+
+
+def around(core):
+    """Every name is handed over as a SystemVerilog string."""
+    names = {name: value for name, value in core.parameters.items() if value[0] == '"'}
+    strings = "".join(f"localparam string {name} = {value};\n" for name, value in names.items())
+    design = replace(core.dut().design, parameters=core.parameters | {name: name for name in names})
+    ports = ", ".join(port.declaration() for port in core.ports)
+    return f"module top ({ports});\n{strings}{design.instance('u', [port.name for port in core.ports])}\nendmodule\n"
+
+
+@pytest.mark.parametrize("core", CORES, ids=lambda core: core.label)
+def test_no_warning_from_slang(tmp_path, core):
+    assert slang(tmp_path, around(core))[1] == ""
+
+
+def test_slang_sees_a_wrong_name(tmp_path):
+    assert "bw_error_ARCH" in slang(tmp_path, around(Core()).replace('"TREE"', '"TREES"'))[1]
+
+
+@pytest.mark.parametrize(
+    ("core", "fits"),
+    [
+        (Core("bw_mult", 103, 103, "TREE", "PREFIX"), True),
+        (Core("bw_mult_add", 103, 103), True),
+        (Core("bw_mult", 105, 105), False),
+        (Core("bw_dot", 16, 16, terms=32), True),
+        (Core("bw_dot", 8, 8, terms=64), True),
+        *((core, True) for core in LARGEST if core.arch != "TREE"),
+    ],
+    ids=lambda value: getattr(value, "label", value),
+)
+def test_the_sizes_that_keep_to_the_vectors_of_the_standard(tmp_path, core, fits):
+    """docs/bw_mult.md states them."""
+    compilation, widths = slang(tmp_path, around(core))[0], []
+    compilation.getRoot().visit(lambda node: isinstance(node, ast.ValueSymbol) and widths.append(node.type.bitWidth))
+    assert (max(widths) <= 65_536) == fits
+
+
+@pytest.mark.parametrize("file", rtl_files(), ids=lambda file: file.name)
+def test_no_two_names_of_an_interface_differ_only_in_case(file):
+    """But for the released OVERFLOW and overflow."""
+    names = re.findall(r"^ +(?:parameter|input|output)\b[^=/\n]*?(\w+) *(?:=|,|//|$)", file.read_text(), re.M)
+    lowered = [name.lower() for name in names if name != "OVERFLOW"]
+    assert len(set(lowered)) == len(lowered) > 0
 
 
 def test_the_file_list_names_every_file():

@@ -89,10 +89,8 @@ def test_faithful_at_every_shift(tmp_path):
 def test_every_mode_of_the_dot_product(tmp_path):
     shapes = [(1, 1, 1, 1), (2, 2, 1, 4), (2, 1, 2, 2), (3, 1, 1, 5), (1, 2, 2, 6), (4, 1, 1, 3)]
     cores = [
-        Core("bw_dot", m, n, adder=adder, p_width=p_width, terms=terms, signs=signs)
-        for ((terms, m, n, p_width), signs), adder in zip(
-            product(shapes, FIXED_SIGNS), cycle(["PREFIX"] * 2 + ["INFERRED"])
-        )
+        Core("bw_dot", m, n, *structure, p_width=p_width, terms=terms, signs=signs)
+        for (terms, m, n, p_width), signs, structure in product(shapes, FIXED_SIGNS, STRUCTURES[:2] + STRUCTURES[5:])
     ]
     assert wrong_ones(cores, tmp_path) == []
 
@@ -102,9 +100,9 @@ def test_every_mode_of_the_dot_product(tmp_path):
     [
         (faithful()[:9], "bw_mult_fixed.v", "droppable = k + 1", "droppable = k + 2"),
         (fixed("half-even")[:7], "bw_mult_fixed.v", "~|(sum & FRACTION)", "~sum[SHIFT]"),
-        (fixed("half-away")[:7], "bw_mult_fixed.v", "negative ^ HALF_AWAY", "negative"),
+        (fixed("half-away")[:7], "bw_mult_fixed.v", "negative ? IF_NEGATIVE", "!negative ? IF_NEGATIVE"),
         (fixed("floor")[7:14], "bw_fit.v", "& ~{P_WIDTH{below}}", ""),
-        ([Core("bw_dot", 2, 1, p_width=4, terms=2)], "bw_matrix.v", "k < TERMS", "k < 1"),
+        ([Core("bw_dot", 2, 1, p_width=4, terms=2)], "bw_tree.v", "so_far + constant", "so_far"),
     ],
     ids=["a column too many", "no tie", "ties toward zero", "no least value", "one constant for all"],
 )

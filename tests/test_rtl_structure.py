@@ -60,7 +60,7 @@ def test_the_tree_is_logarithmic_and_the_array_linear(depth):
     assert array[1] > 2 * array[0]
 
 
-@pytest.mark.parametrize("arch", ARCHS)
+@pytest.mark.parametrize("arch", ARCHS[:3])
 def test_a_narrow_result_loses_the_unused_logic(cells, arch):
     def gates(width, p_width):
         return sum(cells(Core("bw_mult_add", width, width, arch, p_width=p_width).dut().design, GATES).values())
@@ -94,7 +94,7 @@ def test_the_tree_sums_a_heap_of_any_shape(tmp_path):
     (tmp_path / "top.v").write_text(f"""
         module check #(parameter ROWS = 2, W = 2, parameter [ROWS*W-1:0] SHAPE = 0);
           reg [ROWS*W-1:0] heap; reg [W-1:0] left; wire [W-1:0] x, y; integer r, wrong = 0;
-          bw_tree #(ROWS, W, SHAPE) u_tree (1'b0, 1'b0, heap, x, y);
+          bw_compressor #(ROWS, W, SHAPE) u_tree (1'b0, 1'b0, heap, x, y);
           initial begin
             repeat (30) begin
               heap = {{6{{$random | $random}}}} & SHAPE;

@@ -69,13 +69,24 @@ def test_downloads_go_into_the_cache(tmp_path, monkeypatch):
     assert seen == {name: tmp_path / name for name in ("repodata", "packages")}
 
 
-def test_nothing_is_fetched_for_another_processor(sim, old_icarus, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("system", "release", "command"),
+    [
+        ("Linux", {"ID": "ubuntu", "ID_LIKE": "debian"}, "sudo apt install iverilog"),
+        ("Linux", {"ID": "rocky", "ID_LIKE": "rhel centos fedora"}, "sudo dnf install iverilog"),
+        ("Linux", {"ID": "nixos"}, "your system's package manager"),
+        ("Darwin", {}, "brew install icarus-verilog"),
+    ],
+)
+def test_nothing_is_fetched_for_another_processor(sim, old_icarus, tmp_path, monkeypatch, system, release, command):
+    monkeypatch.setattr("platform.system", lambda: system)
+    monkeypatch.setattr("platform.freedesktop_os_release", lambda: release)
     monkeypatch.setenv("BWMULT_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr("platform.machine", lambda: "aarch64")
     run = sim("--width=2")
     assert run.status == 2
     assert "for x86-64, not aarch64" in run.err
-    assert "sudo apt install iverilog" in run.err
+    assert command in run.err
     assert not (tmp_path / "cache").exists()
 
 

@@ -258,6 +258,11 @@ class UnusedModules(Note, frozen=True, tag="unused_modules"):
     says = "{top} is taken as the top. These are cells, parts or checkers: {others}."
 
 
+class Supplied(Note, frozen=True, tag="supplied"):
+    modules: list[str]
+    says = "Your files lack {modules}, so this run took bwmult's own."
+
+
 class IdleOptions(Note, frozen=True, tag="idle_options"):
     options: list[str]
     says = "Passed over in the file list, as they cannot change the design: {options}."

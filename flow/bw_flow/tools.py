@@ -6,6 +6,7 @@ import platform
 import re
 import shutil
 import sys
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -32,6 +33,15 @@ TOOLS = {
 
 SIMULATORS = {"icarus": "iverilog", "verilator": "verilator", "ghdl": "ghdl"}
 
+_INSTALLERS = {
+    "debian": "sudo apt install",
+    "fedora": "sudo dnf install",
+    "arch": "sudo pacman -S",
+    "suse": "sudo zypper install",
+    "alpine": "sudo apk add",
+    "freebsd": "sudo pkg install",
+}
+
 # Verilator's package would bring a gigabyte of compiler. Models are built with the machine's own.
 _COMPILER = re.compile(r"gcc_impl|gxx_impl|binutils_impl|sysroot|kernel-headers|libsanitizer|.*-devel_|clang|llvm")
 
@@ -45,7 +55,7 @@ def require(name: str, oldest: str | None = None) -> Path:
     found = shutil.which(name)
     if name == "ghdl":  # conda-forge has none to fetch
         if not found:
-            raise BenchError("VHDL needs GHDL, which is not on PATH. On Debian or Ubuntu: sudo apt install ghdl")
+            raise BenchError(f"VHDL needs GHDL, which is not on PATH. Install it with {install_command(name)}.")
         return Path(found).absolute()
     tool = replace(TOOLS[name], oldest=oldest) if oldest else TOOLS[name]
     if found and _new_enough(Path(found), tool):
@@ -57,7 +67,7 @@ def require(name: str, oldest: str | None = None) -> Path:
         if platform.machine().lower() not in ("x86_64", "amd64"):
             raise BenchError(
                 f"{lack}, and the builds that can be fetched are for x86-64, not {platform.machine()}. Install version"
-                f" {tool.oldest} or newer: with `sudo apt install {name}` if yours is that new, or else from the"
+                f" {tool.oldest} or newer: with {install_command(name)} if that is so new, or else from the"
                 " OSS CAD Suite."
             )
         advice = f"Install it with: conda install -c conda-forge {name}"
@@ -76,6 +86,18 @@ def require(name: str, oldest: str | None = None) -> Path:
         except Exception as error:  # py-rattler's errors share no base class
             raise BenchError(f"{lack}, and fetching it failed: {error}\n{advice}") from None
     return prefix / "bin" / name
+
+
+def install_command(name: str) -> str:
+    """How this platform installs a program, for a message."""
+    if platform.system() == "Darwin":
+        return f"`brew install {name.replace('iverilog', 'icarus-verilog')}`"
+    with suppress(OSError):
+        release = platform.freedesktop_os_release()
+        for family in f"{release['ID']} {release.get('ID_LIKE', '')}".split():
+            if family in _INSTALLERS:
+                return f"`{_INSTALLERS[family]} {name}`"
+    return "your system's package manager"
 
 
 def require_libpython() -> None:

@@ -11,7 +11,7 @@ import click
 
 from bw_flow.errors import AmbiguousError, BenchError
 
-COMMANDS = ("sim", "prove", "regress", "coverage", "merge", "synth", "explain")
+COMMANDS = ("sim", "prove", "regress", "coverage", "merge", "synth", "rtl", "explain")
 
 
 class _LazyGroup(click.Group):

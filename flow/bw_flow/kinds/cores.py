@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,10 @@ from bw_flow.design.sources import Design, Port, Source
 from bw_flow.errors import BenchError
 from bw_model import Contract, Dot, Fixed, Product
 
-ARCHS = ("TREE", "ARRAY", "CHAIN")
+ARCHS = ("TREE", "ARRAY", "CHAIN", "DSP")
 ADDERS = ("INFERRED", "PREFIX")
-STRUCTURES = tuple((arch, adder) for arch in ARCHS for adder in ADDERS if (arch, adder) != ("CHAIN", "PREFIX"))
-"""The architectures and adders that go together."""
+STRUCTURES = (*product(ARCHS[:2], ADDERS), ("CHAIN", "INFERRED"), ("DSP", "INFERRED"))
+"""The architectures and adders that go together. DSP takes either adder, and uses neither."""
 MAX_WIDTH = 128
 MAX_P_WIDTH = 512
 MAX_STAGES = 16
@@ -46,6 +47,7 @@ class Module:
     parameters: Callable[["Core"], dict[str, str]] = lambda _: {}
     """Those that it always states."""
     archs: tuple[str, ...] = ARCHS
+    """With none, it has no ADDER either."""
     stages: int = 0
     """Its default. With any, it needs at least one."""
 
@@ -79,6 +81,7 @@ def _enabled_stages(core: "Core") -> Protocol:
 
 
 MODULES = {
+    "bw_textbook": Module(lambda core: Product(core.a_width, core.b_width), archs=()),
     "bw_mult": Module(lambda core: Product(core.a_width, core.b_width)),
     "bw_mult_add": Module(_adding, options=("p_width",), implied_by=("p_width",)),
     "bw_mult_pipe": Module(
@@ -107,7 +110,7 @@ MODULES = {
         inputs=("clk", "ce"),
         options=("p_width", "stages", "signs", "terms"),
         implied_by=("terms",),
-        archs=("TREE",),
+        archs=("TREE", "DSP"),
     ),
 }
 OPTIONS = tuple(dict.fromkeys(name for module in MODULES.values() for name in module.options))
@@ -139,9 +142,11 @@ class Core(Struct, frozen=True):
         ):
             if name not in names:
                 raise BenchError(f"unknown {what} {name!r}: choose from {', '.join(names)}")
-        if (self.arch, self.adder) not in STRUCTURES:
+        if not self.module.archs and (self.arch, self.adder) != STRUCTURES[0]:
+            raise BenchError(f"{self.top} has one structure, and takes no --arch or --adder")
+        if (self.arch, self.adder) == ("CHAIN", "PREFIX"):
             raise BenchError(f"{self.arch} is made of plain adders, and takes only --adder INFERRED")
-        if self.arch not in self.module.archs:
+        if self.module.archs and self.arch not in self.module.archs:
             raise BenchError(f"{self.top} takes --arch {' or '.join(self.module.archs)}, and not {self.arch}")
         for name in OPTIONS:
             if getattr(self, name) is not None and name not in self.module.options:
@@ -187,6 +192,10 @@ class Core(Struct, frozen=True):
         return self.module.protocol(self)
 
     @property
+    def structure(self) -> dict[str, str]:
+        return {"ARCH": self.arch, "ADDER": self.adder} if self.module.archs else {}
+
+    @property
     def options(self) -> dict[str, int | str]:
         """The parameters beside the operands' widths and the structure, where they are stated."""
         options: dict[str, int | str | None] = {"TERMS": self.terms, "SHIFT": self.shift, "P_WIDTH": self.p_width}
@@ -202,7 +211,7 @@ class Core(Struct, frozen=True):
         values = {"A_WIDTH": self.a_width, "B_WIDTH": self.b_width, **self.options}
         if self.stages is None:
             values.pop("STAGES", None)
-        values |= ({"ARCH": self.arch} if self.module.archs[1:] else {}) | {"ADDER": self.adder}
+        values |= self.structure
         return {name: f'"{value}"' if isinstance(value, str) else str(value) for name, value in values.items()}
 
     def named(self, *structure: str) -> str:
@@ -211,7 +220,7 @@ class Core(Struct, frozen=True):
 
     @property
     def label(self) -> str:
-        return self.named(self.arch, self.adder)
+        return self.named(*self.structure.values())
 
     @property
     def arguments(self) -> tuple[str, ...]:
@@ -220,7 +229,7 @@ class Core(Struct, frozen=True):
             "top": self.top if self.top != "bw_mult" else None,
             **({"width": self.a_width} if square else {"a-width": self.a_width, "b-width": self.b_width}),
             "p-width": self.p_width,
-            "arch": self.arch,
+            "arch": self.structure.get("ARCH"),
             "adder": self.adder if self.adder != "INFERRED" else None,
             **{name: getattr(self, name) for name in ("stages", "signs", "terms", "shift", "round")},
         }

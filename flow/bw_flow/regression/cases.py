@@ -23,10 +23,11 @@ class Case:
 
 _ALL = 1 << 16
 _TURNS = (
-    (("TREE", "INFERRED"), ("ARRAY", "PREFIX"), ("CHAIN", "INFERRED")),
-    (("TREE", "PREFIX"), ("ARRAY", "INFERRED"), ("CHAIN", "INFERRED")),
+    (("TREE", "INFERRED"), ("ARRAY", "PREFIX"), ("CHAIN", "INFERRED"), ("DSP", "INFERRED")),
+    (("TREE", "PREFIX"), ("ARRAY", "INFERRED"), ("CHAIN", "INFERRED"), ("DSP", "INFERRED")),
 )
 _SAMPLED = ((7, 13), (9, 9), (1, 33), (33, 2), (16, 16), (17, 31), (32, 32), (63, 65), (128, 3), (128, 128))
+_TEXTBOOK = ((1, 1), (1, 5), (5, 1), (2, 2), (3, 6), (6, 4), (8, 8), (7, 13), (33, 16))
 _ADDING = ((1, 1, None), (2, 3, None), (3, 3, 8), (4, 4, 5), (8, 8, None), (5, 12, 24), (16, 16, 9), (33, 31, 80))
 """Widths of a, b and p."""
 _PIPED = (
@@ -88,9 +89,11 @@ def cases(full: bool) -> list[Case]:
         work += [(Core("bw_dot", 16, 16, terms=16), None)]
 
     chosen = [Case(Core(arch=arch, adder=adder), _ALL) for arch, adder in STRUCTURES]
+    chosen += [Case(Core("bw_textbook", m, n), _ALL if m + n <= 16 else 2048) for m, n in _TEXTBOOK]
+    chosen += [Case(Core("bw_textbook", m, n), None) for m, n in ((1, 9), (13, 7), (32, 32))]
     turns = cycle(_TURNS)
     for core, vectors in work:
         for arch, adder in STRUCTURES if full else next(turns):
-            if arch == "TREE" or core.top != "bw_dot":
+            if arch in core.module.archs:
                 chosen.append(Case(replace(core, arch=arch, adder=adder), vectors))
     return list(dict.fromkeys(chosen))

@@ -36,7 +36,7 @@ class Contender:
 
 
 def ours(core: Core) -> Contender:
-    return Contender(f"{core.top} {core.arch} {core.adder}", "ours", core, core.dut().design)
+    return Contender(" ".join([core.top, *core.structure.values()]), "ours", core, core.dut().design)
 
 
 def tied_off(core: Core) -> Contender:

@@ -52,7 +52,7 @@ class Fpga:
         self.method = f"{device.name}, between registers, {self._nextpnr.name}, {placements}"
 
     def measure(self, contender: Contender, script: str, folder: Path, seconds: float) -> Point:
-        in_dsp = contender.family == "dsp"
+        in_dsp = contender.family == "dsp" or (contender.family == "ours" and contender.core.arch == "DSP")
         commands = [
             *contender.prepare,
             f"{script} -top {yosys.TOP} {'-nodsp' if self.device.dsp and not in_dsp else ''}",

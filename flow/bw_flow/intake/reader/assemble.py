@@ -8,7 +8,7 @@ from pathlib import Path
 from bw_flow.design.sources import Source
 from bw_flow.errors import BenchError
 from bw_flow.intake.reader.outline import Outline, Unit, same_code
-from bw_flow.notes import Note, OtherCopies
+from bw_flow.notes import Note, OtherCopies, Supplied
 
 
 @dataclass(frozen=True)
@@ -21,11 +21,15 @@ class Assembly:
 def assemble(outline: Outline, top: str) -> Assembly:
     notes: list[Note] = []
     chosen: dict[str, Unit] = {}
+    supplied: list[str] = []
     ordered: list[Unit] = []  # each after all that it uses, as packages must be
 
     def take(name: str, user: Unit | None) -> None:
         copies = [unit for unit in outline.units if unit.name == name]
         copies = [unit for unit in copies if unit.source not in outline.library.spare] or copies
+        if name not in chosen and not copies and not _may_hide(outline, name) and (ours := outline.supply(name)):
+            copies = [ours]
+            supplied.append(name)
         if name in chosen or not copies:
             return
         unit = chosen[name] = _nearest(outline, copies, user, notes)
@@ -36,15 +40,13 @@ def assemble(outline: Outline, top: str) -> Assembly:
         ordered.append(unit)
 
     take(top, None)
+    named = {name for unit in ordered if unit.name not in supplied for name in unit.uses}
+    notes += [Supplied([name for name in supplied if name in named])] if supplied else []
     library = outline.library
     holders = [unit.source for unit in sorted(ordered, key=lambda unit: unit.kind != "package")]
     # A module may be missing only because a syntax error hides it. Taking its file brings that error to light.
     missing = {name for unit in ordered for name in unit.uses} - set(chosen)
-    holders += [
-        name
-        for name in outline.broken
-        if any(re.search(rf"module\s+{re.escape(m)}\b", outline.text(name)) for m in missing)
-    ]
+    holders += [source for name in sorted(missing) for source in _may_hide(outline, name)]
     providers = [provider for name in holders for provider in outline.macro_providers(name)]
     compiled = list(dict.fromkeys([*outline.preamble, *providers, *holders]))
     included = {other for name in library.reach(compiled) for other in library.references[name]}
@@ -61,6 +63,11 @@ def assemble(outline: Outline, top: str) -> Assembly:
             text = f"{head}`ifndef {guard} {text.removeprefix(head)}\n`define {guard}\n`endif\n"
         sources.append(Source(name, library.sources[name].origin, text, included=name not in compiled))
     return Assembly(ordered, tuple(sources), notes)
+
+
+def _may_hide(outline: Outline, module: str) -> list[str]:
+    """The files with a syntax error in which that module seems to be."""
+    return [name for name in outline.broken if re.search(rf"module\s+{re.escape(module)}\b", outline.text(name))]
 
 
 def _nearest(outline: Outline, copies: list[Unit], user: Unit | None, notes: list[Note]) -> Unit:

@@ -30,7 +30,7 @@ class Library:
         undefined = "".join(f"`undef {macro}\n" for macro in SIMULATOR_MACROS) if files.as_synthesised else ""
         self.defines = Source("defines.v", "the defines", timescale + undefined + "".join(map(_define, files.defines)))
         self.unreadable: dict[Path, str] = {}
-        self.roots = [self._add(path) for path in files.named]
+        self.roots = [self.add(path) for path in files.named]
         self.roots += self._add_readable(files.found)
         self.spare = [name for name in self._add_readable(files.spare) if name not in self.roots]
         self.roots = list(dict.fromkeys(self.roots + self.spare))
@@ -46,13 +46,13 @@ class Library:
         names = []
         for path in paths:
             try:
-                names.append(self._add(path))
+                names.append(self.add(path))
             except (BenchError, OSError) as error:
                 self.unreadable[path] = str(error).removeprefix(f"{path}: ")
             self._check_limits()
         return names
 
-    def _add(self, path: Path) -> str:
+    def add(self, path: Path) -> str:
         if path.resolve() in self._names:
             return self._names[path.resolve()]
         text = without_hidden(read_text(path)) if self._files.as_synthesised else read_text(path)
@@ -65,7 +65,7 @@ class Library:
             target = self._find(match[2], path.parent, match[1].startswith("`"))
             if target is None:
                 return match[0]
-            self.references[name].append(copy := self._add(target))
+            self.references[name].append(copy := self.add(target))
             if not match[1].startswith("`"):
                 self.data.add(copy)
             return f'{match[1]}"{copy}"'

@@ -8,6 +8,7 @@ from typing import Any
 from msgspec.structs import replace
 from pyslang.syntax import SyntaxKind, SyntaxTree
 
+from bw_bench import rtl_files
 from bw_flow.intake.reader import slang
 from bw_flow.intake.reader.library import IDENTIFIER, Library
 
@@ -60,6 +61,17 @@ class Outline:
         """Files of nothing but macros and declarations, which every other file may rely on."""
         for name in names:
             self._read(name)
+
+    def supply(self, name: str) -> Unit | None:
+        """Our own module of that name, if there is one. It is not among `units`, so it is never taken for the top."""
+        if not (path := next((file for file in rtl_files() if file.stem == name), None)):
+            return None
+        source = self.library.add(path)
+        self._macros[source] = set()
+        tree = SyntaxTree.fromText(self.text(source), source)
+        root: Any = tree.root
+        module = root if root.kind in _KINDS else root.members[0]
+        return _unit(tree, module, source)
 
     def text(self, name: str) -> str:
         return self.library.sources[name].text

@@ -16,7 +16,7 @@
 
 `default_nettype none
 
-module bw_tree_row #(
+module bw_compressor_row #(
     parameter integer W        = 16,  // columns, at least 2
     parameter [W-1:0] CARRY_IN = -2,  // the columns that get a carry from the one below
     parameter [W-1:0] SPILL    = 0    // the columns that hand a bit on
@@ -30,7 +30,7 @@ module bw_tree_row #(
     output reg  [W-1:0] spill   // the bits that are handed on
 );
 
-  reg [W-1:0] second, third, both, half;
+  reg [W-1:0] second, third, generate_, half_sum;
 
   always @* begin
     second = (y & CARRY_IN) | (extra & ~CARRY_IN);
@@ -40,10 +40,10 @@ module bw_tree_row #(
     third  = third & ~SPILL;
 
     // The first XOR is spelt out so that it shares its AND with the carry, which maps to fewer cells.
-    both  = x & second;
-    half  = (x | second) & ~both;
-    sum   = half ^ third;
-    carry = {both[W-2:0] | (half[W-2:0] & third[W-2:0]), 1'b0} | (y & ~CARRY_IN);
+    generate_ = x & second;
+    half_sum  = (x | second) & ~generate_;
+    sum       = half_sum ^ third;
+    carry     = {generate_[W-2:0] | (half_sum[W-2:0] & third[W-2:0]), 1'b0} | (y & ~CARRY_IN);
   end
 
 endmodule

@@ -1,0 +1,56 @@
+"""`bwmult rtl`."""
+
+from importlib.metadata import version
+from textwrap import indent
+from typing import Any
+
+import click
+
+from bw_flow.cli.options import chosen_cores, core_options, top_option
+from bw_flow.design.bundle import needed_files
+from bw_flow.errors import BenchError
+from bw_flow.kinds.cores import Core
+
+# The default parts, TREE and INFERRED, always stay: a tool that reads the file alone elaborates the defaults.
+_OPTIONAL_PARTS = {"ARRAY": "bw_array", "CHAIN": "bw_chain", "DSP": "bw_dsp", "PREFIX": "bw_prefix_adder"}
+_STREAM = "bw_stream"
+
+
+@click.command("rtl")
+@top_option(f", or {_STREAM}")
+@core_options
+def command(**flags: Any) -> None:
+    """Print the Verilog of one of our cores as one file, with an instantiation to paste."""
+    if flags["top"] == _STREAM:
+        header, files = _STREAM, needed_files(_STREAM)
+    else:
+        core, *others = chosen_cores(flags)
+        if others:
+            raise BenchError("give one architecture and one adder")
+        left_out = [part for choice, part in _OPTIONAL_PARTS.items() if choice not in core.structure.values()]
+        header, files = _header(core), needed_files(core.top, left_out)
+    comment = indent(f"From bwmult {version('bwmult')}, under the MIT licence: {header}", "// ", lambda _: True)
+    click.echo("\n".join(line.rstrip() for line in comment.splitlines()))
+    for file in files:
+        click.echo(f"\n{file.read_text()}", nl=False)
+
+
+def _header(core: Core) -> str:
+    parameters = ", ".join(f".{name}({value})" for name, value in core.parameters.items())
+    wires = {port.name: port.name for port in core.ports} | dict.fromkeys(core.unused_inputs, "1'b0")
+    ports = ", ".join(f".{name}({wire})" for name, wire in wires.items())
+    declarations = "".join(
+        f"    wire {f'[{port.width - 1}:0] ' * (port.width > 1)}{port.name};\n"
+        for port in core.ports
+        if port.name not in core.unused_inputs
+    )
+    parts = f"It has the parts for {core.arch} with {core.adder}, and those for the default parameters.\n"
+    return f"""{core.label}
+
+{declarations}
+    {core.top} #({parameters}) u_{core.top.removeprefix("bw_")} (
+        {ports}
+    );
+
+This is one file, made by: bwmult rtl {" ".join(core.arguments)}
+{parts if core.structure else ""}"""

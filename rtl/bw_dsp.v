@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: MIT
+//
+// ARCH = "DSP": sum = a[0] * b[0] + ... + OFFSET + c modulo 2^W. It has no matrix: it is written with *, so that an
+// FPGA tool uses its DSP blocks. Such a block has an adder of its own, and registers in these places:
+//
+//     a, b --> INPUT_CUTS --> * --> PRODUCT_CUTS --> + --> sum
+//     c -----> INPUT_CUTS + PRODUCT_CUTS ------------^
+
+`default_nettype none
+
+module bw_dsp #(
+    parameter integer M            = 8,        // these seven as in bw_datapath
+    parameter integer N            = 8,
+    parameter integer W            = 16,
+    parameter integer TERMS        = 1,
+    parameter [3:0]   MODES        = 4'b1111,
+    parameter [W-1:0] OFFSET       = 0,
+    parameter integer C_WIDTH      = W,
+    parameter integer INPUT_CUTS   = 0,        // registers before the multipliers
+    parameter integer PRODUCT_CUTS = 0         // and after them
+) (
+    input  wire               clk,       // clock, rising edge
+    input  wire               ce,        // clock enable
+    input  wire [TERMS*M-1:0] a,         // multiplicands
+    input  wire [TERMS*N-1:0] b,         // multipliers
+    input  wire               a_signed,  // a is two's complement
+    input  wire               b_signed,  // b is two's complement
+    input  wire [W-1:0]       c,         // addend
+    output wire [W-1:0]       sum        // the result
+);
+
+  // A signed multiplier needs one more bit for an operand that may be unsigned. That bit can cost a whole block, so
+  // it is left out where it can be.
+  localparam         UNSIGNED = MODES == 4'b0001;
+  localparam integer A_BITS   = UNSIGNED || MODES[1:0] == 0 ? M : M + 1;
+  localparam integer B_BITS   = UNSIGNED || {MODES[2], MODES[0]} == 0 ? N : N + 1;
+
+  wire [W-1:0] c_q;
+  wire [W-1:0] addend = C_WIDTH > 0 ? c_q & ~({W{1'b1}} << C_WIDTH) : OFFSET;
+
+  bw_delay #(.WIDTH(W), .DEPTH(INPUT_CUTS + PRODUCT_CUTS)) u_c (.clk(clk), .ce(ce), .d(c), .q(c_q));
+
+  genvar t;
+  generate
+    for (t = 0; t < TERMS; t = t + 1) begin : g_product
+      wire [A_BITS-1:0] a_d, a_q;
+      wire [B_BITS-1:0] b_d, b_q;
+      wire [W-1:0]      product_d, product_q, so_far;
+
+      if (A_BITS > M) begin : g_a_extended
+        assign a_d = {a_signed & a[t*M+M-1], a[t*M+:M]};
+      end else begin : g_a
+        wire unused_sign = a_signed;
+        assign a_d = a[t*M+:M];
+      end
+
+      if (B_BITS > N) begin : g_b_extended
+        assign b_d = {b_signed & b[t*N+N-1], b[t*N+:N]};
+      end else begin : g_b
+        wire unused_sign = b_signed;
+        assign b_d = b[t*N+:N];
+      end
+
+      bw_delay #(.WIDTH(A_BITS), .DEPTH(INPUT_CUTS)) u_a (.clk(clk), .ce(ce), .d(a_d), .q(a_q));
+      bw_delay #(.WIDTH(B_BITS), .DEPTH(INPUT_CUTS)) u_b (.clk(clk), .ce(ce), .d(b_d), .q(b_q));
+
+      if (UNSIGNED) begin : g_unsigned
+        assign product_d = a_q * b_q;
+      end else begin : g_signed
+        assign product_d = $signed(a_q) * $signed(b_q);
+      end
+
+      bw_delay #(.WIDTH(W), .DEPTH(PRODUCT_CUTS)) u_product (.clk(clk), .ce(ce), .d(product_d), .q(product_q));
+
+      // The sum starts at the addend, so that the adder of each block has one thing to add.
+      if (t > 0) begin : g_next
+        assign so_far = g_product[t-1].so_far + product_q;
+      end else if (C_WIDTH > 0 || OFFSET != 0) begin : g_addend
+        assign so_far = addend + product_q;
+      end else begin : g_alone
+        wire [W-1:0] unused_addend = addend;
+        assign so_far = product_q;
+      end
+    end
+  endgenerate
+
+  assign sum = g_product[TERMS-1].so_far;
+
+endmodule
+
+`default_nettype wire

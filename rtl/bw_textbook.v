@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: MIT
+//
+// The Baugh-Wooley multiplier as textbooks draw it: p = a * b in two's complement. It needs no other file.
+//
+// The top bit of each operand weighs negative, so a term a[i]b[j] with just one of them does too. As -x = ~x - 1,
+// such a term is inverted, and all the -1s are gathered in one constant. What is left is a plain sum. For 4x4:
+//
+//     column      7     6      5      4      3     2     1     0
+//     constant    1                    1
+//     row 0                                ~a3b0  a2b0  a1b0  a0b0
+//     row 1                         ~a3b1   a2b1  a1b1  a0b1
+//     row 2                  ~a3b2   a2b2   a1b2  a0b2
+//     row 3            a3b3  ~a2b3  ~a1b3  ~a0b3
+
+`default_nettype none
+
+module bw_textbook #(
+    parameter integer A_WIDTH = 8,       // from 1
+    parameter integer B_WIDTH = A_WIDTH  // from 1
+) (
+    input  wire [A_WIDTH-1:0]         a,  // multiplicand, signed
+    input  wire [B_WIDTH-1:0]         b,  // multiplier, signed
+    output reg  [A_WIDTH+B_WIDTH-1:0] p   // product, signed
+);
+
+  localparam integer   M = A_WIDTH, N = B_WIDTH;
+  localparam [M+N-1:0] ONE      = 1;
+  localparam [M+N-1:0] CONSTANT = (ONE << (M - 1)) + (ONE << (N - 1)) + (ONE << (M + N - 1));
+
+  function [1:0] full_adder(input x, input y, input z);  // {carry, sum}
+    full_adder = {(x & y) | (z & (x ^ y)), x ^ y ^ z};
+  endfunction
+
+  // Synthesis unrolls the loops: each call of full_adder is one cell of the array.
+  always @* begin : array
+    reg [M-1:0] carry;  // from cell i of one row to cell i of the next, which is one column up
+    reg         term, ripple;
+    integer     i, j;
+
+    p     = CONSTANT;
+    carry = 0;
+    for (j = 0; j < N; j = j + 1) begin
+      for (i = 0; i < M; i = i + 1) begin
+        term               = (a[i] & b[j]) ^ ((i == M - 1) != (j == N - 1));
+        {carry[i], p[i+j]} = full_adder(term, carry[i], p[i+j]);
+      end
+    end
+
+    ripple = 0;  // a last row adds the carries that are left
+    for (i = 0; i < M; i = i + 1) {ripple, p[i+N]} = full_adder(carry[i], p[i+N], ripple);
+  end
+
+  // No such modules exist: their names are the message.
+  generate
+    if (M < 1) begin : g_bad_a bw_error_A_WIDTH_must_be_at_least_1 u_error (); end
+    if (N < 1) begin : g_bad_b bw_error_B_WIDTH_must_be_at_least_1 u_error (); end
+  endgenerate
+
+endmodule
+
+`default_nettype wire
