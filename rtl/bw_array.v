@@ -41,9 +41,9 @@ module bw_array #(
     end
   endfunction
 
-  function [N*M-1:0] kept_bits(input integer drop);
+  function [N*M-1:0] kept_bits(input integer lowest);
     integer j;
-    for (j = 0; j < N; j = j + 1) kept_bits[j*M+:M] = {M{1'b1}} << (drop > j ? drop - j : 0);
+    for (j = 0; j < N; j = j + 1) kept_bits[j*M+:M] = {M{1'b1}} << (lowest > j ? lowest - j : 0);
   endfunction
 
   localparam [N*M-1:0] KEPT = kept_bits(DROP);
@@ -54,7 +54,7 @@ module bw_array #(
   generate
     for (s = 0; s <= CUTS; s = s + 1) begin : g_stage
       localparam integer FIRST = rows_before(s);
-      localparam integer ROWS  = rows_before(s + 1) - FIRST;
+      localparam integer COUNT = rows_before(s + 1) - FIRST;
 
       wire [M-1:0]   a_q;
       wire [N-1:0]   b_q;
@@ -86,17 +86,17 @@ module bw_array #(
         wire unused_by_this_stage = ^{rows, constant};
       end
 
-      if (ROWS == 0) begin : g_no_rows
+      if (COUNT == 0) begin : g_no_rows
         assign sum_out   = sum_in;
         assign carry_out = carry_in;
       end else begin : g_rows
-        wire [ROWS*M-1:0] bits = rows[FIRST*M+:ROWS*M];
+        wire [COUNT*M-1:0] bits = rows[FIRST*M+:COUNT*M];
 
-        bw_array_rows #(.M(M), .ROWS(ROWS)) u_rows (
-            .rows(DROP > 0 ? bits & KEPT[FIRST*M+:ROWS*M] : bits), .sum_in(sum_in[FIRST+:ROWS+M-1]),
-            .carry_in(carry_in), .sum(sum_out[FIRST+:ROWS+M-1]), .carry(carry_out)
+        bw_array_rows #(.M(M), .N(COUNT)) u_rows (
+            .rows(DROP > 0 ? bits & KEPT[FIRST*M+:COUNT*M] : bits), .sum_in(sum_in[FIRST+:COUNT+M-1]),
+            .carry_in(carry_in), .sum(sum_out[FIRST+:COUNT+M-1]), .carry(carry_out)
         );
-        assign sum_out[W-1:FIRST+ROWS+M-1] = sum_in[W-1:FIRST+ROWS+M-1];
+        assign sum_out[W-1:FIRST+COUNT+M-1] = sum_in[W-1:FIRST+COUNT+M-1];
         if (FIRST > 0) begin : g_done
           assign sum_out[FIRST-1:0] = sum_in[FIRST-1:0];
         end

@@ -6,22 +6,22 @@
 `default_nettype none
 
 module bw_array_rows #(
-    parameter integer M    = 8,  // bits in a row
-    parameter integer ROWS = 8
+    parameter integer M = 8,  // bits in a row
+    parameter integer N = 8   // rows
 ) (
-    input  wire [ROWS*M-1:0]   rows,      // row j starts in column j
-    input  wire [ROWS+M-2:0]   sum_in,    // the sum so far
-    input  wire [M-1:0]        carry_in,  // and its carries, from column 0
-    output reg  [ROWS+M-2:0]   sum,       // with the rows added
-    output reg  [M-1:0]        carry      // from column ROWS
+    input  wire [N*M-1:0] rows,      // row j starts in column j
+    input  wire [N+M-2:0] sum_in,    // the sum so far
+    input  wire [M-1:0]   carry_in,  // and its carries, from column 0
+    output reg  [N+M-2:0] sum,       // with the rows added
+    output reg  [M-1:0]   carry      // from column N
 );
 
   // These are the adders of bw_textbook, a whole row at a time, which simulates many times faster.
-  function [ROWS+2*M-2:0] added(input [ROWS*M-1:0] bits, input [ROWS+M-2:0] sums, input [M-1:0] carries);
+  function [N+2*M-2:0] added(input [N*M-1:0] bits, input [N+M-2:0] sums, input [M-1:0] carries);
     reg [M-1:0] above, half_sum;
     integer j;
     begin
-      for (j = 0; j < ROWS; j = j + 1) begin
+      for (j = 0; j < N; j = j + 1) begin
         above      = sums[j+:M];
         half_sum   = bits[j*M+:M] ^ carries;
         sums[j+:M] = half_sum ^ above;

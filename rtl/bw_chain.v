@@ -61,7 +61,7 @@ module bw_chain #(
   // An offset comes only with fixed signs, so this is no adder.
   wire [W-1:0] constant_row = (constant + OFFSET) & KEPT;
 
-  genvar j, level, n;
+  genvar j, level, k;
   generate
     for (j = 0; j < N; j = j + 1) begin : g_row
       localparam integer FIRST = j - j % GROUP;
@@ -96,13 +96,13 @@ module bw_chain #(
       end
     end
 
-    // Node n of a level sums the rows from n * SIZE. The last level has two nodes, or one if there is only one group.
+    // Node k of a level sums the rows from k * SIZE. The last level has two nodes, or one if there is only one group.
     for (level = 0; level <= LEVELS; level = level + 1) begin : g_level
       localparam integer SIZE = GROUP << level;
       localparam integer NEXT = level < LEVELS ? stage(level + 1) : STAGE_OF[32*(STEPS-1)+:32];
 
-      for (n = 0; n * SIZE < N; n = n + 1) begin : g_node
-        localparam integer FIRST  = n * SIZE;
+      for (k = 0; k * SIZE < N; k = k + 1) begin : g_node
+        localparam integer FIRST  = k * SIZE;
         localparam integer MIDDLE = FIRST + SIZE / 2;
         localparam integer LAST   = FIRST + SIZE < N ? FIRST + SIZE - 1 : N - 1;
 
@@ -111,10 +111,10 @@ module bw_chain #(
         if (level == 0) begin : g_group
           assign total_d = g_row[LAST].total;
         end else if (MIDDLE >= N) begin : g_alone
-          assign total_d = g_level[level-1].g_node[2*n].total_q;
+          assign total_d = g_level[level-1].g_node[2*k].total_q;
         end else begin : g_pair
           bw_chain_adder #(.W(W), .LOW(LAST == N - 1 && C_WIDTH > 0 ? FIRST : MIDDLE)) u_pair (
-              .x(g_level[level-1].g_node[2*n].total_q), .y(g_level[level-1].g_node[2*n+1].total_q), .sum(total_d)
+              .x(g_level[level-1].g_node[2*k].total_q), .y(g_level[level-1].g_node[2*k+1].total_q), .sum(total_d)
           );
         end
 

@@ -48,14 +48,14 @@ module bw_compressor #(
   localparam integer ROW_PIN   = 0;  // the pin that row r of the heap drives
   localparam integer SUM_PIN   = 1;  // the pin that the sums of adder row r drive
   localparam integer CARRY_PIN = 2;  // the pin that its carries drive
-  localparam integer DELAY     = 3;  // the delay from its slow pins to x and y
+  localparam integer BEHIND    = 3;  // the delay from its slow pins to x and y
 
   function integer max(input integer u, input integer v);
     max = u > v ? u : v;
   endfunction
 
   // New pins never have less delay than older ones of their kind, so the slow and the fast pins are two queues.
-  function [128*ROWS-1:0] make_plan(input integer rows);
+  function [128*ROWS-1:0] make_plan(input integer height);
     reg [96*ROWS-1:0] delay;   // for each pin, the delay from it to x and y
     reg [96*ROWS-1:0] driver;  // and the row of the heap that drives it, until an adder does
     integer r, k, slow, fast, taken, to_sum, to_carry;
@@ -66,7 +66,7 @@ module bw_compressor #(
       driver[32*4+:32] = 1;
       slow             = 3;
       fast             = 8;
-      for (r = 2; r < rows; r = r + 1) begin
+      for (r = 2; r < height; r = r + 1) begin
         // The sums take the pin with the least delay, and the carries the next. Their rows move to the new slow pins.
         for (k = 0; k < 2; k = k + 1) begin
           taken = slow;
@@ -78,46 +78,46 @@ module bw_compressor #(
           to_sum                              = k == 0 ? delay[32*taken+:32] : to_sum;
           to_carry                            = delay[32*taken+:32];
         end
-        make_plan[128*r+32*DELAY+:32] = max(to_sum + SLOW_TO_SUM, to_carry + SLOW_TO_CARRY);
-        delay[96*r+:64]               = {2{make_plan[128*r+32*DELAY+:32]}};
-        delay[96*r+64+:32]            = max(to_sum + FAST_TO_SUM, to_carry + FAST_TO_CARRY);
-        driver[96*r+64+:32]           = r;
+        make_plan[128*r+32*BEHIND+:32] = max(to_sum + SLOW_TO_SUM, to_carry + SLOW_TO_CARRY);
+        delay[96*r+:64]                = {2{make_plan[128*r+32*BEHIND+:32]}};
+        delay[96*r+64+:32]             = max(to_sum + FAST_TO_SUM, to_carry + FAST_TO_CARRY);
+        driver[96*r+64+:32]            = r;
       end
       // Each row ends at the last pin that it moved to.
-      for (k = 3; k < 3 * rows; k = k + 1) if (k != 5) make_plan[128*driver[32*k+:32]+32*ROW_PIN+:32] = k;
+      for (k = 3; k < 3 * height; k = k + 1) if (k != 5) make_plan[128*driver[32*k+:32]+32*ROW_PIN+:32] = k;
     end
   endfunction
 
   localparam [128*ROWS-1:0] PLAN = make_plan(ROWS);
 
-  function integer plan(input integer r, input integer field);
-    plan = PLAN[128*r+32*field+:32];
+  function integer planned(input integer r, input integer field);
+    planned = PLAN[128*r+32*field+:32];
   endfunction
 
   // Follows the places that hold a bit through the adder rows. For each row it gives two masks of columns: those that
   // get a carry, and those that hand a bit on. bw_compressor_row has the rules.
-  function [2*W*ROWS-1:0] make_masks(input integer rows);
+  function [2*W*ROWS-1:0] make_masks(input integer height);
     reg [3*W*ROWS-1:0] held;  // for each pin, its columns that hold a bit
     reg [W-1:0] u, v, z, extra, next, any, room, spill_alone, spill_carried, alone, carried, carry_in, spill;
-    integer r, sum_to, carry_to;
+    integer r, sum_at, carry_at;
     begin
       make_masks = 0;
       held       = 0;
       extra      = 0;
-      for (r = 0; r < rows; r = r + 1) held[W*plan(r, ROW_PIN)+:W] = SHAPE[W*r+:W];
-      for (r = rows - 1; r > 1; r = r - 1) begin
-        sum_to              = plan(r, SUM_PIN);
-        carry_to            = plan(r, CARRY_PIN);
+      for (r = 0; r < height; r = r + 1) held[W*planned(r, ROW_PIN)+:W] = SHAPE[W*r+:W];
+      for (r = height - 1; r > 1; r = r - 1) begin
+        sum_at              = planned(r, SUM_PIN);
+        carry_at            = planned(r, CARRY_PIN);
         u                   = held[W*(3*r)+:W];
         v                   = held[W*(3*r+1)+:W];
         z                   = held[W*(3*r+2)+:W];
-        held[W*sum_to+:W]   = u;
-        held[W*carry_to+:W] = v;
+        held[W*sum_at+:W]   = u;
+        held[W*carry_at+:W] = v;
 
         // The next adder row has room where its z has a gap, and in the lowest column, which no carry can enter.
         next = held[W*(3*r-1)+:W];
         any  = z | extra | next;
-        room = r == 2 ? 0 : ~next | (any & -any);
+        room = r == 2 ? {W{1'b0}} : ~next | (any & -any);
 
         // Where an adder stands if no carry enters its column, and if one does. That is itself a chain of carries.
         spill_alone   = u & v & (z ^ extra) & room;
@@ -128,23 +128,23 @@ module bw_compressor #(
         spill         = (spill_alone & ~carry_in) | (spill_carried & carry_in);
 
         make_masks[2*W*r+:2*W] = {spill, carry_in};
-        held[W*sum_to+:W]      = u | ((z | extra | (v & carry_in)) & ~spill);
-        held[W*carry_to+:W]    = v | carry_in;
+        held[W*sum_at+:W]      = u | ((z | extra | (v & carry_in)) & ~spill);
+        held[W*carry_at+:W]    = v | carry_in;
         extra                  = spill;
       end
     end
   endfunction
 
   localparam [2*W*ROWS-1:0] MASKS       = make_masks(ROWS);
-  localparam integer        TOTAL_DELAY = HEAP_DELAY + plan(ROWS - 1, DELAY);
+  localparam integer        TOTAL_DELAY = HEAP_DELAY + planned(ROWS - 1, BEHIND);
 
   // For each r, the registers before the middle of adder row r. Row 1 stands for x and y.
-  function [32*ROWS-1:0] make_stages(input integer rows);
+  function [32*ROWS-1:0] make_stages(input integer height);
     integer r, step;
     begin
       make_stages = 0;
-      for (r = 1; r < rows; r = r + 1) begin
-        step = r < 2 ? STEPS - 1 : (TOTAL_DELAY - plan(r, DELAY) + SLOW_TO_SUM / 2) * STEPS / TOTAL_DELAY;
+      for (r = 1; r < height; r = r + 1) begin
+        step = r < 2 ? STEPS - 1 : (TOTAL_DELAY - planned(r, BEHIND) + SLOW_TO_SUM / 2) * STEPS / TOTAL_DELAY;
         make_stages[32*r+:32] = STAGE_OF[32*step+:32];
       end
     end
@@ -179,7 +179,7 @@ module bw_compressor #(
 
       wire [W-1:0] sum, carry, spill;
 
-      bw_compressor_row #(.W(W), .CARRY_IN(MASKS[2*W*r+:W]), .SPILL(MASKS[2*W*r+W+:W])) u_row (
+      bw_compressor_row #(.W(W), .CARRY_IN(MASKS[2*W*r+:W]), .SPILLS(MASKS[2*W*r+W+:W])) u_row (
           .x(g_pin[3*r].bits), .y(g_pin[3*r+1].bits), .z(g_pin[3*r+2].bits), .extra(g_extra[r].bits),
           .sum(sum), .carry(carry), .spill(spill)
       );

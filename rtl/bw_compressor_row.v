@@ -9,7 +9,7 @@
 //     z                     z    z    z
 //     sum         x    x    s    s    s    x    x
 //     carry       y    c    c    c    y    y    y        CARRY_IN is set where this has a c
-//     spill            y                                 SPILL is set where this has a bit
+//     spill            y                                 SPILLS is set where this has a bit
 //
 // In a column that gets no carry, y stays out of the adder and takes the carry's place.
 // A half adder removes no bit. So where there is room, the column hands its second bit on to the next row of adders.
@@ -19,7 +19,7 @@
 module bw_compressor_row #(
     parameter integer W        = 16,  // columns, at least 2
     parameter [W-1:0] CARRY_IN = -2,  // the columns that get a carry from the one below
-    parameter [W-1:0] SPILL    = 0    // the columns that hand a bit on
+    parameter [W-1:0] SPILLS   = 0    // the columns that hand a bit on
 ) (
     input  wire [W-1:0] x,      // slow input: two XORs from the sum
     input  wire [W-1:0] y,      // slow input
@@ -35,9 +35,9 @@ module bw_compressor_row #(
   always @* begin
     second = (y & CARRY_IN) | (extra & ~CARRY_IN);
     third  = z | (extra & CARRY_IN);
-    spill  = (second | third) & SPILL;
-    second = second & ~SPILL;
-    third  = third & ~SPILL;
+    spill  = (second | third) & SPILLS;
+    second = second & ~SPILLS;
+    third  = third & ~SPILLS;
 
     // The first XOR is spelt out so that it shares its AND with the carry, which maps to fewer cells.
     generate_ = x & second;

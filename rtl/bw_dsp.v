@@ -35,8 +35,11 @@ module bw_dsp #(
   localparam integer A_BITS   = UNSIGNED || MODES[1:0] == 0 ? M : M + 1;
   localparam integer B_BITS   = UNSIGNED || {MODES[2], MODES[0]} == 0 ? N : N + 1;
 
+  localparam [W-1:0] ALL    = {W{1'b1}};
+  localparam [W-1:0] C_BITS = C_WIDTH < W ? ~(ALL << C_WIDTH) : ALL;
+
   wire [W-1:0] c_q;
-  wire [W-1:0] addend = C_WIDTH > 0 ? c_q & ~({W{1'b1}} << C_WIDTH) : OFFSET;
+  wire [W-1:0] addend = C_WIDTH > 0 ? c_q & C_BITS : OFFSET;
 
   bw_delay #(.WIDTH(W), .DEPTH(INPUT_CUTS + PRODUCT_CUTS)) u_c (.clk(clk), .ce(ce), .d(c), .q(c_q));
 

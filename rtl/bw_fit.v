@@ -26,7 +26,8 @@ module bw_fit #(
       assign overflow = 1'b0;
     end else begin : g_narrow
       localparam integer       DIGITS   = SIGNED ? P_WIDTH - 1 : P_WIDTH;
-      localparam [P_WIDTH-1:0] GREATEST = ~({P_WIDTH{1'b1}} << DIGITS);
+      localparam [P_WIDTH-1:0] ONE      = 1;
+      localparam [P_WIDTH-1:0] GREATEST = SIGNED ? (ONE << DIGITS) - ONE : {P_WIDTH{1'b1}};
 
       // A value fits if all its bits above those digits equal its sign.
       wire above = ~negative & |value[WIDTH-1:DIGITS];
@@ -37,9 +38,9 @@ module bw_fit #(
       if (SATURATE && !SIGNED) begin : g_saturate_unsigned
         assign p = above ? GREATEST : value[P_WIDTH-1:0];  // as a choice, it maps to the set pin of a register
       end else if (SATURATE) begin : g_saturate
-        wire [P_WIDTH-1:0] digits = (value[P_WIDTH-1:0] | {P_WIDTH{above}}) & ~{P_WIDTH{below}};
+        wire [P_WIDTH-1:0] clamped = (value[P_WIDTH-1:0] | {P_WIDTH{above}}) & ~{P_WIDTH{below}};
 
-        assign p = (digits & GREATEST) | ({P_WIDTH{negative}} & ~GREATEST);
+        assign p = (clamped & GREATEST) | ({P_WIDTH{negative}} & ~GREATEST);
       end else begin : g_wrap
         assign p = value[P_WIDTH-1:0];
       end

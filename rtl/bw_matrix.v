@@ -32,7 +32,8 @@ module bw_matrix #(
 );
 
   localparam [M-1:0] NONE    = 0;
-  localparam [M-1:0] TOP_BIT = ~({M{1'b1}} >> 1);
+  localparam [M-1:0] LOW_BIT = 1;
+  localparam [M-1:0] TOP_BIT = LOW_BIT << (M - 1);
 
   // A term is inverted if it has the sign bit of one operand, but not of both.
   wire [M-1:0] invert      = TOP_BIT & {M{a_signed}};

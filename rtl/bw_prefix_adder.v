@@ -47,30 +47,30 @@ module bw_prefix_adder #(
 
   // For each node, its lowest column and its number of columns. A node comes right after the nodes of its upper run,
   // and those come after the nodes of its lower run. A run of k columns has 2k - 1 nodes.
-  function [64*ROOT+63:0] make_plan(input integer root);
-    integer n, low, size, lower, upper, lead;
+  function [64*ROOT+63:0] make_plan(input integer last);
+    integer n, start, span, below, above, lead;
     begin
       make_plan                 = 0;
-      make_plan[64*root+32+:32] = WIDTH;
-      for (n = root; n > 0; n = n - 1) begin
-        low  = make_plan[64*n+:32];
-        size = make_plan[64*n+32+:32];
-        if (size > 1) begin
+      make_plan[64*last+32+:32] = WIDTH;
+      for (n = last; n > 0; n = n - 1) begin
+        start = make_plan[64*n+:32];
+        span  = make_plan[64*n+32+:32];
+        if (span > 1) begin
           // Grow the two runs from either end, always the lighter one, until they meet.
-          lower = 1;
-          upper = 1;
-          lead  = weight(low) - weight(low + size - 1);
-          while (lower + upper < size) begin
+          below = 1;
+          above = 1;
+          lead  = weight(start) - weight(start + span - 1);
+          while (below + above < span) begin
             if (lead <= 0) begin
-              lead  = lead + weight(low + lower);
-              lower = lower + 1;
+              lead  = lead + weight(start + below);
+              below = below + 1;
             end else begin
-              upper = upper + 1;
-              lead  = lead - weight(low + size - upper);
+              above = above + 1;
+              lead  = lead - weight(start + span - above);
             end
           end
-          make_plan[64*(n-1)+:64]       = {upper, low + lower};
-          make_plan[64*(n-2*upper)+:64] = {lower, low};
+          make_plan[64*(n-1)+:64]       = {above, start + below};
+          make_plan[64*(n-2*above)+:64] = {below, start};
         end
       end
     end
@@ -81,14 +81,15 @@ module bw_prefix_adder #(
   localparam integer CUTS = STAGE_OF[32*($clog2(WIDTH)+2)+:32];
 
   // The registers before a node of this size.
-  function integer stage(input integer size);
-    stage = STAGE_OF[32*$clog2(size)+:32];
+  function integer stage(input integer span);
+    stage = STAGE_OF[32*$clog2(span)+:32];
   endfunction
 
   // A column passes a carry on if x | y, or just as well if x ^ y. The columns up to the tallest take the OR, which is
   // faster, since every carry above waits for them. The others share the XOR with their sum.
   // Without the low columns of the matrix, all do.
-  localparam [WIDTH-1:0] RISING = FIRST > 0 ? 0 : ~({WIDTH{1'b1}} << HEIGHT);
+  localparam [WIDTH-1:0] ALL    = {WIDTH{1'b1}};
+  localparam [WIDTH-1:0] RISING = FIRST > 0 ? ~ALL : HEIGHT < WIDTH ? ~(ALL << HEIGHT) : ALL;
 
   reg [WIDTH-1:0] generate_, half_sum, propagate;
 
@@ -143,7 +144,10 @@ module bw_prefix_adder #(
   bw_delay #(.WIDTH(WIDTH), .DEPTH(CUTS - stage(WIDTH))) u_carry (.clk(clk), .ce(ce), .d(g_node[ROOT].g), .q(carry_q));
   bw_delay #(.WIDTH(WIDTH), .DEPTH(CUTS)) u_half (.clk(clk), .ce(ce), .d(half_sum), .q(half_sum_q));
 
-  assign sum = half_sum_q ^ (carry_q << 1);
+  wire [WIDTH:0] carry_in         = {carry_q, 1'b0};
+  wire           unused_carry_out = carry_in[WIDTH];
+
+  assign sum = half_sum_q ^ carry_in[WIDTH-1:0];
 
 endmodule
 

@@ -53,7 +53,7 @@ module bw_textbook #(
   // No such modules exist: their names are the message.
   generate
     if (M < 1) begin : g_bad_a bw_error_A_WIDTH_must_be_at_least_1 u_error (); end
-    if (N < 1) begin : g_bad_b bw_error_B_WIDTH_must_be_at_least_1 u_error (); end
+    else if (N < 1) begin : g_bad_b bw_error_B_WIDTH_must_be_at_least_1 u_error (); end
   endgenerate
 
 endmodule

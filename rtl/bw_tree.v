@@ -44,7 +44,7 @@ module bw_tree #(
 
   localparam [W-1:0] ONE    = 1;
   localparam [W-1:0] ALL    = {W{1'b1}};
-  localparam [W-1:0] C_BITS = ~(ALL << C_WIDTH);
+  localparam [W-1:0] C_BITS = C_WIDTH < W ? ~(ALL << C_WIDTH) : ALL;
 
   wire [TERMS*N*M-1:0] rows;
 
@@ -69,7 +69,7 @@ module bw_tree #(
   wire [W-1:0] constant_row = g_product[TERMS-1].so_far;
 
   // The heap has a place only for those bits of that row which can be one, in some sign mode that can occur.
-  function [W-1:0] constant_places(input [3:0] modes);
+  function [W-1:0] constant_places(input [3:0] possible);
     reg [W-1:0] total;
     integer mode, k;
     begin
@@ -81,7 +81,7 @@ module bw_tree #(
           if (mode[0]) total = total + (ONE << (N - 1));
           if (mode > 0) total = total - (ONE << (M + N - 1));
         end
-        if (modes[mode]) constant_places = constant_places | (total & (ALL << DROP));
+        if (possible[mode]) constant_places = constant_places | (total & (ALL << DROP));
       end
     end
   endfunction
@@ -89,34 +89,35 @@ module bw_tree #(
   localparam integer TERM_ROWS = TERMS * N;
   localparam integer ROOM      = TERM_ROWS + 2;  // the constant and c add a row each, at most
 
-  function [ROOM*W-1:0] term_places(input integer count);
+  function [ROOM*W-1:0] places_of(input integer count);
     integer r;
     begin
-      term_places = 0;
+      places_of = 0;
       for (r = 0; r < count; r = r + 1) begin
-        term_places[r*W+:W] = (ALL << DROP) & (ALL << (r / TERMS)) & ~(ALL << (M + N - 1 - r / TERMS));
+        places_of[r*W+:W] = (ALL << DROP) & (ALL << (r / TERMS)) & ~(ALL << (M + N - 1 - r / TERMS));
       end
     end
   endfunction
 
   // One more place in each of these columns, under the last that is taken.
-  function [ROOM*W-1:0] one_more(input [ROOM*W-1:0] taken, input [W-1:0] columns);
-    one_more = taken | ({taken[(ROOM-1)*W-1:0], ALL} & {ROOM{columns}});
+  function [ROOM*W-1:0] one_more(input [ROOM*W-1:0] full, input [W-1:0] columns);
+    one_more = full | ({full[(ROOM-1)*W-1:0], ALL} & {ROOM{columns}});
   endfunction
 
-  localparam [ROOM*W-1:0] OF_TERMS      = term_places(TERM_ROWS);
+  localparam [ROOM*W-1:0] OF_TERMS      = places_of(TERM_ROWS);
   localparam [ROOM*W-1:0] WITH_CONSTANT = one_more(OF_TERMS, constant_places(MODES));
   localparam [ROOM*W-1:0] WITH_C        = one_more(WITH_CONSTANT, C_BITS);
 
   // The compressor takes at least two rows.
-  localparam integer ROWS = TERM_ROWS + (|WITH_C[(ROOM-1)*W+:W] ? 2 : |WITH_C[TERM_ROWS*W+:W] || TERM_ROWS == 1 ? 1 : 0);
+  localparam integer MORE   = |WITH_C[(ROOM-1)*W+:W] ? 2 : |WITH_C[TERM_ROWS*W+:W] || TERM_ROWS == 1 ? 1 : 0;
+  localparam integer HEIGHT = TERM_ROWS + MORE;
 
-  localparam [ROWS*W-1:0] TERM_PLACES = OF_TERMS[ROWS*W-1:0];
-  localparam [ROWS*W-1:0] TAKEN       = WITH_CONSTANT[ROWS*W-1:0];
-  localparam [ROWS*W-1:0] SHAPE       = WITH_C[ROWS*W-1:0];
+  localparam [HEIGHT*W-1:0] TERM_PLACES = OF_TERMS[HEIGHT*W-1:0];
+  localparam [HEIGHT*W-1:0] TAKEN       = WITH_CONSTANT[HEIGHT*W-1:0];
+  localparam [HEIGHT*W-1:0] SHAPE       = WITH_C[HEIGHT*W-1:0];
 
   // Each slice reaches into the rows beside its own. TERM_PLACES cuts that off.
-  function [ROWS*W-1:0] folded(input [TERMS*N*M-1:0] bits);
+  function [HEIGHT*W-1:0] folded(input [TERMS*N*M-1:0] bits);
     integer j, k;
     begin
       folded = 0;
@@ -129,15 +130,15 @@ module bw_tree #(
     end
   endfunction
 
-  reg [ROWS*W-1:0] heap;
+  reg [HEIGHT*W-1:0] heap;
 
   always @* begin
     heap = (folded(rows) & TERM_PLACES)
-         | ({ROWS{constant_row}} & (TAKEN & ~TERM_PLACES))
-         | (C_WIDTH > 0 ? {ROWS{c}} & (SHAPE & ~TAKEN) : 0);
+         | ({HEIGHT{constant_row}} & (TAKEN & ~TERM_PLACES))
+         | (C_WIDTH > 0 ? {HEIGHT{c}} & (SHAPE & ~TAKEN) : 0);
   end
 
-  bw_compressor #(.ROWS(ROWS), .W(W), .SHAPE(SHAPE), .STAGE_OF(STAGE_OF)) u_compressor (
+  bw_compressor #(.ROWS(HEIGHT), .W(W), .SHAPE(SHAPE), .STAGE_OF(STAGE_OF)) u_compressor (
       .clk(clk), .ce(ce), .heap(heap), .x(x), .y(y)
   );
 

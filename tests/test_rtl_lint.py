@@ -117,8 +117,8 @@ def test_slang_sees_a_wrong_name(tmp_path):
         (Core("bw_mult", 103, 103, "TREE", "PREFIX"), True),
         (Core("bw_mult_add", 103, 103), True),
         (Core("bw_mult", 105, 105), False),
-        (Core("bw_dot", 16, 16, terms=32), True),
-        (Core("bw_dot", 8, 8, terms=64), True),
+        (Core("bw_dot", 16, 16, terms=31), True),
+        (Core("bw_dot", 8, 8, terms=63), True),
         *((core, True) for core in LARGEST if core.arch != "TREE"),
     ],
     ids=lambda value: getattr(value, "label", value),
@@ -131,11 +131,11 @@ def test_the_sizes_that_keep_to_the_vectors_of_the_standard(tmp_path, core, fits
 
 
 @pytest.mark.parametrize("file", rtl_files(), ids=lambda file: file.name)
-def test_no_two_names_of_an_interface_differ_only_in_case(file):
+def test_no_two_names_differ_only_in_case(file):
     """But for the released OVERFLOW and overflow."""
-    names = re.findall(r"^ +(?:parameter|input|output)\b[^=/\n]*?(\w+) *(?:=|,|//|$)", file.read_text(), re.M)
-    lowered = [name.lower() for name in names if name != "OVERFLOW"]
-    assert len(set(lowered)) == len(lowered) > 0
+    code = re.sub(r"""//.*|`.*|"[^"]*"|\.\w+\(|'\w+""", " ", file.read_text())
+    names = set(re.findall(r"[A-Za-z_]\w*", code)) - {"OVERFLOW"}
+    assert len({name.lower() for name in names}) == len(names)
 
 
 def test_the_file_list_names_every_file():

@@ -102,9 +102,9 @@ def test_every_mode_of_the_dot_product(tmp_path):
         (fixed("half-even")[:7], "bw_mult_fixed.v", "~|(sum & FRACTION)", "~sum[SHIFT]"),
         (fixed("half-away")[:7], "bw_mult_fixed.v", "negative ? IF_NEGATIVE", "!negative ? IF_NEGATIVE"),
         (fixed("floor")[7:14], "bw_fit.v", "& ~{P_WIDTH{below}}", ""),
-        ([Core("bw_dot", 2, 1, p_width=4, terms=2)], "bw_tree.v", "so_far + constant", "so_far"),
+        ([Core("bw_dot", 2, 1, p_width=4, terms=2)], "bw_tree.v", "so_far + constant", "so_far - constant"),
     ],
-    ids=["a column too many", "no tie", "ties toward zero", "no least value", "one constant for all"],
+    ids=["a column too many", "no tie", "ties toward zero", "no least value", "constants that cancel"],
 )
 def test_a_planted_bug_is_caught(tmp_path, planted, cores, file, old, new):
     assert wrong_ones(cores, tmp_path, planted(file, old, new))

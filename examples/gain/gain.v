@@ -1,5 +1,5 @@
 // A Q1.15 gain stage on AXI-Stream: each sample is multiplied by the gain that comes with it.
-// Check it:  bwmult sim examples/gain rtl --top gain --shift 15 --round half-even --saturate
+// Check it:  bwmult sim examples/gain --shift 15 --round half-even --saturate
 module gain (
     input  wire        clk,
     input  wire        rst,

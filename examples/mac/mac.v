@@ -1,5 +1,5 @@
 // A 16x16 multiply-accumulator. The sum enters the multiplier as its addend, so there is only one carry chain.
-// Check it:  bwmult sim examples/mac rtl --top mac --accumulate
+// Check it:  bwmult sim examples/mac --accumulate
 module mac (
     input  wire        clk,
     input  wire        rst,

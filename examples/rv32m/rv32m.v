@@ -1,5 +1,5 @@
 // The multiply unit of an RV32M core: MUL, MULH, MULHSU and MULHU, one a clock, in two stages.
-// Check it:  bwmult sim examples/rv32m rtl --top rv32m --model examples/rv32m/model.py:rv32m
+// Check it:  bwmult sim examples/rv32m --model examples/rv32m/model.py:rv32m
 module rv32m (
     input  wire        clk,
     input  wire        rst,
