@@ -104,7 +104,7 @@ module bw_array #(
     end
   endgenerate
 
-  // An offset comes only with fixed signs, so this is no adder.
+  // An offset comes only with fixed signs, so synthesis folds this sum to a constant.
   localparam integer CONSTANT_STAGE = C_WIDTH > 0 ? CUTS : 0;
 
   wire [W-1:0]   constant_row = (g_stage[CONSTANT_STAGE].constant + OFFSET) >> DROP << DROP;

@@ -58,7 +58,7 @@ module bw_chain #(
       .a(a), .b({N{1'b0}}), .a_signed(a_signed), .b_signed(b_signed), .rows(if_zero), .constant(unused_constant)
   );
 
-  // An offset comes only with fixed signs, so this is no adder.
+  // An offset comes only with fixed signs, so synthesis folds this sum to a constant.
   wire [W-1:0] constant_row = (constant + OFFSET) & KEPT;
 
   genvar j, level, k;

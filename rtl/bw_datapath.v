@@ -39,7 +39,8 @@ module bw_datapath #(
     output wire [P_WIDTH-1:0]       p          // result, STAGES - 1 enabled edges later, or at once
 );
 
-  // The padding makes each name at least as wide as the text that it is compared with. A string drops it.
+  // The zero bytes make each name at least as wide as the text that it is compared with. They are a string, and no
+  // number, so that the name may be a SystemVerilog string.
   localparam PAD         = "\000\000\000\000\000\000\000\000";
   localparam IS_TREE     = {PAD, ARCH} == "TREE";
   localparam IS_ARRAY    = {PAD, ARCH} == "ARRAY";
@@ -121,8 +122,9 @@ module bw_datapath #(
 
       wire [TERMS*M-1:0] wide;
       wire [TERMS*N-1:0] narrow;
-      wire               wide_signed   = SWAP ? b_signed : a_signed;
-      wire               narrow_signed = SWAP ? a_signed : b_signed;
+      wire [1:0]         signs         = {a_signed, b_signed};
+      wire               wide_signed   = signs[!SWAP];
+      wire               narrow_signed = signs[SWAP];
       wire [W-1:0]       addend        = widened(c);
 
       for (k = 0; k < TERMS; k = k + 1) begin : g_product
@@ -143,8 +145,7 @@ module bw_datapath #(
         // A block's output register comes first: it is the caller's, unless logic follows. Then come one on the
         // inputs, one on the product, and a second on the inputs. Any more follow the block. A 16x16 block, as in an
         // iCE40, cannot stall its product, so a register there would push the addend's adder out of it.
-        localparam integer SMALL        = &MODES ? 15 : 16;  // a sign that changes at run time takes a bit
-        localparam         SMALL_SUM    = (C_WIDTH > 0 || OFFSET != 0) && M <= SMALL && N <= SMALL;
+        localparam         SMALL_SUM    = (C_WIDTH > 0 || OFFSET != 0) && M <= 16 && N <= 16 && W <= 32;
         localparam integer INSIDE       = CUTS > 0 && TAIL > 0 ? CUTS - 1 : CUTS;
         localparam integer PRODUCT_CUTS = INSIDE > 1 && !SMALL_SUM ? 1 : 0;
         localparam integer INPUT_CUTS   = INSIDE - PRODUCT_CUTS > 2 ? 2 : INSIDE - PRODUCT_CUTS;

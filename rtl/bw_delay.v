@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 //
-// DEPTH pipeline registers in a row, or a wire when DEPTH is 0. Every data register of the datapath is one of these.
+// DEPTH pipeline registers in a row, or a wire when DEPTH is 0.
 
 `default_nettype none
 

@@ -17,7 +17,7 @@ module bw_dsp #(
     parameter [W-1:0] OFFSET       = 0,
     parameter integer C_WIDTH      = W,
     parameter integer INPUT_CUTS   = 0,        // registers before the multipliers
-    parameter integer PRODUCT_CUTS = 0         // and after them
+    parameter integer PRODUCT_CUTS = 0         // and after them: 0 or 1
 ) (
     input  wire               clk,       // clock, rising edge
     input  wire               ce,        // clock enable
@@ -39,7 +39,7 @@ module bw_dsp #(
   localparam [W-1:0] C_BITS = C_WIDTH < W ? ~(ALL << C_WIDTH) : ALL;
 
   wire [W-1:0] c_q;
-  wire [W-1:0] addend = C_WIDTH > 0 ? c_q & C_BITS : OFFSET;
+  wire [W-1:0] addend = (c_q & C_BITS) | OFFSET;  // one of the two is zero
 
   bw_delay #(.WIDTH(W), .DEPTH(INPUT_CUTS + PRODUCT_CUTS)) u_c (.clk(clk), .ce(ce), .d(c), .q(c_q));
 
@@ -73,7 +73,15 @@ module bw_dsp #(
         assign product_d = $signed(a_q) * $signed(b_q);
       end
 
-      bw_delay #(.WIDTH(W), .DEPTH(PRODUCT_CUTS)) u_product (.clk(clk), .ce(ce), .d(product_d), .q(product_q));
+      // This is no bw_delay, so that a tool which keeps the hierarchy still finds the adder beside the multiplier.
+      if (PRODUCT_CUTS > 0) begin : g_cut
+        reg [W-1:0] held_q;
+
+        always @(posedge clk) if (ce) held_q <= product_d;
+        assign product_q = held_q;
+      end else begin : g_uncut
+        assign product_q = product_d;
+      end
 
       // The sum starts at the addend, so that the adder of each block has one thing to add.
       if (t > 0) begin : g_next

@@ -38,7 +38,8 @@ module bw_mult_fixed #(
     output wire               overflow  // the rounded value does not fit in p
 );
 
-  // The padding makes each name at least as wide as the text that it is compared with. A string drops it.
+  // The zero bytes make each name at least as wide as the text that it is compared with. They are a string, and no
+  // number, so that the name may be a SystemVerilog string.
   localparam PAD       = "\000\000\000\000\000\000\000\000\000";
   localparam FLOOR     = {PAD, ROUND} == "FLOOR";
   localparam TO_ZERO   = {PAD, ROUND} == "TO_ZERO";
@@ -140,7 +141,7 @@ module bw_mult_fixed #(
 
       // A product of zero may count as negative here. It rounds to zero all the same.
       wire               negative = (a[A_WIDTH-1] & SIGNS[1]) ^ (b[B_WIDTH-1] & SIGNS[0]);
-      wire [W-1:0]       c        = negative ? IF_NEGATIVE[W-1:0] : IF_POSITIVE[W-1:0];
+      wire [W-1:0]       c        = (IF_NEGATIVE[W-1:0] & {W{negative}}) | (IF_POSITIVE[W-1:0] & {W{~negative}});
       wire [W-1:0]       sum;
       wire               tie      = ~|(sum & FRACTION);
       wire [W-SHIFT-1:0] rounded  = sum[W-1:SHIFT] & ~(EVEN_BIT & {W - SHIFT{tie}});

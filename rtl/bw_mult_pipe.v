@@ -2,7 +2,8 @@
 //
 // Pipelined Baugh-Wooley multiply-add: p = a * b + c modulo 2^P_WIDTH, one operation a clock.
 // A result shows after STAGES rising edges with ce high, counting the edge that takes the operands.
-// The last register drives p. The others cut the logic into STAGES parts of about equal depth.
+// The last register drives p. The others cut the logic into STAGES parts of about equal depth, or with "DSP"
+// stand where a DSP block has them.
 
 `default_nettype none
 

@@ -3,7 +3,8 @@
 // The Baugh-Wooley multiplier as textbooks draw it: p = a * b in two's complement. It needs no other file.
 //
 // The top bit of each operand weighs negative, so a term a[i]b[j] with just one of them does too. As -x = ~x - 1,
-// such a term is inverted, and all the -1s are gathered in one constant. What is left is a plain sum. For 4x4:
+// such a term is inverted. With M bits of a and N of b, all those -1s sum to 2^(M-1) + 2^(N-1) - 2^(M+N-1), whose
+// last part is a one in the top column. What is left is a plain sum. For 4x4, where 2^3 + 2^3 is a one in column 4:
 //
 //     column      7     6      5      4      3     2     1     0
 //     constant    1                    1
@@ -20,35 +21,39 @@ module bw_textbook #(
 ) (
     input  wire [A_WIDTH-1:0]         a,  // multiplicand, signed
     input  wire [B_WIDTH-1:0]         b,  // multiplier, signed
-    output reg  [A_WIDTH+B_WIDTH-1:0] p   // product, signed
+    output wire [A_WIDTH+B_WIDTH-1:0] p   // product, signed
 );
 
   localparam integer   M = A_WIDTH, N = B_WIDTH;
   localparam [M+N-1:0] ONE      = 1;
-  localparam [M+N-1:0] CONSTANT = (ONE << (M - 1)) + (ONE << (N - 1)) + (ONE << (M + N - 1));
+  localparam [M+N-1:0] CONSTANT = (ONE << (M - 1)) + (ONE << (N - 1)) - (ONE << (M + N - 1));
 
   function [1:0] full_adder(input x, input y, input z);  // {carry, sum}
     full_adder = {(x & y) | (z & (x ^ y)), x ^ y ^ z};
   endfunction
 
   // Synthesis unrolls the loops: each call of full_adder is one cell of the array.
-  always @* begin : array
-    reg [M-1:0] carry;  // from cell i of one row to cell i of the next, which is one column up
-    reg         term, ripple;
-    integer     i, j;
-
-    p     = CONSTANT;
-    carry = 0;
-    for (j = 0; j < N; j = j + 1) begin
-      for (i = 0; i < M; i = i + 1) begin
-        term               = (a[i] & b[j]) ^ ((i == M - 1) != (j == N - 1));
-        {carry[i], p[i+j]} = full_adder(term, carry[i], p[i+j]);
+  function [M+N-1:0] array(input [M-1:0] x, input [N-1:0] y);
+    reg [M+N-1:0] sum;
+    reg [M-1:0]   carry;  // from cell i of one row to cell i of the next, which is one column up
+    reg           term, ripple;
+    integer       i, j;
+    begin
+      sum   = CONSTANT;
+      carry = 0;
+      for (j = 0; j < N; j = j + 1) begin
+        for (i = 0; i < M; i = i + 1) begin
+          term                 = (x[i] & y[j]) ^ ((i == M - 1) != (j == N - 1));
+          {carry[i], sum[i+j]} = full_adder(term, carry[i], sum[i+j]);
+        end
       end
+      ripple = 0;  // a last row adds the carries that are left
+      for (i = 0; i < M; i = i + 1) {ripple, sum[i+N]} = full_adder(carry[i], sum[i+N], ripple);
+      array = sum;
     end
+  endfunction
 
-    ripple = 0;  // a last row adds the carries that are left
-    for (i = 0; i < M; i = i + 1) {ripple, p[i+N]} = full_adder(carry[i], p[i+N], ripple);
-  end
+  assign p = array(a, b);
 
   // No such modules exist: their names are the message.
   generate

@@ -48,7 +48,7 @@ module bw_tree #(
 
   wire [TERMS*N*M-1:0] rows;
 
-  // Several products, or an offset, come only with fixed signs. So synthesis finds constants here, and builds no adder.
+  // Several products, or an offset, come only with fixed signs. So synthesis folds these sums to a constant.
   genvar t;
   generate
     for (t = 0; t < TERMS; t = t + 1) begin : g_product

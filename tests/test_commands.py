@@ -117,7 +117,7 @@ def test_an_example_passes_and_can_fail(clone, example):
 
 def test_the_textbook_array_passes_and_can_fail(clone):
     assert "exhaustive passed" in clone("make sim TOP=bw_textbook WIDTH=3").stdout
-    no_one = "rtl/bw_textbook.v", " + (ONE << (M + N - 1))", ""
+    no_one = "rtl/bw_textbook.v", " - (ONE << (M + N - 1))", ""
     assert "1 failed" in clone("pytest -x tb/test_bw_textbook.py", no_one).stdout
 
 

@@ -63,7 +63,7 @@ def test_fixed_point_is_proven_in_parts(rounding, structure):
     [
         ("faithful", "droppable = k + 1", "droppable = k + 2"),
         ("faithful", "? truncation_bias(DROP)", "? truncation_bias(DROP) - (ONE << DROP)"),
-        ("to-zero", "negative ? IF_NEGATIVE", "a[A_WIDTH-1] ? IF_NEGATIVE"),
+        ("to-zero", "{W{negative}}", "{W{a[A_WIDTH-1]}}"),
         ("half-away", "ROUND_BIAS - 1", "ROUND_BIAS"),
     ],
 )

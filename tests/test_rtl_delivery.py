@@ -4,12 +4,12 @@ import re
 
 import pytest
 
-from bw_bench.cores import RTL
+from bw_bench.cores import RTL, rtl_files
 from bw_flow import process, tools
 
 TOOLS = {
     "iverilog": ["-g2005", "-o", "top.vvp"],
-    "verilator": ["--lint-only"],
+    "verilator": ["--lint-only", "-Wall", "-Wno-UNDRIVEN", "-Wno-UNUSEDSIGNAL"],
     "yosys": ["-q", "-p", "hierarchy -check -auto-top"],
 }
 USER = """module user (input [5:0] x, input [4:0] y, output [10:0] z);
@@ -43,9 +43,23 @@ def test_the_one_file_compiles_alone_and_with_its_instantiation(bwmult, write, t
             assert done.status == 0, done.output
 
 
-def test_the_stream_comes_alone_and_a_list_is_refused(bwmult):
-    assert "module bw_stream" in bwmult("rtl", "--top=bw_stream").out
-    assert bwmult("rtl", "--arch=TREE,CHAIN").status == 2
+def test_several_cores_come_in_one_file_and_a_list_is_refused(bwmult):
+    assert re.findall(r"^module (\w+)", bwmult("rtl", "--all").out, re.M) == [file.stem for file in rtl_files()]
+    for flags in ("--arch=TREE,CHAIN", "--all --width=4", "--top=bw_stream", "--top=bw_textbook --arch=DSP,FOO"):
+        assert bwmult("rtl", *flags.split()).status == 2
+
+
+def test_only_a_part_that_is_needed_and_lacking_gets_a_note(bwmult, write):
+    core = write(bwmult("rtl", "--adder=PREFIX").out)
+    assert "Your files lack bw_array, so" in bwmult("sim", core, write(USER.format(""))).out
+    assert "lack" not in bwmult("sim", core, "--pair=1,1").out
+
+
+def test_the_textbook_has_a_product_at_time_zero(write, tmp_path):
+    bench = "module t; reg [3:0] a = 3, b = -2; wire [7:0] p; bw_textbook #(4) u (a, b, p); initial #1 $display(p);"
+    icarus = tools.require("iverilog")
+    process.run([icarus, "-g2012", write(f"{bench} endmodule"), RTL / "bw_textbook.v"], tmp_path, 60)
+    assert process.run([icarus.with_name("vvp"), "a.out"], tmp_path, 60).output.split() == ["250"]
 
 
 @pytest.mark.parametrize(("command", "kind"), [("sim", ""), ("prove", ""), ("sim", "string"), ("prove", "string")])

@@ -31,7 +31,11 @@ def count(tmp_path):
     return count
 
 
-@pytest.mark.parametrize(("core", "flow"), [(core, FLOWS[k % 3]) for k, core in enumerate(CORES)], ids=str)
+@pytest.mark.parametrize(
+    ("core", "flow"),
+    [(core, FLOWS[k % 3]) for k, core in enumerate(CORES)],
+    ids=lambda each: getattr(each, "label", each),
+)
 def test_it_costs_no_more_than_the_plain_expression(count, core, flow):
     ours, plain = count(core.dut().design, flow), count(peer(core).design, flow)
     assert 0 < ours["dsp"] <= plain["dsp"]
@@ -41,6 +45,10 @@ def test_it_costs_no_more_than_the_plain_expression(count, core, flow):
 def test_a_saturating_q15_product_is_one_dsp48_with_its_registers_inside(count):
     found = count(Core("bw_mult_fixed", 16, 16, "DSP", stages=4, **Q15).dut().design, FLOWS[0])
     assert (found["dsp"], found["flops"]) == (1, 17)
+
+
+def test_the_addend_stays_in_the_block_where_the_hierarchy_is_kept(count):
+    assert count(Core("bw_mult_add", 16, 16, "DSP", p_width=40).dut().design, "synth_xilinx -noiopad")["luts"] <= 2
 
 
 def test_another_architecture_takes_no_block(count):

@@ -100,7 +100,7 @@ def test_every_mode_of_the_dot_product(tmp_path):
     [
         (faithful()[:9], "bw_mult_fixed.v", "droppable = k + 1", "droppable = k + 2"),
         (fixed("half-even")[:7], "bw_mult_fixed.v", "~|(sum & FRACTION)", "~sum[SHIFT]"),
-        (fixed("half-away")[:7], "bw_mult_fixed.v", "negative ? IF_NEGATIVE", "!negative ? IF_NEGATIVE"),
+        (fixed("half-away")[:7], "bw_mult_fixed.v", "negative = (a", "negative = ~(a"),
         (fixed("floor")[7:14], "bw_fit.v", "& ~{P_WIDTH{below}}", ""),
         ([Core("bw_dot", 2, 1, p_width=4, terms=2)], "bw_tree.v", "so_far + constant", "so_far - constant"),
     ],

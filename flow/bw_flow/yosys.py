@@ -22,7 +22,7 @@ _READERS = (
     "read_verilog -sv -nosynthesis -defer",
     f"read_slang --top {TOP} --threads 1 --single-unit --timescale 1ns/1ps --unroll-limit 1000000"
     " --no-synthesis-define --no-default-translate-off-format --ignore-timing --ignore-assertions"
-    " -Wport-width-trunc -Wport-width-expand",
+    " -Wimplicit-port-type-mismatch -Wport-width-trunc -Wport-width-expand",
 )
 _RESIZED = re.compile(rf"Resizing cell port {TOP}[.]{INSTANCE}[.]|^{TOP}[.]v:.*-Wport-width", re.MULTILINE)
 _ELABORATED = "bwmult: elaborated"

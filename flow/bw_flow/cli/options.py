@@ -33,8 +33,8 @@ core_options = together(
     click.option("--a-width", type=int, help="Width of a."),
     click.option("--b-width", type=int, help="Width of b."),
     click.option("--p-width", type=int, help="Width of p and c.  [default: the module's]"),
-    click.option("--arch", help="TREE (default), ARRAY, CHAIN or DSP. TREE,ARRAY takes each in turn."),
-    click.option("--adder", help="INFERRED (default) or PREFIX. INFERRED,PREFIX takes each in turn."),
+    click.option("--arch", help="TREE (default), ARRAY, CHAIN or DSP. A check takes a list: TREE,ARRAY."),
+    click.option("--adder", help="INFERRED (default) or PREFIX. A check takes a list too."),
     click.option("--stages", type=int, help="Register stages.  [default: 2 for bw_mult_pipe, or else none]"),
     *(flag for name, flag in kinds.FLAGS.items() if name in OPTIONS),
 )
@@ -99,7 +99,8 @@ def chosen_cores(flags: dict[str, Any]) -> list[Core]:
     archs = dict.fromkeys(first(flags["arch"], "TREE").upper().split(","))
     adders = dict.fromkeys(first(flags["adder"], "INFERRED").upper().split(","))
     pairs = [(arch, adder) for arch in archs for adder in adders]
-    if len(pairs) > 1 and top in MODULES and not MODULES[top].archs:  # as when make asks for each
+    are_known = all(arch in ARCHS and adder in ADDERS for arch, adder in pairs)
+    if len(pairs) > 1 and are_known and top in MODULES and not MODULES[top].archs:  # as when make asks for each
         return [Core(top, a_width, b_width, **options)]
     # A list leaves out what does not exist. Asked for alone, it is refused with the reason.
     absent = [pair for pair in pairs if pair[0] in ARCHS and pair[1] in ADDERS and not _exists(top, *pair)]

@@ -1,11 +1,11 @@
 """`bwmult rtl`."""
 
 from importlib.metadata import version
-from textwrap import indent
 from typing import Any
 
 import click
 
+from bw_bench import rtl_files
 from bw_flow.cli.options import chosen_cores, core_options, top_option
 from bw_flow.design.bundle import needed_files
 from bw_flow.errors import BenchError
@@ -13,24 +13,29 @@ from bw_flow.kinds.cores import Core
 
 # The default parts, TREE and INFERRED, always stay: a tool that reads the file alone elaborates the defaults.
 _OPTIONAL_PARTS = {"ARRAY": "bw_array", "CHAIN": "bw_chain", "DSP": "bw_dsp", "PREFIX": "bw_prefix_adder"}
-_STREAM = "bw_stream"
+_ALL = "every module\n"
+_HEAD = "From bwmult {}, under the MIT licence: {}\nverilator lint_off DECLFILENAME"
 
 
 @click.command("rtl")
-@top_option(f", or {_STREAM}")
+@top_option()
 @core_options
-def command(**flags: Any) -> None:
+@click.option("--all", "everything", is_flag=True, help="Print every module, for several cores or for bw_stream.")
+def command(everything: bool, **flags: Any) -> None:
     """Print the Verilog of one of our cores as one file, with an instantiation to paste."""
-    if flags["top"] == _STREAM:
-        header, files = _STREAM, needed_files(_STREAM)
-    else:
+    if everything and any(value is not None and value is not False for value in flags.values()):
+        raise BenchError("--all takes no other flag")
+    if flags["top"] == "bw_stream":
+        raise BenchError("bw_stream goes with another core: `bwmult rtl --all` prints both")
+    header, files = _ALL, rtl_files()
+    if not everything:
         core, *others = chosen_cores(flags)
         if others:
-            raise BenchError("give one architecture and one adder")
+            raise BenchError("give one architecture and one adder, or --all")
         left_out = [part for choice, part in _OPTIONAL_PARTS.items() if choice not in core.structure.values()]
         header, files = _header(core), needed_files(core.top, left_out)
-    comment = indent(f"From bwmult {version('bwmult')}, under the MIT licence: {header}", "// ", lambda _: True)
-    click.echo("\n".join(line.rstrip() for line in comment.splitlines()))
+    for line in _HEAD.format(version("bwmult"), header).splitlines():
+        click.echo(f"// {line}".rstrip())
     for file in files:
         click.echo(f"\n{file.read_text()}", nl=False)
 
@@ -53,4 +58,5 @@ def _header(core: Core) -> str:
     );
 
 This is one file, made by: bwmult rtl {" ".join(core.arguments)}
-{parts if core.structure else ""}"""
+{parts if core.structure else ""}Two such files share modules, and clash. For several cores: bwmult rtl --all
+"""

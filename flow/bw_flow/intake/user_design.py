@@ -89,7 +89,8 @@ class UserDesign:
             raise
         except BenchError as error:
             raise self._with_inner_choices(error) from None
-        interface = replace(interface, notes=(*self._project.notes, *differences(elaborated.design), *interface.notes))
+        of_sources = *self._project.notes, *elaborated.notes, *differences(elaborated.design)
+        interface = replace(interface, notes=(*of_sources, *interface.notes))
         settings = [f"{name}={value}" for name, value in parameters.items()]
         size = kinds.of_contract(interface.contract).size(interface.contract.facts)
         label = " ".join([self._project.title, size, *settings])

@@ -8,7 +8,7 @@ from pathlib import Path
 from bw_flow.design.sources import Source
 from bw_flow.errors import BenchError
 from bw_flow.intake.reader.outline import Outline, Unit, same_code
-from bw_flow.notes import Note, OtherCopies, Supplied
+from bw_flow.notes import Note, OtherCopies
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,8 @@ class Assembly:
     units: list[Unit]
     sources: tuple[Source, ...]
     notes: list[Note]
+    supplied: list[str]
+    """The modules of ours that the user's files name, and lack."""
 
 
 def assemble(outline: Outline, top: str) -> Assembly:
@@ -41,7 +43,6 @@ def assemble(outline: Outline, top: str) -> Assembly:
 
     take(top, None)
     named = {name for unit in ordered if unit.name not in supplied for name in unit.uses}
-    notes += [Supplied([name for name in supplied if name in named])] if supplied else []
     library = outline.library
     holders = [unit.source for unit in sorted(ordered, key=lambda unit: unit.kind != "package")]
     # A module may be missing only because a syntax error hides it. Taking its file brings that error to light.
@@ -62,7 +63,7 @@ def assemble(outline: Outline, top: str) -> Assembly:
             head = re.split(r"(?m)^(?![ \t]*`include)", text, maxsplit=1)[0]
             text = f"{head}`ifndef {guard} {text.removeprefix(head)}\n`define {guard}\n`endif\n"
         sources.append(Source(name, library.sources[name].origin, text, included=name not in compiled))
-    return Assembly(ordered, tuple(sources), notes)
+    return Assembly(ordered, tuple(sources), notes, [name for name in supplied if name in named])
 
 
 def _may_hide(outline: Outline, module: str) -> list[str]:

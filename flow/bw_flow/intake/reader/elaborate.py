@@ -11,6 +11,7 @@ from bw_flow.design.sources import Design, Port
 from bw_flow.errors import BenchError
 from bw_flow.intake.reader import slang
 from bw_flow.intake.reader.assemble import Assembly
+from bw_flow.notes import Note, Supplied
 
 MAX_PORT_BITS = 4096
 _OUT_OF_RANGE = (pyslang.Diags.IndexOOB, pyslang.Diags.RangeOOB, pyslang.Diags.RangeWidthOOB)
@@ -22,6 +23,7 @@ class Elaborated:
     design: Design
     integers: dict[str, int]
     """The parameters that can be set and hold a whole number."""
+    notes: tuple[Note, ...] = ()
 
 
 def literal(name: str, value: str) -> str:
@@ -57,7 +59,16 @@ def elaborate(assembly: Assembly, top: str, parameters: dict[str, str]) -> Elabo
     integers = {name: int(v) for name, v in values.items() if isinstance(v, pyslang.SVInt) and not v.hasUnknown}
     clocked = any(unit.clocked or unit.kind == "primitive" for unit in assembly.units)
     delay_unit = _largest_unit(assembly) if any(unit.delayed for unit in assembly.units) else None
-    return Elaborated(Design(top, design.sources, ports, parameters, clocked, delay_unit, source_errors), integers)
+    design = Design(top, design.sources, ports, parameters, clocked, delay_unit, source_errors)
+    return Elaborated(design, integers, _supplied(assembly, instances[0]))
+
+
+def _supplied(assembly: Assembly, top: Any) -> tuple[Note, ...]:
+    """A module that only an untaken branch names is not worth a note."""
+    used = set()
+    if assembly.supplied:
+        top.visit(lookup_table={ast.SymbolKind.Instance: lambda instance: used.add(instance.definition.name)})
+    return (Supplied(names),) if (names := [name for name in assembly.supplied if name in used]) else ()
 
 
 def _check_name(name: str) -> None:
