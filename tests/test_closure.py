@@ -11,13 +11,16 @@ def measures(run):
     return {measure["name"]: measure for measure in run.json["closures"][0]["measures"]}
 
 
-@pytest.mark.parametrize("flags", ["--width=4 --adder=PREFIX", "--width=4 --stages=3", "--width=4 --terms=3"])
+@pytest.mark.parametrize("flags", ["--adder=PREFIX", "--stages=3", "--terms=3", "--arch=DSP", "--top=bw_textbook"])
 def test_the_default_stimulus_closes_coverage(bwmult, tmp_path, flags):
-    run = bwmult("coverage", *flags.split(), "--out", tmp_path, "--json")
+    run = bwmult("coverage", "--width=4", flags, "--out", tmp_path, "--json")
     assert run.status == 0, run.err
     found = measures(run)
     assert all(m["covered"] == m["total"] > 0 for m in found.values())
     assert list(found) == ["bins", "lines", "toggles", "faults"]
+    if "textbook" in flags:
+        assert not any(m["excluded"] for m in found.values())
+        return
     assert list(found["toggles"]["excluded"]) == ["proven constant in this configuration"]
 
     lcov = next(tmp_path.glob("*.info")).read_text()
