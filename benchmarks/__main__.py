@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import proof, simulation
+from benchmarks import marking, proof, simulation
 
 SECTIONS = {
     "sim": simulation.make_sim,
@@ -10,6 +10,7 @@ SECTIONS = {
     "architectures": simulation.architectures,
     "scaling": simulation.scaling,
     "verilator": simulation.verilator,
+    "each": marking.main,
     "proof": proof.main,
 }
 

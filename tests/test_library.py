@@ -1,10 +1,15 @@
 """bw_bench as a user's own cocotb test meets it."""
 
+import os
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
 from bw_bench import Scoreboard, Stimulus
+from bw_flow import tools
 from bw_model import Product
 
 HEAD = """from cocotb.triggers import Timer
@@ -114,3 +119,17 @@ def test_the_scoreboard_works_alone(results, words):
         wrong.observe(result)
     with pytest.raises(AssertionError, match=words):
         wrong.check()
+
+
+@pytest.mark.parametrize("command", ["make", "pytest"])
+def test_the_manuals_example_runs_under_cocotbs_own_flows(write, tmp_path, command):
+    page = (Path(__file__).parents[1] / "docs/library.md").read_text()
+    test, makefile, runner = re.findall(r"```\w+\n(.*?)```", page, re.S)[:3]
+    write(test + runner * (command == "pytest"), "test_m.py")
+    write(makefile, "Makefile")
+    path = [str(Path(sys.executable).parent), str(tools.require("iverilog").parent), os.environ["PATH"]]
+    right = DESIGN.replace("req,", "").replace("&& req", "")
+    for design, passes in ((right, True), (right.replace("z <= first", "z <= first | 1"), False)):
+        write(design, "m.v")
+        done = subprocess.run(command, cwd=tmp_path, env={"PATH": ":".join(path)}, capture_output=True, text=True)
+        assert (done.returncode == 0, "results are wrong" not in done.stdout) == (passes, passes), done.stdout

@@ -37,7 +37,7 @@ def count(tmp_path):
     ids=lambda each: getattr(each, "label", each),
 )
 def test_it_costs_no_more_than_the_plain_expression(count, core, flow):
-    ours, plain = count(core.dut().design, flow), count(peer(core).design, flow)
+    ours, plain = count(core.dut().design, flow), count(peer(core).dut.design, flow)
     assert 0 < ours["dsp"] <= plain["dsp"]
     assert ours["luts"] <= 1.1 * plain["luts"]
 

@@ -50,7 +50,7 @@ def test_registers_cut_the_logic_into_even_parts(depth, arch, adder):
 
 
 def test_registers_piled_at_the_output_would_be_seen(depth):
-    one, four = (depth(peer(Core("bw_mult_pipe", 8, 8, stages=stages)).design) for stages in (1, 4))
+    one, four = (depth(peer(Core("bw_mult_pipe", 8, 8, stages=stages)).dut.design) for stages in (1, 4))
     assert one == four
 
 

@@ -3,43 +3,61 @@
 import gzip
 from xml.etree import ElementTree
 
+import msgspec
 import pytest
 from msgspec.structs import replace
 
+from bw_bench import Combinational, Pipeline
 from bw_flow import yosys
 from bw_flow.errors import BenchError
 from bw_flow.kinds.cores import Core
-from bw_flow.synth import contenders, library, plot, programs, table
+from bw_flow.synth import contenders, library, logic, plot, programs, table
 from bw_flow.synth.comparison import Comparison, Point, Row
-from bw_flow.synth.frame import EXPORT, Frame
+from bw_flow.synth.contenders import Contender, Job
+from bw_flow.synth.frame import Frame
 from bw_flow.synth.library import Library
+from bw_flow.synth.simulation import simulated
+from bw_model import Dot, Product
 
 LIBERTY = 'library (tiny) {\n  cell ("inv_1") { area : 1; }\n  cell (nand_1) { area : 2; }\n}\n'
 CORES = [Core("bw_mult", 5, 4), Core("bw_mult_add", 5, 4, p_width=11), Core("bw_mult_pipe", 5, 4, p_width=7, stages=3)]
 
 
-def count_wrong(contender, registered, folder):
-    frame = Frame(contender.core, registered)
-    commands = [*contender.prepare, "synth -flatten -noabc", *EXPORT]
-    yosys.run(contender.design, commands, folder, 120, top=frame.verilog(contender.design))
-    return frame.count_wrong(folder)
+def simulate(contender, registered, folder):
+    frame = Frame(contender.dut, registered, registered)
+    commands = [*contender.prepare, "synth -flatten -noabc", *logic.EXPORT]
+    yosys.run(contender.dut.design, commands, folder, 120, top=frame.verilog)
+    point = simulated(Point("", 0, 0, 0), contender, frame, folder)
+    assert not point.unchecked
+    return point.wrong
 
 
 @pytest.mark.parametrize("core", CORES, ids=lambda core: core.top)
 def test_every_contender_multiplies(core, tmp_path):
-    for contender in [*contenders.peers(core, ()), contenders.ours(core)]:
-        assert count_wrong(contender, True, tmp_path) == 0, contender.name
+    for contender in [*contenders.peers(Job.of(core), ()), contenders.ours(core)]:
+        assert simulate(contender, True, tmp_path) == 0, contender.name
 
 
-def test_the_tied_off_core_multiplies(tmp_path):
-    assert count_wrong(contenders.tied_off(CORES[0]), False, tmp_path) == 0
+@pytest.mark.parametrize(
+    ("core", "job"),
+    [
+        (Core("bw_mult_add", 5, 4), Job.of(CORES[0])),
+        (Core("bw_mult_pipe", 5, 4), Job(Product(5, 4, b_signed=False), Pipeline(2))),
+        (Core("bw_dot", 3, 2, terms=2), Job(Dot(3, 2, terms=2), Combinational())),
+    ],
+    ids=lambda each: getattr(each, "top", ""),
+)
+def test_a_core_and_its_peers_do_a_smaller_job(core, job, tmp_path):
+    tied = contenders.ours(core, job)
+    assert tied.name.endswith("tied off")
+    assert [simulate(each, False, tmp_path) for each in (tied, contenders.peer(job, "arith_tree"))] == [0, 0]
 
 
 @pytest.mark.parametrize("family", ["booth", "arith_tree"])
 @pytest.mark.parametrize("core", CORES[:2], ids=lambda core: core.top)
 def test_each_family_really_rebuilds_the_product(core, family, tmp_path):
     contender = contenders.peer(core, family)
-    yosys.run(contender.design, [*contender.prepare, "select -assert-min 1 t:$fa"], tmp_path, 120)
+    yosys.run(contender.dut.design, [*contender.prepare, "select -assert-min 1 t:$fa"], tmp_path, 120)
 
 
 @pytest.mark.parametrize("registered", [False, True])
@@ -48,9 +66,9 @@ def test_each_family_really_rebuilds_the_product(core, family, tmp_path):
 )
 def test_a_wrong_netlist_is_counted(product, wrong, registered, tmp_path):
     good = contenders.peer(CORES[0])
-    (source,) = good.design.sources
-    design = replace(good.design, sources=(replace(source, text=source.text.replace("$signed(a) *", product)),))
-    found = count_wrong(contenders.Contender("bad", "plain", good.core, design), registered, tmp_path)
+    (source,) = good.dut.design.sources
+    design = replace(good.dut.design, sources=(replace(source, text=source.text.replace("$signed(a) *", product)),))
+    found = simulate(Contender("bad", "plain", replace(good.dut, design=design)), registered, tmp_path)
     assert found == wrong if wrong else found > 256
 
 
@@ -149,8 +167,8 @@ COMPARISON = Comparison(
 def test_the_table_gives_each_right_netlist_a_line():
     text = table.render(COMPARISON)
     rows = [" ".join(line.split()) for line in text.splitlines()]
-    assert rows[3:5] == ["a * b area 4.000 1,000 1.000x 4,000 1.000x", "speed 2.000 1.000x 3,000 6,000"]
-    assert "core area 3.000 1.500x 500 0.500x 1,500 0.375x" in rows
+    assert rows[3:5] == ["a * b area 4.000 1,000 1.000x 4,000 1.000x -", "speed 2.000 1.000x 3,000 6,000 -"]
+    assert "core area 3.000 1.500x 500 0.500x 1,500 0.375x -" in rows
     assert "a * b, booth: the speed script ran out of time" in text
     assert "WRONG  core: the netlist of the speed script gets 7 of 100 products wrong" in text
     assert "matches the golden model" not in text
@@ -163,3 +181,22 @@ def test_the_plot_places_each_right_netlist_and_keeps_names_text():
     assert fast_x < core_x < slow_x
     assert fast_y < slow_y < core_y  # y grows downwards
     assert "<b>&?.lib" in [text.text for text in svg.findall("{*}text")]
+
+
+def test_a_comparison_that_an_older_release_stored_still_opens():
+    stored = """{"format": 1, "verdict": "pass", "title": "bw_mult 2x2", "target": "ice40", "method": "iCE40 HX8K",
+        "vectors": 16, "rows": [{"name": "a * b", "family": "plain", "unfinished": [],
+        "points": [{"script": "synth_ice40", "area": 14, "delay": 2.5, "wrong": 0}]}]}"""
+    assert "a * b 2.500 14 400.0" in " ".join(table.render(msgspec.json.decode(stored, type=Comparison)).split())
+
+
+@pytest.mark.parametrize(("target", "carries"), [("xilinx", 2), ("gowin", 8)])
+def test_a_family_without_nextpnr_gets_counts_and_no_clock(bwmult, tmp_path, target, carries):
+    flags = "--width=6", "--peers=plain", "--arch=DSP"
+    done = bwmult("synth", f"--target={target}", *flags, "--json", "--out", tmp_path)
+    plain, *in_dsp = (row["points"][0] for row in done.json["rows"])
+    assert (done.status, plain["delay"], plain["unchecked"], plain["dsp_blocks"]) == (0, None, None, 0)
+    assert (plain["area"] > 30, plain["carry_cells"] > carries) == (True, True)
+    assert [(point["area"], point["dsp_blocks"]) for point in in_dsp] == [(0, 1), (0, 1)]
+    assert "No clock was measured" in done.err
+    assert "1 DSP blocks" in (tmp_path / "synth.svg").read_text()

@@ -2,15 +2,12 @@
 
 import json
 import re
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
-from bw_flow.kinds.cores import Core
-from bw_flow.synth import contenders
-from bw_flow.synth.cells import Cells
-from bw_flow.synth.frame import Frame
-from bw_flow.synth.library import DEFAULT_LIBERTY, Library
+from bw_flow.synth.library import DEFAULT_LIBERTY
 
 
 @pytest.fixture
@@ -28,6 +25,10 @@ def delay(point):
     return point["delay"]
 
 
+def energy(point):
+    return point["energy"]
+
+
 def area(point):
     return point["area"]
 
@@ -35,7 +36,7 @@ def area(point):
 def test_the_tree_beats_every_yosys_variant_at_8_bits(synth, tmp_path):
     done = synth("--adder=PREFIX", "--tie-off")
     ours, tied = "bw_mult TREE PREFIX", "bw_mult_add TREE PREFIX, tied off"
-    for figure, most in [(delay, 0.8), (lambda point: point["area"] * point["delay"], 0.6)]:
+    for figure, most in [(delay, 0.8), (lambda point: point["area"] * point["delay"], 0.6), (energy, 0.7)]:
         figures = best(done, figure)
         peers = [value for name, value in figures.items() if name.startswith("a * b")]
         assert len(set(peers)) > 9  # the twelve recipes give different netlists
@@ -44,7 +45,7 @@ def test_the_tree_beats_every_yosys_variant_at_8_bits(synth, tmp_path):
     assert best(done, area)[tied] <= 1.05 * best(done, area)[ours]
 
     assert json.loads((tmp_path / "my results" / "synth.json").read_text()) == done.json
-    assert len(ElementTree.parse(tmp_path / "my results" / "synth.svg").findall("{*}circle")) == 2 * 14
+    assert len(ElementTree.parse(tmp_path / "my results" / "synth.svg").findall("{*}circle")) == 2 * 2 * 14
 
 
 def test_stages_shorten_the_clock_period(synth):
@@ -84,14 +85,23 @@ def test_a_library_in_two_files_is_the_same_library(synth, write):
     assert synth(*flags, *(f"--liberty={half}" for half in halves)).json["rows"] == synth(*flags).json["rows"]
 
 
-def test_a_banned_cell_is_not_used(tmp_path):
-    def cells_used(*patterns):
-        Cells(Frame(Core(a_width=3), False), Library.read(dont_use=patterns)).measure(design, "area", tmp_path, 60)
-        return (tmp_path / "netlist.v").read_text()
+def test_a_banned_cell_is_not_used(synth, tmp_path):
+    def netlists(*flags):
+        folder = synth("--width=3", "--peers=plain", "--adder=PREFIX", *flags).err.split("Netlists: ")[1].strip()
+        return "".join(file.read_text() for file in Path(folder).iterdir())
 
-    design = contenders.peer(Core(a_width=3))
-    assert "OAI21X1" in cells_used()
-    assert "OAI" not in cells_used("OAI*")
+    assert "OAI21X1" in netlists()
+    assert "OAI" not in netlists("--dont-use=OAI*")
+
+
+def test_a_harmless_warning_is_passed_over_and_a_wire_load_is_named(synth, write):
+    default = "default_operating_conditions : typical;"
+    wires = 'wire_load (w) { capacitance : 0.01; slope : 1; fanout_length (1, 1); } default_wire_load : "w";'
+    text = DEFAULT_LIBERTY.read_text().replace(default, "").replace("nom_process", f"{default}\n{wires}\nnom_process")
+    flags = "--width=2", "--peers=plain", "--adder=PREFIX"
+    usual, loaded = synth(*flags), synth(*flags, "--liberty", write(text, "wired.lib"))
+    assert best(loaded, delay)["a * b"] > best(usual, delay)["a * b"]
+    assert ("no wire load" in usual.err, "default wire load" in loaded.err) == (True, True)
 
 
 def test_a_library_without_gates_is_named(synth, write):
@@ -108,7 +118,7 @@ def test_a_wrong_netlist_fails_the_run(synth, monkeypatch):
 
 
 def test_a_wrong_variant_is_named_and_left_out(synth, monkeypatch):
-    monkeypatch.setattr("bw_flow.synth.expressions._PADDED", "bw_padded u_padded (a, b, 1'b1, p);")
+    monkeypatch.setattr("bw_flow.synth.expressions._PADDED", "bw_padded u_padded (a, b, 1'b1, padded);")
     done = synth("--width=3", "--target=ice40", "--seeds=1", "--arch=CHAIN")
     assert done.status == 0
     assert "WRONG  a * b, arith_tree: the netlist of the synth_ice40 script gets 64 of 64 products wrong" in done.err
@@ -118,3 +128,44 @@ def test_a_run_without_time_is_undecided(synth):
     done = synth("--width=32", "--adder=PREFIX", "--peers=plain", "--time=0.01")
     assert (done.status, done.json["verdict"]) == (3, "unknown")
     assert "ran out of time" in done.err
+
+
+PIPE = """module mine (input clk, en, input [1:0] mode, input [3:0] x, y, output reg [7:0] z);
+  always @({edge} clk) if (en) z <= mode == 2 ? {product} : x + y;
+endmodule"""
+ONE_CORE = "--peers=plain", "--adder=PREFIX"
+
+
+@pytest.mark.parametrize("edge", ["posedge", "negedge"])
+def test_a_users_design_stands_beside_the_expression_and_our_core(synth, write, tmp_path, edge):
+    done = synth(write(PIPE.format(edge=edge, product="x * y")), "--signs=unsigned", "--tie=mode=2", *ONE_CORE)
+    for figure in (delay, area, energy):
+        figures = best(done, figure)
+        assert list(figures) == ["a * b", "bw_mult_pipe TREE PREFIX, tied off", "yours: mine"]
+        assert figures["yours: mine"] == pytest.approx(figures["a * b"], rel=0.2)
+    assert "DFF" in next(tmp_path.glob("my results/*/yours-mine-area.v")).read_text()
+
+
+def test_a_wrong_design_is_named_and_a_guess_is_a_condition(synth, write):
+    wrong = synth(
+        write(PIPE.format(edge="posedge", product="x * y | 1")), "--signs=unsigned", "--tie=mode=2", *ONE_CORE
+    )
+    assert (wrong.status, wrong.json["verdict"], wrong.json["rows"][-1]["points"]) == (1, "fail", [])
+    assert "WRONG  yours: mine: 192 of 256 products are wrong" in wrong.err
+    guessed = synth(write(PIPE.format(edge="posedge", product="x * y")), "--signs=unsigned", *ONE_CORE)
+    assert (guessed.status, "--tie mode=2" in guessed.err) == (3, True)
+
+
+def test_a_netlist_that_lacks_its_sources_start_value_is_wrong(synth, write):
+    design = """module m (input clk, input signed [3:0] a, b, output reg [7:0] p);
+        reg on = 1; always @(posedge clk) begin on <= on || &{a, b, p}; p <= on ? a * b : 0; end endmodule"""
+    done = synth(write(design), *ONE_CORE)
+    assert (done.status, "differs from the source" in done.err) == (1, True), done.err
+
+
+def test_a_design_with_no_peer_stands_alone(synth, write):
+    design = """module mac (input clk, rst, input signed [3:0] a, b, output reg signed [9:0] sum);
+        always @(posedge clk or posedge rst) if (rst) sum <= 0; else sum <= sum + a * b; endmodule"""
+    done = synth(write(design), "--accumulate")
+    assert list(best(done, energy)) == ["yours: mac"]
+    assert "do what its source does" in done.err

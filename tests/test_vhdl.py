@@ -189,3 +189,10 @@ def test_ports_may_be_integers(sim, write, operands, product, status):
         architecture rtl of m is begin p <= {product}; end;"""
     run = sim(write(design, "m.vhd"))
     assert run.status == status, run.err
+
+
+def test_each_tells_whether_vhdl_uses_the_operator(bwmult, write):
+    design = f"""{HEAD}entity m is port (a, b : in signed(3 downto 0); p : out signed(7 downto 0)); end;
+        architecture rtl of m is begin p <= {{}}; end;"""
+    paths = [write(design.format(value), f"{k}.vhd") for k, value in enumerate(["a * b", "a * 3 + b"])]
+    assert [each["uses_operator"] for each in bwmult("sim", "--each", *paths, "--json").json["each"]] == [True, False]

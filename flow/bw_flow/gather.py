@@ -9,7 +9,7 @@ from bw_bench.scoreboard import FAILURES_KEPT
 from bw_flow import kinds
 from bw_flow.design.interface import Dut
 from bw_flow.diagnosis import remarks
-from bw_flow.diagnosis.causes import assertion
+from bw_flow.diagnosis.causes import assertion, widths
 from bw_flow.diagnosis.causes.timing import Timing
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.diagnosis.finding import Finding
@@ -36,8 +36,8 @@ def result_of(
     complaints, free = assertion.findings(simulation, as_pair), sum(tally.free for tally in run.tallies)
     # Where a model leaves operations open, the design may complain of just those. With a clock, that cannot be told.
     doubtful = [finding for finding in complaints if free and not finding.pair]
-    complaints = [finding for finding in complaints if finding not in doubtful]
-    diagnosis, failed = [*complaints, *diagnosis], run.failed or bool(complaints)
+    faults = [*widths.findings(dut), *(finding for finding in complaints if finding not in doubtful)]
+    diagnosis, failed = [*faults, *diagnosis], run.failed or bool(faults)
     if free == run.vectors and not failed:
         raise BenchError("the model takes any result for every operation of this run, so nothing was checked")
     notes = [*dut.interface.notes, *remarks.notes_on_run(run)]

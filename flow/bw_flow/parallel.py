@@ -4,9 +4,12 @@ import multiprocessing
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
-from typing import TypeVar
+from multiprocessing.connection import Connection, wait
+from typing import Any, TypeVar
 
 from bw_flow.process import END_WITH_PARENT
 
@@ -49,3 +52,40 @@ def each(work: Callable[[T], R], items: Sequence[T], jobs: int) -> Iterator[R]:
         watchdog.start()
         pool.terminate()
         watchdog.cancel()
+
+
+def isolated(work: Callable[[T], R], items: Sequence[T], jobs: int, seconds: float) -> Iterator[tuple[T, R | str]]:
+    """Each item in a fork of its own, in the order in which they end. For one that crashes or hangs, a text says so."""
+    context, waiting = multiprocessing.get_context("fork"), list(reversed(items))
+    running: dict[Any, tuple[T, Any, float]] = {}
+
+    def answer(item: T, pipe: Connection) -> None:
+        _become_worker()
+        pipe.send(_stoppable(work, item))
+
+    try:
+        while waiting or running:
+            while waiting and len(running) < jobs:
+                ours, theirs = context.Pipe(duplex=False)
+                worker = context.Process(target=answer, args=(waiting[-1], theirs))
+                worker.start()
+                theirs.close()
+                running[ours] = waiting.pop(), worker, time.monotonic() + seconds
+            ready = wait(running, timeout=1)
+            for pipe in [pipe for pipe in running if pipe in ready or time.monotonic() > running[pipe][2]]:
+                result: R | str = "the check crashed" if pipe in ready else f"the check did not end in {seconds:.0f} s"
+                with suppress(EOFError):
+                    result = pipe.recv() if pipe in ready else result
+                item, worker, _ = running.pop(pipe)
+                _end(worker)
+                yield item, result
+    finally:
+        for _, worker, _ in running.values():
+            _end(worker)
+
+
+def _end(worker: multiprocessing.Process) -> None:
+    worker.terminate()
+    worker.join(_GRACE_SECONDS)
+    worker.kill()
+    worker.join()

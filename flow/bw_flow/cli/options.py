@@ -29,7 +29,9 @@ def top_option(or_else: str = "") -> Callable[[F], F]:
 
 
 core_options = together(
-    click.option("--width", type=int, help="Width of both operands of our core.  [default: 8]"),
+    click.option(
+        "--width", type=int, help="Width of both operands: of our core [default: 8], or that your design must have."
+    ),
     click.option("--a-width", type=int, help="Width of a."),
     click.option("--b-width", type=int, help="Width of b."),
     click.option("--p-width", type=int, help="Width of p and c.  [default: the module's]"),
@@ -38,7 +40,7 @@ core_options = together(
     click.option("--stages", type=int, help="Register stages.  [default: 2 for bw_mult_pipe, or else none]"),
     *(flag for name, flag in kinds.FLAGS.items() if name in OPTIONS),
 )
-CORE_FLAGS = ("width", "a_width", "b_width", "arch", "adder", *(name for name in OPTIONS if name not in kinds.FLAGS))
+CORE_FLAGS = ("arch", "adder", *(name for name in OPTIONS if name not in kinds.FLAGS))
 """Those that are for our cores alone. With a PATH, the others state what that design should compute."""
 
 strict_option = click.option(
@@ -52,6 +54,9 @@ sim_option = click.option(
     type=click.Choice(list(SIMULATORS), case_sensitive=False),
     envvar="SIM",
     help="The simulator.  [default: icarus, or verilator for a design that Icarus cannot compile]",
+)
+max_error_option = click.option(
+    "--max-error", type=click.IntRange(0), help="Pass an approximate design whose worst error is at most this."
 )
 jobs_option = click.option(
     "--jobs", type=click.IntRange(1, 1024), default=cores, help="Processes at once.  [default: all cores]"

@@ -56,14 +56,14 @@ class Output:
             raise KeyboardInterrupt
 
     @contextmanager
-    def gathering(self) -> Iterator[None]:
+    def gathering(self, label: str | None = None) -> Iterator[None]:
         """If the work ends early, what was found is still reported, and no older report is left to look current."""
         try:
             yield
         except (KeyboardInterrupt, Exception) as error:
             interrupted = isinstance(error, KeyboardInterrupt)
             self.summary.problems.append(
-                Problem(f"bwmult {self._command}", "interrupted" if interrupted else str(error))
+                Problem(label or f"bwmult {self._command}", "interrupted" if interrupted else str(error))
             )
             with suppress(BenchError):
                 self._write_reports()

@@ -42,12 +42,13 @@ def command(everything: bool, **flags: Any) -> None:
 
 def _header(core: Core) -> str:
     parameters = ", ".join(f".{name}({value})" for name, value in core.parameters.items())
-    wires = {port.name: port.name for port in core.ports} | dict.fromkeys(core.unused_inputs, "1'b0")
+    unused = [tie.signal[0].port for tie in core.dut().interface.ties]
+    wires = {port.name: port.name for port in core.ports} | dict.fromkeys(unused, "1'b0")
     ports = ", ".join(f".{name}({wire})" for name, wire in wires.items())
     declarations = "".join(
         f"    wire {f'[{port.width - 1}:0] ' * (port.width > 1)}{port.name};\n"
         for port in core.ports
-        if port.name not in core.unused_inputs
+        if port.name not in unused
     )
     parts = f"It has the parts for {core.arch} with {core.adder}, and those for the default parameters.\n"
     return f"""{core.label}

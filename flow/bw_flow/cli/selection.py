@@ -49,8 +49,9 @@ design_options = together(
     ),
     *(flag for name, flag in kinds.FLAGS.items() if name not in OPTIONS),
 )
+_WIDTHS = ("width", "a_width", "b_width")
 _USER_FLAGS = {"include": "-I", "define": "-D", "parameter": "-P"} | {
-    name: f"--{name.replace('_', '-')}" for name in ("port", "tie", "ignore", *kinds.FLAGS)
+    name: f"--{name.replace('_', '-')}" for name in ("port", "tie", "ignore", *kinds.FLAGS, *_WIDTHS)
 }
 
 
@@ -79,6 +80,9 @@ def user_design(flags: dict[str, Any]) -> "UserDesign":
     hints = Hints(flags["port"], flags["tie"], ignored, stated, for_proof=command == "prove")
     paths = [f"./{path}" if str(path).startswith("-") else str(path) for path in flags["paths"]]
     arguments = [*paths, *(["--top", flags["top"]] if flags["top"] else []), *_given(flags | {"parameter": ()})]
+    if any(flags[name] is not None and flags[name] < 1 for name in _WIDTHS):
+        raise BenchError("a width must be at least 1")
+    widths = flags["a_width"] or flags["width"], flags["b_width"] or flags["width"]
     return UserDesign(
         flags["paths"],
         flags["top"],
@@ -90,6 +94,7 @@ def user_design(flags: dict[str, Any]) -> "UserDesign":
         arguments,
         "" if command == "sim" else f"`bwmult {command}`",
         list(map(Path, set_aside)),
+        widths,
     )
 
 
@@ -97,6 +102,10 @@ def chosen_duts(flags: dict[str, Any], limit: Limit = NO_LIMIT) -> list[Dut]:
     """`flags` holds the values of `design_options`."""
     if flags["paths"]:
         return [user_design(flags).dut(limit=limit)]
-    if given := _given(flags | dict.fromkeys(OPTIONS)):
-        raise BenchError(f"{given[0]} is for a design of your own, and no PATH was given")
+    refuse_users_flags(flags)
     return [core.dut() for core in chosen_cores(flags)]
+
+
+def refuse_users_flags(flags: dict[str, Any]) -> None:
+    if given := _given(flags | dict.fromkeys((*OPTIONS, *_WIDTHS))):
+        raise BenchError(f"{given[0]} is for a design of your own, and no PATH was given")

@@ -9,7 +9,16 @@ from typing import Any
 import click
 
 from bw_flow.check import simulate
-from bw_flow.cli.options import jobs_option, json_option, out_option, sim_option, strict_option, time_option
+from bw_flow.cli.each import each_option, run_each
+from bw_flow.cli.options import (
+    jobs_option,
+    json_option,
+    max_error_option,
+    out_option,
+    sim_option,
+    strict_option,
+    time_option,
+)
 from bw_flow.cli.output import Output
 from bw_flow.cli.selection import chosen_duts, design_options, user_design
 from bw_flow.cli.stimulus import chosen_plan, stimulus_options
@@ -31,9 +40,8 @@ def _shard(_context: click.Context, _option: click.Parameter, text: str) -> tupl
 @click.command("sim")
 @design_options
 @click.option("--sweep", is_flag=True, help="Also check your design at other values of its width parameters.")
-@click.option(
-    "--max-error", type=click.IntRange(0), help="Pass an approximate design whose worst error is at most this."
-)
+@each_option
+@max_error_option
 @stimulus_options
 @click.option("--pair", multiple=True, metavar="A,B[,C]", help="Compare just these operands.")
 @time_option(None, f"Stop after this long.  [default: {DEFAULT_SECONDS:.0f}, unless you set how much to run]")
@@ -49,6 +57,10 @@ def command(**flags: Any) -> int:
 
     With --out it writes the result as JSON, and a report as HTML and JUnit XML.
     """
+    if flags["each"] and flags["sweep"]:
+        raise BenchError("--each cannot go with --sweep")
+    if flags["each"]:
+        return run_each(_run, flags)
     output = Output()
     with output.gathering():
         limit = Limit(flags["seconds"] or math.inf)

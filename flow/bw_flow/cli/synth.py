@@ -1,46 +1,57 @@
 """`bwmult synth`."""
 
+import dataclasses
 import math
 from pathlib import Path
 from typing import Any
 
 import click
 import msgspec
+from msgspec.structs import replace
 
+from bw_bench import Stimulus
+from bw_flow import kinds
+from bw_flow.check import simulate
 from bw_flow.cli.options import (
     chosen_cores,
-    core_options,
     jobs_option,
     json_option,
+    max_error_option,
     out_option,
+    sim_option,
+    strict_option,
     time_option,
-    top_option,
 )
 from bw_flow.cli.output import Output
+from bw_flow.cli.selection import design_options, refuse_users_flags, user_design
 from bw_flow.errors import BenchError
 from bw_flow.files import write_atomically
+from bw_flow.kinds.cores import OPTIONS, Core
+from bw_flow.report import phrases, terminal
 from bw_flow.results.store import slug
 from bw_flow.results.summary import EXIT_STATUS
-from bw_flow.synth import contenders, plot, table
+from bw_flow.sim.runner import DEFAULT_SECONDS as RUN_SECONDS
+from bw_flow.sim.runner import Settings
+from bw_flow.synth import contenders, plot, table, trace
 from bw_flow.synth.cells import Cells
 from bw_flow.synth.compare import DEFAULT_SECONDS, compare
 from bw_flow.synth.comparison import Target
-from bw_flow.synth.fpga import DEFAULT_SEEDS, DEVICES, Fpga
-from bw_flow.synth.frame import Frame
+from bw_flow.synth.contenders import VECTORS, Contender, Job
+from bw_flow.synth.fpga import DEFAULT_SEEDS, FAMILIES, Fpga
 from bw_flow.synth.library import DEFAULT_DRIVER, DEFAULT_LOAD, Library
 
-_TARGETS_OF = {name: ["cells"] for name in ("liberty", "dont_use", "driver", "load")} | {"seeds": [*map(str, DEVICES)]}
+_TARGETS_OF = {name: ["cells"] for name in ("liberty", "dont_use", "driver", "load")}
+_TARGETS_OF["seeds"] = [target for target, family in FAMILIES.items() if family.part]
 
 
 @click.command("synth")
-@top_option()
-@core_options
+@design_options
 @click.option(
     "--target",
-    type=click.Choice(["cells", *DEVICES], case_sensitive=False),
+    type=click.Choice(["cells", *FAMILIES], case_sensitive=False),
     default="cells",
     show_default=True,
-    help="Standard cells with OpenSTA, or an FPGA with nextpnr.",
+    help="Standard cells, or a family of FPGAs.",
 )
 @click.option(
     "--liberty",
@@ -65,44 +76,94 @@ _TARGETS_OF = {name: ["cells"] for name in ("liberty", "dont_use", "driver", "lo
     "--tie-off", is_flag=True, help="Tie the c of bw_dot to zero; or add bw_mult_add, tied off, beside bw_mult."
 )
 @time_option(DEFAULT_SECONDS, "Give up on one run of a tool after this long.")
+@max_error_option
+@sim_option
 @jobs_option
+@strict_option
 @out_option("build/synth")
 @json_option
-def command(target: Target, peers: str, tie_off: bool, seconds: float, out: Path, as_json: bool, **flags: Any) -> int:
-    """Measure the area and delay of our core beside a * b, through the same flow.
+def command(target: Target, out: Path, **flags: Any) -> int:
+    """Measure our core, or the design in PATH, beside a * b through the same flow.
 
     It takes both adders on standard cells, and TREE and CHAIN on an FPGA, unless you name others.
-    It writes synth.svg and synth.json.
+    It writes synth.svg, synth.json and the mapped netlists.
     """
+    flow = _flow(target, flags)
+    usual = {"adder": "INFERRED,PREFIX"} if target == "cells" else {"arch": "TREE,CHAIN" + ",DSP" * flow.has_dsp}
+    structure = {name: flags[name] or usual.get(name) for name in ("arch", "adder")}
+    output, title, job, last = (_users if flags["paths"] else _ours)(flags, structure)
+    chosen = []
+    if kinds.of_contract(job.contract).peer(job.contract):
+        chosen = contenders.peers(job, flow.prefix_maps) if flags["peers"] == "all" else [contenders.peer(job)]
+        chosen += [contenders.in_dsp(job)] if flow.has_dsp else []
+    kept = out / f"{slug(title)}-{target}-{output.tag}"
+    comparison = compare(title, job, chosen + last, flow, kept, flags["seconds"], flags["jobs"])
+
+    output.say(table.render(comparison))
+    encoded = msgspec.json.encode(comparison)
+    for name in ("synth", kept.name):  # the latest run, and one to keep
+        write_atomically(out / f"{name}.json", encoded + b"\n")
+        write_atomically(out / f"{name}.svg", plot.render(comparison))
+    output.say(f"Plot: {kept}.svg" + f"\nNetlists: {kept}" * kept.is_dir())
+    if flags["as_json"]:
+        click.echo(encoded)
+    if comparison.verdict != "pass" or not flags["paths"]:
+        return EXIT_STATUS[comparison.verdict]
+    for line in terminal.settle_lines(output.summary):
+        output.say(line)
+    return output.summary.status
+
+
+def _flow(target: Target, flags: dict[str, Any]) -> Cells | Fpga:
     for name, owners in _TARGETS_OF.items():
         if flags[name] not in (None, ()) and target not in owners:
             raise BenchError(f"--{name.replace('_', '-')} is for --target {' or '.join(owners)}")
     if math.isnan(flags["load"] or 0):
         raise BenchError("--load must be a number")
-    usual = {"adder": "INFERRED,PREFIX"} if target == "cells" else {"arch": "TREE,CHAIN"}
-    cores = chosen_cores(flags | {name: flags[name] or value for name, value in usual.items()})
-    if tie_off and cores[0].top not in ("bw_mult", "bw_dot"):
-        raise BenchError(f"--tie-off compares with bw_mult or ties off bw_dot, and is not for {cores[0].top}")
-    frame = Frame(cores[0], target != "cells" or bool(cores[0].latency), tie_off and cores[0].top == "bw_dot")
-    flow: Cells | Fpga
     if target == "cells":
-        flow = Cells(frame, Library.read(flags["liberty"], flags["driver"], flags["load"], flags["dont_use"]))
-    else:
-        flow = Fpga(target, frame, flags["seeds"] or DEFAULT_SEEDS)
-    output = Output()
+        return Cells(Library.read(flags["liberty"], flags["driver"], flags["load"], flags["dont_use"]))
+    return Fpga(target, flags["seeds"] or DEFAULT_SEEDS)
 
-    chosen = contenders.peers(cores[0], flow.prefix_maps) if peers == "all" else [contenders.peer(cores[0])]
-    chosen += [contenders.in_dsp(cores[0])] if isinstance(flow, Fpga) and flow.device.dsp else []
-    chosen += [contenders.ours(core) for core in cores]
-    chosen += [contenders.tied_off(core) for core in cores if tie_off and core.top == "bw_mult"]
-    comparison = compare(chosen, flow, seconds, flags["jobs"])
 
-    output.say(table.render(comparison))
-    encoded = msgspec.json.encode(comparison)
-    for name in ("synth", f"{slug(comparison.title)}-{target}-{output.tag}"):  # the latest run, and one to keep
-        write_atomically(out / f"{name}.json", encoded + b"\n")
-        write_atomically(out / f"{name}.svg", plot.render(comparison))
-    output.say(f"Plot: {out / name}.svg")
-    if as_json:
-        click.echo(encoded)
-    return EXIT_STATUS[comparison.verdict]
+def _ours(flags: dict[str, Any], structure: dict[str, Any]) -> tuple[Output, str, Job, list[Contender]]:
+    refuse_users_flags(flags)
+    cores = chosen_cores(flags | structure)
+    title, job = cores[0].named(), Job.of(cores[0])
+    if flags["tie_off"] and cores[0].top == "bw_dot":
+        title += ", c tied to zero"
+        job = job._replace(contract=dataclasses.replace(cores[0].contract, addend=False, modulo=True))
+    elif flags["tie_off"] and cores[0].top == "bw_mult":
+        cores += [replace(core, top="bw_mult_add") for core in cores]
+    elif flags["tie_off"]:
+        raise BenchError(f"--tie-off compares with bw_mult or ties off bw_dot, and is not for {cores[0].top}")
+    return Output(), title, job, [contenders.ours(core, job) for core in cores]
+
+
+def _users(flags: dict[str, Any], structure: dict[str, Any]) -> tuple[Output, str, Job, list[Contender]]:
+    """The design is checked first, as by `sim`."""
+    if flags["tie_off"]:
+        raise BenchError("--tie-off is for our cores. --tie holds an input of your design constant.")
+    dut = user_design(flags | dict.fromkeys(structure)).dut()
+    output, job = Output(), Job.beside(dut.interface)
+    settings = Settings(flags["jobs"], seconds=RUN_SECONDS, max_error=flags["max_error"])
+    run = simulate(dut, Stimulus.within(job.contract, VECTORS), settings, flags["sim"])
+    if run.interrupted:
+        raise KeyboardInterrupt
+    output.summary.runs.append(run)
+    output.say(terminal.run_text(run) + "\n")
+    fault = phrases.outcome(run) if run.verdict == "fail" else None
+    recording = None if fault else trace.recorded(dut, flags["sim"])
+    own = Contender(f"yours: {dut.design.top}", "yours", dut, in_dsp=True, recording=recording, fault=fault)
+    return output, dut.label, job, [*(contenders.ours(core, job) for core in _matching(job, structure, output)), own]
+
+
+def _matching(job: Job, structure: dict[str, Any], output: Output) -> list[Core]:
+    if (options := kinds.of_contract(job.contract).core(job.contract, job.protocol.depth)) is None:
+        return []
+    widths = {name: job.contract.facts[name] for name in ("a_width", "b_width")}
+    flags = dict.fromkeys((*OPTIONS, "top", "width")) | widths | {"stages": job.protocol.depth or None} | options
+    try:
+        return chosen_cores(flags | structure)
+    except BenchError as error:
+        output.say(f"Left out: our core, as {error}.")
+        return []

@@ -68,6 +68,8 @@ class Dut(Struct, frozen=True):
     """A short name for people, such as "bw_mult 8x8 TREE INFERRED"."""
     arguments: tuple[str, ...]
     """What selects this design on the command line, for replay commands."""
+    widths: tuple[int | None, int | None] = (None, None)
+    """Those that its operands are asked to have."""
 
 
 def whole(design: Design, port: str) -> Signal:

@@ -28,3 +28,7 @@ def in_each_mode(contract: Any) -> list[Any]:
     fixed = {"same_signs": False} if getattr(contract, "same_signs", False) else {}
     others = [replace(contract, **fixed, **signs_of(word)) for word in SIGNS]
     return sorted(others, key=lambda other: other != contract)
+
+
+def name_of_signs(a_signed: bool, b_signed: bool) -> str:
+    return next(name for name, signs in SIGNS.items() if signs == (a_signed, b_signed))

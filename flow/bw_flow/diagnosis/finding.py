@@ -19,6 +19,8 @@ class Finding(Struct, frozen=True, tag_field="kind"):
     """It was seen and not deduced, so no other part of a run can contradict it."""
     is_rare: ClassVar[bool] = False
     """A part of a run without a wrong result agrees with it."""
+    in_short: ClassVar[str] = "the timing is wrong"
+    """For the first line of a run whose results are all right, after "but"."""
 
     @property
     def identity(self) -> str:

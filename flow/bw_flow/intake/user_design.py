@@ -40,6 +40,7 @@ class UserDesign:
         arguments: Sequence[str] = (),
         verilog_only: str = "",
         set_aside: Sequence[Path] = (),
+        widths: tuple[int | None, int | None] = (None, None),
     ) -> None:
         """`arguments` is all of this as it is typed, but for the parameters. `verilog_only` names a command that is."""
         stated = _values(parameters)
@@ -66,7 +67,7 @@ class UserDesign:
             files.idle += map("+incdir+{}".format, files.include_folders)
         overridden = {name.lower() for name in stated} if vhdl else set()
         self._parameters = {k: v for k, v in self._from_lists(files).items() if k.lower() not in overridden} | stated
-        self._hints, self._sim, self._arguments = hints or Hints(), sim, arguments
+        self._hints, self._sim, self._arguments, self._widths = hints or Hints(), sim, arguments, widths
 
     def _from_lists(self, files: FileSet) -> dict[str, str]:
         """The parameters that file lists set for our top. What else they say and we do not follow gets a note."""
@@ -95,7 +96,9 @@ class UserDesign:
         size = kinds.of_contract(interface.contract).size(interface.contract.facts)
         label = " ".join([self._project.title, size, *settings])
         arguments = (*self._arguments, *(word for setting in settings for word in ("-P", setting)))
-        return Dut(elaborated.design, interface, label, arguments)
+        if any(self._widths) and "a_width" not in interface.contract.facts:
+            raise BenchError("--width is for the operands a and b, and a model has none")
+        return Dut(elaborated.design, interface, label, arguments, self._widths)
 
     def _with_inner_choices(self, error: BenchError) -> BenchError:
         """A top that was guessed, and cannot be checked, may be a filter or a checker around the design."""
@@ -107,6 +110,8 @@ class UserDesign:
 
     def sweep(self, dut: Dut) -> list[dict[str, str]]:
         """The other parameter settings that a sweep tries."""
+        if any(self._widths):
+            raise BenchError("--sweep tries other widths, and cannot go with --width")
         if self._hints["model"]:
             raise BenchError("--sweep cannot go with --model, which is written for one set of widths")
         return sweep_settings(self._project, self._parameters, dut.interface)

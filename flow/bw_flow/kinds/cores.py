@@ -1,6 +1,6 @@
 """Our own modules: one record for each, and `Core`, which is one configuration of one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
@@ -238,24 +238,27 @@ class Core(Struct, frozen=True):
 
     @property
     def ports(self) -> tuple[Port, ...]:
-        contract, module = self.contract, self.module
-        inputs = dict.fromkeys(module.inputs, 1)
-        inputs |= {name: contract.inputs[name] for name in sorted(contract.inputs, key=_DATA_PORTS.index)}
-        outputs = dict.fromkeys(module.outputs, 1) | contract.outputs
-        return tuple(Port(name, name in inputs, width - 1, 0) for name, width in (inputs | outputs).items())
+        return ports_of(self.contract, self.module.inputs, self.module.outputs)
 
-    @property
-    def unused_inputs(self) -> list[str]:
-        return [
-            name for name in self.module.inputs if name not in (self.protocol.clock, *self.protocol.controls.values())
-        ]
+    def interface(self, design: Design, contract: Any = None, protocol: Protocol | None = None) -> Interface:
+        """Under a contract or a protocol that asks for less than the core can do, its other inputs are tied off."""
+        contract, protocol = contract or self.contract, protocol or self.protocol
+        ports = {name: whole(design, name) for name in contract.inputs | contract.outputs}
+        used = {*ports, protocol.clock, *protocol.controls.values()}
+        levels = {"a_signed": contract.a_signed, "b_signed": contract.b_signed, "ce": protocol.clock, "in_valid": 1}
+        spare = (port.name for port in design.inputs if port.name not in used)
+        ties = tuple(Tie(whole(design, name), int(bool(levels.get(name))), stated=True) for name in spare)
+        return Interface(contract, protocol, ports, ties)
 
-    def interface(self, design: Design) -> Interface:
-        ports = {name: whole(design, name) for name in self.contract.inputs | self.contract.outputs}
-        ties = tuple(Tie(whole(design, name), 0, stated=True) for name in self.unused_inputs)
-        return Interface(self.contract, self.protocol, ports, ties)
-
-    def dut(self, rtl: Path = RTL) -> Dut:
+    def dut(self, rtl: Path = RTL, contract: Contract | None = None, protocol: Protocol | None = None) -> Dut:
         sources = tuple(Source(f.name, f"rtl/{f.name}", f.read_text(), base=str(rtl.parent)) for f in rtl_files(rtl))
         design = Design(self.top, sources, self.ports, self.parameters, clocked=bool(self.protocol.clock))
-        return Dut(design, self.interface(design), self.label, self.arguments)
+        return Dut(design, self.interface(design, contract, protocol), self.label, self.arguments)
+
+
+def ports_of(contract: Contract, controls: Sequence[str], flags: Sequence[str]) -> tuple[Port, ...]:
+    """In the order of our cores. `controls` are the inputs beside those of the contract, and `flags` the outputs."""
+    inputs = dict.fromkeys(controls, 1)
+    inputs |= {name: contract.inputs[name] for name in sorted(contract.inputs, key=_DATA_PORTS.index)}
+    outputs = dict.fromkeys(flags, 1) | contract.outputs
+    return tuple(Port(name, name in inputs, width - 1, 0) for name, width in (inputs | outputs).items())

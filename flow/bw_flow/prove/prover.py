@@ -10,6 +10,7 @@ from bw_bench import Stimulus
 from bw_flow import kinds, tools
 from bw_flow.check import simulate
 from bw_flow.design.interface import Dut
+from bw_flow.diagnosis.causes import widths
 from bw_flow.errors import BenchError, CompileError, TimeLimitError
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
@@ -55,7 +56,8 @@ def prove(dut: Dut, seconds: float = DEFAULT_SECONDS, megabytes: float = DEFAULT
     tools.require("yosys")  # a fetch does not count as time spent
     budget = Budget(seconds, megabytes)
     with stage(f"Proving {dut.label}"):
-        judgement = judge_source(dut, budget)
+        unasked = widths.findings(dut)
+        judgement = Judgement("suspect", unasked[0].in_short) if unasked else judge_source(dut, budget)
     proof = Proof(
         label=dut.label,
         verdict="proven" if judgement.verdict == "proven" else "unknown",

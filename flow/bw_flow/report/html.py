@@ -9,6 +9,11 @@ from bw_flow.results.summary import Summary
 
 
 def render(summary: Summary) -> str:
+    views = {"phrases": phrases, "pictures": pictures, "notes": notes, "replay": replay, "settle": settle}
+    return fill("report.html", summary=summary, grouped=grouped, **views)
+
+
+def fill(template: str, **values: object) -> str:
     from jinja2 import Environment, PackageLoader, StrictUndefined  # most runs write no report
 
     loader = PackageLoader("bw_flow.report", "")
@@ -16,14 +21,5 @@ def render(summary: Summary) -> str:
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {"count": "{:,}".format, "percent": phrases.percent}
-    return environment.get_template("report.html").render(
-        summary=summary,
-        phrases=phrases,
-        grouped=grouped,
-        pictures=pictures,
-        notes=notes,
-        replay=replay,
-        settle=settle,
-        version=version("bwmult"),
-        written=datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
-    )
+    written = datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")
+    return environment.get_template(template).render(values, version=version("bwmult"), written=written)

@@ -4,7 +4,6 @@ import math
 from collections import Counter
 
 from bw_flow import wording
-from bw_flow.diagnosis.causes.assertion import Assertion
 from bw_flow.diagnosis.causes.scaling import Scaling
 from bw_flow.diagnosis.causes.timing import Timing
 from bw_flow.notes import LeftOpen, ShortSums
@@ -87,9 +86,7 @@ def outcome(run: Result) -> str:
     right = f"{run.vectors:,} of {run.vectors:,} {noun} are right"
     if run.verdict == "pass":
         return right
-    if any(isinstance(finding, Assertion) for finding in run.diagnosis):
-        return f"{right}, but the design reports an error"
-    return f"{right}, but {'the timing is wrong' if run.diagnosis else 'a cocotb test failed'}"
+    return f"{right}, but {run.diagnosis[0].in_short if run.diagnosis else 'a cocotb test failed'}"
 
 
 def error_figures(run: Result) -> str | None:

@@ -22,10 +22,10 @@ def _verdict(verdict: str, conditions: str = "") -> str:
 
 
 def _block(verdict: str, head: str, lines: list[str], conditions: str = "") -> str:
-    return _verdict(verdict, conditions) + _printable("\n  ".join([f"{conditions}  {head}", *lines]))
+    return _verdict(verdict, conditions) + printable("\n  ".join([f"{conditions}  {head}", *lines]))
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Control characters in a user's names must not reach the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", "?", text)
 
@@ -43,7 +43,7 @@ def _failures(each: Result | Proof) -> list[str]:
 
 def settle_lines(summary: Summary) -> list[str]:
     commands = settle.commands(summary)
-    return [settle.HEADING, *(f"  {_printable(command)}" for command in commands)] if commands else []
+    return [settle.HEADING, *(f"  {printable(command)}" for command in commands)] if commands else []
 
 
 def run_text(run: Result) -> str:

@@ -66,6 +66,10 @@ class Build:
     waves: Path | None
 
 
+def ghdl_flags(design: Design) -> list[str]:
+    return [f"--std={design.vhdl}", "-fsynopsys", "-frelaxed"]
+
+
 def build(
     design: Design,
     simulator: Simulator,
@@ -100,7 +104,6 @@ def build(
     with isolated(simulator):
         if design.vhdl:
             generics = {name: value.strip('"') for name, value in design.parameters.items()}
-            flags = [f"--std={design.vhdl}", "-fsynopsys", "-frelaxed"]
             arguments |= {
                 "toplevel": design.configuration or design.top,
                 "verilog_sources": [],
@@ -108,7 +111,9 @@ def build(
                 "parameters": generics,
             }
             asserts = f"--ieee-asserts={'disable-at-0' if ieee_warnings else 'disable'}"
-            tool = Ghdl(**arguments, toplevel_lang="vhdl", compile_args=flags, sim_args=[asserts], waves=waves)
+            tool = Ghdl(
+                **arguments, toplevel_lang="vhdl", compile_args=ghdl_flags(design), sim_args=[asserts], waves=waves
+            )
             dump = folder / f"{arguments['toplevel']}.ghw"
         elif simulator.name == "icarus":
             # -n makes $stop end the run, where it would wait for a keyboard.

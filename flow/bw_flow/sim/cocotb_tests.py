@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import cocotb
 
-from bw_bench import Bench, Stimulus
+from bw_bench import Stimulus
 from bw_bench.coverage import Counts
 from bw_bench.tally import Tally
 from bw_flow.design.interface import Dut
@@ -57,11 +57,7 @@ async def results_match_the_model(top: Any) -> None:
 async def _run(top: Any, mailbox: Mailbox) -> None:
     share: Share = mailbox.get("task")
     interface, stimulus = share.dut.interface, share.stimulus
-    handles = Handles(top, share.dut.design)
-    for tie in interface.ties:
-        handles.signal(tie.signal).value = tie.value
-    ports = {name: handles.signal(signal) for name, signal in interface.ports.items()}
-    bench = Bench(handles, interface.contract, interface.protocol, ports=ports, max_error=share.max_error)
+    bench = Handles(top, share.dut.design).bench(interface, share.max_error)
     pins, scoreboard = bench.pins, bench.scoreboard
     pins.insert_gaps = share.insert_gaps
     accelerator = Accelerator(top, share.dut, share.lanes, mailbox.worker, pins) if share.lanes else None

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from bw_bench import Bench
 from bw_bench.ports import Bits, Integer, Joined, Sum
-from bw_flow.design.interface import Signal, Slice, summands
+from bw_flow.design.interface import Interface, Signal, Slice, summands
 from bw_flow.design.sources import Design
 
 
@@ -24,6 +25,13 @@ class Handles(dict[str, Any]):
     def signal(self, signal: Signal) -> Any:
         words = [Joined([*map(self._part, word)]) if word[1:] else self._part(word[0]) for word in summands(signal)]
         return Sum(words) if len(words) > 1 else words[0]
+
+    def bench(self, interface: Interface, max_error: int | None = None) -> Bench:
+        """It also ties the inputs that are held."""
+        for tie in interface.ties:
+            self.signal(tie.signal).value = tie.value
+        ports = {name: self.signal(signal) for name, signal in interface.ports.items()}
+        return Bench(self, interface.contract, interface.protocol, ports=ports, max_error=max_error)
 
     def _part(self, part: Slice) -> Any:
         handle = self[part.port]

@@ -4,12 +4,14 @@ import re
 from pathlib import Path
 
 from bw_flow import process, yosys
+from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
-from bw_flow.synth import programs
+from bw_flow.synth import logic, programs
 from bw_flow.synth.comparison import Point, Target
 from bw_flow.synth.contenders import PREFIX_MAPS, Contender
-from bw_flow.synth.frame import EXPORT, Frame
+from bw_flow.synth.frame import Frame
 from bw_flow.synth.library import Library
+from bw_flow.synth.simulation import simulated
 
 # Yosys's own script restructures for area, and can undo a prefix adder. The other maps the logic as it was written.
 _ABC = {"area": "", "speed": "-script +strash;map,-G,250;topo;buffer,-p,-N,8;upsize;dnsize"}
@@ -21,15 +23,20 @@ class Cells:
     scripts: tuple[str, ...] = tuple(_ABC)
     prefix_maps: tuple[str, ...] = PREFIX_MAPS
 
-    def __init__(self, frame: Frame, library: Library) -> None:
-        self.frame = frame
+    has_dsp = False
+
+    def __init__(self, library: Library) -> None:
         without = f" less {len(library.banned)} of its cells" if library.banned else ""
         self.method = f"{library.name}{without}, inputs driven by {library.driver}, {library.load:g} pF on each output"
-        self.method += ", between registers" if self.frame.registered else ""
+        self.method += ", the library's default wire load" if library.has_wire_load else ", no wire load"
         self._library = library
         self._sta = programs.opensta()
 
-    def measure(self, contender: Contender, script: str, folder: Path, seconds: float) -> Point:
+    def frame(self, dut: Dut, beside_a_users: bool) -> Frame:
+        """OpenSTA times the paths to the outputs, so those need no register."""
+        return Frame(dut, before=bool(dut.interface.protocol.clock))
+
+    def measure(self, contender: Contender, frame: Frame, script: str, folder: Path, seconds: float) -> Point:
         library = self._library
         files = library.stage(folder)
         cells = " ".join(f"-liberty {file}" for file in files)
@@ -39,6 +46,7 @@ class Cells:
         commands = [
             *contender.prepare,
             f"synth -flatten -noabc -top {yosys.TOP} {adder}",
+            "select -assert-none t:$_DLATCH* t:$_SR_*",
             f"dfflibmap {usable}",
             f"abc {usable} -constr abc.constr {_ABC[script]}",
             "splitnets",
@@ -47,12 +55,13 @@ class Cells:
             "write_verilog -noattr -noexpr -simple-lhs netlist.v",
             *(f"read_liberty -overwrite -ignore_miss_func -ignore_miss_dir -ignore_miss_data_latch {f}" for f in files),
             f"hierarchy -check -top {yosys.TOP}",
-            "flatten",
-            *EXPORT,
+            *logic.EXPORT,
         ]
         try:
-            yosys.run(contender.design, commands, folder, seconds, top=self.frame.verilog(contender.design))
+            yosys.run(contender.dut.design, commands, folder, seconds, top=frame.verilog)
         except BenchError as error:
+            if "Assertion failed" in str(error):
+                raise BenchError(f"{contender.name} has a latch, and only flip-flops are mapped to cells") from None
             if "cannot be legalized" in str(error):
                 raise BenchError(f"{library.name} has no D flip-flop that may be used.\n{error}") from None
             if "abc" not in str(error).lower():
@@ -64,19 +73,22 @@ class Cells:
         area = re.search(r"Chip area for .*: ([\d.]+)", (folder / "area.txt").read_text(errors="replace"))
         if not area:
             raise BenchError(f"{library.name} gives no area for its cells")
-        return Point(script, float(area[1]), self._delay(files, folder, seconds), self.frame.count_wrong(folder))
+        point = Point(script, float(area[1]), self._delay(frame, files, folder, seconds), 0)
+        return simulated(point, contender, frame, folder, library)
 
-    def _delay(self, files: list[str], folder: Path, seconds: float) -> float:
-        names = (f"{p.name}[*]" if p.width > 1 else p.name for p in self.frame.ports if p.is_input and p.name != "clk")
+    def _delay(self, frame: Frame, files: list[str], folder: Path, seconds: float) -> float:
+        data = (port for port in frame.ports if port.is_input and port.name != frame.clock)
+        names = (f"{port.name}[*]" if port.width > 1 else port.name for port in data)
         inputs = f"[get_ports {{{' '.join(names)}}}]"
+        clock = "-clock clock" + " -clock_fall" * (frame.dut.interface.edge == "falling")
         commands = [
             *(f"read_liberty {file}" for file in files),
             "read_verilog netlist.v",
             f"link_design {yosys.TOP}",
             "set_cmd_units -time ns -capacitance pF",
-            f"create_clock -name clock -period {_PERIOD} {'[get_ports clk]' if self.frame.registered else ''}",
-            f"set_input_delay 0 -clock clock {inputs}",
-            "set_output_delay 0 -clock clock [all_outputs]",
+            f"create_clock -name clock -period {_PERIOD} {f'[get_ports {frame.clock}]' if frame.clock else ''}",
+            f"set_input_delay 0 {clock} {inputs}",
+            f"set_output_delay 0 {clock} [all_outputs]",
             f"set_driving_cell -lib_cell {self._library.driver} {inputs}",
             f"set_load {self._library.load:f} [all_outputs]",
             "report_checks -digits 3",
@@ -84,7 +96,8 @@ class Cells:
         (folder / "timing.tcl").write_text("\n".join(commands) + "\n")
         log = process.run([self._sta, "-no_init", "-no_splash", "-exit", "timing.tcl"], folder, seconds).output
         # OpenSTA goes on after an error, and times what is left. So it does round a cell that it does not know.
-        trouble = re.search(r"^Error.*|^Warning.*not found.*", log, re.MULTILINE)
+        # A warning about the library, such as of a group that is named before it is defined, does no harm.
+        trouble = re.search(r"^Error.*|^Warning: (?!cells\d+[.]lib).*not found.*", log, re.MULTILINE)
         slack = re.search(r"(-?[\d.]+) +slack", log)
         if trouble or not slack:
             raise BenchError(f"OpenSTA could not time the netlist: {trouble[0] if trouble else log.strip()[-200:]}")

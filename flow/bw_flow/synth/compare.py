@@ -1,49 +1,56 @@
 """Put every contender through the same scripts."""
 
 from functools import partial
+from pathlib import Path
 
 from tqdm import tqdm
 
 from bw_flow import parallel
 from bw_flow.errors import TimeLimitError
-from bw_flow.files import scratch
+from bw_flow.files import make_folder, scratch, write_atomically
+from bw_flow.results.store import slug
 from bw_flow.synth.cells import Cells
 from bw_flow.synth.comparison import Comparison, Row
-from bw_flow.synth.contenders import Contender
+from bw_flow.synth.contenders import Contender, Job
 from bw_flow.synth.fpga import Fpga
+from bw_flow.synth.frame import Frame
 
 DEFAULT_SECONDS = 120
 
 
 def compare(
-    contenders: list[Contender], flow: Cells | Fpga, seconds: float = DEFAULT_SECONDS, jobs: int = 1
+    title: str, job: Job, contenders: list[Contender], flow: Cells | Fpga, netlists: Path, seconds: float, jobs: int
 ) -> Comparison:
     """The first contender is the one that ratios refer to. `seconds` limits each run of a tool."""
-    done = parallel.each(partial(_row, flow=flow, seconds=seconds), contenders, jobs)
+    has_users = any(contender.family == "yours" for contender in contenders)
+    framed = [(contender, flow.frame(contender.dut, has_users)) for contender in contenders]
+    # A user's design goes first, as only that can turn out to be one that the tools refuse.
+    framed.sort(key=lambda pair: pair[0].family != "yours")
+    done = parallel.each(partial(_row, flow=flow, netlists=netlists, seconds=seconds), framed, jobs)
     rows = list(tqdm(done, total=len(contenders), unit=" designs", leave=False, disable=None))
+    rows.sort(key=lambda row: row.family == "yours")
     # A variant that Yosys builds wrongly, or cannot finish, says nothing about our core.
-    needed = [rows[0], *(row for row in rows if row.family == "ours")]
-    wrong = any(point.wrong for row in needed for point in row.points)
-    missing = any(not row.points for row in needed)
-    core = flow.frame.core
-    title = core.named() + (", c tied to zero" if flow.frame.no_addend else "")
+    needed = [rows[0], *(row for row in rows if row.family in ("ours", "yours"))]
+    wrong = any(row.fault or row.right != row.points for row in needed)
     return Comparison(
-        verdict="fail" if wrong else "unknown" if missing else "pass",
+        verdict="fail" if wrong else "pass" if all(row.points for row in needed) else "unknown",
         title=title,
-        stages=core.latency,
+        stages=job.protocol.depth,
         target=flow.target,
         method=flow.method,
-        vectors=flow.frame.plan.total,
+        vectors=job.plan.total,
         rows=rows,
     )
 
 
-def _row(contender: Contender, flow: Cells | Fpga, seconds: float) -> Row:
-    points, unfinished = [], []
-    for script in flow.scripts:
+def _row(framed: tuple[Contender, Frame], flow: Cells | Fpga, netlists: Path, seconds: float) -> Row:
+    (contender, frame), points, unfinished = framed, [], []
+    for script in () if contender.fault else flow.scripts:
         try:
             with scratch() as folder:
-                points.append(flow.measure(contender, script, folder, seconds))
+                points.append(flow.measure(contender, frame, script, folder, seconds))
+                name = f"{slug(contender.name.replace('*', 'times').replace('+', 'plus'))}-{script}.v"
+                write_atomically(make_folder(netlists) / name, (folder / "netlist.v").read_bytes())
         except TimeLimitError:  # ABC's SAT sweeping can take hours on a wide multiplier
             unfinished.append(script)
-    return Row(contender.name, contender.family, points, unfinished)
+    return Row(contender.name, contender.family, points, unfinished, contender.fault)

@@ -1,14 +1,22 @@
-"""The designs that are compared: our cores, and the ways in which Yosys can build `*` behind the same ports."""
+"""The designs that are compared: the user's, our cores, and the ways in which Yosys can build `*`."""
 
-from dataclasses import dataclass
+import typing
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
-from msgspec.structs import replace
-
+from bw_bench import Combinational, Pipeline, Protocol, Stimulus
+from bw_flow import kinds
+from bw_flow.design.interface import Dut, Interface, whole
 from bw_flow.design.sources import Design, Source
-from bw_flow.kinds.cores import Core
-from bw_flow.synth import expressions
+from bw_flow.kinds.cores import MAX_STAGES, Core, ports_of
+from bw_flow.synth import expressions, trace
+from bw_flow.synth.trace import Trace
 from bw_flow.yosys import TOP
+from bw_model import Contract
+from bw_model.words import Block
 
+VECTORS = 1 << 14
 PREFIX_MAPS = ("sklansky", "kogge-stone", "han-carlson")
 """Yosys's choices for the final adder. Its default is Brent-Kung."""
 
@@ -19,53 +27,90 @@ _FAMILIES = {
     "arith_tree": (f"synth -top {TOP} -run :fine", "arith_tree -strategy fa -final ripple"),
 }
 
-_TIED_OFF = """bw_mult_add #(.A_WIDTH({m}), .B_WIDTH({n}), .ARCH("{arch}"), .ADDER("{adder}")) u_mult_add (
-    .a(a), .b(b), .a_signed(1'b1), .b_signed(1'b1), .c({w}'b0), .p(p));"""
+
+class Job(typing.NamedTuple):
+    """What our core and the peers must all do. The ports have the names of our cores."""
+
+    contract: Contract
+    protocol: Protocol
+
+    @classmethod
+    def of(cls, core: Core) -> "Job":
+        return cls(core.contract, core.protocol)
+
+    @classmethod
+    def beside(cls, interface: Interface) -> "Job":
+        """The arithmetic of a user's design, with its registers and its enable if it streams, or else with one."""
+        protocol = interface.protocol
+        stages = min(protocol.depth, MAX_STAGES) if kinds.of_protocol(protocol).is_provable else 1
+        enable = "ce" if "enable" in protocol.controls else None
+        return cls(interface.contract, Pipeline(stages, enable) if stages else Combinational())
+
+    @property
+    def plan(self) -> Stimulus:
+        return Stimulus.within(self.contract, VECTORS)
 
 
 @dataclass(frozen=True)
 class Contender:
     name: str
     family: str
-    core: Core
-    """Gives the ports, and what they must do."""
-    design: Design
+    dut: Dut
     prepare: tuple[str, ...] = ()
     """Yosys commands that come before the target's own."""
     prefix_map: str | None = None
+    in_dsp: bool = False
+    """An FPGA's flow may use DSP blocks for it."""
+    recording: Trace | None = None
+    """Of a user's design. The others are held to the golden model itself."""
+    fault: str | None = None
+    """What is wrong with its source."""
+
+    @cached_property
+    def to_check(self) -> Trace:
+        job = Job(self.dut.interface.contract, self.dut.interface.protocol)
+        if self.recording:
+            return self.recording
+        block = Block.join(job.plan.blocks())
+        return trace.by_the_model(self.dut, Block.join([block, *[block[:1]] * job.protocol.depth]))
+
+    @cached_property
+    def to_measure(self) -> Trace:
+        block = trace.uniform(self.dut.interface.contract)
+        return self.recording or trace.by_the_model(self.dut, block, self.dut.interface.protocol.depth + 1)
 
 
-def ours(core: Core) -> Contender:
-    return Contender(" ".join([core.top, *core.structure.values()]), "ours", core, core.dut().design)
+def ours(core: Core, job: Job | None = None) -> Contender:
+    """With a `job` that asks for less than the core can do, its other inputs are tied off."""
+    dut = core.dut(contract=job.contract, protocol=job.protocol) if job else core.dut()
+    is_tied = len(dut.interface.ties) > len(core.dut().interface.ties)
+    name = " ".join([core.top, *core.structure.values()]) + ", tied off" * is_tied
+    return Contender(name, "ours", dut, in_dsp=core.arch == "DSP")
 
 
-def tied_off(core: Core) -> Contender:
-    """`bw_mult_add` with both signs high and no addend, in place of the `bw_mult` that `core` is."""
-    sizes = {"m": core.a_width, "n": core.b_width, "w": core.contract.p_width}
-    design = _module(core, _TIED_OFF.format(**sizes, arch=core.arch, adder=core.adder))
-    design = replace(design, sources=(*core.dut().design.sources, *design.sources))
-    return Contender(f"bw_mult_add {core.arch} {core.adder}, tied off", "ours", core, design)
+def peer(job: Any, family: str = "plain", prefix_map: str | None = None) -> Contender:
+    """What a designer would write for a job, or in place of a core. A pipeline's registers all follow the logic."""
+    contract, protocol = job.contract, job.protocol
+    body, others = expressions.body(contract, protocol, padded=family == "arith_tree")
+    controls = dict(protocol.controls)
+    outputs = [controls.pop("out_valid")] if "out_valid" in controls else []
+    ports = ports_of(contract, [*filter(None, [protocol.clock]), *controls.values()], outputs)
+    text = f"module bw_peer ({', '.join(port.declaration() for port in ports)});\n  {body}\nendmodule\n{others}"
+    design = Design("bw_peer", (Source("bw_peer.v", "bw_peer.v", text),), ports, clocked=bool(protocol.clock))
+    interface = Interface(
+        contract, protocol, {name: whole(design, name) for name in contract.inputs | contract.outputs}
+    )
+    words = [expressions.peer_of(contract).name, family if family != "plain" else None, prefix_map]
+    name = ", ".join(filter(None, words))
+    return Contender(name, family, Dut(design, interface, name, ()), _FAMILIES[family], prefix_map)
 
 
-def peer(core: Core, family: str = "plain", prefix_map: str | None = None) -> Contender:
-    """What a designer would write in place of `core`. A pipeline's registers all follow the logic."""
-    design = _module(core, *expressions.body(core.contract, core.protocol, padded=family == "arith_tree"))
-    words = [expressions.peer_of(core.contract).name, family if family != "plain" else None, prefix_map]
-    return Contender(", ".join(filter(None, words)), family, core, design, _FAMILIES[family], prefix_map)
-
-
-def in_dsp(core: Core) -> Contender:
+def in_dsp(job: Job) -> Contender:
     """The plain peer, where the FPGA's flow may use DSP blocks."""
-    plain = peer(core)
-    return Contender(f"{plain.name}, in DSP blocks", "dsp", core, plain.design)
+    plain = peer(job)
+    return replace(plain, name=f"{plain.name}, in DSP blocks", family="dsp", in_dsp=True)
 
 
-def peers(core: Core, prefix_maps: tuple[str, ...]) -> list[Contender]:
+def peers(job: Job, prefix_maps: tuple[str, ...]) -> list[Contender]:
     """Every family with every adder. Plain `*` comes first."""
-    return [peer(core, family, prefix_map) for family in _FAMILIES for prefix_map in (None, *prefix_maps)]
-
-
-def _module(core: Core, body: str, others: str = "") -> Design:
-    ports = ", ".join(port.declaration() for port in core.ports)
-    text = f"module bw_peer ({ports});\n  {body}\nendmodule\n{others}"
-    return Design("bw_peer", (Source("bw_peer.v", "bw_peer.v", text),), core.ports, clocked=bool(core.latency))
+    return [peer(job, family, prefix_map) for family in _FAMILIES for prefix_map in (None, *prefix_maps)]

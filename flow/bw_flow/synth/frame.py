@@ -1,102 +1,85 @@
-"""The top module that is synthesized: a design alone, or between registers. And the check of its netlist."""
+"""The top module that is synthesized: a design with its stated ties, alone or among registers."""
 
-import dataclasses
 from dataclasses import dataclass
-from functools import reduce
-from itertools import count, islice
-from operator import or_, xor
-from pathlib import Path
-from typing import Any
+from functools import cached_property
 
-from bw_bench import Pipeline, Stimulus
-from bw_flow.design.interface import Dut, Interface, whole
-from bw_flow.design.sources import INSTANCE, Design, Port, Source
-from bw_flow.kinds.cores import Core
-from bw_flow.netlist import unroll
-from bw_flow.netlist.budget import Budget
-from bw_flow.netlist.circuit import Circuit
-from bw_flow.netlist.graph import wave_of
-from bw_flow.netlist.vectors import waves_of
-from bw_flow.yosys import TOP
-from bw_model import Contract
-from bw_model.words import Block, ones
+from bw_flow.design.interface import Dut
+from bw_flow.design.sources import INSTANCE, Port
+from bw_flow.synth.logic import Logic, Net, Waves
+from bw_flow.synth.trace import Bit, Trace
+from bw_flow.yosys import TOP, port_names
+from bw_model.words import ones
 
-VECTORS = 1 << 14
-
-_MAPPED = "bw_mapped"
-EXPORT = ("opt_clean -purge", f"rename {TOP} {_MAPPED}", f"select {_MAPPED}", "write_verilog -noattr -selected gates.v")
-"""Yosys commands that write the netlist for `Frame.count_wrong`, once its cells have been replaced by their logic."""
+_OWN_CLOCK = "bw_clk"
 
 
 @dataclass(frozen=True)
 class Frame:
-    core: Core
-    registered: bool
-    """Each input comes from a register, and each output goes to one. A pipeline has its own at the outputs."""
-    no_addend: bool = False
-    """The c of a dot product is tied to zero."""
+    dut: Dut
+    before: bool = False
+    after: bool = False
+    """Whether each input comes from a register, and whether each output goes to one."""
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return port_names(self.dut.design)
 
     @property
-    def contract(self) -> Contract:
-        tied: Contract = dataclasses.replace(
-            self.core.contract, **{"addend": False, "modulo": True} if self.no_addend else {}
-        )
-        return tied
+    def clock(self) -> str | None:
+        own = self.dut.interface.protocol.clock
+        return self._names[own] if own else _OWN_CLOCK if self.before else None
+
+    @cached_property
+    def _tied(self) -> dict[Bit, int]:
+        parts = (each for tie in self.dut.interface.ties if tie.stated for each in tie.parts)
+        return {(part.port, part.low + k): value >> k & 1 for part, value in parts for k in range(part.width)}
+
+    @cached_property
+    def _kept(self) -> list[Port]:
+        """Not an input that is tied, nor an output of ours that nobody asked for."""
+        interface = self.dut.interface
+        asked = {part.port for signal in interface.ports.values() for part in signal}
+        asked |= set(interface.protocol.controls.values())
+        return [
+            port
+            for port in self.dut.design.ports
+            if any((port.name, k) not in self._tied for k in range(port.width))
+            and (port.is_input or port.name in asked or interface.found)
+        ]
 
     @property
-    def _tied(self) -> set[str]:
-        return ({"c"} if self.no_addend else set()) | set(self.core.unused_inputs)
+    def ports(self) -> list[Port]:
+        clock = [Port(_OWN_CLOCK, True, 0, 0)] if self.clock == _OWN_CLOCK else []
+        return clock + [Port(self._names[port.name], port.is_input, port.width - 1, 0) for port in self._kept]
 
     @property
-    def ports(self) -> tuple[Port, ...]:
-        clock = (Port("clk", True, 0, 0),) if self.registered and not self.core.latency else ()
-        return (*clock, *(port for port in self.core.ports if port.name not in self._tied))
-
-    @property
-    def plan(self) -> Stimulus:
-        return Stimulus.within(self.contract, VECTORS)
-
-    def verilog(self, design: Design) -> str:
+    def verilog(self) -> str:
         lines, connections = [], []
-        for port in self.core.ports:
-            name, bits = port.name, f"[{port.width - 1}:0]"
-            if name in self._tied:
-                connections.append(f"{port.width}'b0")
-            elif not self.registered or name == "clk" or (self.core.latency and not port.is_input):
-                connections.append(name)
-            else:
-                source = name if port.is_input else f"{name}_d"
-                lines += [f"reg {bits} {name}_q;"]
-                lines += [] if port.is_input else [f"wire {bits} {name}_d;", f"assign {name} = {name}_q;"]
-                lines += [f"always @(posedge clk) {name}_q <= {source};"]
-                connections.append(f"{name}_q" if port.is_input else source)
-        ports = ", ".join(port.declaration() for port in self.ports)
-        return "\n".join([f"module {TOP} ({ports});", *lines, design.instance(INSTANCE, connections), "endmodule\n"])
+        edge = f"{'posedge' if self.dut.interface.edge == 'rising' else 'negedge'} \\{self.clock} "
+        for port in self.dut.design.ports:
+            name, bits = self._names[port.name], f"[{port.width - 1}:0]"
+            outside = inside = f"\\{name} "
+            if port not in self._kept:
+                lines += [f"wire {bits} {inside};"]
+            elif name != self.clock and (self.before if port.is_input else self.after):
+                held, inside = f"\\{name}.q ", f"\\{name}.{'q' if port.is_input else 'd'} "
+                lines += [f"reg {bits} {held};"]
+                lines += [] if port.is_input else [f"wire {bits} {inside};", f"assign {outside} = {held};"]
+                lines += [f"always @({edge}) {held} <= {outside if port.is_input else inside};"]
+            if tied := {k: level for (owner, k), level in self._tied.items() if owner == port.name}:
+                each = (f"1'b{tied[k]}" if k in tied else f"{inside}[{k}]" for k in reversed(range(port.width)))
+                inside = f"{{{', '.join(each)}}}"
+            connections.append(inside)
+        ports = ", ".join(port.declaration(f"\\{port.name} ") for port in self.ports)
+        instance = self.dut.design.instance(INSTANCE, connections)
+        return "\n".join([f"module {TOP} ({ports});", *lines, instance, "endmodule\n"])
 
-    def count_wrong(self, folder: Path) -> int:
-        """Simulate the netlist that `EXPORT` wrote in `folder`, all vectors at once, against the golden model."""
-        source = Source("gates.v", "the mapped netlist", (folder / "gates.v").read_text(errors="replace"))
-        design, contract = Design(_MAPPED, (source,), self.ports, clocked=self.registered), self.contract
-        protocol: Any = self.core.protocol
-        if protocol.clock:
-            protocol = dataclasses.replace(protocol, latency=self.core.latency + self.registered)
-        elif self.registered:
-            protocol = Pipeline(2)
-        ports = {name: whole(design, name) for name in contract.inputs | contract.outputs}
-        circuit = Circuit(Dut(design, Interface(contract, protocol, ports), self.core.label, ()), Budget())
-        block = Block.join(self.plan.blocks())
-        if circuit.unknown:
-            return len(block)
+    def run(self, logic: Logic, trace: Trace) -> tuple[Waves, int]:
+        """The waves of its netlist under a trace of the whole frame, and at how many clocks the outputs are wrong."""
+        nets = {(port.name, k): net for port in self._kept for k, net in enumerate(logic.nets[self._names[port.name]])}
+        given = {nets[bit]: wave for bit, wave in trace.inputs.items() if bit in nets}
+        waves = logic.run(given, ones(trace.clocks), self.clock_net(logic))
+        return waves, trace.count_wrong({bit: waves[net] for bit, net in nets.items()})
 
-        graph, mask = circuit.graph, ones(len(block))
-        bits = unroll.product(circuit, protocol.depth)
-        cone = graph.cone(bits)
-        waves = graph.simulate(cone, dict.fromkeys(graph.inputs(cone), 0) | waves_of(circuit.operands, block), mask)
-        got, numbers = [wave_of(bit, waves, mask) for bit in bits], count(2, 2)
-        places = {name: list(islice(numbers, width)) for name, width in contract.outputs.items()}
-
-        def differs(answer: Block) -> int:
-            return int(reduce(or_, map(xor, got, waves_of(places, answer).values())))
-
-        answers = contract.model()(block)
-        return (differs(answers.expected) & differs(answers.other or answers.expected)).bit_count()
+    def clock_net(self, logic: Logic) -> Net | None:
+        return logic.nets[self.clock][0] if self.clock else None

@@ -7,11 +7,13 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from functools import cached_property
 from pathlib import Path
 
 from bw_flow import process, tools
 from bw_flow.errors import BenchError
 from bw_flow.files import scratch
+from bw_flow.synth.liberty import Liberty
 
 DEFAULT_LIBERTY = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 DEFAULT_DRIVER = "INVX2"
@@ -66,6 +68,14 @@ class Library:
             examples = ", ".join((inverters or usable)[:4])
             raise BenchError(f"{lack} to drive the inputs. Name one with --driver: {examples}, ...")
         return cls(name, tuple(texts.values()), driver, DEFAULT_LOAD if load is None else load, tuple(banned))
+
+    @property
+    def has_wire_load(self) -> bool:
+        return any(re.search(rb"\bdefault_wire_load(_selection)?\s*:", text) for text in self.texts)
+
+    @cached_property
+    def files(self) -> list[Liberty]:
+        return [Liberty(text.decode("latin-1")) for text in self.texts]
 
     def stage(self, folder: Path) -> list[str]:
         """Write the files into `folder`, and give their names."""

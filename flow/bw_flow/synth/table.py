@@ -1,61 +1,86 @@
 """A comparison as text."""
 
-from bw_flow.synth.comparison import Comparison, Row
+from collections.abc import Callable
+from typing import NamedTuple
+
+from bw_flow.synth.comparison import Comparison, Point, Row
+
+
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+class _Column(NamedTuple):
+    head: str
+    figure: str
+    """A field of `Point`."""
+    has_ratio: bool = True
+    spell: Callable[[float], str] = amount
+
+
+_DELAY = _Column("delay, ns", "delay", spell="{:.3f}".format)
+_CELLS = (_DELAY, _Column("area", "area"), _Column("area x delay", "area_delay"), _Column("energy, pJ", "energy"))
+_PLACED = (_DELAY, _Column("cells", "area"), _Column("MHz", "delay", False, lambda delay: f"{1000 / delay:.1f}"))
+_COUNTED = (
+    _Column("LUTs", "area"),
+    _Column("carry cells", "carry_cells", False),
+    _Column("flip-flops", "flip_flops", False),
+)
+_DSP = _Column("DSP blocks", "dsp_blocks", False)
+_UNPLACED = "No clock was measured: these are Yosys's counts, and nothing was placed or routed."
+_VIEWS = {
+    "cells": (_CELLS, "Each line is one netlist, and a ratio marks a design's best figure in that column."),
+    "ice40": (_PLACED, ""),
+    "ecp5": ((*_PLACED, _DSP), "A cell is a LUT or half a carry unit. Flip-flops are not counted."),
+    "xilinx": ((*_COUNTED, _DSP), f"{_UNPLACED} A carry cell is a CARRY4, for four bits."),
+    "gowin": ((*_COUNTED, _DSP), f"{_UNPLACED} A carry cell is an ALU, for one bit, and takes the place of a LUT."),
+}
 
 
 def render(comparison: Comparison) -> str:
-    fpga = comparison.target != "cells"
-    rows = comparison.rows
-    table = [
-        ["", "", "delay, ns", "", "cells", "", "MHz"]
-        if fpga
-        else ["", "script", "delay, ns", "", "area", "", "area x delay", ""]
-    ]
-    table += [line for row in rows for line in _lines(row, rows[0], fpga)]
-    widths = [max(len(line[column]) for line in table) for column in range(len(table[0]))]
+    rows, (columns, legend) = comparison.rows, _VIEWS[comparison.target]
+    has_scripts, base = comparison.target == "cells", rows[0] if len(rows) > 1 else None
+    table = [["", "script" * has_scripts, *(cell for column in columns for cell in (column.head, ""))]]
+    for row in rows:
+        for number, point in enumerate(row.right or [None]):
+            cells = (cell for column in columns for cell in _cells(column, point, row, base))
+            table.append(["" if number else row.name, point.script if point and has_scripts else "", *cells])
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = [f"{comparison.title}: {comparison.method}", ""]
-    for name, *cells in table:
-        figures = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
-        lines.append("  ".join(["", name.ljust(widths[0]), *figures]).rstrip())
+    for name, *figures in table:
+        shown = (cell.rjust(width) for cell, width in zip(figures, widths[1:], strict=True) if width)
+        lines.append("  ".join(["", name.ljust(widths[0]), *shown]).rstrip())
+    lines += ["", f"{f'Ratios are to plain {base.name}. ' if base else ''}{legend}".strip()]
+    return "\n".join(lines + _remarks(comparison))
 
-    lines += ["", f"Ratios are to plain {rows[0].name}."]
-    if not fpga:
-        lines[-1] += " Each line is one netlist, and a ratio marks a design's best figure in that column."
-    if comparison.target == "ecp5":
-        lines.append("A cell is a LUT or half a carry unit. Flip-flops are not counted.")
-    if comparison.stages:
-        lines.append("The peers have all their registers at the output: nothing is retimed.")
+
+def _cells(column: _Column, point: Point | None, row: Row, base: Row | None) -> tuple[str, str]:
+    """The figure and its ratio."""
+    if (value := getattr(point, column.figure, None)) is None:
+        return "-", ""
+    theirs = base and column.has_ratio and value == row.least(column.figure) and base.least(column.figure)
+    return column.spell(value), f"{value / theirs:.3f}x" if theirs else ""
+
+
+def _remarks(comparison: Comparison) -> list[str]:
+    rows, lines, wrong = comparison.rows, [], []
+    if comparison.stages and len(rows) > 1:
+        lines.append(f"The peers have {comparison.stages} register stage(s), all at the output: nothing is retimed.")
     for row in rows:
         lines += [f"{row.name}: the {script} script ran out of time (--time sets it)." for script in row.unfinished]
-    wrong = [
-        f"WRONG  {row.name}: the netlist of the {point.script} script gets {point.wrong:,} of {comparison.vectors:,}"
-        " products wrong, and its figures are left out."
-        for row in rows
-        for point in row.points
-        if point.wrong
-    ]
-    in_dsp = [(row.name, point.dsp_blocks) for row in rows for point in row.points if point.dsp_blocks]
-    lines += [f"{name}: uses {blocks}. A DSP block has no model, so this was not simulated." for name, blocks in in_dsp]
-    if not wrong and any(row.points for row in rows):
-        which = "Every other" if in_dsp else "Every"
-        lines.append(f"{which} mapped netlist matches the golden model on {comparison.vectors:,} vectors.")
-    return "\n".join(lines + wrong)
-
-
-def _lines(row: Row, reference: Row, fpga: bool) -> list[list[str]]:
-    """A line for each right netlist."""
-    lines: list[list[str]] = []
-    for point in (point for point in row.points if not point.wrong):
-        ratios = [
-            f"{own / base:.3f}x" if own == best and base else ""
-            for own, best, base in zip(point.figures, row.best or (), reference.best or (0, 0, 0), strict=True)
-        ]
-        delay, area, product = point.figures
-        first = ["" if lines else row.name, "" if fpga else point.script]
-        last = [f"{1000 / delay:.1f}"] if fpga else [_amount(product), ratios[2]]
-        lines.append([*first, f"{delay:.3f}", ratios[0], _amount(area), ratios[1], *last])
-    return lines or [[row.name, "", "-", "", "-", "", "-", *([] if fpga else [""])]]
-
-
-def _amount(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+        lines += [f"{row.name}: not simulated, as {point.unchecked}." for point in row.points if point.unchecked]
+        lines += [f"There is no figure for energy, as {point.no_energy}." for point in row.points if point.no_energy]
+        wrong += [f"WRONG  {row.name}: {row.fault}, and it was not measured."] if row.fault else []
+        for point in (point for point in row.points if point.wrong):
+            fault = f"gets {point.wrong:,} of {comparison.vectors:,} products wrong"
+            fault = f"differs from the source at {point.wrong:,} clocks" if row.family == "yours" else fault
+            wrong.append(
+                f"WRONG  {row.name}: the netlist of the {point.script} script {fault}, and its figures are left out."
+            )
+    checked = {row.family == "yours" for row in rows for point in row.points if not point.unchecked}
+    other = " other" * any(point.unchecked or row.family == "yours" for row in rows for point in row.points)
+    if True in checked and not wrong:
+        lines.append("Your design's netlists do what its source does, on random operands.")
+    if False in checked and not wrong:
+        lines.append(f"Every{other} mapped netlist matches the golden model on {comparison.vectors:,} vectors.")
+    return [*dict.fromkeys(lines), *wrong]

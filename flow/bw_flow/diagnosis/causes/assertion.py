@@ -11,6 +11,8 @@ class Assertion(Placed, frozen=True, tag="assertion"):
     place: str
     said: str
 
+    in_short = "the design reports an error"
+
     @property
     def identity(self) -> str:
         return self.place

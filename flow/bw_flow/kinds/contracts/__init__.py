@@ -163,6 +163,10 @@ class ContractKind(Generic[C]):
     def peer(self, contract: C) -> Peer | None:
         return None
 
+    def core(self, contract: C, stages: int) -> dict[str, Any] | None:
+        """The flags that choose the core of ours which can do the same, beside its widths and stages."""
+        return None
+
 
 def product_in_verilog(contract: Product, a: str, b: str) -> str:
     if not contract.p_signed:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import click
 
 from bw_flow.design.interface import Signal, Slice, whole, width_of
-from bw_flow.design.signs import sign_flags, signs_of
+from bw_flow.design.signs import name_of_signs, sign_flags, signs_of
 from bw_flow.design.sources import Design
 from bw_flow.diagnosis.causes import dot, narrow_output, signedness
 from bw_flow.errors import AmbiguousError
@@ -82,6 +82,10 @@ class DotKind(ContractKind[Dot]):
             product_in_verilog(contract.product, f"a[{k * m}+:{m}]", f"b[{k * n}+:{n}]") for k in range(contract.terms)
         ]
         return Peer("sum of a * b", " + ".join(terms + ["$signed(c)" if contract.p_signed else "c"] * contract.addend))
+
+    def core(self, contract: Dot, stages: int) -> dict[str, Any]:
+        signs = name_of_signs(contract.a_signed, contract.b_signed)
+        return {"terms": contract.terms, "p_width": contract.p_width, "signs": signs}
 
 
 KIND = DotKind()

@@ -1,11 +1,11 @@
 """A product that is shifted, rounded, and then wrapped or saturated."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import click
 
 from bw_flow.design.interface import Signal, width_of
-from bw_flow.design.signs import signs_of
+from bw_flow.design.signs import name_of_signs, signs_of
 from bw_flow.diagnosis.causes import scaling
 from bw_flow.kinds.contracts import OPERANDS, SATURATE_FLAG, SIGNS_FLAG, ContractKind, Formula, Peer, product_in_verilog
 from bw_flow.kinds.hints import Hints, Role
@@ -50,6 +50,10 @@ class FixedKind(ContractKind[Fixed]):
 
     def peer(self, contract: Fixed) -> Peer:
         return _peer(contract)
+
+    def core(self, contract: Fixed, stages: int) -> dict[str, Any]:
+        own = {name: getattr(contract, name) for name in ("p_width", "shift", "round", "saturate")}
+        return own | {"signs": name_of_signs(contract.a_signed, contract.b_signed)}
 
 
 def _peer(contract: Fixed) -> Peer:

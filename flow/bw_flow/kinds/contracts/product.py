@@ -1,5 +1,6 @@
 """a * b, perhaps with an addend and with signs that are chosen at run time. It is the default."""
 
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from bw_flow.design.interface import Signal, width_of
@@ -100,6 +101,12 @@ class ProductKind(ContractKind[Product]):
             result = product_in_verilog(contract, "a", "b")
         addend = " + $signed(c)" if contract.p_signed else " + c"
         return Peer("a * b + c", result + addend) if contract.addend else Peer("a * b", result)
+
+    def core(self, contract: Product, stages: int) -> dict[str, Any] | None:
+        if contract.same_signs or contract.inputs.get("c", contract.p_width) != contract.p_width:
+            return None
+        is_plain = replace(contract, modulo=False) == Product(contract.a_width, contract.b_width) and not stages
+        return {} if is_plain else {"p_width": contract.p_width}
 
 
 KIND = ProductKind()
