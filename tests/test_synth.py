@@ -113,8 +113,8 @@ def test_two_corners_are_refused(write):
         (LIBERTY, ["--target", "ice40"], "--liberty is for --target cells"),
         (LIBERTY, ["--seeds", "3"], "--seeds is for --target ice40"),
         (LIBERTY, ["--load", "nan"], "must be a number"),
-        (LIBERTY, ["--stages", "2", "--tie-off"], "--tie-off compares with bw_mult"),
-        (LIBERTY, ["--width", "129"], "from 1 to 128"),
+        (LIBERTY, ["--driver=inv_1", "--stages=2", "--tie-off"], "--tie-off compares with bw_mult"),
+        (LIBERTY, ["--driver=inv_1", "--width=129"], "from 1 to 128"),
     ],
 )
 def test_bad_input_is_refused_before_anything_is_written(bwmult, write, tmp_path, content, flags, message):

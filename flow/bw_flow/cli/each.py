@@ -80,7 +80,8 @@ def _judge(check: Check, flags: dict[str, Any], name: str, file: str) -> Mark:
         check(replace(dut, label=f"{name}: {dut.label}"), flags, output, limit)
         output.finish()
     report = f"{output.folder.name}/{file}.html" if output.folder else None
-    return Mark.of(name, output.summary, multiplies_signals(dut.design) if dut else None, report)
+    uses_operator = multiplies_signals(dut.design, min(max(limit.seconds, 5), 30)) if dut else None
+    return Mark.of(name, output.summary, uses_operator, report)
 
 
 def _names(paths: tuple[Path, ...]) -> dict[Path, str]:

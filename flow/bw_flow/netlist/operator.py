@@ -10,11 +10,10 @@ from bw_flow.files import scratch
 from bw_flow.sim.build import build, ghdl_flags
 from bw_flow.sim.simulators import Simulator
 
-_SECONDS = 30
 _OF_TWO_SIGNALS = re.compile(r"= (\$signed\()?[a-z\\]\S* +\* (\$signed\()?[a-z\\]", re.IGNORECASE)
 
 
-def multiplies_signals(design: Design) -> bool | None:
+def multiplies_signals(design: Design, seconds: float) -> bool | None:
     """A `*` counts if it reaches an output and neither side is constant. None if the design cannot be synthesised."""
     with scratch() as folder:
         try:
@@ -23,9 +22,9 @@ def multiplies_signals(design: Design) -> bool | None:
                 generics = [f"-g{name}={value.strip(chr(34))}" for name, value in design.parameters.items()]
                 top = design.configuration or design.top
                 flags = [*ghdl_flags(design), f"--work={top}", *generics, "--out=verilog", top]
-                done = process.run([tools.require("ghdl"), "--synth", *flags], folder, _SECONDS)
+                done = process.run([tools.require("ghdl"), "--synth", *flags], folder, seconds)
                 return None if done.status else bool(_OF_TWO_SIGNALS.search(done.output))
-            yosys.run(design, ["proc", "flatten", "opt -fast", "write_json cells.json"], folder, _SECONDS)
+            yosys.run(design, ["proc", "flatten", "opt -fast", "write_json cells.json"], folder, seconds)
         except BenchError:
             return None
         cells = json.loads((folder / "cells.json").read_bytes())["modules"][yosys.TOP]["cells"].values()
