@@ -12,7 +12,8 @@ from bw_flow import parallel
 
 STAR = "module m (input signed [{0}:0] a, b, output [2*{0}+1:0] p); assign p = a * b{1}; endmodule"
 ROWS = """module m #(parameter W = 4) (input signed [W-1:0] a, b, output reg signed [2*W-1:0] p); integer i;
-  always @* begin p = 0; for (i = 0; i < W; i = i + 1) if (b[1*i]) p = i < W - 1 ? p + (a <<< i) : p - (a <<< i); end
+  always @* begin p = 0; for (i = 0; i < W; i = i + 1)
+    if (b[1*i] * (a != 0)) p = i < W - 1 ? p + (a <<< i) : p - (a <<< i); end
 endmodule"""
 CLASS = {
     "=1+1": ROWS,
@@ -41,8 +42,8 @@ def test_each_design_gets_a_line_and_a_report(bwmult, submissions, tmp_path, com
         ("star>b<", "error", "?"),
     ]
     assert ("off by 2^0" in rows[1]["cause"], "must be 4x4" in rows[2]["cause"]) == (True, True)
-    assert (done.status, rows[1]["wrong"] == rows[1]["compared"] != "") == (1, True)
-    assert re.search(r"^small +FAIL +0 of 16 +yes +its operands are 2x2", done.out, re.M)
+    assert (done.status, rows[1]["wrong"], rows[1]["compared"]) == (1, *["256" * (command == "sim")] * 2)
+    assert re.search(r"^small +FAIL +(0 of 16)? +yes +its operands are 2x2", done.out, re.M)
     page = table.with_suffix(".html").read_text()
     reports = [(table.parent / unquote(link)).read_text() for link in re.findall(r'href="(.*?)"', page)]
     assert all(name in report for name, report in zip(["=1+1", "off by one", "small"], reports, strict=False))
@@ -77,3 +78,12 @@ def test_the_operands_must_have_the_widths_that_are_asked_for(sim, write, flags,
     design = write("module m (input signed [4:0] x, input signed [2:0] y, output [7:0] p); assign p = x * y; endmodule")
     run = sim(design, *flags.split())
     assert (run.status, run.kinds) == (status, ["widths"] * status)
+
+
+def test_a_report_repeats_the_flags_whatever_the_folders_are_called(bwmult, write, tmp_path, monkeypatch):
+    for name in "34":
+        write(STAR.format(3, "").replace("output", "output zero, output"), f"{name}/m.v")
+    monkeypatch.chdir(tmp_path)
+    assert bwmult("sim", "--each", 3, 4, "--width", 4, "--out", "marks").status == 3
+    assert "bwmult sim 3 --width 4 --out marks --ignore zero" in next(tmp_path.glob("marks/*/3.html")).read_text()
+    assert bwmult("sim", "--each", 3, 4, "--arch=TREE").err.count("is for our cores") == 1

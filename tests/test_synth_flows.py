@@ -169,3 +169,19 @@ def test_a_design_with_no_peer_stands_alone(synth, write):
     done = synth(write(design), "--accumulate")
     assert list(best(done, energy)) == ["yours: mac"]
     assert "do what its source does" in done.err
+
+
+def test_an_asynchronous_reset_does_not_hide_the_longest_path(synth, write):
+    design = """module m (input clk, rst, input signed [3:0] a, b, output reg [7:0] p);
+        always @(posedge clk or posedge rst) if (rst) p <= 0; else p <= a * b; endmodule"""
+    delays = best(synth(write(design), *ONE_CORE), delay)
+    assert delays["yours: m"] == pytest.approx(delays["a * b"], rel=0.3)
+
+
+def test_a_users_design_is_checked_without_dsp_blocks_and_leaves_no_old_netlist(synth, write, tmp_path):
+    text = "module m (input signed [3:0] a, b, output [7:0] p); assign p = a * b; endmodule"
+    flags = write(text, "m.v"), "--target=gowin", *ONE_CORE
+    rows = [row for row in synth(*flags).json["rows"] if row["family"] == "yours"]
+    assert [(bool(row["points"][0]["unchecked"]), row["points"][0]["dsp_blocks"]) for row in rows] == [(0, 0), (1, 1)]
+    write(text.replace("* b", "* b + 1"), "m.v")
+    assert (synth(*flags).status, list(tmp_path.glob("my results/*/yours*"))) == (1, [])

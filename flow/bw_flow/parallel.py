@@ -60,6 +60,7 @@ def isolated(work: Callable[[T], R], items: Sequence[T], jobs: int, seconds: flo
     running: dict[Any, tuple[T, Any, float]] = {}
 
     def answer(item: T, pipe: Connection) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
         _become_worker()
         pipe.send(_stoppable(work, item))
 

@@ -15,7 +15,7 @@ from tqdm import tqdm
 
 from bw_flow import parallel, tools
 from bw_flow.cli.output import Output
-from bw_flow.cli.selection import user_design
+from bw_flow.cli.selection import refuse_core_flags, user_design
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.files import write_atomically
@@ -37,6 +37,7 @@ Check = Callable[[Dut, dict[str, Any], Output, Limit], None]
 def run_each(check: Check, flags: dict[str, Any]) -> int:
     if not flags["paths"]:
         raise BenchError("--each needs a PATH for each design")
+    refuse_core_flags(flags)
     import bw_flow.intake.user_design  # noqa: F401  # loaded once, and not in each fork
 
     for tool in ("iverilog", "yosys"):
@@ -73,7 +74,12 @@ def _judge(check: Check, flags: dict[str, Any], name: str, file: str) -> Mark:
     context, dut = click.get_current_context(), None
     others = set(context.params["paths"]) - set(flags["paths"])
     context.params = flags
-    context.obj = [word for word in context.obj if word != "--each" and Path(word) not in others]
+    options = [each for each in context.command.params if isinstance(each, click.Option)]
+    with_values = {spelling for option in options if not option.is_flag for spelling in option.opts}
+    words = zip(context.obj, ["", *context.obj], strict=False)
+    context.obj = [
+        word for word, flag in words if flag in with_values or (word != "--each" and Path(word) not in others)
+    ]
     output, limit = Output(file), Limit(flags["seconds"])
     with suppress(Exception), output.gathering(name):  # it is in the summary, and must not stop the others
         dut = user_design(flags).dut(limit=limit)

@@ -65,14 +65,20 @@ def _given(flags: dict[str, Any]) -> list[str]:
     return words
 
 
-def user_design(flags: dict[str, Any]) -> "UserDesign":
-    from bw_flow.intake.user_design import UserDesign  # pyslang is slow to load, and our cores do not need it
-
+def refuse_core_flags(flags: dict[str, Any]) -> None:
     for name in CORE_FLAGS:
         if flags[name] is not None:
             raise BenchError(
                 f"--{name.replace('_', '-')} is for our cores. Set your design's parameters with -P NAME=VALUE."
             )
+    if any(flags[name] is not None and flags[name] < 1 for name in _WIDTHS):
+        raise BenchError("a width must be at least 1")
+
+
+def user_design(flags: dict[str, Any]) -> "UserDesign":
+    from bw_flow.intake.user_design import UserDesign  # pyslang is slow to load, and our cores do not need it
+
+    refuse_core_flags(flags)
     command = click.get_current_context().info_name
     set_aside = [text for text in flags["ignore"] if re.search(r"[./]", text) and os.path.lexists(text)]
     ignored = tuple(text for text in flags["ignore"] if text not in set_aside)
@@ -80,8 +86,6 @@ def user_design(flags: dict[str, Any]) -> "UserDesign":
     hints = Hints(flags["port"], flags["tie"], ignored, stated, for_proof=command == "prove")
     paths = [f"./{path}" if str(path).startswith("-") else str(path) for path in flags["paths"]]
     arguments = [*paths, *(["--top", flags["top"]] if flags["top"] else []), *_given(flags | {"parameter": ()})]
-    if any(flags[name] is not None and flags[name] < 1 for name in _WIDTHS):
-        raise BenchError("a width must be at least 1")
     widths = flags["a_width"] or flags["width"], flags["b_width"] or flags["width"]
     return UserDesign(
         flags["paths"],

@@ -90,8 +90,11 @@ def command(target: Target, out: Path, **flags: Any) -> int:
     """
     flow = _flow(target, flags)
     usual = {"adder": "INFERRED,PREFIX"} if target == "cells" else {"arch": "TREE,CHAIN" + ",DSP" * flow.has_dsp}
+    usual |= {"arch": "TREE"} if (flags["adder"] or "").upper() == "PREFIX" else {}
     structure = {name: flags[name] or usual.get(name) for name in ("arch", "adder")}
     output, title, job, last = (_users if flags["paths"] else _ours)(flags, structure)
+    if flags["paths"] and flow.has_dsp:
+        last.append(dataclasses.replace(last[-1], name=f"{last[-1].name}, in DSP blocks", in_dsp=True))
     chosen = []
     if kinds.of_contract(job.contract).peer(job.contract):
         chosen = contenders.peers(job, flow.prefix_maps) if flags["peers"] == "all" else [contenders.peer(job)]
@@ -153,7 +156,7 @@ def _users(flags: dict[str, Any], structure: dict[str, Any]) -> tuple[Output, st
     output.say(terminal.run_text(run) + "\n")
     fault = phrases.outcome(run) if run.verdict == "fail" else None
     recording = None if fault else trace.recorded(dut, flags["sim"])
-    own = Contender(f"yours: {dut.design.top}", "yours", dut, in_dsp=True, recording=recording, fault=fault)
+    own = Contender(f"yours: {dut.design.top}", "yours", dut, recording=recording, fault=fault)
     return output, dut.label, job, [*(contenders.ours(core, job) for core in _matching(job, structure, output)), own]
 
 

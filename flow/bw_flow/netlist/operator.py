@@ -14,7 +14,7 @@ _OF_TWO_SIGNALS = re.compile(r"= (\$signed\()?[a-z\\]\S* +\* (\$signed\()?[a-z\\
 
 
 def multiplies_signals(design: Design, seconds: float) -> bool | None:
-    """A `*` counts if it reaches an output and neither side is constant. None if the design cannot be synthesised."""
+    """A `*` counts if it reaches an output and each side has several bits that change. None if synthesis fails."""
     with scratch() as folder:
         try:
             if design.vhdl:
@@ -29,4 +29,4 @@ def multiplies_signals(design: Design, seconds: float) -> bool | None:
             return None
         cells = json.loads((folder / "cells.json").read_bytes())["modules"][yosys.TOP]["cells"].values()
     products = (cell["connections"] for cell in cells if cell["type"] == "$mul")
-    return any(all(any(isinstance(bit, int) for bit in pins[side]) for side in "AB") for pins in products)
+    return any(all(len({bit for bit in pins[side] if isinstance(bit, int)}) > 1 for side in "AB") for pins in products)

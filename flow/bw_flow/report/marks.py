@@ -35,7 +35,7 @@ class Mark(Struct, frozen=True):
         causes = causes or [proof.reason for proof in summary.proofs if proof.reason]
         causes += [f"with {caveat}." for caveat in notes.caveats(*summary.checks)]
         causes += [note.sentence for each in summary.checks for note in each.notes if isinstance(note, Supplied)]
-        wrong, compared = (runs[0].mismatches, runs[0].vectors) if runs else (None, None)
+        wrong, compared = (runs[0].mismatches, runs[0].vectors) if summary.runs else (None, None)
         cause = " ".join(" ".join(causes).split())
         return cls(name, summary.verdict, summary.status, cause, wrong, compared, uses_operator, report)
 

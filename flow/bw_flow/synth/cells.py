@@ -98,7 +98,7 @@ class Cells:
         # OpenSTA goes on after an error, and times what is left. So it does round a cell that it does not know.
         # A warning about the library, such as of a group that is named before it is defined, does no harm.
         trouble = re.search(r"^Error.*|^Warning: (?!cells\d+[.]lib).*not found.*", log, re.MULTILINE)
-        slack = re.search(r"(-?[\d.]+) +slack", log)
-        if trouble or not slack:
+        slacks = re.findall(r"(-?[\d.]+) +slack", log)  # an asynchronous reset has a path of its own
+        if trouble or not slacks:
             raise BenchError(f"OpenSTA could not time the netlist: {trouble[0] if trouble else log.strip()[-200:]}")
-        return round(_PERIOD - float(slack[1]), 3)
+        return round(_PERIOD - min(map(float, slacks)), 3)

@@ -32,8 +32,11 @@ def compare(
     # A variant that Yosys builds wrongly, or cannot finish, says nothing about our core.
     needed = [rows[0], *(row for row in rows if row.family in ("ours", "yours"))]
     wrong = any(row.fault or row.right != row.points for row in needed)
+    # One in DSP blocks cannot be simulated, but the user's design has a row without them too.
+    checked = [not point.unchecked for row in rows if row.family == "yours" for point in row.points]
+    is_whole = all(row.points for row in needed) and (any(checked) or not has_users)
     return Comparison(
-        verdict="fail" if wrong else "pass" if all(row.points for row in needed) else "unknown",
+        verdict="fail" if wrong else "pass" if is_whole else "unknown",
         title=title,
         stages=job.protocol.depth,
         target=flow.target,
@@ -45,12 +48,18 @@ def compare(
 
 def _row(framed: tuple[Contender, Frame], flow: Cells | Fpga, netlists: Path, seconds: float) -> Row:
     (contender, frame), points, unfinished = framed, [], []
-    for script in () if contender.fault else flow.scripts:
-        try:
-            with scratch() as folder:
-                points.append(flow.measure(contender, frame, script, folder, seconds))
-                name = f"{slug(contender.name.replace('*', 'times').replace('+', 'plus'))}-{script}.v"
-                write_atomically(make_folder(netlists) / name, (folder / "netlist.v").read_bytes())
-        except TimeLimitError:  # ABC's SAT sweeping can take hours on a wide multiplier
-            unfinished.append(script)
-    return Row(contender.name, contender.family, points, unfinished, contender.fault)
+    for script in flow.scripts:
+        kept = netlists / f"{slug(contender.name.replace('*', 'times').replace('+', 'plus'))}-{script}.v"
+        if not contender.fault:
+            try:
+                with scratch() as folder:
+                    points.append(flow.measure(contender, frame, script, folder, seconds))
+                    make_folder(netlists)
+                    write_atomically(kept, (folder / "netlist.v").read_bytes())
+                continue
+            except TimeLimitError:  # ABC's SAT sweeping can take hours on a wide multiplier
+                unfinished.append(script)
+        kept.unlink(missing_ok=True)  # it would be of an earlier source
+    recording = contender.recording
+    clocks = round((recording.clocks - recording.start) / max(recording.operations, 1)) if recording else 1
+    return Row(contender.name, contender.family, points, unfinished, contender.fault, clocks)

@@ -41,6 +41,8 @@ class Row(Struct, frozen=True):
     """The scripts that ran out of time."""
     fault: str | None = None
     """What is wrong with its source. It then has no netlist."""
+    clocks: int = 1
+    """That the user's design took for an operation, on average. The peers take one."""
 
     @property
     def right(self) -> list[Point]:

@@ -58,7 +58,8 @@ def _cells(column: _Column, point: Point | None, row: Row, base: Row | None) -> 
     """The figure and its ratio."""
     if (value := getattr(point, column.figure, None)) is None:
         return "-", ""
-    theirs = base and column.has_ratio and value == row.least(column.figure) and base.least(column.figure)
+    has_ratio = column.has_ratio and (row.clocks == 1 or "delay" not in column.figure)
+    theirs = base and has_ratio and value == row.least(column.figure) and base.least(column.figure)
     return column.spell(value), f"{value / theirs:.3f}x" if theirs else ""
 
 
@@ -67,6 +68,9 @@ def _remarks(comparison: Comparison) -> list[str]:
     if comparison.stages and len(rows) > 1:
         lines.append(f"The peers have {comparison.stages} register stage(s), all at the output: nothing is retimed.")
     for row in rows:
+        lines += [f"{row.name}: an operation takes {row.clocks} clocks, and the delay is that of one."] * (
+            row.clocks > 1
+        )
         lines += [f"{row.name}: the {script} script ran out of time (--time sets it)." for script in row.unfinished]
         lines += [f"{row.name}: not simulated, as {point.unchecked}." for point in row.points if point.unchecked]
         lines += [f"There is no figure for energy, as {point.no_energy}." for point in row.points if point.no_energy]
