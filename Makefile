@@ -9,7 +9,8 @@ READY  := .venv/.ready
 VALUES   := TOP:top WIDTH:width A_WIDTH:a-width B_WIDTH:b-width P_WIDTH:p-width ARCH:arch ADDER:adder STAGES:stages \
             VECTORS:vectors SEED:seed PAIR:pair SIM:sim JOBS:jobs SHARD:shard OUT:out TIME:time MAX_ERROR:max-error \
             MEMORY:memory TARGET:target LIBERTY:liberty DONT_USE:dont-use PEERS:peers DRIVER:driver LOAD:load \
-            SEEDS:seeds SIGNS:signs LATENCY:latency SHIFT:shift ROUND:round TERMS:terms MODEL:model
+            SEEDS:seeds SIGNS:signs LATENCY:latency SHIFT:shift ROUND:round TERMS:terms MODEL:model \
+            SUBTRACT:subtract ROWS:rows
 SWITCHES := EXHAUSTIVE:exhaustive WAVES:waves JSON:json FULL:full SWEEP:sweep TIE_OFF:tie-off STRICT:strict \
             MODULO:modulo HELD:held SATURATE:saturate ACCUMULATE:accumulate
 

@@ -22,10 +22,10 @@
 `default_nettype none
 
 module bw_compressor #(
-    parameter integer      ROWS     = 3,   // at least 2
-    parameter integer      W        = 16,  // columns, at least 2
-    parameter [ROWS*W-1:0] SHAPE    = -1,  // the places in the heap that hold a bit
-    parameter [32*64-1:0]  STAGE_OF = 0    // for each 64th of the delay, the registers before it: see bw_datapath
+    parameter integer      ROWS     = 3,                  // at least 2
+    parameter integer      W        = 16,                 // columns, at least 2
+    parameter [ROWS*W-1:0] SHAPE    = {ROWS{{W{1'b1}}}},  // the places in the heap that hold a bit
+    parameter [32*64-1:0]  STAGE_OF = 0                   // for each 64th of the delay, the registers before it
 ) (
     input  wire              clk,   // clock, rising edge
     input  wire              ce,    // clock enable

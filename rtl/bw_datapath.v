@@ -16,18 +16,19 @@
 `default_nettype none
 
 module bw_datapath #(
-    parameter integer       A_WIDTH = 8,
-    parameter integer       B_WIDTH = 8,
-    parameter integer       P_WIDTH = 16,
-    parameter               ARCH    = "TREE",
-    parameter               ADDER   = "INFERRED",
-    parameter integer       STAGES  = 0,        // parts to cut the logic into; the caller adds the last register
-    parameter integer       TAIL    = 0,        // depth of the caller's logic before that register, in XOR delays
-    parameter integer       TERMS   = 1,        // products; more than one needs "TREE" or "DSP"
-    parameter integer       C_WIDTH = P_WIDTH,  // promises that c is zero from this bit up
-    parameter [3:0]         MODES   = 4'b1111,  // promises that bit {a_signed, b_signed} of this is set
-    parameter [P_WIDTH-1:0] OFFSET  = 0,        // a number to add; "DSP" takes this or c, but not both
-    parameter integer       DROP    = 0         // low columns of the matrix that are left out; not with "DSP"
+    parameter integer       A_WIDTH  = 8,
+    parameter integer       B_WIDTH  = 8,
+    parameter integer       P_WIDTH  = 16,
+    parameter               ARCH     = "TREE",
+    parameter               ADDER    = "INFERRED",
+    parameter integer       STAGES   = 0,        // parts to cut the logic into; the caller adds the last register
+    parameter integer       TAIL     = 0,        // depth of the caller's logic before that register, in XOR delays
+    parameter integer       TERMS    = 1,        // products; more than one needs "TREE" or "DSP"
+    parameter integer       C_WIDTH  = P_WIDTH,  // promises that c is zero from this bit up
+    parameter [3:0]         MODES    = 4'b1111,  // promises that bit {a_signed, b_signed} of this is set
+    parameter [P_WIDTH-1:0] OFFSET   = 0,        // a number to add; "DSP" takes this or c, but not both
+    parameter integer       DROP     = 0,        // low columns of the matrix that are left out; not with "DSP"
+    parameter [TERMS-1:0]   SUBTRACT = 0         // the products that are subtracted; needs "TREE" or "DSP"
 ) (
     input  wire                     clk,       // clock, rising edge
     input  wire                     ce,        // clock enable
@@ -154,7 +155,7 @@ module bw_datapath #(
 
         bw_dsp #(
             .M(M), .N(N), .W(W), .TERMS(TERMS), .MODES(MODES), .OFFSET(widened(OFFSET)), .C_WIDTH(C_WIDTH),
-            .INPUT_CUTS(INPUT_CUTS), .PRODUCT_CUTS(PRODUCT_CUTS)
+            .SUBTRACT(SUBTRACT), .INPUT_CUTS(INPUT_CUTS), .PRODUCT_CUTS(PRODUCT_CUTS)
         ) u_dsp (
             .clk(clk), .ce(ce), .a(wide), .b(narrow), .a_signed(wide_signed), .b_signed(narrow_signed), .c(addend),
             .sum(sum)
@@ -180,10 +181,10 @@ module bw_datapath #(
         if (IS_TREE) begin : g_tree
           bw_tree #(
               .M(M), .N(N), .W(W), .TERMS(TERMS), .MODES(SWAPPED_MODES), .OFFSET(widened(OFFSET)), .DROP(DROP),
-              .C_WIDTH(C_WIDTH), .STAGE_OF(REDUCTION_TABLE[32*REDUCTION_STEPS-1:0])
+              .SUBTRACT(SUBTRACT), .C_WIDTH(C_WIDTH), .STAGE_OF(REDUCTION_TABLE[32*REDUCTION_STEPS-1:0])
           ) u_tree (
               .clk(clk), .ce(ce), .a(wide), .b(narrow), .a_signed(wide_signed), .b_signed(narrow_signed), .c(addend),
-              .x(x), .y(y)
+              .d({W{1'b0}}), .x(x), .y(y)
           );
         end else if (IS_ARRAY) begin : g_array
           bw_array #(

@@ -3,7 +3,7 @@
 // Baugh-Wooley dot product: p = a[0] * b[0] + ... + a[TERMS-1] * b[TERMS-1] + c modulo 2^P_WIDTH.
 //
 // "TREE" never forms a product. The terms of all the matrices go into one tree with one final adder, and their
-// constants are summed at elaboration.
+// constants are summed at elaboration. So a term that is subtracted costs no adder.
 
 `default_nettype none
 
@@ -16,7 +16,8 @@ module bw_dot #(
     parameter integer B_SIGNED = 1,                                  // the same for b
     parameter         ADDER    = "INFERRED",                         // "INFERRED" or "PREFIX"
     parameter integer STAGES   = 0,                                  // 0 is combinational; 1 to 16 as in bw_mult_pipe
-    parameter         ARCH     = "TREE"                              // "TREE" or "DSP"
+    parameter         ARCH     = "TREE",                             // "TREE" or "DSP"
+    parameter         SUBTRACT = 0                                   // bit k subtracts term k
 ) (
     input  wire                     clk,  // clock, rising edge; unused if STAGES is 0
     input  wire                     ce,   // clock enable: low holds every stage
@@ -32,6 +33,17 @@ module bw_dot #(
 
   localparam [1:0]   SIGNS     = {A_SIGNED == 1, B_SIGNED == 1};
   localparam integer MOST_ROWS = 512;  // of the tree: the time to elaborate it grows with the square of this
+
+  // SUBTRACT has no range, so that it may be given in any width.
+  function [63:0] mask_of(input integer count);
+    integer k;
+    begin
+      mask_of = 0;
+      for (k = 0; k < count; k = k + 1) mask_of[k] = ((SUBTRACT >> k) & 1) != 0;
+    end
+  endfunction
+
+  localparam [63:0] MINUS = mask_of(64);
 
   // An illegal value instantiates a module that does not exist: see bw_datapath, which checks the rest.
   generate
@@ -51,14 +63,33 @@ module bw_dot #(
       bw_error_ARCH_must_be_TREE_or_DSP u_error ();
     end else if (STAGES < 0 || STAGES > 16) begin : g_bad_stages
       bw_error_STAGES_must_be_0_to_16 u_error ();
+    end else if ((SUBTRACT >> TERMS) != 0) begin : g_bad_subtract
+      bw_error_SUBTRACT_must_be_a_mask_of_TERMS_bits u_error ();
     end else begin : g_core
-      wire [P_WIDTH-1:0] p_d;
+      localparam integer LOW  = A_WIDTH + B_WIDTH;
+      localparam integer FULL = LOW + $clog2(TERMS) + 1;  // the guard bits, and one more
+      localparam integer HIGH = FULL < P_WIDTH ? FULL : P_WIDTH;
+
+      wire [P_WIDTH-1:0] addend, p_d;
+
+      // With c tied off, the top two bits of a signed sum differ only if every term is at its extreme. ABC, in Yosys,
+      // would search for that input for a quarter of an hour. So it is not shown that the guard bits of c are tied.
+      if (IS_TREE && TERMS > 1 && HIGH > LOW && (SIGNS != 0 || MINUS != 0)) begin : g_guard_bits
+        bw_opaque #(.WIDTH(HIGH - LOW)) u_opaque (.d(c[HIGH-1:LOW]), .q(addend[HIGH-1:LOW]));
+
+        assign addend[LOW-1:0] = c[LOW-1:0];
+        if (HIGH < P_WIDTH) begin : g_above
+          assign addend[P_WIDTH-1:HIGH] = c[P_WIDTH-1:HIGH];
+        end
+      end else begin : g_whole
+        assign addend = c;
+      end
 
       bw_datapath #(
           .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .P_WIDTH(P_WIDTH), .ARCH(ARCH), .ADDER(ADDER), .STAGES(STAGES),
-          .TERMS(TERMS), .MODES(4'b1 << SIGNS)
+          .TERMS(TERMS), .SUBTRACT(MINUS[TERMS-1:0]), .MODES(4'b1 << SIGNS)
       ) u_datapath (
-          .clk(clk), .ce(ce), .a(a), .b(b), .a_signed(SIGNS[1]), .b_signed(SIGNS[0]), .c(c), .p(p_d)
+          .clk(clk), .ce(ce), .a(a), .b(b), .a_signed(SIGNS[1]), .b_signed(SIGNS[0]), .c(addend), .p(p_d)
       );
       bw_delay #(.WIDTH(P_WIDTH), .DEPTH(STAGES > 0 ? 1 : 0)) u_result (.clk(clk), .ce(ce), .d(p_d), .q(p));
     end

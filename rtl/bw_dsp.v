@@ -9,15 +9,16 @@
 `default_nettype none
 
 module bw_dsp #(
-    parameter integer M            = 8,        // these seven as in bw_datapath
-    parameter integer N            = 8,
-    parameter integer W            = 16,
-    parameter integer TERMS        = 1,
-    parameter [3:0]   MODES        = 4'b1111,
-    parameter [W-1:0] OFFSET       = 0,
-    parameter integer C_WIDTH      = W,
-    parameter integer INPUT_CUTS   = 0,        // registers before the multipliers
-    parameter integer PRODUCT_CUTS = 0         // and after them: 0 or 1
+    parameter integer     M            = 8,        // these eight as in bw_datapath
+    parameter integer     N            = 8,
+    parameter integer     W            = 16,
+    parameter integer     TERMS        = 1,
+    parameter [TERMS-1:0] SUBTRACT     = 0,
+    parameter [3:0]       MODES        = 4'b1111,
+    parameter [W-1:0]     OFFSET       = 0,
+    parameter integer     C_WIDTH      = W,
+    parameter integer     INPUT_CUTS   = 0,        // registers before the multipliers
+    parameter integer     PRODUCT_CUTS = 0         // and after them: 0 or 1
 ) (
     input  wire               clk,       // clock, rising edge
     input  wire               ce,        // clock enable
@@ -48,7 +49,7 @@ module bw_dsp #(
     for (t = 0; t < TERMS; t = t + 1) begin : g_product
       wire [A_BITS-1:0] a_d, a_q;
       wire [B_BITS-1:0] b_d, b_q;
-      wire [W-1:0]      product_d, product_q, so_far;
+      wire [W-1:0]      product_d, product_q, earlier, so_far;
 
       if (A_BITS > M) begin : g_a_extended
         assign a_d = {a_signed & a[t*M+M-1], a[t*M+:M]};
@@ -85,11 +86,17 @@ module bw_dsp #(
 
       // The sum starts at the addend, so that the adder of each block has one thing to add.
       if (t > 0) begin : g_next
-        assign so_far = g_product[t-1].so_far + product_q;
-      end else if (C_WIDTH > 0 || OFFSET != 0) begin : g_addend
-        assign so_far = addend + product_q;
+        assign earlier = g_product[t-1].so_far;
+      end else begin : g_first
+        assign earlier = addend;
+      end
+
+      if (SUBTRACT[t]) begin : g_minus
+        assign so_far = earlier - product_q;
+      end else if (t > 0 || C_WIDTH > 0 || OFFSET != 0) begin : g_plus
+        assign so_far = earlier + product_q;
       end else begin : g_alone
-        wire [W-1:0] unused_addend = addend;
+        wire [W-1:0] unused_zero = earlier;
         assign so_far = product_q;
       end
     end

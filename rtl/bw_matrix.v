@@ -42,7 +42,7 @@ module bw_matrix #(
   function [N*M-1:0] rows_of(input [M-1:0] x, input [N-1:0] y, input [M-1:0] flip, input [M-1:0] flip_last);
     integer j;
     begin
-      for (j = 0; j < N - 1; j = j + 1) rows_of[j*M+:M] = (y[j] ? x : NONE) ^ flip;
+      for (j = 0; j < N; j = j + 1) rows_of[j*M+:M] = (y[j] ? x : NONE) ^ flip;
       rows_of[(N-1)*M+:M] = (y[N-1] ? x : NONE) ^ flip_last;
     end
   endfunction

@@ -17,5 +17,9 @@ bw_mult_add.v
 bw_mult_pipe.v
 bw_fit.v
 bw_mult_fixed.v
+bw_opaque.v
 bw_dot.v
+bw_running_sum.v
+bw_mac.v
+bw_mult_seq.v
 bw_stream.v

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 //
-// ARCH = "TREE": x + y = a[0] * b[0] + ... + OFFSET + c modulo 2^W.
+// ARCH = "TREE": x + y = a[0] * b[0] + ... + OFFSET + c + d modulo 2^W.
 //
 //     a, b --> bw_matrix, for each product --> the heap --> bw_compressor --> x, y
 //
@@ -16,19 +16,22 @@
 //     row 4                    k   k
 //     row 5                   c4  c3
 //
-// With several products, each of the first N rows is there once for each.
+// d goes under c. With several products, each of the first N rows is there once for each.
+// A product that is subtracted has all its bits inverted, as -x = ~x - 1, and the -1s go into the constant.
 
 `default_nettype none
 
 module bw_tree #(
-    parameter integer     M        = 8,        // these eight as in bw_datapath
+    parameter integer     M        = 8,        // these nine as in bw_datapath
     parameter integer     N        = 8,
     parameter integer     W        = 16,
     parameter integer     TERMS    = 1,
+    parameter [TERMS-1:0] SUBTRACT = 0,
     parameter [3:0]       MODES    = 4'b1111,
     parameter [W-1:0]     OFFSET   = 0,
     parameter integer     DROP     = 0,
     parameter integer     C_WIDTH  = W,
+    parameter [W-1:0]     D_BITS   = 0,        // the bits of d that are added
     parameter [32*64-1:0] STAGE_OF = 0         // for each 64th of the delay, the registers before it
 ) (
     input  wire               clk,       // clock, rising edge
@@ -38,6 +41,7 @@ module bw_tree #(
     input  wire               a_signed,  // a is two's complement
     input  wire               b_signed,  // b is two's complement
     input  wire [W-1:0]       c,         // addend
+    input  wire [W-1:0]       d,         // a second addend
     output wire [W-1:0]       x,         // sum bits
     output wire [W-1:0]       y          // carry bits
 );
@@ -45,6 +49,7 @@ module bw_tree #(
   localparam [W-1:0] ONE    = 1;
   localparam [W-1:0] ALL    = {W{1'b1}};
   localparam [W-1:0] C_BITS = C_WIDTH < W ? ~(ALL << C_WIDTH) : ALL;
+  localparam [W-1:0] FILLED = ((ONE << M) - ONE) * ((ONE << N) - ONE);  // a matrix of ones
 
   wire [TERMS*N*M-1:0] rows;
 
@@ -52,16 +57,24 @@ module bw_tree #(
   genvar t;
   generate
     for (t = 0; t < TERMS; t = t + 1) begin : g_product
-      wire [W-1:0] constant, so_far;
+      wire [N*M-1:0] bits;
+      wire [W-1:0]   constant, own, so_far;
 
       bw_matrix #(.M(M), .N(N), .W(W)) u_matrix (
-          .a(a[t*M+:M]), .b(b[t*N+:N]), .a_signed(a_signed), .b_signed(b_signed), .rows(rows[t*N*M+:N*M]),
-          .constant(constant)
+          .a(a[t*M+:M]), .b(b[t*N+:N]), .a_signed(a_signed), .b_signed(b_signed), .rows(bits), .constant(constant)
       );
+      if (SUBTRACT[t]) begin : g_minus
+        assign rows[t*N*M+:N*M] = ~bits;
+        assign own              = -(constant + FILLED);
+      end else begin : g_plus
+        assign rows[t*N*M+:N*M] = bits;
+        assign own              = constant;
+      end
+
       if (t == 0) begin : g_first
-        assign so_far = OFFSET + constant;
+        assign so_far = OFFSET + own;
       end else begin : g_next
-        assign so_far = g_product[t-1].so_far + constant;
+        assign so_far = g_product[t-1].so_far + own;
       end
     end
   endgenerate
@@ -70,24 +83,24 @@ module bw_tree #(
 
   // The heap has a place only for those bits of that row which can be one, in some sign mode that can occur.
   function [W-1:0] constant_places(input [3:0] possible);
-    reg [W-1:0] total;
+    reg [W-1:0] one_term, total;
     integer mode, k;
     begin
       constant_places = 0;
       for (mode = 0; mode < 4; mode = mode + 1) begin
+        one_term = 0;
+        if (mode[1]) one_term = one_term + (ONE << (M - 1));
+        if (mode[0]) one_term = one_term + (ONE << (N - 1));
+        if (mode > 0) one_term = one_term - (ONE << (M + N - 1));
         total = OFFSET;
-        for (k = 0; k < TERMS; k = k + 1) begin
-          if (mode[1]) total = total + (ONE << (M - 1));
-          if (mode[0]) total = total + (ONE << (N - 1));
-          if (mode > 0) total = total - (ONE << (M + N - 1));
-        end
+        for (k = 0; k < TERMS; k = k + 1) total = SUBTRACT[k] ? total - one_term - FILLED : total + one_term;
         if (possible[mode]) constant_places = constant_places | (total & (ALL << DROP));
       end
     end
   endfunction
 
   localparam integer TERM_ROWS = TERMS * N;
-  localparam integer ROOM      = TERM_ROWS + 2;  // the constant and c add a row each, at most
+  localparam integer ROOM      = TERM_ROWS + 3;  // the constant, c and d add a row each, at most
 
   function [ROOM*W-1:0] places_of(input integer count);
     integer r;
@@ -107,14 +120,23 @@ module bw_tree #(
   localparam [ROOM*W-1:0] OF_TERMS      = places_of(TERM_ROWS);
   localparam [ROOM*W-1:0] WITH_CONSTANT = one_more(OF_TERMS, constant_places(MODES));
   localparam [ROOM*W-1:0] WITH_C        = one_more(WITH_CONSTANT, C_BITS);
+  localparam [ROOM*W-1:0] WITH_D        = one_more(WITH_C, D_BITS);
 
   // The compressor takes at least two rows.
-  localparam integer MORE   = |WITH_C[(ROOM-1)*W+:W] ? 2 : |WITH_C[TERM_ROWS*W+:W] || TERM_ROWS == 1 ? 1 : 0;
-  localparam integer HEIGHT = TERM_ROWS + MORE;
+  function integer height_of(input [ROOM*W-1:0] places);
+    integer r;
+    begin
+      height_of = TERM_ROWS > 2 ? TERM_ROWS : 2;
+      for (r = height_of; r < ROOM; r = r + 1) if (places[r*W+:W] != 0) height_of = r + 1;
+    end
+  endfunction
+
+  localparam integer HEIGHT = height_of(WITH_D);
 
   localparam [HEIGHT*W-1:0] TERM_PLACES = OF_TERMS[HEIGHT*W-1:0];
   localparam [HEIGHT*W-1:0] TAKEN       = WITH_CONSTANT[HEIGHT*W-1:0];
-  localparam [HEIGHT*W-1:0] SHAPE       = WITH_C[HEIGHT*W-1:0];
+  localparam [HEIGHT*W-1:0] ABOVE_D     = WITH_C[HEIGHT*W-1:0];
+  localparam [HEIGHT*W-1:0] SHAPE       = WITH_D[HEIGHT*W-1:0];
 
   // Each slice reaches into the rows beside its own. TERM_PLACES cuts that off.
   function [HEIGHT*W-1:0] folded(input [TERMS*N*M-1:0] bits);
@@ -135,7 +157,8 @@ module bw_tree #(
   always @* begin
     heap = (folded(rows) & TERM_PLACES)
          | ({HEIGHT{constant_row}} & (TAKEN & ~TERM_PLACES))
-         | (C_WIDTH > 0 ? {HEIGHT{c}} & (SHAPE & ~TAKEN) : 0);
+         | (C_WIDTH > 0 ? {HEIGHT{c}} & (ABOVE_D & ~TAKEN) : 0)
+         | (D_BITS != 0 ? {HEIGHT{d}} & (SHAPE & ~ABOVE_D) : 0);
   end
 
   bw_compressor #(.ROWS(HEIGHT), .W(W), .SHAPE(SHAPE), .STAGE_OF(STAGE_OF)) u_compressor (

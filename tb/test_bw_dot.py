@@ -13,6 +13,7 @@ def bench_for(dut):
         int(dut.A_WIDTH.value),
         int(dut.B_WIDTH.value),
         terms=int(dut.TERMS.value),
+        subtract=int(dut.SUBTRACT.value),
         a_signed=bool(dut.A_SIGNED.value),
         b_signed=bool(dut.B_SIGNED.value),
         p_width=len(dut.p),
@@ -42,6 +43,6 @@ async def random(dut):
     await bench.check(bench.random(1000))
 
 
-@pytest.mark.parametrize(("terms", "a_width", "stages"), [(2, 2, 0), (5, 6, 3)])
-def test_bw_dot(simulate, terms, a_width, stages):
-    simulate("bw_dot", TERMS=terms, A_WIDTH=a_width, STAGES=stages)
+@pytest.mark.parametrize(("terms", "a_width", "stages", "subtract"), [(2, 2, 0, 0b10), (5, 6, 3, 0), (3, 4, 1, 0b101)])
+def test_bw_dot(simulate, terms, a_width, stages, subtract):
+    simulate("bw_dot", TERMS=terms, A_WIDTH=a_width, STAGES=stages, SUBTRACT=subtract)

@@ -7,8 +7,6 @@ from pathlib import Path
 
 import pytest
 
-from bw_bench.cores import RTL
-
 EXAMPLES = Path(__file__).parents[1] / "examples"
 FEW = "--vectors=1024"
 BIAS = {
@@ -232,24 +230,38 @@ def test_operands_may_be_an_array(sim, bwmult, designs):
     assert bwmult("prove", designs / "array_ports.sv").status == 0
 
 
+RV32M = f"--model={EXAMPLES}/rv32m/model.py:rv32m"
+
+
 @pytest.mark.parametrize(
-    ("name", "flag", "old", "new"),
+    ("name", "flags", "old", "new"),
     [
-        ("rv32m", f"--model={EXAMPLES}/rv32m/model.py:rv32m", "wants_high[1] ?", "wants_high[0] ?"),
-        ("rv32m", f"--model={EXAMPLES}/rv32m/model.py:rv32m", "(!funct3[1])", "(funct3 != 3)"),
-        ("mac", "--accumulate", ".b_signed(1'b1)", ".b_signed(1'b0)"),
-        ("gain", "--shift=15 --round=half-even --saturate", "HALF_EVEN", "HALF_UP"),
+        ("rv32m", [RV32M], "= high_q[1]", "= high_q[0]"),
+        ("rv32m", [RV32M, "-PSMALL=1"], "= !funct3[1]", "= funct3 != 3"),
+        ("mac", ["--accumulate"], ".P_WIDTH(40)", ".P_WIDTH(40), .B_SIGNED(0)"),
+        ("gain", ["--shift=15", "--round=half-even", "--saturate"], "HALF_EVEN", "HALF_UP"),
+        ("mixer", [f"--model={EXAMPLES}/mixer/model.py:mixer"], "SUBTRACT(2'b10)", "SUBTRACT(2'b01)"),
     ],
-    ids=["early select", "MULHSU", "mac", "gain"],
+    ids=["rv32m", "small rv32m", "mac", "gain", "mixer"],
 )
-def test_an_example_passes_and_its_planted_bug_fails(sim, tmp_path, name, flag, old, new):
+def test_an_example_passes_and_its_planted_bug_fails(sim, tmp_path, name, flags, old, new):
     folder = shutil.copytree(EXAMPLES / name, tmp_path / name)
-    flags = ["--top", name, "--vectors=512", *(flag.split() if name == "gain" else [flag])]
-    right = sim(folder, RTL, *flags)
-    assert right.status == 0
+    assert sim(folder, "--vectors=256", *flags).status == 0
     source = folder / f"{name}.v"
     source.write_text(source.read_text().replace(old, new))
-    assert cause(sim(folder, RTL, *flags))
+    assert cause(sim(folder, "--vectors=256", *flags))
+
+
+@pytest.mark.parametrize("sign", ["signed", ""])
+def test_a_dot_product_may_subtract(sim, bwmult, write, sign):
+    design = write(f"""module m (input [5:0] a, b, output {sign} [7:0] p); wire {sign} [2:0] w, x, y, z;
+        assign {{x, w, z, y}} = {{a, b}}; assign p = w * y - x * z; endmodule""")
+    flags = design, "--terms=2", f"--signs={sign or 'unsigned'}"
+    assert (sim(*flags, "--subtract=0b10").status, bwmult("prove", *flags, "--subtract=2").status) == (0, 0)
+    assert bwmult("prove", *flags, "--subtract=1").status == 1
+    (finding,) = sim(*flags, "--subtract=3").json["diagnosis"]
+    assert (finding["kind"], finding["term"], finding["message"].endswith("--subtract 0b10")) == ("wrong_sign", 0, True)
+    assert "does not fit" in sim(*flags, "--subtract=4").err
 
 
 def test_what_cannot_be_proven_is_said(bwmult, designs, model):

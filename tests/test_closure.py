@@ -11,9 +11,11 @@ def measures(run):
     return {measure["name"]: measure for measure in run.json["closures"][0]["measures"]}
 
 
-@pytest.mark.parametrize("flags", ["--adder=PREFIX", "--stages=3", "--terms=3", "--arch=DSP", "--top=bw_textbook"])
+@pytest.mark.parametrize(
+    "flags", ["--adder=PREFIX", "--stages=3", "--terms=3 --subtract=2", "--arch=DSP", "--top=bw_textbook"]
+)
 def test_the_default_stimulus_closes_coverage(bwmult, tmp_path, flags):
-    run = bwmult("coverage", "--width=4", flags, "--out", tmp_path, "--json")
+    run = bwmult("coverage", "--width=4", *flags.split(), "--out", tmp_path, "--json")
     assert run.status == 0, run.err
     found = measures(run)
     assert all(m["covered"] == m["total"] > 0 for m in found.values())
@@ -67,3 +69,9 @@ def test_the_report_groups_its_lists():
     toggles = [f"g[1].x[{bit}] {way}" for bit in (10, 0, 1, 2) for way in ("0->1", "1->0")] + ["y 0->1", "z[3] 1->0"]
     assert grouped("toggles", toggles) == ["g[1].x[0-2, 10] both ways", "y 0->1", "z[3] 1->0"]
     assert grouped("lines", ["a:b.v:3", "a:b.v:4", "c.v:9"]) == ["a:b.v: 3-4", "c.v: 9"]
+
+
+@pytest.mark.parametrize("flags", ["--top=bw_mac --width=3 --p-width=16", "--width=5 --rows=2"])
+def test_it_closes_all_but_fault_coverage_of_a_core_with_state(bwmult, tmp_path, flags):
+    run = bwmult("coverage", *flags.split(), "--vectors=4096", "--threshold=faults=0", "--out", tmp_path, "--json")
+    assert (run.status, list(measures(run))) == (0, ["bins", "lines", "toggles"]), run.err

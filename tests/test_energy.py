@@ -1,6 +1,7 @@
 """The energy of `bwmult synth`. It needs Debian's opensta and qflow-tech-osu018."""
 
 import re
+from collections import Counter
 
 import pytest
 
@@ -16,17 +17,18 @@ TEXT = DEFAULT_LIBERTY.read_text()
 
 def measure(contender, folder):
     flow = Cells(Library.read())
-    return flow.measure(contender, flow.frame(contender.dut, False), "area", folder, 120)
+    return flow.measure(contender, flow.frame(contender, False), "area", folder, 120)
 
 
 def by_icarus(contender, folder):
-    """With the library's own timed models. A change costs its load and the mean internal energy of its cell."""
-    cells, cost = Liberty(TEXT), {}
+    """With the library's own timed models. A change costs its load and the internal energy of its cell at that load."""
+    cells, loads, drivers = Liberty(TEXT), Counter(), {}
     for sort, wiring in re.findall(r"(\w+) _\d+_ \((.*?)\);", (folder / "netlist.v").read_text(), re.S):
         for name, net in re.findall(r"\.(\w+)\((.*?)\)", wiring):
             pin = cells.pins(sort)[name]
-            inside = [value for tables in pin.energies.values() for table in tables for value in table.values]
-            cost[net] = cost.get(net, 0) + pin.capacitance * 1.8**2 / 2 + sum(inside) / max(len(inside), 1)
+            loads[net] += pin.capacitance
+            drivers |= {net: pin} if pin.delays else {}
+    cost = {net: load * 1.8**2 / 2 + (net in drivers and drivers[net].energy(load, 0.1)) for net, load in loads.items()}
     rows = trace.uniform(contender.dut.interface.contract, 200).rows()
     (folder / "bench.v").write_text(f"""`timescale 1ns/1ps
         module bench; reg [31:0] a = 0, b = 0; real total = 0; bw_top u (.a(a), .b(b));

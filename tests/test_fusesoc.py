@@ -51,8 +51,11 @@ def test_the_core_has_the_file_list_and_the_version_of_the_package():
     assert core["name"] == "::bw_mult:" + tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
 
 
-def test_the_lint_target_passes(fusesoc):
-    done = fusesoc("verilator", "--target=lint", "bw_mult", "--A_WIDTH=5", "--ADDER=PREFIX", "--STAGES=3")
+@pytest.mark.parametrize(
+    ("target", "flag"), [("lint", "--ADDER=PREFIX"), ("lint_mac", "--STAGES=3"), ("lint_seq", "--ROWS=2")]
+)
+def test_a_lint_target_passes(fusesoc, target, flag):
+    done = fusesoc("verilator", f"--target={target}", "bw_mult", "--A_WIDTH=5", flag)
     assert done.status == 0, done.output
 
 

@@ -17,8 +17,22 @@ ADD = Core("bw_mult_add", 6, 5, "ARRAY", p_width=14)
 PIPE = Core("bw_mult_pipe", 6, 5, stages=3)
 DSP = Core("bw_mult_pipe", 6, 5, "DSP", stages=3)
 TEXTBOOK = Core("bw_textbook", 5, 4)
+DOT = Core("bw_dot", 3, 4, terms=3, subtract=0b110)
+MAC = Core("bw_mac", 4, 5, p_width=20)
+DEEP_MAC = Core("bw_mac", 4, 5, adder="PREFIX", p_width=12, stages=4)
+DSP_MAC = Core("bw_mac", 4, 5, "DSP", p_width=12, stages=3)
+SEQ = Core("bw_mult_seq", 4, 5, rows=2)
 
 BUGS = {
+    "a subtracted term is not inverted": (DOT, "bw_tree.v", "= ~bits", "= bits", None),
+    "a subtracted term keeps its constant": (DOT, "bw_tree.v", "-(constant + FILLED)", "constant", None),
+    "clear leaves the carries": (MAC, "bw_running_sum.v", "y_used & {W{~clear_q}}", "y_used", None),
+    "a segment loses its carry": (MAC, "bw_running_sum.v", ".D_BITS(CARRIES)", ".D_BITS(~(~NONE << M + N))", None),
+    "a bubble is added": (DEEP_MAC, "bw_running_sum.v", "ce && valid[FRONT_STAGES-1]", "ce", None),
+    "reset keeps the sum": (DSP_MAC, "bw_mac.v", "if (rst) sum_q", "if (rst && !ce) sum_q", None),
+    "clear comes early": (DSP_MAC, "bw_mac.v", ".DEPTH(STAGES - 1)", ".DEPTH(STAGES - 2)", None),
+    "no carry into the last step": (SEQ, "bw_mult_seq.v", "1'b0}}, negate}", "1'b0}}, 1'b0}", None),
+    "reset leaves it busy": (SEQ, "bw_mult_seq.v", "~rst & (take", "~(rst & ~(busy_q === 1'b1)) & (take", "timing"),
     "last row not inverted": (ARRAY, "bw_matrix.v", "^ flip_last;", "^ flip;", "terms"),
     "constant lacks 2^(N-1)": (ARRAY, "bw_matrix.v", "ONLY_A + (ONE << (N - 1))", "ONLY_A", "offset"),
     "carry loses a term": (ARRAY, "bw_array_rows.v", "(~half_sum & carries) | ", "", "unexplained"),
@@ -60,7 +74,7 @@ BUGS = {
 }
 
 
-@pytest.mark.parametrize("core", [ARRAY, TREE, CHAIN, ADD, PIPE, DSP, TEXTBOOK], ids=lambda core: core.label)
+@pytest.mark.parametrize("core", dict.fromkeys(bug[0] for bug in BUGS.values()), ids=lambda core: core.label)
 def test_the_baseline_passes_with_every_bin_hit(core):
     result = simulate(core.dut(), Stimulus.within(core.contract, 4096))
     assert (result.verdict, result.diagnosis, result.coverage.holes) == ("pass", [], [])

@@ -27,6 +27,8 @@ endmodule"""
         ("--arch ARRAY --p-width 20", "bw_array_rows", "bw_chain"),
         ("--arch DSP --round half-even --saturate", "bw_fit", "bw_prefix_adder"),
         ("--terms 3 --signs unsigned", "bw_dot", "bw_dsp"),
+        ("--top bw_mac --adder PREFIX", "bw_running_sum", "bw_dsp"),
+        ("--rows 3", "bw_mult_seq", "bw_datapath"),
     ],
 )
 def test_the_one_file_compiles_alone_and_with_its_instantiation(bwmult, write, tmp_path, flags, has, lacks):

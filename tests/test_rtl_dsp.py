@@ -47,6 +47,11 @@ def test_a_saturating_q15_product_is_one_dsp48_with_its_registers_inside(count):
     assert (found["dsp"], found["flops"]) == (1, 17)
 
 
+def test_an_accumulator_is_one_dsp48_with_its_sum_inside(count):
+    found = count(Core("bw_mac", 16, 16, "DSP", p_width=40).dut().design, FLOWS[0])
+    assert (found["dsp"], found["flops"] < 5, found["luts"] < 5) == (1, True, True), found
+
+
 def test_the_addend_stays_in_the_block_where_the_hierarchy_is_kept(count):
     assert count(Core("bw_mult_add", 16, 16, "DSP", p_width=40).dut().design, "synth_xilinx -noiopad")["luts"] <= 2
 

@@ -48,6 +48,15 @@ CORES += [
 CORES += [Core("bw_dot", 1, 1, p_width=1, terms=1), Core("bw_dot", 5, 9, "TREE", "PREFIX", stages=3, terms=7)]
 CORES += [Core("bw_dot", 5, 9, "DSP", stages=3, terms=3, signs=signs) for signs in SIGNS]
 CORES += [Core("bw_textbook", m, n) for m, n in ((1, 1), (1, 4), (4, 1), (9, 16))]
+CORES += [
+    Core("bw_dot", 4, 3, arch, p_width=p, terms=3, subtract=5) for arch, p in (("TREE", 8), ("TREE", 30), ("DSP", 9))
+]
+CORES += [
+    Core("bw_mac", m, n, *structure, p, stages)
+    for m, n, p, stages in ((1, 1, 1, 2), (3, 7, None, 1), (8, 5, 33, 2), (5, 9, 11, 3), (6, 6, 20, 16))
+    for structure in (*STRUCTURES[:2], STRUCTURES[-1])
+]
+CORES += [Core("bw_mult_seq", m, n, rows=rows) for m, n, rows in ((1, 1, 1), (32, 32, 1), (1, 7, 3), (9, 5, 5))]
 LARGEST = [Core("bw_mult_pipe", 128, 128, arch, adder, 512, 16) for arch, adder in (STRUCTURES[1:3] + STRUCTURES[4:])]
 
 
@@ -66,6 +75,12 @@ def test_no_warning(core):
 @pytest.mark.parametrize("stages", [0, 1, 16])
 def test_no_warning_on_the_stream(stages):
     done = lint("bw_stream", {"STAGES": stages, "USER_WIDTH": stages + 1})
+    assert done.status == 0, done.output
+
+
+@pytest.mark.parametrize("mask", ["2'b10", "4'b1010", "64'd15"])
+def test_no_warning_on_a_mask_of_any_width(mask):
+    done = lint("bw_dot", {"SUBTRACT": mask})
     assert done.status == 0, done.output
 
 

@@ -76,6 +76,17 @@ def test_the_chain_stays_on_the_carry_chain_of_an_ice40(cells):
     assert found["SB_LUT4"] < 370
 
 
+def test_a_subtracted_term_costs_no_adder(cells):
+    plus, minus = (cells(Core("bw_dot", terms=2, subtract=mask).dut().design, GATES) for mask in (0, 0b10))
+    assert abs(minus["$_XOR_"] - plus["$_XOR_"]) < 8
+
+
+def test_no_carry_runs_along_the_loop_of_a_deep_accumulator(depth):
+    one, two, four, eight = (depth(Core("bw_mac", 16, 16, "TREE", "PREFIX", 40, s).dut().design) for s in (1, 2, 4, 8))
+    assert eight < four < two < one
+    assert depth(Core("bw_mac", 16, 16, "TREE", "PREFIX", 256, 12).dut().design) <= eight
+
+
 def test_a_pipelined_array_does_not_register_its_terms(cells):
     found = cells(Core("bw_mult_pipe", 16, 16, "ARRAY", stages=2).dut().design, GATES)
     assert sum(count for kind, count in found.items() if "DFF" in kind) < 140

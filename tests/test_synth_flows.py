@@ -2,12 +2,17 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
-from bw_flow.synth.library import DEFAULT_LIBERTY
+from bw_flow.kinds.cores import Core
+from bw_flow.synth import contenders
+from bw_flow.synth.cells import Cells
+from bw_flow.synth.contenders import Job
+from bw_flow.synth.library import DEFAULT_LIBERTY, Library
 
 
 @pytest.fixture
@@ -163,11 +168,15 @@ def test_a_netlist_that_lacks_its_sources_start_value_is_wrong(synth, write):
     assert (done.status, "differs from the source" in done.err) == (1, True), done.err
 
 
-def test_a_design_with_no_peer_stands_alone(synth, write):
+def test_a_design_stands_beside_what_its_contract_has(synth, write):
     design = """module mac (input clk, rst, input signed [3:0] a, b, output reg signed [9:0] sum);
         always @(posedge clk or posedge rst) if (rst) sum <= 0; else sum <= sum + a * b; endmodule"""
-    done = synth(write(design), "--accumulate")
-    assert list(best(done, energy)) == ["yours: mac"]
+    done = synth(write(design), "--accumulate", *ONE_CORE)
+    assert list(best(done, energy)) == ["acc + a * b", "yours: mac"]
+    model = write("def negated(a, b):\n    return -a * b", "model.py")
+    design = "module m (input [3:0] a, b, output [7:0] p); assign p = -a * b; endmodule"
+    done = synth(write(design), f"--model={model}:negated")
+    assert list(best(done, energy)) == ["yours: m"]
     assert "do what its source does" in done.err
 
 
@@ -185,3 +194,26 @@ def test_a_users_design_is_checked_without_dsp_blocks_and_leaves_no_old_netlist(
     assert [(bool(row["points"][0]["unchecked"]), row["points"][0]["dsp_blocks"]) for row in rows] == [(0, 0), (1, 1)]
     write(text.replace("* b", "* b + 1"), "m.v")
     assert (synth(*flags).status, list(tmp_path.glob("my results/*/yours*"))) == (1, [])
+
+
+def test_the_accumulator_beats_a_product_register_and_an_adder(synth):
+    done = synth("--top=bw_mac", "--p-width=32", "--tie-off")
+    for figure, most in ((delay, 0.68), (lambda point: point["area"] * point["delay"], 0.78)):
+        figures = best(done, figure)
+        ours, peers = (
+            [x for name, x in figures.items() if name.startswith("bw_mac") == mine] for mine in (True, False)
+        )
+        assert min(ours) < most * min(peers)
+
+
+def test_one_row_a_clock_fits_in_160_cells(synth):
+    cells = best(synth("--width=32", "--rows=1", "--target=ice40", "--seeds=1"), area)
+    assert (list(cells), cells["bw_mult_seq"] <= 160) == (["shift and add", "bw_mult_seq"], True)
+
+
+def test_abc_finishes_on_a_signed_dot_product(tmp_path):
+    """It would search for the one input that tells the top two bits of the sum apart."""
+    core = Core("bw_dot", adder="PREFIX", terms=8)
+    ours = contenders.ours(core, Job(replace(core.contract, addend=False, modulo=True), core.protocol))
+    flow = Cells(Library.read())
+    assert flow.measure(ours, flow.frame(ours, False), "area", tmp_path, 120).wrong == 0

@@ -23,6 +23,7 @@ class Dot(OnProduct):
     Args:
         a_width, b_width, a_signed, b_signed: of one term, as in `Product`, with the signs fixed.
         terms: how many products are summed.
+        subtract: bit k subtracts term k. p is then signed, even if the operands are not.
         p_width: the bits of p and c. The default holds every sum of products.
         addend, modulo: as in `Product`.
     """
@@ -30,11 +31,14 @@ class Dot(OnProduct):
     terms: int
     addend: bool = False
     modulo: bool = False
+    subtract: int = 0
     packed = ("a", "b")
 
     def __post_init__(self) -> None:
         if self.terms < 1:
             raise ValueError(f"terms must be at least 1, not {self.terms}")
+        if not 0 <= self.subtract <= ones(self.terms):
+            raise ValueError(f"subtract has a bit for each of {self.terms} terms, and {self.subtract:#b} does not fit")
         self._set_p_width(self._full_width)
 
     @classmethod
@@ -48,7 +52,17 @@ class Dot(OnProduct):
 
     @property
     def _full_width(self) -> int:
-        return self.product.p_width + (self.terms - 1).bit_length()
+        return self.product.p_width + (self.terms - 1).bit_length() + (self.p_signed and not self.product.p_signed)
+
+    @property
+    def p_signed(self) -> bool:
+        return self.product.p_signed or bool(self.subtract)
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """A sum that subtracts nothing does not say so, and a mask may be too long for a number in JSON."""
+        facts = super().facts | {"subtract": str(self.subtract)}
+        return {name: value for name, value in facts.items() if name != "subtract" or self.subtract}
 
     @cached_property
     def inputs(self) -> dict[str, int]:
@@ -74,7 +88,8 @@ class Dot(OnProduct):
         return [self.exact(a >> k * m & ones(m), b >> k * n & ones(n)) for k in range(self.terms)]
 
     def expected(self, block: Block) -> Block:
-        total = sum(self.products(block), block["c"].astype(object) if self.addend else np.zeros(len(block), object))
+        terms = (-each if self.subtract >> k & 1 else each for k, each in enumerate(self.products(block)))
+        total = sum(terms, block["c"].astype(object) if self.addend else np.zeros(len(block), object))
         return Block.of({"p": total & ones(self.result_width)}, self.dtype)
 
     def _pack(self, pairs: list[Block], c: Words | int) -> Block:
@@ -111,5 +126,7 @@ class Dot(OnProduct):
     def moving_bits(self) -> dict[str, int]:
         least, most = self.product.reach
         return self.inputs | {
-            "p": self.p_width if least or self.addend else min(self.p_width, (self.terms * most).bit_length())
+            "p": self.p_width
+            if least or self.addend or self.subtract
+            else min(self.p_width, (self.terms * most).bit_length())
         }

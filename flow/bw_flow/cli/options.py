@@ -37,7 +37,8 @@ core_options = together(
     click.option("--p-width", type=int, help="Width of p and c.  [default: the module's]"),
     click.option("--arch", help="TREE (default), ARRAY, CHAIN or DSP. A check takes a list: TREE,ARRAY."),
     click.option("--adder", help="INFERRED (default) or PREFIX. A check takes a list too."),
-    click.option("--stages", type=int, help="Register stages.  [default: 2 for bw_mult_pipe, or else none]"),
+    click.option("--stages", type=int, help="Register stages.  [default: 2 for bw_mult_pipe and bw_mac, or else none]"),
+    click.option("--rows", type=int, help="Rows that bw_mult_seq adds at each clock.  [default: 1]"),
     *(flag for name, flag in kinds.FLAGS.items() if name in OPTIONS),
 )
 CORE_FLAGS = ("arch", "adder", *(name for name in OPTIONS if name not in kinds.FLAGS))

@@ -9,7 +9,7 @@ import click
 import msgspec
 from msgspec.structs import replace
 
-from bw_bench import Stimulus
+from bw_bench import Pipeline, Stimulus
 from bw_flow import kinds
 from bw_flow.check import simulate
 from bw_flow.cli.options import (
@@ -73,7 +73,9 @@ _TARGETS_OF["seeds"] = [target for target, family in FAMILIES.items() if family.
     help="Every way in which Yosys can build *, or only its default.",
 )
 @click.option(
-    "--tie-off", is_flag=True, help="Tie the c of bw_dot to zero; or add bw_mult_add, tied off, beside bw_mult."
+    "--tie-off",
+    is_flag=True,
+    help="Tie off the c of bw_dot or the controls of bw_mac; or add bw_mult_add, tied off, beside bw_mult.",
 )
 @time_option(DEFAULT_SECONDS, "Give up on one run of a tool after this long.")
 @max_error_option
@@ -96,7 +98,9 @@ def command(target: Target, out: Path, **flags: Any) -> int:
     if flags["paths"] and flow.has_dsp:
         last.append(dataclasses.replace(last[-1], name=f"{last[-1].name}, in DSP blocks", in_dsp=True))
     chosen = []
-    if kinds.of_contract(job.contract).peer(job.contract):
+    if job.clocks_apart > 1:
+        chosen = [contenders.peer(job)]
+    elif kinds.of_contract(job.contract).peer(job.contract):
         chosen = contenders.peers(job, flow.prefix_maps) if flags["peers"] == "all" else [contenders.peer(job)]
         chosen += [contenders.in_dsp(job)] if flow.has_dsp else []
     kept = out / f"{slug(title)}-{target}-{output.tag}"
@@ -135,10 +139,13 @@ def _ours(flags: dict[str, Any], structure: dict[str, Any]) -> tuple[Output, str
     if flags["tie_off"] and cores[0].top == "bw_dot":
         title += ", c tied to zero"
         job = job._replace(contract=dataclasses.replace(cores[0].contract, addend=False, modulo=True))
+    elif flags["tie_off"] and cores[0].top == "bw_mac":
+        title += ", rst, ce and in_valid tied off"
+        job = job._replace(protocol=Pipeline(job.protocol.depth))
     elif flags["tie_off"] and cores[0].top == "bw_mult":
         cores += [replace(core, top="bw_mult_add") for core in cores]
     elif flags["tie_off"]:
-        raise BenchError(f"--tie-off compares with bw_mult or ties off bw_dot, and is not for {cores[0].top}")
+        raise BenchError(f"--tie-off compares with bw_mult or ties off bw_dot or bw_mac, and is not for {cores[0].top}")
     return Output(), title, job, [contenders.ours(core, job) for core in cores]
 
 

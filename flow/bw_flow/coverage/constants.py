@@ -14,13 +14,14 @@ _CONFLICTS = 20_000
 
 
 def constant_bits(dut: Dut, names: set[str]) -> set[str]:
-    """Those of `names` that hold one value for all inputs, once a pipeline has filled. In doubt, a bit is not one."""
+    """Those of `names` that hold one value for all inputs, once a pipeline is reset and has filled."""
     constant: set[str] = set()
     with suppress(BenchError):
         budget = Budget(_SECONDS)
         circuit = Circuit(dut, budget)
         literals = circuit.literals(names)
         filled = unroll.after(circuit, [unroll.ADVANCE] * dut.interface.protocol.depth, list(literals.values()))
+        filled = circuit.graph.substitute(filled, unroll.constant_registers(circuit))
         with Solver(circuit.graph, budget) as solver:
             for name, literal in sorted(zip(literals, filled, strict=True), key=lambda pair: pair[1]):
                 with suppress(UndecidedError):

@@ -1,5 +1,6 @@
 """Our own modules: one record for each, and `Core`, which is one configuration of one."""
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,13 +10,13 @@ from typing import Any
 
 from msgspec import Struct
 
-from bw_bench import Combinational, Pipeline, Protocol
+from bw_bench import Combinational, Pipeline, Protocol, StartDone
 from bw_bench.cores import RTL, rtl_files
 from bw_flow.design.interface import Dut, Interface, Tie, whole
 from bw_flow.design.signs import SIGNS, signs_of
 from bw_flow.design.sources import Design, Port, Source
 from bw_flow.errors import BenchError
-from bw_model import Contract, Dot, Fixed, Product
+from bw_model import Accumulator, Contract, Dot, Fixed, Product
 
 ARCHS = ("TREE", "ARRAY", "CHAIN", "DSP")
 ADDERS = ("INFERRED", "PREFIX")
@@ -28,7 +29,7 @@ MAX_TERMS = 64
 MAX_ROWS = 512
 """Terms times the narrower width."""
 
-_DATA_PORTS = ("a", "b", "a_signed", "b_signed", "c")
+_DATA_PORTS = ("clear", "a", "b", "a_signed", "b_signed", "c")
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,21 @@ def _fixed(core: "Core") -> Fixed:
 def _dot(core: "Core") -> Dot:
     terms = core.terms or 4
     width = core.p_width or core.a_width + core.b_width + (terms - 1).bit_length()
-    return Dot(core.a_width, core.b_width, terms=terms, p_width=width, addend=True, **signs_of(core.signs))
+    own = {"p_width": width, "subtract": core.subtract or 0, **signs_of(core.signs)}
+    return Dot(core.a_width, core.b_width, terms=terms, addend=True, **own)
+
+
+def _running_sum(core: "Core") -> Accumulator:
+    width = core.p_width or core.a_width + core.b_width + 8
+    return Accumulator(core.a_width, core.b_width, p_width=width, clear="product", **signs_of(core.signs))
+
+
+def _valid_stages(core: "Core") -> Protocol:
+    return Pipeline(core.latency, "ce", "in_valid", "out_valid", reset="rst", strict=True)
+
+
+def _steps(core: "Core") -> Protocol:
+    return StartDone(reset="rst", busy="busy", latency=1 + math.ceil(core.b_width / (core.rows or 1)), stays=3)
 
 
 def _enabled_stages(core: "Core") -> Protocol:
@@ -86,7 +101,7 @@ MODULES = {
     "bw_mult_add": Module(_adding, options=("p_width",), implied_by=("p_width",)),
     "bw_mult_pipe": Module(
         _adding,
-        lambda core: Pipeline(core.latency, "ce", "in_valid", "out_valid", reset="rst", strict=True),
+        _valid_stages,
         inputs=("clk", "rst", "ce", "in_valid"),
         outputs=("out_valid",),
         options=("p_width", "stages"),
@@ -108,9 +123,27 @@ MODULES = {
         _dot,
         _enabled_stages,
         inputs=("clk", "ce"),
-        options=("p_width", "stages", "signs", "terms"),
-        implied_by=("terms",),
+        options=("p_width", "stages", "signs", "terms", "subtract"),
+        implied_by=("terms", "subtract"),
         archs=("TREE", "DSP"),
+    ),
+    "bw_mac": Module(
+        _running_sum,
+        _valid_stages,
+        inputs=("clk", "rst", "ce", "in_valid"),
+        outputs=("out_valid",),
+        options=("p_width", "stages", "signs"),
+        archs=("TREE", "DSP"),
+        stages=2,
+    ),
+    "bw_mult_seq": Module(
+        lambda core: Product(core.a_width, core.b_width, a_signed=None, b_signed=None),
+        _steps,
+        inputs=("clk", "rst", "start"),
+        outputs=("busy", "done"),
+        options=("rows",),
+        implied_by=("rows",),
+        archs=(),
     ),
 }
 OPTIONS = tuple(dict.fromkeys(name for module in MODULES.values() for name in module.options))
@@ -131,6 +164,8 @@ class Core(Struct, frozen=True):
     round: str | None = None
     saturate: bool | None = None
     terms: int | None = None
+    subtract: int | None = None
+    rows: int | None = None
 
     def __post_init__(self) -> None:
         if self.top == "bw_stream":
@@ -160,6 +195,13 @@ class Core(Struct, frozen=True):
             ("the number of stages", self.stages, min(self.module.stages, 1), MAX_STAGES),
             ("the shift", self.shift, 0, self.a_width + self.b_width - 1),
             ("at these widths the number of terms", self.terms, 1, min(MAX_TERMS, MAX_ROWS // narrower)),
+            (
+                "with these terms the mask to subtract",
+                self.subtract,
+                0,
+                (1 << min(abs(self.terms or 4), MAX_TERMS)) - 1,
+            ),
+            ("the number of rows", self.rows, 1, self.b_width),
         ):
             if value is not None and not least <= value <= most:
                 raise BenchError(f"{what} must be from {least} to {most}, not {value}")
@@ -199,6 +241,7 @@ class Core(Struct, frozen=True):
     def options(self) -> dict[str, int | str]:
         """The parameters beside the operands' widths and the structure, where they are stated."""
         options: dict[str, int | str | None] = {"TERMS": self.terms, "SHIFT": self.shift, "P_WIDTH": self.p_width}
+        options |= {"SUBTRACT": self.subtract, "ROWS": self.rows}
         if self.signs:
             options["A_SIGNED"], options["B_SIGNED"] = map(int, SIGNS[self.signs])
         options |= self.module.parameters(self)
@@ -212,7 +255,7 @@ class Core(Struct, frozen=True):
         if self.stages is None:
             values.pop("STAGES", None)
         values |= self.structure
-        return {name: f'"{value}"' if isinstance(value, str) else str(value) for name, value in values.items()}
+        return {name: _literal(value) for name, value in values.items()}
 
     def named(self, *structure: str) -> str:
         options = (value if isinstance(value, str) else f"{name}={value}" for name, value in self.options.items())
@@ -231,7 +274,9 @@ class Core(Struct, frozen=True):
             "p-width": self.p_width,
             "arch": self.structure.get("ARCH"),
             "adder": self.adder if self.adder != "INFERRED" else None,
-            **{name: getattr(self, name) for name in ("stages", "signs", "terms", "shift", "round")},
+            **{
+                name: getattr(self, name) for name in ("stages", "signs", "terms", "subtract", "rows", "shift", "round")
+            },
         }
         words = (word for flag, value in flags.items() if value is not None for word in (f"--{flag}", str(value)))
         return (*words, *(["--saturate"] if self.saturate else []))
@@ -254,6 +299,10 @@ class Core(Struct, frozen=True):
         sources = tuple(Source(f.name, f"rtl/{f.name}", f.read_text(), base=str(rtl.parent)) for f in rtl_files(rtl))
         design = Design(self.top, sources, self.ports, self.parameters, clocked=bool(self.protocol.clock))
         return Dut(design, self.interface(design, contract, protocol), self.label, self.arguments)
+
+
+def _literal(value: int | str) -> str:
+    return f'"{value}"' if isinstance(value, str) else "64'd" * (value >= 1 << 31) + str(value)
 
 
 def ports_of(contract: Contract, controls: Sequence[str], flags: Sequence[str]) -> tuple[Port, ...]:

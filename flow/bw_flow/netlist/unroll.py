@@ -48,3 +48,16 @@ def after(circuit: Circuit, edges: Sequence[Held], outputs: list[int]) -> list[i
         fresh = {node: graph.input() for node in graph.inputs(graph.cone(cycle)) if node not in registers}
         values = graph.substitute(cycle, fresh | dict(zip(nodes, values, strict=True)))
     return values
+
+
+def constant_registers(circuit: Circuit) -> dict[int, int]:
+    """Those that a reset sets, and that nothing changes from then on, each with its value."""
+    graph, registers = circuit.graph, circuit.registers
+    taken = after(circuit, [{"reset": TRUE}], [2 * node for node in registers])
+    values = {node: value for node, value in zip(registers, taken, strict=True) if value <= TRUE}
+    while True:
+        taken = graph.substitute([registers[node] for node in values], values)
+        kept = {node: value for (node, value), new in zip(values.items(), taken, strict=True) if new == value}
+        if kept == values:
+            return values
+        values = kept

@@ -69,11 +69,12 @@ class Goal:
         contract = self.formula.term
         if self.formula.scaling:
             return self.p
-        bits = Number(self.p, int(contract.p_signed)).widened(self.graph, self.formula.width)
+        bits = Number(self.p, int(self.formula.is_signed)).widened(self.graph, self.formula.width)
         # With fixed signs the sum fits in `full` bits. If the design only extends those, they are all there is.
         full = contract.a_width + contract.b_width + (len(self.pairs) - 1).bit_length()
+        full += self.formula.is_signed and not contract.p_signed
         if len(bits) > full and set(self.contract.inputs) == {"a", "b"}:
-            extension = bits[full - 1] if contract.p_signed else FALSE
+            extension = bits[full - 1] if self.formula.is_signed else FALSE
             if set(bits[full:]) == {extension}:
                 return bits[:full]
         return bits
@@ -83,17 +84,20 @@ class Goal:
         assert not self.formula.scaling
         terms: list[Term] = [(1 << k, (bit,)) for k, bit in enumerate(result)]
         terms += [(-weight, bits) for weight, bits in self.addend.terms]
-        return terms + [(-u * v, x + y) for a, b in self.pairs for u, x in a.terms for v, y in b.terms]
+        for k, (a, b) in enumerate(self.pairs):
+            sign = 1 if self.formula.subtract >> k & 1 else -1
+            terms += [(sign * u * v, x + y) for u, x in a.terms for v, y in b.terms]
+        return terms
 
     def wrong(self) -> int:
         """A literal that is true where the result differs from that of shift-and-add multipliers."""
         graph = self.graph
         width = self.formula.term.p_width + 1 if self.formula.scaling else len(self.result)
         total = self.addend.widened(graph, width)
-        for a, b in self.pairs:
-            row = a.widened(graph, width)
+        for k, (a, b) in enumerate(self.pairs):
+            row, minus = a.widened(graph, width), self.formula.subtract >> k & 1
             for shift, (bit, subtract) in enumerate(
-                [*((bit, FALSE) for bit in b.bits), (graph.and_(b.signed, b.bits[-1]), TRUE)]
+                [*((bit, minus) for bit in b.bits), (graph.and_(b.signed, b.bits[-1]), minus ^ 1)]
             ):
                 terms = [graph.and_(each, bit) ^ subtract for each in row[: max(width - shift, 0)]]
                 total[shift:] = graph.add(total[shift:], terms, subtract)

@@ -83,16 +83,16 @@ def holds(goal: Goal, circuit: Circuit, latency: int, budget: Budget) -> bool:
     result = graph.substitute(goal.result, replacements)
     facts.append(graph.differ(graph.substitute(old, replacements), new) ^ 1)  # a bit may be constant, or there twice
     if not goal.formula.scaling:  # the rest is a sum, which is a dot product with ones
-        summed = Dot(
-            full, 1, terms=len(numbers), a_signed=contract.p_signed, b_signed=False, p_width=len(result), addend=True
-        )
+        own: dict[str, Any] = {"a_signed": contract.p_signed, "b_signed": False, "subtract": goal.formula.subtract}
+        summed = Dot(full, 1, terms=len(numbers), p_width=len(result), addend=True, **own)
         bits = {"a": [bit for number in numbers for bit in number.bits], "b": [TRUE] * len(numbers)}
         rest = Goal(graph, summed, bits | {"c": goal.addend.widened(graph, len(result))}, result)
         if ProofSearch(rest, budget).remainder() == []:
             return True
     total = goal.addend.widened(graph, full + 1 if goal.formula.scaling else len(result))
-    for number in numbers:
-        total = graph.add(total, number.widened(graph, len(total)))
+    for k, number in enumerate(numbers):
+        minus = goal.formula.subtract >> k & 1
+        total = graph.add(total, [bit ^ minus for bit in number.widened(graph, len(total))], minus)
     with Solver(graph, budget) as solver, suppress(UndecidedError):
         return solver.find([goal.differs(result, total), *facts], _CONFLICTS) is None
     return False

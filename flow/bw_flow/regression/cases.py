@@ -51,12 +51,30 @@ _FIXED = (
 """Widths of a, b and p, the stages, the signs, the shift, the rounding, and whether it saturates."""
 _DOTS = ((2, 2, 2, None, "signed"), (4, 8, 8, None, "signed"), (7, 5, 9, 3, "unsigned"), (16, 8, 8, 2, "signed"))
 """The terms, the widths of a and b, the stages and the signs."""
+_SUBTRACTING = (
+    Core("bw_dot", 1, 1, terms=3, subtract=0b111),
+    Core("bw_dot", 3, 2, terms=2, subtract=0b01, signs="unsigned", p_width=7),
+    Core("bw_dot", 7, 10, terms=5, subtract=0b10110, signs="signed-unsigned", stages=2),
+)
+_MACS = (
+    (1, 1, 1, 2, "signed"),
+    (1, 4, None, 1, "unsigned"),
+    (5, 3, 30, 2, "unsigned-signed"),
+    (3, 7, 6, 3, "signed-unsigned"),
+    (8, 8, 32, 2, "signed"),
+    (9, 13, None, 7, "signed"),
+    (17, 16, 40, 16, "unsigned"),
+)
+"""Widths of a, b and p, the stages and the signs."""
+_SEQUENTIAL = ((1, 1, 1), (1, 5, 2), (5, 1, 1), (3, 4, 4), (4, 5, 1), (13, 7, 3), (9, 17, 8), (32, 32, 1), (33, 31, 4))
+"""Widths of a and b, and the rows."""
 _PROVEN = (
     *(Core("bw_mult", m, n) for m, n in ((1, 9), (13, 7), (16, 16), (32, 32))),
     *(Core("bw_mult_add", m, n, p_width=p) for m, n, p in ((16, 16, 40), (11, 20, 15))),
     *(Core("bw_mult_pipe", m, n, stages=stages) for m, n, stages in ((16, 16, 3), (9, 12, 8))),
     *(Core("bw_mult_fixed", 16, 16, round=rounding, saturate=True) for rounding in ("half-even", "faithful")),
     Core("bw_dot", 8, 8, terms=8),
+    Core("bw_dot", 16, 16, terms=2, subtract=0b10),
 )
 
 
@@ -78,6 +96,8 @@ def cases(full: bool) -> list[Case]:
     work += [(Core("bw_mult_pipe", m, n, p_width=p, stages=s), _vectors(m, n, scale) // 2) for m, n, p, s in _PIPED]
     work += [(Core("bw_mult_fixed", m, n, "TREE", "INFERRED", *rest), 4096 * scale) for m, n, *rest in _FIXED]
     work += [(Core("bw_dot", m, n, terms=k, stages=s, signs=signs), 2048 * scale) for k, m, n, s, signs in _DOTS]
+    work += [(core, 2048 * scale) for core in _SUBTRACTING]
+    work += [(Core("bw_mac", m, n, p_width=p, stages=s, signs=signs), 4096 * scale) for m, n, p, s, signs in _MACS]
     work += [(core, None) for core in _PROVEN]
     if full:
         work += [(Core("bw_mult_pipe", 12, 11, stages=stages), 4096) for stages in range(1, MAX_STAGES + 1)]
@@ -91,6 +111,7 @@ def cases(full: bool) -> list[Case]:
     chosen = [Case(Core(arch=arch, adder=adder), _ALL) for arch, adder in STRUCTURES]
     chosen += [Case(Core("bw_textbook", m, n), _ALL if m + n <= 16 else 2048) for m, n in _TEXTBOOK]
     chosen += [Case(Core("bw_textbook", m, n), None) for m, n in ((1, 9), (13, 7), (32, 32))]
+    chosen += [Case(Core("bw_mult_seq", m, n, rows=rows), 2048 * scale) for m, n, rows in _SEQUENTIAL]
     turns = cycle(_TURNS)
     for core, vectors in work:
         for arch, adder in STRUCTURES if full else next(turns):

@@ -4,12 +4,11 @@ import re
 from pathlib import Path
 
 from bw_flow import process, yosys
-from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.synth import logic, programs
 from bw_flow.synth.comparison import Point, Target
 from bw_flow.synth.contenders import PREFIX_MAPS, Contender
-from bw_flow.synth.frame import Frame
+from bw_flow.synth.frame import FLATTEN_THE_REST, Frame
 from bw_flow.synth.library import Library
 from bw_flow.synth.simulation import simulated
 
@@ -32,9 +31,10 @@ class Cells:
         self._library = library
         self._sta = programs.opensta()
 
-    def frame(self, dut: Dut, beside_a_users: bool) -> Frame:
+    def frame(self, contender: Contender, beside_a_users: bool) -> Frame:
         """OpenSTA times the paths to the outputs, so those need no register."""
-        return Frame(dut, before=bool(dut.interface.protocol.clock))
+        job = contender.job
+        return Frame(contender.dut, before=bool(job.protocol.clock) and (beside_a_users or job.clocks_apart == 1))
 
     def measure(self, contender: Contender, frame: Frame, script: str, folder: Path, seconds: float) -> Point:
         library = self._library
@@ -49,6 +49,7 @@ class Cells:
             "select -assert-none t:$_DLATCH* t:$_SR_*",
             f"dfflibmap {usable}",
             f"abc {usable} -constr abc.constr {_ABC[script]}",
+            *FLATTEN_THE_REST,
             "splitnets",
             "opt_clean -purge",
             f"tee -o area.txt stat {cells}",

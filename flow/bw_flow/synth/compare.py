@@ -23,7 +23,7 @@ def compare(
 ) -> Comparison:
     """The first contender is the one that ratios refer to. `seconds` limits each run of a tool."""
     has_users = any(contender.family == "yours" for contender in contenders)
-    framed = [(contender, flow.frame(contender.dut, has_users)) for contender in contenders]
+    framed = [(contender, flow.frame(contender, has_users)) for contender in contenders]
     # A user's design goes first, as only that can turn out to be one that the tools refuse.
     framed.sort(key=lambda pair: pair[0].family != "yours")
     done = parallel.each(partial(_row, flow=flow, netlists=netlists, seconds=seconds), framed, jobs)
@@ -38,10 +38,10 @@ def compare(
     return Comparison(
         verdict="fail" if wrong else "pass" if is_whole else "unknown",
         title=title,
-        stages=job.protocol.depth,
+        stages=job.protocol.depth if job.clocks_apart == 1 and not job.contract.stateful else 0,
         target=flow.target,
         method=flow.method,
-        vectors=job.plan.total,
+        vectors=len(job.operations),
         rows=rows,
     )
 

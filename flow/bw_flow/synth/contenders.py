@@ -1,5 +1,6 @@
 """The designs that are compared: the user's, our cores, and the ways in which Yosys can build `*`."""
 
+import math
 import typing
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -47,8 +48,15 @@ class Job(typing.NamedTuple):
         return cls(interface.contract, Pipeline(stages, enable) if stages else Combinational())
 
     @property
-    def plan(self) -> Stimulus:
-        return Stimulus.within(self.contract, VECTORS)
+    def clocks_apart(self) -> int:
+        return kinds.of_protocol(self.protocol).clocks_apart(self.protocol)
+
+    @property
+    def operations(self) -> Block:
+        """To check a netlist on. One with a loop is slow to simulate, and gets fewer."""
+        if self.contract.stateful or self.clocks_apart > 1:
+            return trace.uniform(self.contract, trace.OPERATIONS // math.isqrt(self.clocks_apart))
+        return Block.join(Stimulus.within(self.contract, VECTORS).blocks())
 
 
 @dataclass(frozen=True)
@@ -66,18 +74,23 @@ class Contender:
     fault: str | None = None
     """What is wrong with its source."""
 
+    @property
+    def job(self) -> Job:
+        return Job(self.dut.interface.contract, self.dut.interface.protocol)
+
     @cached_property
     def to_check(self) -> Trace:
-        job = Job(self.dut.interface.contract, self.dut.interface.protocol)
         if self.recording:
             return self.recording
-        block = Block.join(job.plan.blocks())
-        return trace.by_the_model(self.dut, Block.join([block, *[block[:1]] * job.protocol.depth]))
+        block = self.job.operations
+        more = [block[:1]] * math.ceil(self.job.protocol.depth / self.job.clocks_apart)
+        return trace.by_the_model(self.dut, Block.join([block, *more]), self.job.clocks_apart)
 
     @cached_property
     def to_measure(self) -> Trace:
-        block = trace.uniform(self.dut.interface.contract)
-        return self.recording or trace.by_the_model(self.dut, block, self.dut.interface.protocol.depth + 1)
+        job = self.job
+        block = trace.uniform(job.contract, trace.OPERATIONS // math.isqrt(job.clocks_apart))
+        return self.recording or trace.by_the_model(self.dut, block, job.clocks_apart, job.protocol.depth + 1)
 
 
 def ours(core: Core, job: Job | None = None) -> Contender:
@@ -91,16 +104,20 @@ def ours(core: Core, job: Job | None = None) -> Contender:
 def peer(job: Any, family: str = "plain", prefix_map: str | None = None) -> Contender:
     """What a designer would write for a job, or in place of a core. A pipeline's registers all follow the logic."""
     contract, protocol = job.contract, job.protocol
-    body, others = expressions.body(contract, protocol, padded=family == "arith_tree")
-    controls = dict(protocol.controls)
-    outputs = [controls.pop("out_valid")] if "out_valid" in controls else []
+    if Job(contract, protocol).clocks_apart > 1:
+        written = expressions.shift_and_add(contract)
+        protocol = Core("bw_mult_seq", contract.a_width, contract.b_width).protocol
+    else:
+        written = expressions.with_the_operator(contract, protocol, padded=family == "arith_tree")
+    controls, (_, body, others) = dict(protocol.controls), written
+    outputs = [controls.pop(role) for role in ("out_valid", "busy", "done") if role in controls]
     ports = ports_of(contract, [*filter(None, [protocol.clock]), *controls.values()], outputs)
     text = f"module bw_peer ({', '.join(port.declaration() for port in ports)});\n  {body}\nendmodule\n{others}"
     design = Design("bw_peer", (Source("bw_peer.v", "bw_peer.v", text),), ports, clocked=bool(protocol.clock))
     interface = Interface(
         contract, protocol, {name: whole(design, name) for name in contract.inputs | contract.outputs}
     )
-    words = [expressions.peer_of(contract).name, family if family != "plain" else None, prefix_map]
+    words = [written.name, family if family != "plain" else None, prefix_map]
     name = ", ".join(filter(None, words))
     return Contender(name, family, Dut(design, interface, name, ()), _FAMILIES[family], prefix_map)
 

@@ -9,12 +9,11 @@ from statistics import median
 from msgspec.structs import replace
 
 from bw_flow import process, yosys
-from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.synth import logic, programs
 from bw_flow.synth.comparison import Point, Target
 from bw_flow.synth.contenders import Contender
-from bw_flow.synth.frame import Frame
+from bw_flow.synth.frame import FLATTEN_THE_REST, Frame
 from bw_flow.synth.simulation import simulated
 
 DEFAULT_SEEDS = 5
@@ -71,11 +70,15 @@ class Fpga:
             placements = f"median of {seeds} seeds" if seeds > 1 else "1 seed"
             self.method = f"{self._family.name}, between registers, {self._nextpnr.name}, {placements}"
 
-    def frame(self, dut: Dut, beside_a_users: bool) -> Frame:
-        """nextpnr times only the paths between registers. Our pipelines end in one, and a user's design may not."""
+    def frame(self, contender: Contender, beside_a_users: bool) -> Frame:
+        """nextpnr times only the paths between registers. Our pipelines end in one, and a user's design may not.
+
+        Our sequential multiplier has them on its inputs too.
+        """
+        dut, before = contender.dut, beside_a_users or contender.job.clocks_apart == 1
         if not (part := self._family.part):
             return Frame(dut)
-        frame = Frame(dut, before=True, after=beside_a_users or not dut.interface.protocol.clock)
+        frame = Frame(dut, before, after=beside_a_users or not dut.interface.protocol.clock)
         if (pins := sum(port.width for port in frame.ports)) > part.pins:
             raise BenchError(f"this configuration needs {pins} pins, and the {self._family.name} has {part.pins}")
         return frame
@@ -85,6 +88,7 @@ class Fpga:
         commands = [
             *contender.prepare,
             f"{family.script} -top {yosys.TOP} {'-nodsp' if family.dsp and not contender.in_dsp else ''}",
+            *FLATTEN_THE_REST,
             "delete t:$scopeinfo",  # an older nextpnr takes these notes for cells
             "write_json netlist.json",
             "write_verilog -noattr -noexpr netlist.v",

@@ -11,6 +11,8 @@ from bw_flow.yosys import TOP, port_names
 from bw_model.words import ones
 
 _OWN_CLOCK = "bw_clk"
+FLATTEN_THE_REST = ("setattr -unset keep_hierarchy", "setattr -mod -unset keep_hierarchy", "flatten -noscopeinfo")
+"""Yosys commands for after mapping, when a module that the design keeps apart has had its effect."""
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
 """What a design's pins do, clock by clock: to check its netlist against, and to measure its energy on."""
 
+import math
 from dataclasses import dataclass
 from functools import reduce
 from operator import and_, or_
 from typing import Any
 
 import cocotb
+import numpy as np
 
 from bw_flow.design.interface import Dut
 from bw_flow.files import scratch
@@ -60,21 +62,24 @@ def uniform(contract: Contract, count: int = OPERATIONS) -> Block:
     return Block.of({name: (columns | clears)[name] for name in contract.inputs}, contract.dtype)
 
 
-def by_the_model(dut: Dut, block: Block, start: int = 0) -> Trace:
-    """For a design whose ports have the contract's names, and which takes one operation a clock."""
+def by_the_model(dut: Dut, block: Block, apart: int = 1, start: int = 0) -> Trace:
+    """For a design whose ports have the contract's names, and which takes an operation every `apart` clocks."""
     contract, protocol = dut.interface.contract, dut.interface.protocol
 
     def waves(words: Block, widths: dict[str, int]) -> dict[Bit, int]:
         found = {name: waves_of({name: list(range(2, 2 * width + 2, 2))}, words) for name, width in widths.items()}
         return {(name, k - 1): wave for name, some in found.items() for k, wave in some.items()}
 
-    every, latency = ones(len(block)), protocol.depth
-    running = {(port, 0): every for role, port in protocol.controls.items() if role in ("enable", "in_valid")}
+    held = np.arange(len(block) * apart) // apart
+    every, latency = ones(len(held)), protocol.depth
+    running = {(port, 0): every for role, port in protocol.controls.items() if role in ("enable", "in_valid", "start")}
+    due = every // ones(apart) << latency & every
     answers = [
-        {bit: (wave << latency, every << latency & every) for bit, wave in waves(words, contract.outputs).items()}
+        {bit: (wave << latency, due) for bit, wave in waves(words[held], contract.outputs).items()}
         for words in filter(None, contract.model()(block)[:2])
     ]
-    return Trace(len(block), start, len(block) - start, waves(block, contract.inputs) | running, answers)
+    first = math.ceil(start / apart)
+    return Trace(len(held), first * apart, len(block) - first, waves(block[held], contract.inputs) | running, answers)
 
 
 def recorded(dut: Dut, sim: str | None) -> Trace:

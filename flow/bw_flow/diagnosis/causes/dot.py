@@ -1,6 +1,7 @@
-"""A dot product where none was stated, or one that lacks a term."""
+"""A dot product where none was stated, or one that lacks a term or has it with the wrong sign."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from bw_flow.design.signs import sign_flags
 from bw_flow.diagnosis.case import Case
@@ -16,6 +17,10 @@ class DotProduct(Finding, frozen=True, tag="dot"):
 
 
 class MissingTerm(Finding, frozen=True, tag="missing_term"):
+    term: int
+
+
+class WrongSign(Finding, frozen=True, tag="wrong_sign"):
     term: int
 
 
@@ -35,3 +40,11 @@ def missing_term(contract: Dot, case: Case) -> Iterator[Cause]:
 
         message = f"term {term} is missing from the sum. Term 0 lies in the low bits of a and b."
         yield Cause([MissingTerm(message, term)], model)
+
+
+def wrong_sign(contract: Dot, case: Case) -> Iterator[Cause]:
+    for term in range(contract.terms):
+        other = replace(contract, subtract=contract.subtract ^ 1 << term)
+        does = "subtracted, and not added" if other.subtract > contract.subtract else "added, and not subtracted"
+        message = f"term {term} is {does}. If that is meant, pass --subtract {other.subtract:#b}"
+        yield Cause([WrongSign(message, term)], case.as_if(other))

@@ -47,6 +47,12 @@ class Formula(NamedTuple):
     """What is then done to the sum."""
     has_inner_products: bool = True
     """The design may hold each product on a wire, and work on from there."""
+    subtract: int = 0
+    """Bit k subtracts product k."""
+
+    @property
+    def is_signed(self) -> bool:
+        return self.term.p_signed or bool(self.subtract)
 
 
 class Peer(NamedTuple):
@@ -56,6 +62,9 @@ class Peer(NamedTuple):
     result: str
     """An expression for all outputs together, with the last as the most significant."""
     wires: str = ""
+    step: str = ""
+    """With state, the next p, from p, clear_q and result_q. That is `result` in `width` bits, after its registers."""
+    width: int = 0
 
 
 class ContractKind(Generic[C]):

@@ -8,11 +8,20 @@ import numpy as np
 
 from bw_bench import Stimulus
 from bw_flow.design.interface import Signal, Slice, width_of
-from bw_flow.design.signs import signs_of
+from bw_flow.design.signs import name_of_signs, signs_of
 from bw_flow.diagnosis.causes import accumulation, clear, signedness
 from bw_flow.errors import AmbiguousError
 from bw_flow.kinds import names
-from bw_flow.kinds.contracts import MODULO_FLAG, OPERANDS, OPERATIONS, SATURATE_FLAG, SIGNS_FLAG, ContractKind
+from bw_flow.kinds.contracts import (
+    MODULO_FLAG,
+    OPERANDS,
+    OPERATIONS,
+    SATURATE_FLAG,
+    SIGNS_FLAG,
+    ContractKind,
+    Peer,
+    product_in_verilog,
+)
 from bw_flow.kinds.hints import Hints, Role
 from bw_flow.kinds.ports import Operands, Ports
 from bw_flow.kinds.trial import Trial
@@ -80,6 +89,26 @@ class AccumulatorKind(ContractKind[Accumulator]):
     def found(self, facts: dict[str, Any], ports: dict[str, str]) -> list[str]:
         gives = {"zero": ["a clear gives zero"], "product": ["a clear starts the sum at its product"]}
         return super().found(facts, ports) + gives.get(facts["clear"], [])
+
+    def peer(self, contract: Accumulator) -> Peer | None:
+        sum_ = f"{{}} + {'$signed(result_q)' if contract.p_signed else 'result_q'}"
+        steps = {
+            None: sum_.format("$signed(p)"),
+            "zero": f"clear_q ? 0 : {sum_.format('$signed(p)')}",
+            "product": sum_.format(f"$signed(clear_q ? {contract.p_width}'d0 : p)"),
+        }
+        product = product_in_verilog(contract.product, "a", "b")
+        peer = Peer("acc + a * b", product, step=steps[contract.clear], width=contract.product.p_width)
+        return None if contract.saturate else peer
+
+    def core(self, contract: Accumulator, stages: int) -> dict[str, Any] | None:
+        if contract.clear != "product" or contract.saturate:
+            return None
+        return {
+            "top": "bw_mac",
+            "p_width": contract.p_width,
+            "signs": name_of_signs(contract.a_signed, contract.b_signed),
+        }
 
 
 KIND = AccumulatorKind()

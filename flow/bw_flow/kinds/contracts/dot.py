@@ -27,6 +27,11 @@ from bw_model import Dot, Product
 from bw_model.words import Block
 
 
+def mask(text: str | int) -> int:
+    """In decimal, or as 0b10 or 0x2."""
+    return int(str(text), 0)
+
+
 class DotKind(ContractKind[Dot]):
     contract = Dot
     flags: ClassVar = {
@@ -35,9 +40,10 @@ class DotKind(ContractKind[Dot]):
         "terms": click.option(
             "--terms", type=click.IntRange(1, 1024), metavar="K", help="A dot product of K terms, on packed operands."
         ),
+        "subtract": click.option("--subtract", type=mask, metavar="MASK", help="Bit k subtracts term k, as in 0b10."),
     }
     roles: ClassVar = OPERANDS | {"c": WORD}
-    near_misses = (signedness.in_all_operations, narrow_output.at_the_port, dot.missing_term)
+    near_misses = (signedness.in_all_operations, narrow_output.at_the_port, dot.missing_term, dot.wrong_sign)
 
     def is_asked(self, hints: Hints) -> bool:
         return bool(hints["terms"])
@@ -58,7 +64,7 @@ class DotKind(ContractKind[Dot]):
                 f"operands of {m} and {n} bits must each hold {terms} terms, and an addend must be as wide as p"
             )
         own = {"addend": "c" in ports, "modulo": bool(hints["modulo"]), **signs_of(hints["signs"])}
-        return [Dot(m // terms, n // terms, terms=terms, p_width=width, **own)]
+        return [Dot(m // terms, n // terms, terms=terms, p_width=width, subtract=hints["subtract"] or 0, **own)]
 
     def offer(self, trial: Trial) -> AmbiguousError | None:
         m, n = (trial.contract.inputs[name] for name in "ab")
@@ -73,19 +79,28 @@ class DotKind(ContractKind[Dot]):
 
     def formula(self, contract: Dot) -> Formula:
         words = f"the sum of {contract.terms} terms a * b" + " + c" * contract.addend
+        minus = [str(k) for k in range(contract.terms) if contract.subtract >> k & 1]
         words += f" modulo 2^{contract.p_width}" * (contract.modulo or contract.addend)
-        return Formula(contract.product, words, contract.result_width)
+        words += f", with a minus on term {', '.join(minus)}," * bool(minus)
+        return Formula(contract.product, words, contract.result_width, subtract=contract.subtract)
 
     def peer(self, contract: Dot) -> Peer:
         m, n = contract.a_width, contract.b_width
         terms = [
             product_in_verilog(contract.product, f"a[{k * m}+:{m}]", f"b[{k * n}+:{n}]") for k in range(contract.terms)
         ]
-        return Peer("sum of a * b", " + ".join(terms + ["$signed(c)" if contract.p_signed else "c"] * contract.addend))
+        terms = [f"{'+-'[contract.subtract >> k & 1]} {term}" for k, term in enumerate(terms)]
+        terms += ["+ $signed(c)" if contract.p_signed else "+ c"] * contract.addend
+        return Peer("sum of a * b", " ".join(terms).removeprefix("+ "))
 
     def core(self, contract: Dot, stages: int) -> dict[str, Any]:
         signs = name_of_signs(contract.a_signed, contract.b_signed)
-        return {"terms": contract.terms, "p_width": contract.p_width, "signs": signs}
+        return {
+            "terms": contract.terms,
+            "p_width": contract.p_width,
+            "signs": signs,
+            "subtract": contract.subtract or None,
+        }
 
 
 KIND = DotKind()

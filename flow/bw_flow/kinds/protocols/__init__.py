@@ -47,6 +47,10 @@ class ProtocolKind(Generic[P]):
     tails: ClassVar[tuple[dict[str, bool], ...]] = ()
     """After a trial, its first operations are put on the inputs again with the controls held as in each of these."""
 
+    def clocks_apart(self, protocol: P) -> int:
+        """From one operation to the next, at full speed."""
+        return 1
+
     # Finding the roles.
 
     def readings(self, ports: Ports, has_state: bool) -> Iterator[Reading]:

@@ -52,6 +52,9 @@ class StartDoneKind(ProtocolKind[StartDone]):
     is_known_by = "a start"
     tails = ({"start": False}, {"start": True})
 
+    def clocks_apart(self, protocol: StartDone) -> int:
+        return protocol.latency
+
     def readings(self, ports: Ports, has_state: bool) -> Iterator[Reading]:
         if not ports.clock or stream_ports(ports).keys() & {"out_ready", "a_valid"}:
             return

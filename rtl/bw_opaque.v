@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: MIT
+//
+// A wire that synthesis cannot see through, so a constant on d is no constant on q. bw_dot says what that is for.
+
+`default_nettype none
+
+(* keep_hierarchy *)
+module bw_opaque #(
+    parameter integer WIDTH = 1
+) (
+    input  wire [WIDTH-1:0] d,
+    output wire [WIDTH-1:0] q
+);
+
+  assign q = d;
+
+endmodule
+
+`default_nettype wire
