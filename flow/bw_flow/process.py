@@ -7,8 +7,8 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -29,6 +29,10 @@ Command = Sequence[str | Path]
 END_WITH_PARENT = partial(ctypes.CDLL(None).prctl, 1, signal.SIGKILL) if sys.platform == "linux" else None
 
 
+class _Alarm(BaseException):
+    """It passes the handlers of errors."""
+
+
 @dataclass(frozen=True)
 class Limit:
     """What --time allows for one design, from reading it to its last vector."""
@@ -44,6 +48,28 @@ class Limit:
     def left_for_setup(self) -> float:
         """Compiling and probing get a few seconds however short the limit is, as a run is nothing without them."""
         return self.left + max(_SETUP_SECONDS - self.seconds, 0) if self.seconds < math.inf else math.inf
+
+    @contextmanager
+    def enforced(self, doing: str) -> Iterator[None]:
+        """For work in this process that never looks at the clock."""
+
+        def interrupt(*_: object) -> None:
+            raise _Alarm
+
+        if self.seconds > 1e8:
+            yield
+            return
+        handler = signal.signal(signal.SIGALRM, interrupt)
+        try:
+            try:
+                signal.setitimer(signal.ITIMER_REAL, max(self.left_for_setup, 0.01), 1)
+                yield
+            finally:
+                signal.setitimer(signal.ITIMER_REAL, 0)
+        except _Alarm:
+            raise self.ran_out(doing, "") from None
+        finally:
+            signal.signal(signal.SIGALRM, handler)
 
     def ran_out(self, doing: str, simulator: str) -> BenchError:
         text = f"the limit of {self.seconds:g} s (--time) ran out while {doing}"

@@ -1,6 +1,8 @@
 """Text files as people really save them."""
 
+import gzip
 import re
+import zlib
 from pathlib import Path
 
 from bs4.dammit import UnicodeDammit
@@ -21,6 +23,16 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     if "\0" in text:
         raise BenchError(f"{path}: not a text file")
     return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", ""))
+
+
+def read_liberty(path: Path) -> bytes:
+    """It may be gzipped."""
+    try:
+        text = path.read_bytes()
+        text = gzip.decompress(text) if text.startswith(b"\x1f\x8b") else text
+    except (OSError, EOFError, zlib.error) as error:
+        raise BenchError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+    return re.sub(rb"\r+\n?", b"\n", text.removeprefix(b"\xef\xbb\xbf"))
 
 
 def plain_ascii(text: str) -> str:

@@ -19,10 +19,10 @@ TOP = "bw_top"
 # Yosys's own reader comes first, as most flows use it. slang reads the SystemVerilog that it cannot.
 # Neither defines SYNTHESIS, so that Yosys reads the text that the simulators read.
 _READERS = (
-    "read_verilog -sv -nosynthesis -defer",
+    "read_verilog -sv -nosynthesis -noblackbox -defer",
     f"read_slang --top {TOP} --threads 1 --single-unit --timescale 1ns/1ps --unroll-limit 1000000"
     " --no-synthesis-define --no-default-translate-off-format --ignore-timing --ignore-assertions"
-    " -Wimplicit-port-type-mismatch -Wport-width-trunc -Wport-width-expand",
+    " --relax-enum-conversions -Wimplicit-port-type-mismatch -Wport-width-trunc -Wport-width-expand",
 )
 _RESIZED = re.compile(rf"Resizing cell port {TOP}[.]{INSTANCE}[.]|^{TOP}[.]v:.*-Wport-width", re.MULTILINE)
 _ELABORATED = "bwmult: elaborated"

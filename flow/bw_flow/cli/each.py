@@ -82,7 +82,7 @@ def _judge(check: Check, flags: dict[str, Any], name: str, file: str) -> Mark:
     ]
     output, limit = Output(file), Limit(flags["seconds"])
     with suppress(Exception), output.gathering(name):  # it is in the summary, and must not stop the others
-        dut = user_design(flags).dut(limit=limit)
+        dut = user_design(flags, limit).dut(limit=limit)
         check(replace(dut, label=f"{name}: {dut.label}"), flags, output, limit)
         output.finish()
     report = f"{output.folder.name}/{file}.html" if output.folder else None

@@ -1,23 +1,35 @@
 """`bwmult prove`."""
 
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import click
+from msgspec.structs import replace
 
 from bw_flow import parallel, tools
 from bw_flow.cli.each import each_option, run_each
 from bw_flow.cli.options import jobs_option, json_option, out_option, strict_option, time_option
 from bw_flow.cli.output import Output
-from bw_flow.cli.selection import chosen_duts, design_options
+from bw_flow.cli.selection import chosen_duts, design_options, liberty_option, user_design
 from bw_flow.design.interface import Dut
+from bw_flow.errors import BenchError
 from bw_flow.process import Limit
 from bw_flow.prove.prover import DEFAULT_MEGABYTES, DEFAULT_SECONDS, prove
 from bw_flow.report import terminal
+from bw_flow.results.proof import Proof
 
 
 @click.command("prove")
 @design_options
+@liberty_option
+@click.option(
+    "--reference",
+    type=click.Path(path_type=Path, readable=False),
+    multiple=True,
+    metavar="PATH",
+    help="The source that the netlist was made from. It may be repeated, and -P is then for it.",
+)
 @each_option
 @time_option(DEFAULT_SECONDS, "Give up on a design after this long.")
 @click.option(
@@ -38,18 +50,32 @@ def command(**flags: Any) -> int:
 
     With --out it writes a report as HTML and JUnit XML.
     """
+    if flags["reference"] and (flags["each"] or not flags["paths"]):
+        raise BenchError("--reference is the source of one netlist: give that as the PATH, without --each")
     if flags["each"]:
         return run_each(_prove_one, flags)
     output = Output()
     with output.gathering():
-        duts = chosen_duts(flags)
         tools.require("yosys")
-        for proof in parallel.each(
-            partial(prove, seconds=flags["seconds"], megabytes=flags["megabytes"]), duts, flags["jobs"]
-        ):
+        work = partial(_prove, seconds=flags["seconds"], megabytes=flags["megabytes"])
+        for proof in parallel.each(work, _jobs(flags), flags["jobs"]):
             output.summary.proofs.append(proof)
             output.say(terminal.proof_text(proof))
     return output.finish()
+
+
+def _jobs(flags: dict[str, Any]) -> list[tuple[Dut, Dut | None]]:
+    """Each design, with its source if it is a netlist."""
+    if not flags["reference"]:
+        return [(dut, None) for dut in chosen_duts(flags, Limit(flags["seconds"]))]
+    (netlist,) = chosen_duts(flags | {"parameter": ()}, Limit(flags["seconds"]))
+    of_source, limit = flags | {"paths": flags["reference"], "liberty": (), "top": None}, Limit(flags["seconds"])
+    source = user_design(of_source, limit, likely_top=netlist.design.top).dut(limit=limit)
+    return [(replace(source, label=f"the source, {source.label}"), None), (netlist, source)]
+
+
+def _prove(job: tuple[Dut, Dut | None], seconds: float, megabytes: float) -> Proof:
+    return prove(job[0], seconds, megabytes, reference=job[1])
 
 
 def _prove_one(dut: Dut, flags: dict[str, Any], output: Output, limit: Limit) -> None:

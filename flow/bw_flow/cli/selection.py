@@ -49,6 +49,13 @@ design_options = together(
     ),
     *(flag for name, flag in kinds.FLAGS.items() if name not in OPTIONS),
 )
+liberty_option = click.option(
+    "--liberty",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    multiple=True,
+    metavar="FILE",
+    help="The cells of a gate netlist. Repeat it for a library of several files.",
+)
 _WIDTHS = ("width", "a_width", "b_width")
 _USER_FLAGS = {"include": "-I", "define": "-D", "parameter": "-P"} | {
     name: f"--{name.replace('_', '-')}" for name in ("port", "tie", "ignore", *kinds.FLAGS, *_WIDTHS)
@@ -75,7 +82,7 @@ def refuse_core_flags(flags: dict[str, Any]) -> None:
         raise BenchError("a width must be at least 1")
 
 
-def user_design(flags: dict[str, Any]) -> "UserDesign":
+def user_design(flags: dict[str, Any], limit: Limit = NO_LIMIT, likely_top: str | None = None) -> "UserDesign":
     from bw_flow.intake.user_design import UserDesign  # pyslang is slow to load, and our cores do not need it
 
     refuse_core_flags(flags)
@@ -87,26 +94,33 @@ def user_design(flags: dict[str, Any]) -> "UserDesign":
     paths = [f"./{path}" if str(path).startswith("-") else str(path) for path in flags["paths"]]
     arguments = [*paths, *(["--top", flags["top"]] if flags["top"] else []), *_given(flags | {"parameter": ()})]
     widths = flags["a_width"] or flags["width"], flags["b_width"] or flags["width"]
-    return UserDesign(
-        flags["paths"],
-        flags["top"],
-        flags["include"],
-        flags["define"],
-        flags["parameter"],
-        hints,
-        flags.get("sim"),
-        arguments,
-        "" if command == "sim" else f"`bwmult {command}`",
-        list(map(Path, set_aside)),
-        widths,
-    )
+    liberty = flags.get("liberty", ())
+    arguments += [word for path in liberty for word in ("--liberty", str(path))]
+    with limit.enforced("reading the sources"):
+        return UserDesign(
+            flags["paths"],
+            flags["top"],
+            flags["include"],
+            flags["define"],
+            flags["parameter"],
+            hints,
+            flags.get("sim"),
+            arguments,
+            "" if command == "sim" else f"`bwmult {command}`",
+            list(map(Path, set_aside)),
+            widths,
+            liberty,
+            likely_top,
+        )
 
 
 def chosen_duts(flags: dict[str, Any], limit: Limit = NO_LIMIT) -> list[Dut]:
     """`flags` holds the values of `design_options`."""
     if flags["paths"]:
-        return [user_design(flags).dut(limit=limit)]
+        return [user_design(flags, limit).dut(limit=limit)]
     refuse_users_flags(flags)
+    if flags.get("liberty"):
+        raise BenchError("--liberty gives the cells of a netlist, and no PATH was given")
     return [core.dut() for core in chosen_cores(flags)]
 
 

@@ -20,7 +20,7 @@ from bw_flow.cli.options import (
     time_option,
 )
 from bw_flow.cli.output import Output
-from bw_flow.cli.selection import chosen_duts, design_options, user_design
+from bw_flow.cli.selection import chosen_duts, design_options, liberty_option, user_design
 from bw_flow.cli.stimulus import chosen_plan, stimulus_options
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
@@ -39,6 +39,7 @@ def _shard(_context: click.Context, _option: click.Parameter, text: str) -> tupl
 
 @click.command("sim")
 @design_options
+@liberty_option
 @click.option("--sweep", is_flag=True, help="Also check your design at other values of its width parameters.")
 @each_option
 @max_error_option
@@ -87,7 +88,7 @@ def _run(dut: Dut, flags: dict[str, Any], output: Output, limit: Limit) -> None:
 def _sweep(flags: dict[str, Any], output: Output, limit: Limit) -> None:
     if not flags["paths"]:
         raise BenchError("--sweep is for a design of your own. `bwmult regress` does the same for our cores.")
-    design = user_design(flags)
+    design = user_design(flags, limit)
     dut = design.dut(limit=limit)
     settings = design.sweep(dut)
     _run(dut, flags, output, limit)

@@ -64,6 +64,8 @@ class Design(Struct, frozen=True):
     """The largest time unit of a design that has `#` delays, such as "1ns"."""
     source_errors: str = ""
     """Errors by the letter of the standard. They are held against the design only if the simulator refuses it too."""
+    cells: tuple[str, ...] = ()
+    """Of a gate netlist, the cells that were supplied."""
 
     vhdl: str | None = None
     """For VHDL, the standard as GHDL names it."""

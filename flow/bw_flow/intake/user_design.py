@@ -1,5 +1,6 @@
 """From a user's paths and flags to a design under test."""
 
+import dataclasses
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,8 +9,10 @@ from msgspec.structs import replace
 
 from bw_flow import kinds
 from bw_flow.design.interface import Dut
+from bw_flow.design.sources import Design
 from bw_flow.errors import AmbiguousError, BenchError, CompileError, TimeLimitError
-from bw_flow.intake.reader.elaborate import literal
+from bw_flow.intake.reader.cells import supply_level
+from bw_flow.intake.reader.elaborate import is_power, literal
 from bw_flow.intake.reader.paths import FileSet, is_vhdl
 from bw_flow.intake.reader.project import VerilogProject
 from bw_flow.intake.reader.synthesis_view import SYNTHESIS, differences
@@ -41,10 +44,12 @@ class UserDesign:
         verilog_only: str = "",
         set_aside: Sequence[Path] = (),
         widths: tuple[int | None, int | None] = (None, None),
+        liberty: Sequence[Path] = (),
+        likely_top: str | None = None,
     ) -> None:
         """`arguments` is all of this as it is typed, but for the parameters. `verilog_only` names a command that is."""
         stated = _values(parameters)
-        files = FileSet(include_folders=list(include_folders))
+        files = FileSet(include_folders=list(include_folders), liberty=list(liberty), likely_top=likely_top)
         for path in paths:
             files.add(path)
         files.defines += defines
@@ -82,10 +87,10 @@ class UserDesign:
 
     def dut(self, parameters: dict[str, str] | None = None, limit: Limit = NO_LIMIT) -> Dut:
         parameters = self._parameters if parameters is None else parameters
-        with stage(f"Reading {self._project.top}"):
+        with stage(f"Reading {self._project.top}"), limit.enforced("reading the sources"):
             elaborated = self._project.elaborate(parameters)
         try:
-            interface = find_interface(elaborated, self._hints, self._sim, limit)
+            interface = find_interface(elaborated, _with_power(self._hints, elaborated.design), self._sim, limit)
         except (CompileError, TimeLimitError):
             raise
         except BenchError as error:
@@ -115,6 +120,13 @@ class UserDesign:
         if self._hints["model"]:
             raise BenchError("--sweep cannot go with --model, which is written for one set of widths")
         return sweep_settings(self._project, self._parameters, dut.interface)
+
+
+def _with_power(hints: Hints, design: Design) -> Hints:
+    """A netlist's power ports are tied, unless a flag names them."""
+    named = set(re.findall(r"\w+", " ".join([*hints.ports, *hints.ties])))
+    supplies = [port.name for port in design.inputs if design.cells and is_power(port) and port.name not in named]
+    return dataclasses.replace(hints, ties=(*hints.ties, *(f"{name}={supply_level(name)}" for name in supplies)))
 
 
 def _may_hold(path: Path, top: str | None) -> bool:

@@ -1,7 +1,7 @@
 """The gates that a design's outputs depend on, with each port in its role."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from bw_flow import yosys
@@ -18,27 +18,31 @@ class Circuit:
     by Verilog's rules for gates, and the values mean something only where `unknown` is false.
     """
 
-    def __init__(self, dut: Dut, budget: Budget) -> None:
+    def __init__(self, dut: Dut, budget: Budget, prepare: Sequence[str] = ()) -> None:
         self.graph = graph = Graph()
         self.contract = dut.interface.contract
         self.operands: dict[str, list[int]] = {}
         """For each of `contract.inputs`, its literals, least significant first."""
         self.controls: dict[str, int] = {}
-        """By role, a literal that is true when the control is active."""
+        """By role, a literal that is true when the control is active. An accumulator's clear is among them."""
         self.registers: dict[int, int] = {}
         """For the node of each flip-flop, the literal that it takes at the clock edge."""
+        self.takes_x: dict[int, int] = {}
+        """For the same nodes, a literal that is true when that is x."""
         self.causes: set[str] = set()
         """The sources of x that the outputs are wired to."""
 
         self._dut = dut
         self._budget = budget
-        self._netlist = netlist = Netlist.of(dut.design, budget)
+        self._netlist = netlist = Netlist.of(dut.design, budget, prepare)
         self._values = values = {LOW: FALSE, HIGH: TRUE}
         self._unknown: dict[int, int] = {}
         self.asynchronous = bool(netlist.overrides)
         """Some flip-flop has an asynchronous input. The reset is then held inactive, which must keep each one so."""
         self.by_slang = netlist.by_slang
         self._bind_inputs()
+        self.inputs = graph.inputs(range(len(graph.gates)))
+        """The nodes of the operands and the controls."""
 
         product = [net for name in self.contract.outputs for net in self._nets(dut.interface.ports[name])]
         flags = self._control_nets(is_input=False)
@@ -62,6 +66,30 @@ class Circuit:
             self._build(observed, set(self._values))
             literals.append(self.graph.any([self._values[net], *(self._unknown.get(each, FALSE) for each in observed)]))
         return literals
+
+    def at_power_up(self) -> dict[int, int]:
+        """The registers that have an initial value, each with that value."""
+        values, netlist = self._values, self._netlist
+        known = {flop: net for flop, net in netlist.initial.items() if flop in netlist.flops and net in (LOW, HIGH)}
+        return {values[flop] >> 1: values[net] for flop, net in known.items() if flop in values}
+
+    def set_asynchronously(self) -> dict[int, int]:
+        """The registers to which an active reset gives a value at once, each with that value."""
+        reset = self._control_nets(is_input=True).get("reset")
+        if not (reset and self.asynchronous):
+            return {}
+        inactive, unknown = self._values, self._unknown
+        self._values, self._unknown = inactive | {reset[0]: TRUE ^ reset[1]}, dict(unknown)
+        for net in self._fanins_first([net for net, _ in self._netlist.overrides], set()):
+            if net in self._netlist.drivers and self._netlist.drivers[net][0] != "x":
+                self._evaluate(net)
+        active, self._values, self._unknown = self._values, inactive, unknown
+        acting = {
+            inactive[flop] >> 1: {value for net, level, value in ways if active[net] == level}
+            for flop, ways in self._netlist.resets.items()
+            if flop in inactive
+        }
+        return {node: int(values.pop()) for node, values in acting.items() if len(values) == 1}
 
     @property
     def has_latch(self) -> bool:
@@ -114,6 +142,7 @@ class Circuit:
             else:
                 self._evaluate(net)
         self.registers |= {self._values[net] >> 1: self._values[flops[net][0]] for net in found}
+        self.takes_x |= {self._values[net] >> 1: self._unknown.get(flops[net][0], FALSE) for net in found}
 
     def _output(self, signal: Signal) -> list[int]:
         total = [FALSE] * width_of(signal)
@@ -147,6 +176,7 @@ class Circuit:
             self.operands[name] = [self.graph.input() for _ in range(width)]
             literals = [literal ^ interface.ports[name][0].inverted for literal in self.operands[name]]
             bound += zip(self._nets(interface.ports[name]), literals, strict=True)
+        self.controls |= {name: self.operands[name][0] for name in self.contract.quiet}
         for tie in interface.ties:
             bound += [(net, tie.value >> bit & 1) for bit, net in enumerate(self._nets(tie.signal))]
         for role, (net, low) in self._control_nets(is_input=True).items():
@@ -174,8 +204,9 @@ class Circuit:
         interface = self._dut.interface
         _, net, rising = self._netlist.flops[flop]
         seen = set()
-        while net not in seen and (driver := self._netlist.drivers.get(net)) and driver[0] in ("pos", "buf"):
+        while net not in seen and (driver := self._netlist.drivers.get(net)) and driver[0] in ("pos", "buf", "not"):
             seen.add(net)
+            rising ^= driver[0] == "not"
             (net,) = driver[1]
         clock = self._nets(whole(self._dut.design, interface.protocol.clock)) if interface.protocol.clock else []
         if [net] != clock or rising != (interface.edge == "rising"):

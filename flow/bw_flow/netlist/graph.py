@@ -99,17 +99,24 @@ class Graph:
     def inputs(self, nodes: Iterable[int]) -> list[int]:
         return [node for node in nodes if node and not self.gates[node]]
 
-    def substitute(self, roots: Sequence[int], replacements: Mapping[int, int]) -> list[int]:
-        """The literals that `roots` become when some nodes are replaced by literals."""
-        new = dict(replacements)
-        for node in self.cone(roots, replacements):
+    def support(self, roots: Iterable[int]) -> set[int]:
+        """The inputs that the literals `roots` are wired to."""
+        return set(self.inputs(self.cone(roots)))
+
+    def substitute(self, roots: Sequence[int], replacements: Mapping[int, int], of: "Graph | None" = None) -> list[int]:
+        """The literals that `roots` become when some nodes are replaced by literals.
+
+        If they are `of` another graph, they are copied to this one, and the inputs that are not replaced are new.
+        """
+        new, source = {0: FALSE, **replacements}, of or self
+        for node in source.cone(roots, replacements):
             if node in new:
                 continue
-            if gate := self.gates[node]:
+            if gate := source.gates[node]:
                 is_xor, x, y = gate
                 new[node] = (self.xor if is_xor else self.and_)(new[x >> 1] ^ x & 1, new[y >> 1] ^ y & 1)
             else:
-                new[node] = 2 * node
+                new[node] = self.input() if of else 2 * node
         return [new[root >> 1] ^ root & 1 for root in roots]
 
     def simulate(self, cone: Iterable[int], given: Waves, mask: int) -> Waves:

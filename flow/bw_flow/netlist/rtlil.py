@@ -5,7 +5,8 @@ hides a second driver and the direction of an assignment.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -69,6 +70,10 @@ class Netlist:
         """For each output of a flip-flop: its input, its clock, and whether it takes the rising edge."""
         self.overrides: set[tuple[int, bool]] = set()
         """The asynchronous inputs of flip-flops, each with its active level."""
+        self.resets: dict[int, list[tuple[int, bool, bool]]] = defaultdict(list)
+        """For the output of such a flip-flop: each input that sets it, its active level, and the value that it sets."""
+        self.initial: dict[int, int] = {}
+        """For the nets of a variable with an initial value, the constant net that each starts as."""
         self.causes = {UNDEFINED: "an x or z constant"}
         """Why each net with an "x" driver is unknown."""
         self.by_slang = False
@@ -78,11 +83,16 @@ class Netlist:
         self._indices: dict[str, range] = {}
         self._size = UNDEFINED + 1
         rows = (line.split() for line in lines)
+        initial: list[int] = []
         for words in rows:
             budget.check()
             match words:
+                case ["attribute", "\\init", value] if not value.startswith('"'):
+                    initial = self._signal([value])
                 case ["wire", *options, name]:
                     self._wire(name, options)
+                    self.initial.update(zip(self.wires[name], initial, strict=False))
+                    initial = []
                 case ["cell", kind, _]:
                     self._cell(kind, rows)
                 case ["connect", *signals]:
@@ -93,12 +103,13 @@ class Netlist:
                     raise NetlistError(f"the design has a {kind}, which is not supported")
 
     @classmethod
-    def of(cls, design: Design, budget: Budget) -> "Netlist":
+    def of(cls, design: Design, budget: Budget, prepare: Sequence[str] = ()) -> "Netlist":
+        """`prepare` is commands that come first. They may optimise, so only advice may come of such a netlist."""
         whole = [replace(source, text=_PRAGMA.sub("", source.text)) for source in design.sources]
         with files.scratch() as folder:
             (folder / "bw_cells.v").write_text(Path(__file__).with_name("cells.v").read_text())
             design = replace(design, sources=tuple(whole))
-            yosys.run(design, _COMMANDS, folder, budget.left, megabytes=budget.megabytes)
+            yosys.run(design, [*prepare, *_COMMANDS], folder, budget.left, megabytes=budget.megabytes)
             with (folder / "netlist.il").open(encoding="latin-1") as lines:
                 netlist = cls(lines, budget)
             netlist._spread_x((folder / "arithmetic.il").read_text(encoding="latin-1").splitlines())
@@ -178,6 +189,8 @@ class Netlist:
                 pins[words[1][1:]] = self._signal(words[:1:-1])
             elif words[:2] == ["parameter", "\\FORMAT"]:
                 text = re.split(r"\W", words[2][1:])[0]
+            elif words[-2] == "\\ARST_VALUE":
+                pins["ARST_VALUE"] = self._signal(words[-1:])
             elif words[-2].endswith(("_SIGNED", "_POLARITY")):
                 flags[words[-2][1:]] = words[-1].endswith("1")
         kind = cell.strip("$_").lower()
@@ -195,6 +208,11 @@ class Netlist:
             for net, source in zip(pins["Q"], pins["D"], strict=True):
                 self._drive(net, ("x", ()))
                 self.flops[net] = source, pins["CLK"][0], flags["CLK_POLARITY"]
+            for net, value in zip(pins["Q"], pins.get("ARST_VALUE", ()), strict=False):
+                self.resets[net] += [(pins["ARST"][0], flags["ARST_POLARITY"], value == HIGH)] * (value != UNDEFINED)
+            for pin in pins.keys() & {"SET", "CLR"}:
+                for net, source in zip(pins["Q"], pins[pin], strict=True):
+                    self.resets[net].append((source, flags[f"{pin}_POLARITY"], pin == "SET"))
         elif "dff" in kind:
             raise NetlistError(f"the design has a kind of flip-flop ({kind}) that is not supported")
         elif "Y" in pins or "Q" in pins:

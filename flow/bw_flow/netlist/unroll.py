@@ -1,6 +1,6 @@
 """A circuit over several clock edges, as combinational logic."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 
 from bw_flow.netlist.circuit import Circuit
@@ -12,20 +12,48 @@ Held = Mapping[str, int]
 ADVANCE: Held = {"enable": TRUE, "reset": FALSE}
 
 
-def product(circuit: Circuit, latency: int) -> list[int]:
-    """p after `latency` enabled edges, the first of which takes `circuit.operands` as a valid operation."""
-    return after(circuit, _edges(latency), circuit.p)
+State = Mapping[int, int]
+"""For the node of a register, its value. One that is left out stands for itself, and so may hold anything."""
 
 
-def wires(circuit: Circuit, edges: int) -> list[list[int]]:
-    """Each vector of the circuit after some of those edges."""
+class Clock:
+    """One cycle from a state. Each input is new, but for the controls that are held, and the operands if asked."""
+
+    def __init__(self, circuit: Circuit, state: State, held: Held, has_operands: bool = False) -> None:
+        self._circuit = circuit
+        kept = {
+            bit >> 1 for name in circuit.operands.keys() - circuit.controls.keys() for bit in circuit.operands[name]
+        }
+        self._given = {
+            node: 2 * node if has_operands and node in kept else circuit.graph.input() for node in circuit.inputs
+        }
+        self._given |= {circuit.controls[role] >> 1: value for role, value in held.items() if role in circuit.controls}
+        self._given |= state
+
+    def values(self, literals: list[int]) -> list[int]:
+        """What some literals of the circuit are in this cycle."""
+        return self._circuit.graph.substitute(literals, self._given)
+
+    def next_state(self) -> State:
+        registers = self._circuit.registers
+        return dict(zip(registers, self.values(list(registers.values())), strict=True))
+
+
+def operation(latency: int) -> list[Held]:
+    """That many enabled edges, the first of which takes `Circuit.operands` as a valid operation."""
+    return [{**ADVANCE, "in_valid": TRUE}, *[ADVANCE] * latency][:latency]
+
+
+def wires(circuit: Circuit, moments: Iterable[Callable[[list[int]], list[int]]]) -> list[list[int]]:
+    """Each vector of the circuit at each of some moments."""
     vectors = circuit.wires()
-    values = iter(after(circuit, _edges(edges), [literal for vector in vectors for literal in vector]))
+    return [wire for moment in moments for wire in each(vectors, moment)]
+
+
+def each(vectors: list[list[int]], convert: Callable[[list[int]], list[int]]) -> list[list[int]]:
+    """It converts the literals of all vectors in one call."""
+    values = iter(convert([literal for vector in vectors for literal in vector]))
     return [list(islice(values, len(vector))) for vector in vectors]
-
-
-def _edges(count: int) -> list[Held]:
-    return [{**ADVANCE, "in_valid": TRUE}, *[ADVANCE] * count][:count]
 
 
 def after(circuit: Circuit, edges: Sequence[Held], outputs: list[int]) -> list[int]:

@@ -29,7 +29,7 @@ def operation_at(operands: Operands, waves: Waves, hits: int = 1) -> dict[str, i
     """The first vector that has a one in `hits`. Inputs without a wave are 0."""
     place = (hits & -hits).bit_length() - 1
     return {
-        name: sum((waves.get(literal >> 1, 0) >> place & 1) << bit for bit, literal in enumerate(literals))
+        name: sum(((waves.get(literal >> 1, 0) >> place ^ literal) & 1) << k for k, literal in enumerate(literals))
         for name, literals in operands.items()
     }
 

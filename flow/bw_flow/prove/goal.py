@@ -1,7 +1,8 @@
 """What must hold of a graph: its outputs are the contract's. Stated as gates, and where it can be, as a polynomial."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from bw_flow import kinds
@@ -39,10 +40,20 @@ class Goal:
     operands: Operands
     p: list[int]
     """The bits of p, and then of any further output."""
+    wires: Callable[[], list[list[int]]] = list
+    """Vectors inside the design, some of which may hold a product. They are advice."""
+    before: list[int] | None = None
+    """Of an accumulator, the sum to which the product is added."""
+    zeros: tuple[Term, ...] = ()
+    """Terms whose sum is known to be zero."""
 
     @classmethod
     def of(cls, circuit: Circuit, latency: int) -> "Goal":
-        return cls(circuit.graph, circuit.contract, circuit.operands, unroll.product(circuit, latency))
+        """Of plain logic or a pipeline."""
+        edges = unroll.operation(latency)
+        moments = [partial(unroll.after, circuit, edges[:count]) for count in range(latency + 1)]
+        wires = partial(unroll.wires, circuit, moments)
+        return cls(circuit.graph, circuit.contract, circuit.operands, moments[-1](circuit.p), wires)
 
     @cached_property
     def formula(self) -> Formula:
@@ -61,7 +72,9 @@ class Goal:
 
     @property
     def addend(self) -> Number:
-        return Number(self.operands.get("c", [FALSE]), self.graph.or_(self._signed("a"), self._signed("b")))
+        return Number(
+            self.before or self.operands.get("c", [FALSE]), self.graph.or_(self._signed("a"), self._signed("b"))
+        )
 
     @property
     def result(self) -> list[int]:
@@ -73,16 +86,26 @@ class Goal:
         # With fixed signs the sum fits in `full` bits. If the design only extends those, they are all there is.
         full = contract.a_width + contract.b_width + (len(self.pairs) - 1).bit_length()
         full += self.formula.is_signed and not contract.p_signed
-        if len(bits) > full and set(self.contract.inputs) == {"a", "b"}:
+        if len(bits) > full and set(self.contract.inputs) <= {"a", "b", "clear"} and not any(self.before or ()):
             extension = bits[full - 1] if self.formula.is_signed else FALSE
             if set(bits[full:]) == {extension}:
                 return bits[:full]
         return bits
 
+    def with_cut(self, replacements: Mapping[int, int]) -> "Goal":
+        """The same, with some nodes replaced throughout."""
+        convert, wires = partial(self.graph.substitute, replacements=replacements), self.wires
+        return replace(
+            self,
+            p=convert(self.p),
+            before=self.before and convert(self.before),
+            wires=lambda: unroll.each(wires(), convert),
+        )
+
     def error(self, result: list[int]) -> list[Term]:
         """result - Σ a·b - c, which must be zero modulo 2^len(result). A scaled product has no such form."""
         assert not self.formula.scaling
-        terms: list[Term] = [(1 << k, (bit,)) for k, bit in enumerate(result)]
+        terms: list[Term] = [(1 << k, (bit,)) for k, bit in enumerate(result)] + list(self.zeros)
         terms += [(-weight, bits) for weight, bits in self.addend.terms]
         for k, (a, b) in enumerate(self.pairs):
             sign = 1 if self.formula.subtract >> k & 1 else -1

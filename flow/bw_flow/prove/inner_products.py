@@ -9,9 +9,7 @@ from functools import reduce
 from itertools import product
 from typing import Any, NamedTuple
 
-from bw_flow.netlist import unroll
 from bw_flow.netlist.budget import Budget
-from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.graph import FALSE, TRUE, Graph, wave_of
 from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.netlist.vectors import waves_of
@@ -39,12 +37,12 @@ class _Inside(NamedTuple):
     facts: list[int]
 
 
-def _inside(goal: Goal, circuit: Circuit, latency: int, budget: Budget) -> _Inside | None:
+def _inside(goal: Goal, budget: Budget) -> _Inside | None:
     graph, contract = goal.graph, goal.formula.term
     if not goal.formula.has_inner_products:
         return None
     full, signed = contract.p_width, int(contract.p_signed)
-    wires = [wire for edges in range(latency + 1) for wire in unroll.wires(circuit, edges)]
+    wires = goal.wires()
     old: list[int] = []
     new: list[int] = []
     numbers, facts = [], []
@@ -66,16 +64,16 @@ def _inside(goal: Goal, circuit: Circuit, latency: int, budget: Budget) -> _Insi
     return _Inside(numbers, old, new, facts)
 
 
-def fact(goal: Goal, circuit: Circuit, latency: int, budget: Budget) -> int:
+def fact(goal: Goal, budget: Budget) -> int:
     """A literal that can be true for all operands, and that ties the inner products to their signs and ranges."""
-    if not (inside := _inside(goal, circuit, latency, budget)):
+    if not (inside := _inside(goal, budget)):
         return TRUE
     return reduce(goal.graph.and_, inside.facts, goal.graph.differ(inside.old, inside.new) ^ 1)
 
 
-def holds(goal: Goal, circuit: Circuit, latency: int, budget: Budget) -> bool:
+def holds(goal: Goal, budget: Budget) -> bool:
     """False says only that this way gave no proof."""
-    if not (inside := _inside(goal, circuit, latency, budget)):
+    if not (inside := _inside(goal, budget)):
         return False
     graph, contract, (numbers, old, new, facts) = goal.graph, goal.formula.term, inside
     full = contract.p_width

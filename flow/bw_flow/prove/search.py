@@ -1,7 +1,7 @@
 """Decide a goal. The cheap ways to find a wrong product come first, then the proof, then the dear ways."""
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
@@ -38,10 +38,11 @@ class ProofSearch:
         self._goal = goal
         self._graph = graph = goal.graph
         self._budget = budget
+        self._before = goal.before or []
         self._design = graph.cone(goal.result)
         self.gates = len(self._design) - len(graph.inputs(self._design))
         self._wrong = goal.wrong()
-        self._cone = graph.cone([self._wrong, *goal.result])
+        self._cone = graph.cone([self._wrong, *goal.result, *self._before])
         self._inputs = graph.inputs(self._cone)
         self._random = random.Random(0)
         self.stage = "simulating"
@@ -53,15 +54,14 @@ class ProofSearch:
         self._mask = ones(len(block))
         self._waves = self._simulate(waves_of(goal.operands, block), self._mask)
 
-    def decide(self, in_parts: Callable[[], bool] = lambda: False) -> Outcome:
-        """It ends with an outcome, or with the budget's error. `in_parts` is a further way to a proof."""
+    def decide(self, ways: Iterable[Callable[[], Outcome | None]]) -> Outcome:
+        """It ends with an outcome, or with the budget's error. `ways` are those to a proof, such as `rewrite`."""
         if outcome := self.sample():
             return outcome
         self.stage = "rewriting"
-        if outcome := self.rewrite():
-            return outcome
-        if in_parts():
-            return Outcome("algebraic rewriting of the products, and SAT for the rest", None)
+        for way in ways:
+            if outcome := way():
+                return outcome
         self.stage = "looking for a wrong product, as rewriting had given up on this structure and simulation saw none"
         for effort in count():
             conflicts = 100 * 8**effort
@@ -87,15 +87,15 @@ class ProofSearch:
         """
         graph, budget, result = self._graph, self._budget, self._goal.result
         functions = algebra.Functions(graph)
-        adders = find_adders(graph, result, budget)
+        adders = find_adders(graph, result + self._before, budget)
         if (left := self._reduce(result, adders, functions)) is not None:
             return left
-        add_fast_carries(adders, functions, result, self._waves, self._mask, budget)
+        add_fast_carries(adders, functions, result + self._before, self._waves, self._mask, budget)
         if (left := self._reduce(result, adders, functions)) is not None:
             return left
         for rows in guess_rows(graph, result, adders, self._waves, self._mask):
             if ripple := as_ripple(graph, result, rows, budget):
-                return self._reduce(ripple, find_adders(graph, ripple, budget), functions)
+                return self._reduce(ripple, find_adders(graph, ripple + self._before, budget), functions)
         return None
 
     def excite_quiet_nodes(self, conflicts: int) -> Outcome | None:
@@ -128,7 +128,7 @@ class ProofSearch:
         return None
 
     def _reduce(self, result: list[int], adders: Adders, functions: algebra.Functions) -> list[algebra.Term] | None:
-        steps = schedule(self._graph, result, adders, self._budget)
+        steps = schedule(self._graph, result + self._before, adders, self._budget)
         limit = _SPARE_TERMS + 4 * len(self._design)
         with suppress(algebra.StuckError):
             return algebra.remainder(self._goal.error(result), len(result), steps, functions, limit, self._budget)

@@ -25,4 +25,4 @@ def sentences(each: Result | Proof) -> list[str]:
 
 def _verilator_would_help(run: Result) -> bool:
     timed_out = any(isinstance(note, CutShort | TimeRanOut) for note in run.notes) and not run.interrupted
-    return timed_out and run.parts[0].simulator == "icarus" and run.setup.protocol_kind.is_provable
+    return timed_out and run.parts[0].simulator == "icarus" and run.setup.protocol_kind.is_pipeline

@@ -106,7 +106,7 @@ def next_step(run: Result) -> str | None:
     """After a pass that left inputs untried, the command that covers them."""
     part = run.parts[0]
     provable = run.setup.protocol_kind.is_provable and not run.mismatches
-    provable = provable and run.setup.contract_kind.is_provable and part.simulator != "ghdl"
+    provable = provable and run.setup.contract_kind.can_prove(run.setup.contract) and part.simulator != "ghdl"
     if run.verdict != "pass" or run.exhaustive or not provable or part.kind == "listed" or part.shards > 1:
         return None
     return f"Not all 2^{run.setup.input_bits} inputs were tried. For a proof: {replay.prove(run.setup.arguments)}"

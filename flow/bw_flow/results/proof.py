@@ -13,7 +13,7 @@ class Proof(Struct, kw_only=True):
     label: str
     verdict: Literal["proven", "fail", "unknown"]
     claim: str
-    """What exactly is proven, or would have been."""
+    """What exactly is proven. It is empty under any other verdict."""
     setup: Setup
     remarks: list[StoredNote]
     reason: str = ""

@@ -6,11 +6,11 @@ from pathlib import Path
 from bw_flow import process, yosys
 from bw_flow.errors import BenchError
 from bw_flow.synth import logic, programs
+from bw_flow.synth.checks import checked
 from bw_flow.synth.comparison import Point, Target
 from bw_flow.synth.contenders import PREFIX_MAPS, Contender
 from bw_flow.synth.frame import FLATTEN_THE_REST, Frame
 from bw_flow.synth.library import Library
-from bw_flow.synth.simulation import simulated
 
 # Yosys's own script restructures for area, and can undo a prefix adder. The other maps the logic as it was written.
 _ABC = {"area": "", "speed": "-script +strash;map,-G,250;topo;buffer,-p,-N,8;upsize;dnsize"}
@@ -75,7 +75,7 @@ class Cells:
         if not area:
             raise BenchError(f"{library.name} gives no area for its cells")
         point = Point(script, float(area[1]), self._delay(frame, files, folder, seconds), 0)
-        return simulated(point, contender, frame, folder, library)
+        return checked(point, contender, frame, folder, seconds, library)
 
     def _delay(self, frame: Frame, files: list[str], folder: Path, seconds: float) -> float:
         data = (port for port in frame.ports if port.is_input and port.name != frame.clock)

@@ -26,6 +26,8 @@ class Point(Struct, frozen=True):
     """Why the netlist was not simulated."""
     no_energy: str | None = None
     """Why a netlist of standard cells has no figure for it."""
+    proven: bool | None = None
+    """None where no proof was tried."""
 
     @property
     def area_delay(self) -> float | None:

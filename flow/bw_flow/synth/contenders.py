@@ -43,7 +43,7 @@ class Job(typing.NamedTuple):
     def beside(cls, interface: Interface) -> "Job":
         """The arithmetic of a user's design, with its registers and its enable if it streams, or else with one."""
         protocol = interface.protocol
-        stages = min(protocol.depth, MAX_STAGES) if kinds.of_protocol(protocol).is_provable else 1
+        stages = min(protocol.depth, MAX_STAGES) if kinds.of_protocol(protocol).is_pipeline else 1
         enable = "ce" if "enable" in protocol.controls else None
         return cls(interface.contract, Pipeline(stages, enable) if stages else Combinational())
 

@@ -11,10 +11,10 @@ from msgspec.structs import replace
 from bw_flow import process, yosys
 from bw_flow.errors import BenchError
 from bw_flow.synth import logic, programs
+from bw_flow.synth.checks import checked
 from bw_flow.synth.comparison import Point, Target
 from bw_flow.synth.contenders import Contender
 from bw_flow.synth.frame import FLATTEN_THE_REST, Frame
-from bw_flow.synth.simulation import simulated
 
 DEFAULT_SEEDS = 5
 
@@ -113,7 +113,7 @@ class Fpga:
         return (
             replace(point, unchecked="a DSP block has no model here")
             if blocks
-            else simulated(point, contender, frame, folder)
+            else checked(point, contender, frame, folder, seconds)
         )
 
     def _place(self, part: Part, seed: int, folder: Path, seconds: float) -> tuple[int, float]:

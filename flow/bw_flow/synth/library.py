@@ -1,9 +1,7 @@
 """A Liberty library, and what drives and loads a design in it. Yosys parses the files."""
 
-import gzip
 import json
 import re
-import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -14,6 +12,7 @@ from bw_flow import process, tools
 from bw_flow.errors import BenchError
 from bw_flow.files import scratch
 from bw_flow.synth.liberty import Liberty
+from bw_flow.text import read_liberty
 
 DEFAULT_LIBERTY = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 DEFAULT_DRIVER = "INVX2"
@@ -46,7 +45,7 @@ class Library:
                 f"the default cell library, {DEFAULT_LIBERTY}, is missing. Give your own with --liberty, or on Debian"
                 " or Ubuntu install it with: sudo apt install qflow-tech-osu018"
             )
-        texts = {path: _text(path) for path in paths or [DEFAULT_LIBERTY]}
+        texts = {path: read_liberty(path) for path in paths or [DEFAULT_LIBERTY]}
         name = " + ".join(path.name for path in texts).encode(errors="replace").decode()
         files: dict[str, Path] = {}
         sizeless = []
@@ -83,15 +82,6 @@ class Library:
         for name, text in zip(names, self.texts, strict=True):
             (folder / name).write_bytes(text)
         return names
-
-
-def _text(path: Path) -> bytes:
-    try:
-        text = path.read_bytes()
-        text = gzip.decompress(text) if text.startswith(b"\x1f\x8b") else text
-    except (OSError, EOFError, zlib.error) as error:
-        raise BenchError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
-    return re.sub(rb"\r+\n?", b"\n", text.removeprefix(b"\xef\xbb\xbf"))
 
 
 def _cells(path: Path, text: bytes) -> dict[str, bool]:

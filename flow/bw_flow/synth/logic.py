@@ -10,6 +10,7 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
+from bw_flow.netlist.graph import FALSE, TRUE, Graph
 from bw_flow.yosys import TOP
 
 Net = int | str
@@ -82,6 +83,15 @@ class Logic:
             before, state = state, {q: waves[d] << 1 & ones for q, (d, _, _) in self._flops.items()}
             if state == before:
                 return waves
+
+    def in_graph(self, graph: Graph, given: dict[Net, int], edges: int) -> dict[Net, int]:
+        """The literal of each net some edges after `given`. All else, such as a later input, may be anything."""
+        for _ in range(edges + 1):
+            values = defaultdict(graph.input, given | {"0": FALSE, "1": TRUE})
+            for net, inputs in self._gates:
+                values[net] = graph.and_(values[inputs[0]], values[inputs[1]]) if inputs[1:] else values[inputs[0]] ^ 1
+            given = {q: values[d] for q, (d, _, _) in self._flops.items()}
+        return values
 
     def _require_one_edge(self, clock: Net | None) -> None:
         edges = set()

@@ -87,4 +87,11 @@ def _remarks(comparison: Comparison) -> list[str]:
         lines.append("Your design's netlists do what its source does, on random operands.")
     if False in checked and not wrong:
         lines.append(f"Every{other} mapped netlist matches the golden model on {comparison.vectors:,} vectors.")
+    for proven, words in (
+        (True, "Proven equal to their source, for all inputs"),
+        (False, "Only simulated, with no proof"),
+    ):
+        netlists = [(row.name, [point.script for point in row.points if point.proven is proven]) for row in rows]
+        names = [f"{name} ({', '.join(scripts)})" for name, scripts in netlists if scripts]
+        lines += [f"{words}: {'; '.join(names)}."] * bool(names)
     return [*dict.fromkeys(lines), *wrong]

@@ -10,7 +10,6 @@ from bw_flow.coverage.faults.stuck import Fault, FaultSimulator
 from bw_flow.coverage.faults.survivors import exposing_vector, sign_fact
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError, TimeLimitError
-from bw_flow.netlist import unroll
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.graph import TRUE
@@ -58,7 +57,7 @@ def measure(dut: Dut, blocks: Iterable[Block], sat_seconds: float = SAT_SECONDS)
         exposed = simulator.expose(survivors, waves_of(circuit.operands, batch), ones(len(batch)))
         if not (survivors := [fault for fault, hits in exposed if not hits]):
             break
-    vectors = _judge(simulator, circuit, outputs, dut.interface.protocol.depth, survivors, Budget(sat_seconds))
+    vectors = _judge(simulator, circuit, dut.interface.protocol.depth, survivors, Budget(sat_seconds))
     names = circuit.names() if vectors else {}
     missed = [Missed(_site(fault, simulator, names), vector) for fault, vector in sorted(vectors.items())]
     return FaultCoverage(len(faults), len(faults) - len(survivors), len(survivors) - len(missed), missed)
@@ -66,7 +65,7 @@ def measure(dut: Dut, blocks: Iterable[Block], sat_seconds: float = SAT_SECONDS)
 
 def _datapath(dut: Dut) -> tuple[Circuit, list[int]]:
     refusal = f"cannot measure the fault coverage of {dut.label}"
-    if dut.interface.contract.stateful or not kinds.of_protocol(dut.interface.protocol).is_provable:
+    if dut.interface.contract.stateful or not kinds.of_protocol(dut.interface.protocol).is_pipeline:
         raise BenchError(f"{refusal}: it has state, start or ready, and only a pipeline or plain logic can be measured")
     budget = Budget(_NETLIST_SECONDS)
     try:
@@ -76,7 +75,7 @@ def _datapath(dut: Dut) -> tuple[Circuit, list[int]]:
                 raise BenchError(f"an output can be x because of {' or '.join(sorted(circuit.causes))}")
     except BenchError as error:
         raise BenchError(f"{refusal}: {error}") from None
-    outputs = unroll.product(circuit, dut.interface.protocol.depth)
+    outputs = Goal.of(circuit, dut.interface.protocol.depth).p
     operands = {literal >> 1 for literals in circuit.operands.values() for literal in literals}
     if not operands.issuperset(circuit.graph.inputs(circuit.graph.cone(outputs))):
         raise BenchError(f"{refusal}: its product depends on more than one operation's inputs")
@@ -102,7 +101,6 @@ def _batches(blocks: Iterable[Block]) -> Iterator[Block]:
 def _judge(
     simulator: FaultSimulator,
     circuit: Circuit,
-    outputs: list[int],
     latency: int,
     survivors: list[Fault],
     budget: Budget,
@@ -113,10 +111,10 @@ def _judge(
     waiting = deque(survivors)
     fact = TRUE
     with suppress(TimeLimitError):
-        goal = Goal(circuit.graph, circuit.contract, circuit.operands, outputs)
+        goal = Goal.of(circuit, latency)
         formula = kinds.of_contract(circuit.contract).formula(circuit.contract) if survivors else None
         if formula and formula.scaling:
-            fact = inner_products.fact(goal, circuit, latency, budget)
+            fact = inner_products.fact(goal, budget)
         elif formula and not formula.has_inner_products:
             fact = sign_fact(goal, budget)
     while waiting:

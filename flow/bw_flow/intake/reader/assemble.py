@@ -18,6 +18,8 @@ class Assembly:
     notes: list[Note]
     supplied: list[str]
     """The modules of ours that the user's files name, and lack."""
+    cells: tuple[str, ...]
+    """The same for the cells of a netlist."""
 
 
 def assemble(outline: Outline, top: str) -> Assembly:
@@ -63,7 +65,8 @@ def assemble(outline: Outline, top: str) -> Assembly:
             head = re.split(r"(?m)^(?![ \t]*`include)", text, maxsplit=1)[0]
             text = f"{head}`ifndef {guard} {text.removeprefix(head)}\n`define {guard}\n`endif\n"
         sources.append(Source(name, library.sources[name].origin, text, included=name not in compiled))
-    return Assembly(ordered, tuple(sources), notes, [name for name in supplied if name in named])
+    cells = tuple(sorted(outline.cells.intersection(supplied)))
+    return Assembly(ordered, tuple(sources), notes, [name for name in supplied if name in named - set(cells)], cells)
 
 
 def _may_hide(outline: Outline, module: str) -> list[str]:

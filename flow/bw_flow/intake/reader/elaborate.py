@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import pyslang
+from msgspec.structs import replace
 from pyslang import ast
 
 from bw_flow.design.sources import Design, Port
 from bw_flow.errors import BenchError
 from bw_flow.intake.reader import slang
 from bw_flow.intake.reader.assemble import Assembly
+from bw_flow.intake.reader.cells import supply_level
 from bw_flow.notes import Note, Supplied
 
 MAX_PORT_BITS = 4096
@@ -46,21 +48,29 @@ def elaborate(assembly: Assembly, top: str, parameters: dict[str, str]) -> Elabo
     errors = slang.errors(diagnostics) or [each for each in diagnostics if each.code in _OUT_OF_RANGE]
     source_errors = slang.describe(tree, errors, design.sources)
     if not instances or any(error.code == pyslang.Diags.UnknownModule for error in errors):
-        raise BenchError(source_errors or f"{top} cannot be a top module")
+        missing = {name for unit in assembly.units for name, _ in unit.wirings} - {unit.name for unit in assembly.units}
+        hint = "\nIf these are the cells of a netlist, give their library with --liberty." * (len(missing) > 2)
+        raise BenchError((source_errors or f"{top} cannot be a top module") + hint)
 
     body = instances[0].body
     settable: dict[str, Any] = {symbol.name: symbol for symbol in body.parameters if not symbol.isLocalParam}
     for name in parameters.keys() - settable.keys():
         raise BenchError(f"{top} has no parameter {name}. It has: {', '.join(settable) or 'none'}")
     ports = tuple(_port(symbol, source_errors) for symbol in body.portList)
+    if assembly.cells:  # their power comes through ports that are declared inout
+        ports = tuple(replace(port, is_input=True) if is_power(port) else port for port in ports)
     if sum(port.width for port in ports) > MAX_PORT_BITS:
         raise BenchError(f"the ports of {top} have more than the limit of {MAX_PORT_BITS:,} bits")
     values = {name: symbol.value.value for name, symbol in settable.items() if isinstance(symbol, ast.ParameterSymbol)}
     integers = {name: int(v) for name, v in values.items() if isinstance(v, pyslang.SVInt) and not v.hasUnknown}
     clocked = any(unit.clocked or unit.kind == "primitive" for unit in assembly.units)
     delay_unit = _largest_unit(assembly) if any(unit.delayed for unit in assembly.units) else None
-    design = Design(top, design.sources, ports, parameters, clocked, delay_unit, source_errors)
+    design = Design(top, design.sources, ports, parameters, clocked, delay_unit, source_errors, assembly.cells)
     return Elaborated(design, integers, _supplied(assembly, instances[0]))
+
+
+def is_power(port: Port) -> bool:
+    return port.width == 1 and supply_level(port.name) is not None
 
 
 def _supplied(assembly: Assembly, top: Any) -> tuple[Note, ...]:

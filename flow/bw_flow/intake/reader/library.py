@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bw_flow.design.sources import Source
 from bw_flow.errors import BenchError
+from bw_flow.intake.reader.cells import Cells
 from bw_flow.intake.reader.paths import MAX_FILES, FileSet
 from bw_flow.intake.reader.synthesis_view import SIMULATOR_MACROS, without_hidden
 from bw_flow.text import plain_ascii, read_text
@@ -23,6 +24,7 @@ class Library:
         self.references: dict[str, list[str]] = {}
         self.data: set[str] = set()
         """Tables for $readmem, which are no Verilog."""
+        self.cells = Cells(files.liberty)
         self._files = files
         self._names: dict[Path, str] = {}
         self._size = 0
@@ -71,6 +73,12 @@ class Library:
             return f'{match[1]}"{copy}"'
 
         self.sources[name] = Source(name, str(path), plain_ascii(_REFERENCE.sub(redirect, text)) + "\n")
+        return name
+
+    def add_model(self, origin: str, text: str) -> str:
+        """One that is in no file."""
+        name = f"model{len(self.sources)}.sv"
+        self.sources[name], self.references[name] = Source(name, origin, plain_ascii(text)), []
         return name
 
     def _check_limits(self) -> None:

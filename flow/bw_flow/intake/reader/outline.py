@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace
+from pyslang.parsing import Token
 from pyslang.syntax import SyntaxKind, SyntaxTree
 
 from bw_bench import rtl_files
 from bw_flow.intake.reader import slang
+from bw_flow.intake.reader.cells import Wiring
 from bw_flow.intake.reader.library import IDENTIFIER, Library
 
 _KINDS = {
@@ -36,6 +38,8 @@ class Unit:
     """It has a few ports, all of one bit."""
     clocked: bool
     delayed: bool
+    wirings: frozenset[tuple[str, Wiring]]
+    """Each way in which it connects a module that it uses."""
 
 
 class Outline:
@@ -44,6 +48,8 @@ class Outline:
         self.units: list[Unit] = []
         self.broken: dict[str, str] = {}
         """The syntax errors of each file that has any."""
+        self.cells: set[str] = set()
+        """Those that were supplied."""
         names = [name for name in library.reach(library.roots) if name not in library.data]
         for source in (library.defines, *library.sources.values()):
             (folder / source.name).write_text(source.text)
@@ -63,10 +69,15 @@ class Outline:
             self._read(name)
 
     def supply(self, name: str) -> Unit | None:
-        """Our own module of that name, if there is one. It is not among `units`, so it is never taken for the top."""
-        if not (path := next((file for file in rtl_files() if file.stem == name), None)):
+        """Our own module or a cell of that name, if there is one. It is not among `units`, so it is never the top."""
+        wirings = {wiring for unit in self.units for used, wiring in unit.wirings if used == name}
+        if path := next((file for file in rtl_files() if file.stem == name), None):
+            source = self.library.add(path)
+        elif wirings and (model := self.library.cells.model(name, wirings)):
+            source = self.library.add_model(*model)
+            self.cells.add(name)
+        else:
             return None
-        source = self.library.add(path)
         self._macros[source] = set()
         tree = SyntaxTree.fromText(self.text(source), source)
         root: Any = tree.root
@@ -122,8 +133,10 @@ def _unit(tree: SyntaxTree, node: Any, source: str) -> Unit:
     uses: set[str] = set()
     edges: list[bool] = []
     delays: list[object] = []
+    wirings: set[tuple[str, Wiring]] = set()
     handlers = {
         SyntaxKind.HierarchyInstantiation: lambda found: uses.add(found.type.valueText),
+        SyntaxKind.HierarchicalInstance: lambda found: wirings.add((found.parent.type.valueText, _wiring(found))),
         SyntaxKind.PrimitiveInstantiation: lambda found: uses.add(found.type.valueText),
         SyntaxKind.PackageImportItem: lambda found: uses.add(found.package.valueText),
         SyntaxKind.ScopedName: lambda found: (
@@ -137,9 +150,13 @@ def _unit(tree: SyntaxTree, node: Any, source: str) -> Unit:
     ports = kind == "module" and node.header.ports is not None and bool(re.search(r"\w", _code(str(node.header.ports))))
     name = (node.name if kind == "primitive" else node.header.name).valueText
     start, end = (slang.place(tree, location)[1] for location in (node.sourceRange.start, node.sourceRange.end))
-    return Unit(
-        name, kind, source, (start, end), frozenset(uses), ports, ports and _is_cell(node), any(edges), bool(delays)
-    )
+    facts = ports, ports and _is_cell(node), any(edges), bool(delays)
+    return Unit(name, kind, source, (start, end), frozenset(uses), *facts, frozenset(wirings))
+
+
+def _wiring(instance: Any) -> Wiring:
+    connections = (each for each in instance.connections if not isinstance(each, Token))
+    return frozenset(each.name.valueText if each.kind == SyntaxKind.NamedPortConnection else "" for each in connections)
 
 
 def _is_cell(module: Any) -> bool:

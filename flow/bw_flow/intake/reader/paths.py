@@ -32,6 +32,9 @@ class FileSet:
     folders: list[Path] = field(default_factory=list)
     include_folders: list[Path] = field(default_factory=list)
     defines: list[str] = field(default_factory=list)
+    liberty: list[Path] = field(default_factory=list)
+    likely_top: str | None = None
+    """It is the top if there is such a module."""
     # The rest comes from file lists alone.
     spare: list[Path] = field(default_factory=list)
     """Library files, which only supply the modules that the others lack."""

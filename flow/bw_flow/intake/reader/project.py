@@ -79,6 +79,7 @@ class VerilogProject(Project):
         units, spare = self._outline.units, self._outline.library.spare
         self._spare = {unit.name for unit in units} - {unit.name for unit in units if unit.source not in spare}
         self._cells = {unit.name for unit in units} - {unit.name for unit in units if not unit.is_cell}
+        top = top or (files.likely_top if files.likely_top in self._modules else None)
         self.top = self._choose(top, files.tops, {unit.name for unit in units})
         self._assembly = assemble(self._outline, self.top)
         self.notes += self._assembly.notes

@@ -165,8 +165,7 @@ class ContractKind(Generic[C]):
         """None if it cannot be proven."""
         return None
 
-    @property
-    def is_provable(self) -> bool:
+    def can_prove(self, facts: dict[str, Any]) -> bool:
         return type(self).formula is not ContractKind.formula
 
     def peer(self, contract: C) -> Peer | None:

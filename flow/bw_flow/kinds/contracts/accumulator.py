@@ -19,6 +19,7 @@ from bw_flow.kinds.contracts import (
     SATURATE_FLAG,
     SIGNS_FLAG,
     ContractKind,
+    Formula,
     Peer,
     product_in_verilog,
 )
@@ -89,6 +90,16 @@ class AccumulatorKind(ContractKind[Accumulator]):
     def found(self, facts: dict[str, Any], ports: dict[str, str]) -> list[str]:
         gives = {"zero": ["a clear gives zero"], "product": ["a clear starts the sum at its product"]}
         return super().found(facts, ports) + gives.get(facts["clear"], [])
+
+    def formula(self, contract: Accumulator) -> Formula | None:
+        return (
+            None
+            if contract.saturate
+            else Formula(contract.product, "a * b", contract.p_width, has_inner_products=False)
+        )
+
+    def can_prove(self, facts: dict[str, Any]) -> bool:
+        return not facts["saturate"]
 
     def peer(self, contract: Accumulator) -> Peer | None:
         sum_ = f"{{}} + {'$signed(result_q)' if contract.p_signed else 'result_q'}"

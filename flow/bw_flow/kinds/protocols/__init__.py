@@ -43,6 +43,8 @@ class ProtocolKind(Generic[P]):
     flags: ClassVar[dict[str, Flag]] = CLOCKED_FLAGS
     is_known_by: ClassVar[str]
     """For a message, after "a design with"."""
+    is_pipeline: ClassVar[bool] = False
+    """It takes an operation at each clock, or has no clock."""
     is_provable: ClassVar[bool] = False
     tails: ClassVar[tuple[dict[str, bool], ...]] = ()
     """After a trial, its first operations are put on the inputs again with the controls held as in each of these."""

@@ -15,7 +15,7 @@ class CombinationalKind(ProtocolKind[Combinational]):
     protocol = Combinational
     roles: ClassVar = {}
     is_known_by = "no clock"
-    is_provable = True
+    is_pipeline = is_provable = True
 
     def readings(self, ports: Ports, has_state: bool) -> Iterator[Reading]:
         if not (ports.clock or has_state):

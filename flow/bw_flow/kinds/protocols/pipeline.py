@@ -51,7 +51,7 @@ class PipelineKind(ProtocolKind[Pipeline]):
         )
     }
     is_known_by = "no start or ready"
-    is_provable = True
+    is_pipeline = is_provable = True
     tails = ({"in_valid": False}, {"in_valid": True, "reset": True})
 
     def readings(self, ports: Ports, has_state: bool) -> Iterator[Reading]:

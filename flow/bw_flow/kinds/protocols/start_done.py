@@ -50,6 +50,7 @@ class StartDoneKind(ProtocolKind[StartDone]):
         )
     }
     is_known_by = "a start"
+    is_provable = True
     tails = ({"start": False}, {"start": True})
 
     def clocks_apart(self, protocol: StartDone) -> int:

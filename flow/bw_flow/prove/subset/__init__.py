@@ -38,7 +38,8 @@ class Scan:
     """The likely source of a latch or a loop."""
 
 
-def scan(design: Design, budget: Budget | None = None) -> Scan:
+def scan(design: Design, budget: Budget | None = None, full_cases: bool = False) -> Scan:
+    """With `full_cases`, a combinational case without a default gives x if no item matches, and keeps no value."""
     try:
         tree, compilation = slang.compile_design(design)
     except BenchError as error:
@@ -60,7 +61,7 @@ def scan(design: Design, budget: Budget | None = None) -> Scan:
     result = Scan(design, outside=next(text.tool_macros(design), ""))
     try:
         processes = []
-        for process in processes_in(tops[0].body):
+        for process in processes_in(tops[0].body, full_cases):
             if budget is not None and budget.left < 0:
                 return Scan(design, outside="the source was not read to its end")
             processes.append(process)
@@ -72,7 +73,9 @@ def scan(design: Design, budget: Budget | None = None) -> Scan:
         if not result.outside:
             by_place = {slang.place(tree, node.sourceRange.start): node for each in processes for node in each.checks}
             checks = {f"bw_check_{number}": node for number, node in enumerate(by_place.values())}
-            result.design = text.for_yosys(design, tree, checks)
+            result.design = text.for_yosys(
+                design, tree, checks, [case for each in processes for case in each.full_cases]
+            )
             result.checks = {key: where(node) for key, node in checks.items()}
     except OutsideError as error:
         result.outside = result.outside or sentence([(error.node, str(error))])

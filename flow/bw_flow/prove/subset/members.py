@@ -18,7 +18,7 @@ _Expression, _Direction = ast.ExpressionKind, ast.ArgumentDirection
 _EDGES = (ast.EdgeKind.PosEdge, ast.EdgeKind.NegEdge)
 
 
-def processes_in(scope: Any) -> Iterator[Process]:
+def processes_in(scope: Any, full_cases: bool = False) -> Iterator[Process]:
     for member in scope:
         match member.kind:
             case _Symbol.Parameter:
@@ -27,11 +27,11 @@ def processes_in(scope: Any) -> Iterator[Process]:
                 pass
             case kind if kind in kinds.SCOPES:
                 if not getattr(member, "isUninstantiated", False):
-                    yield from processes_in(member)
+                    yield from processes_in(member, full_cases)
             case _Symbol.Instance:
                 for connection in member.portConnections:
                     yield from _connection(member, connection)
-                yield from processes_in(member.body)
+                yield from processes_in(member.body, full_cases)
             case _Symbol.Net | _Symbol.Variable:
                 yield from _declaration(member)
             case _Symbol.ContinuousAssign:
@@ -41,7 +41,7 @@ def processes_in(scope: Any) -> Iterator[Process]:
             case _Symbol.PrimitiveInstance:
                 yield _gate(member)
             case _Symbol.ProceduralBlock:
-                yield _block(member)
+                yield _block(member, full_cases)
             case _:
                 raise UnlistedError(member)
 
@@ -110,7 +110,7 @@ def _connection(instance: Any, connection: Any) -> Iterator[Process]:
         yield process
 
 
-def _block(block: Any) -> Process:
+def _block(block: Any, full_cases: bool) -> Process:
     body, process = block.body, Process(block, "always")
     walk = Walk(process, block)
     inner = body.body if body.kind == ast.StatementKind.Block else body
@@ -126,6 +126,7 @@ def _block(block: Any) -> Process:
     else:
         kinds.check_statement(inner)
         raise OutsideError(block, "a process has no event list; write always @* or always @(posedge clk)")
+    walk.takes_cases_as_full = full_cases and process.is_combinational
     walk.statement(body)
     return process
 

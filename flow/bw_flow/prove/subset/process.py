@@ -46,6 +46,8 @@ class Process:
     """The `x_sources` within such a test."""
     open_cases: list[Any] = field(default_factory=list)
     """The cases that may match nothing, and have no default."""
+    full_cases: list[Any] = field(default_factory=list)
+    """Such cases that were taken always to match. The netlist must give x where one does not."""
 
     @property
     def is_combinational(self) -> bool:

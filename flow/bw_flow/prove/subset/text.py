@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from msgspec.structs import replace
@@ -35,7 +35,7 @@ def large_number(design: Design, tree: SyntaxTree) -> str:
     return ""
 
 
-def for_yosys(design: Design, tree: SyntaxTree, checks: dict[str, Any]) -> Design:
+def for_yosys(design: Design, tree: SyntaxTree, checks: dict[str, Any], full_cases: Sequence[Any]) -> Design:
     """Each check prints its key in `checks` where it would fire. Every line keeps its number."""
     edits: dict[str, list[tuple[int, int, str]]] = defaultdict(list)
 
@@ -68,6 +68,8 @@ def for_yosys(design: Design, tree: SyntaxTree, checks: dict[str, Any]) -> Desig
             substitute(node, condition.end, end, f" ; else {mark}; end")
         else:
             substitute(node, start, end, mark)
+    for node in {slang.place(tree, case.sourceRange.start): case for case in full_cases}.values():
+        substitute(node, node.sourceRange.start, node.sourceRange.start, "(* full_case *) ")
     taken = {(name, start) for name, own in edits.items() for start, _, _ in own}
     for node in find_all(tree.root, SyntaxKind.SystemName):  # Yosys cannot read these, even where they are dead
         call = node.parent if node.parent.kind == SyntaxKind.InvocationExpression else node

@@ -20,6 +20,7 @@ _Expression, _Statement, _Unary, _Binary = ast.ExpressionKind, ast.StatementKind
 _STEPS = (_Unary.Preincrement, _Unary.Predecrement, _Unary.Postincrement, _Unary.Postdecrement)
 _LITERALS = (_Expression.IntegerLiteral, _Expression.UnbasedUnsizedIntegerLiteral)
 _TESTS = (_Expression.UnaryOp, _Expression.Call)
+_JUMPS = (_Statement.Break, _Statement.Continue, _Statement.Return, _Statement.Disable)
 _MOST_ROUNDS = 20_000
 _DEEPEST_CALL = 40
 
@@ -32,6 +33,7 @@ class Walk:
         self._scope = scope
         self.values = Values(scope)
         self.accesses = Accesses(process, self.values)
+        self.takes_cases_as_full = False
         self._jumps: dict[Any, list[Facts]] = defaultdict(list)
         """The facts at each jump whose landing place is still ahead."""
         self._blocks: list[Any] = []
@@ -306,7 +308,10 @@ class Walk:
             for label in item.expressions:
                 self._label(label)
         statements, is_complete = self.values.branches(node)
-        if not is_complete:
+        may_fill = self.takes_cases_as_full and node.defaultCase is None and not find_all(node, *_JUMPS)
+        if statements and not is_complete and may_fill:
+            process.full_cases.append(node)
+        elif not is_complete:
             statements.append(node.defaultCase)
             if node.defaultCase is None:
                 process.open_cases.append(node)

@@ -1,4 +1,4 @@
-"""Simulate a mapped netlist: to see that it is right, and on standard cells for its energy."""
+"""Check a mapped netlist, and on standard cells measure its energy."""
 
 from pathlib import Path
 
@@ -11,9 +11,12 @@ from bw_flow.synth.energy import Netlist
 from bw_flow.synth.frame import Frame
 from bw_flow.synth.liberty import LacksError
 from bw_flow.synth.library import Library
+from bw_flow.synth.proof import is_proven
 
 
-def simulated(point: Point, contender: Contender, frame: Frame, folder: Path, library: Library | None = None) -> Point:
+def checked(
+    point: Point, contender: Contender, frame: Frame, folder: Path, seconds: float, library: Library | None = None
+) -> Point:
     """`point`, with what the netlist in `folder` shows."""
     modules, registers = logic.modules(folder), (frame.before, frame.after)
     try:
@@ -21,6 +24,8 @@ def simulated(point: Point, contender: Contender, frame: Frame, folder: Path, li
         point = replace(point, wrong=frame.run(flat, contender.to_check.behind(*registers))[1])
     except logic.NotSimulatedError as error:
         return replace(point, unchecked=str(error))
+    if contender.family == "ours" and not contender.job.protocol.clock and not point.wrong:
+        point = replace(point, proven=is_proven(flat, frame, seconds))
     if not library or point.wrong:
         return point
     trace = contender.to_measure.behind(*registers)
