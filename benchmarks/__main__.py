@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import marking, proof, simulation
+from benchmarks import marking, proof, shipped, simulation
 
 SECTIONS = {
     "sim": simulation.make_sim,
@@ -12,6 +12,8 @@ SECTIONS = {
     "verilator": simulation.verilator,
     "each": marking.main,
     "proof": proof.main,
+    "clocked": shipped.clocked,
+    "netlists": shipped.netlists,
 }
 
 if unknown := set(sys.argv[1:]) - SECTIONS.keys():

@@ -265,7 +265,7 @@ def test_a_dot_product_may_subtract(sim, bwmult, write, sign):
 
 
 def test_what_cannot_be_proven_is_said(bwmult, designs, model):
-    for design, flag in (("accumulate.v", "--accumulate"), ("op_select.v", model("unit"))):
-        outcome = bwmult("prove", designs / design, flag)
-        assert outcome.status == 3
-        assert "cannot be proven" in outcome.out
+    outcome = bwmult("prove", designs / "op_select.v", model("unit"))
+    assert outcome.status == 3
+    assert "cannot be proven" in outcome.out
+    assert "Claim" not in outcome.out

@@ -264,7 +264,7 @@ def test_flags_override_guesses(sim, designs, write):
         (["--tie", "aux_in=256"], "does not fit"),
         (["--tie", "pins_in=1", "--tie", "aux_in=1"], "does not have two operands"),
         (["--latency", "2"], "needs a clock"),
-        (["--width", "4"], "-P NAME=VALUE"),
+        (["--stages", "4"], "-P NAME=VALUE"),
     ],
 )
 def test_bad_flags_are_refused(sim, designs, flags, words):

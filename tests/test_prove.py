@@ -70,8 +70,7 @@ def test_fixed_point_is_proven_in_parts(rounding, structure):
 def test_a_sum_that_is_near_the_product_but_rounds_wrongly_is_not_proven(rounding, old, new):
     """Simulation would see these. Here the proof in parts is on its own."""
     dut = edited(Core("bw_mult_fixed", 10, 10, round=rounding).dut(), "bw_mult_fixed.v", old, new)
-    circuit = Circuit(dut, Budget(60))
-    assert not inner_products.holds(Goal.of(circuit, 0), circuit, 0, Budget(60))
+    assert not inner_products.holds(Goal.of(Circuit(dut, Budget(60)), 0), Budget(60))
 
 
 @pytest.mark.parametrize(

@@ -147,8 +147,8 @@ def test_a_time_budget_says_how_much_was_covered(sim, write):
 def test_the_regression_writes_junit_and_a_table(bwmult, tmp_path):
     run = bwmult("regress", "-k", "bw_mult-2x3 or prove-bw_mult-1x9-TREE", "--out", tmp_path)
     assert run.status == 0, run.err
-    assert "4 of 4 checks passed (96 vectors, 1 proof)" in run.out
-    assert ElementTree.parse(tmp_path / "regress.xml").find("testsuite").get("tests") == "4"
+    assert "5 of 5 checks passed (128 vectors, 1 proof)" in run.out
+    assert ElementTree.parse(tmp_path / "regress.xml").find("testsuite").get("tests") == "5"
     assert "proven" in (tmp_path / "regress.html").read_text()
     assert bwmult("regress", "-k", "nothing", "--out", tmp_path).status == 2
 

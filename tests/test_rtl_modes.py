@@ -102,7 +102,7 @@ def test_every_mode_of_the_dot_product(tmp_path):
         (fixed("half-even")[:7], "bw_mult_fixed.v", "~|(sum & FRACTION)", "~sum[SHIFT]"),
         (fixed("half-away")[:7], "bw_mult_fixed.v", "negative = (a", "negative = ~(a"),
         (fixed("floor")[7:14], "bw_fit.v", "& ~{P_WIDTH{below}}", ""),
-        ([Core("bw_dot", 2, 1, p_width=4, terms=2)], "bw_tree.v", "so_far + constant", "so_far - constant"),
+        ([Core("bw_dot", 2, 1, p_width=4, terms=2)], "bw_tree.v", "so_far + own", "so_far - own"),
     ],
     ids=["a column too many", "no tie", "ties toward zero", "no least value", "constants that cancel"],
 )

@@ -12,11 +12,11 @@ from bw_flow import yosys
 from bw_flow.errors import BenchError
 from bw_flow.kinds.cores import Core
 from bw_flow.synth import contenders, library, logic, plot, programs, table
+from bw_flow.synth.checks import checked
 from bw_flow.synth.comparison import Comparison, Point, Row
 from bw_flow.synth.contenders import Contender, Job
-from bw_flow.synth.frame import Frame
+from bw_flow.synth.frame import FLATTEN_THE_REST, Frame
 from bw_flow.synth.library import Library
-from bw_flow.synth.simulation import simulated
 from bw_model import Dot, Product
 
 LIBERTY = 'library (tiny) {\n  cell ("inv_1") { area : 1; }\n  cell (nand_1) { area : 2; }\n}\n'
@@ -25,10 +25,11 @@ CORES = [Core("bw_mult", 5, 4), Core("bw_mult_add", 5, 4, p_width=11), Core("bw_
 
 def simulate(contender, registered, folder):
     frame = Frame(contender.dut, registered, registered)
-    commands = [*contender.prepare, "synth -flatten -noabc", *logic.EXPORT]
+    commands = [*contender.prepare, "synth -flatten -noabc", *FLATTEN_THE_REST, *logic.EXPORT]
     yosys.run(contender.dut.design, commands, folder, 120, top=frame.verilog)
-    point = simulated(Point("", 0, 0, 0), contender, frame, folder)
+    point = checked(Point("", 0, 0, 0), contender, frame, folder, 120)
     assert not point.unchecked
+    assert point.proven is not False
     return point.wrong
 
 

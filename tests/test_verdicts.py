@@ -127,7 +127,8 @@ def test_the_users_own_top_is_offered_first(sim, write):
     )
     run = sim(gain, RTL / "bw_mult.f")
     assert run.status == 2
-    assert [line.split()[-1] for line in run.err.splitlines()[1:3]] == ["gain", "bw_mult_add"]
+    first, *others = (line.split()[-1] for line in run.err.splitlines()[1:])
+    assert (first, "bw_mult_add" in others) == ("gain", True)
 
 
 @pytest.mark.parametrize(

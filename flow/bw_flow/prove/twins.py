@@ -30,7 +30,7 @@ Read = Callable[[Dut, Sequence[str]], Goal]
 
 _AS_WRITTEN: tuple[str, ...] = ()
 _PLAIN = (f"synth -flatten -top {TOP} -run :fine",)
-_BOOTH = (f"synth -flatten -booth -top {TOP} -run :fine",)
+_BOOTH = (f"synth -flatten -booth -top {TOP} -run :fine", "aigmap t:$_NOR_")
 _RANDOM_VECTORS = 3072
 _SHARED = 0.4
 """The least share of a twin's XOR gates that the netlist must have."""

@@ -38,7 +38,7 @@ def assemble(outline: Outline, top: str) -> Assembly:
             return
         unit = chosen[name] = _nearest(outline, copies, user, notes)
         packages = {other.name for other in outline.units if other.kind == "package"}
-        imported = packages & set(re.findall(r"(\w+)\s*::", outline.text(unit.source)))  # also above the module
+        imported = packages & set(re.findall(r"\b(\w+)\s*::", outline.text(unit.source)))  # also above the module
         for used in sorted(unit.uses | imported):
             take(used, unit)
         ordered.append(unit)
