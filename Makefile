@@ -74,7 +74,7 @@ synth: $(READY) ## measure area and delay beside a * b
 test: lint ## run the linters and the tests; FULL=1 adds those of the synthesis flows, VHDL and lcov
 	@$(BIN)/python -m compileall -q model tb/bw_bench flow  # each simulator starts sooner, where Python writes no bytecode
 	$(ICARUS) $(BIN)/pytest --numprocesses=auto --dist=worksteal --ignore=tests/test_rtl_lint.py \
-	    $(if $(call switch,FULL:full),,$(patsubst %,--ignore=tests/test_%.py,synth_flows energy vhdl lcov))
+	    $(if $(call switch,FULL:full),,$(patsubst %,--ignore=tests/test_%.py,synth_flows energy prove_netlists vhdl lcov))
 
 lint: $(READY) ## run ruff, mypy, import-linter and Verilator's lint
 	$(BIN)/ruff check .

@@ -36,8 +36,8 @@ def styled(top, width):
     )
 
 
-def goal_of(dut):
-    return Goal.of(Circuit(dut, Budget(120)), dut.interface.protocol.depth)
+def goal_of(dut, commands=()):
+    return Goal.of(Circuit(dut, Budget(120), commands), dut.interface.protocol.depth)
 
 
 def edited(dut, file, old, new):

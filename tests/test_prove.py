@@ -10,7 +10,7 @@ from bw_flow import cli
 from bw_flow.kinds.cores import ADDERS, STRUCTURES, Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
-from bw_flow.prove import inner_products, prove
+from bw_flow.prove import inner_products, prove, sub_products
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.prover import judge
 from bw_flow.prove.search import ProofSearch
@@ -87,7 +87,59 @@ def test_the_other_cores_are_proven_by_algebra(core):
     assert (proof.verdict, proof.method) == ("proven", ALGEBRA)
 
 
-def test_a_small_design_that_defeats_rewriting_is_still_proven():
+@pytest.mark.parametrize(
+    ("old", "new", "holds"),
+    [
+        ("", "", True),
+        ("(high <<< N)", "(high <<< N + 1)", False),
+        ("wire signed [N:0] low", "wire [N:0] low", False),
+        ("left = a1 * b0", "left = a1 * b0 + $signed({1'b0, a1 == 77 && b0 == 99})", False),
+    ],
+    ids=["right", "a wrong weight", "no sign extension", "a rare fault in one"],
+)
+def test_four_signed_sub_products(old, new, holds):
+    assert sub_products.holds(goal_of(edited(styled("quarters", 32), "design.v", old, new)), Budget(60)) == holds
+
+
+SEEN_EVERY_DAY = {
+    "a complete case that looks open": (
+        """module m (input signed [3:0] a, b, output signed [7:0] p); reg signed [7:0] top;
+           always @* begin case (1'b1) b[3]: top = a; ~b[3]: top = 0; endcase top = top << 3; end
+           assign p = a * $signed({1'b0, b[2:0]}) - top; endmodule""",
+        "~b[3]:",
+        "~b[3] & a != 5:",
+    ),
+    "a cell with no output": (
+        """module probe (input x); endmodule
+           module m (input signed [3:0] a, b, output [7:0] p); probe u (a[0]); assign p = a * b; endmodule""",
+        "(input x)",
+        "(output x)",
+    ),
+    "a product that is sign-extended": (
+        """module m (input signed [15:0] a, b, input signed [39:0] c, output signed [39:0] p);
+           wire signed [31:0] m = a * b; assign p = m + c; endmodule""",
+        "m + c",
+        "m + c + $signed({1'b0, c == 40'h123456789})",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SEEN_EVERY_DAY)
+def test_everyday_designs(bwmult, write, name):
+    text, old, new = SEEN_EVERY_DAY[name]
+    assert bwmult("prove", write(text)).status == 0
+    assert bwmult("prove", write(text.replace(old, new))).status != 0
+
+
+def test_a_port_that_is_an_enum_can_be_tied(bwmult, write):
+    design = write("""package ops; typedef enum logic {SUM, PRODUCT} op_e; endpackage
+        module alu import ops::*; (input op_e op, input logic signed [4:0] a, b, output logic signed [9:0] p);
+          assign p = op == PRODUCT ? a * b : a + b; endmodule""")
+    assert bwmult("prove", design, "--tie=op=1").status == 0
+
+
+def test_a_small_design_that_defeats_rewriting_is_still_proven(monkeypatch):
+    monkeypatch.setattr(sub_products, "holds", lambda *_: False)
     judgement = judge(styled("quarters", 10), Budget(120))
     assert (judgement.verdict, judgement.method) == ("proven", "simulation of all inputs")
 

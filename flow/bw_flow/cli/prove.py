@@ -66,11 +66,13 @@ def command(**flags: Any) -> int:
 
 def _jobs(flags: dict[str, Any]) -> list[tuple[Dut, Dut | None]]:
     """Each design, with its source if it is a netlist."""
+    if not flags["paths"]:
+        return [(dut, None) for dut in chosen_duts(flags)]
     if not flags["reference"]:
-        return [(dut, None) for dut in chosen_duts(flags, Limit(flags["seconds"]))]
-    (netlist,) = chosen_duts(flags | {"parameter": ()}, Limit(flags["seconds"]))
-    of_source, limit = flags | {"paths": flags["reference"], "liberty": (), "top": None}, Limit(flags["seconds"])
-    source = user_design(of_source, limit, likely_top=netlist.design.top).dut(limit=limit)
+        return [(user_design(flags, Limit(flags["seconds"])).dut(), None)]
+    netlist = user_design(flags | {"parameter": ()}, Limit(flags["seconds"])).dut()
+    of_source = flags | {"paths": flags["reference"], "liberty": (), "top": None}
+    source = user_design(of_source, Limit(flags["seconds"]), likely_top=netlist.design.top).dut()
     return [(replace(source, label=f"the source, {source.label}"), None), (netlist, source)]
 
 

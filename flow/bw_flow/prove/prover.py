@@ -89,8 +89,9 @@ def judge_source(dut: Dut, budget: Budget, reference: Dut | None = None) -> Judg
     """The netlist of a source outside the subset cannot prove it, but may still suggest a counterexample."""
     scan = subset.scan(dut.design, budget)
     judgement = judge(structs.replace(dut, design=scan.design), budget, scan.checks, reference)
-    if judgement.holds_a_value and not (full := subset.scan(dut.design, budget, full_cases=True)).outside:
-        # The value may be held only where no item of a case matches, and that may never happen.
+    may_be_a_case = judgement.holds_a_value or (judgement.verdict == "proven" and scan.outside)
+    if may_be_a_case and not (full := subset.scan(dut.design, budget, full_cases=True)).outside:
+        # A value may be held only where no item of a case matches, and that may never happen.
         other = judge(structs.replace(dut, design=full.design), budget, full.checks, reference)
         if other.verdict == "proven" and not other.by_slang:
             return other
@@ -212,7 +213,9 @@ def _replay(dut: Dut, judgement: Judgement, proof: Proof) -> None:
             raise KeyboardInterrupt
         if result.verdict == "fail":
             proof.verdict, proof.counterexample = "fail", result
-            proof.reason = judgement.reason or "the netlist is right, but the source simulates differently"
+            proof.reason = judgement.reason
+            if judgement.verdict != "suspect":
+                proof.reason = "; ".join(filter(None, ["the simulator shows a fault", judgement.reason]))
             return
     if judgement.verdict == "suspect":
         proof.reason = f"in the netlist {judgement.reason}, but Icarus did not show it"

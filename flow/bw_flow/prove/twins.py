@@ -32,7 +32,7 @@ _AS_WRITTEN: tuple[str, ...] = ()
 _PLAIN = (f"synth -flatten -top {TOP} -run :fine",)
 _BOOTH = (f"synth -flatten -booth -top {TOP} -run :fine", "aigmap t:$_NOR_")
 _RANDOM_VECTORS = 3072
-_SHARED = 0.4
+_SHARED = 0.25
 """The least share of a twin's XOR gates that the netlist must have."""
 
 
@@ -63,8 +63,6 @@ def twins(goal: Goal, reference: Dut | None, read: Read, budget: Budget) -> Iter
             waves = graph.simulate(cone, free | given, mask)
             present = {min(waves[node], waves[node] ^ mask) for node in graph.cone(goal.p)}
             sums = {min(waves[k], waves[k] ^ mask) for k in graph.cone(copy.p) if (graph.gates[k] or [False])[0]}
-            if __import__("os").environ.get("BWDEBUG"):
-                print(name, commands, len(sums & present), len(sums), budget.spent)
             if len(sums & present) >= _SHARED * len(sums):
                 yield Twin(name, copy, waves, mask)
 

@@ -75,6 +75,7 @@ _PROVEN = (
     *(Core("bw_mult_fixed", 16, 16, round=rounding, saturate=True) for rounding in ("half-even", "faithful")),
     Core("bw_dot", 8, 8, terms=8),
     Core("bw_dot", 16, 16, terms=2, subtract=0b10),
+    *(Core("bw_mac", m, n, p_width=p, stages=s) for m, n, p, s in ((16, 16, 40, 2), (13, 9, 30, 5), (9, 12, 17, 1))),
 )
 
 
@@ -107,11 +108,13 @@ def cases(full: bool) -> list[Case]:
             for rounding, saturate in product(ROUNDINGS, (False, True))
         ]
         work += [(Core("bw_dot", 16, 16, terms=16), None)]
+        work += [(Core("bw_mac", 32, 32, stages=stages), None) for stages in (1, 2, 3, 8, MAX_STAGES)]
 
     chosen = [Case(Core(arch=arch, adder=adder), _ALL) for arch, adder in STRUCTURES]
     chosen += [Case(Core("bw_textbook", m, n), _ALL if m + n <= 16 else 2048) for m, n in _TEXTBOOK]
     chosen += [Case(Core("bw_textbook", m, n), None) for m, n in ((1, 9), (13, 7), (32, 32))]
     chosen += [Case(Core("bw_mult_seq", m, n, rows=rows), 2048 * scale) for m, n, rows in _SEQUENTIAL]
+    chosen += [Case(Core("bw_mult_seq", m, n, rows=rows), None) for m, n, rows in _SEQUENTIAL]
     turns = cycle(_TURNS)
     for core, vectors in work:
         for arch, adder in STRUCTURES if full else next(turns):
