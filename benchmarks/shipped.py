@@ -51,7 +51,7 @@ def _clocked() -> Iterator[Row]:
 def _netlists(folder: Path, libraries: Sequence[Path | None], width: int = 32) -> Iterator[Row]:
     star = folder / "star.v"
     star.write_text(STAR)
-    designs = {"a * b": ("star", []), "booth": ("star", [])}
+    designs: dict[str, tuple[str, list[str]]] = {"a * b": ("star", []), "booth": ("star", [])}
     designs |= {arch: ("bw_mult", [f'ARCH="{arch}"']) for arch in ("TREE", "ARRAY", "CHAIN", "DSP")}
     designs["TREE PREFIX"] = "bw_mult", ['ADDER="PREFIX"']
     designs["TREE, 3 stages"] = "bw_mult_pipe", ["STAGES=3"]

@@ -11,7 +11,7 @@ module bw_dot #(
     parameter integer TERMS    = 4,                                  // 1 to 64, and see MOST_ROWS
     parameter integer A_WIDTH  = 8,                                  // 1 to 128
     parameter integer B_WIDTH  = A_WIDTH,                            // 1 to 128
-    parameter integer P_WIDTH  = A_WIDTH + B_WIDTH + $clog2(TERMS),  // 1 to 512; this holds every sum of products
+    parameter integer P_WIDTH  = A_WIDTH + B_WIDTH + $clog2(TERMS),  // 1 to 512; unsigned differences need 1 more
     parameter integer A_SIGNED = 1,                                  // 1: each a[k] is two's complement; 0: unsigned
     parameter integer B_SIGNED = 1,                                  // the same for b
     parameter         ADDER    = "INFERRED",                         // "INFERRED" or "PREFIX"
@@ -63,7 +63,7 @@ module bw_dot #(
       bw_error_ARCH_must_be_TREE_or_DSP u_error ();
     end else if (STAGES < 0 || STAGES > 16) begin : g_bad_stages
       bw_error_STAGES_must_be_0_to_16 u_error ();
-    end else if ((SUBTRACT >> TERMS) != 0) begin : g_bad_subtract
+    end else if (SUBTRACT < 0 || (SUBTRACT >> TERMS) !== 0) begin : g_bad_subtract
       bw_error_SUBTRACT_must_be_a_mask_of_TERMS_bits u_error ();
     end else begin : g_core
       localparam integer LOW  = A_WIDTH + B_WIDTH;

@@ -35,7 +35,6 @@ module bw_mult_seq #(
   localparam integer W     = M + ROWS;      // columns of a step
 
   // An illegal value instantiates a module that does not exist: see bw_datapath.
-  genvar j;
   generate
     if (A_WIDTH < 1 || A_WIDTH > 128) begin : g_bad_a_width
       bw_error_A_WIDTH_must_be_1_to_128 u_error ();
@@ -64,14 +63,20 @@ module bw_mult_seq #(
           .a(a_q), .b(p_q[ROWS-1:0]), .a_signed(a_signed_q), .b_signed(negate), .rows(terms), .constant(unused_constant)
       );
 
-      // Row j starts in column j. Ones before the last row take the carry there from column 0.
-      wire [(ROWS+1)*W-1:0] heap;
-      wire [W-1:0]          x, y;
+      // Row j starts in column j. The carry into the last row weighs 2^(ROWS-1): it is added as the ones below that
+      // row, and one more into the adder.
+      function [(ROWS+1)*W-1:0] heap_of(input [M-1:0] so_far, input [ROWS*M-1:0] matrix, input carry);
+        integer j;
+        begin
+          heap_of       = 0;
+          heap_of[0+:M] = so_far;
+          for (j = 0; j < ROWS; j = j + 1) heap_of[(j+1)*W+j+:M] = matrix[j*M+:M];
+          for (j = 0; j < ROWS - 1; j = j + 1) heap_of[ROWS*W+j] = carry;
+        end
+      endfunction
 
-      assign heap[0+:W] = {{ROWS{1'b0}}, p_q[N+:M]};
-      for (j = 0; j < ROWS; j = j + 1) begin : g_row
-        assign heap[(j+1)*W+:W] = {{ROWS - j{1'b0}}, terms[j*M+:M], {j{negate && j == ROWS - 1}}};
-      end
+      wire [(ROWS+1)*W-1:0] heap = heap_of(p_q[N+:M], terms, negate);
+      wire [W-1:0]          x, y;
 
       bw_compressor #(.ROWS(ROWS + 1), .W(W)) u_compressor (.clk(clk), .ce(1'b1), .heap(heap), .x(x), .y(y));
 

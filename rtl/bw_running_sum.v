@@ -65,7 +65,7 @@ module bw_running_sum #(
     for (i = 0; i < columns; i = i + 1) kept_carries[i] = i < M + N || (i > M + N && (i - M - N) % SEGMENT == 0);
   endfunction
 
-  localparam [W-1:0] CARRIES = FRONT_STAGES == 1 ? kept_carries(W) : ~NONE;
+  localparam [W-1:0] CARRIES = STAGES == 2 ? kept_carries(W) : ~NONE;
 
   reg  [W-1:0] x_q, y_q;
   wire [W-1:0] x_d, y_d;
@@ -78,7 +78,7 @@ module bw_running_sum #(
 
   genvar low, k;
   generate
-    if (FRONT_STAGES == 1) begin : g_through_the_tree
+    if (STAGES == 2) begin : g_through_the_tree
       wire [W-1:0] x, y;
 
       bw_tree #(.M(M), .N(N), .W(W), .MODES(4'b1 << SIGNS), .D_BITS(CARRIES)) u_tree (

@@ -58,6 +58,7 @@ def elaborate(request, tmp_path):
         ("bw_dot", "ARCH", '"CHAIN"', "TREE_or_DSP"),
         ("bw_dot", "ARCH", '"ARRAY"), .TERMS(1', "TREE_or_DSP"),
         ("bw_dot", "SUBTRACT", "5'b10000", "a_mask_of_TERMS_bits"),
+        ("bw_dot", "SUBTRACT", "-1), .A_WIDTH(1), .TERMS(40", "a_mask_of_TERMS_bits"),
         ("bw_mac", "A_WIDTH", "0", "1_to_128"),
         ("bw_mac", "B_WIDTH", "129", "1_to_128"),
         ("bw_mac", "P_WIDTH", "0", "1_to_512"),

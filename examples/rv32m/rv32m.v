@@ -13,7 +13,7 @@ module rv32m #(
     input  wire [31:0] rs2,
     output wire        out_valid,
     output wire [31:0] rd,
-    output wire        in_ready    // an operation is taken at this edge
+    output wire        in_ready    // an operation can be taken at this edge
 );
   wire        a_signed   = funct3 != 2'd3;
   wire        b_signed   = !funct3[1];

@@ -70,10 +70,10 @@ def _jobs(flags: dict[str, Any]) -> list[tuple[Dut, Dut | None]]:
         return [(dut, None) for dut in chosen_duts(flags)]
     if not flags["reference"]:
         return [(user_design(flags, Limit(flags["seconds"])).dut(), None)]
-    netlist = user_design(flags | {"parameter": ()}, Limit(flags["seconds"])).dut()
+    netlist = user_design(flags | {"parameter": ()}, Limit(flags["seconds"]))
     of_source = flags | {"paths": flags["reference"], "liberty": (), "top": None}
-    source = user_design(of_source, Limit(flags["seconds"]), likely_top=netlist.design.top).dut()
-    return [(replace(source, label=f"the source, {source.label}"), None), (netlist, source)]
+    source = user_design(of_source, Limit(flags["seconds"]), likely_top=netlist.top).dut()
+    return [(replace(source, label=f"the source, {source.label}"), None), (netlist.dut(source=source), source)]
 
 
 def _prove(job: tuple[Dut, Dut | None], seconds: float, megabytes: float) -> Proof:

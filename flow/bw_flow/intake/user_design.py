@@ -8,7 +8,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from bw_flow import kinds
-from bw_flow.design.interface import Dut
+from bw_flow.design.interface import Dut, Interface, Tie, whole
 from bw_flow.design.sources import Design
 from bw_flow.errors import AmbiguousError, BenchError, CompileError, TimeLimitError
 from bw_flow.intake.reader.cells import supply_level
@@ -20,7 +20,7 @@ from bw_flow.intake.reader.vhdl import VhdlProject
 from bw_flow.intake.roles.find import find_interface
 from bw_flow.intake.sweep import sweep_settings
 from bw_flow.kinds.hints import Hints
-from bw_flow.notes import IdleOptions, ListedTop, PassedOver
+from bw_flow.notes import Condition, IdleOptions, ListedTop, PassedOver
 from bw_flow.process import NO_LIMIT, Limit
 from bw_flow.progress import stage
 from bw_flow.text import read_text
@@ -74,6 +74,10 @@ class UserDesign:
         self._parameters = {k: v for k, v in self._from_lists(files).items() if k.lower() not in overridden} | stated
         self._hints, self._sim, self._arguments, self._widths = hints or Hints(), sim, arguments, widths
 
+    @property
+    def top(self) -> str:
+        return self._project.top
+
     def _from_lists(self, files: FileSet) -> dict[str, str]:
         """The parameters that file lists set for our top. What else they say and we do not follow gets a note."""
         top, notes = self._project.top, self._project.notes
@@ -85,12 +89,15 @@ class UserDesign:
             return {}
         return _values([setting.removeprefix(f"{top}.") for setting in files.parameters])
 
-    def dut(self, parameters: dict[str, str] | None = None, limit: Limit = NO_LIMIT) -> Dut:
+    def dut(self, parameters: dict[str, str] | None = None, limit: Limit = NO_LIMIT, source: Dut | None = None) -> Dut:
+        """A netlist with the ports of its `source` has its roles and its timing too."""
         parameters = self._parameters if parameters is None else parameters
         with stage(f"Reading {self._project.top}"), limit.enforced("reading the sources"):
             elaborated = self._project.elaborate(parameters)
+        interface = _of_its_source(elaborated.design, source) if source else None
         try:
-            interface = find_interface(elaborated, _with_power(self._hints, elaborated.design), self._sim, limit)
+            hints = _with_power(self._hints, elaborated.design)
+            interface = interface or find_interface(elaborated, hints, self._sim, limit)
         except (CompileError, TimeLimitError):
             raise
         except BenchError as error:
@@ -125,8 +132,21 @@ class UserDesign:
 def _with_power(hints: Hints, design: Design) -> Hints:
     """A netlist's power ports are tied, unless a flag names them."""
     named = set(re.findall(r"\w+", " ".join([*hints.ports, *hints.ties])))
-    supplies = [port.name for port in design.inputs if design.cells and is_power(port) and port.name not in named]
-    return dataclasses.replace(hints, ties=(*hints.ties, *(f"{name}={supply_level(name)}" for name in supplies)))
+    ties = [f"{name}={level}" for name, level in _supplies(design).items() if name not in named]
+    return dataclasses.replace(hints, ties=(*hints.ties, *ties))
+
+
+def _supplies(design: Design) -> dict[str, int]:
+    return {port.name: supply_level(port.name) or 0 for port in design.inputs if design.cells and is_power(port)}
+
+
+def _of_its_source(netlist: Design, source: Dut) -> Interface | None:
+    supplies = {name: level for name, level in _supplies(netlist).items() if not source.design.find(name)}
+    if {port for port in netlist.ports if port.name not in supplies} != set(source.design.ports):
+        return None
+    ties = (Tie(whole(netlist, name), level, stated=True) for name, level in supplies.items())
+    conditions = tuple(note for note in source.interface.notes if isinstance(note, Condition))
+    return replace(source.interface, ties=(*source.interface.ties, *ties), notes=conditions)
 
 
 def _may_hold(path: Path, top: str | None) -> bool:

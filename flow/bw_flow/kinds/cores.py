@@ -72,8 +72,8 @@ def _fixed(core: "Core") -> Fixed:
 
 
 def _dot(core: "Core") -> Dot:
-    terms = core.terms or 4
-    width = core.p_width or core.a_width + core.b_width + (terms - 1).bit_length()
+    terms, needs_a_sign = core.terms or 4, bool(core.subtract) and core.signs == "unsigned"
+    width = core.p_width or core.a_width + core.b_width + (terms - 1).bit_length() + needs_a_sign
     own = {"p_width": width, "subtract": core.subtract or 0, **signs_of(core.signs)}
     return Dot(core.a_width, core.b_width, terms=terms, addend=True, **own)
 
@@ -241,6 +241,8 @@ class Core(Struct, frozen=True):
     def options(self) -> dict[str, int | str]:
         """The parameters beside the operands' widths and the structure, where they are stated."""
         options: dict[str, int | str | None] = {"TERMS": self.terms, "SHIFT": self.shift, "P_WIDTH": self.p_width}
+        if self.subtract and self.signs == "unsigned":  # the module's default has no room for the sign
+            options["P_WIDTH"] = self.contract.p_width
         options |= {"SUBTRACT": self.subtract, "ROWS": self.rows}
         if self.signs:
             options["A_SIGNED"], options["B_SIGNED"] = map(int, SIGNS[self.signs])

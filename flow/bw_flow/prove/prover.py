@@ -28,11 +28,14 @@ from bw_flow.prove.twins import twins
 from bw_flow.prove.ways import ways
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Setup
+from bw_flow.sim.runner import Settings
 from bw_flow.yosys import MemoryLimitError
 
 DEFAULT_SECONDS = 300
 DEFAULT_MEGABYTES = 4096
 _SHORT_RUN = 512
+_NETLIST_SECONDS = 5
+"""Icarus can take a second for one vector of a large netlist."""
 _REPEATS = 5
 _CHECK_CONFLICTS = 200_000
 _EXAMPLE_CONFLICTS = 20_000
@@ -202,9 +205,10 @@ def _replay(dut: Dut, judgement: Judgement, proof: Proof) -> None:
     if judgement.verdict != "out of budget":
         clocks = kinds.of_protocol(dut.interface.protocol).clocks_apart(dut.interface.protocol)
         plans.append(Stimulus.within(contract, max(_SHORT_RUN // math.isqrt(clocks or 1), 64)))
+    is_brief = judgement.verdict == "proven" and dut.design.cells
     for plan in plans:
         try:
-            result = simulate(dut, plan)
+            result = simulate(dut, plan, Settings(seconds=_NETLIST_SECONDS if is_brief else math.inf))
         except BenchError as error:
             proof.verdict = "unknown"
             proof.reason = f"{judgement.reason or 'the netlist is right'}; and in simulation {error}"

@@ -27,6 +27,8 @@ def asked_kind(hints: Hints) -> ContractKind[Any]:
     kind = next(iter(asked), kinds.CONTRACTS["Product"])
     arithmetic = {flag for each in kinds.CONTRACTS.values() for flag in each.flags}
     given = [flag for flag in hints.flags if flag in arithmetic]
+    if "subtract" in given and "terms" not in given:
+        raise BenchError("--subtract needs --terms, the number of products")
     if len(asked) > 1 or set(given) - kind.flags.keys():
         raise BenchError(
             f"{' with '.join(map(spelt, given))} has no meaning. A --model alone can state any arithmetic."

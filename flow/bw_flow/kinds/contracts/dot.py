@@ -28,8 +28,10 @@ from bw_model.words import Block
 
 
 def mask(text: str | int) -> int:
-    """In decimal, or as 0b10 or 0x2."""
-    return int(str(text), 0)
+    try:
+        return int(str(text), 0)
+    except ValueError:
+        raise click.BadParameter(f"{text!r}: write a number, such as 2, 0b10 or 0x2") from None
 
 
 class DotKind(ContractKind[Dot]):
