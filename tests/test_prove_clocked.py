@@ -1,5 +1,6 @@
 """Proofs of designs with a start, and of accumulators."""
 
+import re
 import shlex
 from pathlib import Path
 
@@ -9,7 +10,8 @@ from bw_flow.kinds.cores import Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.prove.prover import judge
 
-CLOCKED = (Path(__file__).parents[1] / "benchmarks" / "clocked.v").read_text()
+ROOT = Path(__file__).parents[1]
+CLOCKED = (ROOT / "benchmarks" / "clocked.v").read_text()
 RARE = "a == 16'h1234 && b == 16'hbeef"
 ALGEBRA = "algebraic rewriting"
 
@@ -137,3 +139,9 @@ def test_a_latency_that_depends_on_the_operands_is_unknown_and_says_so(prove):
     proof = prove("shift_add", *early, width=4)
     assert (proof.status, proof.json["claim"]) == (3, "")
     assert "done depends on the operands" in proof.json["reason"]
+
+
+def test_the_manuals_commands_prove_each_operation_of_rv32m(bwmult, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    commands = re.findall(r"^bwmult (prove examples/rv32m .*)", (ROOT / "docs" / "proof.md").read_text(), re.MULTILINE)
+    assert [bwmult(*command.split()).status for command in commands] == [0] * 4

@@ -29,7 +29,7 @@ def simulate(contender, registered, folder):
     yosys.run(contender.dut.design, commands, folder, 120, top=frame.verilog)
     point = checked(Point("", 0, 0, 0), contender, frame, folder, 120)
     assert not point.unchecked
-    assert point.proven is not False
+    assert point.proven is (True if contender.family == "ours" and not contender.job.protocol.clock else None)
     return point.wrong
 
 
@@ -71,6 +71,18 @@ def test_a_wrong_netlist_is_counted(product, wrong, registered, tmp_path):
     design = replace(good.dut.design, sources=(replace(source, text=source.text.replace("$signed(a) *", product)),))
     found = simulate(Contender("bad", "plain", replace(good.dut, design=design)), registered, tmp_path)
     assert found == wrong if wrong else found > 256
+
+
+@pytest.mark.parametrize("source_is_wrong", [False, True])
+def test_a_netlist_that_is_wrong_at_one_pair_is_not_proven(source_is_wrong, tmp_path):
+    good = contenders.peer(Core("bw_mult", 16, 16)).dut
+    (source,) = good.design.sources
+    text = source.text.replace("$signed(a) *", "a == 16'h1234 && b == 16'h5678 ? 32'sd0 : $signed(a) *")
+    bad = replace(good, design=replace(good.design, sources=(replace(source, text=text),)))
+    frame = Frame(bad if source_is_wrong else good)
+    yosys.run(bad.design, ["synth -flatten -noabc", *logic.EXPORT], tmp_path, 120, top=frame.verilog)
+    point = checked(Point("", 0, 0, 0), Contender("bad", "ours", frame.dut), frame, tmp_path, 10)
+    assert (point.wrong, point.proven) == (0, False)
 
 
 @pytest.mark.parametrize(

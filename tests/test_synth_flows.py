@@ -48,6 +48,8 @@ def test_the_tree_beats_every_yosys_variant_at_8_bits(synth, tmp_path):
         assert figures[ours] < min(peers)
         assert figures[ours] <= most * figures["a * b"]
     assert best(done, area)[tied] <= 1.05 * best(done, area)[ours]
+    for row in done.json["rows"]:
+        assert {point.get("proven") for point in row["points"]} == {True if row["name"] in (ours, tied) else None}
 
     assert json.loads((tmp_path / "my results" / "synth.json").read_text()) == done.json
     assert len(ElementTree.parse(tmp_path / "my results" / "synth.svg").findall("{*}circle")) == 2 * 2 * 14
