@@ -127,7 +127,8 @@ def test_only_code_that_could_change_a_result_differs_in_synthesis(body, differs
 
 
 @pytest.mark.parametrize("size", ["--exhaustive", "--vectors=60000", "--shard=1/2", "--seed=1"])
-def test_a_run_that_was_asked_for_must_not_be_cut_short(bwmult, write, size):
+def test_a_run_that_was_asked_for_must_not_be_cut_short(bwmult, write, size, monkeypatch):
+    monkeypatch.setattr("bw_flow.process._SETUP_SECONDS", 100)  # a busy machine may need more to compile
     design = write(RIGHT.replace("2:0", "7:0").replace("5:0", "15:0"))
     outcome = bwmult("sim", design, size, "--time", "0.001", "--jobs=1")
     assert "cut short" in outcome.out.splitlines()[0]
@@ -137,7 +138,8 @@ def test_a_run_that_was_asked_for_must_not_be_cut_short(bwmult, write, size):
         assert (outcome.status, last_line(outcome)) == (3, ["sim", str(design), size, "--jobs=1"])
 
 
-def test_so_must_the_checks_of_a_handshake_be_reached(bwmult, write):
+def test_so_must_the_checks_of_a_handshake_be_reached(bwmult, write, monkeypatch):
+    monkeypatch.setattr("bw_flow.process._SETUP_SECONDS", 100)
     design = write(CLOCKED.format("rst", "p <= rst ? 0 : a * b;").replace("2:0", "7:0").replace("5:0", "15:0"))
     slow = write(
         design.read_text().replace(

@@ -49,10 +49,11 @@ def test_a_right_design_is_proven_and_its_claim_says_what_it_assumes(prove, top,
     ("design", "words"),
     [
         ("start_done.v", "the operands stay and start stays inactive"),
-        ("load_start.v", "a load and a start give done"),
+        ("load_start.v", "a load and a start, at consecutive edges and with the same operands, give done"),
+        ("load_start.v", "no load comes"),
         ("needs_idle_clocks.v --signs=unsigned --held", "again from 4 clock edges after done"),
-        ("ports/reset_each.v --signs=unsigned --reset-each", "From any state, a reset and a start give"),
-        ("ports/clear_skew.v --accumulate --clear-delay=1", "with clear it is"),
+        ("ports/reset_each.v --signs=unsigned --reset-each", "From any state, a reset and a start, at"),
+        ("ports/clear_skew.v --accumulate --clear-delay=1", "with clear 1 clock edge after a and b, it is"),
         ("accumulate.v --accumulate", "plus a * b"),
     ],
 )
@@ -111,6 +112,47 @@ def test_a_rare_fault_is_never_proven(prove, bwmult, top, edits, request):
     if "second term" not in request.node.name:  # there the solver may choose a sum that no replay reaches
         assert proof.status == 1, proof.err
         assert bwmult(*shlex.split(proof.json["replay"])[1:]).status == 1
+
+
+def resting(action):
+    """Edits that make booth4, whose done stays, do something long after its last start or reset."""
+    counter = "] left;\n  reg [15:0] n;\n  always @(posedge clk) n <= rst || start ? 0 : n + 1;"
+    return "] left;", counter, "left == 1;\n    end", f"left == 1;\n    end else {action}"
+
+
+@pytest.mark.parametrize(
+    ("action", "reason"),
+    [
+        ("if (n == 60000) done <= 0;", ""),
+        ("if (n == 60000) done <= 0; else if (n == 60001) done <= 1;", "done comes with no new start"),
+        ("if (n == 60000) done <= 1;", "done comes with no new start"),
+        ("if (n == 60000) high <= 0;", "done stays active while the result changes"),
+    ],
+    ids=["done falls", "done comes again", "done comes after a reset", "p changes"],
+)
+def test_a_rest_of_any_length_is_covered(prove, action, reason):
+    proof = prove("booth4", *resting(action), width=4)
+    assert (proof.status, reason in proof.json["reason"]) == (3 if reason else 0, True)
+
+
+def test_a_product_that_runs_on_through_registers_holds(bwmult, write):
+    design = write("""module m (input clk, rst, start, input signed [3:0] a, b, output done, output reg [7:0] p);
+      reg signed [3:0] x, y; reg [7:0] q; reg [2:0] steps;
+      assign done = steps[2];
+      always @(posedge clk) begin
+        if (start) {x, y} <= {a, b};
+        q <= x * y; p <= q;
+        steps <= rst ? 0 : start ? 1 : steps[2] ? steps : steps << 1;
+      end
+    endmodule""")
+    assert bwmult("prove", design).status == 0
+
+
+def test_the_claim_says_what_a_reset_needs(bwmult, write):
+    design = write("""module m (input clk, clr, en, input signed [3:0] a, b, output reg signed [9:0] acc);
+      always @(posedge clk) if (en) acc <= clr ? 10'sd0 : acc + a * b;
+    endmodule""")
+    assert "a reset with enable starts the sum at 0" in bwmult("prove", design, "--accumulate").out
 
 
 def test_a_state_that_may_be_out_of_reach_fails_nothing(prove):

@@ -139,16 +139,40 @@ def test_power_pins_and_cells_that_do_nothing_do_no_harm(write, sim, prove):
     assert (sim(swapped, *flags[1:]).status, prove(swapped, *flags[1:]).status) == (1, 1)
 
 
+def test_a_source_may_have_cells_and_an_output_a_name_like_power(write, prove):
+    design = write(
+        "module m (input signed [3:0] a, b, output [7:0] p, output vdd_ok);"
+        " assign p = a * b; inv i (.A(a[0]), .Y(vdd_ok)); inv j (.A(b[0]), .Y()); endmodule"
+    )
+    assert prove(design, "--reference", design, "--ignore=vdd_ok", "--liberty", write(TINY, "cells.lib")).status == 0
+
+
+def test_an_x_that_only_the_gates_keep_fails_nothing(write, prove):
+    """n ^ (n & rst) is 0 in a reset, whatever n is."""
+    design = write("""module m (input clk, rst, input [2:0] a, b, output reg [7:0] s);
+      wire [7:0] n = s + a * b; wire [7:0] d;
+      half h [7:0] (.A(n), .B(n & {8{rst}}), .S(d), .C());
+      always @(posedge clk) s <= d;
+    endmodule""")
+    source = """module m (input clk, rst, input [2:0] a, b, output reg [7:0] s);
+      always @(posedge clk) s <= rst ? 0 : s + a * b;
+    endmodule"""
+    flags = "--accumulate", "--signs=unsigned", "--liberty", write(TINY, "cells.lib")
+    done = prove(design, "--reference", write(source), *flags)
+    assert (done.status, "an x from power-up" in done.json["proofs"][1]["reason"]) == (3, True)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "liberty", "words"),
     [
-        ("", "", None, "give their library with --liberty"),
+        ("", "", None, "give the library that has them with --liberty"),
         ("", "", "no library", "not a whole Liberty file"),
         ("half h2", "whole h2", TINY, "unknown module 'whole'"),
+        ("fill_2 f", "width_must_be_8 f", TINY, "unknown module 'width_must_be_8'"),
         (f"inv i0 ({POWER}, .A(n[0]), .Y(t[0]))", "inv i0 (n[0], t[0])", TINY, "inv is connected by position"),
         ("assign p[0] = t[0]", "SB_LUT4 #(.LUT_INIT(2)) u (.I0(t[0]), .O(p[0]))", TINY, "leaves I1 open"),
     ],
-    ids=["no flag", "no library", "a cell is missing", "by position", "an open pin"],
+    ids=["no flag", "no library", "a cell is missing", "a guard", "by position", "an open pin"],
 )
 def test_what_cannot_be_read_is_refused(write, sim, old, new, liberty, words):
     done = sim(write(ROUTED.replace(old, new)), *(["--liberty", write(liberty, "cells.lib")] if liberty else []))

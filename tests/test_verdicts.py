@@ -141,7 +141,7 @@ def test_the_users_own_top_is_offered_first(sim, write):
         ("output_typo.v", 2, "does not follow"),
         ("include_order/files.f", 1, "got 1"),
         ("read_before_write.v", 3, "read_before_write.v:5: sq is read before it is written"),
-        ("case_without_default.v", 3, "case_without_default.v:5: this case has no default"),
+        ("case_without_default.v", 0, "p = a * b"),
     ],
 )
 def test_the_proof(bwmult, designs, name, status, words):

@@ -71,7 +71,7 @@ def _jobs(flags: dict[str, Any]) -> list[tuple[Dut, Dut | None]]:
     if not flags["reference"]:
         return [(user_design(flags, Limit(flags["seconds"])).dut(), None)]
     netlist = user_design(flags | {"parameter": ()}, Limit(flags["seconds"]))
-    of_source = flags | {"paths": flags["reference"], "liberty": (), "top": None}
+    of_source = flags | {"paths": flags["reference"], "top": None}
     source = user_design(of_source, Limit(flags["seconds"]), likely_top=netlist.top).dut()
     return [(replace(source, label=f"the source, {source.label}"), None), (netlist.dut(source=source), source)]
 

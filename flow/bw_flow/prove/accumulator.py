@@ -14,7 +14,7 @@ from bw_flow.netlist.graph import FALSE, TRUE
 from bw_flow.netlist.unroll import ADVANCE, Clock, Held, State
 from bw_flow.prove import pipeline
 from bw_flow.prove.goal import Goal
-from bw_flow.prove.obligations import Obligations, UnprovableError, result_in_words
+from bw_flow.prove.obligations import Obligations, UnprovableError, edges_in_words, result_in_words
 
 
 def obligations(circuit: Circuit, dut: Dut) -> Obligations:
@@ -32,7 +32,8 @@ def obligations(circuit: Circuit, dut: Dut) -> Obligations:
     faults = list(pipeline.control_faults(circuit, protocol, quiet))
     if clear:
         cleared = _step(circuit, protocol, TRUE, TRUE)
-        parts.append(f"with clear it is {'a * b' if clear == 'product' else '0'}")
+        when = f" {edges_in_words(protocol.clear_delay)} after a and b," if protocol.clear_delay else ""
+        parts.append(f"with clear{when} it is {'a * b' if clear == 'product' else '0'}")
         if clear == "product":
             goals.append(replace(cleared, before=[FALSE] * len(cleared.p)))
         else:
@@ -42,8 +43,13 @@ def obligations(circuit: Circuit, dut: Dut) -> Obligations:
         parts.append("without in_valid it stays")
         faults.append(("the sum changes without in_valid", graph.differ(bubble.p, bubble.before or [])))
     if protocol.reset:
-        parts.append("a reset starts the sum at 0")
-        faults.append(("a reset does not start the sum at 0", graph.any(_after_reset(circuit, protocol, quiet))))
+        needs, is_not_zero = "", _after_reset(circuit, protocol, quiet)
+        if is_not_zero != FALSE and not protocol.reset_wins:
+            alone = (("enable", protocol.enable), ("no in_valid", protocol.in_valid))
+            needs = " and".join(f" with {words}" for words, port in alone if port)
+            is_not_zero = _after_reset(circuit, protocol, {"enable": TRUE, "in_valid": FALSE, **quiet})
+        parts.append(f"a reset{needs} starts the sum at 0")
+        faults.append(("a reset does not start the sum at 0", is_not_zero))
     aside = [word for word, port in (("stall", protocol.enable), ("bubble", protocol.in_valid)) if port]
     aside += ["reset"] * bool(protocol.reset)
     assumed = f" It assumes no clear in a {' or a '.join(aside)}." if clear and quiet and aside else ""
@@ -85,12 +91,11 @@ def _without_history(goal: Goal, states: list[State]) -> Goal:
     return goal
 
 
-def _after_reset(circuit: Circuit, protocol: Pipeline, quiet: Held) -> list[int]:
-    """The sum before the first term."""
+def _after_reset(circuit: Circuit, protocol: Pipeline, beside: Held) -> int:
+    """True where the sum before the first term is not 0."""
     state: State = circuit.set_asynchronously()
     if not circuit.asynchronous:
-        alone = {} if protocol.reset_wins else {"enable": TRUE, "in_valid": FALSE}
-        state = Clock(circuit, {}, {"reset": TRUE, **alone, **quiet}).next_state()
+        state = Clock(circuit, {}, {"reset": TRUE, **beside}).next_state()
     for _ in range(protocol.latency - 1):
         state = Clock(circuit, state, ADVANCE).next_state()
-    return Clock(circuit, state, {"reset": FALSE}).values(circuit.p)
+    return circuit.graph.any(Clock(circuit, state, {"reset": FALSE}).values(circuit.p))

@@ -205,16 +205,20 @@ def _replay(dut: Dut, judgement: Judgement, proof: Proof) -> None:
     if judgement.verdict != "out of budget":
         clocks = kinds.of_protocol(dut.interface.protocol).clocks_apart(dut.interface.protocol)
         plans.append(Stimulus.within(contract, max(_SHORT_RUN // math.isqrt(clocks or 1), 64)))
-    is_brief = judgement.verdict == "proven" and dut.design.cells
+    is_proven_netlist = judgement.verdict == "proven" and dut.design.cells
     for plan in plans:
         try:
-            result = simulate(dut, plan, Settings(seconds=_NETLIST_SECONDS if is_brief else math.inf))
+            result = simulate(dut, plan, Settings(seconds=_NETLIST_SECONDS if is_proven_netlist else math.inf))
         except BenchError as error:
             proof.verdict = "unknown"
             proof.reason = f"{judgement.reason or 'the netlist is right'}; and in simulation {error}"
             return
         if result.interrupted:
             raise KeyboardInterrupt
+        if is_proven_netlist and result.failures and all("x" in failure.got_bits for failure in result.failures):
+            proof.verdict = "unknown"
+            proof.reason = "the gates are right from any state of 0s and 1s, but an x from power-up stays in simulation"
+            return
         if result.verdict == "fail":
             proof.verdict, proof.counterexample = "fail", result
             proof.reason = judgement.reason

@@ -26,6 +26,8 @@ from bw_flow.prove.obligations import Obligations, UnprovableError, edges_in_wor
 _QUIET = {"reset": FALSE, "start": FALSE, "load": FALSE}
 _PHASES = IDLE_CLOCKS + 3
 """The first clocks of a rest, each of which gets a set of its own. All later ones share one."""
+_SETTLING = 4
+"""Edges that registers which run on in a rest get to agree with each other, from any state of a set."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class _Walk:
         self.unknown = FALSE
         self._ends: dict[frozenset[tuple[int, int]], State] = {}
         if protocol.reset_each:
-            self._operation({})
+            list(self._rest(self._operation({}), is_after_done=True))
             return
         ended = _common(map(self._operation, self._rest(self._after_reset(), is_after_done=False)))
         while (wider := _common([ended, *map(self._operation, self._rest(ended, is_after_done=True))])) != ended:
@@ -101,20 +103,37 @@ class _Walk:
         protocol, graph = self._protocol, self._circuit.graph
         least, was_done = self.assumed.rest * is_after_done, TRUE * is_after_done
         for phase in range(_PHASES + len(self._circuit.registers) + 1):
-            clock = self._clock(state, {**_QUIET, "start": int(protocol.hold_start and is_after_done and not phase)})
-            done, must_wait = self._flag(clock, "done"), self._must_wait(clock)
-            if is_after_done and phase:
-                self._may_be("done comes again with no new start", graph.and_(done, was_done ^ 1))
+            held = {**_QUIET, "start": int(protocol.hold_start and is_after_done and not phase)}
+            clock = self._clock(state, held)
+            done, after = self._flag(clock, "done"), clock.next_state()
+            must_wait = FALSE if protocol.reset_each else self._must_wait(clock)
+            if is_after_done or (phase >= SPARE_CLOCKS and not protocol.done_is_idle):
+                rises = graph.and_(done ^ 1, self._flag(self._clock(after, _QUIET), "done"))
+                self._may_be("done comes with no new start", rises)
+            if is_after_done:
+                self._p_holds(state, held, from_edge=_SETTLING)
             # A request that is held waits for the last answer to be withdrawn.
             is_early = phase < least or (protocol.hold_start and was_done == TRUE and phase < _PHASES - 1)
             if not is_early and must_wait != TRUE:
                 yield state
-            before, state, was_done = state, _constants(clock.next_state()), int(done == TRUE)
+            before, state, was_done = state, _constants(after), int(done == TRUE)
             if phase >= _PHASES and (state := _common([before, state])) == before:
                 self._may_be("the design stays busy after an operation or a reset", must_wait)
                 if must_wait == TRUE:
                     raise UnprovableError(f"it is still busy {_PHASES} clocks after an operation or a reset")
                 return
+
+    def _p_holds(self, state: State, held: Held, from_edge: int) -> None:
+        """While done stays, by induction: over the first edges of a rest, and over the one after those from any set."""
+        graph, before = self._circuit.graph, None
+        for edge in range(_SETTLING + 2):
+            clock = self._clock(state, _QUIET if edge else held, self.assumed.steady_operands)
+            if (done := self._flag(clock, "done")) == FALSE:
+                return
+            p = clock.values(self._circuit.p)
+            if before and edge > from_edge:
+                self._may_be("done stays active while the result changes", graph.and_(done, graph.differ(before, p)))
+            before, state = p, clock.next_state()
 
     def _operation(self, idle: State) -> State:
         """The states in which the result shows."""
@@ -149,6 +168,7 @@ class _Walk:
             self._may_be("busy ends long before done comes", free[-SPARE_CLOCKS] if free[SPARE_CLOCKS - 1 :] else FALSE)
         self.latencies.add(edges)
 
+        self._p_holds(state, {**_QUIET, "start": int(protocol.hold_start)}, from_edge=0)
         shown, resting = [clock], state
         if not assumed.rest:
             shown.append(self._clock(state, {"reset": FALSE}))
@@ -211,7 +231,9 @@ def _common(states: Iterable[State]) -> State:
 def _claim(dut: Dut, protocol: StartDone, walk: _Walk) -> str:
     assumed, end = walk.assumed, "done" if protocol.done else "the result"
     steps = [step for step, exists in (("a reset", protocol.reset_each), ("a load", protocol.load)) if exists]
-    request = f"{', '.join(steps)} and a start give" if steps else "a start gives"
+    request = "a start gives"
+    if steps:
+        request = f"{', '.join(steps)} and a start, at consecutive edges and with the same operands, give"
     latency = "at most " * (len(walk.latencies) > 1) + edges_in_words(max(walk.latencies))
     parts = [
         f"From any {'state' if protocol.reset_each else 'idle state'}, {request} {'done and ' * bool(protocol.done)}"
@@ -223,7 +245,7 @@ def _claim(dut: Dut, protocol: StartDone, walk: _Walk) -> str:
     sentences = ["; ".join(parts), *([] if protocol.reset_each else [_when_idle(protocol, assumed, end)])]
     needs = ["the operands stay"] * assumed.steady_operands
     needs += [f"start stays {'active' if protocol.hold_start else 'inactive'} until {end}"] * assumed.steady_start
-    needs += ["no reset comes"] * bool(protocol.reset)
+    needs += [f"no {role} comes" for role in ("load", "reset") if role in protocol.controls]
     sentences += [f"It assumes that meanwhile {' and '.join(needs)}"] * bool(needs)
     return ". ".join(sentences) + "."
 
@@ -235,6 +257,8 @@ def _when_idle(protocol: StartDone, assumed: _Assumed, end: str) -> str:
         first += " of as many, with no start" * bool(protocol.reset)
     again = f"{edges_in_words(assumed.rest)} after {end}" if assumed.rest else end
     waits = {"busy is inactive": protocol.busy, "ready is active": protocol.ready}
-    waits["done has fallen or stays"] = protocol.done if protocol.hold_start else None
+    if protocol.hold_start:
+        waits[f"done was inactive at the last edge or has stayed for {_PHASES - 1}"] = protocol.done
     free = " and ".join(words for words, port in waits.items() if port)
-    return f"It is idle from {first}, and again from {again}" + f", once {free}" * bool(free)
+    again += f", once {free}" * bool(free) + ", until a load" * bool(protocol.load)
+    return f"It is idle from {first}, and again from {again}"

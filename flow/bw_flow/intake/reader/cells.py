@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from bw_flow import process, tools
@@ -29,7 +29,7 @@ class Cells:
         self._models: dict[str, tuple[str, str]] = {}
         self._has_library = bool(liberty)
         for path in liberty:
-            for name, model in _from_liberty(path).items():
+            for name, model in _from_liberty(path, read_liberty(path)).items():
                 if self._models.setdefault(name, (str(path), model))[1] != model:
                     raise BenchError(f"{name} is not the same in {self._models[name][0]} and in {path}")
 
@@ -64,16 +64,18 @@ class Cells:
 
 
 def _does_nothing(name: str, pins: list[str]) -> bool:
-    """Fill and tap cells have power pins alone, and an antenna one more. A library may leave them out."""
+    """Fill, tap and decap cells have power pins alone, and an antenna one more. A library may leave them out."""
     signals = [pin for pin in pins if supply_level(pin) is None]
     is_plain = all(re.fullmatch(r"[A-Za-z]\w*", word, re.ASCII) for word in (name, *pins))
-    return is_plain and len(signals) <= bool(re.search("antenna|diode", name.lower()))
+    is_antenna = bool(re.search("antenna|diode", name.lower()))
+    return is_plain and (is_antenna or bool(re.search("fill|tap|cap", name.lower()))) and len(signals) <= is_antenna
 
 
-def _from_liberty(path: Path) -> dict[str, str]:
+@lru_cache(maxsize=4)  # a netlist and its source share a library
+def _from_liberty(path: Path, text: bytes) -> dict[str, str]:
     """Yosys leaves out a cell whose function it cannot read, such as a clock gate."""
     with scratch() as folder:
-        (folder / "cells.lib").write_bytes(read_liberty(path))
+        (folder / "cells.lib").write_bytes(text)
         script = "read_liberty -ignore_miss_func -ignore_miss_dir -ignore_miss_data_latch cells.lib"
         script += "; opt_merge; opt_clean -purge; write_verilog -noattr cells.v"
         done = process.run([tools.require("yosys"), "-q", "-p", script], folder, _SECONDS)

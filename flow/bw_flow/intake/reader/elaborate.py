@@ -49,16 +49,19 @@ def elaborate(assembly: Assembly, top: str, parameters: dict[str, str]) -> Elabo
     source_errors = slang.describe(tree, errors, design.sources)
     if not instances or any(error.code == pyslang.Diags.UnknownModule for error in errors):
         missing = {name for unit in assembly.units for name, _ in unit.wirings} - {unit.name for unit in assembly.units}
-        hint = "\nIf these are the cells of a netlist, give their library with --liberty." * (len(missing) > 2)
+        hint = "\nIf these are a netlist's cells, give the library that has them with --liberty." * (len(missing) > 2)
         raise BenchError((source_errors or f"{top} cannot be a top module") + hint)
 
     body = instances[0].body
     settable: dict[str, Any] = {symbol.name: symbol for symbol in body.parameters if not symbol.isLocalParam}
     for name in parameters.keys() - settable.keys():
         raise BenchError(f"{top} has no parameter {name}. It has: {', '.join(settable) or 'none'}")
-    ports = tuple(_port(symbol, source_errors) for symbol in body.portList)
+    symbols: list[Any] = list(body.portList)
+    ports = tuple(_port(symbol, source_errors) for symbol in symbols)
     if assembly.cells:  # their power comes through ports that are declared inout
-        ports = tuple(replace(port, is_input=True) if is_power(port) else port for port in ports)
+        inouts = {symbol.name for symbol in symbols if symbol.direction == ast.ArgumentDirection.InOut}
+        power = [port for port in ports if port.name in inouts and is_power(port)]
+        ports = tuple(replace(port, is_input=True) if port in power else port for port in ports)
     if sum(port.width for port in ports) > MAX_PORT_BITS:
         raise BenchError(f"the ports of {top} have more than the limit of {MAX_PORT_BITS:,} bits")
     values = {name: symbol.value.value for name, symbol in settable.items() if isinstance(symbol, ast.ParameterSymbol)}
