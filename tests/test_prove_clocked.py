@@ -73,6 +73,7 @@ def test_without_a_reset_the_initial_values_count(prove):
     "core",
     [
         *(Core("bw_mult_seq", m, n, rows=rows) for m, n, rows in [(1, 1, 1), (13, 17, 1), (17, 14, 3), (9, 16, 16)]),
+        *(Core("bw_mult_seq", 16, 20, rows=rows) for rows in (4, 8)),
         Core("bw_mac", 13, 15, "TREE", "PREFIX", 40),
         Core("bw_mac", 15, 13, stages=5, signs="unsigned-signed"),
         Core("bw_mac", 14, 14, stages=1, p_width=20, signs="unsigned"),

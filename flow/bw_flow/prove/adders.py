@@ -8,9 +8,10 @@ the carry, and SAT must prove it. This is advice: no proof rests on it.
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
 
 from bw_flow.netlist.budget import Budget
-from bw_flow.netlist.graph import Graph, Waves
+from bw_flow.netlist.graph import Graph, Waves, wave_of
 from bw_flow.netlist.sat import Solver
 from bw_flow.netlist.vectors import counting
 from bw_flow.prove.algebra import Cut, Functions, Step
@@ -101,3 +102,22 @@ def add_fast_carries(
                     adders.choices[node] += found
                     if found and len(leaves) == 3:
                         sums.add(node)
+
+
+def add_lost_carries(adders: Adders, functions: Functions, waves: Waves, mask: int, budget: Budget) -> bool:
+    """A sum that cannot overflow has no carry out of its top column. Make each such carry, and prove that it is 0.
+
+    It says whether there was one.
+    """
+    graph, found = functions.graph, False
+    alone = [(node, cut) for node, cuts in adders.parities.items() if not adders.choices[node] for cut in cuts]
+    with Solver(graph, budget) as solver:
+        for node, leaves in alone:
+            for x, y in product(*((2 * leaf, 2 * leaf + 1) for leaf in leaves)) if len(leaves) == 2 else ():
+                if wave_of(x, waves, mask) & wave_of(y, waves, mask):
+                    continue
+                if not functions.prove(carry := graph.and_(x, y) >> 1, (), 0, solver, _CONFLICTS):
+                    return found  # it is only rare, as many more are likely to be
+                adders.constants[carry], found = (), True
+                adders.choices[node].append(Step(node, leaves, carry))
+    return found

@@ -46,12 +46,13 @@ def _plain_cut(graph: Graph, adders: Adders, node: int) -> Cut:
 def _choose(adders: Adders, read: set[int]) -> dict[int, Step]:
     """Steps for the sum bits and carries among `read`. Full adders go before half adders."""
     chosen: dict[int, Step] = {}
+    carries = read | {node for node, cut in adders.constants.items() if not cut}
     for size in (3, 2):
         for node, steps in adders.choices.items():
             if node not in read or node in chosen:
                 continue
             for step in steps:
-                if len(step.leaves) == size and step.carry in read and step.carry != node:
+                if len(step.leaves) == size and step.carry in carries and step.carry != node:
                     carry = Step(step.carry, adders.constants.get(step.carry, step.leaves))
                     if chosen.setdefault(step.carry, carry) == carry:
                         chosen[node] = step

@@ -11,7 +11,7 @@ from bw_flow.netlist.graph import Waves, wave_of
 from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.netlist.vectors import counting, operation_at, waves_of
 from bw_flow.prove import algebra
-from bw_flow.prove.adders import Adders, add_fast_carries, find_adders
+from bw_flow.prove.adders import Adders, add_fast_carries, add_lost_carries, find_adders
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.last_adder import as_ripple, guess_rows
 from bw_flow.prove.schedule import schedule
@@ -83,12 +83,15 @@ class ProofSearch:
     def remainder(self) -> list[algebra.Term] | None:
         """The result less the right one, as a polynomial in the inputs, if rewriting comes that far.
 
-        It tries with the plain adders; then with fast carries as well; then with the last adder replaced.
+        It tries with the plain adders; then with lost and with fast carries as well; then with the last adder replaced.
         """
         graph, budget, result = self._graph, self._budget, self._goal.result
         functions = algebra.Functions(graph)
         adders = find_adders(graph, result + self._before, budget)
         if (left := self._reduce(result, adders, functions)) is not None:
+            return left
+        has_more = add_lost_carries(adders, functions, self._waves, self._mask, budget)
+        if has_more and (left := self._reduce(result, adders, functions)) is not None:
             return left
         add_fast_carries(adders, functions, result + self._before, self._waves, self._mask, budget)
         if (left := self._reduce(result, adders, functions)) is not None:
