@@ -115,6 +115,7 @@ def cases(full: bool) -> list[Case]:
     chosen += [Case(Core("bw_textbook", m, n), None) for m, n in ((1, 9), (13, 7), (32, 32))]
     chosen += [Case(Core("bw_mult_seq", m, n, rows=rows), 2048 * scale) for m, n, rows in _SEQUENTIAL]
     chosen += [Case(Core("bw_mult_seq", m, n, rows=rows), None) for m, n, rows in _SEQUENTIAL]
+    chosen += [Case(Core("bw_mult_seq", 32, 32, rows=rows), None) for rows in range(2, 33) if full]
     turns = cycle(_TURNS)
     for core, vectors in work:
         for arch, adder in STRUCTURES if full else next(turns):
