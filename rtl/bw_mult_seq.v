@@ -68,10 +68,10 @@ module bw_mult_seq #(
       function [(ROWS+1)*W-1:0] heap_of(input [M-1:0] so_far, input [ROWS*M-1:0] matrix, input carry);
         integer j;
         begin
-          heap_of       = 0;
-          heap_of[0+:M] = so_far;
+          heap_of               = 0;
+          heap_of[0+:M]         = so_far;
+          heap_of[ROWS*W+:ROWS] = {ROWS{carry}};  // the last row covers the top one of these
           for (j = 0; j < ROWS; j = j + 1) heap_of[(j+1)*W+j+:M] = matrix[j*M+:M];
-          for (j = 0; j < ROWS - 1; j = j + 1) heap_of[ROWS*W+j] = carry;
         end
       endfunction
 

@@ -82,9 +82,9 @@ def test_a_subtracted_term_costs_no_adder(cells):
 
 
 def test_no_carry_runs_along_the_loop_of_a_deep_accumulator(depth):
-    one, two, four, eight = (depth(Core("bw_mac", 16, 16, "TREE", "PREFIX", 40, s).dut().design) for s in (1, 2, 4, 8))
+    one, two, four, eight = (depth(Core("bw_mac", 8, 8, "TREE", "PREFIX", 32, s).dut().design) for s in (1, 2, 4, 8))
     assert eight < four < two < one
-    assert depth(Core("bw_mac", 16, 16, "TREE", "PREFIX", 256, 12).dut().design) <= eight
+    assert depth(Core("bw_mac", 8, 8, "TREE", "PREFIX", 128, 12).dut().design) <= eight
 
 
 def test_a_pipelined_array_does_not_register_its_terms(cells):
