@@ -71,7 +71,7 @@ def test_the_report_groups_its_lists():
     assert grouped("lines", ["a:b.v:3", "a:b.v:4", "c.v:9"]) == ["a:b.v: 3-4", "c.v: 9"]
 
 
-@pytest.mark.parametrize("flags", ["--top=bw_mac --width=3 --p-width=16", "--width=5 --rows=2"])
+@pytest.mark.parametrize("flags", ["--top=bw_mac --width=3 --p-width=16", "--width=5 --rows=1", "--width=5 --rows=2"])
 def test_it_closes_all_but_fault_coverage_of_a_core_with_state(bwmult, tmp_path, flags):
     run = bwmult("coverage", *flags.split(), "--vectors=4096", "--threshold=faults=0", "--out", tmp_path, "--json")
     assert (run.status, list(measures(run))) == (0, ["bins", "lines", "toggles"]), run.err
