@@ -28,7 +28,8 @@ module bw_datapath #(
     parameter [3:0]         MODES    = 4'b1111,  // promises that bit {a_signed, b_signed} of this is set
     parameter [P_WIDTH-1:0] OFFSET   = 0,        // a number to add; "DSP" takes this or c, but not both
     parameter integer       DROP     = 0,        // low columns of the matrix that are left out; not with "DSP"
-    parameter [TERMS-1:0]   SUBTRACT = 0         // the products that are subtracted; needs "TREE" or "DSP"
+    parameter [TERMS-1:0]   SUBTRACT = 0,        // the products that are subtracted; needs "TREE" or "DSP"
+    parameter [0:0]         FEEDBACK = 0         // promises that c is an earlier p
 ) (
     input  wire                     clk,       // clock, rising edge
     input  wire                     ce,        // clock enable
@@ -151,11 +152,15 @@ module bw_datapath #(
         localparam integer PRODUCT_CUTS = INSIDE > 1 && !SMALL_SUM ? 1 : 0;
         localparam integer INPUT_CUTS   = INSIDE - PRODUCT_CUTS > 2 ? 2 : INSIDE - PRODUCT_CUTS;
 
+        // A product alone gets no adder for this, unless a register of ours follows. A sum that is fed back needs none.
+        localparam         HIDES      = !FEEDBACK && (C_WIDTH > 0 || OFFSET != 0 || STAGES > 0);
+        localparam integer HIDDEN_BIT = HIDES ? P_WIDTH - 1 : -1;
+
         wire [W-1:0] sum;
 
         bw_dsp #(
             .M(M), .N(N), .W(W), .TERMS(TERMS), .MODES(MODES), .OFFSET(widened(OFFSET)), .C_WIDTH(C_WIDTH),
-            .SUBTRACT(SUBTRACT), .INPUT_CUTS(INPUT_CUTS), .PRODUCT_CUTS(PRODUCT_CUTS)
+            .SUBTRACT(SUBTRACT), .INPUT_CUTS(INPUT_CUTS), .PRODUCT_CUTS(PRODUCT_CUTS), .HIDDEN_BIT(HIDDEN_BIT)
         ) u_dsp (
             .clk(clk), .ce(ce), .a(wide), .b(narrow), .a_signed(wide_signed), .b_signed(narrow_signed), .c(addend),
             .sum(sum)

@@ -5,6 +5,13 @@
 //
 //     a, b --> INPUT_CUTS --> * --> PRODUCT_CUTS --> + --> sum
 //     c -----> INPUT_CUTS + PRODUCT_CUTS ------------^
+//
+// Yosys 0.69 has a fault that this module steers round. It shortens a signed product or sum to the bits that can
+// differ, and copies the sign bit for the rest. If it then moves a register with such copies into a DSP block,
+// it leaves them undriven. So no register may keep a copy:
+//
+// - The product's register has three spare bits, which make Yosys shorten it along with the product.
+// - The top bit of the addend is hidden, so the sum is never shortened, even if c is tied off.
 
 `default_nettype none
 
@@ -18,7 +25,8 @@ module bw_dsp #(
     parameter [W-1:0]     OFFSET       = 0,
     parameter integer     C_WIDTH      = W,
     parameter integer     INPUT_CUTS   = 0,        // registers before the multipliers
-    parameter integer     PRODUCT_CUTS = 0         // and after them: 0 or 1
+    parameter integer     PRODUCT_CUTS = 0,        // and after them: 0 or 1
+    parameter integer     HIDDEN_BIT   = -1        // the top bit of sum that is used, or -1 to hide nothing
 ) (
     input  wire               clk,       // clock, rising edge
     input  wire               ce,        // clock enable
@@ -39,13 +47,36 @@ module bw_dsp #(
   localparam [W-1:0] ALL    = {W{1'b1}};
   localparam [W-1:0] C_BITS = C_WIDTH < W ? ~(ALL << C_WIDTH) : ALL;
 
-  wire [W-1:0] c_q;
-  wire [W-1:0] addend = (c_q & C_BITS) | OFFSET;  // one of the two is zero
+  wire [W-1:0] c_d, c_q, bias;
+  wire [W-1:0] addend = (c_q & C_BITS) | bias;  // one of the two is zero
 
-  bw_delay #(.WIDTH(W), .DEPTH(INPUT_CUTS + PRODUCT_CUTS)) u_c (.clk(clk), .ce(ce), .d(c), .q(c_q));
+  bw_delay #(.WIDTH(W), .DEPTH(INPUT_CUTS + PRODUCT_CUTS)) u_c (.clk(clk), .ce(ce), .d(c_d), .q(c_q));
 
   genvar t;
   generate
+    if (HIDDEN_BIT < 0) begin : g_plain
+      assign c_d  = c;
+      assign bias = OFFSET;
+    end else begin : g_hidden
+      localparam IS_OF_C = HIDDEN_BIT < C_WIDTH;
+
+      wire [W-1:0] shown = IS_OF_C ? c : OFFSET;
+      wire [W-1:0] hidden;
+
+      bw_opaque #(.WIDTH(1)) u_opaque (.d(shown[HIDDEN_BIT]), .q(hidden[HIDDEN_BIT]));
+
+      if (HIDDEN_BIT > 0) begin : g_below
+        assign hidden[HIDDEN_BIT-1:0] = shown[HIDDEN_BIT-1:0];
+      end
+
+      if (HIDDEN_BIT < W - 1) begin : g_above
+        assign hidden[W-1:HIDDEN_BIT+1] = shown[W-1:HIDDEN_BIT+1];
+      end
+
+      assign c_d  = IS_OF_C ? hidden : c;
+      assign bias = IS_OF_C ? OFFSET : hidden;
+    end
+
     for (t = 0; t < TERMS; t = t + 1) begin : g_product
       wire [A_BITS-1:0] a_d, a_q;
       wire [B_BITS-1:0] b_d, b_q;
@@ -76,10 +107,12 @@ module bw_dsp #(
 
       // This is no bw_delay, so that a tool which keeps the hierarchy still finds the adder beside the multiplier.
       if (PRODUCT_CUTS > 0) begin : g_cut
-        reg [W-1:0] held_q;
+        // Yosys looks at a register again after it drops an unread top bit, or a sign that the register also reads.
+        reg [W+2:0] held_q;
+        wire        unused_spares = ^{held_q[W+2], held_q[1:0]};
 
-        always @(posedge clk) if (ce) held_q <= product_d;
-        assign product_q = held_q;
+        always @(posedge clk) if (ce) held_q <= {product_d[0], product_d, a_q[A_BITS-1], b_q[B_BITS-1]};
+        assign product_q = held_q[2+:W];
       end else begin : g_uncut
         assign product_q = product_d;
       end
@@ -93,7 +126,7 @@ module bw_dsp #(
 
       if (SUBTRACT[t]) begin : g_minus
         assign so_far = earlier - product_q;
-      end else if (t > 0 || C_WIDTH > 0 || OFFSET != 0) begin : g_plus
+      end else if (t > 0 || C_WIDTH > 0 || OFFSET != 0 || HIDDEN_BIT >= 0) begin : g_plus
         assign so_far = earlier + product_q;
       end else begin : g_alone
         wire [W-1:0] unused_zero = earlier;

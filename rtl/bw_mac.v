@@ -97,7 +97,8 @@ module bw_mac #(
 
         if (STAGES == 1) begin : g_one_stage
           bw_datapath #(
-              .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .P_WIDTH(P_WIDTH), .ARCH(ARCH), .ADDER(ADDER), .MODES(4'b1 << SIGNS)
+              .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .P_WIDTH(P_WIDTH), .ARCH(ARCH), .ADDER(ADDER),
+              .MODES(4'b1 << SIGNS), .FEEDBACK(1'b1)
           ) u_datapath (
               .clk(clk), .ce(ce), .a(a), .b(b), .a_signed(SIGNS[1]), .b_signed(SIGNS[0]), .c(kept), .p(sum_d)
           );
@@ -108,6 +109,7 @@ module bw_mac #(
           wire [A_WIDTH-1:0] a_q;
           wire [B_WIDTH-1:0] b_q;
           wire [BITS-1:0]    product_d, product_q;
+          wire [2:0]         unused_spares;  // bw_dsp says what they are for
 
           bw_delay #(.WIDTH(A_WIDTH), .DEPTH(STAGES - 2)) u_a (.clk(clk), .ce(ce), .d(a), .q(a_q));
           bw_delay #(.WIDTH(B_WIDTH), .DEPTH(STAGES - 2)) u_b (.clk(clk), .ce(ce), .d(b), .q(b_q));
@@ -117,7 +119,10 @@ module bw_mac #(
               .clk(clk), .ce(ce), .a(a_q), .b(b_q), .a_signed(SIGNS[1]), .b_signed(SIGNS[0]), .c({BITS{1'b0}}),
               .p(product_d)
           );
-          bw_delay #(.WIDTH(BITS), .DEPTH(1)) u_product (.clk(clk), .ce(ce), .d(product_d), .q(product_q));
+          bw_delay #(.WIDTH(BITS + 3), .DEPTH(1)) u_product (
+              .clk(clk), .ce(ce), .d({product_d[0], product_d, a_q[A_WIDTH-1], b_q[B_WIDTH-1]}),
+              .q({unused_spares[2], product_q, unused_spares[1:0]})
+          );
 
           assign sum_d = kept + {{P_WIDTH - BITS{SIGNS != 0 && product_q[BITS-1]}}, product_q};
         end

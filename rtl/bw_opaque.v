@@ -4,7 +4,7 @@
 
 `default_nettype none
 
-(* keep_hierarchy *)
+(* keep_hierarchy = "yes" *)
 module bw_opaque #(
     parameter integer WIDTH = 1
 ) (
