@@ -2,7 +2,10 @@
 
 import os
 import re
+import shutil
 import signal
+import subprocess
+import warnings
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -18,12 +21,29 @@ TEST_SECONDS = 300
 
 @pytest.fixture(autouse=True)
 def plain_environment(monkeypatch):
-    """The environment would override cocotb-test's arguments. A fetched Icarus serves if PATH has none."""
+    """The environment would override cocotb-test's arguments."""
     for name in list(os.environ):
         if re.fullmatch(r"(COCOTB|GPI|PYGPI|IVERILOG)_.*|MODULE|TOPLEVEL|TESTCASE|RANDOM_SEED|SIM|WAVES", name):
             monkeypatch.delenv(name)
-    fetched = Path(os.environ.get("BWMULT_CACHE") or user_cache_path("bwmult")).glob("iverilog-*/bin")
-    monkeypatch.setenv("PATH", os.pathsep.join([os.environ["PATH"], *map(str, fetched)]))
+
+
+def icarus_version():
+    """The major version of the Icarus on PATH, or 0 if there is none."""
+    if not shutil.which("iverilog"):
+        return 0
+    printed = subprocess.run(["iverilog", "-V"], capture_output=True, text=True, check=False).stdout
+    return int(re.search(r"\d+", printed)[0])
+
+
+@pytest.fixture(autouse=True)
+def newest_icarus(monkeypatch):
+    """Icarus 13 follows the standard best. If PATH lacks it, the one that `make sim` has fetched serves."""
+    fetched = Path(os.environ.get("BWMULT_CACHE") or user_cache_path("bwmult")) / "iverilog-13"
+    version = icarus_version()
+    if version < 13 and (fetched / ".complete").exists():
+        monkeypatch.setenv("PATH", str(fetched / "bin"), prepend=os.pathsep)
+    elif 0 < version < 13:
+        warnings.warn(f"Icarus {version} departs from the standard in a few places; use 13 if you can", stacklevel=1)
 
 
 @pytest.fixture(autouse=True)
@@ -54,6 +74,7 @@ def simulate(request, tmp_path, caplog):
             module=request.path.stem,
             python_search=[str(request.path.parent)],
             sim_build=str(tmp_path),  # a new folder, or the build of other parameters would be used again
+            compile_args=["-gstrict-expr-width"],  # or Icarus would keep carries that hardware loses
             sim_args=["-n"],  # or $stop would wait for a keyboard
             timescale="1ns/1ps",
             seed=1,

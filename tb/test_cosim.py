@@ -85,7 +85,7 @@ def test_cosim(m, n, signs, arch, vpi, tmp_path):
     instance = (SIGNED if signs == "ss" else ANY_SIGNS).format(m=m, n=n, w=m + n, arch=arch, sa=+a_signed, sb=+b_signed)
     source, compiled = tmp_path / "top.v", tmp_path / "top.vvp"
     source.write_text(TOP.format(m=m, n=n, instance=instance))
-    subprocess.run(["iverilog", "-s", "top", "-o", compiled, source, *rtl_files()], check=True)
+    subprocess.run(["iverilog", "-gstrict-expr-width", "-s", "top", "-o", compiled, source, *rtl_files()], check=True)
     rtl = Cosimulation(["vvp", "-n", "-m", str(vpi), str(compiled)], a=a, b=b, p=outputs["RTL"])
     Simulation(multiplier(a, b, outputs["MyHDL"]), rtl, testbench()).run(quiet=True)
 

@@ -43,7 +43,7 @@ def test_each_design_gets_a_line_and_a_report(bwmult, submissions, tmp_path, com
     ]
     assert ("off by 2^0" in rows[1]["cause"], "must be 4x4" in rows[2]["cause"]) == (True, True)
     assert (done.status, rows[1]["wrong"], rows[1]["compared"]) == (1, *["256" * (command == "sim")] * 2)
-    assert re.search(r"^small +FAIL +(0 of 16)? +yes +its operands are 2x2", done.out, re.M)
+    assert re.search(r"^small +FAIL +(0 of 16)? +yes +no +its operands are 2x2", done.out, re.M)
     page = table.with_suffix(".html").read_text()
     reports = [(table.parent / unquote(link)).read_text() for link in re.findall(r'href="(.*?)"', page)]
     assert all(name in report for name, report in zip(["=1+1", "off by one", "small"], reports, strict=False))
@@ -87,3 +87,27 @@ def test_a_report_repeats_the_flags_whatever_the_folders_are_called(bwmult, writ
     assert bwmult("sim", "--each", 3, 4, "--width", 4, "--out", "marks").status == 3
     assert "bwmult sim 3 --width 4 --out marks --ignore zero" in next(tmp_path.glob("marks/*/3.html")).read_text()
     assert bwmult("sim", "--each", 3, 4, "--arch=TREE").err.count("is for our cores") == 1
+
+
+def test_our_cores_are_flagged_by_their_code_and_not_by_their_names(bwmult, write, tmp_path):
+    wrapper = """module m (input signed [3:0] a, b, output [7:0] p);
+      bw_mult #(.A_WIDTH(4), .B_WIDTH(4)) u (.a(a), .b(b), .p(p)); endmodule"""
+    pasted = (wrapper + bwmult("rtl", "--width=4").out).replace("bw_", "my_")
+    namesake = ROWS.replace("module m", "module bw_mult")
+    paths = [write(text) for text in (wrapper, pasted, namesake)]
+    done = bwmult("sim", "--each", *paths, "--jobs=1", "--json", "--out", tmp_path / "marks")
+    assert [(each["verdict"], each["uses_core"]) for each in done.json["each"]] == [
+        ("pass", True),
+        ("pass", True),
+        ("pass", False),
+    ]
+    (table,) = (tmp_path / "marks").glob("*.csv")
+    rows = csv.DictReader(table.read_text("utf-8-sig").splitlines())
+    assert [row["uses_core"] for row in rows] == ["yes", "yes", "no"]
+    assert table.with_suffix(".html").read_text().count("<td>yes</td>") == 2
+
+
+@pytest.mark.parametrize(("attribute", "found"), [("keep_hierarchy", True), ("whitebox", True), ("blackbox", None)])
+def test_an_attribute_does_not_hide_the_operator(bwmult, write, attribute, found):
+    design = write(f"(* {attribute} *) {STAR.format(1, '')}")
+    assert bwmult("sim", "--each", design, "--json").json["each"][0]["uses_operator"] is found

@@ -31,7 +31,7 @@ def by_icarus(contender, folder):
     cost = {net: load * 1.8**2 / 2 + (net in drivers and drivers[net].energy(load, 0.1)) for net, load in loads.items()}
     rows = trace.uniform(contender.dut.interface.contract, 200).rows()
     (folder / "bench.v").write_text(f"""`timescale 1ns/1ps
-        module bench; reg [31:0] a = 0, b = 0; real total = 0; bw_top u (.a(a), .b(b));
+        module bench; reg [31:0] a = 0, b = 0; real total = 0; bw_wrapper_7c1e u (.a(a), .b(b));
           {"".join(f"always @(u.{net}) total = total + {each};" for net, each in cost.items())}
           initial begin #20 total = 0; {"".join(f"a = {row['a']}; b = {row['b']}; #20;" for row in rows)}
             $display("%f", total / 200); end
@@ -70,7 +70,7 @@ def without_delay(driver, waves, _step, every):
     [("internal_power", "other_power", "no internal_power for"), ("nom_voltage", "other_voltage", "no nom_voltage")],
 )
 def test_a_library_that_lacks_the_figures_gives_none(bwmult, write, tmp_path, old, new, words):
-    flags = "--width=2", "--peers=plain", "--adder=PREFIX", "--json", "--out", tmp_path
+    flags = "--width=2", "--peers=plain", "--adder=PREFIX", "--no-netlists", "--json", "--out", tmp_path
     done = bwmult("synth", *flags, "--liberty", write(TEXT.replace(old, new), "cells.lib"))
     assert (done.status, {point["energy"] for row in done.json["rows"] for point in row["points"]}) == (0, {None})
     assert f"no figure for energy, as the library gives {words}" in done.err

@@ -88,15 +88,24 @@ def icarus_11(monkeypatch, write):
     monkeypatch.setenv("PATH", str(program.parent), prepend=":")
 
 
-def test_systemverilog_runs_on_icarus_13(sim, designs, write, icarus_11):
-    text = (designs / "green/struct_signed.sv").read_text()
-    assert sim(write(text, "named_as_verilog.v")).status == 0
+def test_icarus_13_takes_the_place_of_an_older_one(sim, designs, icarus_11):
+    assert tools.require("iverilog") == tools.cache() / "iverilog-13/bin/iverilog"
+    run = sim(designs / "green/struct_signed.sv")
+    assert (run.status, "older than 13" in run.err) == (0, False)
     assert sim(designs / "green/verilator_floating.sv").kinds == ["unknown_bits"]
 
 
-def test_a_failure_on_an_old_icarus_says_so(sim, write, icarus_11, monkeypatch, tmp_path):
+def test_a_run_on_an_old_icarus_says_so_and_tries_only_one_fetch(sim, write, icarus_11, monkeypatch, tmp_path):
+    tries = []
+
+    async def offline(*_):
+        tries.append(1)
+        raise RuntimeError("no network")
+
     monkeypatch.setenv("BWMULT_CACHE", str(tmp_path / "empty"))
-    monkeypatch.setenv("BWMULT_NO_FETCH", "1")
+    monkeypatch.delenv("BWMULT_NO_FETCH", raising=False)
+    monkeypatch.setattr(tools, "_fetch", offline)
     right, wrong = PLAIN.format(""), PLAIN.format("").replace("a * b", "a * b + 1")
-    runs = [sim(write(text, name)) for text, name in ((right, "m.sv"), (wrong, "m.sv"), (wrong, "m.v"))]
-    assert [(run.status, "older than 13" in run.err) for run in runs] == [(0, False), (1, True), (1, False)]
+    runs = [sim(write(text)) for text in (right, wrong)]
+    assert [(run.status, "older than 13" in run.err) for run in runs] == [(0, True), (1, True)]
+    assert len(tries) == 1

@@ -12,7 +12,7 @@ from bw_flow.design.sources import Port
 from bw_flow.errors import CompileError, TimeLimitError
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.sat import Solver, UndecidedError
-from bw_flow.prove.prover import judge
+from bw_flow.prove.two_readers import judge
 from bw_model import Product
 from proving import ONLY_SLANG, goal_of, outputs_for, plain_dut, styled
 

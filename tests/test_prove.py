@@ -12,8 +12,8 @@ from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.prove import inner_products, prove, sub_products
 from bw_flow.prove.goal import Goal
-from bw_flow.prove.prover import judge
 from bw_flow.prove.search import ProofSearch
+from bw_flow.prove.two_readers import judge
 from bw_flow.report import replay
 from bw_model import Product
 from bw_model.fixed import ROUNDINGS

@@ -8,7 +8,7 @@ import pytest
 
 from bw_flow.kinds.cores import Core
 from bw_flow.netlist.budget import Budget
-from bw_flow.prove.prover import judge
+from bw_flow.prove.two_readers import judge
 
 ROOT = Path(__file__).parents[1]
 CLOCKED = (ROOT / "benchmarks" / "clocked.v").read_text()

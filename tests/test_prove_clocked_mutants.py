@@ -11,7 +11,7 @@ import pytest
 from bw_flow.kinds.cores import Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
-from bw_flow.prove import prover
+from bw_flow.prove import judgement, two_readers
 from bw_flow.prove.search import ProofSearch
 
 MUTANTS = 60
@@ -139,9 +139,9 @@ def test_mutants_of_the_gates(core, monkeypatch):
     circuit = Circuit(dut, Budget(60))
     right = circuit.p, circuit.registers, circuit.controls
     monkeypatch.setattr(ProofSearch, "sample", lambda _: None)
-    monkeypatch.setattr(prover, "Circuit", lambda *_: circuit)
-    monkeypatch.setattr(prover, "twins", lambda *_: ())
-    whole_claim = prover.judge(dut, Budget(60)).claim
+    monkeypatch.setattr(two_readers, "Circuit", lambda *_: circuit)
+    monkeypatch.setattr(judgement, "twins", lambda *_: ())
+    whole_claim = two_readers.judge(dut, Budget(60)).claim
 
     def is_wrong(claim):
         if dut.interface.contract.stateful:
@@ -152,7 +152,7 @@ def test_mutants_of_the_gates(core, monkeypatch):
     for _ in range(MUTANTS):
         circuit.p, circuit.registers, circuit.controls = right
         mutate(circuit, rng)
-        claim = prover.judge(dut, Budget(60)).claim
+        claim = two_readers.judge(dut, Budget(60)).claim
         wrong = is_wrong(claim or whole_claim)
         assert not (claim and wrong)
         tally[bool(claim), wrong] += 1

@@ -20,8 +20,8 @@ from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.graph import wave_of
 from bw_flow.netlist.vectors import waves_of
 from bw_flow.prove import algebra, search
-from bw_flow.prove.prover import judge
 from bw_flow.prove.search import ProofSearch
+from bw_flow.prove.two_readers import judge_source
 from bw_model.words import Block, ones
 from proving import goal_of, outputs_for, styled, with_source
 
@@ -108,7 +108,7 @@ def is_wrong_in_icarus(dut, folder):
         BENCH.format(shape=interface.contract, latency=interface.protocol.depth, instance=instance)
     )
     iverilog = tools.require("iverilog")
-    command = [iverilog, "-s", "test", "-o", "test", "test.v", *design.stage(folder)]
+    command = [iverilog, "-gstrict-expr-width", "-s", "test", "-o", "test", "test.v", *design.stage(folder)]
     if subprocess.run(command, cwd=folder, capture_output=True, timeout=60).returncode:
         return None
     return subprocess.check_output([iverilog.with_name("vvp"), "-n", "test"], cwd=folder, timeout=60).strip() != b"0"
@@ -151,7 +151,7 @@ def test_mutants_of_the_source(core, tmp_path, monkeypatch):
             break
         wrong = is_wrong_in_icarus(mutant, tmp_path)
         if wrong is not None and tally[wrong, True] + tally[wrong, False] < SOURCE_MUTANTS[wrong]:
-            proven = judge(mutant, Budget(60)).verdict == "proven"
+            proven = judge_source(mutant, Budget(60)).verdict == "proven"
             assert not (wrong and proven), change
             tally[wrong, proven] += 1
     assert tally[True, False] >= 8, tally

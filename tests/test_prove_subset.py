@@ -10,8 +10,8 @@ from bw_flow.design.sources import Design, Port, Source
 from bw_flow.kinds.cores import STRUCTURES, Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.prove import prove
-from bw_flow.prove.prover import judge_source
 from bw_flow.prove.subset import scan
+from bw_flow.prove.two_readers import judge_source
 from proving import ONLY_SLANG, TESTS, plain_dut
 
 SMALL = """module mult (input clk, input signed [3:0] a, b, output reg [7:0] p); {reader}
@@ -47,75 +47,34 @@ TWINS = [
     ("always @(posedge clk) e <= %s 0;", "@(rare)", "#1", "waits for an event"),
     ("assign e = rare & %s;", "$random", "$clog2(1)", "$random is outside"),
     ("reg rom[0:1]; initial %s;", '$readmemh("f", rom)', '$display("%t", $time)', "$readmemh is outside"),
-    ("assign e = %s > 2.0;", "a * 0.5", "3 * 0.5", "type real"),
     ("always @* begin k = 0; %s end", "e = rare && k++;", "k++; e = rare && k;", "part of an expression"),
     ("always @* begin %s end", "$display((e = rare));", "e = rare; $display(e);", "part of an expression"),
     ("%s w; assign e = rare & w;", "tri1", "supply0", "tri1 net"),
     ("wire w; assign %s w = rare;", "(highz1, strong0)", "", "drive strength"),
     ("wire w; %s (w, rare, a[0]);", "nmos", "nand #1", "primitive nmos"),
     ("wire v, w; %s v = w;", "alias", "assign", "alias"),
-    ("%s sub s (.i(a[1:0]), .o());", "bind mult", "", "bind"),
     ("%s s (.i(a[1:0]), .o());", "absent", "sub", "not defined"),
     ("assign e = %s;", "absent::x", "0", "absent"),
     ("%s property (@(posedge clk) !rare);", "assert", "cover", "property could fail"),
     ("`ifdef %s assign e = rare; `endif", "YOSYS", "OTHER", "only some tools"),
     ("`ifndef %s assign e = rare; `endif", "__slang__", "__GUARD__", "only some tools"),
-    ("sub s (.i(), .o()); always @* %s = rare;", "s.k", "e", "inside another instance"),
-    ("always @* begin : one e = rare; end always @* begin : two t = rare; disable %s; end", "one", "two", "disables"),
-    # Widths and indices.
-    ("wire [1:0] o; sub s (%s, o);", "rare + a[0]", "rare & a[0]", "width of this operation"),
-    ("wire [1:0] o; sub s (%s, o);", "~rare", "rare + 2'd1", "width of this operation"),
-    ("wire [1:0] o; sub s (%s, o);", "$signed(rare)", "{rare}", "width of this operation"),
-    ("wire [1:0] o; sub s (%s, o);", "1'b0 - 1'b1", "1'b1 - 1'b1", "width of this operation"),
-    ("localparam %s K = 1 << 32;", "", "[32:0]", "the value of K"),
-    ("localparam signed %s K = 4'hd; wire [7:0] v = K;", "", "[3:0]", "the sign of K"),
-    ("localparam K = (1 << 31) + (1 << 16); wire [%s:0] v = a * b + K;", "39", "31", "the sign of K"),
-    ("typedef logic %s [1:0] n; n [1:0] v = 0; assign e = v[0] < 0;", "signed", "", "drops the sign"),
-    ("wire [39:0] v = %s'shFFFFFFFF;", "", "32", "sign of this number"),
-    ("always @* {t, %s} = a;", "t", "u", "one bit twice"),
-    ("always @* begin static reg r = 0; %s e = rare & r; end", "", "r = a;", "only once"),
+    ("always @* begin : one e = rare; %s; end", "disable one", "t = 0", "disable is outside"),
+    ("always @* for (k = 0; k < 2; k++) %s e = rare;", "#1", "", "a loop waits"),
+    ("always @* begin for (k = 0; k < 2; k++) t = a[k]; e = %s; end", "k", "t", "read outside it"),
+    ("always @* for (k = 0; k < 2; k++) for (%s k = 0; k < 2; k++) e = rare;", "", "int", "one around it"),
+    ("function %s f(input x); f = x ? f(!x) : 0; endfunction assign e = f(rare);", "static", "automatic", "this call"),
     ("%s `ifdef __FILE__ assign e = rare; `endif /* */", "", "/*", "only some tools"),
-    ("wire w[0:1]; assign e = w[%s];", "{rare, a[0]}", "{1'b0, a[0]}", "array's index"),
-    ("wire w[0:1]; assign e = w[%s];", "$signed(rare)", "rare", "array's index"),
-    ("wire w[1:3]; assign e = w[%s];", "a[1:0]", "a[0] + 1", "array's index"),
-    ("wire [2:0][1:0] v = 0; assign e = v[0][%s];", "{rare, 1'b0}", "rare", "array's index"),
-    ("wire w[0:1][0:2]; assign e = w[0][%s];", "a[1:0]", "a[1:0] % 3", "array's index"),
-    ("wire [2:0][1:0] v = a; always @* for (k = 0; k < %s; k++) e = v[0][k];", "3", "2", "array's index"),
-    ("struct packed {logic [1:0] h, l;} s; assign e = s.l[%s];", "a[1:0]", "a[0]", "array's index"),
-    ("assign e = q[%s];", "{rare, 39'b0}", "{rare, 9'b0}", "array's index"),
-    ("reg [1:0] v; always @* begin t = 0; {v[t], %s} = a; end", "t", "u", "its own index"),
-    ("always @* for (k = 0; k < 4; k++) begin e = rare; %s = 2; end", "k", "t", "writes its counter"),
-    ("always @* %s (a[0]) 1'bz: e = 1; default: e = 0; endcase", "case", "casez", "no wildcard"),
     # Initial values.
     ("%s w = rare; assign e = w;", "logic", "wire", "reads rare only once"),
     ("initial e = %s;", "rare", "0", "reads rare only once"),
     ("initial e = %s 0;", "#1", "", "initial block waits"),
     ("initial e = 0; initial %s = 1;", "e", "t", "two initial values"),
     ("always @* begin %s reg r = 0; e = rare & r; r = 1; end", "static", "automatic", "only once"),
-    ("wire w = %s; always @* e = w; initial e = 1;", "0", "rare", "races with its initial value"),
     # What wakes a block.
-    ("%s e = 0;", "always @*", "always_comb", "nothing wakes"),
-    ("always @* e = %s;", "0 && a", "1 && a", "nothing wakes"),
-    ("always @* e = a << %s;", "40", "1", "nothing wakes"),
-    ("always @* if (%s) e = 0; else e = a;", "1", "0", "nothing wakes"),
-    ("%s w = 0; always @* e = w;", "reg", "wire", "nothing wakes"),
-    ("wire w = %s; always @* e = w & 0;", "1'bx", "1'b1", "nothing wakes"),
     ("always @(%s) e = q[0];", "q[7]", "q[0]", "list lacks q"),
     ("always_comb begin t %s rare; e = t; end", "<=", "=", "does not wake"),
-    ("function f(input x); f = x & %s; endfunction assign e = f(a[0]);", "rare", "x", "not one of its arguments"),
-    (
-        "function f(input x); begin f = x; %s = 0; end endfunction assign e = f(rare) & t;",
-        "t",
-        "u",
-        "a function writes t",
-    ),
-    (
-        "function f(input x); %s r; begin f = x & r; r = 1; end endfunction assign e = f(rare);",
-        "bit",
-        "reg",
-        "last call",
-    ),
-    ("function %s int f(input x); if (x) f = 1; endfunction assign e = f(rare);", "static", "automatic", "last call"),
+    ("function f(input x); f = x & %s; endfunction assign e = f(a[0]);", "rare", "x", "f reads rare"),
+    ("function f(input x); begin f = x; %s = 0; end endfunction assign e = f(rare);", "t", "x", "f writes t"),
     ("task f(input x, output y); y %s x; endtask always @* f(rare, e);", "<=", "=", "is local"),
     ("wire w = t; always @* begin %s end", "e = w; t = rare;", "t = rare; e = w;", "comes from t"),
     (
@@ -124,12 +83,10 @@ TWINS = [
         "",
         "without end",
     ),
-    # Drivers, delays and clocks.
-    ("always @* e = rare; always @* %s = a[0];", "e", "t", "more than one driver"),
-    ("%s w; assign w = rare, w = a[0], e = w;", "wire", "wand", "more than one driver"),
-    ("always @* begin if (rare) e <= #1 1; e <= %s 0; end", "", "#1", "longer delay"),
-    ("always @(posedge clk) begin if (rare) e <= #1 1; %s e <= 0; end", "", "else", "longer delay"),
-    ("always @(posedge clk) begin if (rare) e <= 1; e %s 0; end", "=", "<=", "with = after <="),
+    # Delays and clocks.
+    ("always @* begin if (rare) e <= #1 1; e <= %s 0; end", "", "#1", "written in two ways"),
+    ("always @(posedge clk) begin if (rare) e <= #1 1; %s e <= 0; end", "", "else", "written in two ways"),
+    ("always @(posedge clk) begin if (rare) e <= 1; e %s 0; end", "=", "<=", "written in two ways"),
     ("always @* if (rare) e <= #2 1; else e <= %s 0;", "#1", "#2", "written in two ways"),
     ("always @* e = #1 %s;", "rare", "a[0]", "during this delay"),
     ("always @(posedge clk) begin t <= rare; %s end", "#1 e <= t;", "e <= #1 t;", "during this delay"),
@@ -141,13 +98,10 @@ TWINS = [
     ("always @(posedge clk) t %s rare; always @(posedge clk) e <= t;", "=", "<=", "a race"),
     ("wire w = t; always @(posedge clk) begin t = rare; e <= %s; end", "w", "t", "a race"),
     # The design's own checks.
-    ("initial if ($bits(a) > %s) $fatal;", "3", "4", "reaches this check"),
-    ("initial assert ($bits(a) == %s);", "3", "4", "reaches this check"),
     ('always @* if (%s == 64) $error("no");', "q", "a", "on a glitch"),
     ("always @* %s (q != 65);", "assert", "assert final", "on a glitch"),
     ("always @* begin e = 0; assert (a != 0) %s; end", "e = 1", '$display("ok")', "assertion assigns"),
     ("always @* begin e = rare; assert (1) else %s; end", "e = 1", '$error("no")', "assertion assigns"),
-    ("always @* case (%s) 0, 1: e = 0; default: $fatal; endcase", "rare & floating", "rare", "fires on an x"),
 ]
 """A body, what puts it outside the subset, what keeps it inside, and words of the reason."""
 
@@ -160,15 +114,15 @@ def test_a_construct_outside_the_subset_is_named_and_its_twin_is_inside(body, ou
     assert scan(small(body % inside).design).outside == ""
 
 
-PROCESS = """module m (input [3:0] a, b, output reg [7:0] p);
-  wire [7:0] q = a * b; wire rare = a == 11 && b == 7; reg [7:0] t, u; integer i, k;
-  function f(input x); for (k = 0; k < 1; k = k + 1) f = x; endfunction
+PROCESS = """module mult (input signed [3:0] a, b, output reg [7:0] p);
+  wire [7:0] q = a * b; wire rare = a == 5 && b == 7; reg [7:0] t, u; integer i, k; int n;
   {}
 endmodule
 """
 THEN_READ = "always @* begin {} p = t; t = 0; end"
 BY_BIT = "always @* begin k = 0; {} begin {} t[k] = q[k]; p[k] = t[k]; {} end end"
-EARLY, MAYBE = "t is read before it is written", "t may be read before it is written"
+EARLY = "read before it is written"
+CALL = "function {} [7:0] f(input [7:0] x, input y); {} r; begin {} f = r; end endfunction always @* p = f(q, rare);"
 
 PROCESSES = [
     ("always @(a or b) p <= a * b;", None),
@@ -178,15 +132,14 @@ PROCESSES = [
     ("always @(q) begin t[0] = q[0]; t[7:1] <= q[7:1]; p <= t; end", "lacks t"),
     ("always @* t[7:1] = q[7:1]; always @(q) begin t[0] = q[0]; p <= t; end", "lacks t"),
     ("always @(q) begin p <= q; p[a[2:0]] <= q[0]; end", "lacks a"),
-    ("always @* if (a[0]) p <= a * b; else p = a * b;", None),
     ("always @* if (rare) p <= q; else p = q;", "p is written in two ways"),
-    ("always @* begin if (rare) p <= 0; p = q; end", "p is written with = after <="),
+    ("always @* begin if (rare) p <= 0; p = q; end", "p is written in two ways"),
     (THEN_READ.format("casez (a[1:0]) 2'b0?: t = q; 2'b1?: t = q; endcase"), None),
     (THEN_READ.format("casex (a) 4'bxxx1, 4'bxx10: t = q; 4'b??00: t = q; endcase"), None),
     (THEN_READ.format("case (a[0] + a[1]) 0, 1, 2: t = q; endcase"), None),
     (THEN_READ.format("casez (a[1:0]) 2'b0?: t = q; 2'b?1: t = q; endcase"), EARLY),
-    (THEN_READ.format("casez (a[1:0]) 2'b0?: t = q; 2'b1x: t = q; endcase"), "no wildcard"),
-    (THEN_READ.format("case (a[1:0]) 2'b0?: t = q; 2'b1?: t = q; endcase"), "no wildcard"),
+    (THEN_READ.format("casez (a[1:0]) 2'b0?: t = q; 2'b1x: t = q; endcase"), EARLY),
+    (THEN_READ.format("case (a[1:0]) 2'b0?: t = q; 2'b1?: t = q; endcase"), EARLY),
     (THEN_READ.format("casez (a[0] + a[1]) 2'b0?: t = q; endcase"), EARLY),
     (THEN_READ.format("casez ($signed(a[1:0])) 3'sb0??: t = q; endcase"), EARLY),
     (BY_BIT.format("for (i = 0; i < 8; i = i + 1)", "k = 7 - i;", ""), None),
@@ -195,33 +148,40 @@ PROCESSES = [
     (BY_BIT.format("while (1)", "if (k == 8) break;", "k++;"), None),
     (BY_BIT.format("while (k < 8)", "", "k += 1;"), None),
     (BY_BIT.format("foreach (t[j])", "k = j;", ""), None),
-    (BY_BIT.format("repeat (8)", "p[k] = t[k];", "k++;"), EARLY),
+    (BY_BIT.format("repeat (8)", "u[k] = t[k];", "p[k] = u[k]; k++;"), EARLY),
     (THEN_READ.format("t[7:1] = q[7:1]; k = 0; t[k] = q[0];"), None),
+    ("always @* begin if (!rare) n = 0; p = q + n; n = 0; end", EARLY),
+    ("reg [7:0] w [0:1][0:1]; always @* begin w[a[0]][1] = q; p = w[a[0]][1]; end", None),
+    ("reg [7:0] w [0:1][0:1]; always @* begin w[rare][1] = q; p = w[0][1]; w[0][1] = q; end", EARLY),
+    ("always @* begin : named reg [7:0] own; if (!rare) own = q; p = own; own = q; end", EARLY),
+    ("always @* if (a != 9 || a[0]) p = q;", None),
+    ("always @* if (!rare) p = q;", "a latch"),
+    (CALL.format("", "reg [7:0]", "r = x;"), None),
+    (CALL.format("", "reg [7:0]", "if (!y) r = x;"), EARLY),
+    (CALL.format("", "bit [7:0]", "if (x != 0) r = x;"), EARLY),
+    (CALL.format("automatic", "bit [7:0]", "if (x != 0) r = x;"), None),
     *(
         (THEN_READ.format(f"t[7:1] = q[7:1]; k = 0; {change} t[k] = q[0];"), reason)
         for change, reason in [
             ("k = -1;", EARLY),
             ("k++;", EARLY),
-            ("k = rare;", MAYBE),
-            ("if (rare) k = 1;", MAYBE),
-            ("k[0] = rare;", MAYBE),
-            ("{u, k} = rare;", MAYBE),
+            ("k = rare;", EARLY),
+            ("if (rare) k = 1;", EARLY),
+            ("k[0] = rare;", EARLY),
+            ("{u, k} = rare;", EARLY),
             ("u = k++;", "part of an expression"),
-            ("u = f(rare);", MAYBE),
-            ("repeat (rare) k = k + 1;", MAYBE),
-            ("do k = rare; while (0);", MAYBE),
-            ("repeat (1) begin k = 1; if (rare) break; k = 0; end", MAYBE),
-            ("repeat (1) begin k = 1; if (rare) continue; k = 0; end", MAYBE),
-            ("begin : s k = 1; if (rare) disable s; k = 0; end", MAYBE),
+            ("repeat (1) begin k = 1; if (rare) break; k = 0; end", EARLY),
+            ("repeat (1) begin k = 1; if (rare) continue; k = 0; end", EARLY),
         ]
     ),
 ]
 
 
 @pytest.mark.parametrize(("process", "reason"), PROCESSES)
-def test_a_process_is_outside_only_if_it_can_read_an_old_value(process, reason):
-    outside = scan(design_of(PROCESS.format(process))).outside
-    assert outside == "" if reason is None else reason in outside
+def test_a_process_is_proven_unless_it_can_read_an_old_value(process, reason):
+    judgement = judge_source(plain_dut(PROCESS.format(process)), Budget(60))
+    assert (judgement.verdict == "proven") == (reason is None), judgement.reason
+    assert reason is None or (reason in judgement.reason and "design.v:3: " in judgement.reason)
 
 
 def test_our_own_designs_are_inside():
@@ -237,17 +197,45 @@ def test_our_own_designs_are_inside():
     [
         "reg r = 0; wire #1 w = rare & ~rare; and #2 (e, r, w); always @* r <= #1 a[0];",
         "wire c = clk; always @(posedge c) begin t = rare; u <= #1 t; $display(t); end assign e = 0;",
-        "(* keep, force_downto *) wire [0:1] v = {1'b0, rare}; assign e = v[0];",
+        "(* keep *) wire [0:1] v = {1'b0, rare}; assign e = v[0];",
         "typedef struct packed {logic h, l;} pair; pair s; always_comb s = '{h: 0, l: rare}; assign e = s.h;",
         "function automatic f(input x, input int n); if (!n) return x; return f(!x, n - 1); endfunction"
         " assign e = f(0, 2);",
-        'always @* case (rare) 0, 1: e = 0; default: $error("no"); endcase initial if ($bits(a) < 2) $fatal;',
+        'always @* if ($bits(a) < 2) $error("no"); assign e = 0; initial if ($bits(a) < 2) $fatal;',
         "assign e = !(a inside {4'b1???, [0:7]});",
+        "supply0 low; supply1 [1:0] high; assign e = low | !high[1];",
+        "always @(posedge clk) if (rare) t = 0; else t <= a[0]; assign e = 0;",
+        "always @(posedge clk) for (k = 0; k < 2; k++) t <= a[k]; always @* for (k = 0; k < 2; k++) e = 0 & a[k];",
+        "function f(input x); for (k = 0; k < 2; k++) f = x; endfunction always @* t = f(a[0]);"
+        " always @* u = f(a[0]); assign e = t ^ u;",
+        'initial begin $dumpfile("x.vcd"); $dumpvars; $monitor("%t", $time, a); end assign e = 0;',
+        "reg [1:0] v [0:1]; for (genvar g = 0; g < 2; g++) always @* begin v[g] = a; v[g] = v[g] ^ a[1:0]; end"
+        " assign e = |{v[0], v[1]};",
+        "initial e <= 0;",
+        "always @(posedge clk) assert (a <= 7); assign e = 0;",
+        "`define CLEAR(x) x = 0\n always @* begin `CLEAR(t); e = t; end",
     ],
-    ids=["delays and gates", "a temporary", "attributes", "a struct", "recursion", "dead checks", "inside"],
+    ids=[
+        *("delays and gates", "a temporary", "attributes", "a struct", "recursion", "dead checks", "inside"),
+        *("supplies", "= in a reset", "a shared counter", "a shared function", "prints", "blocks in a loop"),
+        *("<= in an initial", "an assertion that is always true", "a macro first"),
+    ],
 )
 def test_everyday_styles_are_proven(body):
-    assert judge_source(small(body), Budget(60)).verdict == "proven"
+    judgement = judge_source(small(body), Budget(60))
+    assert (judgement.verdict, judgement.conditions) == ("proven", ()), judgement.reason
+
+
+@pytest.mark.parametrize("check", ["if ($bits(a) > 3) $fatal;", "assert ($bits(a) == 3);"])
+def test_a_check_that_an_initial_block_reaches_is_no_proof(check):
+    judgement = judge_source(small(f"assign e = 0; initial {check}"), Budget(60))
+    assert judgement.verdict != "proven"
+    assert "design.v:3" in judgement.reason
+
+
+@pytest.mark.parametrize("body", ["always @* e = rare; always @* e = a[0];", "assign e = rare & e;"])
+def test_a_second_driver_or_a_loop_is_named_with_its_line(body):
+    assert judge_source(small(body), Budget(60)).reason.startswith("design.v:3: ")
 
 
 @pytest.mark.parametrize("reader", ["", ONLY_SLANG], ids=["yosys", "slang"])
@@ -272,14 +260,15 @@ def test_a_check_must_be_shown_never_to_fire(check, fires, quiet, reader):
         ("wire w = rare & %s; assign e = w & ~w;", "floating", "a[0]"),
         ("wire w = rare & %s; always @* case (w) 0, 1: e = 0; default: e = 1; endcase", "floating", "a[0]"),
         ("assign e = (rare ? %s : 1'b0) < 1'b0;", "1'bx", "1'b1"),
-        ("wire [39:0] v = rare ? %s : 0; assign e = v[39];", "'bx", "32'bx"),
+        ("wire w = q[%s]; assign e = w < 1'b0;", "a[3:0]", "a[2:0]"),
+        ("wire [39:0] v = rare ? %s : 0; assign e = v[39];", "'bx", "32'b1"),
         ("wire [39:0] v = rare ? %s : 0; assign e = v[32];", "4294967296", "40'd7"),
     ],
 )
 def test_what_only_slangs_reader_folds_is_no_proof(body, folded, kept):
     refused, proven = (judge_source(small(body % x, ONLY_SLANG), Budget(60)) for x in (folded, kept))
-    assert (refused.verdict, proven.verdict) == ("unsupported", "proven")
-    assert "design.v:3: " in refused.reason
+    assert (refused.verdict != "proven", proven.verdict) == (True, "proven")
+    assert re.search(r"design.v:[23]: ", refused.reason)
 
 
 def test_an_asynchronous_input_that_could_glitch_is_no_proof():
@@ -350,6 +339,21 @@ def test_a_proof_names_what_it_held_constant_or_did_not_read(bwmult, write):
 def test_an_edited_copy_of_our_own_rtl_is_not_exempt(planted):
     rtl = planted("bw_array_rows.v", "always @*", "always @(sum_in)")
     assert prove(Core("bw_mult", 4, 4, "ARRAY").dut(rtl)).verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "if (rst_n) p <= a * b; else p <= 0;",
+        "case (rst_n) 0: p <= 0; 1: p <= a * b; endcase",
+        "begin p <= a * b; if (!rst_n) p <= 0; end",
+    ],
+)
+def test_an_asynchronous_reset_need_not_come_first(bwmult, write, body):
+    text = f"""module m (input clk, rst_n, input signed [3:0] a, b, output reg [7:0] p);
+                 always @(posedge clk or negedge rst_n) {body}
+               endmodule"""
+    assert bwmult("prove", write(text)).status == 0
 
 
 def test_an_asynchronous_input_that_is_not_the_reset_is_no_proof(bwmult, write):

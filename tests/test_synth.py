@@ -1,6 +1,8 @@
 """The parts of `bwmult synth` that need no tool but Yosys. test_synth_flows.py runs the whole flows."""
 
 import gzip
+import re
+import shlex
 from xml.etree import ElementTree
 
 import msgspec
@@ -15,6 +17,7 @@ from bw_flow.synth import contenders, library, logic, plot, programs, table
 from bw_flow.synth.checks import checked
 from bw_flow.synth.comparison import Comparison, Point, Row
 from bw_flow.synth.contenders import Contender, Job
+from bw_flow.synth.fpga import Fpga
 from bw_flow.synth.frame import FLATTEN_THE_REST, Frame
 from bw_flow.synth.library import Library
 from bw_model import Dot, Product
@@ -73,6 +76,23 @@ def test_a_wrong_netlist_is_counted(product, wrong, registered, tmp_path):
     assert found == wrong if wrong else found > 256
 
 
+@pytest.mark.parametrize("connection", ["", "assign p[2] = 1'bx;", "wire open; assign p[2] = open & a[0];"])
+def test_an_unknown_bit_is_wrong_even_where_zero_is_right(connection, tmp_path):
+    good = contenders.peer(Job(Product(1, 1, a_signed=False, b_signed=False, p_width=3), Combinational())).dut
+    text = f"module bw_peer (input a, b, output [2:0] p); assign p[1:0] = a & b; {connection} endmodule"
+    design = replace(good.design, sources=(replace(good.design.sources[0], text=text.replace("a[0]", "a")),))
+    frame = Frame(good)
+    yosys.run(design, ["flatten", "techmap", *logic.EXPORT], tmp_path, 120, top=frame.verilog)
+    assert checked(Point("", 0, 0, 0), Contender("bad", "plain", good), frame, tmp_path, 10).wrong > 0
+
+
+def test_a_netlist_that_does_not_stall_is_wrong(tmp_path):
+    good = contenders.peer(Job(Product(4, 4), Pipeline(2, "ce"))).dut
+    (source,) = good.design.sources
+    design = replace(good.design, sources=(replace(source, text=source.text.replace("if (ce) ", "")),))
+    assert simulate(Contender("bad", "plain", replace(good, design=design)), False, tmp_path) > 0
+
+
 @pytest.mark.parametrize("source_is_wrong", [False, True])
 def test_a_netlist_that_is_wrong_at_one_pair_is_not_proven(source_is_wrong, tmp_path):
     good = contenders.peer(Core("bw_mult", 16, 16)).dut
@@ -106,6 +126,34 @@ def test_a_pattern_bans_cells_of_any_file(write, pattern):
     assert (found.name, found.banned) == ("a.lib + b.lib", ("hd__lpflow_a",))
 
 
+def inverter(name, area, capacitance, function="!A", more=""):
+    pins = f"pin (A) {{ direction : input; capacitance : {capacitance}; }}"
+    pins += f' pin (Y) {{ direction : output; function : "{function}"; }}'
+    return f"cell ({name}) {{ area : {area}; {more} {pins} }}\n"
+
+
+def test_the_driver_is_the_strongest_of_the_smallest_inverters(write):
+    cells = [
+        inverter("weak", 2, 1),
+        inverter("strong", 2, 2, "(A')"),
+        inverter("large", 3, 4),
+        inverter("buffer", 1, 9, "A"),
+        inverter("banned", 1, 9, more="dont_use : true;"),
+    ]
+    path = write(f"library (x) {{ {''.join(cells)} }}", "cells.lib")
+    assert Library.read([path]).driver == "strong"
+    assert Library.read([path], dont_use=["strong"]).driver == "weak"
+
+
+@pytest.mark.parametrize("pins", ["bus (D) { bus_type : two; }", 'bundle ("D") { members (D0, D1); pin (D0) { } }'])
+def test_a_cell_with_wide_pins_is_left_out_and_the_others_stay(write, pins):
+    wide = f'cell ("dff_2") {{ /* }} */ note : "}}";\n {pins} }}'
+    text = LIBERTY.replace("area : 1;", "area : 1; /* bus (A) { */")
+    path = write(text.replace("cell (nand", f"{wide}cell (nand"), "cells.lib")
+    found = Library.read([path], "inv_1", dont_use=["dff*"])
+    assert (found.texts, found.banned) == ((text.replace("cell (nand", "\ncell (nand").encode(),), ())
+
+
 def test_two_corners_are_refused(write):
     with pytest.raises(BenchError, match=r"inv_1 is in both .*fast\.lib and .*slow\.lib"):
         Library.read([write(LIBERTY, "fast.lib"), write(LIBERTY, "slow.lib")], "inv_1")
@@ -121,10 +169,11 @@ def test_two_corners_are_refused(write):
         (LIBERTY, ["--dont-use", "inv*", "--driver", "inv_1"], "--dont-use bans 'inv_1'"),
         (LIBERTY.replace("area", "size"), [], "gives no area for"),
         (b"\x1f\x8b broken", [], "cannot read"),
-        (LIBERTY, [], "no cell 'INVX2' to drive the inputs. Name one with --driver: inv_1"),
+        (LIBERTY, [], "has no inverter to drive the inputs. Name one with --driver: inv_1"),
         (LIBERTY, ["--driver", "inv_1; exit"], "no cell 'inv_1; exit'"),
         (LIBERTY, ["--target", "ice40"], "--liberty is for --target cells"),
         (LIBERTY, ["--seeds", "3"], "--seeds is for --target ice40"),
+        (LIBERTY, ["--no-blocks"], "--no-blocks is for --target ice40"),
         (LIBERTY, ["--load", "nan"], "must be a number"),
         (LIBERTY, ["--driver=inv_1", "--stages=2", "--tie-off"], "--tie-off compares with bw_mult"),
         (LIBERTY, ["--driver=inv_1", "--width=129"], "from 1 to 128"),
@@ -203,13 +252,28 @@ def test_a_comparison_that_an_older_release_stored_still_opens():
     assert "a * b 2.500 14 400.0" in " ".join(table.render(msgspec.json.decode(stored, type=Comparison)).split())
 
 
-@pytest.mark.parametrize(("target", "carries"), [("xilinx", 2), ("gowin", 8)])
-def test_a_family_without_nextpnr_gets_counts_and_no_clock(bwmult, tmp_path, target, carries):
-    flags = "--width=6", "--peers=plain", "--arch=DSP"
-    done = bwmult("synth", f"--target={target}", *flags, "--json", "--out", tmp_path)
-    plain, *in_dsp = (row["points"][0] for row in done.json["rows"])
-    assert (done.status, plain["delay"], plain["unchecked"], plain["dsp_blocks"]) == (0, None, None, 0)
-    assert (plain["area"] > 30, plain["carry_cells"] > carries) == (True, True)
-    assert [(point["area"], point["dsp_blocks"]) for point in in_dsp] == [(0, 1), (0, 1)]
+def test_each_flow_is_measured_and_a_block_without_a_model_is_a_condition(bwmult, tmp_path):
+    flags = "--target=gowin", "--width=6", "--peers=plain", "--arch=DSP", "--no-netlists", "--jobs=1"
+    done = bwmult("synth", *flags, "--json", "--out", tmp_path)
+    (narrow, wide), *in_dsp = (row["points"] for row in done.json["rows"])
+    assert (narrow["script"], wide["script"]) == ("synth_gowin -nowidelut", "synth_gowin")
+    assert (narrow["delay"], narrow["unchecked"], narrow["dsp_blocks"]) == (None, None, 0)
+    assert 30 < narrow["area"] < 0.7 * wide["area"]
+    assert [(points[0]["area"], points[0]["dsp_blocks"]) for points in in_dsp] == [(0, 1), (0, 1)]
     assert "No clock was measured" in done.err
     assert "1 DSP blocks" in (tmp_path / "synth.svg").read_text()
+
+    first, *_, last = done.err.splitlines()
+    assert (done.status, done.json["verdict"], len(done.json["conditions"])) == (3, "pass", 2)
+    assert "bw_mult DSP INFERRED was not simulated, as Yosys has no model of its cell MULT9X9" in first
+    settled = bwmult(*shlex.split(last)[1:])
+    assert (settled.status, settled.json["conditions"]) == (0, [])
+    assert [row["points"][0]["dsp_blocks"] for row in settled.json["rows"]] == [0, 0]
+
+
+def test_a_carry_cell_that_takes_the_place_of_a_lut_counts_as_one(tmp_path):
+    flow, chain = Fpga("gowin"), contenders.ours(Core("bw_mult", 4, 4, "CHAIN"))
+    point = flow.measure(chain, flow.frame(chain, False), "synth_gowin", tmp_path, 120)
+    cells = re.findall(r"(?m)^  (LUT|ALU)", (tmp_path / "netlist.v").read_text())
+    assert (point.area, point.carry_cells) == (len(cells), cells.count("ALU"))
+    assert 0 < point.carry_cells < point.area

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
@@ -16,8 +17,13 @@ from bw_flow.synth.library import DEFAULT_LIBERTY, Library
 
 
 @pytest.fixture
-def synth(bwmult, tmp_path):
+def keeping(bwmult, tmp_path):
     return lambda *flags: bwmult("synth", "--json", "--out", tmp_path / "my results", *flags)
+
+
+@pytest.fixture
+def synth(keeping):
+    return lambda *flags: keeping("--no-netlists", *flags)
 
 
 def best(done, figure):
@@ -68,11 +74,11 @@ def test_the_chain_is_the_smallest_on_the_ice40(synth, flags):
 
 
 def test_the_ecp5_has_one_row_in_a_dsp_block(synth):
-    done = synth("--target=ecp5", "--seeds=1", "--peers=plain", "--width=6", "--arch=CHAIN")
+    done = synth("--target=ecp5", "--seeds=1", "--peers=plain", "--width=6", "--arch=CHAIN", "--no-strict")
     plain, dsp, chain = best(done, area).values()
     assert dsp < 20 < chain < plain
     assert [row["points"][0]["dsp_blocks"] for row in done.json["rows"]] == [0, 1, 0]
-    assert "Every other mapped netlist matches" in done.err
+    assert "a * b, in DSP blocks was not simulated" in done.err
 
 
 def test_the_users_library_driver_and_load_count(synth, write):
@@ -92,13 +98,14 @@ def test_a_library_in_two_files_is_the_same_library(synth, write):
     assert synth(*flags, *(f"--liberty={half}" for half in halves)).json["rows"] == synth(*flags).json["rows"]
 
 
-def test_a_banned_cell_is_not_used(synth, tmp_path):
-    def netlists(*flags):
-        folder = synth("--width=3", "--peers=plain", "--adder=PREFIX", *flags).err.split("Netlists: ")[1].strip()
-        return "".join(file.read_text() for file in Path(folder).iterdir())
+def test_a_banned_cell_is_not_used(tmp_path):
+    def netlist(*banned):
+        flow, core = Cells(Library.read(dont_use=banned)), contenders.ours(Core("bw_mult", 3, 3))
+        flow.synthesize(core, flow.frame(core, False), "area", tmp_path, 120)
+        return (tmp_path / "netlist.v").read_text()
 
-    assert "OAI21X1" in netlists()
-    assert "OAI" not in netlists("--dont-use=OAI*")
+    assert "OAI21X1" in netlist()
+    assert "OAI" not in netlist("OAI*")
 
 
 def test_a_harmless_warning_is_passed_over_and_a_wire_load_is_named(synth, write):
@@ -112,7 +119,7 @@ def test_a_harmless_warning_is_passed_over_and_a_wire_load_is_named(synth, write
 
 
 def test_a_library_without_gates_is_named(synth, write):
-    done = synth("--liberty", write("library (empty) { cell (INVX2) { area : 1; } }", "empty.lib"), "--width=2")
+    done = synth("--liberty", write("library (empty) { cell (INVX2) { area : 1; } }", "empty.lib"), "--driver=INVX2")
     assert done.status == 2
     assert "ABC cannot map to empty.lib" in done.err
 
@@ -144,13 +151,12 @@ ONE_CORE = "--peers=plain", "--adder=PREFIX"
 
 
 @pytest.mark.parametrize("edge", ["posedge", "negedge"])
-def test_a_users_design_stands_beside_the_expression_and_our_core(synth, write, tmp_path, edge):
+def test_a_users_design_stands_beside_the_expression_and_our_core(synth, write, edge):
     done = synth(write(PIPE.format(edge=edge, product="x * y")), "--signs=unsigned", "--tie=mode=2", *ONE_CORE)
     for figure in (delay, area, energy):
         figures = best(done, figure)
         assert list(figures) == ["a * b", "bw_mult_pipe TREE PREFIX, tied off", "yours: mine"]
         assert figures["yours: mine"] == pytest.approx(figures["a * b"], rel=0.2)
-    assert "DFF" in next(tmp_path.glob("my results/*/yours-mine-area.v")).read_text()
 
 
 def test_a_wrong_design_is_named_and_a_guess_is_a_condition(synth, write):
@@ -189,15 +195,6 @@ def test_an_asynchronous_reset_does_not_hide_the_longest_path(synth, write):
     assert delays["yours: m"] == pytest.approx(delays["a * b"], rel=0.3)
 
 
-def test_a_users_design_is_checked_without_dsp_blocks_and_leaves_no_old_netlist(synth, write, tmp_path):
-    text = "module m (input signed [3:0] a, b, output [7:0] p); assign p = a * b; endmodule"
-    flags = write(text, "m.v"), "--target=gowin", *ONE_CORE
-    rows = [row for row in synth(*flags).json["rows"] if row["family"] == "yours"]
-    assert [(bool(row["points"][0]["unchecked"]), row["points"][0]["dsp_blocks"]) for row in rows] == [(0, 0), (1, 1)]
-    write(text.replace("* b", "* b + 1"), "m.v")
-    assert (synth(*flags).status, list(tmp_path.glob("my results/*/yours*"))) == (1, [])
-
-
 def test_the_accumulator_beats_a_product_register_and_an_adder(synth):
     done = synth("--top=bw_mac", "--p-width=32", "--tie-off")
     for figure, most in ((delay, 0.68), (lambda point: point["area"] * point["delay"], 0.78)):
@@ -219,3 +216,49 @@ def test_abc_finishes_on_a_signed_dot_product(tmp_path):
     ours = contenders.ours(core, Job(replace(core.contract, addend=False, modulo=True), core.protocol))
     flow = Cells(Library.read())
     assert flow.measure(ours, flow.frame(ours, False), "area", tmp_path, 120).wrong == 0
+
+
+def printed_command(done):
+    (command,) = re.findall(r"(?m)^To \w+ the netlist of .*\n  bwmult (.*)", done.err)
+    return shlex.split(command)
+
+
+def test_a_users_netlist_has_its_own_name_and_ports_and_the_printed_command_proves_it(keeping, bwmult, write):
+    """The design is called bw_top, and the library has a cell with bus pins, and another with a bundle."""
+    design = """module spare (input [1:0] a, b, output [3:0] p); assign p = a + b; endmodule
+        module bw_top #(parameter W = 2) (input clk, input [1:0] mode, input [1:W] \\x+ , y, output reg [2*W:1] z);
+          always @(posedge clk) z <= mode == 2 ? \\x+ * y : 0;
+        endmodule"""
+    wide = """type (two) { base_type : array; data_type : bit; bit_width : 2; bit_from : 1; bit_to : 0; }
+        cell (AND_BUS) { area : 1; bus (A) { bus_type : two; direction : input; }
+          pin (Y) { direction : output; function : "A[0] & A[1]"; } }
+        cell (AND_BUNDLE) { area : 1; bundle (A) { members (A0, A1); direction : input; }
+          pin (Y) { direction : output; function : "A0 & A1"; } }
+        cell (AND2X1)"""
+    library = write(DEFAULT_LIBERTY.read_text().replace("cell (AND2X1)", wide), "my cells.lib")
+    flags = "--top=bw_top", "-PW=3", "--signs=unsigned", "--tie=mode=2", "--liberty", library, *ONE_CORE
+    done = keeping(write(design, "mine.v"), *flags)
+    assert (done.status, "driven by INVX2" in done.err) == (0, True), done.err
+    netlist = Path(done.json["rows"][-1]["points"][0]["netlist"])
+    text = netlist.read_text()
+    assert "module bw_top(clk, mode, \\x+ , y, z);" in text
+    assert ("input [1:3] y;" in text, text.count("DFFPOSX1")) == (True, 6)
+    proof = bwmult(*printed_command(done))
+    assert (proof.status, proof.out.count("PROVEN")) == (0, 2)
+
+    netlist.write_text(text.replace("NAND2X1", "NOR2X1"))
+    assert bwmult(*printed_command(done)).status == 1
+    netlist.write_text(text.replace("NAND2X1", "AND_BUS"))
+    assert "AND_BUS has bus or bundle pins" in bwmult(*printed_command(done)).err
+
+    write(design.replace("* y", "* y + 1"), "mine.v")
+    assert (keeping(netlist.parents[2] / "mine.v", *flags).status, list(netlist.parent.iterdir())) == (1, [])
+
+
+def test_the_printed_command_proves_our_core_on_an_ice40(keeping, bwmult):
+    flags = "--width=3", "--round=half-up", "--saturate", "--arch=CHAIN", "--peers=plain"
+    done = keeping("--target=ice40", "--seeds=1", *flags)
+    point = done.json["rows"][-1]["points"][0]
+    assert (point["flip_flops"] > 0, "SB_DFF" in Path(point["netlist"]).read_text()) == (True, False)
+    proof = bwmult(*printed_command(done))
+    assert (proof.status, proof.out.count("rounded half-up and saturated")) == (0, 2)

@@ -140,7 +140,7 @@ def test_the_users_own_top_is_offered_first(sim, write):
         ("one_sign_pin.v", 1, "(signed x signed)"),
         ("output_typo.v", 2, "does not follow"),
         ("include_order/files.f", 1, "got 1"),
-        ("read_before_write.v", 3, "read_before_write.v:5: sq is read before it is written"),
+        ("read_before_write.v", 1, "read before it is written"),
         ("case_without_default.v", 0, "p = a * b"),
     ],
 )

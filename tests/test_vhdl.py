@@ -196,3 +196,47 @@ def test_each_tells_whether_vhdl_uses_the_operator(bwmult, write):
         architecture rtl of m is begin p <= {{}}; end;"""
     paths = [write(design.format(value), f"{k}.vhd") for k, value in enumerate(["a * b", "a * 3 + b"])]
     assert [each["uses_operator"] for each in bwmult("sim", "--each", *paths, "--json").json["each"]] == [True, False]
+
+
+SUBMISSION = f"""{HEAD}use std.textio.all; use std.env.all;
+entity m is port (a, b : in signed(1 downto 0); p : out signed(3 downto 0)); end;
+architecture rtl of m is
+  {{}}
+begin
+  p <= a * b;  -- no file is read
+  process variable l : line; begin {{}} wait; end process;
+end;"""
+
+
+@pytest.mark.parametrize(
+    ("declaration", "statement", "line"),
+    [
+        ('file f : text open write_mode is "VICTIM";', "", 5),
+        ("", 'file_close(output); FILE_OPEN(output, "VICTIM", write_mode);', 8),
+        ('procedure q is begin end; attribute foreign of q : procedure is "VHPIDIRECT getpid";', "", 5),
+        ("""constant c : character := '"'; file f : text open write_mode is "VICTIM";""", "", 5),
+    ],
+)
+def test_a_submission_may_not_open_a_file_or_call_foreign_code(bwmult, write, declaration, statement, line):
+    victim = write("marks", "victim.txt")
+    design = write(SUBMISSION.format(declaration, statement).replace("VICTIM", str(victim)), "own/m.vhd")
+    (mark,) = bwmult("sim", "--each", design.parent, "--json").json["each"]
+    assert mark["cause"].startswith(f"{design}:{line}: refused: ")
+    assert victim.read_text() == "marks"
+
+
+def test_a_submission_cannot_hide_a_file_in_what_looks_like_a_comment(bwmult, sim, write):
+    victim = write("marks", "victim.txt")
+    hidden = f"constant \\--\\ : bit := '0'; file f : text open write_mode is \"{victim}\";"
+    design = write(SUBMISSION.format(hidden, ""), "own/m.vhd")
+    assert (bwmult("sim", "--each", design).status, victim.read_text()) == (2, "marks")
+    assert (sim(design).status, victim.read_text()) == (0, "")
+
+
+def test_a_submission_may_print_and_bring_a_bench_that_opens_files(bwmult, write):
+    victim = write("marks", "victim.txt")
+    prints = 'report "no file"; write(l, string\'("foreign")); writeline(output, l);'
+    bench = f"""use std.textio.all; entity tb is end;
+      architecture a of tb is file f : text open write_mode is "{victim}"; begin end;"""
+    design = write(SUBMISSION.format("", prints) + bench, "own/m.vhd")
+    assert (bwmult("sim", "--each", design.parent).status, victim.read_text()) == (0, "marks")

@@ -68,6 +68,7 @@ def simulate(folder, **parameters):
         parameters=parameters,
         module="test_fir",
         python_search=[str(HERE)],
+        compile_args=["-gstrict-expr-width"],  # or Icarus would keep carries that hardware loses
         timescale="1ns/1ps",
         seed=1,
         sim_build=str(folder),  # a new folder, or cocotb-test reuses the build of other parameters

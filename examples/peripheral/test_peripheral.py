@@ -46,6 +46,7 @@ def test_peripheral(tmp_path):
         toplevel="peripheral",
         module="test_peripheral",
         python_search=[str(HERE)],
+        compile_args=["-gstrict-expr-width"],  # or Icarus would keep carries that hardware loses
         timescale="1ns/1ps",
         sim_build=str(tmp_path),
     )

@@ -35,6 +35,7 @@ def test_multiplier(tmp_path):
         parameters={"A_WIDTH": 12, "ARCH": '"ARRAY"'},
         module="test_plain",
         python_search=[str(Path(__file__).parent)],
+        compile_args=["-gstrict-expr-width"],  # or Icarus would keep carries that hardware loses
         timescale="1ns/1ps",
         sim_build=str(tmp_path),  # a new folder, or cocotb-test reuses the build of other parameters
     )

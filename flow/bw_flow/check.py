@@ -1,21 +1,25 @@
 """One check by simulation: run the bench, and diagnose what it saw."""
 
+import dataclasses
 import shutil
 import time
 from contextlib import suppress
+from functools import partial
 
 from msgspec.structs import replace
 
 from bw_bench import Protocol, Stimulus
 from bw_flow.design.interface import Dut
 from bw_flow.diagnosis.case import Case
+from bw_flow.diagnosis.causes import cut_value
 from bw_flow.diagnosis.causes.timing import Timing
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.diagnosis.finding import Finding
 from bw_flow.diagnosis.search import diagnose, observed
+from bw_flow.errors import BenchError
 from bw_flow.files import scratch
 from bw_flow.gather import result_of
-from bw_flow.notes import Interrupted, KeptLogs
+from bw_flow.notes import Interrupted, KeptLogs, Note
 from bw_flow.progress import stage
 from bw_flow.results.run import Result
 from bw_flow.sim.core_tests import CoreTests
@@ -69,13 +73,30 @@ def _run(dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings)
             for data in folder.glob("coverage_*.dat"):
                 shutil.move(data, settings.code_coverage)
         case = Case(dut, Evidence(simulation), lambda protocol, probes: Evidence(runner.rerun(protocol, probes)))
-        diagnosis, remarks = observed(case), [Interrupted()]
+        diagnosis = observed(case)
+        remarks: list[Note] = [Interrupted()]
         with suppress(KeyboardInterrupt), stage("Looking for the cause"):
             if not simulation.interrupted:
-                diagnosis = diagnose(case)
-                diagnosis, remarks = _with_replay(diagnosis, runner, settings, dut.interface.protocol), []
+                cut_values, notes = _cut_values(case, settings)
+                diagnosis = [*cut_values, *diagnose(case)]
+                diagnosis, remarks = _with_replay(diagnosis, runner, settings, dut.interface.protocol), notes
     result = result_of(dut, simulator, settings, simulation, diagnosis, time.monotonic() - began)
     return replace(result, waves=waves, remarks=[*result.remarks, *remarks])
+
+
+def _cut_values(case: Case, settings: Settings) -> tuple[list[cut_value.CutValue], list[Note]]:
+    """The verdict stands even if slang or Icarus cannot take the design."""
+    if case.run.failed:
+        with suppress(BenchError):
+            return cut_value.findings(case, partial(_run_widened, case.dut, settings))
+    return [], []
+
+
+def _run_widened(dut: Dut, settings: Settings, stimulus: Stimulus) -> Evidence:
+    icarus = dataclasses.replace(Simulator.named("icarus"), standard_widths=False)
+    plain = Settings(limit=settings.limit, max_error=settings.max_error)
+    with scratch() as folder, Runner(dut, stimulus, icarus, plain, folder) as runner:
+        return Evidence(runner.rerun(dut.interface.protocol, stimulus))
 
 
 def _with_replay(diagnosis: list[Finding], runner: Runner, settings: Settings, protocol: Protocol) -> list[Finding]:

@@ -88,6 +88,26 @@ class SynthesisDiffers(Condition, frozen=True, tag="synthesis"):
         return _each("-D", self.macros)
 
 
+class WideNumber(Condition, frozen=True, tag="wide_number"):
+    place: str
+    sized: str
+    says = "{place}: a number without a size needs more than 32 bits, and some tools cut it. It was taken as {sized}."
+    in_short = "{sized} for the number at {place}"
+    settled_by = ("--ignore", "{place}")
+
+
+class ReadersDiffer(Condition, frozen=True, tag="readers"):
+    place: str
+    net: str
+    reason: str
+    says = (
+        "{place}: Yosys's own reader makes other logic for {net} than the standard gives, and in its netlist {reason}. "
+        "Rewrite that line, unless no flow of yours uses read_verilog."
+    )
+    in_short = "{net} at {place} read otherwise by Yosys"
+    settled_by = ("--ignore", "{place}")
+
+
 # Conditions on the ports.
 
 
@@ -327,8 +347,8 @@ class EarlyError(Note, frozen=True, tag="early_error"):
 class OldIcarus(Note, frozen=True, tag="old_icarus"):
     cause: str
     says = (
-        "This ran on an Icarus older than 13, which misreads some SystemVerilog, such as signed members of a struct. "
-        "The fault may be the simulator's: {cause}"
+        "This ran on an Icarus older than 13, which departs from the standard in a few places, such as the carry of "
+        "an array's index and the signed members of a struct. {cause}"
     )
 
 

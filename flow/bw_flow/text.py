@@ -4,12 +4,23 @@ import gzip
 import re
 import zlib
 from pathlib import Path
+from typing import NamedTuple
 
 from bs4.dammit import UnicodeDammit
 
 from bw_flow.errors import BenchError
 
 MAX_FILE_BYTES = 32 << 20
+_LIBERTY_TOKEN = re.compile(
+    rb'"[^"]*"|/\*.*?\*/|//[^\n]*|\bcell\s*\(\s*"?(?P<cell>[^"()\s]+)"?\s*\)|(?P<wide>\b(?:bus|bundle)\s*\()|[{}]',
+    re.DOTALL,
+)
+
+
+class LibertyText(NamedTuple):
+    text: bytes
+    wide_cells: list[str]
+    """The cells with `bus` or `bundle` pins, such as multi-bit flip-flops. They are left out of the text."""
 
 
 def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
@@ -25,14 +36,38 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", ""))
 
 
-def read_liberty(path: Path) -> bytes:
-    """It may be gzipped."""
+def read_liberty(path: Path) -> LibertyText:
+    """The file may be gzipped."""
     try:
         text = path.read_bytes()
         text = gzip.decompress(text) if text.startswith(b"\x1f\x8b") else text
     except (OSError, EOFError, zlib.error) as error:
         raise BenchError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
-    return re.sub(rb"\r+\n?", b"\n", text.removeprefix(b"\xef\xbb\xbf"))
+    return _without_wide_cells(re.sub(rb"\r+\n?", b"\n", text.removeprefix(b"\xef\xbb\xbf")))
+
+
+def _without_wide_cells(text: bytes) -> LibertyText:
+    """One such cell can make Yosys or ABC refuse the whole file. Its lines stay as blank ones, for their messages."""
+    if not re.search(rb"(bus|bundle)\s*\(", text):
+        return LibertyText(text, [])
+    kept, names = [], []
+    depth = kept_up_to = 0
+    cell, is_wide = None, False
+    for token in _LIBERTY_TOKEN.finditer(text):
+        if token["cell"] and depth == 1:
+            cell, is_wide = token, False
+        elif token["wide"]:
+            is_wide = True
+        elif token[0] == b"{":
+            depth += 1
+        elif token[0] == b"}":
+            depth -= 1
+            if depth == 1 and cell and is_wide:
+                kept += [text[kept_up_to : cell.start()], b"\n" * text.count(b"\n", cell.start(), token.end())]
+                names.append(cell["cell"].decode("latin-1"))
+                kept_up_to = token.end()
+                cell = None
+    return LibertyText(b"".join([*kept, text[kept_up_to:]]), names)
 
 
 def plain_ascii(text: str) -> str:

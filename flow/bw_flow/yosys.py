@@ -9,20 +9,19 @@ from pathlib import Path
 import psutil
 
 from bw_flow import tools
-from bw_flow.design.sources import INSTANCE, Design
+from bw_flow.design.sources import INSTANCE, WRAPPER, Design
 from bw_flow.errors import BenchError, CompileError, TimeLimitError
 from bw_flow.process import POLL_SECONDS, Process
 
-TOP = "bw_top"
+TOP = WRAPPER
 """The module that commands find as the top. It holds the design as the instance `INSTANCE`."""
 
-# Yosys's own reader comes first, as most flows use it. slang reads the SystemVerilog that it cannot.
-# Neither defines SYNTHESIS, so that Yosys reads the text that the simulators read.
-_READERS = (
-    "read_verilog -sv -nosynthesis -noblackbox -defer",
+# Neither reader defines SYNTHESIS, so that Yosys reads the text that the simulators read.
+OWN_READER = "read_verilog -sv -nosynthesis -noblackbox -defer"
+SLANG_READER = (
     f"read_slang --top {TOP} --threads 1 --single-unit --timescale 1ns/1ps --unroll-limit 1000000"
     " --no-synthesis-define --no-default-translate-off-format --ignore-timing --ignore-assertions"
-    " --relax-enum-conversions -Wimplicit-port-type-mismatch -Wport-width-trunc -Wport-width-expand",
+    " --relax-enum-conversions -Wimplicit-port-type-mismatch -Wport-width-trunc -Wport-width-expand"
 )
 _RESIZED = re.compile(rf"Resizing cell port {TOP}[.]{INSTANCE}[.]|^{TOP}[.]v:.*-Wport-width", re.MULTILINE)
 _ELABORATED = "bwmult: elaborated"
@@ -30,6 +29,14 @@ _ELABORATED = "bwmult: elaborated"
 
 class MemoryLimitError(BenchError):
     """Work was stopped because it took more memory than it was allowed."""
+
+
+class UnreadableError(CompileError):
+    """Yosys gave up on the source, and so made nothing of it."""
+
+
+class PortWidthError(CompileError):
+    """Yosys gives a port of the design another width than slang does."""
 
 
 def port_names(design: Design) -> dict[str, str]:
@@ -48,11 +55,12 @@ def run(
     *,
     megabytes: float | None = None,
     top: str | None = None,
+    readers: Sequence[str] = (OWN_READER, SLANG_READER),
 ) -> str:
     """Elaborate `design` in `folder`, run `commands` there, and return the log.
 
-    `top` is Verilog for the module `TOP`, in place of a plain wrapper. A design that Yosys cannot read raises
-    CompileError.
+    `top` is Verilog for the module `TOP`, in place of a plain wrapper. The first of `readers` that can read the
+    design does so: by default Yosys's own, which most flows use. If none can, this raises UnreadableError.
     """
     program = tools.require("yosys")
     deadline = time.monotonic() + seconds
@@ -60,7 +68,7 @@ def run(
     (folder / f"{TOP}.v").write_text(top or design.wrapper(TOP, names))
     files = " ".join([*design.stage(folder), f"{TOP}.v"])
     refusals = []
-    for reader in _READERS:
+    for reader in readers:
         script = [
             f"{reader} {files}",
             f"hierarchy -check -top {TOP}",
@@ -78,15 +86,15 @@ def run(
                     raise BenchError("Yosys printed without end, and was stopped")
             log = yosys.output()
         if _RESIZED.search(log):
-            raise CompileError(f"Yosys finds other port widths in {design.top} than were expected")
+            raise PortWidthError(f"Yosys finds other port widths in {design.top} than were expected")
         if status == 0:
             return log
         error = re.search(r"^.*\berror: .*", log, re.MULTILINE) or re.search(r"^.*\bERROR: .*", log, re.MULTILINE)
         cause = design.locate(error[0].strip().rstrip(".")) if error else f"it ended with status {status}"
         if _ELABORATED in log:
-            raise BenchError(f"Yosys failed on {design.top}: {cause}")
-        refusals.append(cause)
-    raise CompileError(f"Yosys cannot read {design.top}: {refusals[0]}; nor can slang: {refusals[1]}")
+            raise UnreadableError(f"Yosys failed on {design.top}: {cause}")
+        refusals.append(f"{'Yosys' if reader == OWN_READER else 'slang'} cannot read {design.top}: {cause}")
+    raise UnreadableError("; ".join(refusals))
 
 
 def _megabytes(pid: int) -> float:

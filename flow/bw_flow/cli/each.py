@@ -19,6 +19,7 @@ from bw_flow.cli.selection import refuse_core_flags, user_design
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.files import write_atomically
+from bw_flow.intake.confine.fence import Fence
 from bw_flow.netlist.operator import multiplies_signals
 from bw_flow.process import Limit
 from bw_flow.report import marks
@@ -54,8 +55,9 @@ def run_each(check: Check, flags: dict[str, Any]) -> int:
             "seconds": seconds,
             "out": output.folder and output.folder / stem,
         }
+        fence = Fence(path, everyone=flags["paths"], include_folders=flags["include"])
         with Path(os.devnull).open("w") as nowhere, redirect_stdout(nowhere), redirect_stderr(nowhere):
-            return _judge(check, flags | own, names[path], files[path])
+            return _judge(check, flags | own, fence, name=names[path], file=files[path])
 
     found: dict[Path, Mark | str] = dict.fromkeys(names, "interrupted")
     done = parallel.isolated(judge, list(names), flags["jobs"], seconds + _SPARE_SECONDS)
@@ -69,8 +71,10 @@ def run_each(check: Check, flags: dict[str, Any]) -> int:
     return marks.worst(table).status
 
 
-def _judge(check: Check, flags: dict[str, Any], name: str, file: str) -> Mark:
+def _judge(check: Check, flags: dict[str, Any], fence: Fence, name: str, file: str) -> Mark:
     """In a fork. The command is made to look as if it had been typed for this one PATH."""
+    from bw_flow.intake.our_cores import uses_our_core  # pyslang is slow to load
+
     context, dut = click.get_current_context(), None
     others = set(context.params["paths"]) - set(flags["paths"])
     context.params = flags
@@ -82,12 +86,13 @@ def _judge(check: Check, flags: dict[str, Any], name: str, file: str) -> Mark:
     ]
     output, limit = Output(file), Limit(flags["seconds"])
     with suppress(Exception), output.gathering(name):  # it is in the summary, and must not stop the others
-        dut = user_design(flags, limit).dut(limit=limit)
+        dut = user_design(flags, limit, fence=fence).dut(limit=limit)
         check(replace(dut, label=f"{name}: {dut.label}"), flags, output, limit)
         output.finish()
     report = f"{output.folder.name}/{file}.html" if output.folder else None
     uses_operator = multiplies_signals(dut.design, min(max(limit.seconds, 5), 30)) if dut else None
-    return Mark.of(name, output.summary, uses_operator, report)
+    uses_core = uses_our_core(dut.design) if dut else None
+    return Mark.of(name, output.summary, uses_operator=uses_operator, uses_core=uses_core, report=report)
 
 
 def _names(paths: tuple[Path, ...]) -> dict[Path, str]:

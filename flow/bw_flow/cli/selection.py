@@ -11,6 +11,7 @@ from bw_flow import kinds
 from bw_flow.cli.options import CORE_FLAGS, chosen_cores, core_options, together, top_option
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
+from bw_flow.intake.confine.fence import Fence
 from bw_flow.kinds.cores import OPTIONS
 from bw_flow.kinds.hints import Hints
 from bw_flow.notes import METAVALUES
@@ -82,7 +83,9 @@ def refuse_core_flags(flags: dict[str, Any]) -> None:
         raise BenchError("a width must be at least 1")
 
 
-def user_design(flags: dict[str, Any], limit: Limit = NO_LIMIT, likely_top: str | None = None) -> "UserDesign":
+def user_design(
+    flags: dict[str, Any], limit: Limit = NO_LIMIT, likely_top: str | None = None, fence: Fence | None = None
+) -> "UserDesign":
     from bw_flow.intake.user_design import UserDesign  # pyslang is slow to load, and our cores do not need it
 
     refuse_core_flags(flags)
@@ -111,6 +114,7 @@ def user_design(flags: dict[str, Any], limit: Limit = NO_LIMIT, likely_top: str 
             widths,
             liberty,
             likely_top,
+            fence=fence,
         )
 
 

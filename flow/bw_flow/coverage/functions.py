@@ -6,9 +6,9 @@ from typing import Any
 from pyslang.syntax import SyntaxKind
 
 from bw_flow.coverage.verilator import Line
+from bw_flow.design import slang
 from bw_flow.design.sources import Design
 from bw_flow.files import scratch
-from bw_flow.intake.reader import slang
 
 _CONSTANT = {
     SyntaxKind.ParameterDeclaration,

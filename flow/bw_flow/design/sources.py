@@ -6,6 +6,8 @@ from pathlib import Path
 
 from msgspec import Struct
 
+WRAPPER = "bw_wrapper_7c1e"
+"""The module that we put around a design. The suffix keeps its name apart from those of a user's modules."""
 INSTANCE = "bw_dut"
 """What a wrapper calls the design."""
 

@@ -46,6 +46,6 @@ def notes_of_simulator(dut: Dut, simulator: Simulator, simulation: Simulation, r
         notes.append(Metavalues(warning))
     if simulator.name == "icarus" and any(run.bits("unknown", name) for name in run.stimulus.contract.outputs):
         notes += map(CompilerWarning, icarus_warnings(dut.design, simulator))
-    if simulator.doubt and (run.failed or errors):
-        notes.append(OldIcarus(simulator.doubt))
+    if simulator.why_old:
+        notes.append(OldIcarus(simulator.why_old))
     return notes

@@ -11,6 +11,8 @@ from bw_flow import kinds
 from bw_flow.design.interface import Dut, Interface, Tie, whole
 from bw_flow.design.sources import Design
 from bw_flow.errors import AmbiguousError, BenchError, CompileError, TimeLimitError
+from bw_flow.intake.confine.fence import Fence
+from bw_flow.intake.confine.verilog import confined
 from bw_flow.intake.reader.cells import supply_level
 from bw_flow.intake.reader.elaborate import is_power, literal
 from bw_flow.intake.reader.paths import FileSet, is_vhdl
@@ -20,7 +22,7 @@ from bw_flow.intake.reader.vhdl import VhdlProject
 from bw_flow.intake.roles.find import find_interface
 from bw_flow.intake.sweep import sweep_settings
 from bw_flow.kinds.hints import Hints
-from bw_flow.notes import Condition, IdleOptions, ListedTop, PassedOver
+from bw_flow.notes import Condition, IdleOptions, ListedTop, PassedOver, WideNumber
 from bw_flow.process import NO_LIMIT, Limit
 from bw_flow.progress import stage
 from bw_flow.text import read_text
@@ -46,10 +48,17 @@ class UserDesign:
         widths: tuple[int | None, int | None] = (None, None),
         liberty: Sequence[Path] = (),
         likely_top: str | None = None,
+        fence: Fence | None = None,
     ) -> None:
-        """`arguments` is all of this as it is typed, but for the parameters. `verilog_only` names a command that is."""
+        """`arguments` is all of this as it is typed, but for the parameters. `verilog_only` names a command that is.
+
+        A design with a `fence` is not trusted: it reads only what that allows, writes no file and starts no program.
+        """
+        self._fence = fence
         stated = _values(parameters)
-        files = FileSet(include_folders=list(include_folders), liberty=list(liberty), likely_top=likely_top)
+        files = FileSet(
+            include_folders=list(include_folders), liberty=list(liberty), likely_top=likely_top, fence=fence
+        )
         for path in paths:
             files.add(path)
         files.defines += defines
@@ -94,6 +103,9 @@ class UserDesign:
         parameters = self._parameters if parameters is None else parameters
         with stage(f"Reading {self._project.top}"), limit.enforced("reading the sources"):
             elaborated = self._project.elaborate(parameters)
+            as_written = elaborated.design
+            if self._fence and not as_written.vhdl:  # VHDL is confined earlier, as GHDL measures its ports
+                elaborated = dataclasses.replace(elaborated, design=confined(as_written, self._fence, self._sim))
         interface = _of_its_source(elaborated.design, source) if source else None
         try:
             hints = _with_power(self._hints, elaborated.design)
@@ -102,7 +114,9 @@ class UserDesign:
             raise
         except BenchError as error:
             raise self._with_inner_choices(error) from None
-        of_sources = *self._project.notes, *elaborated.notes, *differences(elaborated.design)
+        waived = interface.ignored_messages
+        of_text = [note for note in elaborated.notes if not (isinstance(note, WideNumber) and note.place in waived)]
+        of_sources = *self._project.notes, *of_text, *differences(as_written)
         interface = replace(interface, notes=(*of_sources, *interface.notes))
         settings = [f"{name}={value}" for name, value in parameters.items()]
         size = kinds.of_contract(interface.contract).size(interface.contract.facts)

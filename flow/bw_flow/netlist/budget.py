@@ -15,6 +15,8 @@ class Budget:
     def __init__(self, seconds: float = math.inf, megabytes: float = math.inf) -> None:
         self.seconds = seconds
         self.megabytes = megabytes
+        self.stage = "making the netlist"
+        """What is being done, for a user whose limit ran out."""
         self._process = psutil.Process()
         self._base = self._process.memory_info().rss
         self._start = self._measured = time.monotonic()

@@ -33,3 +33,29 @@ module _80_select #(parameter A_SIGNED = 0, B_SIGNED = 0, A_WIDTH = 1, B_WIDTH =
       shift_value (.A(A), .B(B), .Y(value)), shift_ones (.A({A_WIDTH{1'b1}}), .B(B), .Y(within));
   assign Y = value ^ ~within & {Y_WIDTH{undefined}};
 endmodule
+
+// A signed product, without the repeated sign bits of its operands. slang's reader adds those, and Yosys's own does
+// not, so this gives both the same gates. CONNMAP has a number for each bit, and equal numbers mean one net.
+(* techmap_celltype = "$mul" *)
+module _80_product #(parameter A_SIGNED = 0, B_SIGNED = 0, A_WIDTH = 1, B_WIDTH = 1, Y_WIDTH = 1) (
+    input [A_WIDTH-1:0] A, input [B_WIDTH-1:0] B, output [Y_WIDTH-1:0] Y
+);
+  parameter _TECHMAP_BITS_CONNMAP_ = 1;
+  parameter _TECHMAP_CONNMAP_A_ = 0;
+  parameter _TECHMAP_CONNMAP_B_ = 0;
+  localparam ID = _TECHMAP_BITS_CONNMAP_;
+
+  function integer needed(input [ID*(A_WIDTH+B_WIDTH)-1:0] nets, input integer width);
+    integer k;
+    begin
+      needed = 1;
+      for (k = 1; k < width; k = k + 1) if (nets[ID*k+:ID] != nets[ID*(k-1)+:ID]) needed = k + 1;
+    end
+  endfunction
+
+  localparam M = needed(_TECHMAP_CONNMAP_A_, A_WIDTH);
+  localparam N = needed(_TECHMAP_CONNMAP_B_, B_WIDTH);
+  wire _TECHMAP_FAIL_ = !A_SIGNED || !B_SIGNED || M == A_WIDTH && N == B_WIDTH;
+  \$mul #(.A_SIGNED(1), .B_SIGNED(1), .A_WIDTH(M), .B_WIDTH(N), .Y_WIDTH(Y_WIDTH))
+      _TECHMAP_REPLACE_ (.A(A[M-1:0]), .B(B[N-1:0]), .Y(Y));
+endmodule

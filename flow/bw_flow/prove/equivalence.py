@@ -31,7 +31,7 @@ def are_equal(graph: Graph, outputs: list[int], known: list[int], waves: Waves, 
         if literal not in partners:
             for size in windows:
                 for partner in partners:
-                    if _is_same(graph, literal, partner, size, conflicts, budget):
+                    if is_same(graph, literal, partner, size, conflicts, budget):
                         return partner
         return literal
 
@@ -50,8 +50,8 @@ def are_equal(graph: Graph, outputs: list[int], known: list[int], waves: Waves, 
     )
 
 
-def _is_same(graph: Graph, left: int, right: int, size: int, conflicts: int, budget: Budget) -> bool:
-    """The window is the `size` gates that are nearest."""
+def is_same(graph: Graph, left: int, right: int, size: int, conflicts: int, budget: Budget) -> bool:
+    """Whether SAT shows two literals equal, seeing only the `size` gates that are nearest to them."""
     edge = deque({left >> 1, right >> 1})
     seen = set(edge)
     while edge and size:

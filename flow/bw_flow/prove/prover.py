@@ -1,35 +1,28 @@
-"""From a design to a verdict. Only the netlist can prove a design, and only Icarus can fail one."""
+"""From a design to a verdict. Only a netlist can prove a design, and only a simulator can fail one."""
 
 import math
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Literal
-
-from msgspec import structs
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
 
 from bw_bench import Stimulus
 from bw_flow import kinds, tools
 from bw_flow.check import simulate
 from bw_flow.design.interface import Dut
 from bw_flow.diagnosis.causes import widths
-from bw_flow.errors import BenchError, CompileError, TimeLimitError
+from bw_flow.errors import BenchError
+from bw_flow.files import scratch
 from bw_flow.netlist.budget import Budget
-from bw_flow.netlist.circuit import Circuit
-from bw_flow.netlist.rtlil import LoopError, NetlistError
-from bw_flow.netlist.sat import Solver, UndecidedError
-from bw_flow.netlist.vectors import operation_at
+from bw_flow.notes import OldIcarus
 from bw_flow.progress import stage
-from bw_flow.prove import accumulator, pipeline, start_done, subset
-from bw_flow.prove.goal import Goal
-from bw_flow.prove.obligations import Obligations, UnprovableError
-from bw_flow.prove.search import ProofSearch
-from bw_flow.prove.twins import twins
-from bw_flow.prove.ways import ways
+from bw_flow.prove import inner_nets
+from bw_flow.prove.judgement import Judgement
+from bw_flow.prove.lines import source_of
+from bw_flow.prove.two_readers import judge_source
 from bw_flow.results.proof import Proof
-from bw_flow.results.run import Setup
+from bw_flow.results.run import Result, Setup
+from bw_flow.sim.nets import Recording
 from bw_flow.sim.runner import Settings
-from bw_flow.yosys import MemoryLimitError
 
 DEFAULT_SECONDS = 300
 DEFAULT_MEGABYTES = 4096
@@ -37,27 +30,6 @@ _SHORT_RUN = 512
 _NETLIST_SECONDS = 5
 """Icarus can take a second for one vector of a large netlist."""
 _REPEATS = 5
-_CHECK_CONFLICTS = 200_000
-_EXAMPLE_CONFLICTS = 20_000
-
-
-@dataclass(frozen=True)
-class Judgement:
-    """What the netlist says. A "suspect" is wrong there, but has not been replayed."""
-
-    verdict: Literal["proven", "suspect", "unsupported", "out of budget"]
-    reason: str = ""
-    method: str = ""
-    operations: Sequence[dict[str, int]] = ()
-    """To replay."""
-    gates: int = 0
-    claim: str = ""
-    by_slang: bool = False
-    """Yosys read the source with slang."""
-    holds_a_value: bool = False
-    """The objection is a latch or a loop."""
-    makes_x: bool = False
-    """The objection is an x."""
 
 
 def prove(
@@ -77,153 +49,98 @@ def prove(
         verdict="proven" if judgement.verdict == "proven" else "unknown",
         claim="",
         setup=Setup.of(dut),
-        remarks=list(dut.interface.notes),
+        remarks=[*dut.interface.notes, *judgement.conditions],
         reason=judgement.reason,
         method=judgement.method,
         gates=judgement.gates,
     )
-    _replay(dut, judgement, proof)
+    if judgement.verdict == "suspect":
+        proof.reason = f"in the netlist {judgement.reason}, but Icarus did not show it"
+    try:
+        _simulate(dut, judgement, proof)
+    except BenchError as error:
+        proof.verdict = "unknown"
+        proof.reason = f"{judgement.reason or 'the netlist is right'}; and in simulation {error}"
     proof.claim = judgement.claim if proof.verdict == "proven" else ""
     proof.seconds = round(budget.spent, 2)
     return proof
 
 
-def judge_source(dut: Dut, budget: Budget, reference: Dut | None = None) -> Judgement:
-    """The netlist of a source outside the subset cannot prove it, but may still suggest a counterexample."""
-    scan = subset.scan(dut.design, budget)
-    judgement = judge(structs.replace(dut, design=scan.design), budget, scan.checks, reference)
-    may_be_a_case = judgement.holds_a_value or (judgement.verdict == "proven" and scan.outside)
-    if may_be_a_case and not (full := subset.scan(dut.design, budget, full_cases=True)).outside:
-        # A value may be held only where no item of a case matches, and that may never happen.
-        other = judge(structs.replace(dut, design=full.design), budget, full.checks, reference)
-        if other.verdict == "proven" and not other.by_slang:
-            return other
-    if judgement.verdict == "proven":
-        if outside := scan.outside or scan.outside_for_slang * judgement.by_slang:
-            return Judgement("unsupported", f"the netlist is right, but may not be what simulates: {outside}")
-        return judgement
-    places = [scan.open_case * judgement.holds_a_value, scan.x_source * judgement.makes_x, scan.outside]
-    return replace(judgement, reason="; ".join(filter(None, [judgement.reason, *places])))
-
-
-def judge(dut: Dut, budget: Budget, checks: Mapping[str, str] | None = None, reference: Dut | None = None) -> Judgement:
-    """`checks` are those of `subset.Scan`."""
-    contract, protocol_kind = dut.interface.contract, kinds.of_protocol(dut.interface.protocol)
-    if not protocol_kind.is_provable:
-        return Judgement("unsupported", f"a design with {protocol_kind.is_known_by} cannot be proven")
-    if not kinds.of_contract(contract).formula(contract):
-        return Judgement("unsupported", "a --model or a sum that saturates cannot be proven")
-
-    def read(source: Dut, commands: Sequence[str]) -> Goal:
-        return _obligations(Circuit(source, budget, commands), source, budget).goals[0]
-
-    search, methods = None, []
-    try:
-        circuit = Circuit(dut, budget)
-        try:
-            duties = _obligations(circuit, dut, budget)
-        except UnprovableError as error:
-            return Judgement("unsupported", str(error), operations=_examples(circuit, error.suspects, budget))
-        if objection := _check_faults(circuit, duties, budget) or _check_quiet(circuit, checks or {}, budget):
-            return objection
-        for goal in duties.goals:
-            search = ProofSearch(goal, budget)
-            others = () if goal.before else twins(goal, reference, read, budget)
-            method, operation = search.decide(ways(search, goal, others, bool(reference or dut.design.cells), budget))
-            if operation is not None:
-                return Judgement("suspect", "a result is wrong", method, [operation], search.gates)
-            methods.append((search.gates, method))
-    except (NetlistError, CompileError) as error:
-        return Judgement("unsupported", str(error), holds_a_value=isinstance(error, LoopError))
-    except (TimeLimitError, MemoryLimitError) as error:
-        limit = f"{budget.seconds:g} s" if isinstance(error, TimeLimitError) else f"{budget.megabytes:g} MB"
-        doing = search.stage if search else "making the netlist"
-        return Judgement("out of budget", f"the limit of {limit} ran out while {doing}")
-    gates, method = max(methods)
-    return Judgement("proven", method=method, gates=gates, claim=duties.claim, by_slang=circuit.by_slang)
-
-
-def _obligations(circuit: Circuit, dut: Dut, budget: Budget) -> Obligations:
-    if circuit.contract.stateful:
-        return accumulator.obligations(circuit, dut)
-    if kinds.of_protocol(dut.interface.protocol).is_pipeline:
-        return pipeline.obligations(circuit, dut)
-    return start_done.obligations(circuit, dut, budget)
-
-
-def _examples(circuit: Circuit, literals: Sequence[int], budget: Budget) -> list[dict[str, int]]:
-    """For each literal, an operation that makes it true, if one is soon found."""
-    operations = []
-    for literal in literals:
-        with Solver(circuit.graph, budget) as solver, suppress(UndecidedError):
-            if (vector := solver.find([literal], _EXAMPLE_CONFLICTS)) is not None:
-                operations.append(operation_at(circuit.operands, vector))
-    return operations
-
-
-def _check_faults(circuit: Circuit, duties: Obligations, budget: Budget) -> Judgement | None:
-    with Solver(circuit.graph, budget) as solver:
-        if (vector := solver.find([duties.unknown])) is not None:
-            reason = f"an output can be x because of {' or '.join(sorted(circuit.causes))}"
-            operations = [operation_at(circuit.operands, vector)]
-            return Judgement("suspect", reason, "SAT", operations, holds_a_value=circuit.has_latch, makes_x=True)
-        for fault, literal in duties.faults:
-            if (vector := solver.find([literal])) is not None:
-                return Judgement("suspect", fault, "SAT", [operation_at(circuit.operands, vector)])
-    return None
-
-
-def _check_quiet(circuit: Circuit, checks: Mapping[str, str], budget: Budget) -> Judgement | None:
-    """No check of the design's own may fire, in any state and for any input."""
-    for word, place in checks.items():
-        undecided = Judgement("unsupported", f"{place}: this check could not be shown never to fire; simplify it")
-        literals = circuit.prints(word)
-        if not literals:
-            return undecided
-        fires = circuit.graph.any(literals)
-        with Solver(circuit.graph, budget) as solver:
-            try:
-                vector = solver.find([fires], _CHECK_CONFLICTS)
-            except UndecidedError:
-                return undecided
-        if vector is not None:
-            return Judgement(
-                "suspect", f"the check at {place} can fire", "SAT", [operation_at(circuit.operands, vector)]
-            )
-    return None
-
-
-def _replay(dut: Dut, judgement: Judgement, proof: Proof) -> None:
-    """Turn `proof` into a failure if Icarus shows one."""
-    contract = dut.interface.contract
-    plans = [Stimulus.listed(contract, judgement.operations)] if judgement.operations else []
-    if plans and dut.interface.protocol.clock:  # a fault may need the state that an earlier operation leaves
-        first = contract.corners()[:1].rows() if contract.stateful else []
-        plans[: bool(first)] = []
-        plans.append(Stimulus.listed(contract, [*first, *list(judgement.operations) * _REPEATS]))
-    # A short run shows faults that need more than one operation, and is a second guard on what Yosys read.
+def _simulate(dut: Dut, judgement: Judgement, proof: Proof) -> None:
+    """Replay the judgement's operations, and make a short run. Either may change the verdict of `proof`."""
+    contract, protocol = dut.interface.contract, dut.interface.protocol
+    stimuli = _replays(dut, judgement)
     if judgement.verdict != "out of budget":
-        clocks = kinds.of_protocol(dut.interface.protocol).clocks_apart(dut.interface.protocol)
-        plans.append(Stimulus.within(contract, max(_SHORT_RUN // math.isqrt(clocks or 1), 64)))
+        clocks = kinds.of_protocol(protocol).clocks_apart(protocol)
+        stimuli.append(Stimulus.within(contract, max(_SHORT_RUN // math.isqrt(clocks or 1), 64)))
+    if judgement.verdict != "proven":
+        _fail_at_the_first(dut, stimuli, judgement, proof)
+        return
+
+    # One run guards the proof. Only if it fails are its parts run, as they have the simpler replay commands.
+    whole = Stimulus.listed(contract, chain(*stimuli)) if len(stimuli) > 1 else stimuli[0]
+    with scratch() as folder:
+        has_failed = _run(dut, whole, judgement, proof, nets=folder / "nets").verdict == "fail"
+        difference = _inner_difference(dut, judgement, Recording.load(folder / "nets"))
+    if has_failed:
+        _fail_at_the_first(dut, [*stimuli, whole], replace(judgement, reason=difference), proof)
+    elif difference:
+        proof.verdict = "unknown"
+        proof.reason = f"the netlist is right, but is not what simulates: {difference}"
+
+
+def _inner_difference(dut: Dut, judgement: Judgement, recording: Recording) -> str:
+    """Name the first net in which the simulation differs from the netlist, if there is one."""
+    assert judgement.snapshot
+    comparison = inner_nets.compare(judgement.snapshot, recording, judgement.declarations)
+    if recording.shows_inner_nets and not comparison.compared:
+        raise BenchError("no net of the netlist was found")
+    if not comparison.differing:
+        return ""
+    name, place = source_of(dut.design, comparison.differing)
+    advice = "see that something wakes this line, and that its widths and signs are explicit"
+    return f"{place}: {name} has another value in the simulator; {advice}"
+
+
+def _replays(dut: Dut, judgement: Judgement) -> list[Stimulus]:
+    contract, operations = dut.interface.contract, list(judgement.operations)
+    if not operations:
+        return []
+    if contract.stateful and dut.interface.protocol.clock:
+        return [Stimulus.listed(contract, [*contract.corners()[:1].rows(), *operations * _REPEATS])]
+    if dut.interface.protocol.clock:  # a fault may need the state that an earlier operation leaves
+        repeated = [operation for operation in operations for _ in range(_REPEATS)]
+        alone = [] if judgement.verdict == "proven" else [Stimulus.listed(contract, operations)]
+        return [*alone, Stimulus.listed(contract, repeated)]
+    return [Stimulus.listed(contract, operations)]
+
+
+def _run(dut: Dut, stimulus: Stimulus, judgement: Judgement, proof: Proof, nets: Path | None = None) -> Result:
     is_proven_netlist = judgement.verdict == "proven" and dut.design.cells
-    for plan in plans:
-        try:
-            result = simulate(dut, plan, Settings(seconds=_NETLIST_SECONDS if is_proven_netlist else math.inf))
-        except BenchError as error:
-            proof.verdict = "unknown"
-            proof.reason = f"{judgement.reason or 'the netlist is right'}; and in simulation {error}"
-            return
-        if result.interrupted:
-            raise KeyboardInterrupt
-        if is_proven_netlist and result.failures and all("x" in failure.got_bits for failure in result.failures):
-            proof.verdict = "unknown"
-            proof.reason = "the gates are right from any state of 0s and 1s, but an x from power-up stays in simulation"
-            return
-        if result.verdict == "fail":
-            proof.verdict, proof.counterexample = "fail", result
-            proof.reason = judgement.reason
-            if judgement.verdict != "suspect":
-                proof.reason = "; ".join(filter(None, ["the simulator shows a fault", judgement.reason]))
-            return
-    if judgement.verdict == "suspect":
-        proof.reason = f"in the netlist {judgement.reason}, but Icarus did not show it"
+    result = simulate(dut, stimulus, Settings(seconds=_NETLIST_SECONDS if is_proven_netlist else math.inf, nets=nets))
+    if result.interrupted:
+        raise KeyboardInterrupt
+    proof.remarks += [note for note in result.remarks if isinstance(note, OldIcarus) and note not in proof.remarks]
+    return result
+
+
+def _fail_at_the_first(dut: Dut, stimuli: list[Stimulus], judgement: Judgement, proof: Proof) -> None:
+    """Run the stimuli in turn. If the simulator shows a fault in one, that becomes the counterexample."""
+    proof.verdict = "unknown"
+    results = (_run(dut, stimulus, judgement, proof) for stimulus in stimuli)
+    failure = next((result for result in results if result.verdict == "fail"), None)
+    if failure is None:
+        proof.reason = proof.reason or "the netlist is right, but the simulator showed a fault once, and not again"
+    elif judgement.verdict != "suspect" and dut.design.cells and _has_only_x(failure):
+        known = "the gates are right from any state of 0s and 1s" if judgement.verdict == "proven" else judgement.reason
+        proof.reason = f"{known}; an x from power-up stays in simulation"
+    else:
+        proof.verdict = "fail"
+        proof.counterexample = failure
+        proof.reason = judgement.reason
+        if judgement.verdict != "suspect":
+            proof.reason = "; ".join(filter(None, ["the simulator shows a fault", judgement.reason]))
+
+
+def _has_only_x(result: Result) -> bool:
+    return bool(result.failures) and all("x" in failure.got_bits for failure in result.failures)

@@ -45,8 +45,6 @@ class ProofSearch:
         self._cone = graph.cone([self._wrong, *goal.result, *self._before])
         self._inputs = graph.inputs(self._cone)
         self._random = random.Random(0)
-        self.stage = "simulating"
-        """What it is doing, for a user whose limit ran out."""
 
         contract = goal.contract
         drawn = contract.random([0], _RANDOM_VECTORS)
@@ -56,13 +54,14 @@ class ProofSearch:
 
     def decide(self, ways: Iterable[Callable[[], Outcome | None]]) -> Outcome:
         """It ends with an outcome, or with the budget's error. `ways` are those to a proof, such as `rewrite`."""
+        self._budget.stage = "simulating"
         if outcome := self.sample():
             return outcome
-        self.stage = "rewriting"
+        self._budget.stage = "rewriting"
         for way in ways:
             if outcome := way():
                 return outcome
-        self.stage = "looking for a wrong product, as rewriting had given up on this structure and simulation saw none"
+        self._budget.stage = "looking for a wrong product, as rewriting had given up and simulation saw none"
         for effort in count():
             conflicts = 100 * 8**effort
             if outcome := self.excite_quiet_nodes(conflicts) or self.exhaust() or self.solve(2 * conflicts):

@@ -26,9 +26,13 @@ class Mark(Struct, frozen=True):
     uses_operator: bool | None = None
     report: str | None = None
     """Its path, from the folder of the table."""
+    uses_core: bool | None = None
+    """The design has an instance of one of our multipliers."""
 
     @classmethod
-    def of(cls, name: str, summary: Summary, uses_operator: bool | None, report: str | None) -> Self:
+    def of(
+        cls, name: str, summary: Summary, uses_operator: bool | None, uses_core: bool | None, report: str | None
+    ) -> Self:
         runs = [*summary.runs, *(proof.counterexample for proof in summary.proofs if proof.counterexample)]
         causes = [problem.error for problem in summary.problems]
         causes += [finding.message for run in runs for finding in run.diagnosis]
@@ -37,7 +41,17 @@ class Mark(Struct, frozen=True):
         causes += [note.sentence for each in summary.checks for note in each.notes if isinstance(note, Supplied)]
         wrong, compared = (runs[0].mismatches, runs[0].vectors) if summary.runs else (None, None)
         cause = " ".join(" ".join(causes).split())
-        return cls(name, summary.verdict, summary.status, cause, wrong, compared, uses_operator, report)
+        return cls(
+            name=name,
+            verdict=summary.verdict,
+            status=summary.status,
+            cause=cause,
+            wrong=wrong,
+            compared=compared,
+            uses_operator=uses_operator,
+            report=report,
+            uses_core=uses_core,
+        )
 
     @property
     def word(self) -> str:
@@ -51,6 +65,10 @@ class Mark(Struct, frozen=True):
     def operator(self) -> str:
         return _USES[self.uses_operator]
 
+    @property
+    def core(self) -> str:
+        return _USES[self.uses_core]
+
 
 def worst(marks: list[Mark]) -> Mark:
     return min(marks, key=lambda mark: _WORST_FIRST.index(mark.status))
@@ -62,10 +80,10 @@ def headline(marks: list[Mark]) -> str:
 
 
 def as_text(marks: list[Mark]) -> str:
-    rows = [("name", "verdict", "wrong", "uses *", "cause")]
+    rows = [("name", "verdict", "wrong", "uses *", "uses core", "cause")]
     for mark in marks:
         cause = mark.cause if len(mark.cause) <= _MOST_CAUSE else f"{mark.cause[: _MOST_CAUSE - 3]}..."
-        rows.append((mark.name, mark.word.upper(), mark.counts, mark.operator, cause))
+        rows.append((mark.name, mark.word.upper(), mark.counts, mark.operator, mark.core, cause))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ("  ".join(map(str.ljust, row, widths)).replace("\n", "?").rstrip() for row in rows)
     return terminal.printable("\n".join([*lines, "", headline(marks)]))
@@ -75,9 +93,10 @@ def as_csv(marks: list[Mark]) -> bytes:
     """It has the mark by which Excel knows UTF-8. A cell that a spreadsheet would take for a formula gets a quote."""
     text = io.StringIO()
     table = csv.writer(text)
-    table.writerow(["name", "verdict", "status", "wrong", "compared", "uses_operator", "cause", "report"])
+    table.writerow(["name", "verdict", "status", "wrong", "compared", "uses_operator", "cause", "report", "uses_core"])
     for mark in marks:
-        cells = mark.name, mark.word, mark.status, mark.wrong, mark.compared, mark.operator, mark.cause, mark.report
+        cells = [mark.name, mark.word, mark.status, mark.wrong, mark.compared, mark.operator, mark.cause]
+        cells += [mark.report, mark.core]
         table.writerow(f"'{cell}" if str(cell).lstrip(" ").startswith(tuple("=+-@\t\r\n")) else cell for cell in cells)
     return text.getvalue().encode("utf-8-sig", errors="replace")
 

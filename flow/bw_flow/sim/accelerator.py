@@ -25,7 +25,7 @@ def _layout(widths: dict[str, int], multiple: int = 1) -> tuple[dict[str, slice]
 
 
 def verilog(dut: Dut, lanes: int) -> tuple[str, str]:
-    """The instance of the harness, and the module `bw_lane` that wires the design to its two buses."""
+    """The instance of the harness, and the module `bw_lane_7c1e` that wires the design to its two buses."""
     design, interface = dut.design, dut.interface
     (ins, in_bytes), (_, out_bytes) = _layout(interface.contract.inputs), _layout(interface.contract.outputs, 4)
     wires = {port.name: f"port{number}" for number, port in enumerate(design.ports)}
@@ -43,7 +43,7 @@ def verilog(dut: Dut, lanes: int) -> tuple[str, str]:
         packed += [bits(interface.ports[name]), *([f"{-width % 8}'b0"] if width % 8 else [])]
 
     lines = [
-        f"module bw_lane (input wire [{8 * in_bytes - 1}:0] inputs, output wire [{8 * out_bytes - 1}:0] outputs);",
+        f"module bw_lane_7c1e (input wire [{8 * in_bytes - 1}:0] inputs, output wire [{8 * out_bytes - 1}:0] outputs);",
         *(f"wire [{port.width - 1}:0] {wires[port.name]};" for port in design.ports),
     ]
     for name, span in ins.items():
@@ -58,7 +58,7 @@ def verilog(dut: Dut, lanes: int) -> tuple[str, str]:
     ]
     settle = 100_000 if design.delay_unit else 5
     return (
-        f"bw_harness #({8 * in_bytes}, {8 * out_bytes}, {lanes}, {MAX_BLOCK // lanes}, {settle}) harness ();",
+        f"bw_harness_7c1e #({8 * in_bytes}, {8 * out_bytes}, {lanes}, {MAX_BLOCK // lanes}, {settle}) harness_7c1e ();",
         "\n".join(lines),
     )
 
@@ -67,7 +67,7 @@ class Accelerator:
     """Plays batches that take a fraction of a second, so that a slow design can be told from a hung one."""
 
     def __init__(self, top: Any, dut: Dut, lanes: int, worker: int, pins: Pins) -> None:
-        self._harness, self._contract, self._pins = top.harness, dut.interface.contract, pins
+        self._harness, self._contract, self._pins = top.harness_7c1e, dut.interface.contract, pins
         self._lanes, self._worker, self._batch, self._go = lanes, worker, lanes, 0
         self._ins, self._in_bytes = _layout(self._contract.inputs)
         self._outs, self._out_bytes = _layout(self._contract.outputs, 4)  # %u writes whole 32-bit words

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from bw_flow import process, tools
-from bw_flow.design.sources import Design
+from bw_flow.design.sources import WRAPPER, Design
 from bw_flow.errors import BenchError, CompileError, TimeLimitError
 from bw_flow.files import write_atomically
 from bw_flow.process import NO_LIMIT, Limit
@@ -22,7 +22,7 @@ from bw_flow.sim.accelerator import HARNESS
 from bw_flow.sim.handles import wrapper_names
 from bw_flow.sim.simulators import Simulator
 
-TOP = "bw_top"
+TOP = WRAPPER
 _COMPILE_SECONDS = 900
 
 # Each of these can make cocotb run other tests, or none, or read an old result.
@@ -32,7 +32,7 @@ _STRAY = re.compile(
 )
 # Icarus and GHDL only warn of these, and would then test something other than what was asked for.
 _MISWIRED = re.compile(
-    r"(bw_top\.v:\d+|:0): warning: (Port .* expects|parameter .* not found)|<command line>: error| is not bound"
+    rf"({TOP}\.v:\d+|:0): warning: (Port .* expects|parameter .* not found)|<command line>: error| is not bound"
 )
 
 # Only these are visible to cocotb, which leaves Verilator free to optimise the design.
@@ -41,7 +41,7 @@ _VERILATOR_CONFIG = "\n".join(
         "`verilator_config",
         f'public_flat_rw -module "{TOP}" -var "port*"',
         *(
-            f'public_flat_rw -module "bw_harness" -var "{name}"'
+            f'public_flat_rw -module "bw_harness_7c1e" -var "{name}"'
             for name in ("go", "worker", "steps", "finished", "step")
         ),
         f'coverage_off -file "*{TOP}.v"\n',
@@ -117,7 +117,7 @@ def build(
             dump = folder / f"{arguments['toplevel']}.ghw"
         elif simulator.name == "icarus":
             # -n makes $stop end the run, where it would wait for a keyboard.
-            tool = Icarus(**arguments, waves=waves, sim_args=["-n"])
+            tool = Icarus(**arguments, waves=waves, compile_args=simulator.icarus_flags, sim_args=["-n"])
             dump = folder / f"{arguments['toplevel']}.fst"
         else:
             tool = Verilator(
@@ -176,10 +176,10 @@ def _compiler() -> str:
 
 
 def _verilator_arguments(folder: Path, long: bool, waves: bool, coverage: bool, public: bool) -> dict[str, list[str]]:
-    (folder / "bw_top.vlt").write_text(_VERILATOR_CONFIG)
+    (folder / "public.vlt").write_text(_VERILATOR_CONFIG)
     compiler = _compiler()
     flags = ["--timing", "-Wno-fatal", "-Wno-lint", "-Wno-style", "-O3"]
-    flags += [] if public else ["--no-public-flat-rw", "bw_top.vlt"]
+    flags += [] if public else ["--no-public-flat-rw", "public.vlt"]
     flags += ["--trace"] if waves else []
     flags += ["--coverage-line", "--coverage-toggle"] if coverage else []
     options = ["--trace"] if waves else ["--coverage-per-instance"] if coverage else []
@@ -226,6 +226,6 @@ def _compile(command: list[str], folder: Path, env: dict[str, str], design: Desi
         causes = [
             line
             for line in lines
-            if re.search(r"error|sorry|bw_top|\.vhd:\d+:\d+: | is not bound", line, re.IGNORECASE)
+            if re.search(rf"error|sorry|{TOP}|\.vhd:\d+:\d+: | is not bound", line, re.IGNORECASE)
         ] or lines[-5:]
         raise CompileError(design.locate("\n".join(causes[:8])) or f"{command[0]} crashed")

@@ -1,8 +1,8 @@
 // Plays a block of vectors into copies of a combinational design, and records their outputs.
 //
 // cocotb writes the stimulus file, sets `steps` and flips `go`. The harness flips `finished` once the response file is
-// written. bw_lane packs all of the design's inputs into one bus, and all of its outputs into another.
-module bw_harness #(
+// written. bw_lane_7c1e packs all of the design's inputs into one bus, and all of its outputs into another.
+module bw_harness_7c1e #(
     parameter IN_BITS  = 8,
     parameter OUT_BITS = 32,
     parameter LANES    = 1,  // copies of the design, each with a vector of its own in every step
@@ -26,7 +26,7 @@ module bw_harness #(
   genvar k;
   generate
     for (k = 0; k < LANES; k = k + 1) begin : g_lane
-      bw_lane u_lane (.inputs(inputs[k*IN_BITS+:IN_BITS]), .outputs(outputs[k*OUT_BITS+:OUT_BITS]));
+      bw_lane_7c1e u_lane (.inputs(inputs[k*IN_BITS+:IN_BITS]), .outputs(outputs[k*OUT_BITS+:OUT_BITS]));
     end
   endgenerate
 

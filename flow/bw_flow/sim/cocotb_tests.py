@@ -6,6 +6,7 @@ from asyncio import CancelledError
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import cocotb
@@ -19,6 +20,7 @@ from bw_flow.sim.accelerator import Accelerator
 from bw_flow.sim.handles import Handles
 from bw_flow.sim.mailbox import Mailbox, Progress
 from bw_flow.sim.messages import Heard, Listener, can_complain
+from bw_flow.sim.nets import Recorder
 from bw_model.function import ModelError
 
 _BY_COROUTINES = 512
@@ -37,6 +39,8 @@ class Share:
     insert_gaps: bool = True
     lanes: int = 0
     """Those of the accelerator, if the build has one."""
+    nets: Path | None = None
+    """Where a recording of every named net goes."""
 
 
 class Answer(NamedTuple):
@@ -62,8 +66,16 @@ async def _run(top: Any, mailbox: Mailbox) -> None:
     pins.insert_gaps = share.insert_gaps
     accelerator = Accelerator(top, share.dut, share.lanes, mailbox.worker, pins) if share.lanes else None
     listener = Listener(bench, share.dut, stimulus.size(share.blocks))
-    if can_complain(share.dut.design):
-        pins.after_tick = listener.listen
+    recorder = Recorder(top, pins) if share.nets else None
+    watchers = [listener.listen] if can_complain(share.dut.design) else []
+    if recorder:
+        watchers.append(recorder.sample)
+
+    def after_tick() -> None:
+        for watcher in watchers:
+            watcher()
+
+    pins.after_tick = after_tick if watchers else None
     deadline = time.monotonic() + share.seconds
 
     def progress() -> Progress:
@@ -71,6 +83,8 @@ async def _run(top: Any, mailbox: Mailbox) -> None:
         return Progress(pins.ticks, scoreboard.observed, dict(pins.operation))
 
     def answer() -> None:
+        if recorder and share.nets:
+            recorder.save(share.nets)
         mailbox.put("answer", Answer(scoreboard.tally, bench.coverage.counts(), listener.heard))
 
     @contextmanager

@@ -45,6 +45,8 @@ class Settings:
     """Where the waveform goes. The simulator adds the suffix."""
     code_coverage: Path | None = None
     """A folder for Verilator's coverage data."""
+    nets: Path | None = None
+    """Where a recording of every named net goes. It takes a run of one job."""
     accelerate_above: int = DEFAULT_VECTORS
     sized: bool = True
     """The user said how much to run, so a run that falls short of it has left something out."""
@@ -108,6 +110,7 @@ class Runner(AbstractContextManager["Runner"]):
                 min(settings.seconds, settings.limit.left) if blocks is None else math.inf,
                 settings.max_error,
                 lanes=self._lanes,
+                nets=settings.nets if blocks is None else None,
             )
             for share in self._split(blocks or self.blocks)
         ]

@@ -13,11 +13,6 @@ from bw_flow.files import scratch
 from bw_flow.notes import MovedToVerilator, Note
 
 T = TypeVar("T")
-_FOR_SYSTEMVERILOG = "13.0"
-_SYSTEMVERILOG = re.compile(
-    r"(?<![\\\w$`])(logic|bit|byte|shortint|int|longint|typedef|struct|union|enum|package|import|interface|assert"
-    r"|always_comb|always_ff|always_latch|unique|priority|inside|return|foreach)\b|'[({01xz]|\+\+|[-+*|&^]=|\$bits"
-)
 _MOST_WARNINGS = 4
 _WARNING_SECONDS = 20
 
@@ -27,12 +22,19 @@ class Simulator:
     name: str
     """"icarus", "verilator" or "ghdl"."""
     program: Path
-    doubt: str = ""
-    """Why this is an old Icarus, though the design needs a new one."""
+    why_old: str = ""
+    """For an Icarus older than 13, this says why a newer one could not be had."""
+    standard_widths: bool = True
+    """Without this, Icarus widens an expression that has an unsized number, where every other tool cuts it."""
 
     @classmethod
     def named(cls, name: str) -> "Simulator":
-        return cls(name, tools.require(tools.SIMULATORS[name]))
+        program = tools.find(tools.SIMULATORS[name])
+        return cls(name, program.path, program.why_old)
+
+    @property
+    def icarus_flags(self) -> list[str]:
+        return ["-gstrict-expr-width"] if self.standard_widths else []
 
 
 def on_simulator(design: Design, name: str | None, work: Callable[[Simulator], T]) -> tuple[T, list[Note]]:
@@ -45,7 +47,7 @@ def on_simulator(design: Design, name: str | None, work: Callable[[Simulator], T
     if design.vhdl:
         return work(Simulator.named("ghdl")), []
     try:
-        return work(Simulator.named(name)) if name == "verilator" else _on_icarus(design, work), []
+        return work(Simulator.named(name or "icarus")), []
     except CompileError as refusal:
         if design.source_errors:
             raise CompileError(design.source_errors) from None
@@ -58,38 +60,11 @@ def on_simulator(design: Design, name: str | None, work: Callable[[Simulator], T
         return answer, [MovedToVerilator(str(refusal).splitlines()[0])]
 
 
-def _on_icarus(design: Design, work: Callable[[Simulator], T]) -> T:
-    """Any Icarus will do for plain Verilog that it compiles. Before 13, it misreads some SystemVerilog."""
-    usual = Simulator.named("icarus")
-    if _is_systemverilog(design):
-        return work(_newest(usual))
-    try:
-        return work(usual)
-    except CompileError:
-        if design.source_errors or (newest := _newest(usual)).program == usual.program:
-            raise
-    return work(newest)
-
-
-def _newest(usual: Simulator) -> Simulator:
-    try:
-        return Simulator("icarus", tools.require("iverilog", _FOR_SYSTEMVERILOG))
-    except BenchError as error:
-        return Simulator("icarus", usual.program, doubt=" ".join(str(error).splitlines()))
-
-
-def _is_systemverilog(design: Design) -> bool:
-    return any(
-        source.origin.lower().endswith((".sv", ".svh"))
-        or _SYSTEMVERILOG.search(re.sub(r'"[^"\n]*"|//.*|/\*(?s:.*?)\*/', " ", source.text))
-        for source in design.sources
-    )
-
-
 def icarus_warnings(design: Design, simulator: Simulator) -> list[str]:
     """What `iverilog -Wall` says of the sources, which often names the net behind an x or a z."""
     flags = ["-g2012", "-DCOCOTB_SIM=1", "-Wall", "-Wfloating-nets", "-Wno-timescale", "-Wno-sensitivity-entire-array"]
     flags += [
+        *simulator.icarus_flags,
         "-tnull",
         "-s",
         design.top,

@@ -36,9 +36,23 @@ class Cells:
         job = contender.job
         return Frame(contender.dut, before=bool(job.protocol.clock) and (beside_a_users or job.clocks_apart == 1))
 
+    def supply_cells(self, netlists: Path) -> list[str]:
+        """The arguments that give `bwmult prove` the cells of the netlists in that folder."""
+        return [word for path in self._library.paths for word in ("--liberty", str(path))]
+
     def measure(self, contender: Contender, frame: Frame, script: str, folder: Path, seconds: float) -> Point:
+        self.synthesize(contender, frame, script, folder, seconds)
+        area = re.search(r"Chip area for .*: ([\d.]+)", (folder / "area.txt").read_text(errors="replace"))
+        if not area:
+            raise BenchError(f"{self._library.name} gives no area for its cells")
+        point = Point(script, float(area[1]), self._delay(frame, folder, seconds), 0)
+        return checked(point, contender, frame, folder, seconds, self._library)
+
+    def synthesize(self, contender: Contender, frame: Frame, script: str, folder: Path, seconds: float) -> None:
+        """Write netlist.v into `folder`, and what `logic.modules` reads."""
         library = self._library
-        files = library.stage(folder)
+        library.stage(folder)
+        files = library.staged
         cells = " ".join(f"-liberty {file}" for file in files)
         usable = cells + "".join(f" -dont_use {cell}" for cell in library.banned)
         (folder / "abc.constr").write_text(f"set_driving_cell {library.driver}\nset_load {library.load * 1000:f}\n")
@@ -71,19 +85,14 @@ class Cells:
                 f"ABC cannot map to {library.name}. It needs an inverter, a buffer and simple gates with timing"
                 f" tables, and --driver must be an inverter or a buffer.\n{error}"
             ) from None
-        area = re.search(r"Chip area for .*: ([\d.]+)", (folder / "area.txt").read_text(errors="replace"))
-        if not area:
-            raise BenchError(f"{library.name} gives no area for its cells")
-        point = Point(script, float(area[1]), self._delay(frame, files, folder, seconds), 0)
-        return checked(point, contender, frame, folder, seconds, library)
 
-    def _delay(self, frame: Frame, files: list[str], folder: Path, seconds: float) -> float:
+    def _delay(self, frame: Frame, folder: Path, seconds: float) -> float:
         data = (port for port in frame.ports if port.is_input and port.name != frame.clock)
         names = (f"{port.name}[*]" if port.width > 1 else port.name for port in data)
         inputs = f"[get_ports {{{' '.join(names)}}}]"
         clock = "-clock clock" + " -clock_fall" * (frame.dut.interface.edge == "falling")
         commands = [
-            *(f"read_liberty {file}" for file in files),
+            *(f"read_liberty {file}" for file in self._library.staged),
             "read_verilog netlist.v",
             f"link_design {yosys.TOP}",
             "set_cmd_units -time ns -capacitance pF",

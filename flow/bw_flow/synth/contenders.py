@@ -12,6 +12,7 @@ from bw_flow.design.interface import Dut, Interface, whole
 from bw_flow.design.sources import Design, Source
 from bw_flow.kinds.cores import MAX_STAGES, Core, ports_of
 from bw_flow.synth import expressions, trace
+from bw_flow.synth.origin import Origin
 from bw_flow.synth.trace import Trace
 from bw_flow.yosys import TOP
 from bw_model import Contract
@@ -73,6 +74,8 @@ class Contender:
     """Of a user's design. The others are held to the golden model itself."""
     fault: str | None = None
     """What is wrong with its source."""
+    origin: Origin | None = None
+    """Only the design that was asked for has one, and only its netlists are kept."""
 
     @property
     def job(self) -> Job:
@@ -84,7 +87,7 @@ class Contender:
             return self.recording
         block = self.job.operations
         more = [block[:1]] * math.ceil(self.job.protocol.depth / self.job.clocks_apart)
-        return trace.by_the_model(self.dut, Block.join([block, *more]), self.job.clocks_apart)
+        return trace.by_the_model(self.dut, Block.join([block, *more]), self.job.clocks_apart, stalls=True)
 
     @cached_property
     def to_measure(self) -> Trace:

@@ -2,7 +2,6 @@
 
 import json
 import re
-from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
@@ -10,60 +9,27 @@ from msgspec.structs import replace
 
 from bw_flow import process, yosys
 from bw_flow.errors import BenchError
-from bw_flow.synth import logic, programs
+from bw_flow.synth import logic, models, programs
 from bw_flow.synth.checks import checked
 from bw_flow.synth.comparison import Point, Target
 from bw_flow.synth.contenders import Contender
+from bw_flow.synth.families import FAMILIES, Part
 from bw_flow.synth.frame import FLATTEN_THE_REST, Frame
 
 DEFAULT_SEEDS = 5
-
-
-@dataclass(frozen=True)
-class Part:
-    """A chip for nextpnr."""
-
-    pins: int
-    flags: str
-    cell: str
-    """What nextpnr calls a logic cell."""
-
-
-@dataclass(frozen=True)
-class Family:
-    name: str
-    script: str
-    luts: str
-    carries: str
-    flip_flops: str
-    dsp: str | None
-    """Each of these four is a pattern for the names of Yosys's cells."""
-    part: Part | None = None
-
-
-FAMILIES: dict[Target, Family] = {
-    "ice40": Family(
-        "iCE40 HX8K", "synth_ice40", "SB_LUT4", "SB_CARRY", "SB_DFF", None,
-        Part(206, "--hx8k --package ct256", "ICESTORM_LC"),
-    ),
-    "ecp5": Family(
-        "ECP5 25F", "synth_ecp5", "LUT4", "CCU2C", "TRELLIS_FF", "MULT18X18D",
-        Part(197, "--25k --package CABGA381", "TRELLIS_COMB"),
-    ),
-    "xilinx": Family(
-        "Xilinx 7 series", "synth_xilinx -flatten -abc9 -noiopad -noclkbuf", "LUT|SRL|INV", "CARRY4", "FD", "DSP48"
-    ),
-    "gowin": Family("Gowin GW1N", "synth_gowin -noiopads", "LUT", "ALU", "DFF", "MULT"),
-}  # fmt: skip
+_NARROW = " -nowidelut"
 
 
 class Fpga:
     prefix_maps: tuple[str, ...] = ()  # the carry chain takes their place
 
-    def __init__(self, target: Target, seeds: int = DEFAULT_SEEDS) -> None:
-        self.target, self._family, self._seeds = target, FAMILIES[target], seeds
+    def __init__(self, target: Target, seeds: int = DEFAULT_SEEDS, blocks: bool = True) -> None:
+        """Without `blocks`, no design gets a DSP block or block RAM."""
+        self.target, self._family, self._seeds, self._blocks = target, FAMILIES[target], seeds, blocks
         self.scripts: tuple[str, ...] = (f"synth_{target}",)
-        self.has_dsp = bool(self._family.dsp)
+        if self._family.has_wide_luts:
+            self.scripts += (f"synth_{target}{_NARROW}",)
+        self.has_dsp = blocks and bool(self._family.dsp)
         self.method = f"{self._family.name}, as Yosys counts it"
         if self._family.part:
             self._nextpnr = programs.nextpnr(target)
@@ -83,38 +49,60 @@ class Fpga:
             raise BenchError(f"this configuration needs {pins} pins, and the {self._family.name} has {part.pins}")
         return frame
 
+    def supply_cells(self, netlists: Path) -> list[str]:
+        """The arguments that give `bwmult prove` the cells of the netlists in that folder."""
+        if self.target == "ice40" and not any("SB_RAM" in file.read_text() for file in netlists.glob("*-synth_*.v")):
+            return []  # it has an iCE40's other cells itself
+        return [str(models.write_beside(netlists, self.target))]
+
     def measure(self, contender: Contender, frame: Frame, script: str, folder: Path, seconds: float) -> Point:
         family = self._family
-        commands = [
-            *contender.prepare,
-            f"{family.script} -top {yosys.TOP} {'-nodsp' if family.dsp and not contender.in_dsp else ''}",
-            *FLATTEN_THE_REST,
-            "delete t:$scopeinfo",  # an older nextpnr takes these notes for cells
-            "write_json netlist.json",
-            "write_verilog -noattr -noexpr netlist.v",
-            "tee -o cells.json stat -json",
-            f"techmap -wb -D EQUIV -autoproc -map +/{self.target}/cells_sim.v t:* t:{family.dsp}* %d",
-            "delete t:$specify* t:$specrule",
-            f"hierarchy -purge_lib -top {yosys.TOP}",
-            *("opt_expr -mux_bool", "opt_dff", "opt_clean", "techmap", "opt_expr", "opt_clean -purge"),
-            *logic.EXPORT,
-        ]
-        yosys.run(contender.dut.design, commands, folder, seconds, top=frame.verilog)
+        self.synthesize(contender, frame, script, folder, seconds)
         cells = json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
-        luts, carries, flip_flops, blocks = (
-            sum(count for cell, count in cells.items() if names and re.match(names, cell))
-            for names in (family.luts, family.carries, family.flip_flops, family.dsp)
+
+        def count(pattern: str | None) -> int:
+            return sum(number for cell, number in cells.items() if pattern and re.match(pattern, cell))
+
+        point = Point(
+            script,
+            area=count(family.luts) + family.luts_a_carry * count(family.carries),
+            delay=None,
+            wrong=0,
+            dsp_blocks=count(family.dsp),
+            carry_cells=count(family.carries),
+            flip_flops=count(family.flip_flops),
+            block_rams=count(family.block_rams),
+            lut_rams=count(family.lut_rams),
         )
-        point = Point(script, luts, None, 0, blocks, carry_cells=carries, flip_flops=flip_flops)
         if family.part:
             runs = [self._place(family.part, seed, folder, seconds) for seed in range(1, self._seeds + 1)]
             area, megahertz = (median(values) for values in zip(*runs, strict=True))
             point = replace(point, area=area, delay=round(1000 / megahertz, 3))
-        return (
-            replace(point, unchecked="a DSP block has no model here")
-            if blocks
-            else checked(point, contender, frame, folder, seconds)
-        )
+        return checked(point, contender, frame, folder, seconds)
+
+    def synthesize(self, contender: Contender, frame: Frame, script: str, folder: Path, seconds: float) -> None:
+        """Write netlist.v into `folder`, and what `logic.modules` reads."""
+        flow = f"{self._family.script} -top {yosys.TOP}"
+        if script.endswith(_NARROW):
+            flow += _NARROW
+        if self._family.dsp and not (contender.in_dsp and self._blocks):
+            flow += " -nodsp"
+        if not self._blocks:
+            flow += " -nobram"
+        commands = [
+            *contender.prepare,
+            flow,
+            *FLATTEN_THE_REST,
+            "delete t:$scopeinfo",  # an older nextpnr takes these notes for cells
+            "write_json netlist.json",
+            "tee -o cells.json stat -json",
+            "splitnets",
+            "opt_clean -purge",
+            "write_verilog -noattr -noexpr netlist.v",
+            *models.as_logic(self.target),
+            *logic.EXPORT,
+        ]
+        yosys.run(contender.dut.design, commands, folder, seconds, top=frame.verilog)
 
     def _place(self, part: Part, seed: int, folder: Path, seconds: float) -> tuple[int, float]:
         flags = f"{part.flags} --json netlist.json --report report.json --timing-allow-fail --seed {seed}"

@@ -1,5 +1,6 @@
 """The top module that is synthesized: a design with its stated ties, alone or among registers."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,6 +22,8 @@ class Frame:
     before: bool = False
     after: bool = False
     """Whether each input comes from a register, and whether each output goes to one."""
+    is_whole: bool = False
+    """It is the design itself: nothing is tied, and every port is there with its own range."""
 
     @cached_property
     def _names(self) -> dict[str, str]:
@@ -40,6 +43,8 @@ class Frame:
     def _kept(self) -> list[Port]:
         """Not an input that is tied, nor an output of ours that nobody asked for."""
         interface = self.dut.interface
+        if self.is_whole:
+            return list(self.dut.design.ports)
         asked = {part.port for signal in interface.ports.values() for part in signal}
         asked |= set(interface.protocol.controls.values())
         return [
@@ -51,6 +56,8 @@ class Frame:
 
     @property
     def ports(self) -> list[Port]:
+        if self.is_whole:
+            return [Port(self._names[port.name], port.is_input, port.left, port.right) for port in self._kept]
         clock = [Port(_OWN_CLOCK, True, 0, 0)] if self.clock == _OWN_CLOCK else []
         return clock + [Port(self._names[port.name], port.is_input, port.width - 1, 0) for port in self._kept]
 
@@ -68,20 +75,35 @@ class Frame:
                 lines += [f"reg {bits} {held};"]
                 lines += [] if port.is_input else [f"wire {bits} {inside};", f"assign {outside} = {held};"]
                 lines += [f"always @({edge}) {held} <= {outside if port.is_input else inside};"]
-            if tied := {k: level for (owner, k), level in self._tied.items() if owner == port.name}:
+            tied = {k: level for (owner, k), level in self._tied.items() if owner == port.name}
+            if tied and not self.is_whole:
                 each = (f"1'b{tied[k]}" if k in tied else f"{inside}[{k}]" for k in reversed(range(port.width)))
                 inside = f"{{{', '.join(each)}}}"
             connections.append(inside)
-        ports = ", ".join(port.declaration(f"\\{port.name} ") for port in self.ports)
+        ports = ", ".join(map(_declaration, self.ports))
         instance = self.dut.design.instance(INSTANCE, connections)
         return "\n".join([f"module {TOP} ({ports});", *lines, instance, "endmodule\n"])
+
+    def with_own_names(self, netlist: str) -> str:
+        """A netlist of this frame, in which the module and its ports are called what the design calls them."""
+        own = {ours: f"\\{theirs} " for theirs, ours in self._names.items() if ours != theirs}
+        top = self.dut.design.top
+        is_escaped = any(f"\\{top}" in source.text for source in self.dut.design.sources)
+        own[TOP] = f"\\{top} " if is_escaped or not re.fullmatch(r"\w+", top, re.ASCII) else top
+        return re.sub(r"\\\S+|[\w$]+", lambda word: own.get(word[0], word[0]), netlist)
 
     def run(self, logic: Logic, trace: Trace) -> tuple[Waves, int]:
         """The waves of its netlist under a trace of the whole frame, and at how many clocks the outputs are wrong."""
         nets = {(port.name, k): net for port in self._kept for k, net in enumerate(logic.nets[self._names[port.name]])}
         given = {nets[bit]: wave for bit, wave in trace.inputs.items() if bit in nets}
+        given |= {nets[bit]: level * ones(trace.clocks) for bit, level in self._tied.items() if bit in nets}
         waves = logic.run(given, ones(trace.clocks), self.clock_net(logic))
         return waves, trace.count_wrong({bit: waves[net] for bit, net in nets.items()})
 
     def clock_net(self, logic: Logic) -> Net | None:
         return logic.nets[self.clock][0] if self.clock else None
+
+
+def _declaration(port: Port) -> str:
+    bits = f"[{port.left}:{port.right}]" if port.left or port.right else ""
+    return f"{'input' if port.is_input else 'output'} wire {bits} \\{port.name} "

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect
 from collections import defaultdict
+from collections.abc import Container
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
@@ -60,7 +61,7 @@ class Liberty:
 
     def __init__(self, text: str) -> None:
         self._text = text
-        heads = [match for match in _HEAD.finditer(text) if match[1]]
+        heads = _heads(text)
         self.cells = {head[2]: head.end() for head in heads if head[1] == "cell"}
         self._templates = {head[2]: head.end() for head in heads if head[1] != "cell"}
         self._library = _group(text[: min(self.cells.values(), default=0)], 0)[0]["library"][0]
@@ -108,6 +109,26 @@ class Liberty:
         if not (match := re.fullmatch(rf'\s*([\d.]+)[\s,"]*([fpnum]?){letter}\s*', text)):
             raise LacksError(f"the library gives no {attribute}")
         return float(match[1]) * _PREFIXES[match[2]]
+
+
+def inverters(text: str, among: Container[str]) -> dict[str, tuple[float, float]]:
+    """The area and the input capacitance of each inverter among those cells, but for any that the file bans."""
+    found = {}
+    for head in _heads(text):
+        if head[1] != "cell" or head[2] not in among:
+            continue
+        cell = _group(text, head.end())[0]
+        pins = {"".join(pin["direction"]): pin for pin in cell["pin"]}
+        if cell["dont_use"] == ["true"] or not {"input", "output"} <= pins.keys() or pins["output"]["three_state"]:
+            continue
+        name = pins["input"]["name"][0]
+        if re.sub(r"[\s()]", "", "".join(pins["output"]["function"])) in (f"!{name}", f"{name}'"):
+            found[head[2]] = sum(_numbers(cell["area"])), sum(_numbers(pins["input"]["capacitance"]))
+    return found
+
+
+def _heads(text: str) -> list[re.Match[str]]:
+    return [match for match in _HEAD.finditer(text) if match[1]]
 
 
 def _numbers(texts: list[str], scale: float = 1) -> list[float]:

@@ -4,6 +4,7 @@ A wave is one integer for a net, with a bit for each moment, so one operation on
 """
 
 import json
+import random
 from collections import defaultdict
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -17,9 +18,11 @@ Net = int | str
 """As Yosys numbers it, or a constant such as "1"."""
 Waves = defaultdict[Net, int]
 
-FLAT = "bw_flat"
+FLAT = f"{TOP}_flat"
+FREE_THE_UNKNOWNS = "setundef -undriven -anyseq"
+"""A Yosys command that makes each x and each undriven bit a net of its own, so that no pass can choose its value."""
 EXPORT = (
-    *("async2sync", "dffunmap", "zinit -all", "aigmap", "setattr -unset src"),
+    *("async2sync", "dffunmap", "zinit -all", FREE_THE_UNKNOWNS, "aigmap", "setattr -unset src"),
     *(f"copy {TOP} {FLAT}", f"flatten -noscopeinfo {FLAT}", "write_json logic.json"),
 )
 """Yosys commands that write a netlist for `modules`, once each of its cells has been given its logic."""
@@ -50,14 +53,17 @@ class Logic:
         self.nets: dict[str, list[Net]] = {name: net["bits"] for name, net in module["netnames"].items()}
         self._inputs: dict[Net, list[Net]] = {}
         self._flops: dict[Net, tuple[Net, Net, bool]] = {}
+        self._unknowns: list[Net] = []
         for cell in module["cells"].values():
             kind, pins = cell["type"], {name: bits[0] for name, bits in cell["connections"].items() if bits}
             if kind in _FLIP_FLOPS:
                 self._flops[pins["Q"]] = pins["D"], pins["C"], _FLIP_FLOPS[kind]
             elif kind in ("$_AND_", "$_NOT_"):
                 self._inputs[pins["Y"]] = [pins[name] for name in "AB" if name in pins]
+            elif kind == "$anyseq":
+                self._unknowns += cell["connections"]["Y"]
             elif kind != "$scopeinfo":
-                raise NotSimulatedError(f"it has a cell {kind}, which has no model here")
+                raise NotSimulatedError(f"Yosys has no model of its cell {kind}")
 
     @property
     def has_state(self) -> bool:
@@ -68,15 +74,20 @@ class Logic:
         return [(net, self._inputs[net]) for net in in_order(self._inputs)]
 
     def evaluate(self, given: dict[Net, int], ones: int) -> Waves:
-        """The waves of all gates, with no delay. `ones` has a one for each moment. A net that nothing drives is 0."""
+        """The waves of all gates, with no delay. `ones` has a one for each moment. An input that is not given is 0."""
         waves: Waves = defaultdict(int, given | {"1": ones})
         for net, inputs in self._gates:
             waves[net] = waves[inputs[0]] & waves[inputs[1]] if inputs[1:] else waves[inputs[0]] ^ ones
         return waves
 
     def run(self, given: dict[Net, int], ones: int, clock: Net | None) -> Waves:
-        """The same where a moment is a clock, and each flip-flop starts at 0. Each round gets one more clock right."""
+        """The same where a moment is a clock, and each flip-flop starts at 0. Each round gets one more clock right.
+
+        An x or an undriven bit takes random values, so an output that depends on one is wrong.
+        """
         self._require_one_edge(clock)
+        noise = random.Random(0)
+        given = given | {net: noise.getrandbits(ones.bit_length()) for net in self._unknowns}
         state = dict.fromkeys(self._flops, 0)
         while True:
             waves = self.evaluate(given | state, ones)

@@ -97,10 +97,13 @@ def _bars(comparison: Comparison) -> list[str]:
     for number, row in enumerate(comparison.rows):
         top = _TOP + _LINE * number
         parts.append(_text(_BAR_LEFT - 8, top + 12, row.name, 'text-anchor="end"'))
-        for point in row.right:
+        if point := min(row.right, key=lambda point: point.area, default=None):
             length, colour = round((_RIGHT - _BAR_LEFT) * point.area / most, 1), _style(row, comparison)[1]
             parts.append(f'<rect x="{_BAR_LEFT}" y="{top}" width="{length}" height="15" fill="{colour}"/>')
-            counts = f"{amount(point.area)} LUTs, {point.carry_cells} carry cells, {point.dsp_blocks} DSP blocks"
+            counts = f"{amount(point.area)} {'LUTs' if comparison.target == 'xilinx' else 'cells'}"
+            counts += f", {point.dsp_blocks} DSP blocks"
+            if point.block_rams:
+                counts += f", {point.block_rams} block RAMs"
             parts.append(_text(_BAR_LEFT + length + 6, top + 12, counts))
     return parts
 

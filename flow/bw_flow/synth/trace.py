@@ -8,6 +8,7 @@ from typing import Any
 
 import cocotb
 import numpy as np
+from numpy.typing import NDArray
 
 from bw_flow.design.interface import Dut
 from bw_flow.files import scratch
@@ -24,6 +25,7 @@ from bw_model.words import Block, ones
 OPERATIONS = 512
 _MOST_CLOCKS = 4096
 _TERMS_A_SUM = 16
+_STEPS_A_STALL = 31
 
 Bit = tuple[str, int]
 """A port, and a place in it from its least significant bit."""
@@ -62,24 +64,40 @@ def uniform(contract: Contract, count: int = OPERATIONS) -> Block:
     return Block.of({name: (columns | clears)[name] for name in contract.inputs}, contract.dtype)
 
 
-def by_the_model(dut: Dut, block: Block, apart: int = 1, start: int = 0) -> Trace:
-    """For a design whose ports have the contract's names, and which takes an operation every `apart` clocks."""
+def by_the_model(dut: Dut, block: Block, apart: int = 1, start: int = 0, stalls: bool = False) -> Trace:
+    """For a design whose ports have the contract's names, and which takes an operation every `apart` clocks.
+
+    With `stalls`, its enable is low now and then, while the inputs show other operands.
+    """
     contract, protocol = dut.interface.contract, dut.interface.protocol
 
     def waves(words: Block, widths: dict[str, int]) -> dict[Bit, int]:
         found = {name: waves_of({name: list(range(2, 2 * width + 2, 2))}, words) for name, width in widths.items()}
         return {(name, k - 1): wave for name, some in found.items() for k, wave in some.items()}
 
-    held = np.arange(len(block) * apart) // apart
-    every, latency = ones(len(held)), protocol.depth
-    running = {(port, 0): every for role, port in protocol.controls.items() if role in ("enable", "in_valid", "start")}
-    due = every // ones(apart) << latency & every
+    def wave(levels: NDArray[np.bool_]) -> int:
+        return int.from_bytes(np.packbits(levels, bitorder="little").tobytes(), "little")
+
+    steps = np.arange(len(block) * apart)  # for each clock, the enabled edges before it
+    enable = protocol.controls.get("enable")
+    if stalls and enable:
+        steps = np.sort(np.concatenate([steps, steps[::_STEPS_A_STALL]]))
+    enabled = np.append(steps[1:] > steps[:-1], True)
+    taken = np.where(enabled, steps // apart, len(block) - 1 - steps // apart)
+    inputs = waves(block[taken], contract.inputs)
+    for role, port in protocol.controls.items():
+        if role in ("enable", "in_valid", "start"):
+            inputs[port, 0] = wave(enabled) if role == "enable" else ones(len(steps))
+
+    begun = steps - protocol.depth  # for each clock, the step at which its result was begun
+    due = wave(enabled & (begun >= 0) & (begun % apart == 0))
+    shown = np.maximum(begun, 0) // apart
     answers = [
-        {bit: (wave << latency, due) for bit, wave in waves(words[held], contract.outputs).items()}
+        {bit: (values, due) for bit, values in waves(words[shown], contract.outputs).items()}
         for words in filter(None, contract.model()(block)[:2])
     ]
     first = math.ceil(start / apart)
-    return Trace(len(held), first * apart, len(block) - first, waves(block[held], contract.inputs) | running, answers)
+    return Trace(len(steps), first * apart, len(block) - first, inputs, answers)
 
 
 def recorded(dut: Dut, sim: str | None) -> Trace:

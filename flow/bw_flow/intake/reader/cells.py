@@ -28,8 +28,11 @@ class Cells:
     def __init__(self, liberty: Sequence[Path]) -> None:
         self._models: dict[str, tuple[str, str]] = {}
         self._has_library = bool(liberty)
+        self._wide: dict[str, Path] = {}
         for path in liberty:
-            for name, model in _from_liberty(path, read_liberty(path)).items():
+            text, wide_cells = read_liberty(path)
+            self._wide |= dict.fromkeys(wide_cells, path)
+            for name, model in _from_liberty(path, text).items():
                 if self._models.setdefault(name, (str(path), model))[1] != model:
                     raise BenchError(f"{name} is not the same in {self._models[name][0]} and in {path}")
 
@@ -38,6 +41,8 @@ class Cells:
         pins = sorted(set().union(*wirings))
         if name in self._models:
             origin, text = self._models[name]
+        elif name in self._wide:
+            raise BenchError(f"{name} has bus or bundle pins in {self._wide[name]}: give a Verilog model of that cell")
         elif _ICE40.fullmatch(name) and name in self._ice40:
             origin, text = "Yosys", self._ice40[name]
             for pin in re.findall(r"\binput\s+(\w+)", text):

@@ -8,11 +8,12 @@ import pyslang
 from msgspec.structs import replace
 from pyslang import ast
 
+from bw_flow.design import slang
 from bw_flow.design.sources import Design, Port
 from bw_flow.errors import BenchError
-from bw_flow.intake.reader import slang
 from bw_flow.intake.reader.assemble import Assembly
 from bw_flow.intake.reader.cells import supply_level
+from bw_flow.intake.reader.wide_numbers import with_sizes
 from bw_flow.notes import Note, Supplied
 
 MAX_PORT_BITS = 4096
@@ -43,6 +44,10 @@ def elaborate(assembly: Assembly, top: str, parameters: dict[str, str]) -> Elabo
     for name in (top, *parameters):
         _check_name(name)
     tree, compilation = slang.compile_design(design)
+    sized, wide_numbers = with_sizes(tree, design.sources)
+    if wide_numbers:
+        design = replace(design, sources=sized)
+        tree, compilation = slang.compile_design(design)
     instances = compilation.getRoot().topInstances
     diagnostics = list(compilation.getAllDiagnostics())
     errors = slang.errors(diagnostics) or [each for each in diagnostics if each.code in _OUT_OF_RANGE]
@@ -69,7 +74,7 @@ def elaborate(assembly: Assembly, top: str, parameters: dict[str, str]) -> Elabo
     clocked = any(unit.clocked or unit.kind == "primitive" for unit in assembly.units)
     delay_unit = _largest_unit(assembly) if any(unit.delayed for unit in assembly.units) else None
     design = Design(top, design.sources, ports, parameters, clocked, delay_unit, source_errors, assembly.cells)
-    return Elaborated(design, integers, _supplied(assembly, instances[0]))
+    return Elaborated(design, integers, (*wide_numbers, *_supplied(assembly, instances[0])))
 
 
 def is_power(port: Port) -> bool:

@@ -60,6 +60,14 @@ def locate(path: Path, word: str) -> Path:
     return next(filter(os.path.exists, spellings), spellings[0])
 
 
+def place(path: Path, word: str) -> str:
+    """The list's name, with the first line that has the word."""
+    for number, line in enumerate(read_text(path).split("\n"), start=1):
+        if word in line:
+            return f"{path}:{number}"
+    return str(path)
+
+
 def _words(path: Path) -> list[str]:
     words = []
     for line in re.sub(r"(?<!\S)/\*.*?\*/", " ", read_text(path), flags=re.DOTALL).splitlines():

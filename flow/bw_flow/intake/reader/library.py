@@ -14,6 +14,7 @@ from bw_flow.text import plain_ascii, read_text
 MAX_TOTAL_BYTES = 128 << 20
 IDENTIFIER = r"[A-Za-z_][A-Za-z0-9_$]*"
 _REFERENCE = re.compile(r'(`include\s*|\$readmem[hb]\s*\(\s*|[=(]\s*(?="[^"\n]+\.(?:hex|mem|dat)"))"([^"\n]+)"')
+_INCLUDE_OF_NO_COPY = re.compile(r'`include\b(?!\s*"source\d+\.sv")[ \t]*(?:"(?:[^"\n]*/)?([\w. -]*)")?')
 
 
 class Library:
@@ -72,7 +73,10 @@ class Library:
                 self.data.add(copy)
             return f'{match[1]}"{copy}"'
 
-        self.sources[name] = Source(name, str(path), plain_ascii(_REFERENCE.sub(redirect, text)) + "\n")
+        text = _REFERENCE.sub(redirect, text)
+        if self._files.fence:  # slang would open the file. This way it is an error, but only where it is compiled.
+            text = _INCLUDE_OF_NO_COPY.sub(r'`include "\1 (refused: not the name of a file in the submission)"', text)
+        self.sources[name] = Source(name, str(path), plain_ascii(text) + "\n")
         return name
 
     def add_model(self, origin: str, text: str) -> str:
@@ -95,7 +99,10 @@ class Library:
         namesakes = [
             path for path in (*self._files.found, *self._files.spare, *self._files.headers) if path.name == wanted.name
         ]
-        return next(filter(os.path.isfile, places), namesakes[0] if len(namesakes) == 1 else None)
+        places = list(filter(os.path.isfile, places))
+        if len(namesakes) == 1:
+            places += namesakes
+        return next(filter(self._files.may_read, places), None)
 
 
 def _define(text: str) -> str:

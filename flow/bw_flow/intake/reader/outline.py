@@ -10,7 +10,7 @@ from pyslang.parsing import Token
 from pyslang.syntax import SyntaxKind, SyntaxTree
 
 from bw_bench import rtl_files
-from bw_flow.intake.reader import slang
+from bw_flow.design import slang
 from bw_flow.intake.reader.cells import Wiring
 from bw_flow.intake.reader.library import IDENTIFIER, Library
 

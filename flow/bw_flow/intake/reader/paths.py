@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from bw_flow.errors import BenchError
+from bw_flow.intake.confine.fence import Fence, RefusedError
 from bw_flow.intake.reader import file_list
 from bw_flow.intake.reader.synthesis_view import SYNTHESIS
 
@@ -35,6 +36,8 @@ class FileSet:
     liberty: list[Path] = field(default_factory=list)
     likely_top: str | None = None
     """It is the top if there is such a module."""
+    fence: Fence | None = None
+    """The files that the design may read, if it cannot be trusted."""
     # The rest comes from file lists alone.
     spare: list[Path] = field(default_factory=list)
     """Library files, which only supply the modules that the others lack."""
@@ -66,7 +69,11 @@ class FileSet:
         self.found = [file for file in self.found if is_vhdl(file) == keeps_vhdl]
         return dropped
 
+    def may_read(self, path: Path) -> bool:
+        return self.fence is None or self.fence.allows(path)
+
     def add(self, path: Path, lists: tuple[Path, ...] = ()) -> None:
+        self._refuse_link_out(path)
         if path.is_dir():
             self._add_folder(path)
         elif path.suffix.lower() == ".f":
@@ -78,6 +85,17 @@ class FileSet:
         if len(self.named) + len(self.found) > MAX_FILES:
             raise BenchError(f"{path}: more than the limit of {MAX_FILES:,} source files")
 
+    def _refuse_link_out(self, path: Path) -> None:
+        if not self.may_read(path):
+            raise RefusedError(str(path), "this symbolic link leads out of the submission")
+
+    def _locate(self, listing: Path, word: str) -> Path:
+        path = file_list.locate(listing, word)
+        # The refusal quotes the word and not the path, which could show the value of any $VARIABLE.
+        if self.fence and not (self.fence.allows(path) and os.path.exists(path)):  # noqa: PTH110 - as in file_list
+            raise RefusedError(file_list.place(listing, word), f"{word} is not in the submission")
+        return path
+
     def _add_folder(self, folder: Path) -> None:
         entries, before = 0, len(self.found)
         for parent, folders, names in os.walk(folder):
@@ -88,6 +106,8 @@ class FileSet:
             paths = [Path(parent, name) for name in sorted(names) if not name.startswith(".")]
             self.found += [path for path in paths if path.suffix.lower() in _SUFFIXES]
             self.headers += [path for path in paths if path.suffix.lower() in _HEADERS]
+        for path in self.found[before:]:
+            self._refuse_link_out(path)
         if len(self.found) == before and not self.named:
             raise BenchError(f"{folder}: no .v, .sv or .vhd file in this folder")
         self.folders.append(folder)
@@ -104,11 +124,11 @@ class FileSet:
         lists = (*lists, path)
         for kind, value in file_list.entries(path):
             if kind in ("source", "list"):
-                (self.add if kind == "source" else self._add_list)(file_list.locate(path, value), lists)
+                (self.add if kind == "source" else self._add_list)(self._locate(path, value), lists)
             elif kind == "library":
-                self._add_spare(file_list.locate(path, value), lists)
+                self._add_spare(self._locate(path, value), lists)
             elif kind == "include":
-                self.include_folders.append(file_list.locate(path, value))
+                self.include_folders.append(self._locate(path, value))
             elif kind == "define":
                 self.defines.append(value)
             elif kind == "parameter":

@@ -8,9 +8,9 @@ from msgspec.structs import replace
 from pyslang.parsing import Token
 from pyslang.syntax import MemberSyntax, StatementSyntax, SyntaxKind, SyntaxTree
 
+from bw_flow.design import slang
 from bw_flow.design.sources import Design, Source
 from bw_flow.files import scratch
-from bw_flow.intake.reader import slang
 from bw_flow.notes import SynthesisDiffers
 
 SYNTHESIS = "SYNTHESIS"

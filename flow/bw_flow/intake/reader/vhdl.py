@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from msgspec.structs import replace
 
 from bw_flow.design.sources import Design, Source
 from bw_flow.errors import AmbiguousError, BenchError
+from bw_flow.intake.confine.vhdl import Extent, confined, defused
 from bw_flow.intake.reader.elaborate import MAX_PORT_BITS, Elaborated
 from bw_flow.intake.reader.paths import FileSet
 from bw_flow.intake.reader.project import Project
@@ -20,6 +22,8 @@ from bw_flow.text import plain_ascii, read_text
 _UNIT = re.compile(
     r"(?i)\b(?:(?:entity|package|package\s+body)\s+\w+\s+is|(?:architecture|configuration)\s+\w+\s+of)\b"
 )
+_UNIT_NAME = re.compile(r"(?:architecture\s+\w+\s+of|package\s+body|\w+)\s+(\w+)")
+_NOT_CODE = re.compile(r"""(?<![\w)])'"'|"[^"\n]*"|--.*|/\*(?s:.*?)\*/""")
 _INSTANCE = re.compile(
     r"(\w+)\s*:\s*(?:(?:entity|configuration)\s+(?:\w+\.)?|component\s+)?(\w+)(?:\s*\(\s*(\w+)\s*\))?"
     r"\s+(?:generic|port)\s+map"
@@ -53,6 +57,9 @@ class VhdlProject(Project):
         texts = (without_hidden(read_text(path)) if files.as_synthesised else read_text(path) for path in paths)
         self._sources = [Source(f"source{k}.vhd", str(paths[k]), plain_ascii(text)) for k, text in enumerate(texts)]
         self._sources = _all_in_work(self._sources)
+        self._fence = files.fence
+        if self._fence:
+            self._sources = [defused(source, _NOT_CODE) for source in self._sources]
         self._where, self.notes = ", ".join(map(str, paths[:5])), []
         self._entities: dict[str, _Entity] = {}
         self._architectures: dict[str, dict[str, _Unit]] = defaultdict(dict)
@@ -74,11 +81,7 @@ class VhdlProject(Project):
         self._choose_architectures()
 
     def _read(self, number: int, source: Source) -> None:
-        code = re.sub(r'"[^"\n]*"|--.*|/\*(?s:.*?)\*/', lambda match: " " * len(match[0]), source.text)
-        starts = [match.start() for match in _UNIT.finditer(code)]
-        for start, end in pairwise([*starts, len(code)]):
-            unit = code[start:end]
-            length = max((end.end() for end in re.finditer(r"(?i)\bend\b[^;]*;", unit)), default=len(unit))
+        for unit, start, length in _units(source):
             whole = _Unit(unit.lower(), number, (start, start + length))
             if entity := re.match(r"(?i)entity\s+(\w+)\s+is\b", unit):
                 if entity[1].lower() in self._entities:
@@ -147,6 +150,23 @@ class VhdlProject(Project):
     def _none(self, message: str) -> BenchError:
         return BenchError(message.replace("module", "entity"))
 
+    def _confined(self, top: str) -> tuple[Source, ...]:
+        """The sources that GHDL may see. A unit counts as needed if one that is needed mentions its name."""
+        extents = []
+        mentions: dict[str, set[str]] = defaultdict(set)
+        for source in self._sources:
+            end_of_previous = 0
+            for unit, start, length in _units(source):
+                name = _UNIT_NAME.findall(unit.lower())[0]
+                extents.append(Extent(name, source.name, start, start + length))
+                with_its_clauses = _code_of(source.text[end_of_previous : start + length])
+                mentions[name].update(re.findall(r"\w+", with_its_clauses.lower()))
+                end_of_previous = start + length
+        needed = [top, self._configuration or top]
+        for name in needed:
+            needed += mentions[name].intersection(mentions).difference(needed)
+        return confined(self._sources, extents, set(needed))
+
     def elaborate(self, parameters: dict[str, str], top: str | None = None) -> Elaborated:
         top = top or self.top
         entity, code = self._entities[top], " ".join(map(self._code, self._entities))
@@ -159,15 +179,28 @@ class VhdlProject(Project):
         for name in (name for name, text in entity.generics if ":=" not in text and name.lower() not in given):
             raise BenchError(f"the generic {name} of {top} has no default: give it with -P {name}=VALUE")
         clocked = bool(re.search(r"(rising|falling)_edge|'\s*event|wait\s+until", code))
-        design = Design(
-            top, tuple(self._sources), (), parameters, clocked, "1ns" if re.search(r"\bafter\b", code) else None
-        )
+        sources = self._confined(top) if self._fence else tuple(self._sources)
+        design = Design(top, sources, (), parameters, clocked, "1ns" if re.search(r"\bafter\b", code) else None)
         design = replace(design, configuration=self._configuration)
         design, ports = measured(design, entity.ports)
         if sum(port.width for port in ports) > MAX_PORT_BITS:
             raise BenchError(f"the ports of {top} have more than the limit of {MAX_PORT_BITS:,} bits")
         values = {name: given.get(name.lower(), text.partition(":=")[2].strip()) for name, text in entity.generics}
         return Elaborated(replace(design, ports=ports), {name: int(v) for name, v in values.items() if v.isdigit()})
+
+
+def _code_of(text: str) -> str:
+    """The text with its comments and strings blank."""
+    return _NOT_CODE.sub(lambda match: " " * len(match[0]), text)
+
+
+def _units(source: Source) -> Iterator[tuple[str, int, int]]:
+    """For each design unit: the code from its start to the next one's, that start, and its own length."""
+    code = _code_of(source.text)
+    starts = [match.start() for match in _UNIT.finditer(code)]
+    for start, end in pairwise([*starts, len(code)]):
+        unit = code[start:end]
+        yield unit, start, max((end.end() for end in re.finditer(r"(?i)\bend\b[^;]*;", unit)), default=len(unit))
 
 
 def _all_in_work(sources: list[Source]) -> list[Source]:

@@ -1,159 +1,142 @@
-"""The rules on how processes wake, wait and share signals. Each yields the places that break it."""
+"""The rules on what no netlist can show: how processes start, wake, wait and race. Each yields what breaks it."""
 
-from collections.abc import Iterable, Iterator
-from itertools import combinations
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import permutations
 
-from pyslang import ast
-
-from bw_flow.prove.subset import kinds
 from bw_flow.prove.subset.network import Network
 from bw_flow.prove.subset.places import Places, union
-from bw_flow.prove.subset.process import Process, Remark
+from bw_flow.prove.subset.process import Access, Process, Remark
+
+_BLOCKS = ("always", "always_comb", "clocked")
 
 
 def broken_rules(network: Network) -> Iterator[Remark]:
-    for rule in (_initial_values, _drivers, _sensitivity, _waking, _feedback, _timing, _clocks, _races, _checks):
+    rules = (_initial_values, _counters, _sensitivity, _feedback, _late_writes, _pauses, _clocks, _races, _checks)
+    for rule in rules:
         yield from rule(network)
 
 
-def _acting(network: Network, *process_kinds: str) -> Iterable[Process]:
-    """Those of some kinds that do more than print."""
-    return (each for each in network.processes if each.kind in process_kinds and (each.writes or each.checks))
-
-
 def _initial_values(network: Network) -> Iterator[Remark]:
-    for process in _acting(network, "initial"):
-        for place in process.reads:
+    given = Places()
+    for process in network.acting("initial"):
+        for place in process.inputs:
             yield place.node, f"an initial value reads {place.symbol.name} only once; write assign, or use a constant"
         for timing in process.delays:
             yield timing, "an initial block waits; give its values at once"
-
-
-def _drivers(network: Network) -> Iterator[Remark]:
-    """Processes may share a variable that each writes before it reads it, such as a loop counter."""
-    used = union(network.reads, *(process.writes for process in network.processes if process.pauses))
-    for process in network.processes:
-        for place in process.scratch & used:
-            yield place.node, f"a function writes {place.symbol.name}, which is read outside it; return the value"
-    running = Places()
-    for process in _acting(network, "assign", "always", "always_comb", "clocked"):
-        for place in process.writes & running & used:
-            if place.symbol.kind != ast.SymbolKind.Net or place.symbol.netType.netKind not in kinds.RESOLVING_NETS:
-                yield place.node, f"{place.symbol.name} has more than one driver; write it in one place"
-        running.update(process.writes)
-    starting = Places()
-    for process in _acting(network, "initial"):
-        for place in (process.writes & starting & used) - running:
+        for place in process.writes & given:
             yield place.node, f"{place.symbol.name} has two initial values; give it one"
-        starting.update(process.writes)
+        given = union([given, process.writes])
+
+
+def _counters(network: Network) -> Iterator[Remark]:
+    """Processes may share the counter of a loop, as long as it means nothing outside its loops."""
+    counters = {counter for process in network.processes for _, counter in process.counted_loops}
+    for place in network.reads:
+        if place.symbol in counters:
+            yield place.node, f"{place.symbol.name} counts a loop, and is read outside it; use another variable"
 
 
 def _sensitivity(network: Network) -> Iterator[Remark]:
-    for process in _acting(network, "always"):
+    for process in network.acting("always"):
         if process.events is not None:
-            for place in process.reads - process.events:
+            for place in process.inputs - process.events:
                 yield place.node, f"the sensitivity list lacks {place.symbol.name}; write always @*"
-    for process in _acting(network, "always_comb"):
-        for delay, written in process.timings.items():
-            for place in process.reads & written if delay is not None else ():
-                yield place.node, f"always_comb does not wake when it changes {place.symbol.name}; write it with ="
-
-
-def _waking(network: Network) -> Iterator[Remark]:
-    """An `always` first runs at a change. One that no input reaches has only the start, when constants arrive."""
-    moving = set(network.after(network.inputs))
-    initial = union(*(process.writes for process in _acting(network, "initial")))
-    for process in _acting(network, "always", "always_comb"):
-        if process in moving or not process.writes & network.reads:
-            continue
-        for place in process.writes & initial:
-            yield place.node, f"{place.symbol.name} is constant, and races with its initial value; leave that out"
-        senses = (process.reads if process.events is None else process.events) - process.writes - initial
-        sources = network.before(senses)
-        if process.kind == "always" and (not sources or any(source.x_sources for source in sources)):
-            yield process.node, "nothing wakes this always block; write assign, or always_comb"
+    for process in network.acting("always_comb"):
+        for place in process.inputs & process.writes:
+            yield place.node, f"always_comb does not wake when it changes {place.symbol.name}; write it with ="
 
 
 def _feedback(network: Network) -> Iterator[Remark]:
     """Blocks may feed each other, or themselves, where no bit depends on itself."""
-    for block in network.looping():
-        if block.read_first and block in network.after(block.writes, _is_instant):
-            for written in block.writes:  # a block misses a change that comes while it runs
-                echoes = union(*(each.writes for each in network.after([written], _is_instant) if _is_instant(each)))
-                for place in block.read_first.get(written.symbol, Places()) & echoes:
-                    late = written.symbol.name
-                    yield place.node, f"{place.symbol.name} comes from {late}, which is written later; split the block"
-        for place in block.rewritten & network.reads:  # glitches may wake the blocks in turn for ever
-            woken = network.onward([place], _glitches)
-            if block in network.onward(union(*(each.rewritten for each in woken if each is not block)), _glitches):
-                yield (
-                    place.node,
-                    f"{place.symbol.name} is written twice, and can wake blocks without end; write it once",
-                )
+    blocks = [process for process in network.looping() if process.kind in _BLOCKS]
+    for block in blocks:
+        yield from _missed_changes(network, block)
+
+    glitches = {block: _written_twice(block) for block in blocks}
+    woken = {block: network.after(glitches[block], lambda each: each.is_combinational) for block in blocks}
+    for block, other in permutations(blocks, 2):
+        if other in woken[block] and block in woken[other]:
+            place = next(iter(glitches[block] & network.reads))
+            yield place.node, f"{place.symbol.name} is written twice, and can wake blocks without end; write it once"
 
 
-def _glitches(process: Process) -> Places:
-    return process.writes if _is_instant(process) else process.rewritten
+def _missed_changes(network: Network, block: Process) -> Iterator[Remark]:
+    """A block is not woken by a change that comes while it runs, so it must not have read the old value by then."""
+    for write in block.write_accesses:
+        if write.delay is None:
+            followers = network.after([write.place], lambda each: each.is_instant)
+            echoes = union(follower.writes for follower in followers if follower.is_instant)
+            for read in block.read_accesses:
+                if echoes.overlaps(read.place) and read.position.may_precede(write.position):
+                    names = f"{read.place.symbol.name} comes from {write.place.symbol.name}"
+                    yield read.place.node, f"{names}, which is written later; split the block"
 
 
-def _is_instant(process: Process) -> bool:
-    """A simulator may run it in the middle of the block that wakes it."""
-    return process.kind in ("port", "assign") and not process.delays
+def _written_twice(block: Process) -> Places:
+    """The bits that one run may write more than once, which makes a glitch."""
+    in_loops = [write.place for write in block.write_accesses if write.position.loop is not None]
+    again = [second.place for first, second in _rival_writes(block) if first.position.may_precede(second.position)]
+    return Places([*in_loops, *again])
 
 
-def _timing(network: Network) -> Iterator[Remark]:
-    for process in _acting(network, "assign", "always", "always_comb", "clocked"):
-        if network.reads_only_inputs(process):
+def _rival_writes(block: Process) -> Iterator[tuple[Access, Access]]:
+    """Each ordered pair of writes that have a bit in common."""
+    by_symbol = defaultdict(list)
+    for write in block.write_accesses:
+        by_symbol[write.place.symbol].append(write)
+    for writes in by_symbol.values():
+        yield from (pair for pair in permutations(writes, 2) if pair[0].place.overlaps(pair[1].place))
+
+
+def _late_writes(network: Network) -> Iterator[Remark]:
+    """In a netlist the last assignment in the text wins, and in a simulator the last to land."""
+    for block in network.acting(*_BLOCKS):
+        if len({write.delay for write in block.write_accesses}) < 2:
             continue
-        if process.risky_pause is not None:
-            yield process.risky_pause, "what the process reads can change during this delay; write x <= #1 y"
-        if process.is_combinational:  # after a glitch, a late write of the first run lands on top of the second
-            for first, second in combinations(process.timings.values(), 2):
-                for place in second & first:
-                    yield place.node, f"{place.symbol.name} is written in two ways; write all its assignments alike"
+        for first, second in _rival_writes(block):
+            lands_later = first.delay is not None and (second.delay is None or first.delay > second.delay)
+            # A glitch runs a combinational block twice at one time, so there the order of the text does not help.
+            if lands_later and (block.is_combinational or first.position.may_precede(second.position)):
+                name = second.place.symbol.name
+                yield second.place.node, f"{name} is written in two ways; write all its assignments alike"
+
+
+def _pauses(network: Network) -> Iterator[Remark]:
+    """A combinational block may pause only before it reads, and a clocked one only after."""
+    for block in network.acting(*_BLOCKS):
+        if not block.pauses or network.reads_only_inputs(block):
+            continue
+        reads = [read.position for read in block.read_accesses]
+        for timing, pause in block.pauses:
+            if any(read.may_precede(pause) if block.is_combinational else pause.may_precede(read) for read in reads):
+                yield timing, "what the process reads can change during this delay; write x <= #1 y"
 
 
 def _clocks(network: Network) -> Iterator[Remark]:
     """An edge must arrive before any register changes, and without a glitch."""
-    edges = union(*(process.events or Places() for process in _acting(network, "clocked")))
+    edges = union(process.events or () for process in network.acting("clocked"))
     for source in network.before(edges):
-        is_late = source.delays or any(delay is not None for delay in source.timings)
-        if is_late or source.kind == "clocked" or source.assignments > 1:
+        is_late = source.delays or any(write.delay is not None for write in source.write_accesses)
+        can_glitch = source.kind in _BLOCKS and len(source.write_accesses) > 1
+        if is_late or can_glitch or source.kind == "clocked":
             yield source.node, "this makes another clock or reset; pass the input on with assign, and without a delay"
 
 
 def _races(network: Network) -> Iterator[Remark]:
-    for process in _acting(network, "clocked"):
-        for place in process.timings.get(None, Places()) & network.reads:
+    """What a clocked block writes with `=` must reach no other clocked block, nor that block through logic."""
+    for block in network.acting("clocked"):
+        for place in block.blocking_writes & network.reads:
             readers = network.after([place], lambda each: each.is_combinational)
-            between = union(*(reader.writes for reader in readers if reader.is_combinational))
-            others = (each for each in readers if each is not process and (each.writes or each.checks))
-            if process.reads & between or any(reader.kind == "clocked" for reader in others):
+            computed = union(reader.writes for reader in readers if reader.is_combinational)
+            clocked = [each for each in readers if each.kind == "clocked" and (each.writes or each.checks)]
+            if block.reads & computed or any(reader is not block for reader in clocked):
                 yield place.node, f"{place.symbol.name} is written with = and read at the same edge, a race; write <="
 
 
 def _checks(network: Network) -> Iterator[Remark]:
     """The netlist can show that a check is quiet, but only for values that have settled."""
-    for process in network.processes:
-        for check in process.checks_on_x if process.checks_on_x and any(network.x_sources()) else ():
-            yield check, "this check fires on an x, and the design can make one; leave out one of them"
+    for process in network.acting("assign", "always", "always_comb"):
         for check in process.checks:
-            is_settled = process.kind == "clocked" or getattr(check, "isDeferred", False)
-            if process.kind == "initial":
-                yield check, "an initial block reaches this check; choose other parameters, or leave it out"
-            elif not (is_settled or network.reads_only_inputs(process)):
+            if not (getattr(check, "isDeferred", False) or network.reads_only_inputs(process)):
                 yield check, "this check could fire on a glitch; move it to a clocked block"
-
-
-def tests_of_x(network: Network) -> Iterator[Remark]:
-    """A rule only for the designs that Yosys reads with slang, which folds some tests of an x into constants."""
-    floating = network.reads - network.writes
-    makers = [process for process in network.processes if process.x_sources]
-    makers += network.after(union(floating, *(process.writes for process in makers)))
-    may_be_x = union(floating, *(process.writes for process in makers))
-    for process in makers:
-        for node, words in process.tested_x:
-            yield node, f"{words}, which Yosys may fold away here; make it 0 or 1"
-        for place in process.tested:
-            if place.mask & may_be_x.mask(place.symbol) or not network.writes.mask(place.symbol):
-                yield place.node, f"{place.symbol.name} may be x, and is tested or inverted; make it 0 or 1"

@@ -1,423 +1,315 @@
-"""Go through a process as a simulator would, with loops unrolled and calls followed. Dead code is passed over."""
+"""Go once through the text of a process and of the routines that it calls, and note its accesses.
 
-from collections import defaultdict
-from collections.abc import Iterator
-from itertools import combinations, product
+No value is followed. A loop is walked once, and an index that is no constant stands for any.
+"""
+
+import re
+from itertools import count
 from typing import Any
 
 import pyslang
 from pyslang import ast
 
-from bw_flow.prove.subset import kinds
-from bw_flow.prove.subset.accesses import Accesses, Facts
-from bw_flow.prove.subset.kinds import OutsideError, UnlistedError, find_all
-from bw_flow.prove.subset.places import NAMES, SELECTS, Place, can_miss, indices, place_of
-from bw_flow.prove.subset.process import Process
-from bw_flow.prove.subset.values import SHIFTS, Values
-from bw_flow.prove.subset.widths import check_use
+from bw_flow.prove.subset.outside import OutsideError
+from bw_flow.prove.subset.places import NAMES, SELECTS, Place, constant, indices, integer, place_of
+from bw_flow.prove.subset.process import Access, Position, Process
+
+PRINTS = re.compile(r"\$((display|write|strobe|monitor)[boh]?|info|warning|dumpfile|dumpvars)")
+CHECKS = ("$error", "$fatal", "$finish", "$stop")
+_FUNCTIONS = ("$signed", "$unsigned", "$countones", "$onehot", "$onehot0", "$isunknown", "$clog2")
 
 _Expression, _Statement, _Unary, _Binary = ast.ExpressionKind, ast.StatementKind, ast.UnaryOperator, ast.BinaryOperator
 _STEPS = (_Unary.Preincrement, _Unary.Predecrement, _Unary.Postincrement, _Unary.Postdecrement)
 _LITERALS = (_Expression.IntegerLiteral, _Expression.UnbasedUnsizedIntegerLiteral)
-_TESTS = (_Expression.UnaryOp, _Expression.Call)
-_JUMPS = (_Statement.Break, _Statement.Continue, _Statement.Return, _Statement.Disable)
-_MOST_ROUNDS = 20_000
-_DEEPEST_CALL = 40
+_LOOPS = (
+    _Statement.ForLoop,
+    _Statement.ForeachLoop,
+    _Statement.RepeatLoop,
+    _Statement.WhileLoop,
+    _Statement.DoWhileLoop,
+)
 
 
 class Walk:
-    """Fills in `process`, or raises OutsideError. `scope` is the symbol that holds the code."""
+    """It fills in `process`, or raises OutsideError. `scope` is the symbol that holds the code."""
 
     def __init__(self, process: Process, scope: Any) -> None:
         self._process = process
         self._scope = scope
-        self.values = Values(scope)
-        self.accesses = Accesses(process, self.values)
-        self.takes_cases_as_full = False
-        self._jumps: dict[Any, list[Facts]] = defaultdict(list)
-        """The facts at each jump whose landing place is still ahead."""
-        self._blocks: list[Any] = []
-        self._rounds = 0
+        self._orders = count()
+        self._branches: list[tuple[int, int]] = []
+        self._loop: int | None = None
+        self._counters: list[Any] = []
+        self._calls: list[Any] = []
 
     def statement(self, node: Any) -> None:
-        if node is None or not self.accesses.is_reached:
-            return
-        kinds.check_statement(node)
-        match node.kind:
+        match None if node is None else node.kind:
+            case None | _Statement.Empty | _Statement.Break | _Statement.Continue:
+                pass
             case _Statement.List:
                 for each in node.list:
                     self.statement(each)
-            case _Statement.Block:
-                self._blocks.append(node.blockSymbol)
+            case _Statement.Block if node.blockKind == ast.StatementBlockKind.Sequential:
                 self.statement(node.body)
-                self.accesses.meet(self._jumps.pop(self._blocks.pop(), []))
-            case _Statement.Disable:
-                if node.target.symbol not in {*self._blocks, *self.accesses.calls}:
-                    raise OutsideError(node, "this disables a block from outside it; use if")
-                self._jumps[node.target.symbol].append(self.accesses.jump())
-            case _Statement.Break | _Statement.Continue:
-                self._jumps[node.kind].append(self.accesses.jump())
-            case _Statement.Return:
-                self.read(node.expr)
-                if node.expr is not None:
-                    self.accesses.declare(self.accesses.calls[-1].returnValVar, has_value=True)
-                self._jumps[self.accesses.calls[-1]].append(self.accesses.jump())
-            case _Statement.Timed:
-                self.delay(node.timing)
-                self.accesses.pause(node)
+            case _Statement.Timed if node.timing.kind == ast.TimingControlKind.Delay:
+                self._pause(node.timing)
                 self.statement(node.stmt)
             case _Statement.ExpressionStatement:
-                self.run(node.expr)
+                self._run(node.expr)
+            case _Statement.Return:
+                self.read(node.expr)
             case _Statement.VariableDeclaration:
                 self._declare(node.symbol)
             case _Statement.Conditional:
-                self.accesses.either(self._taken(node, node.ifTrue, node.ifFalse), self.statement)
+                self._if(node)
             case _Statement.Case:
                 self._case(node)
             case _Statement.ImmediateAssertion:
                 self._assertion(node)
-            case _Statement.Empty:
-                pass
+            case kind if kind in _LOOPS:
+                self._repeat(node)
             case _:
-                self._loop(node)
-
-    def run(self, node: Any) -> None:
-        """An expression that is a statement of its own."""
-        if node.kind == _Expression.Assignment:
-            self._assign(node)
-        elif node.kind == _Expression.UnaryOp and node.op in _STEPS:
-            self.read(node.operand)
-            self._store(node.operand, self.values.of(node, node.operand))
-        elif node.kind != _Expression.Call:
-            self.read(node)
-        elif not node.isSystemCall:
-            self._call(node)
-        elif node.subroutineName in kinds.CHECKS:
-            self._process.checks.append(node)
-        elif kinds.PRINTS.fullmatch(node.subroutineName):
-            for argument in filter(_has_effects, node.arguments):
-                self.read(argument)
-        else:
-            raise UnlistedError(node, node.subroutineName)
+                raise OutsideError(node)
 
     def read(self, node: Any) -> None:
-        if node is None:
-            return
-        try:
-            kinds.check_expression(node)
-        except UnlistedError:
-            if Values(self._scope).of(node) is None or find_all(node, _Expression.Assignment):
-                raise  # anything may make a constant
-        else:
-            check_use(node)
-            self._read_parts(node)
+        if node is not None:
+            kinds = (*NAMES, *SELECTS, *_LITERALS, _Expression.Call, _Expression.Assignment, _Expression.Invalid)
+            handlers = dict.fromkeys(kinds, self._read_operand)
+            handlers |= dict.fromkeys((_Expression.UnaryOp, _Expression.BinaryOp, _Expression.Inside), self._operator)
+            node.visit(lookup_table=handlers)
 
-    def test(self, node: Any) -> None:
-        with self.accesses.testing():
-            self.read(node)
-
-    def write(self, target: Any, delay: float | None = None, is_blocking: bool = True) -> None:
-        kinds.check_expression(target)
-        if target.kind in (*NAMES, *SELECTS):
-            if place := self._place(target):
-                self.accesses.write(place, delay, is_blocking)
-        elif target.kind in (_Expression.Concatenation, _Expression.Streaming):
-            written = {part.getSymbolReference() for part in _operands(target)}
-            for select in find_all(target, *SELECTS):
-                if any(name.symbol in written for index in indices(select) for name in find_all(index, *NAMES)):
-                    raise OutsideError(target, "this assignment writes its own index; split it in two")
-            places = [place for part in _operands(target) if (place := place_of(part, self.values))]
-            if any(x.symbol == y.symbol and x.mask & y.mask for x, y in combinations(places, 2)):
-                raise OutsideError(target, "this assignment can write one bit twice; split it in two")
-            for part in _operands(target):
-                self.write(part, delay, is_blocking)
+    def write(self, target: Any, statement: Any = None, delay: float | None = None) -> None:
+        if target.kind == _Expression.Concatenation:
+            for part in target.operands:
+                self.write(part, statement, delay)
+        elif place := self._place(target):
+            self.note_write(place, statement, delay)
         else:
             raise OutsideError(target, "this target is outside the subset; assign to a name or a concatenation")
 
-    def delay(self, timing: Any) -> float | None:
-        """The longest of the delays in a `#`."""
+    def note_read(self, place: Place) -> None:
+        if self._is_noted(place, "reads"):
+            self._process.read_accesses.append(Access(place, self._position()))
+
+    def note_write(self, place: Place, statement: Any = None, delay: float | None = None) -> None:
+        if delay is not None and self._is_local(place.symbol):
+            raise OutsideError(place.node, f"{place.symbol.name} is local, and is written with <=; write =")
+        if self._is_noted(place, "writes"):
+            self._process.write_accesses.append(Access(place, self._position(), statement, delay))
+
+    def delay(self, timing: Any) -> float:
+        """Note a `#`, and give the longest of its delays."""
         if timing is None:
-            return None
+            return 0
         if timing.kind == ast.TimingControlKind.Delay:
             parts = [timing.expr]
         elif timing.kind == ast.TimingControlKind.Delay3:
             parts = [part for part in (timing.expr1, timing.expr2, timing.expr3) if part is not None]
         else:
             raise OutsideError(timing, "an assignment waits for an event; move it to an always block")
-        values = [Values(self._scope).of(part) for part in parts]
+        values = [constant(part, self._scope) for part in parts]
         if any(value is None or getattr(value, "hasUnknown", False) for value in values):
             raise OutsideError(timing, "this delay varies; make it a constant")
-        times = [float(int(value) % 2**64 if isinstance(value, pyslang.SVInt) else value) for value in values]
-        self._process.delays[timing] = self._process.delays.get(timing, 0) + max(times)
-        return max(times)
+        longest = max(float(int(value) % 2**64 if isinstance(value, pyslang.SVInt) else value) for value in values)
+        self._process.delays[timing] = self._process.delays.get(timing, 0) + longest
+        return longest
+
+    def _position(self) -> Position:
+        return Position(next(self._orders), tuple(self._branches), self._loop)
+
+    def _pause(self, timing: Any) -> None:
+        if self._loop is not None:
+            raise OutsideError(timing, "a loop waits for a delay; move that out of the loop")
+        self.delay(timing)
+        self._process.pauses.append((timing, self._position()))
+
+    def _run(self, node: Any) -> None:
+        """An expression that is a statement of its own."""
+        is_system_call = node.kind == _Expression.Call and node.isSystemCall
+        if node.kind == _Expression.Assignment:
+            self._assign(node)
+        elif node.kind == _Expression.UnaryOp and node.op in _STEPS:
+            self.read(node.operand)
+            self.write(node.operand)
+        elif is_system_call and node.subroutineName in CHECKS:
+            self._process.checks.append(node)
+        elif is_system_call and PRINTS.fullmatch(node.subroutineName):
+            self._print(node)
+        else:
+            self.read(node)
 
     def _assign(self, node: Any) -> None:
-        self._process.assignments += 1
         if node.isCompound:
             self.read(node.left)
         self.read(node.right)
-        delay = self.delay(node.timingControl)
         if node.isNonBlocking:
-            self.write(node.left, delay or 0, is_blocking=False)
-        elif delay is not None:
-            self.write(node.left, delay)
-            self.accesses.pause(node)
-        else:
-            self._store(node.left, self.values.of(node, node.left) if node.isCompound else self.values.of(node.right))
-
-    def _store(self, target: Any, value: Any) -> None:
-        self.write(target)
-        if target.kind == _Expression.NamedValue:
-            self.values.hold(target.symbol, value)
-
-    def _declare(self, symbol: Any) -> None:
-        kinds.check_type(symbol, symbol.type)
-        if symbol.lifetime == ast.VariableLifetime.Automatic:
-            self.read(symbol.initializer)
-            self.accesses.declare(symbol, True, symbol.initializer and self.values.of(symbol.initializer))
-        elif symbol.initializer is not None:
-            self.accesses.initialised_once.add(symbol)
-
-    def _read_parts(self, node: Any) -> None:
-        if node.kind in (*NAMES, *SELECTS):
-            if place := self._place(node):
-                self.accesses.read(place)
-            elif node.kind in NAMES:
-                self._note_x(node)
-        elif node.kind in _LITERALS:
-            # slang's reader fills 'bx with zeros beyond 32 bits, and simulators fill it with x.
-            with self.accesses.testing(getattr(node, "isDeclaredUnsized", False) and node.type.bitWidth > 32):
-                self._note_x(node)
-        elif node.kind == _Expression.ConditionalOp:
-            for branch in self._taken(node, node.left, node.right):
-                self.read(branch)
-        elif node.kind == _Expression.UnaryOp and node.op in _STEPS:
-            raise OutsideError(node, "++ or -- is part of an expression; make it a statement of its own")
-        elif node.kind == _Expression.Call and not node.isSystemCall:
-            if any(formal.direction != ast.ArgumentDirection.In for formal in node.subroutine.arguments):
-                raise OutsideError(node, "a function in an expression writes an argument; return the value")
-            self._call(node)
-        elif node.kind == _Expression.BinaryOp:
-            with self.accesses.testing(node.op not in kinds.CARRIERS):
-                self._binary(node)
-        elif node.kind == _Expression.Inside:
-            self.test(node.left)
-            for label in node.rangeList:
-                self._label(label)
-        else:
-            is_cast = node.kind == _Expression.Call and node.subroutineName in ("$signed", "$unsigned")
-            with self.accesses.testing(node.kind in _TESTS and not is_cast):
-                for part in _operands(node):
-                    self.read(part)
-
-    def _binary(self, node: Any) -> None:
-        """An operand that cannot matter is dead code: a simulator may drop it, and then it wakes nothing."""
-        operands = [node.left, node.right]
-        if node.op in (_Binary.LogicalAnd, _Binary.LogicalOr):
-            left = self.values.integer(node.left)
-            if left is not None and bool(left) == (node.op == _Binary.LogicalOr):
-                operands = [node.left]
-        elif node.op in SHIFTS and not (node.op == _Binary.ArithmeticShiftRight and node.type.isSigned):
-            amount = self.values.integer(node.right)
-            if amount is not None and not 0 <= amount < node.type.bitWidth and not _has_effects(node.left):
-                operands = [node.right]
-        elif node.op in (_Binary.WildcardEquality, _Binary.WildcardInequality):
-            operands = [node.left]
-            self._label(node.right)
-        elif node.op in (_Binary.Divide, _Binary.Mod) and not self.values.integer(node.right):
-            self.accesses.note_x(node, "this divisor can be zero")
-        for operand in operands:
-            self.read(operand)
-
-    def _note_x(self, constant: Any) -> None:
-        if getattr(self.values.of(constant), "hasUnknown", False):
-            self.accesses.note_x(constant, "this constant has an x or z")
-
-    def _place(self, node: Any) -> Place | None:
-        """Reads the indices on the way."""
-        name = node
-        while name.kind in SELECTS:
-            for index in indices(name):
-                self.test(index)
-            kinds.check_expression(name.value)
-            if can_miss(name, self.values):
-                self.accesses.note_x(name, "this index can be out of range")
-            name = name.value
-        place = place_of(node, self.values)
-        if place is not None:
-            self._check_owner(place)
-        elif name is not node:
-            self.read(name)
-        return place
-
-    def _check_owner(self, place: Place) -> None:
-        """Yosys takes a name inside another instance for a new wire."""
-        owner = place.symbol.parentScope.containingInstance
-        if owner is None:
-            if not self.accesses.is_local(place.symbol):
-                raise OutsideError(place.node, f"{place.symbol.name} is declared outside a module; pass it by a port")
-        elif owner != self._scope.parentScope.containingInstance and not owner.parentInstance.isInterface:
-            raise OutsideError(place.node, f"{place.symbol.name} is named inside another instance; add a port")
-
-    def _call(self, node: Any) -> None:
-        routine, accesses = node.subroutine, self.accesses
-        if len(accesses.calls) == _DEEPEST_CALL or routine.flags & ast.MethodFlags.DPIImport:
-            raise UnlistedError(node, f"this call of {routine.name}")
-        pairs = list(zip(routine.arguments, node.arguments, strict=True))
-        given = {}
-        for formal, actual in pairs:
-            if formal.direction == ast.ArgumentDirection.Ref:
-                raise OutsideError(formal, "a ref argument is outside the subset; make it an input or an output")
-            if formal.direction != ast.ArgumentDirection.Out:
-                source = actual.left if formal.direction == ast.ArgumentDirection.InOut else actual
-                self.read(source)
-                given[formal] = self.values.of(actual) if source is actual else None
-        with accesses.inside(routine):
-            outer_jumps = self._jumps.pop(routine, [])
-            for formal, _ in pairs:
-                accesses.declare(formal, formal in given, given.get(formal))
-            self.statement(routine.body)
-            accesses.meet(self._jumps.pop(routine, []))
-            self._jumps[routine] = outer_jumps
-            results = [formal for formal, _ in pairs if formal not in given]
-            for result in [*results, routine.returnValVar] if not routine.returnType.isVoid else results:
-                if result.lifetime == ast.VariableLifetime.Static or result.type.isFourState:
-                    accesses.read(Place.whole(result, node))
-        for formal, actual in pairs:
-            if formal.direction != ast.ArgumentDirection.In:
-                self.write(actual.left)
-
-    def _taken(self, node: Any, if_true: Any, if_false: Any) -> list[Any]:
-        """Reads the condition of an `if` or `?`, and gives the branches that may run."""
-        condition, *others = node.conditions
-        if others or condition.pattern is not None:
-            raise UnlistedError(node, "a pattern match")
-        self.test(condition.expr)
-        value = self.values.integer(condition.expr)
-        return [if_true, if_false] if value is None else [if_true if value else if_false]
-
-    def _label(self, node: Any) -> None:
-        """In a constant, an x or z is a wildcard."""
-        if self.values.of(node) is None or _has_effects(node):
-            self.test(node)
-
-    def _case(self, node: Any) -> None:
-        process = self._process
-        self.test(node.expr)
-        for item in node.items:
-            for label in item.expressions:
-                self._label(label)
-        statements, is_complete = self.values.branches(node)
-        may_fill = self.takes_cases_as_full and node.defaultCase is None and not find_all(node, *_JUMPS)
-        if statements and not is_complete and may_fill:
-            process.full_cases.append(node)
-        elif not is_complete:
-            statements.append(node.defaultCase)
-            if node.defaultCase is None:
-                process.open_cases.append(node)
-        elif self.values.integer(node.expr) is None:  # only an x leads to the default
-            facts, checks, x_sources = self.accesses.save(), process.checks, process.x_sources
-            process.checks, process.x_sources = process.checks_on_x, []
-            self.statement(node.defaultCase)
-            process.checks, process.x_sources = checks, x_sources
-            self.accesses.restore(facts)
-        self.accesses.either(statements, self.statement)
-
-    def _assertion(self, node: Any) -> None:
-        self.test(node.cond)
-        if node.assertionKind != ast.AssertionKind.CoverProperty and not self.values.integer(node.cond):
-            self._process.checks.append(node)
-        assignments = self._process.assignments
-        self.accesses.either([node.ifTrue, None], self.statement)
-        checks = len(self._process.checks)
-        self.accesses.either([node.ifFalse, None], self.statement)
-        del self._process.checks[checks:]  # the assertion stands for them
-        if self._process.assignments > assignments:
-            raise OutsideError(node, "an assertion assigns a value, and synthesis drops it; use if")
-
-    def _loop(self, node: Any) -> None:
-        outer = {kind: self._jumps.pop(kind, []) for kind in (_Statement.Break, _Statement.Continue)}
-        rounds = self._rounds_of(node)
-        for is_sure in rounds:
-            self._rounds += 1
-            if not is_sure or self._rounds > _MOST_ROUNDS:
-                # Two rounds, which may not run and in which no value is known, stand for all the rest.
-                for _ in range(2):
-                    self.values.known.clear()
-                    self.accesses.either([node, None], self._body)
-                    next(rounds, None)
-                self.values.known.clear()
-                break
-            self._body(node)
-            if not self.accesses.is_reached:
-                break
-        self.accesses.meet(self._jumps.pop(_Statement.Break, []))
-        self._jumps.update(outer)
-
-    def _body(self, loop: Any) -> None:
-        """Yosys counts the rounds of a for loop from its head alone."""
-        if loop is None:
+            self.write(node.left, node, self.delay(node.timingControl))
             return
-        outer = self.accesses.counters
-        if loop.kind == _Statement.ForLoop and loop.stopExpr is not None:
-            tested = {name.symbol for name in find_all(loop.stopExpr, *NAMES)}
-            stepped = {name.symbol for step in loop.steps for name in find_all(step, *NAMES)}
-            self.accesses.counters = [*outer, *(tested & stepped)]
-        self.statement(loop.body)
-        self.accesses.counters = outer
-        self.accesses.meet(self._jumps.pop(_Statement.Continue, []))
+        if node.timingControl is not None:
+            self._pause(node.timingControl)
+        self.write(node.left, node)
 
-    def _rounds_of(self, loop: Any) -> Iterator[bool]:
-        """Sets the counters for each round, and says whether that round is sure to run."""
-        if loop.kind == _Statement.RepeatLoop:
-            self.read(loop.count)
-            count = self.values.integer(loop.count)
-            yield from [False] if count is None else (True for _ in range(count))
-        elif loop.kind == _Statement.ForeachLoop:
-            kinds.check_type(loop, loop.arrayRef.type)
-            dims = [dim for dim in loop.loopDims if dim.loopVar is not None]
-            for counts in product(*(_left_to_right(dim.range) for dim in dims)):
-                for dim, count in zip(dims, counts, strict=True):
-                    self.values.known[dim.loopVar] = pyslang.ConstantValue(count)
-                yield True
-        else:
-            is_for = loop.kind == _Statement.ForLoop
-            for start in loop.initializers if is_for else ():
-                self.run(start)
-            if loop.kind == _Statement.DoWhileLoop:
-                yield True
-            condition = loop.stopExpr if is_for else loop.cond
-            while True:
-                self.read(condition)
-                going = condition and self.values.integer(condition)
-                if going == 0:
-                    return
-                yield going is not None
-                for step in loop.steps if is_for else ():
-                    self.run(step)
+    def _print(self, call: Any) -> None:
+        """No reader sees a print. What it reads is of no matter, but it must change nothing."""
+        aside = Walk(Process(call, "assign"), self._scope)
+        for argument in call.arguments:
+            if not (argument.kind == _Expression.Call and argument.isSystemCall and not argument.arguments):
+                aside.read(argument)
 
-
-def _operands(node: Any) -> list[Any]:
-    """The expressions right below `node`."""
-    found = []
-
-    def take(part: Any) -> Any:
-        if part is node:
+    def _read_operand(self, node: Any) -> Any:
+        if node.kind in (*NAMES, *SELECTS) and (place := self._place(node)):
+            self.note_read(place)
+        elif node.kind in SELECTS:
             return ast.VisitAction.Advance
-        found.append(part)
+        elif node.kind == _Expression.Assignment:
+            raise OutsideError(node, "an assignment is part of an expression; make it a statement of its own")
+        elif node.kind == _Expression.Invalid:
+            raise OutsideError(node)
+        elif (value := constant(node, self._scope)) is not None:
+            if getattr(value, "hasUnknown", False):
+                self._process.x_sources.append((node, "this constant has an x or z"))
+        elif node.kind == _Expression.Call:
+            self._call(node)
         return ast.VisitAction.Skip
 
-    node.visit(take)
-    return found
+    def _operator(self, node: Any) -> Any:
+        if node.kind == _Expression.Inside:
+            self.read(node.left)
+            self._labels(node.rangeList)
+            return ast.VisitAction.Skip
+        if node.op in _STEPS:
+            raise OutsideError(node, "++ or -- is part of an expression; make it a statement of its own")
+        if node.op in (_Binary.Divide, _Binary.Mod) and not integer(node.right, self._scope):
+            self._process.x_sources.append((node, "this divisor can be zero"))
+        return ast.VisitAction.Advance
 
+    def _place(self, node: Any) -> Place | None:
+        """If `node` is part of a net or variable, read its indices and give its place."""
+        place = place_of(node, self._scope)
+        while place and node.kind in SELECTS:
+            for index in indices(node):
+                self.read(index)
+            node = node.value
+        return place
 
-def _has_effects(node: Any) -> bool:
-    """Whether an expression may do more than give a value."""
-    calls = (call for call in find_all(node, _Expression.Call) if not call.isSystemCall)
-    steps = (step for step in find_all(node, _Expression.UnaryOp) if step.op in _STEPS)
-    return bool([*calls, *steps, *find_all(node, _Expression.Assignment)])
+    def _is_local(self, symbol: Any) -> bool:
+        return any(symbol.hierarchicalPath.startswith(f"{routine.hierarchicalPath}.") for routine in self._calls)
 
+    def _is_noted(self, place: Place, verb: str) -> bool:
+        """An access counts if it can reach another run or another process, other than through `static_locals`."""
+        symbol = place.symbol
+        is_automatic = getattr(symbol, "lifetime", None) == ast.VariableLifetime.Automatic
+        if is_automatic or symbol in self._counters:
+            return False
+        if self._is_local(symbol):
+            self._process.static_locals[symbol] = self._calls[-1]
+            return False
+        if self._calls and self._process.is_combinational:  # a change of it would not wake the process
+            routine = self._calls[-1].name
+            raise OutsideError(
+                place.node, f"{routine} {verb} {symbol.name}, which is not one of its arguments; pass it"
+            )
+        return True
 
-def _left_to_right(bounds: Any) -> range:
-    step = 1 if bounds.left <= bounds.right else -1
-    return range(bounds.left, bounds.right + step, step)
+    def _declare(self, symbol: Any) -> None:
+        if symbol.initializer is not None and symbol.lifetime == ast.VariableLifetime.Static:
+            raise OutsideError(symbol, f"{symbol.name} is static, so it gets this value only once; assign it below")
+        self.read(symbol.initializer)
+
+    def _call(self, node: Any) -> None:
+        if node.isSystemCall:
+            if node.subroutineName not in _FUNCTIONS:
+                raise OutsideError(node, f"{node.subroutineName} is outside the subset; leave it out")
+            for argument in node.arguments:
+                self.read(argument)
+            return
+
+        routine = node.subroutine
+        is_static = routine.defaultLifetime == ast.VariableLifetime.Static
+        if routine.flags & ast.MethodFlags.DPIImport or (is_static and routine in self._calls):
+            raise OutsideError(node, f"this call of {routine.name} is outside the subset; call an automatic function")
+        outputs = []
+        for formal, actual in zip(routine.arguments, node.arguments, strict=True):
+            if formal.direction == ast.ArgumentDirection.In:
+                self.read(actual)
+            elif formal.direction == ast.ArgumentDirection.Ref:
+                raise OutsideError(formal, "a ref argument is outside the subset; make it an input or an output")
+            else:
+                outputs.append(actual.left)
+                self.read(actual.left if formal.direction == ast.ArgumentDirection.InOut else None)
+        if routine not in self._calls:
+            self._process.routines.add(routine)
+            self._calls.append(routine)
+            self.statement(routine.body)
+            self._calls.pop()
+        for output in outputs:
+            self.write(output)
+
+    def _either(self, statements: list[Any]) -> None:
+        choice = next(self._orders)
+        for branch, statement in enumerate(statements):
+            self._branches.append((choice, branch))
+            self.statement(statement)
+            self._branches.pop()
+
+    def _if(self, node: Any) -> None:
+        """A branch that cannot run with these parameters does not count."""
+        condition, *others = node.conditions
+        if others or condition.pattern is not None:
+            raise OutsideError(node, "a pattern match is outside the subset; write a comparison")
+        value = integer(condition.expr, self._scope)
+        if value is None:
+            self.read(condition.expr)
+            self._either([node.ifTrue, node.ifFalse])
+        else:
+            self.statement(node.ifTrue if value else node.ifFalse)
+
+    def _case(self, node: Any) -> None:
+        self.read(node.expr)
+        for item in node.items:
+            self._labels(item.expressions)
+        self._either([*(item.stmt for item in node.items), node.defaultCase])
+
+    def _labels(self, labels: list[Any]) -> None:
+        for label in labels:
+            if constant(label, self._scope) is None:  # in a constant label, an x or z is no value
+                self.read(label)
+
+    def _assertion(self, node: Any) -> None:
+        """The readers get one `if` in its place, so its actions may only print."""
+        self.read(node.cond)
+        if node.assertionKind != ast.AssertionKind.CoverProperty and not integer(node.cond, self._scope):
+            self._process.checks.append(node)
+        passed, failed = Process(node, "assign"), Process(node, "assign")
+        Walk(passed, self._scope).statement(node.ifTrue)
+        Walk(failed, self._scope).statement(node.ifFalse)
+        if passed.checks or passed.writes or failed.writes or passed.delays or failed.delays:
+            raise OutsideError(node, "an assertion assigns a value or acts when it holds; use if")
+
+    def _repeat(self, loop: Any) -> None:
+        outer_loop, outer_counters = self._loop, self._counters
+        if loop.kind == _Statement.ForLoop:
+            self._start(loop)
+        if self._loop is None:
+            self._loop = next(self._orders)
+        for part in ("stopExpr", "cond", "count"):  # each kind of loop has at most one of these
+            self.read(getattr(loop, part, None))
+        self.statement(loop.body)
+        for step in getattr(loop, "steps", ()):
+            self._run(step)
+        self._loop, self._counters = outer_loop, outer_counters
+
+    def _start(self, loop: Any) -> None:
+        """Walk the head of a `for` loop. An integer that it sets there is its counter, and lives in the loop alone."""
+        first = loop.initializers[0] if len(loop.initializers) == 1 else None
+        target = getattr(first, "left", None)
+        if target is None or target.kind != _Expression.NamedValue or not target.type.isPredefinedInteger:
+            for each in loop.initializers:
+                self._run(each)
+            return
+        if target.symbol in self._counters:
+            raise OutsideError(loop, f"{target.symbol.name} counts this loop and one around it; use another variable")
+        self.read(first.right)  # type: ignore[union-attr]
+        self._counters = [*self._counters, target.symbol]
+        if not self._is_local(target.symbol):
+            self._process.counted_loops.append((loop, target.symbol))

@@ -1,4 +1,4 @@
-"""The little of pyslang's set-up that the reader needs."""
+"""The little of pyslang's set-up that the flow needs."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Any
 
 import pyslang
 from pyslang import ast
-from pyslang.parsing import PreprocessorOptions
+from pyslang.parsing import PreprocessorOptions, Token
 from pyslang.syntax import SyntaxTree
 
 from bw_flow.design.sources import Design, Source, restore_names
@@ -32,6 +32,30 @@ def place(tree: SyntaxTree, location: Any) -> tuple[str, int]:
     """The file, and the offset in it, of a location that may lie in a macro."""
     location = tree.sourceManager.getFullyExpandedLoc(location)
     return Path(tree.sourceManager.getFullPath(location.buffer)).name, location.offset
+
+
+def find_all(root: Any, *kinds: Any) -> list[Any]:
+    """The nodes of these kinds in a syntax tree or an elaborated one, `root` included."""
+    found: list[Any] = []
+    root.visit(lookup_table=dict.fromkeys(kinds, found.append))
+    return found
+
+
+def start_of(node: Any) -> Any:
+    """The location of a symbol, or that at which an expression or a statement begins."""
+    return node.sourceRange.start if hasattr(node, "sourceRange") else node.location
+
+
+def path_of(symbol: Any) -> str:
+    """The path of a symbol from the top module, as a flat netlist names it."""
+    return str(symbol.hierarchicalPath.partition(".")[2])
+
+
+def text_of(syntax: Any) -> str:
+    """The text of a piece of syntax on one line, without its comments and with its macros expanded."""
+    tokens: list[Any] = []
+    syntax.visit(lambda part: tokens.append(part) if isinstance(part, Token) else None)
+    return "".join(f" {token.rawText}" if token.trivia else token.rawText for token in tokens) + " "
 
 
 def errors(diagnostics: Iterable[Any]) -> list[Any]:
