@@ -34,7 +34,7 @@ $(if $(UNKNOWN),$(error unknown variable $(UNKNOWN); docs/reference.md lists the
 $(if $(UNCLEAR),$(error $(UNCLEAR) must be 1 or 0))
 
 # The tests in tb/ take Icarus from PATH. This puts one there, and fetches it if need be.
-ICARUS = PATH="$$($(BIN)/python -c 'from bw_flow import tools; print(tools.require("iverilog").parent)'):$$PATH"
+ICARUS = PATH="$$($(BIN)/python -c 'from bw_flow.tools import toolchain; print(toolchain.require("iverilog").parent)'):$$PATH"
 
 .DEFAULT_GOAL := help
 .PHONY: help setup sim cosim regress coverage prove synth test lint bench clean
@@ -70,18 +70,17 @@ prove: $(READY) ## prove our core in each architecture and adder, or the design 
 synth: $(READY) ## measure area and delay beside a * b
 	@$(BIN)/bwmult synth $(FLAGS)
 
-# The synthesis flows, VHDL and lcov need tools that only root can install: see .ci/run.
-test: lint ## run the linters and the tests; FULL=1 adds those of the synthesis flows, VHDL and lcov
+# Some tests need tools that only root can install: see .ci/run. Those that cannot run are named at the end.
+test: lint ## run the linters and the tests; with FULL=1, a missing tool is a failure
 	@$(BIN)/python -m compileall -q model tb/bw_bench flow  # each simulator starts sooner, where Python writes no bytecode
-	$(ICARUS) $(BIN)/pytest --numprocesses=auto --dist=worksteal --ignore=tests/test_rtl_lint.py \
-	    $(if $(call switch,FULL:full),,$(patsubst %,--ignore=tests/test_%.py,synth_flows energy prove_netlists vhdl lcov))
+	$(ICARUS) $(BIN)/pytest --numprocesses=auto --dist=worksteal -m "not lint" $(if $(call switch,FULL:full),--require-tools)
 
 lint: $(READY) ## run ruff, mypy, import-linter and Verilator's lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest --quiet --numprocesses=auto tests/test_rtl_lint.py
+	$(BIN)/pytest --quiet --numprocesses=auto -m lint
 
 bench: $(READY) ## measure speed and memory against peers; takes a quiet machine
 	@$(BIN)/python -m benchmarks $(call given,ARGS)

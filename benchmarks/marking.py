@@ -6,7 +6,7 @@ import sys
 import time
 from pathlib import Path
 
-from bw_flow.files import scratch
+from bw_flow.files.writing import scratch
 
 _DESIGN = "module m (input signed [3:0] a, b, output [7:0] p); assign p = a * b + {}; endmodule\n"
 

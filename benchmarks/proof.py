@@ -9,7 +9,6 @@ from contextlib import suppress
 
 import psutil
 
-from bw_flow import tools
 from bw_flow.errors import TimeLimitError
 from bw_flow.kinds.cores import STRUCTURES, Core
 from bw_flow.netlist.budget import Budget
@@ -17,6 +16,7 @@ from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.sat import Solver
 from bw_flow.prove import prove
 from bw_flow.prove.goal import Goal
+from bw_flow.tools import toolchain
 
 SAT_SECONDS = 60
 UNDECIDED = 3
@@ -52,7 +52,7 @@ def measured(method: Callable[[Core], None], core: Core) -> tuple[bool, float, f
 
 
 def main() -> None:
-    tools.require("yosys")
+    toolchain.require("yosys")
     print(f"{'Proof of':<34}{'rewriting':>22}{'plain SAT':>26}{'ratio':>9}")
     cores = [Core("bw_mult", width, width, "TREE", "PREFIX") for width in (6, 8, 10)]
     cores += [Core("bw_mult", width, width, arch, adder) for width in (64, 128) for arch, adder in STRUCTURES]

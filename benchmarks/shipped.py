@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from bw_bench.cores import RTL, rtl_files
-from bw_flow import process, tools
-from bw_flow.files import scratch
+from bw_flow.files.writing import scratch
 from bw_flow.synth.library import DEFAULT_LIBERTY
+from bw_flow.tools import process, toolchain
 
 CLOCKED = Path(__file__).with_name("clocked.v")
 STAR = """module star #(parameter A_WIDTH = 8) (input signed [A_WIDTH-1:0] a, b, output [2*A_WIDTH-1:0] p);
@@ -29,7 +29,7 @@ def mapped(sources: Sequence[Path], top: str, settings: list[str], liberty: Path
     )
     script += [f"dfflibmap -liberty {liberty}", f"abc -liberty {liberty}"] if liberty else [f"synth_ice40 -top {top}"]
     script += ["opt_clean -purge", f"write_verilog -noattr {to}"]
-    done = process.run([tools.require("yosys"), "-q", "-p", "; ".join(script)], to.parent, 3600)
+    done = process.run([toolchain.require("yosys"), "-q", "-p", "; ".join(script)], to.parent, 3600)
     assert not done.status, done.output
     return to
 

@@ -18,13 +18,13 @@ from cocotb_test.simulator import Icarus
 
 from bw_bench import Stimulus
 from bw_bench.cores import rtl_files
-from bw_flow import tools
+from bw_flow.commands.user_design import UserDesign
 from bw_flow.design.interface import Dut
-from bw_flow.files import scratch
-from bw_flow.intake.user_design import UserDesign
+from bw_flow.files.writing import scratch
 from bw_flow.kinds.cores import ARCHS, Core
 from bw_flow.sim.runner import Runner, Settings
 from bw_flow.sim.simulators import Simulator
+from bw_flow.tools import toolchain
 
 HERE = Path(__file__).parent
 PEERS = HERE / "peers.v"
@@ -117,7 +117,7 @@ def _pure_verilog(arch: str, plan: Stimulus) -> float:
 
 
 def _put_icarus_on_path() -> None:
-    os.environ["PATH"] = f"{tools.require('iverilog').parent}{os.pathsep}{os.environ['PATH']}"
+    os.environ["PATH"] = f"{toolchain.require('iverilog').parent}{os.pathsep}{os.environ['PATH']}"
 
 
 def make_sim() -> None:
@@ -185,7 +185,7 @@ def scaling() -> None:
 
 def _plain_cpp() -> float:
     with scratch() as folder:
-        verilator = tools.require("verilator")
+        verilator = toolchain.require("verilator")
         env = dict(os.environ, PATH=f"{verilator.parent}{os.pathsep}{os.environ['PATH']}")
         flags = ["--cc", "--exe", "-O3", "--top-module", "bw_mult", "-GA_WIDTH=16", '-GARCH="ARRAY"']
         (folder / "main.cpp").write_text((HERE / "plain_loop.cpp").read_text())

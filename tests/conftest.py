@@ -4,7 +4,6 @@ import textwrap
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
-from pathlib import Path
 
 import pytest
 from cocotb_test.simulator import run
@@ -12,9 +11,11 @@ from hypothesis import HealthCheck, settings
 
 from bw_bench.cores import RTL
 from bw_flow.cli import main
+from bw_flow.errors import INTERNAL_FAULT
 from bw_flow.sim.build import isolated
 from bw_flow.sim.simulators import Simulator
 from bw_flow.sim.workers import read_cases
+from tests.support.paths import DESIGNS
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -49,12 +50,17 @@ def plain_environment(monkeypatch):
 
 @pytest.fixture
 def bwmult(capsys):
-    """The command line, run in this process."""
+    """Runs the command line in this process.
+
+    A crash inside bwmult exits with 2, as bad input does. So that no test can take one for the other, it fails here.
+    """
 
     def command(*arguments):
         capsys.readouterr()
         status = main([str(argument) for argument in arguments])
-        return Outcome(status, *capsys.readouterr())
+        outcome = Outcome(status, *capsys.readouterr())
+        assert INTERNAL_FAULT not in outcome.out + outcome.err
+        return outcome
 
     return command
 
@@ -66,7 +72,7 @@ def sim(bwmult):
 
 @pytest.fixture
 def designs():
-    return Path(__file__).parent / "designs"
+    return DESIGNS
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from bw_flow.errors import AmbiguousError, BenchError
+from bw_flow.errors import INTERNAL_FAULT, AmbiguousError, BenchError
 
 COMMANDS = ("sim", "prove", "regress", "coverage", "merge", "synth", "rtl", "explain")
 
@@ -43,7 +43,7 @@ def _explain(error: Exception, arguments: list[str]) -> str:
     if isinstance(error, BenchError | OSError):
         return str(error)
     place = traceback.extract_tb(error.__traceback__)[-1]
-    return f"a fault in bwmult itself, and not in the design: {error!r} at {Path(place.filename).name}:{place.lineno}"
+    return f"{INTERNAL_FAULT}: {error!r} at {Path(place.filename).name}:{place.lineno}"
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -9,7 +9,7 @@ from bw_flow.cli.output import Output
 from bw_flow.cli.selection import chosen_duts, design_options
 from bw_flow.cli.stimulus import chosen_plan, stimulus_options
 from bw_flow.coverage.measure import THRESHOLDS, measure
-from bw_flow.files import write_atomically
+from bw_flow.files.writing import write_atomically
 from bw_flow.report import terminal
 
 

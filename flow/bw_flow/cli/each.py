@@ -13,18 +13,18 @@ from msgspec import to_builtins
 from msgspec.structs import replace
 from tqdm import tqdm
 
-from bw_flow import parallel, tools
 from bw_flow.cli.output import Output
 from bw_flow.cli.selection import refuse_core_flags, user_design
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
-from bw_flow.files import write_atomically
-from bw_flow.intake.confine.fence import Fence
+from bw_flow.files.writing import write_atomically
 from bw_flow.netlist.operator import multiplies_signals
-from bw_flow.process import Limit
 from bw_flow.report import marks
 from bw_flow.report.marks import Mark
 from bw_flow.results.run import FORMAT
+from bw_flow.sources.confine.fence import Fence
+from bw_flow.tools import parallel, toolchain
+from bw_flow.tools.process import Limit
 
 DEFAULT_SECONDS = 60
 _SPARE_SECONDS = 120
@@ -39,10 +39,10 @@ def run_each(check: Check, flags: dict[str, Any]) -> int:
     if not flags["paths"]:
         raise BenchError("--each needs a PATH for each design")
     refuse_core_flags(flags)
-    import bw_flow.intake.user_design  # noqa: F401  # loaded once, and not in each fork
+    import bw_flow.commands.user_design  # noqa: F401  # loaded once, and not in each fork
 
     for tool in ("iverilog", "yosys"):
-        tools.require(tool)
+        toolchain.require(tool)
     output, names = Output(), _names(flags["paths"])
     files, seconds = _file_names(names), flags["seconds"] or DEFAULT_SECONDS
     stem = f"{click.get_current_context().info_name}-{output.tag}"
@@ -73,7 +73,7 @@ def run_each(check: Check, flags: dict[str, Any]) -> int:
 
 def _judge(check: Check, flags: dict[str, Any], fence: Fence, name: str, file: str) -> Mark:
     """In a fork. The command is made to look as if it had been typed for this one PATH."""
-    from bw_flow.intake.our_cores import uses_our_core  # pyslang is slow to load
+    from bw_flow.sources.our_cores import uses_our_core  # pyslang is slow to load
 
     context, dut = click.get_current_context(), None
     others = set(context.params["paths"]) - set(flags["paths"])

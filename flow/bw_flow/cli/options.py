@@ -9,8 +9,8 @@ import click
 
 from bw_flow import kinds
 from bw_flow.kinds.cores import ADDERS, ARCHS, MODULES, OPTIONS, STRUCTURES, Core
-from bw_flow.process import cores
-from bw_flow.tools import SIMULATORS
+from bw_flow.tools.process import cores
+from bw_flow.tools.toolchain import SIMULATORS
 
 F = TypeVar("F", bound=Callable[..., Any])
 

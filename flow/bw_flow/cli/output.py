@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from bw_flow.errors import BenchError
-from bw_flow.files import make_folder, write_atomically
+from bw_flow.files.writing import make_folder, write_atomically
 from bw_flow.report import html, junit, terminal
 from bw_flow.report import json as json_report
 from bw_flow.results import store

@@ -7,17 +7,17 @@ from typing import Any
 import click
 from msgspec.structs import replace
 
-from bw_flow import parallel, tools
 from bw_flow.cli.each import each_option, run_each
 from bw_flow.cli.options import jobs_option, json_option, out_option, strict_option, time_option
 from bw_flow.cli.output import Output
 from bw_flow.cli.selection import chosen_duts, design_options, liberty_option, user_design
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
-from bw_flow.process import Limit
 from bw_flow.prove.prover import DEFAULT_MEGABYTES, DEFAULT_SECONDS, prove
 from bw_flow.report import terminal
 from bw_flow.results.proof import Proof
+from bw_flow.tools import parallel, toolchain
+from bw_flow.tools.process import Limit
 
 
 @click.command("prove")
@@ -56,7 +56,7 @@ def command(**flags: Any) -> int:
         return run_each(_prove_one, flags)
     output = Output()
     with output.gathering():
-        tools.require("yosys")
+        toolchain.require("yosys")
         work = partial(_prove, seconds=flags["seconds"], megabytes=flags["megabytes"])
         for proof in parallel.each(work, _jobs(flags), flags["jobs"]):
             output.summary.proofs.append(proof)

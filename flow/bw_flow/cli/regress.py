@@ -2,13 +2,13 @@
 
 import click
 
-from bw_flow import tools
 from bw_flow.cli.options import jobs_option, json_option, out_option, sim_option
 from bw_flow.cli.output import Output
 from bw_flow.cli.stimulus import seed_option
-from bw_flow.regression.run import regress
+from bw_flow.commands.regression.run import regress
 from bw_flow.report import json, terminal
 from bw_flow.sim.simulators import Simulator
+from bw_flow.tools import toolchain
 
 
 @click.command("regress")
@@ -27,7 +27,7 @@ def command(full: bool, only: str, seed: int, sim: str | None, jobs: int, **_: o
     output = Output("regress")
     with output.gathering():
         Simulator.named(sim or "icarus")  # a missing tool is one error here, and not one for each case
-        tools.require("yosys")
+        toolchain.require("yosys")
         try:
             regress(full, only, seed, sim, jobs, output.summary)
         finally:

@@ -10,15 +10,15 @@ import click
 from bw_flow import kinds
 from bw_flow.cli.options import CORE_FLAGS, chosen_cores, core_options, together, top_option
 from bw_flow.design.interface import Dut
+from bw_flow.design.notes import METAVALUES
 from bw_flow.errors import BenchError
-from bw_flow.intake.confine.fence import Fence
 from bw_flow.kinds.cores import OPTIONS
-from bw_flow.kinds.hints import Hints
-from bw_flow.notes import METAVALUES
-from bw_flow.process import NO_LIMIT, Limit
+from bw_flow.ports.hints import Hints
+from bw_flow.sources.confine.fence import Fence
+from bw_flow.tools.process import NO_LIMIT, Limit
 
 if TYPE_CHECKING:
-    from bw_flow.intake.user_design import UserDesign
+    from bw_flow.commands.user_design import UserDesign
 
 design_options = together(
     click.argument("paths", metavar="[PATH]...", nargs=-1, type=click.Path(path_type=Path, readable=False)),
@@ -86,7 +86,7 @@ def refuse_core_flags(flags: dict[str, Any]) -> None:
 def user_design(
     flags: dict[str, Any], limit: Limit = NO_LIMIT, likely_top: str | None = None, fence: Fence | None = None
 ) -> "UserDesign":
-    from bw_flow.intake.user_design import UserDesign  # pyslang is slow to load, and our cores do not need it
+    from bw_flow.commands.user_design import UserDesign  # pyslang is slow to load, and our cores do not need it
 
     refuse_core_flags(flags)
     command = click.get_current_context().info_name

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from bw_flow.check import simulate
+from bw_flow.check.run import simulate
 from bw_flow.cli.each import each_option, run_each
 from bw_flow.cli.options import (
     jobs_option,
@@ -24,10 +24,10 @@ from bw_flow.cli.selection import chosen_duts, design_options, liberty_option, u
 from bw_flow.cli.stimulus import chosen_plan, stimulus_options
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
-from bw_flow.process import Limit
 from bw_flow.report import terminal
 from bw_flow.results.summary import Problem
 from bw_flow.sim.runner import DEFAULT_SECONDS, Settings
+from bw_flow.tools.process import Limit
 
 
 def _shard(_context: click.Context, _option: click.Parameter, text: str) -> tuple[int, int]:

@@ -5,10 +5,10 @@ from typing import Any
 import click
 
 from bw_bench.stimulus import DEFAULT_VECTORS, Stimulus
-from bw_flow import kinds
 from bw_flow.cli.options import together
+from bw_flow.design.pairs import operations_of_pair, pair_names
 from bw_flow.errors import BenchError
-from bw_flow.intake.roles.flags import parse_number
+from bw_flow.ports.flags import parse_number
 from bw_model import Contract
 
 seed_option = click.option(
@@ -50,11 +50,11 @@ def chosen_plan(contract: Contract, flags: dict[str, Any]) -> Stimulus:
 
 
 def _operations(contract: Contract, pair: str) -> list[dict[str, int]]:
-    kind, texts = kinds.of_contract(contract), pair.split(",")
-    names = kind.pair_names(contract)
+    texts = pair.split(",")
+    names = pair_names(contract)
     values = {name: operand(text, contract.inputs[name]) for name, text in zip(names, texts, strict=False)}
     try:
-        return kind.of_pair(contract, values if len(texts) <= len(names) else {})
+        return operations_of_pair(contract, values if len(texts) <= len(names) else {})
     except ValueError as error:
         raise BenchError(f"bad --pair {pair!r}: {error}") from None
 

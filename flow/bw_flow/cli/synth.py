@@ -10,8 +10,7 @@ import msgspec
 from msgspec.structs import replace
 
 from bw_bench import Pipeline, Stimulus
-from bw_flow import kinds
-from bw_flow.check import simulate
+from bw_flow.check.run import simulate
 from bw_flow.cli.options import (
     chosen_cores,
     jobs_option,
@@ -25,8 +24,9 @@ from bw_flow.cli.options import (
 from bw_flow.cli.output import Output
 from bw_flow.cli.selection import design_options, refuse_users_flags, user_design
 from bw_flow.errors import BenchError
-from bw_flow.files import write_atomically
+from bw_flow.files.writing import write_atomically
 from bw_flow.kinds.cores import OPTIONS, Core
+from bw_flow.netlist.peers import peer_of
 from bw_flow.report import phrases, settle, terminal
 from bw_flow.results.store import slug
 from bw_flow.results.summary import EXIT_STATUS, Summary
@@ -40,6 +40,7 @@ from bw_flow.synth.contenders import VECTORS, Contender, Job
 from bw_flow.synth.families import FAMILIES
 from bw_flow.synth.fpga import DEFAULT_SEEDS, Fpga
 from bw_flow.synth.library import DEFAULT_LOAD, Library
+from bw_flow.synth.matching_core import core_flags
 from bw_flow.synth.origin import Origin
 
 _TARGETS_OF = {name: ["cells"] for name in ("liberty", "dont_use", "driver", "load")}
@@ -108,7 +109,7 @@ def command(target: Target, out: Path, **flags: Any) -> int:
     chosen = []
     if job.clocks_apart > 1:
         chosen = [contenders.peer(job)]
-    elif kinds.of_contract(job.contract).peer(job.contract):
+    elif peer_of(job.contract):
         chosen = contenders.peers(job, flow.prefix_maps) if flags["peers"] == "all" else [contenders.peer(job)]
         chosen += [contenders.in_dsp(job)] if flow.has_dsp else []
     kept = out / f"{slug(title)}-{target}-{output.tag}"
@@ -196,7 +197,7 @@ def _users(flags: dict[str, Any], structure: dict[str, Any], has_dsp: bool) -> t
 
 
 def _matching(job: Job, structure: dict[str, Any], output: Output) -> list[Core]:
-    if (options := kinds.of_contract(job.contract).core(job.contract, job.protocol.depth)) is None:
+    if (options := core_flags(job.contract, job.protocol.depth)) is None:
         return []
     widths = {name: job.contract.facts[name] for name in ("a_width", "b_width")}
     flags = dict.fromkeys((*OPTIONS, "top", "width")) | widths | {"stages": job.protocol.depth or None} | options

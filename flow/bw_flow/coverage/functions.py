@@ -8,7 +8,7 @@ from pyslang.syntax import SyntaxKind
 from bw_flow.coverage.verilator import Line
 from bw_flow.design import slang
 from bw_flow.design.sources import Design
-from bw_flow.files import scratch
+from bw_flow.files.writing import scratch
 
 _CONSTANT = {
     SyntaxKind.ParameterDeclaration,

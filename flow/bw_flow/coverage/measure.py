@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from bw_bench.stimulus import Stimulus
-from bw_flow.check import simulate
+from bw_flow.check.run import simulate
 from bw_flow.coverage import verilator
 from bw_flow.coverage.constants import constant_bits
 from bw_flow.coverage.faults import grading
 from bw_flow.coverage.functions import elaboration_lines
 from bw_flow.coverage.verilator import Counts, Line
 from bw_flow.design.interface import Dut
+from bw_flow.design.notes import MovedToVerilator
 from bw_flow.errors import BenchError, CompileError
-from bw_flow.files import scratch
-from bw_flow.notes import MovedToVerilator
+from bw_flow.files.writing import scratch
 from bw_flow.results.closure import Closure, Measure
 from bw_flow.results.run import Result
 from bw_flow.sim.runner import DEFAULT_SECONDS, Settings

@@ -7,9 +7,9 @@ from typing import Literal
 from msgspec import Struct
 from msgspec.structs import replace
 
-from bw_bench import Protocol
+from bw_bench import Protocol, StartDone
+from bw_flow.design.notes import Note
 from bw_flow.design.sources import Design
-from bw_flow.notes import Note
 from bw_model import Contract
 from bw_model.words import ones
 
@@ -70,6 +70,11 @@ class Dut(Struct, frozen=True):
     """What selects this design on the command line, for replay commands."""
     widths: tuple[int | None, int | None] = (None, None)
     """Those that its operands are asked to have."""
+
+
+def clocks_apart(protocol: Protocol) -> int:
+    """Return the clocks from one operation to the next, when a design runs at full speed."""
+    return protocol.latency if isinstance(protocol, StartDone) else 1
 
 
 def whole(design: Design, port: str) -> Signal:

@@ -11,7 +11,7 @@ from pyslang.syntax import SyntaxTree
 
 from bw_flow.design.sources import Design, Source, restore_names
 from bw_flow.errors import BenchError
-from bw_flow.files import scratch
+from bw_flow.files.writing import scratch
 
 _LENIENT = ("AllowUseBeforeDeclare", "AllowMergingAnsiPorts", "AllowHierarchicalConst", "RelaxEnumConversions")
 

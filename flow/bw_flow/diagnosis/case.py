@@ -68,5 +68,5 @@ class Case:
         return contract.extend("p", (words & ones(contract.outputs["p"])).astype(contract.dtype))
 
 
-NearMiss = Callable[[Any, Case], Iterator[Cause]]
+FaultModel = Callable[[Any, Case], Iterator[Cause]]
 """From a contract and a case, the causes of one sort that are worth a test."""

@@ -1,35 +1,25 @@
-"""One home for each contract, protocol and core. The rest of the flow asks a kind what it needs.
+"""Plain records that describe each contract, protocol and core.
 
-Each module of `contracts` and `protocols` has a `KIND`, and is found by being there.
+A record says what a kind is called, and which flags and ports it has. It does no work.
+A stage that treats kinds differently has a file or a table of its own for that.
 """
 
-from importlib import import_module
-from pkgutil import iter_modules
-from typing import Any
+from bw_flow.kinds.contracts import CONTRACTS, of_contract
+from bw_flow.kinds.protocols import PROTOCOLS, of_protocol
+from bw_flow.kinds.roles import Flag, Role
 
-from bw_bench import Protocol
-from bw_flow.kinds import contracts, protocols
-from bw_flow.kinds.contracts import ContractKind
-from bw_flow.kinds.protocols import ProtocolKind
-from bw_model import Contract
+__all__ = ["CONTRACTS", "CONTROL_ROLES", "DATA_ROLES", "FLAGS", "PROTOCOLS", "of_contract", "of_protocol"]
 
+DATA_ROLES: dict[str, Role] = {}
+"""The roles that carry operands and results, in any contract."""
+CONTROL_ROLES: dict[str, Role] = {}
+"""The roles that carry a handshake, in any protocol."""
+FLAGS: dict[str, Flag] = {}
+"""The command-line flags of all contracts and protocols, by the name of their value."""
 
-def _kinds_in(package: Any) -> list[Any]:
-    return [import_module(f"{package.__name__}.{module.name}").KIND for module in iter_modules(package.__path__)]
-
-
-CONTRACTS: dict[str, ContractKind[Any]] = {kind.contract.__name__: kind for kind in _kinds_in(contracts)}
-PROTOCOLS: dict[str, ProtocolKind[Any]] = {kind.protocol.__name__: kind for kind in _kinds_in(protocols)}
-"""By the names that results store."""
-
-DATA_ROLES = {role: fields for kind in CONTRACTS.values() for role, fields in kind.roles.items()}
-CONTROL_ROLES = {role: fields for kind in PROTOCOLS.values() for role, fields in kind.roles.items()}
-FLAGS = {name: flag for table in (CONTRACTS, PROTOCOLS) for kind in table.values() for name, flag in kind.flags.items()}
-
-
-def of_contract(contract: Contract) -> ContractKind[Any]:
-    return next(kind for kind in CONTRACTS.values() if isinstance(contract, kind.contract))
-
-
-def of_protocol(protocol: Protocol) -> ProtocolKind[Any]:
-    return next(kind for kind in PROTOCOLS.values() if isinstance(protocol, kind.protocol))
+for _contract in CONTRACTS.values():
+    DATA_ROLES |= _contract.roles
+    FLAGS |= _contract.flags
+for _protocol in PROTOCOLS.values():
+    CONTROL_ROLES |= _protocol.roles
+    FLAGS |= _protocol.flags

@@ -6,7 +6,7 @@ import time
 import psutil
 
 from bw_flow.errors import TimeLimitError
-from bw_flow.yosys import MemoryLimitError
+from bw_flow.tools.yosys import MemoryLimitError
 
 
 class Budget:

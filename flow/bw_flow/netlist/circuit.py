@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
 
-from bw_flow import yosys
 from bw_flow.design.interface import Dut, Signal, summands, whole, width_of
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.flatten import flatten
@@ -14,6 +13,7 @@ from bw_flow.netlist.graph import FALSE, TRUE, Graph
 from bw_flow.netlist.logic import OTHER_CLOCK, Logic
 from bw_flow.netlist.rtlil import HIGH, LOW, NetlistError
 from bw_flow.netlist.wires import without_unnamed_blocks
+from bw_flow.tools import yosys
 
 
 class Circuit:

@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 from msgspec.structs import replace
 
-from bw_flow import files, yosys
 from bw_flow.design.sources import Design
+from bw_flow.files import writing
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.gates import FLIP_FLOPS, GATES, Netlist
 from bw_flow.netlist.rtlil import Cell, Module
+from bw_flow.tools import yosys
 
 OWN = yosys.OWN_READER
 SLANG = f"{yosys.SLANG_READER} --no-proc --no-implicit-memories --compat vcs"
@@ -54,7 +55,7 @@ def flatten(
     The commands in `prepare` run first. They may optimise, so no proof may rest on such a netlist.
     """
     whole = tuple(replace(source, text=_PRAGMA.sub("", source.text)) for source in design.sources)
-    with files.scratch() as folder:
+    with writing.scratch() as folder:
         (folder / "bw_cells.v").write_text(Path(__file__).with_name("cells.v").read_text())
         yosys.run(
             replace(design, sources=whole),

@@ -5,12 +5,12 @@ import re
 
 from msgspec.structs import replace
 
-from bw_flow import process, tools, yosys
 from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError
-from bw_flow.files import scratch
+from bw_flow.files.writing import scratch
 from bw_flow.sim.build import build, ghdl_flags
 from bw_flow.sim.simulators import Simulator
+from bw_flow.tools import process, toolchain, yosys
 
 _OF_TWO_SIGNALS = re.compile(r"= (\$signed\()?[a-z\\]\S* +\* (\$signed\()?[a-z\\]", re.IGNORECASE)
 _WAVEFORM_TASK = re.compile(r"\$dump\w+\s*(\([^;]*\)\s*)?;")
@@ -34,7 +34,7 @@ def multiplies_signals(design: Design, seconds: float) -> bool | None:
                 generics = [f"-g{name}={value.strip(chr(34))}" for name, value in design.parameters.items()]
                 top = design.configuration or design.top
                 flags = [*ghdl_flags(design), f"--work={top}", *generics, "--out=verilog", top]
-                done = process.run([tools.require("ghdl"), "--synth", *flags], folder, seconds)
+                done = process.run([toolchain.require("ghdl"), "--synth", *flags], folder, seconds)
                 return None if done.status else bool(_OF_TWO_SIGNALS.search(done.output))
             yosys.run(_without_waveforms(design), _COMMANDS, folder, seconds)
         except BenchError:

@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
-from bw_flow import kinds
-from bw_flow.kinds.contracts import Formula
 from bw_flow.netlist import unroll
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.graph import FALSE, TRUE, Graph
 from bw_flow.netlist.vectors import Operands
 from bw_flow.prove.algebra import Term
+from bw_flow.prove.formulas import Formula, formula_of
 from bw_model import Contract, Fixed
 
 
@@ -57,7 +56,7 @@ class Goal:
 
     @cached_property
     def formula(self) -> Formula:
-        formula = kinds.of_contract(self.contract).formula(self.contract)
+        formula = formula_of(self.contract)
         assert formula
         return formula
 

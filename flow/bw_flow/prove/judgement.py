@@ -7,20 +7,20 @@ from typing import Literal
 
 from bw_flow import kinds
 from bw_flow.design.interface import Dut
+from bw_flow.design.notes import Condition
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.netlist.vectors import operation_at
-from bw_flow.notes import Condition
 from bw_flow.prove import accumulator, pipeline, start_done
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.obligations import Obligations, UnprovableError
+from bw_flow.prove.references import twins
 from bw_flow.prove.search import ProofSearch
 from bw_flow.prove.snapshot import Snapshot
+from bw_flow.prove.strategies import ways
 from bw_flow.prove.subset import Check, Declarations
-from bw_flow.prove.twins import twins
 from bw_flow.prove.unknowns import explain_x
-from bw_flow.prove.ways import ways
 
 _CHECK_CONFLICTS = 200_000
 _EXAMPLE_CONFLICTS = 20_000

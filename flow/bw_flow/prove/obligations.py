@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from bw_flow import kinds
 from bw_flow.design.interface import Dut, signal_name
 from bw_flow.netlist.rtlil import NetlistError
+from bw_flow.prove.formulas import formula_of
 from bw_flow.prove.goal import Goal
 
 Fault = tuple[str, int]
@@ -33,7 +33,7 @@ class UnprovableError(NetlistError):
 def result_in_words(dut: Dut) -> str:
     """Such as "a * b for every 8-bit a (signed) and 8-bit b (signed)"."""
     contract = dut.interface.contract
-    formula = kinds.of_contract(contract).formula(contract)
+    formula = formula_of(contract)
     assert formula
     term = formula.term
     inputs = f"every {term.a_width}-bit a ({_SIGNS[term.a_signed]}) and {term.b_width}-bit b"

@@ -6,15 +6,13 @@ from itertools import chain
 from pathlib import Path
 
 from bw_bench import Stimulus
-from bw_flow import kinds, tools
-from bw_flow.check import simulate
-from bw_flow.design.interface import Dut
+from bw_flow.check.run import simulate
+from bw_flow.design.interface import Dut, clocks_apart
+from bw_flow.design.notes import OldIcarus
 from bw_flow.diagnosis.causes import widths
 from bw_flow.errors import BenchError
-from bw_flow.files import scratch
+from bw_flow.files.writing import scratch
 from bw_flow.netlist.budget import Budget
-from bw_flow.notes import OldIcarus
-from bw_flow.progress import stage
 from bw_flow.prove import inner_nets
 from bw_flow.prove.judgement import Judgement
 from bw_flow.prove.lines import source_of
@@ -23,6 +21,8 @@ from bw_flow.results.proof import Proof
 from bw_flow.results.run import Result, Setup
 from bw_flow.sim.nets import Recording
 from bw_flow.sim.runner import Settings
+from bw_flow.text.progress import stage
+from bw_flow.tools import toolchain
 
 DEFAULT_SECONDS = 300
 DEFAULT_MEGABYTES = 4096
@@ -39,7 +39,7 @@ def prove(
 
     `reference` is the source of a netlist.
     """
-    tools.require("yosys")  # a fetch does not count as time spent
+    toolchain.require("yosys")  # a fetch does not count as time spent
     budget = Budget(seconds, megabytes)
     with stage(f"Proving {dut.label}"):
         unasked = widths.findings(dut)
@@ -71,7 +71,7 @@ def _simulate(dut: Dut, judgement: Judgement, proof: Proof) -> None:
     contract, protocol = dut.interface.contract, dut.interface.protocol
     stimuli = _replays(dut, judgement)
     if judgement.verdict != "out of budget":
-        clocks = kinds.of_protocol(protocol).clocks_apart(protocol)
+        clocks = clocks_apart(protocol)
         stimuli.append(Stimulus.within(contract, max(_SHORT_RUN // math.isqrt(clocks or 1), 64)))
     if judgement.verdict != "proven":
         _fail_at_the_first(dut, stimuli, judgement, proof)

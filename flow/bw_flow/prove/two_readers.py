@@ -13,6 +13,7 @@ from msgspec import structs
 
 from bw_flow import kinds
 from bw_flow.design.interface import Dut
+from bw_flow.design.notes import ReadersDiffer
 from bw_flow.design.sources import Design
 from bw_flow.errors import CompileError, TimeLimitError
 from bw_flow.netlist.budget import Budget
@@ -22,13 +23,13 @@ from bw_flow.netlist.gates import Netlist
 from bw_flow.netlist.graph import TRUE
 from bw_flow.netlist.rtlil import NetlistError
 from bw_flow.netlist.sat import Solver
-from bw_flow.notes import ReadersDiffer
 from bw_flow.prove import readers, resets, subset
+from bw_flow.prove.formulas import formula_of
 from bw_flow.prove.judgement import Judgement, judge_circuit
 from bw_flow.prove.lines import source_of
 from bw_flow.prove.snapshot import Snapshot
 from bw_flow.prove.triggers import rare_operations
-from bw_flow.yosys import MemoryLimitError, PortWidthError, UnreadableError
+from bw_flow.tools.yosys import MemoryLimitError, PortWidthError, UnreadableError
 
 
 def judge_source(dut: Dut, budget: Budget, reference: Dut | None = None) -> Judgement:
@@ -36,7 +37,7 @@ def judge_source(dut: Dut, budget: Budget, reference: Dut | None = None) -> Judg
     contract, protocol_kind = dut.interface.contract, kinds.of_protocol(dut.interface.protocol)
     if not protocol_kind.is_provable:
         return Judgement("unsupported", f"a design with {protocol_kind.is_known_by} cannot be proven")
-    if not kinds.of_contract(contract).formula(contract):
+    if not formula_of(contract):
         return Judgement("unsupported", "a --model or a sum that saturates cannot be proven")
     return _within(dut, budget, partial(_judge, dut, budget, reference))
 

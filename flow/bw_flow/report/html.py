@@ -3,14 +3,23 @@
 from datetime import UTC, datetime
 from importlib.metadata import version
 
-from bw_flow.report import notes, phrases, pictures, replay, settle
+from bw_flow.report import notes, phrases, pictures, replay, roles, settle
 from bw_flow.report.grouping import grouped
 from bw_flow.results.summary import Summary
 
 
 def render(summary: Summary) -> str:
-    views = {"phrases": phrases, "pictures": pictures, "notes": notes, "replay": replay, "settle": settle}
-    return fill("report.html", summary=summary, grouped=grouped, **views)
+    return fill(
+        "report.html",
+        summary=summary,
+        grouped=grouped,
+        phrases=phrases,
+        pictures=pictures,
+        notes=notes,
+        replay=replay,
+        roles=roles,
+        settle=settle,
+    )
 
 
 def fill(template: str, **values: object) -> str:

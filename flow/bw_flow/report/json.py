@@ -5,7 +5,7 @@ from typing import Any
 from msgspec import to_builtins
 
 from bw_bench.scoreboard import FAILURES_KEPT
-from bw_flow.report import notes, phrases, replay, settle
+from bw_flow.report import notes, replay, roles, settle
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import FORMAT, Result
 from bw_flow.results.store import sealed
@@ -13,14 +13,14 @@ from bw_flow.results.summary import Summary
 
 
 def of_run(run: Result) -> dict[str, Any]:
-    texts = {"found": phrases.found(run.setup), "notes": notes.sentences(run), "replay": replay.of_run(run)}
+    texts = {"found": roles.found(run.setup), "notes": notes.sentences(run), "replay": replay.of_run(run)}
     texts["caveats"] = notes.caveats(run)
     return sealed(to_builtins(run) | texts)
 
 
 def of_proof(proof: Proof) -> dict[str, Any]:
     facts = {name: fact for name, fact in to_builtins(proof).items() if name != "counterexample"}
-    texts = {"found": phrases.found(proof.setup), "notes": notes.sentences(proof)}
+    texts = {"found": roles.found(proof.setup), "notes": notes.sentences(proof)}
     texts["caveats"] = notes.caveats(proof)
     return facts | texts | {"failures": to_builtins(proof.failures), "replay": replay.of_proof(proof)}
 

@@ -6,7 +6,7 @@ from typing import Self
 
 from msgspec import Struct
 
-from bw_flow.notes import Supplied
+from bw_flow.design.notes import Supplied
 from bw_flow.report import html, notes, terminal
 from bw_flow.results.summary import Summary
 

@@ -1,6 +1,6 @@
 """The notes and conditions of a run or a proof, as sentences."""
 
-from bw_flow.notes import CutShort, TimeRanOut
+from bw_flow.design.notes import CutShort, TimeRanOut
 from bw_flow.report import replay
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Result

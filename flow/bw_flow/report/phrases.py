@@ -3,13 +3,13 @@
 import math
 from collections import Counter
 
-from bw_flow import wording
+from bw_flow.design.notes import LeftOpen, ShortSums
 from bw_flow.diagnosis.causes.scaling import Scaling
 from bw_flow.diagnosis.causes.timing import Timing
-from bw_flow.notes import LeftOpen, ShortSums
 from bw_flow.report import replay
 from bw_flow.results.run import Failure, Result, Setup
 from bw_flow.results.summary import Summary
+from bw_flow.text import wording
 
 _DEPTH = {ShortSums: ", sums too short to overflow", LeftOpen: ", some left open by the model"}
 
@@ -37,16 +37,6 @@ def _coverage(summary: Summary) -> str:
         excluded[measure.name.removesuffix("s")] += measure.excluded_count
     counts = ", ".join(wording.count(number, noun) for noun, number in excluded.items() if number)
     return f"; coverage {'falls short of' if short else 'meets'} its thresholds" + (counts and f" ({counts} excluded)")
-
-
-def found(setup: Setup) -> list[str]:
-    """Each role that was worked out, with its port."""
-    if setup.found is None:
-        return []
-    roles = setup.contract_kind.found(setup.contract, setup.found) + setup.protocol_kind.found(
-        setup.protocol, setup.edge
-    )
-    return roles + [f"{port} = {value}" for port, value in setup.ties.items()]
 
 
 def tests(run: Result) -> str | None:
@@ -105,8 +95,7 @@ def error_figures(run: Result) -> str | None:
 def next_step(run: Result) -> str | None:
     """After a pass that left inputs untried, the command that covers them."""
     part = run.parts[0]
-    provable = run.setup.protocol_kind.is_provable and not run.mismatches
-    provable = provable and run.setup.contract_kind.can_prove(run.setup.contract) and part.simulator != "ghdl"
+    provable = run.setup.is_provable and not run.mismatches and part.simulator != "ghdl"
     if run.verdict != "pass" or run.exhaustive or not provable or part.kind == "listed" or part.shards > 1:
         return None
     return f"Not all 2^{run.setup.input_bits} inputs were tried. For a proof: {replay.prove(run.setup.arguments)}"

@@ -4,8 +4,8 @@ import shlex
 
 from msgspec.structs import replace
 
+from bw_flow.design.notes import SpoiltBlock
 from bw_flow.diagnosis.finding import Placed
-from bw_flow.notes import SpoiltBlock
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Part, Result
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from bw_flow.notes import Condition, CutShort, NoLongChecks
+from bw_flow.design.notes import Condition, CutShort, NoLongChecks
 from bw_flow.report import replay
 from bw_flow.results.run import Result
 from bw_flow.results.summary import Summary, conditions_of

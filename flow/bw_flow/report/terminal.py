@@ -4,7 +4,7 @@ import re
 
 import click
 
-from bw_flow.report import bit_matrix, notes, phrases, replay, settle
+from bw_flow.report import bit_matrix, notes, phrases, replay, roles, settle
 from bw_flow.results.closure import Closure
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Result
@@ -47,7 +47,7 @@ def settle_lines(summary: Summary) -> list[str]:
 
 
 def run_text(run: Result) -> str:
-    lines = _field("Found", ", ".join(phrases.found(run.setup))) + _failures(run)
+    lines = _field("Found", ", ".join(roles.found(run.setup))) + _failures(run)
     for finding in run.diagnosis:
         lines += _field("Cause", finding.message)
     if product := run.setup.product:
@@ -69,7 +69,7 @@ def run_text(run: Result) -> str:
 
 
 def proof_text(proof: Proof) -> str:
-    lines = _field("Found", ", ".join(phrases.found(proof.setup))) + _failures(proof)
+    lines = _field("Found", ", ".join(roles.found(proof.setup))) + _failures(proof)
     lines += _field("Claim", proof.claim) + _field("Reason", proof.reason)
     if (run := proof.counterexample) and not run.failures:
         lines += [line for finding in run.diagnosis for line in _field("Cause", finding.message)]

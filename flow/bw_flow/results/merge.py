@@ -6,6 +6,7 @@ from functools import reduce
 from itertools import combinations
 from math import gcd
 from operator import add
+from typing import Any
 
 from msgspec.structs import replace
 
@@ -13,7 +14,7 @@ from bw_bench.scoreboard import FAILURES_KEPT
 from bw_flow.diagnosis.causes.unexplained import Unexplained
 from bw_flow.diagnosis.finding import Finding
 from bw_flow.errors import BenchError
-from bw_flow.results.run import Errors, Result
+from bw_flow.results.run import Errors, Result, Setup
 
 
 def merge(named: list[tuple[str, Result]]) -> Result:
@@ -46,12 +47,27 @@ def merge(named: list[tuple[str, Result]]) -> Result:
     )
 
 
+def _handshake(setup: Setup) -> list[Any]:
+    """Return the facts of a protocol that the parts of one run must share."""
+    facts = setup.protocol
+    shared: list[Any] = [facts.get("held") or None]
+    for role in setup.protocol_kind.roles:
+        if role != "busy":  # a busy only changes when operations are given
+            port = facts.get(role)
+            shared.append((port, port in facts["active_low"]))
+    if facts["kind"] == "Pipeline":
+        shared += [facts["latency"], facts.get("clear_delay", 0)]
+    if facts["kind"] == "StartDone":
+        shared += [bool(facts.get("hold_start")), bool(facts.get("reset_each")), facts.get("done") or facts["latency"]]
+    return shared
+
+
 def _check_compatible(named: list[tuple[str, Result]]) -> None:
     first_name, first = named[0]
 
     def configuration(result: Result) -> tuple[object, ...]:
         setup = result.setup
-        handshake = setup.protocol["kind"], setup.protocol_kind.configuration(setup.protocol)
+        handshake = setup.protocol["kind"], _handshake(setup)
         facts = result.label, result.parameters, setup.contract, setup.wiring, handshake, result.max_error
         return (json.dumps(facts, sort_keys=True),)
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from bw_flow.notes import Note, StoredNote
+from bw_flow.design.notes import Note, StoredNote
 from bw_flow.results.run import FORMAT, Failure, Result, Setup
 
 

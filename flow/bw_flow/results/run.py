@@ -11,13 +11,14 @@ from bw_bench.coverage import Counts
 from bw_bench.tally import ErrorSums, Mismatch
 from bw_flow import kinds
 from bw_flow.design.interface import Dut, signal_name
+from bw_flow.design.notes import CutShort, GaveUp, Interrupted, MissingShards, Note, StoredNote, TimeRanOut
+from bw_flow.design.tagged import union_below
 from bw_flow.diagnosis.finding import Finding
 from bw_flow.kinds.contracts import ContractKind
 from bw_flow.kinds.protocols import ProtocolKind
-from bw_flow.notes import CutShort, GaveUp, Interrupted, MissingShards, Note, StoredNote, TimeRanOut
-from bw_flow.records import union_below
 from bw_flow.sim.workers import CaseResult
 from bw_model import Contract, Product
+from bw_model.product import mode_name
 
 FORMAT = 2
 _MOST_ABSENT = 20
@@ -25,6 +26,8 @@ _MOST_ABSENT = 20
 if TYPE_CHECKING:
     StoredFinding = Finding
 else:
+    import bw_flow.diagnosis.causes  # noqa: F401  (it defines every finding)
+
     StoredFinding = union_below(Finding)
 
 
@@ -48,7 +51,7 @@ class Failure(Struct, frozen=True, omit_defaults=True):
     @classmethod
     def of(cls, mismatch: Mismatch, contract: Contract) -> "Failure":
         numbers = {name: str(value) for name, value in mismatch.inputs.items() if name in ("a", "b", "c")}
-        fields: dict[str, Any] = kinds.of_contract(contract).failure_fields(contract, mismatch.inputs) | numbers
+        fields: dict[str, Any] = _other_inputs(contract, mismatch.inputs) | numbers
         return cls(
             expected=str(mismatch.expected),
             got=mismatch.got_bits if mismatch.got is None else str(mismatch.got),
@@ -58,6 +61,17 @@ class Failure(Struct, frozen=True, omit_defaults=True):
             note=mismatch.note or None,
             **fields,
         )
+
+
+def _other_inputs(contract: Contract, inputs: dict[str, int]) -> dict[str, Any]:
+    """Return the fields of a `Failure` that tell its inputs beside a, b and c."""
+    if not isinstance(contract, Product):
+        return {"inputs": {name: str(value) for name, value in inputs.items()}}
+    if len(contract.sign_modes) == 1:
+        return {}
+    a_signed = inputs.get(contract.sign_input("a"), contract.a_signed)
+    b_signed = inputs.get(contract.sign_input("b"), contract.b_signed)
+    return {"signs": mode_name(bool(a_signed), bool(b_signed))}
 
 
 class Errors(Struct, frozen=True):
@@ -134,14 +148,27 @@ class Setup(Struct, frozen=True):
     @property
     def product(self) -> Product | None:
         """The one product in the contract, if it has just one."""
-        return self.contract_kind.matrix(self.contract)
+        facts = dict(self.contract)
+        kind = facts.pop("kind")
+        if kind == "Product":
+            return Product(**facts)
+        if kind in ("Fixed", "Accumulator"):
+            return Product(facts["a_width"], facts["b_width"], a_signed=facts["a_signed"], b_signed=facts["b_signed"])
+        return None
 
     @property
-    def contract_kind(self) -> ContractKind[Any]:
+    def is_provable(self) -> bool:
+        """Whether `bwmult prove` takes this contract and this protocol."""
+        if self.contract["kind"] == "Accumulator" and self.contract["saturate"]:
+            return False
+        return self.contract_kind.is_provable and self.protocol_kind.is_provable
+
+    @property
+    def contract_kind(self) -> ContractKind:
         return kinds.CONTRACTS[self.contract["kind"]]
 
     @property
-    def protocol_kind(self) -> ProtocolKind[Any]:
+    def protocol_kind(self) -> ProtocolKind:
         return kinds.PROTOCOLS[self.protocol["kind"]]
 
     @property

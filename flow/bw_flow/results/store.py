@@ -9,9 +9,9 @@ from typing import Any
 import msgspec
 
 from bw_flow.errors import BenchError
+from bw_flow.files.reading import read_text
 from bw_flow.results import format1
 from bw_flow.results.run import FORMAT, Result
-from bw_flow.text import read_text
 
 MAX_RESULT_BYTES = 256 << 20
 

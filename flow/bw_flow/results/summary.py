@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from msgspec import Struct
 
-from bw_flow.notes import Condition
+from bw_flow.design.notes import Condition
 from bw_flow.results.closure import Closure
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Result

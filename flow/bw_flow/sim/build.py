@@ -12,15 +12,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bw_flow import process, tools
 from bw_flow.design.sources import WRAPPER, Design
 from bw_flow.errors import BenchError, CompileError, TimeLimitError
-from bw_flow.files import write_atomically
-from bw_flow.process import NO_LIMIT, Limit
-from bw_flow.progress import stage
+from bw_flow.files.writing import write_atomically
 from bw_flow.sim.accelerator import HARNESS
 from bw_flow.sim.handles import wrapper_names
 from bw_flow.sim.simulators import Simulator
+from bw_flow.text.progress import stage
+from bw_flow.tools import process, toolchain
+from bw_flow.tools.process import NO_LIMIT, Limit
 
 TOP = WRAPPER
 _COMPILE_SECONDS = 900
@@ -151,7 +151,7 @@ def build(
 @contextmanager
 def isolated(simulator: Simulator) -> Iterator[None]:
     """cocotb-test lets the environment override its arguments, and takes over Ctrl-C. Undo both."""
-    tools.require_libpython()
+    toolchain.require_libpython()
     environment = dict(os.environ)
     handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
     for name in filter(_STRAY.fullmatch, environment):
@@ -202,7 +202,7 @@ def _cached_runtime(simulator: Simulator, folder: Path, variant: list[str]) -> I
         process.run([tool, "--version"], folder, 60).output for tool in (simulator.program, _compiler().split()[0])
     ]
     key = hashlib.sha256("\0".join([*versions, _compiler(), *variant]).encode()).hexdigest()[:16]
-    store = tools.cache() / f"verilated-{key}"
+    store = toolchain.cache() / f"verilated-{key}"
     for cached in store.glob("*.o"):
         shutil.copy(cached, folder)
     yield

@@ -10,13 +10,13 @@ from bw_bench import Stimulus
 from bw_flow.design.interface import Interface
 from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError
-from bw_flow.files import scratch
-from bw_flow.process import Process
+from bw_flow.files.writing import scratch
 from bw_flow.sim.build import build
 from bw_flow.sim.mailbox import KEEP_VARIABLE, Mailbox
 from bw_flow.sim.runner import Simulation
 from bw_flow.sim.simulators import Simulator
 from bw_flow.sim.workers import CaseResult, read_cases
+from bw_flow.tools.process import Process
 
 # A wheel has tb/ inside this package.
 _PACKAGE = Path(__file__).resolve().parents[1]

@@ -10,8 +10,8 @@ from cocotb.simtime import get_sim_time
 from bw_bench import Bench
 from bw_bench.scoreboard import Decoy, Operation
 from bw_flow.design.interface import Dut
+from bw_flow.design.notes import METAVALUES
 from bw_flow.design.sources import Design
-from bw_flow.notes import METAVALUES
 from bw_model.words import ones
 
 _ERROR = re.compile(

@@ -16,12 +16,12 @@ from bw_bench.stimulus import DEFAULT_VECTORS
 from bw_bench.tally import Tally
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
-from bw_flow.process import NO_LIMIT, Limit
 from bw_flow.sim import accelerator, workers
 from bw_flow.sim.build import build
 from bw_flow.sim.cocotb_tests import Share
 from bw_flow.sim.messages import Heard
 from bw_flow.sim.simulators import Simulator
+from bw_flow.tools.process import NO_LIMIT, Limit
 
 DEFAULT_SECONDS = 30.0
 """For a run whose size nobody set."""
@@ -65,7 +65,7 @@ class Simulation:
     shares: list[tuple[range, Tally]]
     """For each worker, the blocks that it was given and what it saw. It took them in order, as far as it came."""
     coverage: Counts
-    heard: list[Heard]
+    logs: list[Heard]
     interrupted: bool = False
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from bw_flow import process, tools
+from bw_flow.design.notes import MovedToVerilator, Note
 from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError, CompileError
-from bw_flow.files import scratch
-from bw_flow.notes import MovedToVerilator, Note
+from bw_flow.files.writing import scratch
+from bw_flow.tools import process, toolchain
 
 T = TypeVar("T")
 _MOST_WARNINGS = 4
@@ -29,7 +29,7 @@ class Simulator:
 
     @classmethod
     def named(cls, name: str) -> "Simulator":
-        program = tools.find(tools.SIMULATORS[name])
+        program = toolchain.find(toolchain.SIMULATORS[name])
         return cls(name, program.path, program.why_old)
 
     @property

@@ -9,8 +9,8 @@ from typing import Any
 
 from pygpi.entry import load_entry
 
-from bw_flow.process import END_WITH_PARENT
 from bw_flow.sim.mailbox import KEEP_VARIABLE, WORKER_VARIABLE, Mailbox
+from bw_flow.tools.process import END_WITH_PARENT
 
 _POLL_SECONDS = 0.005
 

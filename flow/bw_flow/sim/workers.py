@@ -12,9 +12,9 @@ from xml.etree import ElementTree
 from msgspec import Struct
 
 from bw_flow.errors import BenchError
-from bw_flow.process import NO_LIMIT, OUTPUT_LIMIT, POLL_SECONDS, Limit, Process, cores
 from bw_flow.sim.build import Build
 from bw_flow.sim.mailbox import WORKER_VARIABLE, Mailbox, Progress
+from bw_flow.tools.process import NO_LIMIT, OUTPUT_LIMIT, POLL_SECONDS, Limit, Process, cores
 
 HANG_SECONDS = 10.0
 """This long without a step of simulated time is a hang. Designs that compile slowly get more."""

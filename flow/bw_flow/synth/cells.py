@@ -3,7 +3,6 @@
 import re
 from pathlib import Path
 
-from bw_flow import process, yosys
 from bw_flow.errors import BenchError
 from bw_flow.synth import logic, programs
 from bw_flow.synth.checks import checked
@@ -11,6 +10,7 @@ from bw_flow.synth.comparison import Point, Target
 from bw_flow.synth.contenders import PREFIX_MAPS, Contender
 from bw_flow.synth.frame import FLATTEN_THE_REST, Frame
 from bw_flow.synth.library import Library
+from bw_flow.tools import process, yosys
 
 # Yosys's own script restructures for area, and can undo a prefix adder. The other maps the logic as it was written.
 _ABC = {"area": "", "speed": "-script +strash;map,-G,250;topo;buffer,-p,-N,8;upsize;dnsize"}

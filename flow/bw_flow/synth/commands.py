@@ -5,14 +5,16 @@ import shlex
 import sys
 from pathlib import Path
 
-from bw_flow import kinds, process
+from bw_flow import kinds
 from bw_flow.design.interface import Dut
 from bw_flow.errors import TimeLimitError
-from bw_flow.process import Finished
+from bw_flow.prove.formulas import formula_of
 from bw_flow.prove.prover import DEFAULT_SECONDS as PROOF_SECONDS
 from bw_flow.results.summary import EXIT_STATUS
 from bw_flow.synth.comparison import Check, Point
 from bw_flow.synth.origin import Origin
+from bw_flow.tools import process
+from bw_flow.tools.process import Finished
 
 _VECTORS = 1024
 """A gate netlist is slow to simulate."""
@@ -66,7 +68,7 @@ def _beyond_proof(point: Point, dut: Dut, origin: Origin) -> str | None:
         return "an approximate design cannot be proven"
     if not protocol.is_provable:
         return f"a design with {protocol.is_known_by} cannot be proven"
-    if not kinds.of_contract(contract).formula(contract):
+    if not formula_of(contract):
         return "a --model or a sum that saturates cannot be proven"
     if contract.stateful:
         return "the prover rarely gets through the netlist of an accumulator"

@@ -7,9 +7,8 @@ from typing import Literal
 from msgspec.structs import replace
 from tqdm import tqdm
 
-from bw_flow import parallel
 from bw_flow.errors import TimeLimitError
-from bw_flow.files import scratch, write_atomically
+from bw_flow.files.writing import scratch, write_atomically
 from bw_flow.synth import keep
 from bw_flow.synth.cells import Cells
 from bw_flow.synth.commands import check_of
@@ -17,6 +16,7 @@ from bw_flow.synth.comparison import Comparison, Row
 from bw_flow.synth.contenders import Contender, Job
 from bw_flow.synth.fpga import Fpga
 from bw_flow.synth.frame import Frame
+from bw_flow.tools import parallel
 
 DEFAULT_SECONDS = 120
 

@@ -8,13 +8,13 @@ from typing import Any
 
 from bw_bench import Combinational, Pipeline, Protocol, Stimulus
 from bw_flow import kinds
-from bw_flow.design.interface import Dut, Interface, whole
+from bw_flow.design.interface import Dut, Interface, clocks_apart, whole
 from bw_flow.design.sources import Design, Source
 from bw_flow.kinds.cores import MAX_STAGES, Core, ports_of
 from bw_flow.synth import expressions, trace
 from bw_flow.synth.origin import Origin
 from bw_flow.synth.trace import Trace
-from bw_flow.yosys import TOP
+from bw_flow.tools.yosys import TOP
 from bw_model import Contract
 from bw_model.words import Block
 
@@ -50,7 +50,7 @@ class Job(typing.NamedTuple):
 
     @property
     def clocks_apart(self) -> int:
-        return kinds.of_protocol(self.protocol).clocks_apart(self.protocol)
+        return clocks_apart(self.protocol)
 
     @property
     def operations(self) -> Block:

@@ -13,7 +13,7 @@ import numpy as np
 from bw_flow.synth.liberty import LacksError, Liberty, Pin
 from bw_flow.synth.logic import FLAT, Logic, Net, Waves, in_order
 from bw_flow.synth.trace import Trace
-from bw_flow.yosys import TOP
+from bw_flow.tools.yosys import TOP
 from bw_model.words import ones
 
 _STEPS_A_GATE = 6

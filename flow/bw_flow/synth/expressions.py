@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from bw_bench import Protocol
-from bw_flow import kinds
-from bw_flow.kinds.contracts import Peer
+from bw_flow.netlist.peers import Peer, peer_of
 from bw_model import Contract
 
 # arith_tree leaves a lone product alone. An addend that is tied to zero from outside makes it build its tree.
@@ -53,7 +52,7 @@ def shift_and_add(contract: Contract) -> Written:
 
 def with_the_operator(contract: Contract, protocol: Protocol, padded: bool) -> Written:
     """All registers follow the logic. Only a running sum comes after them."""
-    peer, stages = kinds.of_contract(contract).peer(contract), protocol.depth
+    peer, stages = peer_of(contract), protocol.depth
     assert peer
     text, result, others = peer.wires, peer.result, ""
     width, outputs = peer.width or sum(contract.outputs.values()), f"{{{', '.join(reversed(contract.outputs))}}}"

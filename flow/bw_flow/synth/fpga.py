@@ -7,7 +7,6 @@ from statistics import median
 
 from msgspec.structs import replace
 
-from bw_flow import process, yosys
 from bw_flow.errors import BenchError
 from bw_flow.synth import logic, models, programs
 from bw_flow.synth.checks import checked
@@ -15,6 +14,7 @@ from bw_flow.synth.comparison import Point, Target
 from bw_flow.synth.contenders import Contender
 from bw_flow.synth.families import FAMILIES, Part
 from bw_flow.synth.frame import FLATTEN_THE_REST, Frame
+from bw_flow.tools import process, yosys
 
 DEFAULT_SEEDS = 5
 _NARROW = " -nowidelut"

@@ -8,7 +8,7 @@ from bw_flow.design.interface import Dut
 from bw_flow.design.sources import INSTANCE, Port
 from bw_flow.synth.logic import Logic, Net, Waves
 from bw_flow.synth.trace import Bit, Trace
-from bw_flow.yosys import TOP, port_names
+from bw_flow.tools.yosys import TOP, port_names
 from bw_model.words import ones
 
 _OWN_CLOCK = "bw_clk"

@@ -6,7 +6,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from bw_flow.errors import TimeLimitError
-from bw_flow.files import make_folder, scratch, write_atomically
+from bw_flow.files.writing import make_folder, scratch, write_atomically
 from bw_flow.results.store import slug
 from bw_flow.synth import logic
 from bw_flow.synth.cells import Cells

@@ -9,11 +9,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from bw_flow import process, tools
 from bw_flow.errors import BenchError
-from bw_flow.files import scratch
+from bw_flow.files.reading import read_liberty
+from bw_flow.files.writing import scratch
 from bw_flow.synth.liberty import Liberty, inverters
-from bw_flow.text import read_liberty
+from bw_flow.tools import process, toolchain
 
 DEFAULT_LIBERTY = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 DEFAULT_LOAD = 0.02
@@ -111,7 +111,7 @@ def _cells(path: Path, text: bytes) -> dict[str, Any]:
     with scratch() as folder:
         (folder / "cells.lib").write_bytes(text)
         script = "read_liberty -lib -ignore_miss_dir cells.lib; write_json cells.json"
-        done = process.run([tools.require("yosys"), "-q", "-p", script], folder, _PARSE_SECONDS)
+        done = process.run([toolchain.require("yosys"), "-q", "-p", script], folder, _PARSE_SECONDS)
         modules: dict[str, Any] = {} if done.status else json.loads((folder / "cells.json").read_bytes())["modules"]
     if not modules:
         cause = " ".join(done.output.partition("ERROR:")[2].replace("`cells.lib'", "").split()) or "it has no cells"

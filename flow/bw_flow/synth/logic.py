@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from bw_flow.netlist.graph import FALSE, TRUE, Graph
-from bw_flow.yosys import TOP
+from bw_flow.tools.yosys import TOP
 
 Net = int | str
 """As Yosys numbers it, or a constant such as "1"."""

@@ -3,13 +3,13 @@
 import re
 from pathlib import Path
 
-from bw_flow import process, tools
 from bw_flow.errors import BenchError
-from bw_flow.files import scratch, write_atomically
+from bw_flow.files.writing import scratch, write_atomically
 from bw_flow.synth.comparison import Target
 from bw_flow.synth.families import FAMILIES
 from bw_flow.synth.logic import FREE_THE_UNKNOWNS
-from bw_flow.yosys import TOP
+from bw_flow.tools import process, toolchain
+from bw_flow.tools.yosys import TOP
 
 _SECONDS = 300
 _INSTANCE = re.compile(r"^\s*(\w+)\s+[#\\\w]", re.MULTILINE)
@@ -57,7 +57,7 @@ def write_beside(netlists: Path, target: Target) -> Path:
 
 def for_a_simulator(target: Target) -> dict[str, str]:
     """The Verilog of each cell of the family."""
-    yosys = tools.require("yosys")
+    yosys = toolchain.require("yosys")
     with scratch() as folder:
         log = process.run([yosys, "-p", f"read_verilog -defer +/{target}/cells_sim.v"], folder, _SECONDS).output
         shipped = re.search(r"frontend: (.*cells_sim[.]v)", log)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from bw_flow.design.bundle import needed_files
 from bw_flow.design.interface import Dut
+from bw_flow.design.notes import Condition
 from bw_flow.kinds.cores import Core
-from bw_flow.notes import Condition
 
 
 @dataclass(frozen=True)

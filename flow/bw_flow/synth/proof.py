@@ -9,8 +9,8 @@ from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.graph import Graph
 from bw_flow.prove.goal import Goal
-from bw_flow.prove.twins import twins
-from bw_flow.prove.ways import by_a_twin
+from bw_flow.prove.references import twins
+from bw_flow.prove.strategies import by_a_twin
 from bw_flow.synth.frame import Frame
 from bw_flow.synth.logic import Logic
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bw_flow.design.interface import Dut
-from bw_flow.files import scratch
+from bw_flow.files.writing import scratch
 from bw_flow.netlist.vectors import waves_of
 from bw_flow.sim.build import build
 from bw_flow.sim.handles import Handles

@@ -16,6 +16,7 @@ from bw_flow.netlist.graph import TRUE
 from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.netlist.vectors import operation_at, waves_of
 from bw_flow.prove import inner_products
+from bw_flow.prove.formulas import formula_of
 from bw_flow.prove.goal import Goal
 from bw_model.words import Block, ones
 
@@ -112,7 +113,7 @@ def _judge(
     fact = TRUE
     with suppress(TimeLimitError):
         goal = Goal.of(circuit, latency)
-        formula = kinds.of_contract(circuit.contract).formula(circuit.contract) if survivors else None
+        formula = formula_of(circuit.contract) if survivors else None
         if formula and formula.scaling:
             fact = inner_products.fact(goal, budget)
         elif formula and not formula.has_inner_products:

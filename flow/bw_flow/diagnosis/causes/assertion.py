@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from bw_flow import wording
 from bw_flow.diagnosis.finding import Placed
 from bw_flow.sim.runner import Simulation
+from bw_flow.text import wording
 
 
 class Assertion(Placed, frozen=True, tag="assertion"):
@@ -21,7 +21,7 @@ class Assertion(Placed, frozen=True, tag="assertion"):
 def findings(simulation: Simulation, as_pair: Callable[[dict[str, int]], str]) -> list[Assertion]:
     """Each where it came first."""
     stimulus, found = simulation.stimulus, []
-    errors = sorted((error for each in simulation.heard for error in each.errors.items()), key=lambda e: e[1].block)
+    errors = sorted((error for each in simulation.logs for error in each.errors.items()), key=lambda e: e[1].block)
     is_fatal = any(tally.gave_up for _, tally in simulation.shares)
     for place in dict(errors):
         first, *_ = own = [error for where, error in errors if where == place]

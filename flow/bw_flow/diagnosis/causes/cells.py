@@ -9,10 +9,10 @@ from collections.abc import Iterator
 
 from msgspec import Struct
 
-from bw_flow import wording
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.diagnosis.finding import Cause, Finding
+from bw_flow.text import wording
 from bw_model import Product
 from bw_model.matrix import Matrix
 from bw_model.words import Block, Words, ones, set_bits, to_int

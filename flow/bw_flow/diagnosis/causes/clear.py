@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from bw_bench import Pipeline, Stimulus
-from bw_flow import wording
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.finding import Cause, Finding
+from bw_flow.text import wording
 from bw_model import Accumulator
 from bw_model.words import Block, Words
 

@@ -6,10 +6,10 @@ Icarus keeps those bits by default, so such a design may have passed its author'
 from collections.abc import Callable
 
 from bw_bench import Stimulus
+from bw_flow.design.notes import Note, Text
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.diagnosis.finding import Finding
-from bw_flow.notes import Note, Text
 from bw_model.words import Block
 
 _MOST_NAMED = 3

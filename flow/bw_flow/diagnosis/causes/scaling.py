@@ -5,10 +5,10 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from bw_flow import wording
 from bw_flow.design.signs import in_each_mode, sign_flags
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.finding import Cause, Finding
+from bw_flow.text import wording
 from bw_model import Fixed, Product
 from bw_model.fixed import ROUNDINGS
 from bw_model.product import mode_name

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from bw_flow import wording
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.finding import Cause, Finding
+from bw_flow.text import wording
 from bw_model import Product
 from bw_model.words import Block, Words, ones, set_bits
 

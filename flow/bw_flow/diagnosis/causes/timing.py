@@ -6,9 +6,9 @@ from msgspec import structs
 
 from bw_bench import Protocol
 from bw_bench.tally import Mismatch, Violation
-from bw_flow import wording
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.finding import Finding, Placed
+from bw_flow.text import wording
 from bw_model.words import set_bits
 
 

@@ -2,9 +2,9 @@
 
 from msgspec import field
 
-from bw_flow import wording
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.finding import Finding
+from bw_flow.text import wording
 from bw_model.words import Block, any_bits, ones, set_bits
 
 _NONE = "no known cause predicts all outputs."

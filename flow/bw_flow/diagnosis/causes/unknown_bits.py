@@ -1,8 +1,8 @@
 """Output bits that are x or z."""
 
-from bw_flow import wording
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.finding import Finding
+from bw_flow.text import wording
 from bw_model.words import set_bits
 
 

@@ -1,0 +1,1 @@
+"""One check by simulation: run the bench, diagnose what it saw, and give the verdict."""

@@ -1,0 +1,1 @@
+"""Text for people: the wording of numbers and lists, and progress lines."""

@@ -1,0 +1,1 @@
+"""Tests of the cocotb library in tb/bw_bench."""

@@ -1,0 +1,1 @@
+"""Tests of the Verilog in rtl/, beside the cocotb tests in tb/."""
