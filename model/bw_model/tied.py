@@ -1,10 +1,10 @@
 """The inputs of a function, some of whose bits are held constant."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import groupby
 
+from bw_model.slices import parse_select
 from bw_model.words import ones
 
 
@@ -31,11 +31,12 @@ class Argument:
 def arguments(inputs: Mapping[str, int], tied: Mapping[str, int]) -> dict[str, Argument]:
     found = {name: Argument(name, width, list(range(width))) for name, width in inputs.items()}
     for text, value in tied.items():
-        select = re.fullmatch(r"(\w+)(?:\[(\d+)(?::(\d+))?\])?", text)
-        if not select or select[1] not in found:
+        select = parse_select(text)
+        if select.port not in found:
             raise ValueError(f"{text!r} is not part of an input: tie bits as in 'word[7:1]'")
-        argument = found[select[1]]
-        bits = range(int(select[3] or select[2] or 0), int(select[2] or argument.width - 1) + 1)
+        argument = found[select.port]
+        indices = select.indices or (argument.width - 1, 0)
+        bits = range(indices[-1], indices[0] + 1)
         if not (bits and set(bits) <= set(argument.free) and 0 <= value <= ones(len(bits))):
             raise ValueError(f"{text} = {value} does not fit in the free bits of {argument.port}")
         argument.free = [bit for bit in argument.free if bit not in bits]

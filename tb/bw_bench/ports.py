@@ -3,11 +3,11 @@
 Each has a length, and a `value` that is read as a string of bits and written as an unsigned number.
 """
 
-import re
 from collections import defaultdict, deque
 from dataclasses import dataclass
 from typing import Any
 
+from bw_model.slices import Select, parse_signal
 from bw_model.words import ones, to_int
 
 _DRIVEN: defaultdict[Any, int] = defaultdict(int)
@@ -104,12 +104,18 @@ class Late:
 
 def named(dut: Any, text: str) -> Any:
     """A port; `word[7:4]`, counted from its least significant bit; `hi,lo`; or `sum+carry`."""
-    for sign, form in (("+", Sum), (",", Joined)):
-        if sign in text:
-            return form([named(dut, part.strip()) for part in text.split(sign)])
-    if not (select := re.fullmatch(r"(\w+)\[(\d+)(?::(\d+))?\]", text)):
-        return dut[text]
-    handle, high, low = dut[select[1]], int(select[2]), int(select[3] or select[2])
-    if not low <= high < len(handle):
-        raise ValueError(f"{text} is outside {select[1]}[{len(handle) - 1}:0]")
+    words = []
+    for selects in parse_signal(text):
+        parts = [_selected(dut, select) for select in selects]
+        words.append(parts[0] if len(parts) == 1 else Joined(parts))
+    return words[0] if len(words) == 1 else Sum(words)
+
+
+def _selected(dut: Any, select: Select) -> Any:
+    handle = dut[select.port]
+    if not select.indices:
+        return handle
+    high, low = select.indices[0], select.indices[-1]
+    if not 0 <= low <= high < len(handle):
+        raise ValueError(f"{select.text} is outside {select.port}[{len(handle) - 1}:0]")
     return Bits(handle, low, high - low + 1)

@@ -1,7 +1,7 @@
 """A design's contract and protocol, and the ports that carry them."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain
 from typing import Literal
 
 from msgspec import Struct
@@ -9,27 +9,31 @@ from msgspec.structs import replace
 
 from bw_bench import Protocol, StartDone
 from bw_flow.design.notes import Note
-from bw_flow.design.sources import Design
+from bw_flow.design.sources import Design, Port
 from bw_model import Contract
 from bw_model.words import ones
 
 
 class Slice(Struct, frozen=True, omit_defaults=True):
+    """Adjacent bits of one port."""
+
     port: str
     low: int
-    """Counted from the port's least significant bit, however its range is declared."""
+    """The lowest bit, counted from the port's least significant one, however its range is declared."""
     width: int
     inverted: bool = False
-    """For a sign input that is low for two's complement."""
+    """The input is active low, as a sign pin is that is low for two's complement."""
     is_added: bool = False
-    """For a result in carry-save form: a new word begins here, which is added to those before it."""
+    """In a result in carry-save form, a new word begins here, which is added to those before it."""
 
 
 Signal = tuple[Slice, ...]
-"""A concatenation, most significant slice first."""
+"""A signal is a concatenation of slices, with the most significant first."""
 
 
 class Tie(Struct, frozen=True):
+    """Input bits that are held constant, at a value that the user stated or that was guessed."""
+
     signal: Signal
     value: int
     stated: bool = False
@@ -47,9 +51,9 @@ class Interface(Struct, frozen=True):
     contract: Contract
     protocol: Protocol
     ports: dict[str, Signal]
-    """For each input and output of the contract."""
+    """The bits of each input and output of the contract."""
     ties: tuple[Tie, ...] = ()
-    """Inputs held constant. Every input bit is in `ports`, a tie, the clock or a control."""
+    """Every input bit is in `ports`, a tie, the clock or a control."""
     edge: Literal["rising", "falling"] = "rising"
     """The edge on which the outputs change. Every clock of the bench has both."""
     found: bool = False
@@ -82,41 +86,62 @@ def whole(design: Design, port: str) -> Signal:
 
 
 def summands(signal: Signal) -> list[Signal]:
-    starts = [k for k, part in enumerate(signal) if part.is_added or not k]
-    return [signal[start:end] for start, end in pairwise([*starts, len(signal)])]
+    """Return the words of a result in carry-save form. Any other signal is one word."""
+    words: list[Signal] = []
+    for part in signal:
+        if part.is_added or not words:
+            words.append(())
+        words[-1] += (part,)
+    return words
 
 
 def sum_of(words: list[Signal]) -> Signal:
-    return tuple(
-        replace(part, is_added=bool(n and not k)) for n, word in enumerate(words) for k, part in enumerate(word)
-    )
+    """Return the signal whose value is the sum of these words."""
+    total = words[0]
+    for first_part, *other_parts in words[1:]:
+        total += (replace(first_part, is_added=True), *other_parts)
+    return total
 
 
 def width_of(signal: Signal) -> int:
-    return max((sum(part.width for part in word) for word in summands(signal)), default=0)
+    widths = [sum(part.width for part in word) for word in summands(signal)]
+    return max(widths, default=0)
 
 
 def signal_name(design: Design, signal: Signal) -> str:
-    """A signal as the flags spell it: `a`, `pins[7:4]`, `hi,lo`, `sum+carry`."""
+    """Return a signal as the flags spell it: `a`, `pins[7:4]`, `hi,lo` or `sum+carry`. An inverted pin gets a `~`."""
+    words = []
+    for word in summands(signal):
+        names = []
+        for part in word:
+            name = _slice_name(design.port(part.port), part)
+            names.append(f"~{name}" if part.inverted else name)
+        words.append(",".join(names))
+    return "+".join(words)
 
-    def name(part: Slice) -> str:
-        port = design.port(part.port)
-        if part.width == port.width:
-            return port.name
-        if port.elements and part.width == port.element_width and part.low % part.width == 0:
-            return f"{port.name}[{port.elements[0] + part.low // part.width}]"
-        left, right = port.index(part.low + part.width - 1), port.index(part.low)
-        return f"{port.name}[{left}:{right}]" if part.width > 1 else f"{port.name}[{left}]"
 
-    return "+".join(",".join("~" * part.inverted + name(part) for part in word) for word in summands(signal))
+def _slice_name(port: Port, part: Slice) -> str:
+    if part.width == port.width:
+        return port.name
+    if port.elements and part.width == port.element_width and part.low % part.width == 0:
+        return f"{port.name}[{port.elements[0] + part.low // part.width}]"
+    if part.width == 1:
+        return f"{port.name}[{port.index(part.low)}]"
+    return f"{port.name}[{port.index(part.low + part.width - 1)}:{port.index(part.low)}]"
 
 
 def spare_bits(design: Design, port: str, signals: list[Signal]) -> Signal:
-    """The bits of a port that are in none of `signals`."""
-    used = {part.low + k for signal in signals for part in signal if part.port == port for k in range(part.width)}
-    runs: list[Slice] = []
+    """Return the bits of a port that are in none of `signals`, with adjacent bits joined into one slice."""
+    used: set[int] = set()
+    for part in chain.from_iterable(signals):
+        if part.port == port:
+            used.update(range(part.low, part.low + part.width))
+    slices: list[Slice] = []
     for bit in reversed(range(design.port(port).width)):
-        if bit not in used:
-            above = runs.pop().width if runs and runs[-1].low == bit + 1 else 0
-            runs.append(Slice(port, bit, above + 1))
-    return tuple(runs)
+        if bit in used:
+            continue
+        if slices and slices[-1].low == bit + 1:
+            slices[-1] = Slice(port, low=bit, width=slices[-1].width + 1)
+        else:
+            slices.append(Slice(port, low=bit, width=1))
+    return tuple(slices)

@@ -17,28 +17,32 @@ METAVALUES = "metavalues"
 
 class Note(Struct, frozen=True, tag_field="kind"):
     says: ClassVar[str]
+    """The whole sentence, as a format string over the fields."""
 
     @property
     def sentence(self) -> str:
         return self._fill(self.says)
 
     def _fill(self, template: str) -> str:
-        facts = asdict(self).items()
-        return template.format(**{name: ", ".join(fact) if isinstance(fact, list) else fact for name, fact in facts})
+        fields = asdict(self)
+        for name, value in fields.items():
+            if isinstance(value, list):
+                fields[name] = ", ".join(value)
+        return template.format(**fields)
 
 
 class Condition(Note, frozen=True):
     in_short: ClassVar[str]
+    """The words that follow "PASS with" in the first line, as a format string."""
     settled_by: ClassVar[tuple[str, ...]] = ()
+    """The flags that state or settle the condition, as format strings."""
 
     @property
     def caveat(self) -> str:
-        """For the first line, after "PASS with"."""
         return self._fill(self.in_short)
 
     @property
     def flags(self) -> list[str]:
-        """What to add to the command, to state or settle it."""
         return list(map(self._fill, self.settled_by))
 
 
@@ -257,7 +261,7 @@ class MissingShards(Condition, frozen=True, tag="missing_shards"):
 
 
 class OldCondition(Condition, frozen=True, tag="old_condition"):
-    """From a result of format 1, which kept only sentences."""
+    """A condition from a result of format 1, which kept only sentences."""
 
     text: str
     says = "{text}"
@@ -305,7 +309,7 @@ class Lag(Note, frozen=True, tag="lag"):
 
 
 class MayBeAddend(Note, frozen=True, tag="addend"):
-    """The port is held, which is a condition of its own."""
+    """This is only a note, because the port is tied, and that is a condition already."""
 
     port: str
     says = "{port} seems to be added to the product, though not as an addend is. --port c={port} checks it."
@@ -331,7 +335,7 @@ class NeverFull(Note, frozen=True, tag="never_full"):
 
 
 class TimeRanOut(Note, frozen=True, tag="time_ran_out"):
-    """Of a sample whose size nobody asked for."""
+    """Time cut short a sample whose size nobody asked for. If the user did ask, that is `CutShort`."""
 
     vectors: int
     planned: int

@@ -13,22 +13,23 @@ SIGNS = {
 
 
 def signs_of(word: str | None) -> dict[str, Any]:
-    """As the arguments of a contract."""
-    return dict(zip(("a_signed", "b_signed"), SIGNS[word or "signed"], strict=True))
+    """Return the arguments of a contract for a word of --signs. Without one, both operands are signed."""
+    a_signed, b_signed = SIGNS[word or "signed"]
+    return {"a_signed": a_signed, "b_signed": b_signed}
+
+
+def name_of_signs(a_signed: bool, b_signed: bool) -> str:
+    return next(word for word, signs in SIGNS.items() if signs == (a_signed, b_signed))
 
 
 def sign_flags(a_signed: bool, b_signed: bool) -> list[str]:
-    """What to add to other flags for a sign mode."""
-    word = next(word for word, mode in SIGNS.items() if mode == (a_signed, b_signed))
+    """Return the flags that ask for a sign mode. The default mode needs none."""
+    word = name_of_signs(a_signed, b_signed)
     return [] if word == "signed" else ["--signs", word]
 
 
 def in_each_mode(contract: Any) -> list[Any]:
-    """The same contract with each pair of fixed signs, its own first."""
-    fixed = {"same_signs": False} if getattr(contract, "same_signs", False) else {}
-    others = [replace(contract, **fixed, **signs_of(word)) for word in SIGNS]
-    return sorted(others, key=lambda other: other != contract)
-
-
-def name_of_signs(a_signed: bool, b_signed: bool) -> str:
-    return next(name for name, signs in SIGNS.items() if signs == (a_signed, b_signed))
+    """Return the same contract with each pair of fixed signs, its own first."""
+    no_sign_pin = {"same_signs": False} if getattr(contract, "same_signs", False) else {}
+    contracts = [replace(contract, **no_sign_pin, **signs_of(word)) for word in SIGNS]
+    return sorted(contracts, key=lambda other: other != contract)

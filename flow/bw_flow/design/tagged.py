@@ -6,8 +6,11 @@ from typing import Any
 
 
 def union_below(base: type) -> Any:
-    """Of all the subclasses that have been imported."""
-    found = [base]
-    for each in found:
-        found += each.__subclasses__()
-    return reduce(or_, found[1:])
+    """Return the union of all subclasses of `base`, at any depth, that have been imported so far."""
+    subclasses = []
+    unvisited: list[type] = base.__subclasses__()
+    while unvisited:
+        subclass = unvisited.pop(0)
+        subclasses.append(subclass)
+        unvisited += subclass.__subclasses__()
+    return reduce(or_, subclasses)

@@ -1,1 +1,6 @@
-"""Finds why a design is wrong. A cause is stated only if it predicts every output that was observed."""
+"""Finds why a design is wrong.
+
+A cause of wrong arithmetic comes with a model of the faulty design, and is stated only if that model predicts every
+output that was observed. `causes` has a file for each, and `table` says which contracts can have it.
+A cause of wrong timing is found by running the design again in another way. `timing` has a file for each handshake.
+"""

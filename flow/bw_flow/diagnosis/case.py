@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
-from operator import or_
+from functools import cached_property
 from typing import Any
 
 from bw_bench import Protocol, Stimulus
@@ -13,48 +12,70 @@ from bw_flow.diagnosis.finding import Cause, Model
 from bw_model import Contract
 from bw_model.words import Block, Words, ones
 
+_SAMPLE_VECTORS = 192
+
 
 @dataclass
 class Case:
     dut: Dut
     run: Evidence
+    """The run that failed."""
     rerun: Callable[[Protocol, Stimulus], Evidence]
-    """A new simulation, with no gaps or resets."""
+    """Simulates the design again from power-up, with no gaps or resets."""
     runs: list[Evidence] = field(default_factory=list)
-    """All that a cause must predict. Without state, the probes come first."""
+    """All runs that a cause must predict. The first is the probe, a run that the diagnosis made for itself."""
 
     @property
     def contract(self) -> Contract:
         return self.dut.interface.contract
 
+    @property
+    def protocol(self) -> Protocol:
+        return self.dut.interface.protocol
+
+    @property
+    def probe(self) -> Evidence:
+        return self.runs[0]
+
     @cached_property
-    def held(self) -> Protocol:
-        """The same handshake, with all the time that a design could want."""
-        protocol: Any = self.dut.interface.protocol
-        return replace(protocol, held=True) if protocol.clock else self.dut.interface.protocol
+    def unhurried(self) -> Protocol:
+        """The same handshake, with one operation at a time and all the time that a design could want."""
+        protocol: Any = self.protocol
+        return replace(protocol, held=True) if protocol.clock else self.protocol
 
     @property
     def wrong_bits(self) -> int:
-        return (self.run.bits("wrong") | self.run.bits("unknown")) & ones(self.contract.outputs[self.run.output])
+        """The mask of the output's bits that were ever wrong, x or z in the run."""
+        width = self.contract.outputs[self.run.output]
+        return (self.run.bits("wrong") | self.run.bits("unknown")) & ones(width)
 
     def bits(self, kind: str) -> int:
-        return reduce(or_, (run.bits(kind, self.runs[0].output) for run in self.runs))
+        """Return the mask of the bits that were "wrong", "unknown", "high" or "low" in any of `runs`."""
+        mask = 0
+        for run in self.runs:
+            mask |= run.bits(kind, self.probe.output)
+        return mask
+
+    @property
+    def output_changes(self) -> bool:
+        return bool(self.bits("high") & self.bits("low"))
 
     def predicts(self, model: Model) -> bool:
         return all(run.predicted_by(model) for run in self.runs)
 
     def sample(self, protocol: Protocol) -> Evidence:
-        return self.rerun(protocol, Stimulus(self.contract, "random", 192, fixed=self.contract.corners()))
+        """Run the corners and a few random operations under this protocol."""
+        return self.rerun(protocol, Stimulus(self.contract, "random", _SAMPLE_VECTORS, fixed=self.contract.corners()))
 
-    def held_run(self, block: Block) -> Evidence:
-        return self.rerun(self.held, Stimulus(self.contract, "listed", len(block), fixed=block))
+    def run_unhurried(self, block: Block) -> Evidence:
+        return self.rerun(self.unhurried, Stimulus(self.contract, "listed", len(block), fixed=block))
 
-    def alone(self, operation: dict[str, int]) -> Evidence:
-        """As the first operation after power-up."""
-        return self.held_run(self.contract.block([operation]))
+    def run_alone(self, operation: dict[str, int]) -> Evidence:
+        """Run one operation as the first after power-up."""
+        return self.run_unhurried(self.contract.block([operation]))
 
     def as_if(self, other: Contract) -> Model:
-        """The model of a design that keeps another contract."""
+        """Return the model of a design that keeps another contract."""
 
         def model(block: Block) -> Words:
             return self.at_output(other.expected(Block.of(block.columns, other.dtype))["p"])
@@ -62,11 +83,13 @@ class Case:
         return model
 
     def at_output(self, values: Words) -> Words:
-        """`values` after passing through p."""
+        """Return these values as the bench would see them on p: cut to its width, and then extended."""
         contract = self.contract
-        words = values if values.dtype == contract.dtype else values.astype(object)
-        return contract.extend("p", (words & ones(contract.outputs["p"])).astype(contract.dtype))
+        if values.dtype != contract.dtype:
+            values = values.astype(object)
+        on_the_port = values & ones(contract.outputs["p"])
+        return contract.extend("p", on_the_port.astype(contract.dtype))
 
 
 FaultModel = Callable[[Any, Case], Iterator[Cause]]
-"""From a contract and a case, the causes of one sort that are worth a test."""
+"""A function that takes a contract and a case, and yields the causes of one sort that are worth a test."""

@@ -1,4 +1,4 @@
-"""One entry of a diagnosis. Results store it by its tag and its fields."""
+"""A finding is one entry of a diagnosis. Results store it by its tag and its fields, so neither may be renamed."""
 
 import json
 from collections.abc import Callable
@@ -9,40 +9,40 @@ from msgspec import Struct, to_builtins
 from bw_model.words import Block, Words
 
 Model = Callable[[Block], Words]
-"""What a faulty design would give on p, in the width at which results are compared."""
+"""A function that says what a faulty design would give on p, in the width at which results are compared."""
 
 
 class Finding(Struct, frozen=True, tag_field="kind"):
     message: str
 
     is_fact: ClassVar[bool] = False
-    """It was seen and not deduced, so no other part of a run can contradict it."""
+    """This was seen and not deduced, so no other shard of the run can contradict it in a merge."""
     is_rare: ClassVar[bool] = False
-    """A part of a run without a wrong result agrees with it."""
+    """This shows in few operations, so a shard without a wrong result does not contradict it."""
     in_short: ClassVar[str] = "the timing is wrong"
-    """For the first line of a run whose results are all right, after "but"."""
+    """If all results are right, the first line says so, and goes on with "but" and these words."""
 
     @property
     def identity(self) -> str:
-        """What tells it from another cause."""
+        """Two findings with the same identity are one cause, even if their messages differ."""
         return json.dumps(to_builtins(self) | {"message": None}, sort_keys=True)
 
 
 class Placed(Finding, frozen=True, kw_only=True):
-    """It shows at a place in the run, which a replay goes to."""
+    """A finding that shows at one place in the run. Its replay command goes to that place."""
 
     seed: int
     shard: tuple[int, int]
     time_ns: float | None = None
     jobs: int | None = None
-    """Where it outlives its block, it matters which blocks share a simulator."""
+    """If the fault carries over from block to block, the replay must share the blocks among as many simulators."""
     pair: str | None = None
 
     is_fact = True
 
 
 class Cause(NamedTuple):
-    """Findings that stand if their model predicts the run."""
+    """A candidate: findings that are reported only if this model predicts every output."""
 
     findings: list[Finding]
     model: Model

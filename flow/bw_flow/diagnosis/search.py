@@ -1,4 +1,4 @@
-"""From a failed run to its findings. The kind of contract gives the near misses, and that of protocol the timing."""
+"""From a failed run to its findings."""
 
 from contextlib import suppress
 
@@ -10,68 +10,97 @@ from bw_flow.diagnosis.finding import Finding
 from bw_flow.diagnosis.table import FAULT_MODELS
 from bw_flow.diagnosis.timing import timing_causes
 from bw_flow.errors import BenchError
-from bw_model import Contract, Product, patterns
+from bw_model import Product, patterns
 from bw_model.function import ModelError
 from bw_model.words import Block
 
-_CALM_VECTORS = 8192
+_MOST_UNDISTURBED_VECTORS = 8192
 
 
 def observed(case: Case) -> list[Finding]:
-    """The findings that take no further run."""
-    return [*(Timing.broken(case, *each) for each in case.run.violations.items()), *unknown_bits.findings(case)]
+    """Return the findings that need no further run: broken rules of the handshake, and bits that are x or z."""
+    broken_rules = [Timing.broken(case, rule, violation) for rule, violation in case.run.violations.items()]
+    return [*broken_rules, *unknown_bits.findings(case)]
 
 
 def diagnose(case: Case) -> list[Finding]:
-    run, protocol, findings = case.run, case.dut.interface.protocol, observed(case)
-    kind = timing_causes(protocol)
-    with suppress(BenchError, ModelError):  # the verdict stands even if the design or the model fails in these runs
-        if run.failed and (root := kind.root_cause(protocol, case)):
-            return [root]
-        if restated := kind.restated_rule(protocol, case):
+    run = case.run
+    timing = timing_causes(case.protocol)
+    findings = observed(case)
+    # The verdict stands even if the design or the user's model breaks down in one of the further runs.
+    with suppress(BenchError, ModelError):
+        root_cause = timing.root_cause(case.protocol, case) if run.failed else None
+        if root_cause:
+            return [root_cause]
+        restated = timing.restated_rule(case.protocol, case)
+        if restated:
             findings = [restated, *unknown_bits.findings(case)]
         if run.gave_up:
-            findings += kind.why_it_hangs(protocol, case)
+            findings += timing.why_it_hangs(case.protocol, case)
         elif run.wrong or run.bits("unknown"):
             findings += _with_state(case) if case.contract.stateful else _without_state(case)
     return findings
 
 
 def _without_state(case: Case) -> list[Finding]:
-    """A second, short run has held operands that tell causes apart: the first wrong ones, and some to fail a guess."""
-    contract, protocol, run = case.contract, case.dut.interface.protocol, case.run
-    blocks = [*_one_hot_probes(contract), contract.corners()[:81], run.kept[:32]]
-    probe = case.held_run(Block.join([*blocks, contract.random([0], 128)]))
+    """Look first for a fault of arithmetic, then for one of timing, and last for a mere pattern."""
+    run = case.run
+    probe = case.run_unhurried(_probe_operations(case))
     if probe.gave_up:
         return []
     case.runs = [probe, run]
     if run.wrong and probe.wrong:
-        if protocol.clock:  # a design that only works once would pass for one without any cells
-            case.runs.append(case.alone({name: int(run.kept[name][0]) for name in contract.inputs}))
-        if found := _modelled_faults(case):
-            return found
-    first = next((failure for failure in run.failures if failure.got != failure.expected), None)
-    if first and (history := timing_causes(protocol).history(protocol, case, first)) is not None:
-        case.runs = [probe]
-        has_leftovers = any(isinstance(each, Timing) and each.fault == "leftover" for each in history)
-        return history + (_modelled_faults(case) if probe.wrong and not (has_leftovers and protocol.clock) else [])
-    return (operand_value.findings(case) or [unexplained.pattern(case)]) if run.wrong else []
+        if case.protocol.clock:  # A design that only works once would otherwise pass for one without any cells.
+            case.runs.append(case.run_alone(run.first_wrong_inputs))
+        arithmetic = _modelled_faults(case)
+        if arithmetic:
+            return arithmetic
 
-
-def _one_hot_probes(contract: Contract) -> list[Block]:
-    """The bit matrix of a product is read from the pairs in which each operand has one bit set."""
-    if not isinstance(contract, Product):
+    timing = _timing_faults(case)
+    if timing is not None:
+        return timing
+    if not run.wrong:
         return []
-    a_values, b_values = zip(*patterns.one_hot_pairs(contract.a_width, contract.b_width), strict=True)
-    return [contract.operations(a_values, b_values)]
+    return operand_value.findings(case) or [unexplained.pattern(case)]
+
+
+def _probe_operations(case: Case) -> Block:
+    """Return operations that tell the causes apart, and that a wrong cause is likely to fail on."""
+    contract = case.contract
+    blocks = []
+    if isinstance(contract, Product):  # Its bit matrix is read from the pairs of one-hot operands.
+        a_values, b_values = zip(*patterns.one_hot_pairs(contract.a_width, contract.b_width), strict=True)
+        blocks.append(contract.operations(a_values, b_values))
+    blocks.append(contract.corners()[:81])
+    blocks.append(case.run.kept[:32])
+    blocks.append(contract.random([0], 128))
+    return Block.join(blocks)
+
+
+def _timing_faults(case: Case) -> list[Finding] | None:
+    """Return None if the results do not depend on the operations around them."""
+    wrong_results = [failure for failure in case.run.failures if failure.got != failure.expected]
+    if not wrong_results:
+        return None
+    findings = timing_causes(case.protocol).history(case.protocol, case, wrong_results[0])
+    if findings is None:
+        return None
+    # The arithmetic may be wrong as well. Only the probe can show that, unless stale registers spoil it too.
+    case.runs = [case.probe]
+    has_leftovers = any(isinstance(finding, Timing) and finding.fault == "leftover" for finding in findings)
+    if case.probe.wrong and not (has_leftovers and case.protocol.clock):
+        return findings + _modelled_faults(case)
+    return findings
 
 
 def _with_state(case: Case) -> list[Finding]:
-    """The same operations are run again with nothing between them, and a cause must predict all of that."""
+    """Run the same operations again with no stall, bubble or reset between them. A cause must predict all of that."""
     run = case.run
-    stimulus = run.stimulus if run.stimulus.total <= _CALM_VECTORS else Stimulus.random(case.contract, _CALM_VECTORS)
-    case.runs = [case.rerun(case.dut.interface.protocol, stimulus)]
-    if case.runs[0].failed:
+    stimulus = run.stimulus
+    if stimulus.total > _MOST_UNDISTURBED_VECTORS:
+        stimulus = Stimulus.random(case.contract, _MOST_UNDISTURBED_VECTORS)
+    case.runs = [case.rerun(case.protocol, stimulus)]
+    if case.probe.failed:
         return _modelled_faults(case) or [unexplained.with_state(case)]
     if run.violations:
         return []
@@ -83,10 +112,13 @@ def _with_state(case: Case) -> list[Finding]:
 
 
 def _modelled_faults(case: Case) -> list[Finding]:
-    found: list[Finding] = []
-    for causes in FAULT_MODELS.get(type(case.contract), []):
-        if cause := next((cause for cause in causes(case.contract, case) if case.predicts(cause.model)), None):
-            found += cause.findings
-            if not cause.is_symptom:
+    """Return the findings of the first cause that predicts every output. After a mere symptom, the search goes on."""
+    findings: list[Finding] = []
+    for fault_model in FAULT_MODELS.get(type(case.contract), []):
+        for cause in fault_model(case.contract, case):
+            if case.predicts(cause.model):
+                findings += cause.findings
+                if not cause.is_symptom:
+                    return findings
                 break
-    return found
+    return findings

@@ -1,169 +1,256 @@
-"""A design may be failed only if its roles are certain. Otherwise the likely readings are given as commands."""
+"""Decides whether the best mapping is certain enough to judge the design by.
 
-from dataclasses import replace
+A design may fail only if no guess of ours could be the reason. Where one could, this raises AmbiguousError,
+which gives the user the likely mappings as commands.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bw_flow.design.interface import Signal, signal_name, summands, width_of
+from bw_flow.design.interface import Signal, width_of
 from bw_flow.design.signs import sign_flags
 from bw_flow.errors import AmbiguousError
 from bw_flow.ports import names
-from bw_flow.ports.candidates import is_counted
-from bw_flow.ports.conclude import against_their_names
-from bw_flow.ports.ports import MOST_MODE_BITS
-from bw_flow.ports.prober import SimulatingProber
-from bw_flow.ports.readings import PortCandidates
-from bw_flow.ports.trial import UNKNOWN, Reading, Trial
-from bw_model.words import ones
+from bw_flow.ports.candidates import PortCandidates
+from bw_flow.ports.conclude import polarities_against_names
+from bw_flow.ports.mapping import PortMapping
+from bw_flow.ports.numbered import counts_down
+from bw_flow.ports.open_ports import MOST_MODE_BITS
+from bw_flow.ports.probe.prober import SimulatingProber
+from bw_flow.ports.probe.result import ProbeResult
+from bw_flow.ports.stating import data_signals, guessed_ties, port_flags, tie_flags
+from bw_model.words import Words, ones
 
 _MOST_CHOICES = 4
+_LEAST_TELLING_BITS = 6
+"""A product of fewer bits can be mostly right by chance."""
 
 
-def refuse_rivals(candidates: PortCandidates, best: Trial, others: list[Trial]) -> None:
-    if len(summands(best.p)) > 1 and not _is_stated(candidates, "p"):
-        reason = f"the product seems to come in carry-save form, as {signal_name(candidates.design, best.p)}"
-        raise AmbiguousError(f"{reason}. To check that", [["--port", f"p={signal_name(candidates.design, best.p)}"]])
-    if rivals := [trial for trial in others if _is_rival(trial, best)]:
-        dead = [signal_name(candidates.design, trial.p) for trial in rivals if not trial.alive]
-        reason = "more than one reading of the ports fits"
-        reason = (
-            f"the output {dead[0]} does not follow the operands, though it could hold the product" if dead else reason
-        )
-        sums = [trial for trial in others if len(summands(trial.p)) > 1 and not best.exact]
-        raise AmbiguousError(f"{reason}. Choose one", [_flags(candidates, trial) for trial in (best, *rivals, *sums)])
+@dataclass(frozen=True)
+class SearchResult:
+    best: ProbeResult
+    probes: list[ProbeResult]
+    """All probes that counted, in the order in which they ran."""
+    is_complete: bool
+    """No mapping was left untried for lack of time."""
 
 
-def _is_rival(trial: Trial, best: Trial) -> bool:
-    """Other operands that multiply too; or another output that may be the real one, and wrong."""
-    if trial.width < best.width or len(summands(trial.p)) > 1:
-        return False
-    if trial.reading is not best.reading:
-        return trial.perfect
-    if not {part.port for part in trial.p}.isdisjoint(part.port for part in best.p):
-        return False
-    return trial.alive or (best.alive and ((trial.values == UNKNOWN).all() or names.says_product(trial.p[0].port)))
+def require_certainty(prober: SimulatingProber, found: SearchResult, mapping: PortMapping) -> None:
+    """Return only if the design can be judged under `mapping`, which is the refined form of the best probe's."""
+    candidates = prober.candidates
+    best = found.best
+    is_stated = candidates.is_stated("a", "b", "p")
+    may_be_no_multiplier = not is_stated and _may_be_something_else(candidates, best, mapping)
 
-
-def require_certainty(
-    prober: SimulatingProber, best: Trial, reading: Reading, trials: list[Trial], is_complete: bool
-) -> None:
-    """`reading` is the settled form of `best`'s."""
-    candidates, top, operands = prober.candidates, reading.ports.design.top, best.reading.ports.operands
-    guessed, full = _guessed(reading), candidates.kind.needed_width(best.contract)
-    is_stated = _is_stated(candidates, "a", "b", "p")
-    is_narrow = best.width < full - 1 and not candidates.hints["modulo"]
-    stating = _flags(candidates, best, guessed)
-    may_be_chance = not is_stated and _may_be_something_else(candidates, best, reading, is_narrow)
-    if best.recognisable and not may_be_chance:
-        if is_narrow and guessed:
-            held = ", ".join(f"{name} = {level}" for name, level in guessed.items())
-            reason = f"with {held} it gives {best.width} of the {full} bits of a product"
-            choices = [[*stating, *["--modulo"] * bool(best.exact)], ["--model", "FILE.py:NAME"]]
-            raise AmbiguousError(f"{reason}. Check just that, or give a model of all its modes", choices)
-        if best.exact:
-            return
-        if _has_guessed_order(candidates, best):
-            reason = (
-                f"{top} multiplies all but rightly in the order of its ports, which is only a guess. State it, as in"
-            )
-            right = next(filter(None, (_reordered(candidates, each) for each in trials)), None)
-            raise AmbiguousError(reason, [right, stating] if right else [stating])
-        untried = _untried(prober, best, guessed) if is_complete else list(guessed)
-        if best.mostly_right or not untried:
-            return
-        raise AmbiguousError(f"the results are wrong, and {untried[0]} was held at a guess. Tie it, as in", [stating])
-    whole = [each for each in candidates.operands if not (each.is_cut or each.is_reversed)]
-    # The output is the product if it has its width, or is dead. Without a clock, a wider one or its name will do too.
-    is_product = best.width in (full - 1, full) or not best.alive or best.contract.stateful
-    is_product |= not reading.protocol.clock and (best.width > full or names.says_product(best.p[0].port))
-    is_only = len(whole) == 1 == len(operands.products) and operands.products == whole[0].products
-    is_only = is_only and not (operands.is_cut or operands.is_reversed or _has_guessed_order(candidates, best))
-    if not guessed and (is_stated or (is_only and is_product and not (may_be_chance or against_their_names(reading)))):
+    if best.looks_like_product and not may_be_no_multiplier:
+        _refuse_one_mode_of_several(candidates, best, mapping)
+        if not best.matching:
+            _refuse_guessed_bit_order(candidates, found, mapping)
+            _refuse_guessed_ties(prober, found, mapping)
         return
-    likely = [each for each in (best, *trials) if not each.reading.ports.operands.is_cut or each.width == full]
-    firsts = {tuple(_flags(candidates, each)): each for each in reversed(likely or [best])}
-    choices = [_flags(candidates, each, _guessed(each.reading)) for each in reversed(firsts.values())][:_MOST_CHOICES]
-    if reading.protocol.clock and best.width >= full and not candidates.kind.is_asked(candidates.hints):
-        choices.append(["--accumulate"])
-    what = "follow the model" if candidates.stated.contract else "multiply"
-    left_open = ", ".join(_guessed(best.reading)) or "some"
-    tried = "that was tried" if is_complete else f"that there was time for, with {left_open} left open"
-    reason = f"{top} does not {what} under any reading of its ports {tried}"
-    raise AmbiguousError(f"{reason}. To have it judged all the same, say what it is, as in", choices)
+
+    # The results say nothing, so the mapping must be certain without them.
+    is_evident = not may_be_no_multiplier and _is_the_only_mapping(candidates, best, mapping)
+    if guessed_ties(mapping) or not (is_stated or is_evident):
+        raise _does_not_multiply(candidates, found, mapping)
 
 
-def _may_be_something_else(candidates: PortCandidates, best: Trial, reading: Reading, is_narrow: bool) -> bool:
-    """Results can look like products when they are not meant as such."""
-    operands, full = best.reading.ports.operands, candidates.kind.needed_width(best.contract)
-    is_right, is_wide = bool(best.exact) or best.mostly_right, best.width > full
-    if operands.is_cut and (is_narrow or (full < 6 and not best.exact) or (is_wide and not is_right)):
+def _full_width(candidates: PortCandidates, probe: ProbeResult) -> int:
+    return candidates.arithmetic.needed_width(probe.contract)
+
+
+def _is_narrow(candidates: PortCandidates, probe: ProbeResult) -> bool:
+    """An output that lacks just one bit is a common fault, and so does not count as narrow."""
+    return probe.width < _full_width(candidates, probe) - 1 and not candidates.hints["modulo"]
+
+
+def _stating(candidates: PortCandidates, probe: ProbeResult, mapping: PortMapping) -> list[str]:
+    return port_flags(candidates, probe) + tie_flags(guessed_ties(mapping))
+
+
+def _may_be_something_else(candidates: PortCandidates, best: ProbeResult, mapping: PortMapping) -> bool:
+    """Tell whether the design may be another circuit, whose results only look like products."""
+    if best.ports.operands.is_cut and _cut_may_be_chance(candidates, best):
         return True
-    if not reading.protocol.clock:
+    if not mapping.protocol.clock:
         return False
-    words = best.p, *(signal for role, signal in operands.inputs.items() if role in ("a", "b"))
-    if min(map(width_of, words)) == 1 < full - 1:  # one bit at a time is a serial design's way
-        return is_narrow or is_wide or not best.exact
-    has_addend = "c" in reading.ports.operands.inputs
-    is_filter = (is_wide and not has_addend) or names.says_filter(candidates.design.top)
-    return is_filter and not (is_right or candidates.kind.is_asked(candidates.hints))
+    full_width = _full_width(candidates, best)
+    is_wide = best.width > full_width
+    if _has_a_one_bit_word(best) and full_width > 2:  # A serial design takes or gives one bit at a time.
+        return _is_narrow(candidates, best) or is_wide or not best.matching
+
+    has_guard_bits = is_wide and "c" not in mapping.ports.operands.inputs
+    may_be_a_filter = has_guard_bits or names.says_filter(candidates.design.top)
+    return may_be_a_filter and not _multiplies(best) and candidates.is_plain_product
 
 
-def _is_stated(candidates: PortCandidates, *roles: str) -> bool:
-    return bool(candidates.stated.contract) or candidates.stated.data.keys() >= set(roles)
+def _multiplies(probe: ProbeResult) -> bool:
+    return bool(probe.matching) or probe.is_mostly_right
 
 
-def _guessed(reading: Reading) -> dict[str, int]:
-    """The inputs that are held, and whose names say nothing."""
-    return {name: level for name, level in reading.levels.items() if reading.ports.is_unnamed(name)}
+def _cut_may_be_chance(candidates: PortCandidates, probe: ProbeResult) -> bool:
+    """Operands that we cut from a port need a product of the right width, or results that are right."""
+    full_width = _full_width(candidates, probe)
+    if _is_narrow(candidates, probe):
+        return True
+    if full_width < _LEAST_TELLING_BITS and not probe.matching:
+        return True
+    return probe.width > full_width and not _multiplies(probe)
 
 
-def _untried(prober: SimulatingProber, best: Trial, guessed: dict[str, int]) -> list[str]:
-    """The inputs that matter, and that could be used in a way which was not tried: a wide one, or a clocked bit."""
-    found = []
-    for name, level in guessed.items():
-        width = width_of(best.reading.ports.inputs[name])
-        if width > MOST_MODE_BITS or (width == 1 and best.protocol.clock):
-            others = {1, ones(width), ones(width) // 3, ones(width) // 7} - {level} | {level ^ 1}
-            results = (prober.again(best, best.reading.holding(name, other)).results for other in others)
-            found += [name] * any(not np.array_equal(each, best.results) for each in results)
-    return found
+def _has_a_one_bit_word(probe: ProbeResult) -> bool:
+    signals = data_signals(probe)
+    return any(width_of(signals[role]) == 1 for role in "abp")
 
 
-def _has_guessed_order(candidates: PortCandidates, trial: Trial) -> bool:
-    """Some word is made of single ports whose numbers do not count its bits."""
-    signals = trial.reading.ports.operands.inputs | {"p": trial.p}
-    words = (signal for role, signal in signals.items() if not _is_stated(candidates, role) and len(signal) > 1)
-    in_bits = (word for word in words if all(candidates.design.port(part.port).width == 1 for part in word))
-    return any(names.says_net(word[0].port) or not (is_counted(word) or is_counted(word[::-1])) for word in in_bits)
+def _refuse_one_mode_of_several(candidates: PortCandidates, best: ProbeResult, mapping: PortMapping) -> None:
+    """A narrow output beside a tied input suggests a unit whose mode selects a part of the product."""
+    ties = guessed_ties(mapping)
+    if not ties or not _is_narrow(candidates, best):
+        return
+    flags = _stating(candidates, best, mapping)
+    if best.matching:
+        flags.append("--modulo")
+    tied = ", ".join(f"{name} = {value}" for name, value in ties.items())
+    raise AmbiguousError(
+        f"with {tied} it gives {best.width} of the {_full_width(candidates, best)} bits of a product. "
+        "Check just that, or give a model of all its modes",
+        [flags, ["--model", "FILE.py:NAME"]],
+    )
 
 
-def _reordered(candidates: PortCandidates, trial: Trial) -> list[str] | None:
-    """The flags for an order of the output's bits in which every result is right."""
-    for answer in trial.answers if len(trial.p) == trial.width else ():
-        left = {part: tuple(trial.results >> k & 1) for k, part in enumerate(reversed(trial.p))}
-        order: Signal = ()
-        for k in range(trial.width):
-            if part := next((part for part in left if left[part] == tuple(answer.words >> k & 1)), None):
-                order = (part, *order)
-                del left[part]
-        if not left:
-            signs = (
-                []
-                if answer.contract == answer.asked
-                else sign_flags(answer.contract.a_signed, answer.contract.b_signed)
-            )
-            return [*_flags(candidates, replace(trial, p=order), _guessed(trial.reading)), *signs]
+def _refuse_guessed_bit_order(candidates: PortCandidates, found: SearchResult, mapping: PortMapping) -> None:
+    if not _has_guessed_bit_order(candidates, found.best):
+        return
+    choices = [_stating(candidates, found.best, mapping)]
+    for probe in found.probes:
+        right_order = _flags_of_a_right_order(candidates, probe)
+        if right_order:
+            choices.insert(0, right_order)
+            break
+    raise AmbiguousError(
+        f"{candidates.design.top} multiplies all but rightly in the order of its ports, which is only a guess. "
+        "State it, as in",
+        choices,
+    )
+
+
+def _has_guessed_bit_order(candidates: PortCandidates, probe: ProbeResult) -> bool:
+    """Tell whether some word is made of one-bit ports whose names do not number its bits."""
+    for role, word in data_signals(probe).items():
+        is_made_of_bits = len(word) > 1 and all(probe.ports.is_bit(part.port) for part in word)
+        if candidates.is_stated(role) or not is_made_of_bits:
+            continue
+        is_numbered = counts_down(word) or counts_down(tuple(reversed(word)))
+        if names.says_net(word[0].port) or not is_numbered:
+            return True
+    return False
+
+
+def _flags_of_a_right_order(candidates: PortCandidates, probe: ProbeResult) -> list[str] | None:
+    """Return the flags for an order of the output's one-bit ports in which every result is right, if there is one."""
+    if len(probe.p) != probe.width:
+        return None
+    for prediction in probe.predictions:
+        order = _order_that_gives(probe, prediction.words)
+        if order:
+            flags = _stating(candidates, replace(probe, p=order), probe.mapping)
+            if not prediction.is_asked:
+                flags += sign_flags(prediction.contract.a_signed, prediction.contract.b_signed)
+            return flags
     return None
 
 
-def _flags(candidates: PortCandidates, trial: Trial, ties: dict[str, int] | None = None) -> list[str]:
-    """What states a reading, as far as it is not stated yet."""
-    signals = trial.reading.ports.operands.inputs | {"p": trial.p}
-    roles = {role: signal_name(candidates.design, signal) for role, signal in signals.items()}
-    pairs = [
-        ("--port", f"{role}={name[1:]}:low" if name[0] == "~" else f"{role}={name}")
-        for role, name in roles.items()
-        if not _is_stated(candidates, role)
-    ]
-    pairs += [("--tie", f"{port}={level}") for port, level in (ties or {}).items()]
-    return [word for pair in pairs for word in pair]
+def _order_that_gives(probe: ProbeResult, expected: Words) -> Signal | None:
+    """For each bit of the expected results, find an output that shows the same bit in every operation."""
+    unplaced = {part: probe.results >> bit & 1 for bit, part in enumerate(reversed(probe.p))}
+    order: Signal = ()
+    for bit in range(probe.width):
+        same = [part for part, levels in unplaced.items() if np.array_equal(levels, expected >> bit & 1)]
+        if not same:
+            return None
+        order = (same[0], *order)
+        del unplaced[same[0]]
+    return order
+
+
+def _refuse_guessed_ties(prober: SimulatingProber, found: SearchResult, mapping: PortMapping) -> None:
+    """Most results are wrong. That may be our fault, if an input that matters could have been used in another way."""
+    best = found.best
+    if best.is_mostly_right:
+        return
+    for name, value in guessed_ties(mapping).items():
+        if not found.is_complete or _has_untried_uses(prober, best, name, value):
+            question = f"the results are wrong, and {name} was held at a guess. Tie it, as in"
+            raise AmbiguousError(question, [_stating(prober.candidates, best, mapping)])
+
+
+def _has_untried_uses(prober: SimulatingProber, best: ProbeResult, name: str, tied_value: int) -> bool:
+    """The search tries each value of a narrow input. It does not try each value of a wide one, or pulse a bit."""
+    width = width_of(best.ports.inputs[name])
+    may_be_pulsed = width == 1 and best.protocol.clock
+    if width <= MOST_MODE_BITS and not may_be_pulsed:
+        return False
+    # One, all ones, two repeating patterns, and the tied value with its lowest bit inverted.
+    values = {1, ones(width), ones(width) // 3, ones(width) // 7, tied_value ^ 1} - {tied_value}
+    for value in values:
+        other = prober.again(best, best.mapping.with_tie(name, value))
+        if not np.array_equal(other.results, best.results):
+            return True
+    return False
+
+
+def _is_the_only_mapping(candidates: PortCandidates, best: ProbeResult, mapping: PortMapping) -> bool:
+    """Tell whether the ports leave no choice: two whole operands, one output, and controls used as they are named."""
+    operands = best.ports.operands
+    whole_choices = [choice for choice in candidates.operands if choice.is_whole]
+    if not operands.is_whole or len(whole_choices) != 1:
+        return False
+    if len(operands.products) != 1 or operands.products != whole_choices[0].products:
+        return False
+    if _has_guessed_bit_order(candidates, best) or polarities_against_names(mapping):
+        return False
+    return _is_meant_as_a_product(candidates, best, mapping)
+
+
+def _is_meant_as_a_product(candidates: PortCandidates, best: ProbeResult, mapping: PortMapping) -> bool:
+    """An output is meant as the product if it has a product's width, or if it is dead.
+
+    Without a clock, an output that is wider or that is named as a product counts too.
+    """
+    full_width = _full_width(candidates, best)
+    if best.width in (full_width - 1, full_width) or not best.follows_operands or best.contract.stateful:
+        return True
+    if mapping.protocol.clock:
+        return False
+    return best.width > full_width or names.says_product(best.p[0].port)
+
+
+def _does_not_multiply(candidates: PortCandidates, found: SearchResult, mapping: PortMapping) -> AmbiguousError:
+    best = found.best
+    choices = [_stating(candidates, probe, probe.mapping) for probe in _likely_probes(candidates, found)]
+    if mapping.protocol.clock and best.width >= _full_width(candidates, best) and candidates.is_plain_product:
+        choices.append(["--accumulate"])
+
+    verb = "follow the model" if candidates.stated.contract else "multiply"
+    if found.is_complete:
+        which = "that was tried"
+    else:
+        left_open = ", ".join(guessed_ties(best.mapping)) or "some"
+        which = f"that there was time for, with {left_open} left open"
+    return AmbiguousError(
+        f"{candidates.design.top} does not {verb} under any reading of its ports {which}. "
+        "To have it judged all the same, say what it is, as in",
+        choices,
+    )
+
+
+def _likely_probes(candidates: PortCandidates, found: SearchResult) -> list[ProbeResult]:
+    """Return the first probe of each choice of data ports. Cut operands count only beside an output of their width."""
+    full_width = _full_width(candidates, found.best)
+    by_data_ports: dict[tuple[str, ...], ProbeResult] = {}
+    for probe in [found.best, *found.probes]:
+        if not probe.ports.operands.is_cut or probe.width == full_width:
+            by_data_ports.setdefault(tuple(port_flags(candidates, probe)), probe)
+    return list(by_data_ports.values())[:_MOST_CHOICES] or [found.best]

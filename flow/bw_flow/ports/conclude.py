@@ -1,63 +1,106 @@
-"""From the reading that was chosen to the design's interface, with every guess spelt out."""
+"""Turns the mapping that was chosen into the design's interface, with a condition for every guess."""
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Literal
 
 from bw_flow import kinds
 from bw_flow.design.interface import Interface, Signal, Tie, signal_name, spare_bits
 from bw_flow.design.notes import Held, NeverStreamed, Note, Polarity, Reversed, Unchecked
+from bw_flow.design.sources import Design, Port
 from bw_flow.errors import BenchError
 from bw_flow.ports import names
-from bw_flow.ports.flags import as_reported, is_message, spelt
-from bw_flow.ports.readings import PortCandidates
-from bw_flow.ports.trial import Reading
+from bw_flow.ports.candidates import PortCandidates
+from bw_flow.ports.contracts import as_flag
+from bw_flow.ports.flags import as_reported, is_message
+from bw_flow.ports.mapping import PortMapping
 from bw_model import Contract
 
 _LEVELS = ("low", "high")
 
 
-def interface_of(candidates: PortCandidates, reading: Reading, p: Signal, contract: Contract, edge: Any) -> Interface:
-    ports, protocol = reading.ports, reading.protocol
-    design, hints, stated = ports.design, ports.hints, ports.stated
-    controlled = {protocol.clock, *protocol.controls.values()}
-    _refuse_unused_hints(reading, controlled)
-    given = candidates.data(ports.operands, p)
-    data = {name: given[name] for name in contract.inputs | contract.outputs}
-    guessed = [Tie(ports.inputs[name], level) for name, level in reading.levels.items()]
-    signals = [*data.values(), *(tie.signal for tie in (*stated.ties, *guessed)), *stated.ignored]
-    spare = {port.name: spare_bits(design, port.name, signals) for port in design.ports if port.name not in controlled}
-    guessed += [Tie(bits, 0) for port in design.inputs if (bits := spare.get(port.name))]
+def interface_of(
+    candidates: PortCandidates,
+    mapping: PortMapping,
+    p: Signal,
+    contract: Contract,
+    edge: Literal["rising", "falling"],
+) -> Interface:
+    design, hints, stated = candidates.design, candidates.hints, candidates.stated
+    _refuse_unused_hints(mapping)
+    offered = candidates.data(mapping.ports.operands, p)
+    data = {name: offered[name] for name in contract.inputs | contract.outputs}
 
-    notes: list[Note] = list(reading.notes)
-    if guessed:
-        notes.append(Held([f"{signal_name(design, tie.signal)} = {tie.value}" for tie in guessed]))
-    if unchecked := [signal_name(design, bits) for port in design.outputs if (bits := spare.get(port.name))]:
-        notes.append(Unchecked(unchecked))
-    if ports.operands.is_reversed:
-        notes.append(Reversed([f"{role}={signal_name(design, data[role])}" for role in "abp"]))
-    notes += candidates.kind.conditions(contract, hints)
-    notes += against_their_names(reading)
-    notes += [NeverStreamed()] if hints["held"] else []
-    messages = tuple(as_reported(design, text) for text in hints.ignored if is_message(text))
-    return Interface(contract, protocol, data, (*stated.ties, *guessed), edge, True, tuple(notes), messages)
+    guessed_ties = [Tie(mapping.ports.inputs[name], value) for name, value in mapping.ties.items()]
+    in_use = [*data.values(), *stated.ignored]
+    in_use += [tie.signal for tie in stated.ties + guessed_ties]
+    guessed_ties += [Tie(bits, 0) for bits in _spare(design, design.inputs, mapping, in_use)]
+    unchecked = _spare(design, design.outputs, mapping, in_use)
+
+    notes = [*mapping.notes, *_conditions_on_ports(mapping, data, guessed_ties, unchecked)]
+    notes += candidates.arithmetic.conditions(contract, hints)
+    notes += polarities_against_names(mapping)
+    if hints["held"]:
+        notes.append(NeverStreamed())
+
+    return Interface(
+        contract=contract,
+        protocol=mapping.protocol,
+        ports=data,
+        ties=(*stated.ties, *guessed_ties),
+        edge=edge,
+        found=True,
+        notes=tuple(notes),
+        ignored_messages=tuple(as_reported(design, text) for text in hints.ignored if is_message(text)),
+    )
 
 
-def against_their_names(reading: Reading) -> list[Note]:
-    ports, protocol, notes = reading.ports, reading.protocol, list[Note]()
-    for role, port in protocol.controls.items():
-        active, is_named = int(port not in protocol.active_low), ports.role(port) == role or names.says_done(port)
+def _conditions_on_ports(
+    mapping: PortMapping, data: dict[str, Signal], guessed_ties: list[Tie], unchecked: list[Signal]
+) -> Iterator[Note]:
+    design = mapping.ports.design
+    if guessed_ties:
+        yield Held([f"{signal_name(design, tie.signal)} = {tie.value}" for tie in guessed_ties])
+    if unchecked:
+        yield Unchecked([signal_name(design, bits) for bits in unchecked])
+    if mapping.ports.operands.is_reversed:
+        yield Reversed([f"{role}={signal_name(design, data[role])}" for role in "abp"])
+
+
+def _driven_by_handshake(mapping: PortMapping) -> set[str | None]:
+    return {mapping.protocol.clock, *mapping.protocol.controls.values()}
+
+
+def _spare(design: Design, ports: list[Port], mapping: PortMapping, in_use: list[Signal]) -> list[Signal]:
+    """Return, for each of these ports that has any, the bits that have no role."""
+    handshake = _driven_by_handshake(mapping)
+    spare = [spare_bits(design, port.name, in_use) for port in ports if port.name not in handshake]
+    return [bits for bits in spare if bits]
+
+
+def polarities_against_names(mapping: PortMapping) -> list[Note]:
+    ports = mapping.ports
+    notes: list[Note] = []
+    for role, port in mapping.protocol.controls.items():
+        active = int(port not in mapping.protocol.active_low)
+        is_named = ports.role(port) == role or names.says_done(port)
         if is_named and active != ports.active_level(port, role):
             notes.append(Polarity(role, port, _LEVELS[active], _LEVELS[1 - active]))
     return notes
 
 
-def _refuse_unused_hints(reading: Reading, controlled: set[str | None]) -> None:
-    ports, kind = reading.ports, kinds.of_protocol(reading.protocol)
-    if not reading.protocol.clock and (ports.hints["latency"] or any(ports.stated.controls.values())):
+def _refuse_unused_hints(mapping: PortMapping) -> None:
+    """A flag that changes nothing would let the user believe that something was checked."""
+    hints = mapping.ports.hints
+    stated_controls = mapping.ports.stated.controls
+    kind = kinds.of_protocol(mapping.protocol)
+    if not mapping.protocol.clock and (hints["latency"] or any(stated_controls.values())):
         raise BenchError("a latency or a control needs a clock, and none was found: give it with --port clock=NAME")
-    for role, port in ports.stated.controls.items():
-        if port and port not in controlled:
-            unused = f"--port {role}={port} has no meaning in a design with {kind.is_known_by}"
-            raise BenchError(f"{unused}. --tie holds an input still.")
-    for flag in ports.hints.flags.keys() - kind.flags.keys():
-        if any(flag in other.flags for other in kinds.PROTOCOLS.values()):
-            raise BenchError(f"{spelt(flag)} has no meaning in a design with {kind.is_known_by}")
+    for role, port in stated_controls.items():
+        if port and port not in _driven_by_handshake(mapping):
+            raise BenchError(
+                f"--port {role}={port} has no meaning in a design with {kind.is_known_by}. --tie holds an input still."
+            )
+    for flag in hints.flags:
+        is_for_a_protocol = any(flag in other.flags for other in kinds.PROTOCOLS.values())
+        if is_for_a_protocol and flag not in kind.flags:
+            raise BenchError(f"{as_flag(flag)} has no meaning in a design with {kind.is_known_by}")

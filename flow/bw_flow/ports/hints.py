@@ -12,16 +12,18 @@ from bw_model.words import ones
 
 @dataclass(frozen=True)
 class Hints:
+    """The flags about a design's ports, as the user typed them. `hints["latency"]` is None if it was not given."""
+
     ports: tuple[str, ...] = ()
-    """Each is ROLE=PORT."""
+    """The values of --port, each of the form ROLE=PORT."""
     ties: tuple[str, ...] = ()
-    """Each is PORT=VALUE."""
+    """The values of --tie, each of the form PORT=VALUE."""
     ignored: tuple[str, ...] = ()
-    """Outputs that need not be judged, and messages that do not count."""
+    """The values of --ignore: outputs that need not be judged, and messages that do not count."""
     flags: Mapping[str, Any] = field(default_factory=dict)
-    """Those flags of the kinds that were given."""
+    """The flags of contracts and protocols that were given, such as --signs and --latency."""
     for_proof: bool = False
-    """Back-pressure is then held off unless a flag names it, which leaves a pipeline that can be proven."""
+    """For a proof, back-pressure is tied off unless a flag names it. That leaves a pipeline, which can be proven."""
 
     def __getitem__(self, flag: str) -> Any:
         return self.flags.get(flag)
@@ -29,28 +31,31 @@ class Hints:
 
 @dataclass
 class Stated:
-    """Hints, checked against a design."""
+    """The hints, once they have been checked against a design."""
 
     data: dict[str, Signal] = field(default_factory=dict)
+    """The bits of each operand or result whose role was stated."""
     controls: dict[str, str | None] = field(default_factory=dict)
-    """None for a role that the user says is absent."""
+    """The port of each control whose role was stated, or None if the user says that there is no such control."""
     active: dict[str, int] = field(default_factory=dict)
-    """The active level of a port, where it was stated."""
+    """The active level of each port whose polarity was stated."""
     request: str | None = None
-    """How start is given, "held" or "pulsed", where that was stated."""
+    """How start is given, if that was stated: "held" or "pulsed"."""
     late_done: bool = False
     """Done may stay active for some clocks after start, whatever the result does meanwhile."""
     ties: list[Tie] = field(default_factory=list)
     ignored: list[Signal] = field(default_factory=list)
     contract: Contract | None = None
-    """One that names its own ports, as a model does. They are in `data`."""
+    """A contract that names its own ports, as a user's model does. Those ports are in `data`."""
     used: dict[str, int] = field(default_factory=dict)
-    """The bits of each port that have a role."""
+    """For each port, the mask of the bits that have a role."""
 
     def use(self, signal: Signal) -> Signal:
+        """Mark these bits as having a role, and return them. No bit may have two."""
         for part in signal:
             bits = ones(part.width) << part.low
-            if self.used.get(part.port, 0) & bits:
+            used = self.used.get(part.port, 0)
+            if used & bits:
                 raise BenchError(f"bits of {part.port} are given more than one role")
-            self.used[part.port] = self.used.get(part.port, 0) | bits
+            self.used[part.port] = used | bits
         return signal

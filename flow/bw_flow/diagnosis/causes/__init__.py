@@ -1,7 +1,8 @@
-"""One module for each cause: its finding, what it predicts, and its sentence. A kind names those that it can have."""
+"""One module for each cause, with its finding, its model and its message. `diagnosis.table` says when each is tried."""
 
 from importlib import import_module
 from pkgutil import iter_modules
 
-for _module in iter_modules(__path__):  # so that a stored result with any of their findings opens
+# Import them all, so that a stored result opens whichever findings it holds.
+for _module in iter_modules(__path__):
     import_module(f"{__name__}.{_module.name}")

@@ -14,5 +14,8 @@ class Accumulation(Finding, frozen=True, tag="accumulation"):
 
 def causes(contract: Accumulator, case: Case) -> Iterator[Cause]:
     other = replace(contract, saturate=not contract.saturate)
-    wraps, saturates = "wraps, and does not saturate.", "saturates. If that is meant, pass --saturate."
-    yield Cause([Accumulation(f"the sum {saturates if other.saturate else wraps}", other.saturate)], case.as_if(other))
+    if other.saturate:
+        message = "the sum saturates. If that is meant, pass --saturate."
+    else:
+        message = "the sum wraps, and does not saturate."
+    yield Cause([Accumulation(message, other.saturate)], case.as_if(other))

@@ -1,7 +1,10 @@
 """Faults in the bit matrix and its constant.
 
-Where only the matrix is miswired, the error is  c + sum u[i] a[i] + sum v[j] b[j] + sum w[i,j] a[i] b[j]  modulo
-2^width, and the pairs of zero and one-hot operands give every coefficient.
+If only the matrix is miswired, the error in a product is, modulo 2^width,
+
+    c  +  sum u[i] a[i]  +  sum v[j] b[j]  +  sum w[i,j] a[i] b[j]
+
+and the pairs of zero and one-hot operands give every coefficient. Each w that is not zero is a faulty cell.
 """
 
 from collections import defaultdict
@@ -18,18 +21,23 @@ from bw_model.matrix import Matrix
 from bw_model.words import Block, Words, ones, set_bits, to_int
 
 Cell = tuple[int | None, int | None]
-"""(i, j) for a[i] b[j]. None stands for a factor of one, so (None, None) is the constant."""
+"""(i, j) stands for the term a[i] b[j]. None stands for a factor of one, so (i, None) is a[i] alone."""
+_CONSTANT: Cell = (None, None)
 
 
 class Term(Struct, frozen=True, omit_defaults=True):
+    """A faulty cell a[i] b[j]."""
+
     i: int
     j: int
     fault: str
-    """"missing", "inverted" or "wrong_weight"."""
+    """It is "missing", "inverted" or "wrong_weight"."""
     weight: str | None = None
 
 
 class Lone(Struct, frozen=True):
+    """A bit of one operand that is added by itself."""
+
     operand: str
     bit: int
     weight: str
@@ -45,14 +53,16 @@ class Offset(Finding, frozen=True, tag="offset"):
 
 
 def causes(contract: Product, case: Case) -> Iterator[Cause]:
-    probe = case.runs[0]
-    coefficients = _coefficients(contract, probe) if probe.vectors == probe.stimulus.total else {}
+    if not case.probe.is_complete:
+        return
+    coefficients = _coefficients(contract, case.probe)
 
     def model(block: Block) -> Words:
         total = contract.expected(block)["p"]
         for (i, j), weight in coefficients.items():
-            term = (1 if i is None else block["a"] >> i & 1) & (1 if j is None else block["b"] >> j & 1)
-            total = total + term * weight
+            a_bit = 1 if i is None else block["a"] >> i & 1
+            b_bit = 1 if j is None else block["b"] >> j & 1
+            total = total + (a_bit & b_bit) * weight
         return case.at_output(total)
 
     if coefficients:
@@ -60,105 +70,156 @@ def causes(contract: Product, case: Case) -> Iterator[Cause]:
 
 
 def _coefficients(contract: Product, probe: Evidence) -> dict[Cell, int]:
-    """The coefficients of the error that are not zero."""
-    errors = {
-        (row["a"], row["b"]): row["p"] - right
-        for row, right in zip(probe.kept.rows(), contract.expected(probe.kept)["p"].tolist(), strict=True)
-        if not row.get("c") and row.get("a_signed", 1) and row.get("b_signed", 1)
-    }
+    """Return the coefficients of the error that are not zero."""
+    errors = {}
+    right_results = contract.expected(probe.kept)["p"].tolist()
+    for row, right in zip(probe.kept.rows(), right_results, strict=True):
+        # The one-hot pairs ran with no addend, and with any run-time signs set.
+        if not row.get("c") and row.get("a_signed", 1) and row.get("b_signed", 1):
+            errors[row["a"], row["b"]] = row["p"] - right
 
-    def error(i: int | None, j: int | None) -> int:
-        return int(errors.get((0 if i is None else 1 << i, 0 if j is None else 1 << j), 0))
+    def error(a: int, b: int) -> int:
+        return int(errors.get((a, b), 0))
 
-    found: dict[Cell, int] = {(None, None): error(None, None)}
-    found |= {(i, None): error(i, None) - error(None, None) for i in range(contract.a_width)}
-    found |= {(None, j): error(None, j) - error(None, None) for j in range(contract.b_width)}
-    found |= {
-        (i, j): error(i, j) - error(i, None) - error(None, j) + error(None, None) for i, j in Matrix.of(contract).cells
-    }
-    return {cell: weight & ones(contract.p_width) for cell, weight in found.items() if weight & ones(contract.p_width)}
+    weights: dict[Cell, int] = {_CONSTANT: error(0, 0)}
+    for i in range(contract.a_width):
+        weights[i, None] = error(1 << i, 0) - error(0, 0)
+    for j in range(contract.b_width):
+        weights[None, j] = error(0, 1 << j) - error(0, 0)
+    for i, j in Matrix.of(contract).cells:
+        weights[i, j] = error(1 << i, 1 << j) - error(1 << i, 0) - error(0, 1 << j) + error(0, 0)
+    mask = ones(contract.p_width)
+    return {cell: weight & mask for cell, weight in weights.items() if weight & mask}
 
 
 def _findings(contract: Product, coefficients: dict[Cell, int]) -> list[Finding]:
-    matrix, width = Matrix.of(contract), contract.p_width
-    offset = unexplained = coefficients.get((None, None), 0)
+    matrix = Matrix.of(contract)
+    width = contract.p_width
+    offset = coefficients.get(_CONSTANT, 0)
     terms: list[Term] = []
+    lone: list[Lone] = []
+    offset_of_terms = 0
     for (i, j), error in coefficients.items():
-        if i is None or j is None:
-            continue
-        right = matrix.weight(i, j)
-        actual = to_int(right + error, width)
-        fault = "missing" if actual == 0 else "inverted" if (actual + right) & ones(width) == 0 else "wrong_weight"
-        terms.append(Term(i, j, fault, str(actual) if fault == "wrong_weight" else None))
-        # A NAND of weight w is w - w a[i] b[j], so a fault that makes or removes one moves the constant too.
-        is_nand = matrix.inverted(i, j) != (fault == "inverted")
-        unexplained -= is_nand * -actual - matrix.inverted(i, j) * -right
-    lone = [
-        Lone("a" if j is None else "b", i or j or 0, str(to_int(weight, width)))
-        for (i, j), weight in coefficients.items()
-        if (i is None) != (j is None)
-    ]
+        if i is not None and j is not None:
+            weight = to_int(matrix.weight(i, j) + error, width)
+            term = _term(matrix, i, j, weight, width)
+            terms.append(term)
+            offset_of_terms += _offset_of(matrix, term, weight)
+        elif i is not None:
+            lone.append(Lone("a", i, str(to_int(error, width))))
+        elif j is not None:
+            lone.append(Lone("b", j, str(to_int(error, width))))
 
     findings: list[Finding] = []
     if terms or lone:
-        findings.append(Terms(_terms(matrix, terms, lone), terms, lone))
-    # With no constant error at all, the design is not built on inverted terms, and none is missing from it.
-    if offset and unexplained & ones(width):
-        value = to_int(unexplained, width)
-        findings.append(Offset(("apart from that, " if findings else "") + _offset(contract, value), str(value)))
+        findings.append(Terms(_terms_message(matrix, terms, lone), terms, lone))
+    # With no constant error at all, the design is not built on inverted terms, and lacks no correction for them.
+    unexplained = to_int(offset - offset_of_terms, width)
+    if offset and unexplained:
+        message = _offset_message(contract, unexplained)
+        if findings:
+            message = f"apart from that, {message}"
+        findings.append(Offset(message, str(unexplained)))
     return findings
 
 
-def _terms(matrix: Matrix, terms: list[Term], lone: list[Lone]) -> str:
-    groups: dict[str, list[tuple[int, int]]] = defaultdict(list)
+def _term(matrix: Matrix, i: int, j: int, weight: int, width: int) -> Term:
+    """Name the fault of a cell that has this weight in the design."""
+    if weight == 0:
+        return Term(i, j, "missing")
+    if (weight + matrix.weight(i, j)) & ones(width) == 0:
+        return Term(i, j, "inverted")
+    return Term(i, j, "wrong_weight", str(weight))
+
+
+def _offset_of(matrix: Matrix, term: Term, weight: int) -> int:
+    """Return how far a faulty cell moves the constant.
+
+    A NAND in a column of weight w adds w - w a[i] b[j]. So a NAND whose term weighs -w brings the constant w.
+    """
+    should_be_nand = matrix.inverted(term.i, term.j)
+    is_nand = should_be_nand != (term.fault == "inverted")
+    constant = -weight if is_nand else 0
+    right_constant = -matrix.weight(term.i, term.j) if should_be_nand else 0
+    return constant - right_constant
+
+
+def _terms_message(matrix: Matrix, terms: list[Term], lone: list[Lone]) -> str:
+    cells_by_fault: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for term in terms:
-        if term.fault == "missing":
-            fault = "missing from the sum"
-        elif term.fault == "inverted":
-            fault = "AND and should be NAND" if matrix.inverted(term.i, term.j) else "NAND and should be AND"
-        else:
-            fault = "of the wrong weight"
-            if len(terms) <= 3:
-                right = matrix.weight(term.i, term.j)
-                fault += f", {wording.powers(int(term.weight or 0))} for {wording.powers(right)}: check its column"
-        groups[fault].append((term.i, term.j))
-    sentences = [f"{_cells(matrix, cells)} {fault}" for fault, cells in groups.items()]
+        cells_by_fault[_fault_words(matrix, term, with_weights=len(terms) <= 3)].append((term.i, term.j))
+    sentences = [f"{_cell_words(matrix, cells)} {fault}" for fault, cells in cells_by_fault.items()]
     if lone:
-        bits = wording.listing([f"{x.operand}[{x.bit}] (weight {wording.powers(int(x.weight))})" for x in lone])
-        sentences.append(f"the sum holds {bits} alone, without the other operand: check that gate's inputs")
+        bits = [f"{each.operand}[{each.bit}] (weight {wording.powers(int(each.weight))})" for each in lone]
+        sentences.append(
+            f"the sum holds {wording.listing(bits)} alone, without the other operand: check that gate's inputs"
+        )
     return "; ".join(sentences) + "."
 
 
-def _cells(matrix: Matrix, cells: list[tuple[int, int]]) -> str:
+def _fault_words(matrix: Matrix, term: Term, with_weights: bool) -> str:
+    if term.fault == "missing":
+        return "missing from the sum"
+    if term.fault == "inverted":
+        return "AND and should be NAND" if matrix.inverted(term.i, term.j) else "NAND and should be AND"
+    if not with_weights:
+        return "of the wrong weight"
+    weight = wording.powers(int(term.weight or 0))
+    right_weight = wording.powers(matrix.weight(term.i, term.j))
+    return f"of the wrong weight, {weight} for {right_weight}: check its column"
+
+
+def _cell_words(matrix: Matrix, cells: list[tuple[int, int]]) -> str:
+    """Name these cells, as whole columns or rows where they are that, and end in "is" or "are"."""
+    names = [f"a[{i}]·b[{j}]" for i, j in cells]
     if len(cells) == 1:
-        return "cell a[{}]·b[{}] is".format(*cells[0])
-    for noun, key in (("column", sum), ("row", lambda cell: cell[1])):
-        numbers = sorted(set(map(key, cells)))
-        if len(cells) > 2 and {cell for cell in matrix.cells if key(cell) in numbers} == set(cells):
-            return f"the {len(cells)} cells of {wording.ranges(noun, numbers)} are"
-    return f"cells {wording.listing([f'a[{i}]·b[{j}]' for i, j in cells])} are"
+        return f"cell {names[0]} is"
+    if len(cells) > 2:
+        columns = {i + j for i, j in cells}
+        if set(cells) == {(i, j) for i, j in matrix.cells if i + j in columns}:
+            return f"the {len(cells)} cells of {wording.ranges('column', sorted(columns))} are"
+        rows = {j for _, j in cells}
+        if set(cells) == {(i, j) for i, j in matrix.cells if j in rows}:
+            return f"the {len(cells)} cells of {wording.ranges('row', sorted(rows))} are"
+    return f"cells {wording.listing(names)} are"
 
 
-def _offset(contract: Product, value: int) -> str:
-    mask, top = ones(contract.p_width), contract.a_width + contract.b_width - 1
-    right = Matrix.of(contract).constant & mask
-    actual = (right + value) & mask
-    lacking, extra = right & ~actual, actual & ~right
-    if not right:
-        cause = "No constant belongs in this sum: look for a carry-in that is tied high."
-    elif not actual:
-        cause = f"The correction constant, with ones in {wording.bits(set_bits(right))}, is missing."
-    elif lacking == 1 << top == 1 << (contract.p_width - 1) and not extra:
-        cause = "The correction one in the top bit is missing."
-    elif not extra and lacking >> top << top == lacking:
-        cause = f"The correction needs a one in every bit from {top} up, and lacks {wording.bits(set_bits(lacking))}."
-    elif not extra:
-        cause = f"The correction one in {wording.bits(set_bits(lacking))} is missing."
+def _offset_message(contract: Product, offset: int) -> str:
+    top_bit = 1 << (contract.p_width - 1)
+    if abs(offset) == top_bit:  # Adding and subtracting the top bit are the same.
+        amount = wording.powers(top_bit)
+    elif abs(offset).bit_count() == 1:
+        amount = wording.powers(offset)
     else:
-        cause = f"The correction constant has {wording.powers(extra)}"
-        cause += f" in place of {wording.powers(lacking)}." if lacking else " too much."
-        if lacking and contract.a_width != contract.b_width:
-            cause += " The textbook's 2^n is right only for equal widths: in general it is 2^(m-1) + 2^(n-1)."
-    size = wording.powers(abs(value) if value & mask == 1 << (contract.p_width - 1) else value)
-    amount = size if abs(value).bit_count() == 1 else value
-    return f"every product is off by {amount}. {cause}"
+        amount = str(offset)
+    return f"every product is off by {amount}. {_constant_fault(contract, offset)}"
+
+
+def _constant_fault(contract: Product, offset: int) -> str:
+    """Say how the design's correction constant differs from the right one."""
+    mask = ones(contract.p_width)
+    right = Matrix.of(contract).constant & mask
+    actual = (right + offset) & mask
+    lacking = right & ~actual
+    extra = actual & ~right
+    if not right:
+        return "No constant belongs in this sum: look for a carry-in that is tied high."
+    if not actual:
+        return f"The correction constant, with ones in {wording.bits(set_bits(right))}, is missing."
+    if not extra:
+        return _lacking_ones(contract, lacking)
+    if not lacking:
+        return f"The correction constant has {wording.powers(extra)} too much."
+    message = f"The correction constant has {wording.powers(extra)} in place of {wording.powers(lacking)}."
+    if contract.a_width != contract.b_width:
+        message += " The textbook's 2^n is right only for equal widths: in general it is 2^(m-1) + 2^(n-1)."
+    return message
+
+
+def _lacking_ones(contract: Product, lacking: int) -> str:
+    top = contract.a_width + contract.b_width - 1
+    if lacking == 1 << top and contract.p_width == top + 1:
+        return "The correction one in the top bit is missing."
+    if lacking & ones(top) == 0:
+        return f"The correction needs a one in every bit from {top} up, and lacks {wording.bits(set_bits(lacking))}."
+    return f"The correction one in {wording.bits(set_bits(lacking))} is missing."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -9,49 +10,60 @@ import numpy as np
 
 from bw_bench import Pipeline, Stimulus
 from bw_flow.diagnosis.case import Case
-from bw_flow.diagnosis.finding import Cause, Finding
+from bw_flow.diagnosis.finding import Cause, Finding, Model
 from bw_flow.text import wording
 from bw_model import Accumulator
 from bw_model.words import Block, Words
 
-_FARTHEST = 4
+_SKEWS = (1, -1, 2, -2, 3, -3, 4, -4)
+_WHAT_A_CLEAR_GIVES = ("zero", "product")
 
 
 class Clear(Finding, frozen=True, tag="clear"):
     early: int | None
+    """The clear acts this many operations before its own. None means that it does nothing."""
 
 
 def causes(contract: Accumulator, case: Case) -> Iterator[Cause]:
-    places = [None, *(sign * k for k in range(1, _FARTHEST + 1) for sign in (1, -1))] if contract.clear else []
-    for early, gives in product(places, ("zero", "product")):
+    if not contract.clear:
+        return
+    for early, gives in product([None, *_SKEWS], _WHAT_A_CLEAR_GIVES):
+        sums = case.as_if(replace(contract, clear=gives))
+        yield Cause([_finding(early, case)], partial(_with_moved_clears, sums, early))
 
-        def model(block: Block, early: int | None = early, gives: str = gives) -> Words:
-            clears = np.pad(block["clear"], _FARTHEST)[_FARTHEST + (early or 0) :][: len(block)] * bool(early)
-            return case.as_if(replace(contract, clear=gives))(block | Block({"clear": clears}))
 
-        yield Cause([_finding(early, case)], model)
+def _with_moved_clears(sums: Model, early: int | None, block: Block) -> Words:
+    if early is None:
+        clears = np.zeros_like(block["clear"])
+    else:
+        margin = abs(early)
+        padded = np.pad(block["clear"], margin)
+        clears = padded[margin + early :][: len(block)]
+    return sums(block | Block({"clear": clears}))
 
 
 def acts_late(protocol: Pipeline, case: Case) -> Clear | None:
-    """Without a reset it spoils the first sum of a block, which no model predicts. So the clear is given sooner."""
+    """Look for a late clear in a design without a reset, by giving the clear sooner.
+
+    No model can find it: the first sum of each block starts from whatever the block before it left.
+    """
+    if protocol.reset:
+        return None
     contract: Any = case.contract
-    for late in () if protocol.reset else (1, 2):
-        run = case.rerun(replace(protocol, clear_delay=protocol.clear_delay - late), Stimulus.random(contract, 512))
-        if any(run.predicted_by(case.as_if(replace(contract, clear=gives))) for gives in ("zero", "product")):
+    for late in (1, 2):
+        sooner = replace(protocol, clear_delay=protocol.clear_delay - late)
+        run = case.rerun(sooner, Stimulus.random(contract, 512))
+        if any(run.predicted_by(case.as_if(replace(contract, clear=gives))) for gives in _WHAT_A_CLEAR_GIVES):
             return _finding(-late, case)
     return None
 
 
 def _finding(early: int | None, case: Case) -> Clear:
-    return Clear(f"the sums are right, but the clear {_fault(early, case)}", early)
-
-
-def _fault(early: int | None, case: Case) -> str:
-    if not early:
-        return "does nothing."
-    fault = f"acts {wording.count(abs(early), 'operation')} {'early' if early > 0 else 'late'}."
-    if (delay := getattr(case.dut.interface.protocol, "clear_delay", None)) is None:
-        return fault
-    return (
-        f"{fault} Give it as many registers as the operands. If the skew is meant, pass --clear-delay {delay + early}"
-    )
+    if early is None:
+        return Clear("the sums are right, but the clear does nothing.", early)
+    distance = wording.count(abs(early), "operation")
+    message = f"the sums are right, but the clear acts {distance} {'early' if early > 0 else 'late'}."
+    if isinstance(case.protocol, Pipeline):
+        delay = case.protocol.clear_delay + early
+        message += f" Give it as many registers as the operands. If the skew is meant, pass --clear-delay {delay}"
+    return Clear(message, early)

@@ -23,9 +23,10 @@ class CutValue(Finding, frozen=True, tag="cut_value"):
 
 
 def findings(case: Case, run_widened: Callable[[Stimulus], Evidence]) -> tuple[list[CutValue], list[Note]]:
-    """The cause stands if operations that fail by the standard pass in `run_widened`, where no such value is cut.
+    """Return the findings, or else notes.
 
-    Otherwise a constant that is cut gets a note, as it may be one of several faults.
+    `run_widened` simulates in Icarus's default mode, where no such value is cut. The cause stands if operations that
+    fail by the standard pass there. Otherwise a constant that is cut gets a note, as it may be one of several faults.
     """
     from bw_flow.design.overflows import overflows  # pyslang is slow to load, and a run that passes does not need it
 
@@ -40,7 +41,8 @@ def findings(case: Case, run_widened: Callable[[Stimulus], Evidence]) -> tuple[l
     if case.run.wrong and not case.contract.stateful:
         wrong = Block({name: case.run.kept[name][:_SAMPLE] for name in case.contract.inputs})
         sample = Stimulus(case.contract, "listed", len(wrong), fixed=wrong)
-    if not case.rerun(case.dut.interface.protocol, sample).failed or run_widened(sample).failed:
+    widening_mends_it = case.rerun(case.protocol, sample).failed and not run_widened(sample).failed
+    if not widening_mends_it:
         return [], [Text(f"{each.place}: {each.what}.") for each in suspects if each.is_certain]
 
     advice = "Give the parameter a range, or the number a size. Only Icarus's default mode keeps those bits."

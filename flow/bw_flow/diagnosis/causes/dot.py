@@ -25,7 +25,9 @@ class WrongSign(Finding, frozen=True, tag="wrong_sign"):
 
 
 def in_place_of_a_product(contract: Product, case: Case) -> Iterator[Cause]:
-    for dot in Dot.in_place_of(contract) if set(contract.inputs) == {"a", "b"} else ():
+    if set(contract.inputs) != {"a", "b"}:
+        return
+    for dot in Dot.in_place_of(contract):
         flags = " ".join([f"--terms {dot.terms}", *sign_flags(dot.a_signed, dot.b_signed)])
         message = f"it sums {dot.terms} products of the parts of its operands. If that is meant, the flags are: {flags}"
         yield Cause([DotProduct(message, dot.terms, dot.a_signed, dot.b_signed)], case.as_if(dot))
@@ -35,8 +37,9 @@ def missing_term(contract: Dot, case: Case) -> Iterator[Cause]:
     for term in range(contract.terms):
 
         def model(block: Block, term: int = term) -> Words:
-            mask = ones(contract.inputs["a"]) ^ ones(contract.a_width) << term * contract.a_width
-            return case.as_if(contract)(block | Block({"a": block["a"] & mask}))
+            bits_of_the_term = ones(contract.a_width) << (term * contract.a_width)
+            other_bits = ones(contract.inputs["a"]) ^ bits_of_the_term
+            return case.as_if(contract)(block | Block({"a": block["a"] & other_bits}))
 
         message = f"term {term} is missing from the sum. Term 0 lies in the low bits of a and b."
         yield Cause([MissingTerm(message, term)], model)
@@ -44,7 +47,7 @@ def missing_term(contract: Dot, case: Case) -> Iterator[Cause]:
 
 def wrong_sign(contract: Dot, case: Case) -> Iterator[Cause]:
     for term in range(contract.terms):
-        other = replace(contract, subtract=contract.subtract ^ 1 << term)
+        other = replace(contract, subtract=contract.subtract ^ (1 << term))
         does = "subtracted, and not added" if other.subtract > contract.subtract else "added, and not subtracted"
         message = f"term {term} is {does}. If that is meant, pass --subtract {other.subtract:#b}"
         yield Cause([WrongSign(message, term)], case.as_if(other))

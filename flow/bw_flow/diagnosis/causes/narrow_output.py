@@ -26,7 +26,9 @@ def inside(contract: Product, case: Case) -> Iterator[Cause]:
 
         def model(block: Block, width: int = width) -> Words:
             low = contract.expected(block)["p"] & ones(width)
-            return case.at_output(low | (low >> (width - 1)) * (ones(contract.p_width) ^ ones(width)))
+            sign = low >> (width - 1)
+            upper_bits = ones(contract.p_width) ^ ones(width)
+            return case.at_output(low | (sign * upper_bits))
 
         message = f"the product is cut to {width} bits inside the design, and then sign-extended. Keep all of its bits."
         yield Cause([NarrowOutput(message)], model)

@@ -32,49 +32,79 @@ def of_product(contract: Product, case: Case) -> Iterator[Cause]:
 
 
 def of_fixed(stated: Fixed, case: Case) -> Iterator[Cause]:
-    if not (case.bits("high") & case.bits("low")):  # an output that never changes
+    if not case.output_changes:
         return
-    fitting = [other for other in _near(stated, case) if case.predicts(case.as_if(other))]
+    fitting = [other for other in _near_scalings(stated, case) if case.predicts(case.as_if(other))]
     if not fitting:
         return
-    # Only ties, and the ends of the range, tell some of these apart.
-    block = Block.join([fitting[0].corners(), fitting[0].random([0], 512)])
-    aimed = case.held_run(Block.of(block.columns, case.contract.dtype))
-    for found in (other for other in fitting if aimed.predicted_by(case.as_if(other))):
-        message = _sentence(found, stated, is_stated=stated == case.contract)
-        finding = Scaling(message, found.shift, found.round, found.saturate, found.a_signed, found.b_signed)
-        yield Cause([finding], case.as_if(found))
+    # Only ties, and the ends of the range, tell some of these apart. So run operations that aim at those.
+    operations = Block.join([fitting[0].corners(), fitting[0].random([0], 512)])
+    aimed_run = case.run_unhurried(Block.of(operations.columns, case.contract.dtype))
+    for found in fitting:
+        if aimed_run.predicted_by(case.as_if(found)):
+            finding = Scaling(
+                _message(found, stated, has_flags=stated == case.contract),
+                shift=found.shift,
+                round=found.round,
+                saturate=found.saturate,
+                a_signed=found.a_signed,
+                b_signed=found.b_signed,
+            )
+            yield Cause([finding], case.as_if(found))
 
 
-def _near(stated: Fixed, case: Case) -> Iterator[Fixed]:
-    """The scalings that come within one unit of some wrong results, with what was stated first."""
-    sample, floor = case.run.kept[:64], replace(stated, round="floor", overflow=False)
-    roundings = [each for each in dict.fromkeys([stated.round, *ROUNDINGS]) if each != "faithful"]
-    shifts, saturations = range(stated.product.p_width), (stated.saturate, not stated.saturate)
-    for mode, shift, saturate in product(in_each_mode(floor), shifts, saturations):
-        near = replace(mode, shift=shift, saturate=saturate)
-        step = sample["p"].astype(object) - near.expected(Block.of(sample.columns, near.dtype))["p"].astype(object)
-        if (shift or saturate or stated == case.contract) and (step & ones(stated.p_width) <= 1).all():
-            yield from (replace(near, round=rounding) for rounding in roundings)
+def _near_scalings(stated: Fixed, case: Case) -> Iterator[Fixed]:
+    """Yield the scalings that come within one unit of the first wrong results, those nearest to the flags first."""
+    wrong = case.run.kept[:64]
+    modes = in_each_mode(replace(stated, round="floor", overflow=False))
+    shifts = range(stated.product.p_width)
+    roundings = [rounding for rounding in dict.fromkeys([stated.round, *ROUNDINGS]) if rounding != "faithful"]
+    for mode, shift, saturate in product(modes, shifts, (stated.saturate, not stated.saturate)):
+        is_plain_product = not shift and not saturate
+        if is_plain_product and stated != case.contract:  # Other causes are for that.
+            continue
+        floored = replace(mode, shift=shift, saturate=saturate)
+        expected = floored.expected(Block.of(wrong.columns, floored.dtype))["p"]
+        excess = (wrong["p"].astype(object) - expected.astype(object)) & ones(stated.p_width)
+        if (excess <= 1).all():
+            for rounding in roundings:
+                yield replace(floored, round=rounding)
 
 
-def _sentence(found: Fixed, stated: Fixed, is_stated: bool) -> str:
-    """Without flags it says what the design does, and with them how that differs."""
-    shift, rounds, signs = found.shift, _rounds(found), (found.a_signed, found.b_signed)
-    if is_stated:
-        parts = [f"shifts by {shift}, not by {stated.shift}"] if shift != stated.shift else []
-        parts += [f"rounds {rounds}, not {_rounds(stated)}"] if shift and found.round != stated.round else []
-        if found.saturate != stated.saturate:
-            parts.append("saturates, where it should wrap" if found.saturate else "wraps, where it should saturate")
-    else:
-        parts = [f"shifts by {shift}", f"rounds {rounds}"] if shift else []
-        parts.append("saturates" if found.saturate else "wraps")
+def _message(found: Fixed, stated: Fixed, has_flags: bool) -> str:
+    parts = _differences(found, stated) if has_flags else _description(found)
+    signs = found.a_signed, found.b_signed
     if signs != (stated.a_signed, stated.b_signed):
         parts.append(f"multiplies as {mode_name(*signs)}")
-    flags = [f"--shift {shift}", *[f"--round {found.round}"] * (found.round != "floor")]
-    flags += [*["--saturate"] * found.saturate, *sign_flags(*signs)]
+
+    flags = [f"--shift {found.shift}"]
+    if found.round != "floor":
+        flags.append(f"--round {found.round}")
+    if found.saturate:
+        flags.append("--saturate")
+    flags += sign_flags(*signs)
     return f"it {wording.listing(parts)}. If that is meant, the flags are: {' '.join(flags)}"
 
 
+def _description(found: Fixed) -> list[str]:
+    parts = []
+    if found.shift:
+        parts += [f"shifts by {found.shift}", f"rounds {_rounds(found)}"]
+    parts.append("saturates" if found.saturate else "wraps")
+    return parts
+
+
+def _differences(found: Fixed, stated: Fixed) -> list[str]:
+    parts = []
+    if found.shift != stated.shift:
+        parts.append(f"shifts by {found.shift}, not by {stated.shift}")
+    if found.shift and found.round != stated.round:
+        parts.append(f"rounds {_rounds(found)}, not {_rounds(stated)}")
+    if found.saturate != stated.saturate:
+        parts.append("saturates, where it should wrap" if found.saturate else "wraps, where it should saturate")
+    return parts
+
+
 def _rounds(contract: Fixed) -> str:
-    return _ROUNDS.get(contract.round) or contract.round.replace("-", " ")
+    """Return the words that follow "rounds", such as "half up"."""
+    return _ROUNDS.get(contract.round, contract.round.replace("-", " "))

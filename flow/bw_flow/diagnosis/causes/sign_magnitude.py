@@ -1,6 +1,7 @@
 """Operands that are read as sign and magnitude."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 
 from bw_flow.diagnosis.case import Case
@@ -14,19 +15,37 @@ class SignMagnitude(Finding, frozen=True, tag="sign_magnitude"):
 
 
 def causes(contract: Product, case: Case) -> Iterator[Cause]:
-    m, n, width = contract.a_width, contract.b_width, contract.p_width
-    for sign_at, signed_zero in [(0, False), *product({width, min(m + n - 1, width)}, (True, False))]:
+    yield Cause([_finding("two's complement")], partial(_as_twos_complement, contract, case))
+    # The sign may be the output's top bit, or lie just above the magnitude. A zero may keep its sign, or lose it.
+    top_bit = contract.p_width - 1
+    above_the_magnitude = min(contract.a_width + contract.b_width - 2, top_bit)
+    for sign_bit, zero_has_a_sign in product({top_bit, above_the_magnitude}, (True, False)):
+        model = partial(_as_sign_and_magnitude, contract, case, sign_bit, zero_has_a_sign)
+        yield Cause([_finding("sign and magnitude")], model)
 
-        def model(block: Block, sign_at: int = sign_at, signed_zero: bool = signed_zero) -> Words:
-            size = (block["a"] & ones(m - 1)) * (block["b"] & ones(n - 1))
-            negative = block["a"] >> (m - 1) ^ block["b"] >> (n - 1)
-            if not sign_at:
-                return case.at_output(size - 2 * negative * size)
-            return case.at_output(size | (negative if signed_zero else negative * (size != 0)) << (sign_at - 1))
 
-        form = "sign and magnitude" if sign_at else "two's complement"
-        message = (
-            f"it reads its operands as sign and magnitude, and gives the product as {form}. "
-            "In two's complement the top bit weighs negative: the other bits of a negative number are not its size."
-        )
-        yield Cause([SignMagnitude(message)], model)
+def _finding(form: str) -> SignMagnitude:
+    return SignMagnitude(
+        f"it reads its operands as sign and magnitude, and gives the product as {form}. "
+        "In two's complement the top bit weighs negative: the other bits of a negative number are not its size."
+    )
+
+
+def _sign_and_magnitude(contract: Product, block: Block) -> tuple[Words, Words]:
+    a_top = contract.a_width - 1
+    b_top = contract.b_width - 1
+    sign = (block["a"] >> a_top) ^ (block["b"] >> b_top)
+    magnitude = (block["a"] & ones(a_top)) * (block["b"] & ones(b_top))
+    return sign, magnitude
+
+
+def _as_twos_complement(contract: Product, case: Case, block: Block) -> Words:
+    sign, magnitude = _sign_and_magnitude(contract, block)
+    return case.at_output(magnitude - 2 * sign * magnitude)
+
+
+def _as_sign_and_magnitude(contract: Product, case: Case, sign_bit: int, zero_has_a_sign: bool, block: Block) -> Words:
+    sign, magnitude = _sign_and_magnitude(contract, block)
+    if not zero_has_a_sign:
+        sign = sign * (magnitude != 0)
+    return case.at_output(magnitude | (sign << sign_bit))

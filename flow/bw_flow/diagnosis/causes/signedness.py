@@ -1,6 +1,7 @@
 """Right arithmetic in another sign mode."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -25,30 +26,39 @@ class Signedness(Finding, frozen=True, tag="signedness"):
 
 def in_all_operations(contract: Product | Dot | Accumulator, case: Case) -> Iterator[Cause]:
     for other in in_each_mode(contract):
-        signs = other.a_signed, other.b_signed
-        if None in (contract.a_signed, contract.b_signed):
-            fix = "It ignores a sign input."
-        elif all(signs):
-            fix = "If that is meant, pass --signs signed."
-        else:
-            fix = _VERILOG_TRAP * (not case.dut.design.vhdl)
-            fix += f"If it is meant to be so, pass {' '.join(sign_flags(*signs))}."
         if other != contract:
-            message = f"it multiplies correctly, but as {mode_name(*signs)}. {fix}"
+            signs = other.a_signed, other.b_signed
+            message = f"it multiplies correctly, but as {mode_name(*signs)}. {_advice(contract, signs, case)}"
             yield Cause([Signedness(message, *signs)], case.as_if(other))
 
 
+def _advice(contract: Product | Dot | Accumulator, signs: Mode, case: Case) -> str:
+    if contract.a_signed is None or contract.b_signed is None:
+        return "It ignores a sign input."
+    if all(signs):
+        return "If that is meant, pass --signs signed."
+    advice = f"If it is meant to be so, pass {' '.join(sign_flags(*signs))}."
+    return advice if case.dut.design.vhdl else _VERILOG_TRAP + advice
+
+
 def in_one_mode(contract: Product, case: Case) -> Iterator[Cause]:
-    """With run-time signs: one mode gives the products of another."""
-    ports = {name: signal for name, signal in case.dut.interface.ports.items() if name.endswith("_signed")}
-    for asked, other in product(contract.sign_modes if ports else (), in_each_mode(contract)):
-
-        def model(block: Block, asked: Mode = asked, other: Product = other) -> Words:
-            chosen = (contract.signed("a", block) == asked[0]) & (contract.signed("b", block) == asked[1])
-            return np.where(chosen, other.expected(block)["p"], contract.expected(block)["p"])
-
-        pins = (f"{signal_name(case.dut.design, ports[name])} = {int(asked[name == 'b_signed'])}" for name in ports)
+    """With run-time signs, one mode may give the products of another."""
+    pins = {role: signal for role, signal in case.dut.interface.ports.items() if role.endswith("_signed")}
+    if not pins:
+        return
+    for asked, other in product(contract.sign_modes, in_each_mode(contract)):
         signs = other.a_signed, other.b_signed
-        message = f"asked for {mode_name(*asked)} ({', '.join(pins)}), it multiplies as {mode_name(*signs)}."
-        if asked != signs:
-            yield Cause([Signedness(f"{message} The other modes are right.", *signs)], model)
+        if signs == asked:
+            continue
+        levels = {"a_signed": int(asked[0]), "b_signed": int(asked[1])}
+        setting = ", ".join(f"{signal_name(case.dut.design, pin)} = {levels[role]}" for role, pin in pins.items())
+        message = (
+            f"asked for {mode_name(*asked)} ({setting}), it multiplies as {mode_name(*signs)}. "
+            "The other modes are right."
+        )
+        yield Cause([Signedness(message, *signs)], partial(_with_one_mode_replaced, contract, asked, other))
+
+
+def _with_one_mode_replaced(contract: Product, mode: Mode, replacement: Product, block: Block) -> Words:
+    is_in_the_mode = (contract.signed("a", block) == mode[0]) & (contract.signed("b", block) == mode[1])
+    return np.where(is_in_the_mode, replacement.expected(block)["p"], contract.expected(block)["p"])

@@ -15,14 +15,27 @@ class StuckBits(Finding, frozen=True, tag="stuck_bits"):
 
 def causes(contract: Product, case: Case) -> Iterator[Cause]:
     mask = ones(contract.p_width)
-    low, high = (case.bits("wrong") & mask & ~case.bits(seen) for seen in ("high", "low"))
-    stuck = " and ".join(f"{wording.are(set_bits(bits))} always {k}" for k, bits in enumerate((low, high)) if bits)
-    message = f"output {stuck}, and the others are right. Look at what drives them."
-    if not (moves := bool(case.bits("high") & case.bits("low"))):
-        message = "the output never changes. Check what drives it, and that each control was found in its role."
+    wrong = case.bits("wrong") & mask
+    stuck_low = wrong & ~case.bits("high")
+    stuck_high = wrong & ~case.bits("low")
+    if not stuck_low and not stuck_high:
+        return
 
     def model(block: Block) -> Words:
-        return case.at_output(contract.expected(block)["p"] & (mask ^ low) | high)
+        right = contract.expected(block)["p"]
+        return case.at_output((right & (mask ^ stuck_low)) | stuck_high)
 
-    if stuck:
-        yield Cause([StuckBits(message, set_bits(low | high))], model, is_symptom=moves)
+    if case.output_changes:
+        message = _message(stuck_low, stuck_high)
+    else:
+        message = "the output never changes. Check what drives it, and that each control was found in its role."
+    yield Cause([StuckBits(message, set_bits(stuck_low | stuck_high))], model, is_symptom=case.output_changes)
+
+
+def _message(stuck_low: int, stuck_high: int) -> str:
+    parts = []
+    if stuck_low:
+        parts.append(f"{wording.are(set_bits(stuck_low))} always 0")
+    if stuck_high:
+        parts.append(f"{wording.are(set_bits(stuck_high))} always 1")
+    return f"output {' and '.join(parts)}, and the others are right. Look at what drives them."

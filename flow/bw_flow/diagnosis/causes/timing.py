@@ -1,4 +1,7 @@
-"""A broken rule of the handshake, or a result that depends on what came before it. Each protocol has its own."""
+"""The findings for a broken rule of the handshake, and for a result that depends on what came before it.
+
+The files in `diagnosis.timing` look for them.
+"""
 
 from typing import Self
 
@@ -23,6 +26,7 @@ class Timing(Placed, frozen=True, tag="timing"):
 
     @classmethod
     def at(cls, case: Case, where: Mismatch | Violation, fault: str, message: str, rule: str | None = None) -> Self:
+        """Return a finding that is placed at a wrong result, or at a broken rule."""
         stimulus = case.run.stimulus
         shard = where.block + 1, len(stimulus.numbers)
         return cls(message, fault, rule, seed=stimulus.seed, shard=shard, time_ns=where.time_ns)
@@ -32,6 +36,7 @@ class Timing(Placed, frozen=True, tag="timing"):
         return cls.at(case, seen, "rule", f"{rule} ({wording.count(seen.count, 'time')}).", rule)
 
     def with_its_time(self, protocol: Protocol) -> Self:
+        """Add to the message when the fault first shows, which only holds for a replay of just its block."""
         if self.time_ns is None:
             return self
         clock = f"clock {int(self.time_ns // protocol.period_ns) + 1}, " if protocol.clock else ""
@@ -48,9 +53,13 @@ class NeedsRest(Finding, frozen=True, tag="needs_rest"):
 
 
 def in_bits(case: Case, bits: int | None = None) -> str:
-    output = case.run.output
-    return f"in {wording.bits(set_bits(bits or case.wrong_bits or 1))}{'' if output == 'p' else f' of {output}'}"
+    """Return words such as "in bits 0 and 1", by default for the bits that were wrong."""
+    words = f"in {wording.bits(set_bits(bits or case.wrong_bits or 1))}"
+    if case.run.output != "p":
+        words += f" of {case.run.output}"
+    return words
 
 
 def context(failure: Mismatch) -> str:
+    """Return in brackets what came before a wrong result, such as a reset, if the bench noted anything."""
     return f" ({failure.note})" if failure.note else ""

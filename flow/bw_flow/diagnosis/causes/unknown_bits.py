@@ -13,12 +13,16 @@ class UnknownBits(Finding, frozen=True, tag="unknown_bits"):
 
 
 def findings(case: Case) -> list[Finding]:
-    run, output = case.run, case.run.output
-    if not (bits := set_bits(run.bits("unknown"))):
+    run = case.run
+    bits = set_bits(run.bits("unknown"))
+    if not bits:
         return []
-    rest = ", and the other bits are right" if not run.wrong and len(bits) < case.contract.outputs[output] else ""
-    message = (
-        f"{'output' if output == 'p' else output} {wording.are(bits)} x or z{rest}. A z is a net that nothing drives. "
+    name = "output" if run.output == "p" else run.output
+    message = f"{name} {wording.are(bits)} x or z"
+    if not run.wrong and len(bits) < case.contract.outputs[run.output]:
+        message += ", and the other bits are right"
+    message += (
+        ". A z is a net that nothing drives. "
         "An x comes from such a net, from two drivers, or from a register that was never set."
     )
     return [UnknownBits(message, bits)]

@@ -13,11 +13,18 @@ class Widths(Finding, frozen=True, tag="widths"):
 
 
 def findings(dut: Dut) -> list[Widths]:
-    """Which operand is a is a guess, so they may come in either order."""
     if not any(dut.widths):
         return []
-    m, n = (dut.interface.contract.facts[name] for name in ("a_width", "b_width"))
-    if any(all(asked in (None, own) for asked, own in zip(dut.widths, pair, strict=True)) for pair in ((m, n), (n, m))):
+    a_width = dut.interface.contract.facts["a_width"]
+    b_width = dut.interface.contract.facts["b_width"]
+    # Which operand is a is only a guess, so they may come in either order.
+    if _are_as_asked(dut, a_width, b_width) or _are_as_asked(dut, b_width, a_width):
         return []
-    wanted = "x".join(str(width or "any") for width in dut.widths)
-    return [Widths(f"its operands are {m}x{n}, and must be {wanted}. If a parameter sets them, pass it with -P.", m, n)]
+    asked = "x".join(str(width or "any") for width in dut.widths)
+    message = f"its operands are {a_width}x{b_width}, and must be {asked}. If a parameter sets them, pass it with -P."
+    return [Widths(message, a_width, b_width)]
+
+
+def _are_as_asked(dut: Dut, a_width: int, b_width: int) -> bool:
+    asked_a, asked_b = dut.widths
+    return asked_a in (None, a_width) and asked_b in (None, b_width)

@@ -13,36 +13,48 @@ P = TypeVar("P", bound=Protocol)
 
 class TimingCauses(Generic[P]):
     def root_cause(self, protocol: P, case: Case) -> Finding | None:
-        """A fault from which all that went wrong follows."""
+        """Return a fault from which all that went wrong follows, so that nothing else need be said."""
         return None
 
     def restated_rule(self, protocol: P, case: Case) -> Finding | None:
-        """One rule that takes the place of those that were broken."""
+        """Return one finding that takes the place of all the rules that were broken."""
         return None
 
     def why_it_hangs(self, protocol: P, case: Case) -> list[Finding]:
         return []
 
     def when_hurried(self, protocol: P, case: Case, first: Mismatch) -> list[Finding] | None:
-        """For a design that is right when it has all the time that it could want."""
+        """Explain a design that is right with one operation at a time. Return None if this handshake cannot."""
         return None
 
     def history(self, protocol: P, case: Case, first: Mismatch) -> list[Finding] | None:
-        """How results depend on the operations around them, or None if they do not."""
-        run, probe = case.run, case.runs[0]
-        if (
-            not probe.failed
-            and protocol != case.held
-            and (found := self.when_hurried(protocol, case, first)) is not None
-        ):
-            return found
-        # Beside bits that are always x or z, only the known ones can tell.
-        wrong = {name: int(run.kept[name][0]) for name in case.contract.inputs} if run.wrong else None
-        if case.alone(first.inputs).failures and not (run.bits("unknown") and wrong and not case.alone(wrong).wrong):
+        """Say how results depend on the operations around them, or return None if they do not.
+
+        `first` is the first wrong result. An empty list means that the broken rules already say it all.
+        """
+        if not case.probe.failed and protocol != case.unhurried:
+            findings = self.when_hurried(protocol, case, first)
+            if findings is not None:
+                return findings
+        if not _is_right_by_itself(case, first):
             return None
-        combinational = "an input missing from a sensitivity list (use always @*), or a latch"
+        if case.run.violations:
+            return []
+        if protocol.clock:
+            suspect = "a register or counter that is not cleared"
+        else:
+            suspect = "an input missing from a sensitivity list (use always @*), or a latch"
         message = (
             f"an operation that is wrong in the run{context(first)} is right by itself, so it depends on earlier "
-            f"operations. Look for {'a register or counter that is not cleared' if protocol.clock else combinational}."
+            f"operations. Look for {suspect}."
         )
-        return [] if run.violations else [Timing.at(case, first, "leftover", message)]
+        return [Timing.at(case, first, "leftover", message)]
+
+
+def _is_right_by_itself(case: Case, first: Mismatch) -> bool:
+    if not case.run_alone(first.inputs).failures:
+        return True
+    # If some bits are always x or z, every operation fails. Then only the other bits can tell.
+    if case.run.bits("unknown") and case.run.wrong:
+        return not case.run_alone(case.run.first_wrong_inputs).wrong
+    return False

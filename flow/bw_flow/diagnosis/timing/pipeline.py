@@ -9,56 +9,86 @@ from bw_flow.diagnosis.causes import clear
 from bw_flow.diagnosis.causes.timing import Timing, in_bits
 from bw_flow.diagnosis.finding import Finding
 from bw_flow.diagnosis.timing.base import TimingCauses
-from bw_model.words import any_bits, ones
+from bw_model.words import ones
 
 
 class PipelineCauses(TimingCauses[Pipeline]):
     def root_cause(self, protocol: Pipeline, case: Case) -> Finding | None:
-        return clear.acts_late(protocol, case) if case.contract.quiet and case.run.wrong else None
+        has_a_clear = bool(case.contract.quiet)
+        if has_a_clear and case.run.wrong:
+            return clear.acts_late(protocol, case)
+        return None
 
     def restated_rule(self, protocol: Pipeline, case: Case) -> Finding | None:
-        """An out_valid that breaks no rule at a latency one less, or one more."""
+        """An out_valid that is one clock off breaks several rules, and none at the neighbouring latency."""
         violations = list(case.run.violations.values())
-        for shift, other in _shifted(protocol).items() if protocol.in_valid and len(violations) > 1 else ():
+        if not protocol.in_valid or len(violations) < 2:
+            return None
+        for early_or_late, other in _one_clock_off(protocol).items():
             if not case.sample(other).violations:
-                seen = replace(violations[0], count=sum(each.count for each in violations))
-                return Timing.broken(case, f"{protocol.out_valid} comes one clock {shift}", seen)
+                joined = replace(violations[0], count=sum(violation.count for violation in violations))
+                return Timing.broken(case, f"{protocol.out_valid} comes one clock {early_or_late}", joined)
         return None
 
     def when_hurried(self, protocol: Pipeline, case: Case, first: Mismatch) -> list[Finding] | None:
-        streamed, output = f"it is right when held and wrong when streamed, {in_bits(case)}.", case.run.output
-        if not case.sample(protocol).failures:
+        symptom = f"it is right when held and wrong when streamed, {in_bits(case)}."
+        if case.sample(protocol).failures:
+            return [Timing.at(case, first, "streamed", f"{symptom} {_advice_on_registers(protocol, case)}")]
+        if protocol.enable or protocol.in_valid:
             advice = "It takes a stall, a bubble or a reset to show: check that each register obeys the enable."
-            found = Timing.at(case, first, "disturbance", f"{streamed} {advice}")
-            return [found] if protocol.enable or protocol.in_valid else None
-        advice = "Check that all paths have as many registers. If it is not meant to be streamed, pass --held."
-        for shift, other in _shifted(protocol).items():
-            run = case.sample(other)
-            if not case.wrong_bits & (run.bits("wrong", output) | run.bits("unknown", output)):
-                registers = "few" if shift == "early" else "many"
-                advice = f"That part comes one clock {shift}: its path has one register too {registers}."
-                break
-        return [Timing.at(case, first, "streamed", f"{streamed} {advice}")]
+            return [Timing.at(case, first, "disturbance", f"{symptom} {advice}")]
+        return None
 
     def history(self, protocol: Pipeline, case: Case, first: Mismatch) -> list[Finding] | None:
-        if (found := super().history(protocol, case, first)) is not None or not (moved := _moved_bits(case)):
-            return found
-        differs = f"it differs between held and streamed operands, {in_bits(case, moved)}."
-        return [Timing.at(case, first, "skew", f"{differs} Check that all paths have as many registers.")]
+        """A design may be wrong both held and streamed, but in different ways. Then it has a timing fault too."""
+        findings = super().history(protocol, case, first)
+        if findings is not None:
+            return findings
+        differing = _bits_that_differ_when_held(case)
+        if not differing:
+            return None
+        message = (
+            f"it differs between held and streamed operands, {in_bits(case, differing)}. "
+            "Check that all paths have as many registers."
+        )
+        return [Timing.at(case, first, "skew", message)]
 
 
-def _shifted(protocol: Pipeline) -> dict[str, Pipeline]:
-    """The protocols that fit what comes one clock early, or late."""
-    latencies = {"early": protocol.latency - 1, "late": protocol.latency + 1}
-    return {shift: replace(protocol, latency=latency) for shift, latency in latencies.items() if latency >= 0}
+def _one_clock_off(protocol: Pipeline) -> dict[str, Pipeline]:
+    """Return the protocols under which an output that comes one clock "early" or "late" would be on time."""
+    others = {}
+    if protocol.latency > 0:
+        others["early"] = replace(protocol, latency=protocol.latency - 1)
+    others["late"] = replace(protocol, latency=protocol.latency + 1)
+    return others
 
 
-def _moved_bits(case: Case) -> int:
-    """The bits in which the first wrong results differ from those of the same operations when held."""
-    contract, probe, output, sample = case.contract, case.runs[0], case.run.output, case.run.kept[:32]
-    inputs = len(contract.inputs)
-    when_held = {tuple(row.values())[:inputs]: row[output] for row in probe.kept.rows()}
-    right = contract.expected(sample)[output].tolist()
-    again = [when_held.get(tuple(row.values())[:inputs], p) for row, p in zip(sample.rows(), right, strict=True)]
-    is_whole = probe.vectors == probe.stimulus.total and again
-    return any_bits(sample[output].astype(object) ^ again) & ones(contract.outputs[output]) if is_whole else 0
+def _advice_on_registers(protocol: Pipeline, case: Case) -> str:
+    """If the wrong bits are right at a neighbouring latency, their path has one register too few or too many."""
+    output = case.run.output
+    for early_or_late, other in _one_clock_off(protocol).items():
+        run = case.sample(other)
+        still_wrong = run.bits("wrong", output) | run.bits("unknown", output)
+        if not case.wrong_bits & still_wrong:
+            few_or_many = "few" if early_or_late == "early" else "many"
+            return f"That part comes one clock {early_or_late}: its path has one register too {few_or_many}."
+    return "Check that all paths have as many registers. If it is not meant to be streamed, pass --held."
+
+
+def _bits_that_differ_when_held(case: Case) -> int:
+    """Compare the run's first wrong results with those that the probe got for the same operations."""
+    if not case.probe.is_complete:
+        return 0
+    contract = case.contract
+    output = case.run.output
+
+    def inputs_of(row: dict[str, int]) -> tuple[int, ...]:
+        return tuple(row[name] for name in contract.inputs)
+
+    wrong_when_held = {inputs_of(row): row[output] for row in case.probe.kept.rows()}
+    streamed = case.run.kept[:32]
+    right_results = contract.expected(streamed)[output].tolist()
+    differing = 0
+    for row, right in zip(streamed.rows(), right_results, strict=True):
+        differing |= row[output] ^ wrong_when_held.get(inputs_of(row), right)
+    return differing & ones(contract.outputs[output])

@@ -10,8 +10,10 @@ from bw_flow.diagnosis.timing.base import TimingCauses
 
 class ReadyValidCauses(TimingCauses[ReadyValid]):
     def why_it_hangs(self, protocol: ReadyValid, case: Case) -> list[Finding]:
+        if protocol.held or case.sample(case.unhurried).failed:
+            return []
         message = "it is right for one operation at a time. Look for one that is lost, or stuck, under back-pressure."
-        return [] if protocol.held or case.sample(case.held).failed else [Lost(message)]
+        return [Lost(message)]
 
     def when_hurried(self, protocol: ReadyValid, case: Case, first: Mismatch) -> list[Finding]:
         if case.sample(protocol).failures:
@@ -20,8 +22,10 @@ class ReadyValidCauses(TimingCauses[ReadyValid]):
                 "It may read its inputs after it has taken them. If it is meant to, pass --held."
             )
             return [Timing.at(case, first, "overlap", message)]
+        if case.run.violations:
+            return []
         message = (
             "it is right until a gap, a reset or back-pressure. "
             "Look for a result that is lost or repeated, or a register that moves in a stall."
         )
-        return [] if case.run.violations else [Timing.at(case, first, "back-pressure", message)]
+        return [Timing.at(case, first, "back-pressure", message)]

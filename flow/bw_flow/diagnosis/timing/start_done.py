@@ -13,31 +13,49 @@ from bw_flow.diagnosis.timing.base import TimingCauses
 
 class StartDoneCauses(TimingCauses[StartDone]):
     def root_cause(self, protocol: StartDone, case: Case) -> Finding | None:
-        """A done that stays from the last operation, or a design that works only once after a reset."""
-        first = next(iter(case.run.failures), None)
-        if not first or case.contract.stateful:
+        """Look for a done that stays from the last operation, and for a design that works only once after a reset."""
+        if not case.run.failures or case.contract.stateful:
             return None
-        may_reset = protocol.reset and not protocol.reset_each
-        works_once = may_reset and not case.sample(replace(protocol, reset_each=True)).failed
-        needs_reset = works_once and case.sample(case.held).failed
-        advice = " If it is meant to need a reset before each operation, pass --reset-each." if needs_reset else ""
-        if first.note == STALE_DONE and not case.alone(first.inputs).failures:
-            stale = f"{protocol.done} is still active from the last operation, so it marks an old result."
-            return Timing.at(case, first, "stale done", f"{stale} Clear it at start.{advice}")
-        once = "it is right only just after a reset. Look for a register that start does not clear."
-        return Timing.at(case, first, "needs reset", once + advice) if needs_reset else None
+        first = case.run.failures[0]
+        needs_resets = _needs_a_reset_each_time(protocol, case)
+        if first.note == STALE_DONE and not case.run_alone(first.inputs).failures:
+            fault = "stale done"
+            message = (
+                f"{protocol.done} is still active from the last operation, so it marks an old result. "
+                "Clear it at start."
+            )
+        elif needs_resets:
+            fault = "needs reset"
+            message = "it is right only just after a reset. Look for a register that start does not clear."
+        else:
+            return None
+        if needs_resets:
+            message += " If it is meant to need a reset before each operation, pass --reset-each."
+        return Timing.at(case, first, fault, message)
 
     def why_it_hangs(self, protocol: StartDone, case: Case) -> list[Finding]:
-        if protocol.held or not case.sample(protocol).gave_up or case.sample(case.held).failed:
+        hangs_back_to_back = not protocol.held and case.sample(protocol).gave_up
+        if not hangs_back_to_back or case.sample(case.unhurried).failed:
             return []
-        advice = "If it needs idle clocks between them, pass --held."
-        return [NeedsRest(f"it misses a start that follows a result at once. {advice}")]
+        message = "it misses a start that follows a result at once. If it needs idle clocks between them, pass --held."
+        return [NeedsRest(message)]
 
     def when_hurried(self, protocol: StartDone, case: Case, first: Mismatch) -> list[Finding] | None:
         if not case.sample(protocol).failures:
             return None
+        if case.run.violations:
+            return []
         message = (
             f"the product is wrong, {in_bits(case)}, when start follows the last result at once. "
             "If the design needs idle clocks between operations, pass --held."
         )
-        return [] if case.run.violations else [Timing.at(case, first, "back to back", message)]
+        return [Timing.at(case, first, "back to back", message)]
+
+
+def _needs_a_reset_each_time(protocol: StartDone, case: Case) -> bool:
+    """Tell whether the design is right with a reset before each operation, and not with mere idle clocks."""
+    if not protocol.reset or protocol.reset_each:
+        return False
+    if case.sample(replace(protocol, reset_each=True)).failed:
+        return False
+    return case.sample(case.unhurried).failed

@@ -7,60 +7,81 @@ import numpy as np
 from bw_flow.design.interface import Signal, Slice, width_of
 from bw_flow.design.signs import signs_of
 from bw_flow.errors import AmbiguousError
+from bw_flow.kinds.contracts import ACCUMULATOR
 from bw_flow.ports import names
-from bw_flow.ports.contracts import (
-    OPERATIONS,
-    ContractPorts,
-)
+from bw_flow.ports.contracts.base import PROBE_OPERATIONS, ContractPorts
 from bw_flow.ports.hints import Hints
-from bw_flow.ports.ports import Operands, Ports
-from bw_flow.ports.trial import Trial
+from bw_flow.ports.open_ports import OpenPorts
+from bw_flow.ports.operands import Operands
+from bw_flow.ports.probe.result import ProbeResult
 from bw_model import Accumulator
-from bw_model.words import Block, ones
+from bw_model.words import Block, Words, ones
 
-_SECOND_CLEAR = 18
-"""In a trial. It comes late, so that most sums are right even if it acts on the wrong operation."""
+_CLEARED_OPERATIONS = (0, 18)
+"""The second clear of a probe comes late, so that most sums are right even if it acts on the wrong operation."""
 
 
-class AccumulatorKind(ContractPorts[Accumulator]):
-    contract = Accumulator
+class AccumulatorPorts(ContractPorts[Accumulator]):
+    kind = ACCUMULATOR
 
     def is_asked(self, hints: Hints) -> bool:
         return bool(hints["accumulate"])
 
     def build(self, hints: Hints, ports: dict[str, Signal]) -> list[Accumulator]:
-        m, n, width = (width_of(ports[name]) for name in "abp")
-        plain = Accumulator(m, n, p_width=width, saturate=bool(hints["saturate"]), **signs_of(hints["signs"]))
-        return [replace(plain, clear=gives) for gives in ("zero", "product")] if "clear" in ports else [plain]
+        """A clear may give zero, or start the sum at its own product. A probe shows which."""
+        contract = Accumulator(
+            width_of(ports["a"]),
+            width_of(ports["b"]),
+            p_width=width_of(ports["p"]),
+            saturate=bool(hints["saturate"]),
+            **signs_of(hints["signs"]),
+        )
+        if "clear" in ports:
+            return [replace(contract, clear="zero"), replace(contract, clear="product")]
+        return [contract]
 
-    def with_controls(self, ports: Ports) -> list[Operands]:
-        """A clear that is the design's only reset is taken as that, if it passes for one."""
-        operands, stated = ports.operands, ports.stated.controls.values()
-        clears = [port for port in ports.inputs if ports.is_bit(port) and names.says_clear(port) and port not in stated]
+    def with_control_inputs(self, ports: OpenPorts) -> list[Operands]:
+        operands = ports.operands
+        unstated_bits = [
+            port for port in filter(ports.is_bit, ports.inputs) if port not in ports.stated.controls.values()
+        ]
+        clears = [port for port in unstated_bits if names.says_clear(port)]
         if "clear" in operands.inputs or not clears:
             return [operands]
-        signal = (Slice(clears[0], 0, 1, inverted=not ports.active_level(clears[0])),)
-        may_reset = clears == ports.named("reset") and not ports.hints["clear_delay"]
-        with_clear = replace(operands, inputs=operands.inputs | {"clear": signal})
-        return [*[replace(operands, is_tentative=True)] * may_reset, with_clear]
+        clear = Slice(clears[0], low=0, width=1, inverted=not ports.active_level(clears[0]))
+        with_clear = replace(operands, inputs=operands.inputs | {"clear": (clear,)})
+        # A clear that is the design's only reset is taken as that, if it passes for one.
+        if clears == ports.with_role("reset") and not ports.hints["clear_delay"]:
+            return [replace(operands, is_tentative=True), with_clear]
+        return [with_clear]
 
-    def operations(self, contract: Accumulator, small: bool) -> Block:
-        clears = {"clear": [int(k in (0, _SECOND_CLEAR)) for k in range(OPERATIONS)]} if contract.clear else {}
-        return Block.of(super().operations(contract, small).columns | clears, contract.dtype)
+    def probe_operations(self, contract: Accumulator, small: bool) -> Block:
+        operations = super().probe_operations(contract, small)
+        if not contract.clear:
+            return operations
+        clears = [int(number in _CLEARED_OPERATIONS) for number in range(PROBE_OPERATIONS)]
+        return Block.of(operations.columns | {"clear": clears}, contract.dtype)
 
-    def offer(self, trial: Trial) -> AmbiguousError | None:
-        """Each clock, or each operation, adds a product to the output."""
-        has_guard_bits = trial.width > sum(trial.contract.inputs[name] for name in "ab")
-        if not (trial.protocol.clock and trial.alive and trial.values.shape[1] > 1):
-            return None
-        ends = trial.values[:, -1]
-        steps = [ends - trial.values[:, -2]]
-        if has_guard_bits or names.says_sum(trial.p[0].port):  # or else a multiplier that forgets to clear its sum
-            steps.append(ends - np.roll(ends, 1))
-        if any((step & ones(trial.width) == each.words)[1:].all() for step in steps for each in trial.answers):
-            reason = f"{trial.reading.ports.design.top} accumulates: it adds each product to its output. To check that"
-            return None if trial.exact else AmbiguousError(reason, [["--accumulate"]])
-        return None
+    def refuse_if_unasked(self, probe: ProbeResult) -> None:
+        if probe.protocol.clock and probe.follows_operands and not probe.matching and _accumulates(probe):
+            question = f"{probe.ports.design.top} accumulates: it adds each product to its output. To check that"
+            raise AmbiguousError(question, [["--accumulate"]])
 
 
-KIND = AccumulatorKind()
+def _accumulates(probe: ProbeResult) -> bool:
+    """Tell whether each clock, or each operation, adds a product to the output."""
+    if probe.values.shape[1] < 2:
+        return False
+    if _are_the_products(probe, probe.final_values - probe.values[:, -2]):
+        return True
+    # Without guard bits or the name of a sum, this would be a multiplier that forgets to clear its register.
+    has_guard_bits = probe.width > probe.contract.inputs["a"] + probe.contract.inputs["b"]
+    if has_guard_bits or names.says_sum(probe.p[0].port):
+        return _are_the_products(probe, probe.final_values - np.roll(probe.final_values, 1))
+    return False
+
+
+def _are_the_products(probe: ProbeResult, increases: Words) -> bool:
+    """The first operation is left out, because nothing came before it."""
+    increases = increases & ones(probe.width)
+    return any((increases[1:] == prediction.words[1:]).all() for prediction in probe.predictions)

@@ -3,48 +3,68 @@
 import re
 from collections import defaultdict
 
-from bw_flow.design.interface import Signal, Slice, whole, width_of
+from bw_flow.design.interface import Signal, whole, width_of
 from bw_flow.design.signs import sign_flags, signs_of
-from bw_flow.design.sources import Design
+from bw_flow.design.sources import Design, Port
 from bw_flow.errors import AmbiguousError
-from bw_flow.ports.contracts import ContractPorts
+from bw_flow.kinds.contracts import DOT
+from bw_flow.ports.contracts.base import ContractPorts
 from bw_flow.ports.hints import Hints, Stated
-from bw_flow.ports.trial import Trial
+from bw_flow.ports.probe.result import ProbeResult
 from bw_model import Dot, Product
 from bw_model.words import Block
 
 
-class DotKind(ContractPorts[Dot]):
-    contract = Dot
+class DotPorts(ContractPorts[Dot]):
+    kind = DOT
 
     def is_asked(self, hints: Hints) -> bool:
         return bool(hints["terms"])
 
     def prepare(self, design: Design, hints: Hints, stated: Stated) -> None:
         """Join the operands of a design that has a port for each term, such as x0, x1, w0 and w1."""
-        groups: dict[tuple[str, int], list[Slice]] = defaultdict(list)
-        for port in sorted(design.inputs, key=lambda port: [-int(digits) for digits in re.findall(r"\d+", port.name)]):
-            groups[re.sub(r"\d+", "", port.name), port.width] += whole(design, port.name)
-        found = [tuple(parts) for parts in groups.values() if len(parts) == hints["terms"]]
-        if len(found) == 2 and not stated.data.keys() & {"a", "b"}:
-            stated.data |= zip("ab", map(stated.use, found), strict=True)
+        if "a" in stated.data or "b" in stated.data:
+            return
+        by_stem_and_width: dict[tuple[str, int], Signal] = defaultdict(tuple)
+        for port in sorted(design.inputs, key=_highest_number_first):
+            stem = re.sub(r"\d+", "", port.name)
+            by_stem_and_width[stem, port.width] += whole(design, port.name)
+        operands = [signal for signal in by_stem_and_width.values() if len(signal) == hints["terms"]]
+        if len(operands) == 2:
+            stated.data["a"] = stated.use(operands[0])
+            stated.data["b"] = stated.use(operands[1])
 
     def build(self, hints: Hints, ports: dict[str, Signal]) -> list[Dot]:
-        (m, n, width), terms = (width_of(ports[name]) for name in "abp"), hints["terms"]
-        if m % terms or n % terms or width_of(ports.get("c", ports["p"])) != width:
+        widths = {name: width_of(signal) for name, signal in ports.items()}
+        terms = hints["terms"]
+        has_odd_addend = "c" in widths and widths["c"] != widths["p"]
+        if widths["a"] % terms or widths["b"] % terms or has_odd_addend:
             raise ValueError(
-                f"operands of {m} and {n} bits must each hold {terms} terms, and an addend must be as wide as p"
+                f"operands of {widths['a']} and {widths['b']} bits must each hold {terms} terms, "
+                "and an addend must be as wide as p"
             )
-        own = {"addend": "c" in ports, "modulo": bool(hints["modulo"]), **signs_of(hints["signs"])}
-        return [Dot(m // terms, n // terms, terms=terms, p_width=width, subtract=hints["subtract"] or 0, **own)]
+        contract = Dot(
+            widths["a"] // terms,
+            widths["b"] // terms,
+            terms=terms,
+            p_width=widths["p"],
+            subtract=hints["subtract"] or 0,
+            addend="c" in ports,
+            modulo=bool(hints["modulo"]),
+            **signs_of(hints["signs"]),
+        )
+        return [contract]
 
-    def offer(self, trial: Trial) -> AmbiguousError | None:
-        m, n = (trial.contract.inputs[name] for name in "ab")
-        for other in Dot.in_place_of(Product(m, n, p_width=trial.width)) if trial.alive and not trial.exact else ():
-            if (other.expected(Block.of(trial.operations.columns, other.dtype))["p"] == trial.values[:, -1]).all():
-                flags = ["--terms", str(other.terms), *sign_flags(other.a_signed, other.b_signed)]
-                return AmbiguousError(f"{trial.reading.ports.design.top} is a dot product. To check that", [flags])
-        return None
+    def refuse_if_unasked(self, probe: ProbeResult) -> None:
+        if probe.matching or not probe.follows_operands:
+            return
+        widths = probe.contract.inputs
+        for dot in Dot.in_place_of(Product(widths["a"], widths["b"], p_width=probe.width)):
+            expected = dot.expected(Block.of(probe.operations.columns, dot.dtype))["p"]
+            if (expected == probe.final_values).all():
+                flags = ["--terms", str(dot.terms), *sign_flags(dot.a_signed, dot.b_signed)]
+                raise AmbiguousError(f"{probe.ports.design.top} is a dot product. To check that", [flags])
 
 
-KIND = DotKind()
+def _highest_number_first(port: Port) -> list[int]:
+    return [-int(digits) for digits in re.findall(r"\d+", port.name)]

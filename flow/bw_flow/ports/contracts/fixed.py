@@ -2,24 +2,30 @@
 
 from bw_flow.design.interface import Signal, width_of
 from bw_flow.design.signs import signs_of
-from bw_flow.ports.contracts import ContractPorts
+from bw_flow.kinds.contracts import FIXED
+from bw_flow.ports.contracts.base import ContractPorts
 from bw_flow.ports.hints import Hints
 from bw_model import Fixed
 
 
-class FixedKind(ContractPorts[Fixed]):
-    contract = Fixed
+class FixedPorts(ContractPorts[Fixed]):
+    kind = FIXED
 
     def is_asked(self, hints: Hints) -> bool:
-        has_flag = any(port.startswith("overflow=") for port in hints.ports)
-        return bool(
-            has_flag or hints.flags.keys() & {"shift", "round"} or (hints["saturate"] and not hints["accumulate"])
-        )
+        if "shift" in hints.flags or "round" in hints.flags:
+            return True
+        if hints["saturate"] and not hints["accumulate"]:
+            return True
+        return any(port.startswith("overflow=") for port in hints.ports)
 
     def build(self, hints: Hints, ports: dict[str, Signal]) -> list[Fixed]:
-        m, n, width = (width_of(ports[name]) for name in "abp")
-        own = {name: hints[name] for name in ("shift", "round", "saturate") if hints[name]}
-        return [Fixed(m, n, p_width=width, overflow="overflow" in ports, **own, **signs_of(hints["signs"]))]
-
-
-KIND = FixedKind()
+        scaling = {name: hints[name] for name in ("shift", "round", "saturate") if hints[name]}
+        contract = Fixed(
+            width_of(ports["a"]),
+            width_of(ports["b"]),
+            p_width=width_of(ports["p"]),
+            overflow="overflow" in ports,
+            **scaling,
+            **signs_of(hints["signs"]),
+        )
+        return [contract]

@@ -1,18 +1,21 @@
-"""Whatever the user's own model says."""
+"""Whatever arithmetic the user's own model says."""
 
 import numpy as np
 
 from bw_flow.design.sources import Design
-from bw_flow.ports.contracts import OPERATIONS, ContractPorts
+from bw_flow.kinds.contracts import FUNCTION
+from bw_flow.ports.contracts.base import PROBE_OPERATIONS, PROBE_SEED, SMALL_OPERAND_BITS, ContractPorts
+from bw_flow.ports.contracts.model_ports import read_model
 from bw_flow.ports.hints import Hints, Stated
-from bw_flow.ports.model_file import read_model
 from bw_model import Function
 from bw_model.draw import Draw
 from bw_model.words import Block
 
+_DRAWN_OPERATIONS = 40 * PROBE_OPERATIONS
 
-class FunctionKind(ContractPorts[Function]):
-    contract = Function
+
+class FunctionPorts(ContractPorts[Function]):
+    kind = FUNCTION
 
     def is_asked(self, hints: Hints) -> bool:
         return bool(hints["model"])
@@ -23,19 +26,22 @@ class FunctionKind(ContractPorts[Function]):
             stated.use(signal)
         stated.data = ports
 
-    def operations(self, contract: Function, small: bool) -> Block:
-        """Those for which the model has an answer, and if possible not zero."""
-        draw = Draw([2], 40 * OPERATIONS, object)
-        columns = {name: draw.bits(min(width, 5) if small else width) for name, width in contract.inputs.items()}
-        block = Block.of(columns | contract.quiet, contract.dtype)
-        if contract.stateful:
-            return block[:OPERATIONS]
-        (expected, _, free), output = contract.model()(block), max(contract.outputs, key=contract.outputs.__getitem__)
-        assert free
-        return block[np.lexsort((expected[output] == 0, free[output]))[:OPERATIONS]]
+    def probe_operations(self, contract: Function, small: bool) -> Block:
+        """Prefer operations for which the model has an answer, and among those the ones that do not give zero."""
+        draw = Draw(PROBE_SEED, _DRAWN_OPERATIONS, object)
+        columns = {}
+        for name, width in contract.inputs.items():
+            columns[name] = draw.bits(min(width, SMALL_OPERAND_BITS) if small else width)
+        operations = Block.of(columns | contract.quiet, contract.dtype)
+        if contract.stateful:  # Each result depends on the order.
+            return operations[:PROBE_OPERATIONS]
 
-    def look_alikes(self, contract: Function) -> list[Function]:
+        output = max(contract.outputs, key=lambda name: contract.outputs[name])
+        answers = contract.model()(operations)
+        assert answers.free
+        is_zero = answers.expected[output] == 0
+        best_first = np.lexsort((is_zero, answers.free[output]))  # The last key counts most.
+        return operations[best_first[:PROBE_OPERATIONS]]
+
+    def in_any_sign_mode(self, contract: Function) -> list[Function]:
         return [contract]
-
-
-KIND = FunctionKind()

@@ -1,19 +1,16 @@
-"""No clock."""
+"""Finds the ports of a design without a clock."""
 
 from collections.abc import Iterator
 
 from bw_bench import Combinational
-from bw_flow.ports.handshakes import Handshake
-from bw_flow.ports.ports import Ports
-from bw_flow.ports.trial import Reading
+from bw_flow.ports.handshakes.base import Handshake
+from bw_flow.ports.mapping import PortMapping
+from bw_flow.ports.open_ports import OpenPorts
 
 
-class CombinationalKind(Handshake[Combinational]):
+class CombinationalHandshake(Handshake[Combinational]):
     protocol = Combinational
 
-    def readings(self, ports: Ports, has_state: bool) -> Iterator[Reading]:
-        if not (ports.clock or has_state):
-            yield Reading(ports, Combinational(period_ns=2 * ports.design.step_ns))
-
-
-KIND = CombinationalKind()
+    def mappings(self, ports: OpenPorts, has_state: bool) -> Iterator[PortMapping]:
+        if not ports.clock and not has_state:
+            yield PortMapping(ports, Combinational(period_ns=2 * ports.design.step_ns))

@@ -1,8 +1,9 @@
-"""One operation a clock, at a fixed latency."""
+"""Finds the ports and the latency of a pipeline, which takes one operation at each clock.
+
+A probe keeps each operation on the inputs until the output has come to rest, and that time is the latency.
+"""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import chain, combinations, permutations, product
 
 import numpy as np
 
@@ -10,147 +11,135 @@ from bw_bench import Pipeline
 from bw_flow.design.notes import NoEffect, NoStall, OtherLatency
 from bw_flow.errors import AmbiguousError
 from bw_flow.ports import names
-from bw_flow.ports.handshakes import Handshake, window
-from bw_flow.ports.ports import Ports
-from bw_flow.ports.stream_ports import stream_ports
-from bw_flow.ports.trial import UNKNOWN, Prober, Reading, Trial
+from bw_flow.ports.handshakes.base import Handshake
+from bw_flow.ports.handshakes.pipeline_unnamed import is_stopped, with_a_status_raised, with_unnamed_controls
+from bw_flow.ports.handshakes.stream_roles import stream_roles
+from bw_flow.ports.handshakes.waiting import fixed_wait
+from bw_flow.ports.mapping import PortMapping
+from bw_flow.ports.open_ports import OpenPorts
+from bw_flow.ports.probe.result import FOLLOW_UP_OPERATIONS, Prober, ProbeResult
 
-_SHORT_WINDOW = 8
-_MOST_UNNAMED = 4
+_SHORT_WAIT = 8
+"""Most pipelines are shorter than this, so the first probe waits no longer."""
 
 
-class PipelineKind(Handshake[Pipeline]):
+class PipelineHandshake(Handshake[Pipeline]):
     protocol = Pipeline
-    tails = ({"in_valid": False}, {"in_valid": True, "reset": True})
+    follow_ups = ({"in_valid": False}, {"in_valid": True, "reset": True})
 
-    def readings(self, ports: Ports, has_state: bool) -> Iterator[Reading]:
-        """With state, operations cannot be held, and stream."""
-        if not ports.clock or ports.named("start") or ports.named("load") or stream_ports(ports):
+    def mappings(self, ports: OpenPorts, has_state: bool) -> Iterator[PortMapping]:
+        if not ports.clock or ports.with_role("start") or ports.with_role("load") or stream_roles(ports):
             return
-        # An enable for each register follows no one rule: such inputs are held, and reported as held.
-        controls = ports.controls("reset", "in_valid", *["enable"] * (len(ports.named("enable")) == 1))
+        controls: dict[str, str | None] = {**ports.controls("reset", "in_valid")}
+        # An enable for each register follows no one rule. Such inputs are tied, which is a condition.
+        if len(ports.with_role("enable")) == 1:
+            controls |= ports.controls("enable")
+        controls["out_valid"] = ports.marker
         # Whether a clear acts in a stall, or beside an operation, is the designer's choice.
-        is_clear = names.says_clear(controls.get("reset", "")) and "reset" not in ports.stated.controls
-        fields = {"held": not has_state, "reset_wins": not is_clear, "clear_delay": ports.hints["clear_delay"] or 0}
-        reading = Reading(
-            ports, Pipeline(window(ports), **ports.bind(controls | {"out_valid": ports.marker}, **fields))
+        reset_is_a_clear = names.says_clear(controls.get("reset") or "") and "reset" not in ports.stated.controls
+        protocol = Pipeline(
+            latency=fixed_wait(ports),
+            held=not has_state,  # An accumulator would add an operation again at each clock for which it stays.
+            reset_wins=not reset_is_a_clear,
+            clear_delay=ports.hints["clear_delay"] or 0,
+            **ports.protocol_arguments(controls),
         )
-        if not has_state:
-            yield reading.using(latency=_SHORT_WINDOW)
-        yield replace(reading, doubt=0 if has_state else 2)
+        mapping = PortMapping(ports, protocol)
+        if has_state:
+            yield mapping
+        else:
+            yield mapping.with_protocol(latency=_SHORT_WAIT)
+            yield mapping.costlier(2)
 
-    def fits(self, trial: Trial) -> bool:
-        ports = trial.reading.ports
-        is_marked = (
-            not ports.marker or (trial.flags[ports.marker] == ports.active_level(ports.marker)).any(axis=1).all()
-        )
-        return bool(is_marked and (ports.hints["held"] or not _is_iterative(trial)))
+    def fits(self, probe: ProbeResult) -> bool:
+        marker = probe.ports.marker
+        if marker:
+            is_active = probe.status[marker] == probe.ports.active_level(marker)
+            if not is_active.any(axis=1).all():
+                return False
+        return bool(probe.ports.hints["held"]) or not _is_iterative(probe)
 
-    def settle(self, prober: Prober, trial: Trial) -> Reading:
-        trial = _with_a_flag_raised(prober, trial)
-        ports, protocol, hints = trial.reading.ports, trial.reading.protocol, trial.reading.ports.hints
-        if trial.recognisable and _is_iterative(trial) and not (hints["held"] or protocol.in_valid):
-            reason = f"{ports.design.top} has no start, and begins anew after each result. To hold its operands"
-            raise AmbiguousError(reason, [["--held", *["--port", f"reset={protocol.reset}"] * bool(protocol.reset)]])
-        latency = _latency(trial)
-        reading = trial.reading.using(latency=1 if latency is None else latency, held=bool(hints["held"]))
-        if latency and not hints["held"]:
-            reading = _enable_or_valid(prober, trial, _with_unnamed_roles(prober, trial, reading))
-        has_no_effect = latency and trial.tails and (trial.tails[1].values[:, -1] == trial.results[:4]).all()
-        if has_no_effect and protocol.reset and not (reading.protocol.out_valid or "reset" in ports.stated.controls):
-            reading = reading.using(NoEffect(protocol.reset))
-        if hints["latency"] in (None, latency):
-            return reading
-        is_known = latency is not None and trial.recognisable
-        return reading.using(*[OtherLatency(latency or 0, hints["latency"])] * is_known, latency=hints["latency"])
+    def refine(self, prober: Prober, probe: ProbeResult) -> PortMapping:
+        probe = with_a_status_raised(prober, probe)
+        _refuse_free_running(probe)
+        one_at_a_time = bool(probe.ports.hints["held"])
+        latency = _measured_latency(probe)
+        mapping = probe.mapping.with_protocol(latency=1 if latency is None else latency, held=one_at_a_time)
+        if latency and not one_at_a_time:
+            mapping = with_unnamed_controls(prober, probe, mapping)
+            mapping = _enable_or_valid(prober, probe, mapping)
+        if latency and _reset_has_no_effect(probe, mapping):
+            mapping = mapping.with_note(NoEffect(probe.protocol.reset))
 
-
-def _is_iterative(trial: Trial) -> bool:
-    """Under constant inputs a pipeline's flags come to rest, and its results take equally long."""
-    busy = [port for port, levels in trial.flags.items() if all(len(set(row[len(row) // 2 :])) > 1 for row in levels)]
-    is_held = trial.reading.protocol.held
-    return is_held and (any(map(names.says_ready, busy)) or (bool(busy) and np.ptp(trial.settling) > 2))
+        stated_latency = probe.ports.hints["latency"]
+        if stated_latency is None or stated_latency == latency:
+            return mapping
+        if latency is not None and probe.looks_like_product:
+            mapping = mapping.with_note(OtherLatency(latency, stated_latency))
+        return mapping.with_protocol(latency=stated_latency)
 
 
-def _latency(trial: Trial) -> int | None:
-    """An output that never comes to rest tells nothing of it, and the run will fail whichever is used."""
-    protocol, clocks = trial.reading.protocol, trial.values.shape[1]
-    if not protocol.held:
-        return int(max(clocks - 1 + min(protocol.clear_delay, 0), 0))
-    resting = [each for each in trial.settling if each < clocks - 2]
-    return max([each for each in resting if resting.count(each) > 2] or resting, default=None)  # not a rare glitch
+def _is_iterative(probe: ProbeResult) -> bool:
+    """Under constant inputs, a pipeline's status outputs come to rest, and all its results take equally long."""
+    if not probe.protocol.held:
+        return False
+    restless = []
+    for port, levels in probe.status.items():
+        second_halves = levels[:, levels.shape[1] // 2 :]
+        if all(len(set(half)) > 1 for half in second_halves):
+            restless.append(port)
+    if any(names.says_ready(port) for port in restless):
+        return True
+    return bool(restless) and bool(np.ptp(probe.settling_times) > 2)
 
 
-def _steady_level(trial: Trial, flag: str) -> int | None:
-    levels = set(trial.flags[flag][1:, -1]) - {UNKNOWN}
-    return int(levels.pop()) if len(levels) == 1 else None
+def _refuse_free_running(probe: ProbeResult) -> None:
+    """Streaming would fail a right design that works on one operation after another, without a start."""
+    if probe.ports.hints["held"] or probe.protocol.in_valid:
+        return
+    if probe.looks_like_product and _is_iterative(probe):
+        flags = ["--held"]
+        if probe.protocol.reset:
+            flags += ["--port", f"reset={probe.protocol.reset}"]
+        question = f"{probe.ports.design.top} has no start, and begins anew after each result. To hold its operands"
+        raise AmbiguousError(question, [flags])
 
 
-def _with_a_flag_raised(prober: Prober, trial: Trial) -> Trial:
-    """An unnamed valid or reset may act on an unnamed flag alone. The levels that raise it are those at work."""
-    reading, ports = trial.reading, trial.reading.ports
-    pins = [port for port in ports.unnamed_bits if port in reading.levels]
-    if ports.marker or not ports.flags or not 0 < len(pins) <= _MOST_UNNAMED:
-        return trial
-    settings = (reading.levels | dict(zip(pins, levels, strict=True)) for levels in product((0, 1), repeat=len(pins)))
-    for other in chain([trial], (prober.again(trial, replace(reading, levels=levels)) for levels in settings)):
-        if np.array_equal(other.results, trial.results) and any(_steady_level(other, flag) for flag in ports.flags):
-            return other
-    return trial
+def _measured_latency(probe: ProbeResult) -> int | None:
+    """Return None if the output never comes to rest. The run then fails at any latency."""
+    clocks = probe.values.shape[1]
+    if not probe.protocol.held:
+        # The prober has cut a stream's values off at the latency. A clear that comes early counts from its own clock.
+        return int(max(clocks - 1 + min(probe.protocol.clear_delay, 0), 0))
+    times = [time for time in probe.settling_times if time < clocks - 2]
+    usual_times = [time for time in times if times.count(time) > 2]  # A rare one is a glitch.
+    return max(usual_times or times, default=None)
 
 
-def _with_unnamed_roles(prober: Prober, trial: Trial, reading: Reading) -> Reading:
-    """An input that stops the results, or drops a flag, is a control if the design then keeps that control's rules."""
-    ports = reading.ports
-    pins = [port for port in ports.unnamed_bits if port in reading.levels]
-    flipped = {pin: prober.again(trial, trial.reading.holding(pin, 1 - reading.levels[pin])) for pin in pins}
-    steady = {flag: level for flag in ports.flags if (level := _steady_level(trial, flag)) is not None}
-    acting = [pin for pin, other in flipped.items() if _stops(other) or _drops(trial, other, steady)]
-    marked = [reading]
-    for flag, level in steady.items() if not (ports.marker or ports.is_marker_stated) else ():
-        candidate = reading.with_control("out_valid", flag, level)
-        follows = reading.protocol.in_valid and trial.tails and trial.tails[0].flags[flag][-1, -1] == 1 - level
-        # A copy of in_valid counts even if it comes a clock early or late.
-        latencies = [reading.protocol.latency + step for step in (0, -1, 1)] if follows else []
-        if any(prober.holds(trial, candidate.using(latency=each), results=False) for each in latencies):
-            marked = [candidate]
-            break
-        marked[:0] = [candidate] if any(_drops(trial, flipped[pin], {flag: level}) for pin in acting) else []
-    free = [
-        role for role in ("enable", "in_valid", "reset") if not ports.named(role) and role not in ports.stated.controls
-    ]
-    free = [role for role in free if not getattr(reading.protocol, role)]
-    for count in range(len(acting), 0, -1) if len(acting) <= _MOST_UNNAMED else ():
-        for other, roles, chosen in product(marked, combinations(free, count), permutations(acting, count)):
-            for role, pin in zip(roles, chosen, strict=True):
-                other = other.with_control(role, pin, reading.levels[pin] ^ (role == "reset"))
-            if prober.holds(trial, other, resets="reset" in roles):
-                return other
-    return marked[-1]
+def _reset_has_no_effect(probe: ProbeResult, mapping: PortMapping) -> bool:
+    """Tell whether results still come during a reset, in a design that has no out_valid for the reset to clear."""
+    if not probe.protocol.reset or "reset" in probe.ports.stated.controls:
+        return False
+    if mapping.protocol.out_valid or not probe.follow_ups:
+        return False
+    _, during_reset = probe.follow_ups
+    return bool((during_reset.values[:, -1] == probe.results[:FOLLOW_UP_OPERATIONS]).all())
 
 
-def _stops(trial: Trial) -> bool:
-    return len(set(trial.values[1:, -1])) == 1
+def _enable_or_valid(prober: Prober, probe: ProbeResult, mapping: PortMapping) -> PortMapping:
+    """An input that is named as an enable may not stall the pipeline, and only mark valid operands."""
+    ports = mapping.ports
+    port = mapping.protocol.enable
+    if mapping.protocol.in_valid or port not in ports.with_role("enable") or "enable" in ports.stated.controls:
+        return mapping
+    active = int(port not in mapping.protocol.active_low)
+    as_valid = mapping.without_control("enable").with_control("in_valid", port, active)
+    if prober.keeps_the_rules(probe, mapping) or not prober.keeps_the_rules(probe, as_valid):
+        return mapping
 
-
-def _drops(trial: Trial, other: Trial, steady: dict[str, int]) -> bool:
-    has_changed = any(_steady_level(other, flag) != level for flag, level in steady.items())
-    return has_changed and (_stops(other) or np.array_equal(other.results, trial.results))
-
-
-def _enable_or_valid(prober: Prober, trial: Trial, reading: Reading) -> Reading:
-    """By itself, the name of an enable may only mark valid operands."""
-    port, ports = reading.protocol.enable, reading.ports
-    if reading.protocol.in_valid or port not in ports.named("enable") or "enable" in ports.stated.controls:
-        return reading
-    level = int(port not in reading.protocol.active_low)
-    other = reading.without("enable").with_control("in_valid", port, level)
-    if prober.holds(trial, reading) or not prober.holds(trial, other):
-        return reading
-    off = prober.again(trial, trial.reading.with_control("enable", port, 1 - level))
-    has_effect = _stops(off) or bool(reading.protocol.out_valid)
-    is_plain = has_effect and (reading.protocol.latency == 1 or trial.contract.stateful)
-    return other if is_plain else other.using(NoStall(port))
-
-
-KIND = PipelineKind()
+    # In a deeper pipeline, or if the input does nothing, the designer may have meant a stall. That is a condition.
+    disabled = prober.again(probe, probe.mapping.with_control("enable", port, 1 - active))
+    has_an_effect = is_stopped(disabled) or mapping.protocol.out_valid
+    if has_an_effect and (mapping.protocol.latency == 1 or probe.contract.stateful):
+        return as_valid
+    return as_valid.with_note(NoStall(port))

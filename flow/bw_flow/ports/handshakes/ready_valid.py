@@ -1,38 +1,52 @@
-"""A stream with back-pressure, or with a busy."""
+"""Finds the ports of a stream with back-pressure, or with a busy."""
 
 from collections.abc import Iterator
 
 from bw_bench import ReadyValid
 from bw_flow.errors import BenchError
-from bw_flow.ports.handshakes import Handshake, patience, slow_readings, timeout_after
-from bw_flow.ports.ports import Ports
-from bw_flow.ports.stream_ports import stream_ports
-from bw_flow.ports.trial import Prober, Reading, Trial
+from bw_flow.ports.handshakes.base import Handshake
+from bw_flow.ports.handshakes.stream_roles import CHANNEL_ROLES, stream_roles
+from bw_flow.ports.handshakes.waiting import (
+    LATENCIES_PER_TIMEOUT,
+    first_timeout,
+    for_a_slow_design,
+    timeout_for_the_run,
+)
+from bw_flow.ports.mapping import PortMapping
+from bw_flow.ports.open_ports import OpenPorts
+from bw_flow.ports.probe.result import Prober, ProbeResult
 
 
-class ReadyValidKind(Handshake[ReadyValid]):
+class ReadyValidHandshake(Handshake[ReadyValid]):
     protocol = ReadyValid
 
-    def readings(self, ports: Ports, has_state: bool) -> Iterator[Reading]:
-        if not (ports.clock and (roles := stream_ports(ports))):
+    def mappings(self, ports: OpenPorts, has_state: bool) -> Iterator[PortMapping]:
+        roles = stream_roles(ports) if ports.clock else {}
+        if not roles:
             return
-        channels = (
-            ("a_valid", "b_valid") if roles.keys() & {"a_valid", "b_valid", "a_ready", "b_ready"} else ("in_valid",)
-        )
-        for role in {*channels, "out_valid"} - roles.keys():
-            raise BenchError(f"a ready needs a valid on each side: give --port {role}=NAME")
+        _require_valids(roles)
         controls = {"in_ready": None, "out_ready": None, **ports.controls("reset"), **roles}
-        reading = Reading(ports, ReadyValid(**ports.bind(controls, held=True, timeout=patience(ports))))
-        yield reading
-        yield from slow_readings(reading)
+        protocol = ReadyValid(held=True, timeout=first_timeout(ports), **ports.protocol_arguments(controls))
+        mapping = PortMapping(ports, protocol)
+        yield mapping
+        yield from for_a_slow_design(mapping)
 
-    def fits(self, trial: Trial) -> bool:
-        """Without a sink that can wait, an out_valid that stays active is the done of a start."""
-        return not trial.hung and bool(trial.reading.protocol.out_ready or not trial.broke_rules)
+    def fits(self, probe: ProbeResult) -> bool:
+        """Without an out_ready, an out_valid that stays active breaks our rules, and is the done of a start."""
+        if probe.hung:
+            return False
+        return bool(probe.protocol.out_ready) or not probe.broke_rules
 
-    def settle(self, prober: Prober, trial: Trial) -> Reading:
-        timeout = max(timeout_after(trial), 0 if trial.hung else 4 * int(trial.clocks.max()))
-        return trial.reading.using(held=bool(trial.reading.ports.hints["held"]), timeout=timeout)
+    def refine(self, prober: Prober, probe: ProbeResult) -> PortMapping:
+        timeout = timeout_for_the_run(probe)
+        if not probe.hung:
+            timeout = max(timeout, LATENCIES_PER_TIMEOUT * int(probe.clocks.max()))
+        return probe.mapping.with_protocol(held=bool(probe.ports.hints["held"]), timeout=timeout)
 
 
-KIND = ReadyValidKind()
+def _require_valids(roles: dict[str, str]) -> None:
+    has_two_channels = any(role in roles for role in CHANNEL_ROLES)
+    needed = ["a_valid", "b_valid", "out_valid"] if has_two_channels else ["in_valid", "out_valid"]
+    for role in needed:
+        if role not in roles:
+            raise BenchError(f"a ready needs a valid on each side: give --port {role}=NAME")

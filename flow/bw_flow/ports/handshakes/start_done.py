@@ -1,226 +1,222 @@
-"""One operation at a time, from a start to a done."""
+"""Finds the ports of a design that works on one operation at a time, from a start to a done."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from bw_bench import StartDone
 from bw_bench.protocols.start_done import IDLE_CLOCKS
 from bw_flow.design.interface import width_of
-from bw_flow.design.notes import Lag, MayStream, OtherLatency, StaleDone, UsedAsStart
+from bw_flow.design.notes import OtherLatency, UsedAsStart
 from bw_flow.errors import AmbiguousError, BenchError
-from bw_flow.ports import names
-from bw_flow.ports.handshakes import (
-    Handshake,
-    patience,
-    slow_readings,
-    timeout_after,
-    window,
-)
-from bw_flow.ports.ports import Ports
-from bw_flow.ports.similarity import RECOGNISABLE
-from bw_flow.ports.stream_ports import stream_ports
-from bw_flow.ports.trial import ALL_BUT_RIGHT, Prober, Reading, Trial
+from bw_flow.ports.handshakes import done_output
+from bw_flow.ports.handshakes.base import Handshake
+from bw_flow.ports.handshakes.done_output import Done
+from bw_flow.ports.handshakes.stream_roles import stream_roles
+from bw_flow.ports.handshakes.waiting import first_timeout, fixed_wait, for_a_slow_design, timeout_for_the_run
+from bw_flow.ports.mapping import PortMapping
+from bw_flow.ports.open_ports import OpenPorts
+from bw_flow.ports.probe.result import Prober, ProbeResult
+from bw_flow.ports.similarity import LIKE_A_PRODUCT, NEARLY_RIGHT
 
-_MOST_LAG = 6
-_DOUBT_AS_START = {"start": 0, "load": 0, "in_valid": 2, None: 3, "enable": 6, "reset": 6}
+_COST_AS_START = {"in_valid": 2, None: 3, "enable": 6, "reset": 6}
+"""What it costs to use an input as the start, by the role that its name suggests."""
 
 
-class StartDoneKind(Handshake[StartDone]):
+class StartDoneHandshake(Handshake[StartDone]):
     protocol = StartDone
-    tails = ({"start": False}, {"start": True})
+    follow_ups = ({"start": False}, {"start": True})
 
-    def readings(self, ports: Ports, has_state: bool) -> Iterator[Reading]:
-        if not ports.clock or stream_ports(ports).keys() & {"out_ready", "a_valid"}:
+    def mappings(self, ports: OpenPorts, has_state: bool) -> Iterator[PortMapping]:
+        if not ports.clock:
             return
-        for start in _starts(ports, has_state):
-            for reading in _ways_to_ask(ports, start):
-                doubt = reading.doubt + _DOUBT_AS_START[ports.role(start)]
-                if _is_named(ports, start):
-                    yield reading
-                    continue
-                yield (guess := replace(reading, doubt=doubt, only_below=RECOGNISABLE, is_guess=True))
-                if ports.is_unnamed(start) and not reading.protocol.hold_start:
-                    yield replace(guess.with_control("start", start, 0), doubt=doubt + 1)
+        stream = stream_roles(ports)
+        if "out_ready" in stream or "a_valid" in stream:
+            return
+        named = ports.with_role("start") or ports.with_role("load")  # A load with no start beside it is the start.
+        if named:
+            yield from _with_a_named_start(ports, named[0])
+        else:
+            for start in _possible_starts(ports, has_state):
+                yield from _with_a_guessed_start(ports, start)
 
-    def fits(self, trial: Trial) -> bool:
-        protocol, ports, clocks = trial.reading.protocol, trial.reading.ports, trial.values.shape[1]
-        if trial.hung or (trial.reading.is_guess and not _waits_for_start(trial)):
+    def fits(self, probe: ProbeResult) -> bool:
+        if probe.hung or (probe.mapping.is_guess and not _waits_for_start(probe)):
             return False
-        if protocol.done:
-            return _marks(trial, protocol.done, ports.active_level(protocol.done), 0)
-        # With its start the wrong way up, a design runs on.
-        return bool(_marking(trial)) or bool((trial.values[:, clocks // 2 :] == trial.values[:, -1:]).all())
+        done = probe.protocol.done
+        if done:
+            return done_output.marks_results(probe, Done(done, probe.ports.active_level(done)))
+        if done_output.find_working(probe):
+            return True
+        # Without a done, the result must come to rest. With its start the wrong way up, a design runs on.
+        second_halves = probe.values[:, probe.values.shape[1] // 2 :]
+        return bool((second_halves == probe.values[:, -1:]).all())
 
-    def settle(self, prober: Prober, trial: Trial) -> Reading:
-        ports, hints, start = trial.reading.ports, trial.reading.ports.hints, trial.reading.protocol.start
-        stays = bool((trial.values[:, -1] == trial.results).all()) and len(set(trial.results)) > 1
-        latency = max(trial.settling) if stays else int((trial.values == trial.results[:, None]).argmax(axis=1).max())
-        reading = trial.reading.using(
-            *[UsedAsStart(start)] * bool(ports.role(start) and not _is_named(ports, start)),
-            latency=max(latency, 1),
-            stays=IDLE_CLOCKS if stays else 0,
-            timeout=timeout_after(trial),
-            held=bool(hints["held"]),
-            reset_each=bool(hints["reset_each"]),
-        )
-        if found := _marking(trial) or _faulty_done(trial):
-            reading = _with_busy(prober, trial, _with_done(trial, reading, *found))
-            _require_one_way_to_ask(prober, trial, *found[:2])
-        if reading.protocol.hold_start:
-            reading = reading.using(stays=0)
-        if (stated := hints["latency"]) is not None:
-            measured = reading.protocol.latency
-            notes = [OtherLatency(measured, stated)] * (trial.recognisable and stated < measured)
-            reading = reading.using(*notes, latency=max(stated, measured if found else 1))
-        return _with_unnamed_reset(prober, trial, reading) if found else reading
+    def refine(self, prober: Prober, probe: ProbeResult) -> PortMapping:
+        mapping = _with_measured_timing(probe)
+        start = probe.protocol.start
+        if probe.ports.role(start) and not _is_named(probe.ports, start):
+            mapping = mapping.with_note(UsedAsStart(start))
+
+        done = done_output.find_working(probe) or done_output.find_faulty(probe)
+        if done:
+            mapping = done_output.with_done(probe, mapping, done)
+            mapping = done_output.with_busy(prober, probe, mapping)
+            _require_one_way_to_start(prober, probe, done)
+        if mapping.protocol.hold_start:
+            mapping = mapping.with_protocol(stays=0)  # Withdrawing the request may clear the result.
+        mapping = _with_stated_latency(probe, mapping, has_done=done is not None)
+        return _with_unnamed_reset(prober, probe, mapping) if done else mapping
 
 
-def _is_named(ports: Ports, start: str) -> bool:
+def _is_named(ports: OpenPorts, start: str) -> bool:
     return ports.role(start) in ("start", "load")
 
 
-def _starts(ports: Ports, has_state: bool) -> list[str]:
-    """A load with no start beside it is the start. With neither, any input may be it."""
-    if named := ports.named("start") or ports.named("load"):
-        return named[:1]
-    if "start" in ports.stated.controls or ports.stated.controls.get("in_valid"):
+def _possible_starts(ports: OpenPorts, has_state: bool) -> list[str]:
+    """If no input is named as a start, any other input of one bit may serve as that."""
+    stated = ports.stated.controls
+    if "start" in stated or stated.get("in_valid"):
         return []
-    others = [port for role in ("in_valid", *([] if has_state else ["enable", "reset"])) for port in ports.named(role)]
-    return [port for port in (*others, *ports.unnamed_bits) if port not in ports.stated.controls.values()]
+    starts = ports.with_role("in_valid")
+    if not has_state:
+        starts += ports.with_role("enable") + ports.with_role("reset")
+    starts += ports.unnamed_bits
+    return [port for port in starts if port not in stated.values()]
 
 
-def _ways_to_ask(ports: Ports, start: str) -> Iterator[Reading]:
-    """First wait for the done that is named. Then wait a fixed time, which shows what each output does."""
-    request, waiting = ports.stated.request, _waiting_outputs(ports)
-    done = ports.marker or (None if ports.is_marker_stated else next(iter(waiting), None))
+def _basic_mappings(ports: OpenPorts, start: str) -> list[PortMapping]:
+    """The first mapping waits for the output that is named as done, if there is one.
+
+    The last waits for a fixed time, which shows what each output does.
+    """
     controls = {role: port for role, port in ports.controls("reset", "load").items() if port != start}
     controls["start"] = start
-    if ports.hints["reset_each"] and "reset" not in controls:
+    reset_each = bool(ports.hints["reset_each"])
+    if reset_each and "reset" not in controls:
         raise BenchError("--reset-each needs a reset beside the start: give --port reset=NAME")
-    fields = {"held": True, "hold_start": request == "held", "reset_each": bool(ports.hints["reset_each"])}
-    timed = Reading(ports, StartDone(**ports.bind(controls, done=None, latency=window(ports), **fields)), doubt=1)
-    first = [timed]
-    if done:
-        busy = next((port for port in waiting if port != done and not names.has(port, "ack")), None)
-        outputs = {"done": done, "busy": busy}
-        first.insert(0, Reading(ports, StartDone(**ports.bind(controls | outputs, timeout=patience(ports), **fields))))
-    yield from first
-    if not request and ports.role(start) not in ("reset", "enable"):
-        yield from (replace(each.using(hold_start=True), doubt=each.doubt + 1, is_guess=True) for each in first)
-    if _is_named(ports, start):
-        if "reset" in controls and not fields["reset_each"]:
-            yield replace(timed.using(reset_each=True), doubt=4, only_below=ALL_BUT_RIGHT)
-        yield from slow_readings(first[0]) if done else ()
-        yield replace(timed.using(latency=patience(ports)), doubt=6, only_below=ALL_BUT_RIGHT)
+    hold_start = ports.stated.request == "held"
 
-
-def _waiting_outputs(ports: Ports) -> list[str]:
-    """Those that say whether a start must wait, or by their names could."""
-    if "busy" in ports.stated.controls:
-        return list(filter(None, [ports.stated.controls["busy"]]))
-    return [port for port in ports.unstated_flags if names.says_ready(port) and port != ports.marker]
-
-
-def _moving_flags(trial: Trial) -> list[str]:
-    return [port for port, levels in trial.flags.items() if (levels.min(axis=1) != levels.max(axis=1)).all()]
-
-
-def _waits_for_start(trial: Trial) -> bool:
-    """Whether new operands without a start leave the output alone, or at least bring no flag."""
-    if not trial.tails:
-        return True
-    idle, is_reset = trial.tails[0], trial.reading.ports.role(trial.reading.protocol.start) == "reset"
-    if any(len(set(idle.flags[port][1:].ravel())) == 1 for port in _moving_flags(trial)):
-        return True
-    return len(set(idle.values[:, -1])) == 1 and (max(trial.settling) > 1 or not is_reset)
-
-
-def _marks(trial: Trial, port: str, active: int, lag: int) -> bool:
-    at, levels = trial.first(port, active, lag), trial.flags[port]
-    if not (at.all() and (trial.at(at) == trial.results).all()):
-        return False
-    if not lag:
-        return bool((levels != active).any())
-    return bool((levels[1:, 1 : 1 + lag] == active).all() and (levels[:, 1 + lag] != active).all())
-
-
-def _marking(trial: Trial) -> tuple[str, int, int] | None:
-    """The output that marks each result, with its active level and its lag."""
-    ports = trial.reading.ports
-    candidates = [ports.marker] if ports.marker else [] if ports.is_marker_stated else _moving_flags(trial)
-    for port in candidates:
-        level = ports.active_level(port)
-        # Only the likely polarity may lag. In the other, the wait for a done that is early would pass for a lag.
-        ways = [(level, lag) for lag in range(_MOST_LAG)] + [(1 - level, 0)] * (port not in ports.stated.active)
-        if way := next((way for way in ways if _marks(trial, port, *way)), None):
-            return port, *way
-    return None
-
-
-def _faulty_done(trial: Trial) -> tuple[str, int, int] | None:
-    """An output that by its name ought to mark the result, and does not. That is a bug."""
-    ports = trial.reading.ports
-    stuck = [port for port, levels in trial.flags.items() if (levels[:, 1:] != ports.active_level(port)).all()]
-    suspects = (
-        [] if ports.is_marker_stated else [p for p in _waiting_outputs(ports) if p in _moving_flags(trial) + stuck]
+    timed = StartDone(
+        done=None,
+        latency=fixed_wait(ports),
+        held=True,
+        hold_start=hold_start,
+        reset_each=reset_each,
+        **ports.protocol_arguments(controls),
     )
-    port = ports.marker or next(iter(suspects), None)
-    return (port, ports.active_level(port), 0) if port else None
+    mappings = [PortMapping(ports, timed, cost=1)]
+    outputs = done_output.named_outputs(ports)
+    if outputs:
+        awaited = StartDone(
+            timeout=first_timeout(ports),
+            held=True,
+            hold_start=hold_start,
+            reset_each=reset_each,
+            **ports.protocol_arguments(controls | outputs),
+        )
+        mappings.insert(0, PortMapping(ports, awaited))
+    return mappings
 
 
-def _with_done(trial: Trial, reading: Reading, done: str, active: int, lag: int) -> Reading:
-    ports, protocol, at = reading.ports, reading.protocol, trial.first(done, active, lag)
-    # A product that shows only briefly should do so at done. If it comes later, the run is to say so.
-    shown = next((k for k in range(IDLE_CLOCKS + 1) if (trial.at(at + k) == trial.results).all()), 0)
-    is_idle = bool((trial.flags[done][:, -1] == active).all()) and not names.says_done(done)
-    reading = reading.with_control("done", done, active)
-    reading = reading.using(latency=max(int(at.max()), 1), lag=lag, stays=protocol.stays or shown, done_is_idle=is_idle)
-    if lag:
-        result_stays = (trial.values[1:, 1 : 1 + lag] == trial.results[:-1, None]).all()
-        reading = reading.using((Lag if result_stays or ports.stated.late_done else StaleDone)(done, lag))
-    if trial.tails and not (protocol.hold_start or "start" in ports.stated.controls):
-        idle, held = trial.tails
-        follows = (held.values[:, -1] == trial.results[:4]).all() and (held.flags[done][2:] == active).all()
-        if follows and idle.flags[done][-1, -1] != active:
-            reading = reading.using(MayStream(protocol.start))
-    return reading
+def _with_start_held(ports: OpenPorts, start: str, mappings: list[PortMapping]) -> list[PortMapping]:
+    """Some designs want their request to stay active until they are done."""
+    if ports.stated.request or ports.role(start) in ("reset", "enable"):
+        return []
+    return [mapping.with_protocol(hold_start=True).costlier(1, is_guess=True) for mapping in mappings]
 
 
-def _with_busy(prober: Prober, trial: Trial, reading: Reading) -> Reading:
-    """One that is only named is left unchecked, unless it behaves as a busy does."""
-    ports, done = reading.ports, reading.protocol.done
-    if trial.reading.protocol.busy not in (None, done) and not (trial.hung or trial.broke_rules):
-        return reading
-    reading = reading.without("busy") if reading.protocol.busy != done else reading.using(busy=None)
-    for port in (port for port in _waiting_outputs(ports) if port != done and not names.has(port, "ack")):
-        other = reading.with_control("busy", port, ports.active_level(port, "busy"))
-        if "busy" in ports.stated.controls or prober.holds(trial, other, results=False):
-            return other
-    return reading
+def _with_a_named_start(ports: OpenPorts, start: str) -> Iterator[PortMapping]:
+    basic = _basic_mappings(ports, start)
+    yield from basic
+    yield from _with_start_held(ports, start, basic)
+    timed = basic[-1]
+    if timed.protocol.reset and not timed.protocol.reset_each:
+        yield timed.with_protocol(reset_each=True).costlier(3, only_below=NEARLY_RIGHT)
+    if basic[0].protocol.done:
+        yield from for_a_slow_design(basic[0])
+    yield timed.with_protocol(latency=first_timeout(ports)).costlier(5, only_below=NEARLY_RIGHT)
 
 
-def _with_unnamed_reset(prober: Prober, trial: Trial, reading: Reading) -> Reading:
-    ports = reading.ports
-    for pin in () if reading.protocol.reset or "reset" in ports.stated.controls else ports.unnamed_bits:
-        if (level := reading.levels.get(pin)) is not None:
-            other = reading.with_control("reset", pin, 1 - level)
-            if prober.holds(trial, other, resets=True):
-                return other
-    return reading
+def _with_a_guessed_start(ports: OpenPorts, start: str) -> Iterator[PortMapping]:
+    basic = _basic_mappings(ports, start)
+    for mapping in basic + _with_start_held(ports, start, basic):
+        guess = mapping.costlier(_COST_AS_START[ports.role(start)], only_below=LIKE_A_PRODUCT, is_guess=True)
+        yield guess
+        if ports.is_unnamed(start) and not mapping.protocol.hold_start:
+            yield guess.with_control("start", start, active=0).costlier(1)
 
 
-def _require_one_way_to_ask(prober: Prober, trial: Trial, done: str, active: int) -> None:
-    """If a pulse and a request that is held give different parts of the product, only the user knows which is meant."""
-    reading, ports, start = trial.reading, trial.reading.ports, trial.reading.protocol.start
-    if ports.stated.request or not _is_named(ports, start) or trial.width >= width_of(ports.operands.signal):
+def _waits_for_start(probe: ProbeResult) -> bool:
+    """Tell whether new operands without a start leave the output alone, or at least bring no done."""
+    if not probe.follow_ups:
+        return True
+    without_start, _ = probe.follow_ups
+    for port in done_output.moving_outputs(probe):
+        if len(set(without_start.status[port][1:].ravel())) == 1:
+            return True
+    if len(set(without_start.values[:, -1])) > 1:
+        return False
+    # One register with an inverted reset would pass for a design that its reset starts.
+    start_is_a_reset = probe.ports.role(probe.protocol.start) == "reset"
+    return max(probe.settling_times) > 1 or not start_is_a_reset
+
+
+def _with_measured_timing(probe: ProbeResult) -> PortMapping:
+    """Set the latency, and for how long a result must stay, from the output alone. A done may correct both."""
+    result_stays = bool((probe.final_values == probe.results).all()) and len(set(probe.results)) > 1
+    if result_stays:
+        latency = max(probe.settling_times)
+    else:
+        first_showings = (probe.values == probe.results[:, None]).argmax(axis=1)
+        latency = int(first_showings.max())
+    return probe.mapping.with_protocol(
+        latency=max(latency, 1),
+        stays=IDLE_CLOCKS if result_stays else 0,
+        timeout=timeout_for_the_run(probe),
+        held=bool(probe.ports.hints["held"]),
+        reset_each=bool(probe.ports.hints["reset_each"]),
+    )
+
+
+def _with_stated_latency(probe: ProbeResult, mapping: PortMapping, has_done: bool) -> PortMapping:
+    """Without a done, the result is read at the stated latency. With one, a longer latency is only a condition."""
+    stated = probe.ports.hints["latency"]
+    if stated is None:
+        return mapping
+    measured = mapping.protocol.latency
+    if probe.looks_like_product and stated < measured:
+        mapping = mapping.with_note(OtherLatency(measured, stated))
+    least = measured if has_done else 1
+    return mapping.with_protocol(latency=max(stated, least))
+
+
+def _with_unnamed_reset(prober: Prober, probe: ProbeResult, mapping: PortMapping) -> PortMapping:
+    """A tied input is the reset if the design keeps the rules of a reset with it."""
+    if mapping.protocol.reset or "reset" in mapping.ports.stated.controls:
+        return mapping
+    for pin in mapping.ports.unnamed_bits:
+        if pin in mapping.ties:
+            with_reset = mapping.with_control("reset", pin, active=1 - mapping.ties[pin])
+            if prober.keeps_the_rules(probe, with_reset, with_resets=True):
+                return with_reset
+    return mapping
+
+
+def _require_one_way_to_start(prober: Prober, probe: ProbeResult, done: Done) -> None:
+    """If a pulse and a held request give different parts of the product, only the user knows which is meant."""
+    ports = probe.ports
+    start = probe.protocol.start
+    holds_the_whole_product = probe.width >= width_of(ports.operands.input_bits)
+    if ports.stated.request or not _is_named(ports, start) or holds_the_whole_product:
         return
-    other = prober.again(trial, reading.using(hold_start=not reading.protocol.hold_start))
-    mine, theirs = (each.at(each.first(done, active)) for each in (trial, other))
-    if len(mine) != len(theirs) or not other.first(done, active).all():
+    other = prober.again(probe, probe.mapping.with_protocol(hold_start=not probe.protocol.hold_start))
+    other_done_clocks = other.first_active(done.port, done.active)
+    results = probe.values_at(probe.first_active(done.port, done.active))
+    other_results = other.values_at(other_done_clocks)
+    if len(results) != len(other_results) or not other_done_clocks.all():
         return
-    if (mine != theirs).mean() > 0.5 and min(map(trial.likeness_of, (mine, theirs))) >= RECOGNISABLE:
-        choices = [["--port", f"start={start}:{how}"] for how in ("pulsed", "held")]
-        raise AmbiguousError(f"pulsing {start} and holding it until {done} give different results. Choose one", choices)
-
-
-KIND = StartDoneKind()
+    mostly_differ = (results != other_results).mean() > 0.5
+    if mostly_differ and min(probe.similarity_of(results), probe.similarity_of(other_results)) >= LIKE_A_PRODUCT:
+        raise AmbiguousError(
+            f"pulsing {start} and holding it until {done.port} give different results. Choose one",
+            [["--port", f"start={start}:pulsed"], ["--port", f"start={start}:held"]],
+        )
