@@ -6,8 +6,6 @@ import zlib
 from pathlib import Path
 from typing import NamedTuple
 
-from bs4.dammit import UnicodeDammit
-
 from bw_flow.errors import BenchError
 
 MAX_FILE_BYTES = 32 << 20
@@ -29,11 +27,20 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
         raise BenchError(f"{path}: {'not a regular file' if path.exists() else 'no such file or folder'}")
     if path.stat().st_size > limit:
         raise BenchError(f"{path}: larger than the limit of {limit >> 20} MB")
-    text = UnicodeDammit(path.read_bytes(), user_encodings=["utf-8", "latin-1"]).unicode_markup or ""
+    text = _decode(path.read_bytes())
     text = text.rstrip("\0\x1a")  # padding, and the end-of-file mark of DOS
     if "\0" in text:
         raise BenchError(f"{path}: not a text file")
     return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", ""))
+
+
+def _decode(data: bytes) -> str:
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        from bs4.dammit import UnicodeDammit  # slow to load, and most files are UTF-8
+
+        return UnicodeDammit(data, user_encodings=["utf-8", "latin-1"]).unicode_markup or ""
 
 
 def read_liberty(path: Path) -> LibertyText:

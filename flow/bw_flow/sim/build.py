@@ -23,6 +23,8 @@ from bw_flow.tools import process, toolchain
 from bw_flow.tools.process import NO_LIMIT, Limit
 
 TOP = WRAPPER
+ICARUS_PROGRAM = "design.vvp"
+"""The compiled design. Its path is relative, so that the command that runs it is the same for every build."""
 _COMPILE_SECONDS = 900
 
 # Each of these can make cocotb run other tests, or none, or read an old result.
@@ -118,6 +120,7 @@ def build(
         elif simulator.name == "icarus":
             # -n makes $stop end the run, where it would wait for a keyboard.
             tool = Icarus(**arguments, waves=waves, compile_args=simulator.icarus_flags, sim_args=["-n"])
+            tool.sim_file = ICARUS_PROGRAM
             dump = folder / f"{arguments['toplevel']}.fst"
         else:
             tool = Verilator(
@@ -133,6 +136,7 @@ def build(
     env = tool.env | {"COCOTB_REWRITE_ASSERTION_FILES": "", "COCOTB_ANSI_OUTPUT": "0", "OPENBLAS_NUM_THREADS": "1"}
     if design.configuration:
         env |= dict.fromkeys(env.keys() & {"TOPLEVEL", "COCOTB_TOPLEVEL"}, design.top)
+    env["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"  # rewriting the assertions of tb/ would load every plugin
     env["PYGPI_USERS"] = "bw_flow.sim.start:start"
 
     if simulator.name != "verilator":
@@ -198,9 +202,7 @@ def _verilator_arguments(folder: Path, long: bool, waves: bool, coverage: bool, 
 @contextmanager
 def _cached_runtime(simulator: Simulator, folder: Path, variant: list[str]) -> Iterator[None]:
     """The run-time library takes longer to compile than most designs do, and is the same for all of them."""
-    versions = [
-        process.run([tool, "--version"], folder, 60).output for tool in (simulator.program, _compiler().split()[0])
-    ]
+    versions = [toolchain.version_text(tool, "--version") for tool in (simulator.program, _compiler().split()[0])]
     key = hashlib.sha256("\0".join([*versions, _compiler(), *variant]).encode()).hexdigest()[:16]
     store = toolchain.cache() / f"verilated-{key}"
     for cached in store.glob("*.o"):

@@ -12,11 +12,11 @@ from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError
 from bw_flow.files.writing import scratch
 from bw_flow.sim.build import build
-from bw_flow.sim.mailbox import KEEP_VARIABLE, Mailbox
+from bw_flow.sim.fork_server import fork_server
+from bw_flow.sim.mailbox import KEEP_VARIABLE, ForkRequest, Mailbox
 from bw_flow.sim.runner import Simulation
 from bw_flow.sim.simulators import Simulator
 from bw_flow.sim.workers import CaseResult, read_cases
-from bw_flow.tools.process import Process
 
 # A wheel has tb/ inside this package.
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -39,9 +39,9 @@ class CoreTests(ExitStack):
                 "COCOTB_RANDOM_SEED": str(seed),
                 "COCOTB_RESULTS_FILE": str(folder / "results.xml"),
                 "COCOTB_REWRITE_ASSERTION_FILES": "test_*.py",
-                "PYTHONPATH": f"{TB}:{built.env['PYTHONPATH']}",
             }
-            self._process = stack.enter_context(Process(built.command, folder, env))
+            self._process = stack.enter_context(fork_server(built))
+            self._process.fork(ForkRequest(folder, env, test_folder=TB))
             self.push(stack.pop_all())
 
     def wait(self) -> list[CaseResult]:
@@ -56,9 +56,13 @@ class CoreTests(ExitStack):
     def simulation(self, interface: Interface, stimulus: Stimulus) -> Simulation | None:
         """Once they have ended: that of a test which ran just this stimulus, and passed."""
         kept = Mailbox(self._built.folder, 0).get("answer")
-        if not kept or kept[:3] != (interface.contract.facts, interface.protocol, stimulus.seed):
+        if not kept or (kept.contract_facts, kept.protocol, kept.seed) != (
+            interface.contract.facts,
+            interface.protocol,
+            stimulus.seed,
+        ):
             return None
-        return Simulation(stimulus, [(stimulus.numbers, kept[3])], kept[4], [])
+        return Simulation(stimulus, [(stimulus.numbers, kept.tally)], kept.coverage, [])
 
     def keep(self) -> list[str]:
         """Save the log and any waveform, and give their paths."""

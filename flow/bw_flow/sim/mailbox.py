@@ -7,11 +7,40 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:  # start.py imports this module, and must turn the garbage collector off before it loads the bench
+    from bw_bench import Protocol
+    from bw_bench.coverage import Counts
+    from bw_bench.tally import Tally
 
 WORKER_VARIABLE = "BWMULT_WORKER"
 KEEP_VARIABLE = "BWMULT_KEEP"
+CONNECTION_VARIABLE = "BWMULT_CONNECTION"
 _BEAT_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class ForkRequest:
+    """Asks a waiting simulator to fork, and to start cocotb in `folder` with the variables in `env`."""
+
+    folder: Path
+    env: dict[str, str]
+    preload: str | None = None
+    """A module that the simulator imports before it forks, so that later forks have it too."""
+    test_folder: Path | None = None
+    """A folder that goes first on the fork's import path."""
+
+
+@dataclass(frozen=True)
+class ExhaustivePass:
+    """What a test in tb/ leaves behind once it has compared all inputs and found no mismatch."""
+
+    contract_facts: dict[str, Any]
+    protocol: "Protocol"
+    seed: int
+    tally: "Tally"
+    coverage: "Counts"
 
 
 @dataclass(frozen=True)
@@ -41,7 +70,7 @@ class Mailbox:
         return pickle.loads(self.path(kind).read_bytes()) if self.path(kind).exists() else None
 
     def clear(self) -> None:
-        for kind in ("answer", "progress", "results", "status", "stop"):
+        for kind in ("answer", "progress", "results", "stop"):
             self.path(kind).unlink(missing_ok=True)
 
     @classmethod

@@ -1,52 +1,79 @@
-"""The first Python that runs in a simulator, as PYGPI_USERS names it."""
+"""The first Python that runs in a simulator. This is the simulator's half of fork_server.py."""
 
 import gc
 import importlib
 import os
-import time
+import signal
+import sys
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
 from pygpi.entry import load_entry
 
-from bw_flow.sim.mailbox import KEEP_VARIABLE, WORKER_VARIABLE, Mailbox
+from bw_flow.sim.mailbox import CONNECTION_VARIABLE, KEEP_VARIABLE, ExhaustivePass, ForkRequest, Mailbox
 from bw_flow.tools.process import END_WITH_PARENT
 
-_POLL_SECONDS = 0.005
+_LIBRARIES = ("bw_bench", "cocotb.regression")
+"""Every test needs these modules, so they are imported before the first fork."""
 
 
 def start(*arguments: object) -> None:
-    """Start cocotb as usual, but keep the garbage collector off the libraries, which makes a short run much shorter."""
-    gc.disable()
-    bench = importlib.import_module("bw_bench")
-    if WORKER_VARIABLE in os.environ:
-        _fork_for_each_task(Mailbox.of_this_process())
+    """Start cocotb in a fork of the simulator. cocotb calls this at time zero, because PYGPI_USERS names it."""
+    if CONNECTION_VARIABLE in os.environ:  # otherwise this is already a fork, made by preload/sitecustomize.py
+        serve_forks()
     if KEEP_VARIABLE in os.environ:
-        bench.Bench.after_check = _keep
-    gc.freeze()
-    gc.enable()
+        importlib.import_module("bw_bench").Bench.after_check = _keep_exhaustive_pass
     del os.environ["PYGPI_USERS"]
     load_entry(*arguments)
 
 
-def _keep(bench: Any, stimulus: Any) -> None:
-    """A test of tb/ that has compared all inputs leaves its tally, which spares the flow a run of its own."""
-    tally = bench.scoreboard.tally
-    if stimulus.kind == "exhaustive" and tally.vectors == stimulus.total and not tally.mismatches:
-        kept = bench.contract.facts, bench.protocol, stimulus.seed, tally, bench.coverage.counts()
-        Mailbox(Path.cwd(), 0).put("answer", kept)
+def serve_forks() -> None:
+    """Fork for each request of the flow, and reply with the fork's exit status. It returns only in the forks."""
+    connection = Connection(int(os.environ.pop(CONNECTION_VARIABLE)))
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])  # the flow sends it to stop the fork, and not us
+    gc.disable()  # collecting among the libraries' objects would take much of a short run
+    for library in _LIBRARIES:
+        importlib.import_module(library)
 
-
-def _fork_for_each_task(mailbox: Mailbox) -> None:
-    """It returns only in a copy of the simulator, whose design is as at power-up, and whose libraries are loaded."""
     while True:
-        while not (module := mailbox.get("module")):
-            time.sleep(_POLL_SECONDS)
-        mailbox.path("module").unlink()
-        importlib.import_module(module)
-        if not (child := os.fork()):
-            if END_WITH_PARENT:
-                END_WITH_PARENT()
-            os.environ["COCOTB_TEST_MODULES"] = module
+        try:
+            request: ForkRequest = connection.recv()
+        except (EOFError, ConnectionError):  # the flow has ended
+            os._exit(0)
+        if request.preload:
+            importlib.import_module(request.preload)
+        child = os.fork()
+        if child == 0:
+            connection.close()
+            _become_fork(request)
             return
-        mailbox.put("status", os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+        _, wait_status = os.waitpid(child, 0)
+        connection.send(os.waitstatus_to_exitcode(wait_status))
+
+
+def _become_fork(request: ForkRequest) -> None:
+    if END_WITH_PARENT:
+        END_WITH_PARENT()
+    os.chdir(request.folder)
+    os.environ.update(request.env)
+    if request.test_folder:
+        sys.path.insert(0, str(request.test_folder))
+    gc.freeze()
+    gc.enable()
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+
+
+def _keep_exhaustive_pass(bench: Any, stimulus: Any) -> None:
+    """Leave the tally of a test in tb/ that has passed on all inputs, which spares the flow a run of its own."""
+    tally = bench.scoreboard.tally
+    if stimulus.kind != "exhaustive" or tally.vectors != stimulus.total or tally.mismatches:
+        return
+    kept = ExhaustivePass(
+        contract_facts=bench.contract.facts,
+        protocol=bench.protocol,
+        seed=stimulus.seed,
+        tally=tally,
+        coverage=bench.coverage.counts(),
+    )
+    Mailbox(Path.cwd(), worker=0).put("answer", kept)

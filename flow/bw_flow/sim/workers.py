@@ -2,19 +2,20 @@
 
 import re
 import signal
-import time
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, ExitStack
+from multiprocessing.connection import wait
 from pathlib import Path
-from typing import Any, Literal, cast
+from typing import Any, Literal
 from xml.etree import ElementTree
 
 from msgspec import Struct
 
 from bw_flow.errors import BenchError
 from bw_flow.sim.build import Build
-from bw_flow.sim.mailbox import WORKER_VARIABLE, Mailbox, Progress
-from bw_flow.tools.process import NO_LIMIT, OUTPUT_LIMIT, POLL_SECONDS, Limit, Process, cores
+from bw_flow.sim.fork_server import fork_server
+from bw_flow.sim.mailbox import WORKER_VARIABLE, ForkRequest, Mailbox, Progress
+from bw_flow.tools.process import NO_LIMIT, OUTPUT_LIMIT, POLL_SECONDS, Limit, cores
 
 HANG_SECONDS = 10.0
 """This long without a step of simulated time is a hang. Designs that compile slowly get more."""
@@ -57,29 +58,20 @@ class _Worker:
     def __init__(self, build: Build, number: int, stack: ExitStack) -> None:
         self._design, self._simulator = build.design, build.simulator
         self.mailbox = Mailbox(build.folder, number)
-        env = build.env | {WORKER_VARIABLE: str(number), "COCOTB_RESULTS_FILE": str(self.mailbox.path("results"))}
-        command = build.command + (
-            [f"+verilator+coverage+file+coverage_{number}.dat"] if build.simulator == "verilator" else []
-        )
-        self.process = stack.enter_context(Process(command, build.folder, env))
+        self._env = build.env | {WORKER_VARIABLE: str(number), "COCOTB_RESULTS_FILE": str(self.mailbox.path("results"))}
+        plus_args = [f"+verilator+coverage+file+coverage_{number}.dat"] if build.simulator == "verilator" else []
+        self.process = stack.enter_context(fork_server(build, plus_args))
         self.progress, self._quiet = Progress(), 0.0
 
     def begin(self, module: str, task: Any) -> None:
         self.progress, self._quiet = Progress(), 0.0
-        if self.mailbox.path("status").exists():
-            self.process.forget_output()
         self.mailbox.clear()
         self.mailbox.put("task", task)
-        self.mailbox.put("module", module)
+        self.process.fork(ForkRequest(self.mailbox.folder, self._env | {"COCOTB_TEST_MODULES": module}, preload=module))
 
     def wait(self, seconds: float = 0) -> int | None:
         """The exit status of the task, or None if it still runs after `seconds`."""
-        deadline = time.monotonic() + seconds
-        while (status := self.mailbox.get("status")) is None and (status := self.process.wait(0)) is None:
-            if time.monotonic() >= deadline:
-                break
-            time.sleep(POLL_SECONDS)
-        return cast(int | None, status)
+        return self.process.wait(seconds)
 
     def watch(self, elapsed: float, patience: float) -> None:
         if self.process.flooded:
@@ -88,7 +80,7 @@ class _Worker:
         self._quiet = self._quiet + elapsed if self.progress.steps == before.steps else 0.0
         if self._quiet > patience:
             self.process.send(signal.SIGINT)  # Icarus ends in good order, and the test then notes its last inputs
-            self.wait(2)
+            self.wait(1)
             advice = "Look for a combinational loop, or a loop that never ends"
             raise self._error(f"the design hangs: simulated time stood still for {patience:.0f} s", advice)
 
@@ -170,7 +162,8 @@ class Workers(AbstractContextManager["Workers"]):
         patience = (HANG_SECONDS + (10 * build.seconds if build.simulator == "icarus" else 0)) * turns
         answers: dict[int, Any] = {}
         while len(answers) < len(workers):
-            time.sleep(POLL_SECONDS)  # counted, not timed, so that a suspended job does not look hung
+            busy = [worker.process.connection for number, worker in enumerate(workers) if number not in answers]
+            wait(busy, POLL_SECONDS)  # counted, not timed, so that a suspended job does not look hung
             for number, worker in enumerate(workers):
                 if (status := worker.wait()) is None:
                     worker.watch(POLL_SECONDS, patience)

@@ -87,7 +87,9 @@ NO_LIMIT = Limit()
 class Process:
     """A tool in a process group of its own, which is killed when the `with` block ends."""
 
-    def __init__(self, command: Command, cwd: Path, env: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, command: Command, cwd: Path, env: Mapping[str, str] | None = None, *, pass_fds: Sequence[int] = ()
+    ) -> None:
         self.name = Path(command[0]).name
         self._log = TemporaryFile(buffering=0)  # noqa: SIM115 - closed in __exit__
         try:
@@ -98,6 +100,7 @@ class Process:
                 stdin=subprocess.DEVNULL,
                 stdout=self._log,
                 stderr=self._log,
+                pass_fds=pass_fds,
                 start_new_session=True,
                 preexec_fn=END_WITH_PARENT,
             )

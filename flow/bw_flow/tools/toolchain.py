@@ -1,6 +1,6 @@
 """Find the simulators and Yosys on PATH, or fetch them from conda-forge into the user's cache."""
 
-import asyncio
+import functools
 import os
 import platform
 import re
@@ -10,7 +10,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from filelock import FileLock
 from find_libpython import find_libpython
 from platformdirs import user_cache_path
 
@@ -53,6 +52,8 @@ _INSTALLERS = {
 
 # Verilator's package would bring a gigabyte of compiler. Models are built with the machine's own.
 _COMPILER = re.compile(r"gcc_impl|gxx_impl|binutils_impl|sysroot|kernel-headers|libsanitizer|.*-devel_|clang|llvm")
+
+_VERSION_SECONDS = 30
 
 _failed_fetches: dict[Path, str] = {}
 """The error of each fetch that failed in this process, so that a machine without a network waits only once."""
@@ -108,6 +109,10 @@ def _fetched(name: str, lack: str) -> Path:
         raise BenchError(f"{lack}, and BWMULT_NO_FETCH forbids fetching it. {advice}")
     if prefix in _failed_fetches:
         raise BenchError(_failed_fetches[prefix])
+    import asyncio  # these two are slow to load, and seldom needed
+
+    from filelock import FileLock
+
     try:
         prefix.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(f"{prefix}.lock"):
@@ -151,10 +156,22 @@ def _numbers(text: str) -> tuple[int, ...]:
 
 def _version_of(program: Path, tool: Tool) -> tuple[int, ...]:
     try:
-        answer = process.run([program, tool.version_flag], Path("/"), seconds=30)
-    except BenchError:
+        return _numbers(version_text(program, tool.version_flag))
+    except (BenchError, OSError):
         return ()
-    return _numbers(answer.output) if answer.status == 0 else ()
+
+
+def version_text(program: str | Path, flag: str) -> str:
+    """Return what a program prints for its version flag, or nothing if it fails. Each file is asked only once."""
+    path = Path(shutil.which(program) or program).absolute()
+    return _ask_version(path, flag, modified_ns=path.stat().st_mtime_ns)
+
+
+@functools.cache
+def _ask_version(program: Path, flag: str, modified_ns: int) -> str:
+    """`modified_ns` is only a key of the cache, so that a program that has been replaced is asked again."""
+    finished = process.run([program, flag], Path("/"), _VERSION_SECONDS)
+    return finished.output if finished.status == 0 else ""
 
 
 async def _fetch(spec: str, prefix: Path) -> None:
