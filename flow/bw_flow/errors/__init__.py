@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Sequence
 
 INTERNAL_FAULT = "a fault in bwmult itself, and not in the design"
-"""How the message of any other exception begins."""
+"""The message for any other exception begins with these words."""
 
 
 class BenchError(Exception):
@@ -12,17 +12,22 @@ class BenchError(Exception):
 
 
 class AmbiguousError(BenchError):
-    """The flags leave a choice that only the user can make. Each of `choices` is the further flags for one."""
+    """The flags leave a choice that only the user can make. Each of `choices` is the further flags for one answer."""
 
     def __init__(self, question: str, choices: list[list[str]]) -> None:
         super().__init__(question, choices)
-        self.question, self.choices = question, choices
+        self.question = question
+        self.choices = choices
 
     def __str__(self) -> str:
-        return self.commands([])
+        return self.commands(before=[])
 
     def commands(self, before: list[str], after: Sequence[str] = ()) -> str:
-        return "\n  ".join([f"{self.question}:", *(shlex.join([*before, *flags, *after]) for flags in self.choices)])
+        """Return the question, and below it a command for each choice: its flags between `before` and `after`."""
+        lines = [f"{self.question}:"]
+        for flags in self.choices:
+            lines.append("  " + shlex.join([*before, *flags, *after]))
+        return "\n".join(lines)
 
 
 class TimeLimitError(BenchError):

@@ -12,11 +12,11 @@ from bw_flow.errors import BenchError
 
 @contextmanager
 def scratch() -> Iterator[Path]:
-    """A new folder, removed afterwards. Its path needs no quoting: Verilator's makefiles cannot take any other."""
+    """Provide a new folder, and remove it afterwards."""
     parent = tempfile.gettempdir()
-    with tempfile.TemporaryDirectory(
-        prefix="bwmult-", dir=parent if re.fullmatch(r"[\w./-]+", parent, re.ASCII) else "/tmp"
-    ) as folder:
+    if not re.fullmatch(r"[\w./-]+", parent, re.ASCII):  # Verilator's makefiles cannot take a path that needs quotes
+        parent = "/tmp"
+    with tempfile.TemporaryDirectory(prefix="bwmult-", dir=parent) as folder:
         yield Path(folder)
 
 
@@ -31,11 +31,13 @@ def make_folder(folder: Path) -> Path:
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
-    """Afterwards `path` holds all of `content`, or what it held before."""
+    """Write a file so that, whatever happens, it holds either all of `content` or what it held before."""
+    if isinstance(content, str):
+        content = content.encode(errors="replace")
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         with partial.open("wb") as file:
-            file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 
 from bw_flow.errors import BenchError
-from bw_flow.files.reading import read_liberty
+from bw_flow.files.liberty import read_liberty
 from bw_flow.files.writing import scratch
 from bw_flow.tools import process, toolchain
 

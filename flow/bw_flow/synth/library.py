@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from bw_flow.errors import BenchError
-from bw_flow.files.reading import read_liberty
+from bw_flow.files.liberty import read_liberty
 from bw_flow.files.writing import scratch
 from bw_flow.synth.liberty import Liberty, inverters
 from bw_flow.tools import process, toolchain
