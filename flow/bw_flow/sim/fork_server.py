@@ -10,7 +10,6 @@ There are two places at which a simulator can wait:
   build and reads the design there. Such a simulator serves any build, so it is kept for the next one.
 """
 
-import atexit
 import os
 import signal
 from collections import defaultdict
@@ -42,8 +41,8 @@ class ForkServer(Process):
             descriptor = theirs.fileno()
             super().__init__(command, cwd, {**env, CONNECTION_VARIABLE: str(descriptor)}, pass_fds=[descriptor])
 
-    def __exit__(self, *_: object) -> None:
-        super().__exit__()
+    def end(self) -> None:
+        super().end()
         self.connection.close()
 
     def fork(self, request: ForkRequest) -> None:
@@ -106,24 +105,21 @@ def _is_small_icarus_build(build: Build) -> bool:
 
 def _take_idle_server(command: list[str], env: dict[str, str]) -> ForkServer | None:
     idle = _idle_servers[os.getpid()]
-    for server in idle:
-        if server.command == command and server.env == env and server.is_reusable:
-            idle.remove(server)
+    alike = [server for server in idle if server.command == command and server.env == env]
+    for server in alike:
+        idle.remove(server)
+        if server.is_reusable:
             return server
+        server.end()  # it has died while it waited
     return None
 
 
 def _keep_or_end(server: ForkServer) -> None:
+    """Keep a simulator for the next build, if it is fit for one. `process.end_all` ends it when the flow exits."""
     if not server.is_reusable:
-        server.__exit__()
+        server.end()
         return
     idle = _idle_servers[os.getpid()]
     idle.append(server)
     if len(idle) > cores() + 1:  # a run takes one for each core, and the tests in tb/ take one more
-        idle.pop(0).__exit__()
-
-
-@atexit.register
-def end_idle_servers() -> None:
-    for server in _idle_servers.pop(os.getpid(), []):
-        server.__exit__()
+        idle.pop(0).end()

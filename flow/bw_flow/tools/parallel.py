@@ -1,92 +1,178 @@
-"""Work on several configurations at once."""
+"""Work on several items at once, in forks of this process.
 
+There is one pool, `_outcomes`. A worker inherits the function and the items, so only an item's index and its result
+go through its pipe. `each` and `isolated` differ in what they make of an item that fails.
+"""
+
+import math
 import multiprocessing
 import signal
 import sys
-import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from functools import partial
+import traceback
+import warnings
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
-from bw_flow.tools.process import END_WITH_PARENT
+from bw_flow.errors import BenchError
+from bw_flow.tools import process
 
 T = TypeVar("T")
 R = TypeVar("R")
+
 _GRACE_SECONDS = 3
+"""A worker that is told to end has this long to stop its tools, and is then killed."""
+_DEADLINE_POLL_SECONDS = 1
 
 
-def _become_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends us
-    if END_WITH_PARENT:
-        END_WITH_PARENT()
+@dataclass(frozen=True)
+class _Raised:
+    """The outcome of an item whose work raised an exception."""
+
+    error: Exception
 
 
-def _stoppable(work: Callable[[T], R], item: T) -> R:
-    """While it works, a worker that is told to end unwinds first, and so stops its tools."""
-    before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
-    try:
-        return work(item)
-    finally:
-        signal.signal(signal.SIGTERM, before)
+@dataclass(frozen=True)
+class _NoResult:
+    """The outcome of an item whose worker died or ran out of time. `reason` continues a sentence, as "crashed" does."""
 
-
-def _kill_workers() -> None:
-    for worker in multiprocessing.active_children():
-        worker.kill()
+    reason: str
 
 
 def each(work: Callable[[T], R], items: Sequence[T], jobs: int) -> Iterator[R]:
-    """The results in order, each as soon as it is there."""
+    """Yield the results in the order of the items, each as soon as it is there.
+
+    If `work` raises an exception, that is raised here when its item's turn comes, and the remaining work is stopped.
+    """
     if min(jobs, len(items)) <= 1:
         yield from map(work, items)
         return
-    pool = multiprocessing.get_context("spawn").Pool(min(jobs, len(items)), _become_worker)
-    try:
-        yield from pool.imap(partial(_stoppable, work), items)
-    finally:
-        # Python can lose an exception that a signal raises, and the pool would wait for that worker for ever.
-        watchdog = threading.Timer(_GRACE_SECONDS, _kill_workers)
-        watchdog.start()
-        pool.terminate()
-        watchdog.cancel()
+
+    def attempt(index: int) -> R | _Raised:
+        try:
+            return work(items[index])
+        except Exception as error:
+            error.add_note(traceback.format_exc())  # the traceback itself cannot go through the pipe
+            return _Raised(error)
+
+    arrived: dict[int, Any] = {}
+    with closing(_outcomes(attempt, len(items), jobs, seconds=math.inf, reuse_workers=True)) as outcomes:
+        for turn in range(len(items)):
+            while turn not in arrived:
+                index, outcome = next(outcomes)
+                arrived[index] = outcome
+            outcome = arrived.pop(turn)
+            if isinstance(outcome, _Raised):
+                raise outcome.error
+            if isinstance(outcome, _NoResult):
+                raise BenchError(f"a worker process {outcome.reason}")
+            yield outcome
 
 
 def isolated(work: Callable[[T], R], items: Sequence[T], jobs: int, seconds: float) -> Iterator[tuple[T, R | str]]:
-    """Each item in a fork of its own, in the order in which they end. For one that crashes or hangs, a text says so."""
-    context, waiting = multiprocessing.get_context("fork"), list(reversed(items))
-    running: dict[Any, tuple[T, Any, float]] = {}
+    """Yield each item with its result, in the order in which they end. Each item gets a process of its own.
 
-    def answer(item: T, pipe: Connection) -> None:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        _become_worker()
-        pipe.send(_stoppable(work, item))
+    If its work crashes, raises an exception or takes longer than `seconds`, a sentence stands in for the result.
+    """
 
+    def attempt(index: int) -> R:
+        return work(items[index])
+
+    with closing(_outcomes(attempt, len(items), jobs, seconds=seconds, reuse_workers=False)) as outcomes:
+        for index, outcome in outcomes:
+            if isinstance(outcome, _NoResult):
+                yield items[index], f"the check {outcome.reason}"
+            else:
+                yield items[index], outcome
+
+
+def _outcomes(
+    work: Callable[[int], object], count: int, jobs: int, *, seconds: float, reuse_workers: bool
+) -> Generator[tuple[int, Any]]:
+    """Yield each index below `count` with its result or a `_NoResult`, as they come. No worker outlives the loop."""
+    waiting = deque(range(count))
+    workers: list[_PoolWorker] = []
     try:
-        while waiting or running:
-            while waiting and len(running) < jobs:
-                ours, theirs = context.Pipe(duplex=False)
-                worker = context.Process(target=answer, args=(waiting[-1], theirs))
-                worker.start()
-                theirs.close()
-                running[ours] = waiting.pop(), worker, time.monotonic() + seconds
-            ready = wait(running, timeout=1)
-            for pipe in [pipe for pipe in running if pipe in ready or time.monotonic() > running[pipe][2]]:
-                result: R | str = "the check crashed" if pipe in ready else f"the check did not end in {seconds:.0f} s"
-                with suppress(EOFError):
-                    result = pipe.recv() if pipe in ready else result
-                item, worker, _ = running.pop(pipe)
-                _end(worker)
-                yield item, result
+        while waiting or workers:
+            while waiting and len(workers) < jobs:
+                workers.append(_PoolWorker(work, seconds))
+                workers[-1].assign(waiting.popleft())
+
+            wait([worker.connection for worker in workers], _DEADLINE_POLL_SECONDS)
+            for worker in [worker for worker in workers if worker.is_done()]:
+                index = worker.index
+                outcome = worker.outcome()
+                if reuse_workers and waiting and not isinstance(outcome, _NoResult):
+                    worker.assign(waiting.popleft())
+                else:
+                    _end([worker])
+                    workers.remove(worker)
+                yield index, outcome
     finally:
-        for _, worker, _ in running.values():
-            _end(worker)
+        _end(workers)
 
 
-def _end(worker: multiprocessing.Process) -> None:
-    worker.terminate()
-    worker.join(_GRACE_SECONDS)
-    worker.kill()
-    worker.join()
+class _PoolWorker:
+    """A fork that calls `work` on each index that it is assigned, with `seconds` for each."""
+
+    index: int
+    _deadline: float
+
+    def __init__(self, work: Callable[[int], object], seconds: float) -> None:
+        self._seconds = seconds
+        self.connection, theirs = multiprocessing.Pipe()
+        context = multiprocessing.get_context("fork")
+        self.process = context.Process(target=self._serve, args=(work, theirs), daemon=True)
+        with theirs, warnings.catch_warnings():
+            # Python warns of a fork beside other threads. Ours only show progress: see the lock in text/progress.py.
+            warnings.filterwarnings("ignore", "This process .* is multi-threaded", DeprecationWarning)
+            self.process.start()
+
+    def assign(self, index: int) -> None:
+        self.index = index
+        self._deadline = time.monotonic() + self._seconds
+        with suppress(ConnectionError):  # if the worker has died, `outcome` says so
+            self.connection.send(index)
+
+    def is_done(self) -> bool:
+        return self.connection.poll() or time.monotonic() > self._deadline
+
+    def outcome(self) -> Any:
+        if not self.connection.poll():
+            return _NoResult(f"did not end in {self._seconds:.0f} s")
+        try:
+            return self.connection.recv()
+        except (EOFError, OSError):
+            return _NoResult("crashed")
+
+    def _serve(self, work: Callable[[int], object], to_parent: Connection) -> None:
+        """This is all that the fork does."""
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C, the parent ends us
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # unwinding stops our tools and removes their folders
+        if process.END_WITH_PARENT:
+            process.END_WITH_PARENT()
+        self.connection.close()
+        try:
+            while True:
+                try:
+                    index = to_parent.recv()
+                except EOFError:
+                    return
+                to_parent.send(work(index))
+        finally:
+            process.end_all()
+
+
+def _end(workers: list[_PoolWorker]) -> None:
+    for worker in workers:
+        worker.process.terminate()
+    deadline = time.monotonic() + _GRACE_SECONDS
+    for worker in workers:
+        worker.process.join(max(deadline - time.monotonic(), 0))
+        worker.process.kill()  # it may be deaf to the signal, or Python may have lost the exception that this raised
+        worker.process.join()
+        worker.connection.close()
