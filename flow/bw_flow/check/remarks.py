@@ -1,4 +1,4 @@
-"""The notes on how a run went."""
+"""The conditions and notes that say how a run went."""
 
 from collections.abc import Iterator
 
@@ -18,35 +18,65 @@ from bw_flow.design.notes import (
     SpoiltBlock,
 )
 from bw_flow.diagnosis.evidence import Evidence
-from bw_flow.sim.runner import Simulation
+from bw_flow.sim.messages import LogMessages
 from bw_flow.sim.simulators import Simulator, icarus_warnings
 from bw_model import Accumulator
 
 
 def notes_on_run(run: Evidence) -> Iterator[Note]:
-    stimulus, contract = run.stimulus, run.stimulus.contract
+    """Yield the notes on where the run stopped, and on what it did not reach."""
+    stimulus = run.stimulus
+    contract = stimulus.contract
     if run.gave_up:
         yield GaveUp()
     if contract.stateful and run.failures:  # a sum goes wrong in its block, and not in one operation
-        yield SpoiltBlock((run.failures[0].block + 1, len(stimulus.numbers)), stimulus.seed)
-    if isinstance(contract, Accumulator) and not run.failed and contract.terms_to_overflow > stimulus.block_size:
+        shard = (run.failures[0].block + 1, len(stimulus.numbers))
+        yield SpoiltBlock(shard, stimulus.seed)
+    if run.failed:
+        return
+    if isinstance(contract, Accumulator) and contract.terms_to_overflow > stimulus.block_size:
         yield ShortSums(stimulus.block_size, contract.terms_to_overflow)
-    if any(tally.never_full for tally in run.tallies) and not run.failed:
+    if any(tally.never_full for tally in run.tallies):
         yield NeverFull(MOST_WAITING)
-    if free := sum(tally.free for tally in run.tallies):
-        yield LeftOpen(free)
-    if never := [name for name in contract.outputs if all(name not in tally.judged for tally in run.tallies)]:
-        yield NeverModelled(never)
 
 
-def notes_of_simulator(dut: Dut, simulator: Simulator, simulation: Simulation, run: Evidence) -> list[Note]:
-    errors = {place for log in simulation.logs for place in log.errors}
-    early = {place: error.said for log in simulation.logs for place, error in log.early.items()}
-    notes: list[Note] = [EarlyError(place, said) for place, said in early.items() if place not in errors]
-    if warning := next(filter(None, (log.metavalue for log in simulation.logs)), None):
-        notes.append(Metavalues(warning))
+def notes_on_model(run: Evidence) -> Iterator[Note]:
+    """Yield the notes on the operations and outputs for which the model takes any result."""
+    left_open = operations_left_open(run)
+    if left_open:
+        yield LeftOpen(left_open)
+    judged: set[str] = set()
+    for tally in run.tallies:
+        judged.update(tally.judged)
+    never_judged = [name for name in run.stimulus.contract.outputs if name not in judged]
+    if never_judged:
+        yield NeverModelled(never_judged)
+
+
+def operations_left_open(run: Evidence) -> int:
+    return sum(tally.free for tally in run.tallies)
+
+
+def notes_on_logs(logs: list[LogMessages]) -> Iterator[Note]:
+    """Yield the notes on messages of the design's that are no failure."""
+    failing_places: set[str] = set()
+    early_errors = {}
+    for log in logs:
+        failing_places.update(log.errors)
+        early_errors.update(log.early)
+    for place, error in early_errors.items():
+        if place not in failing_places:
+            yield EarlyError(place, error.said)
+
+    warnings = [log.metavalue for log in logs if log.metavalue]
+    if warnings:
+        yield Metavalues(warnings[0])
+
+
+def notes_on_simulator(dut: Dut, simulator: Simulator, run: Evidence) -> Iterator[Note]:
+    """Yield Icarus's warnings if an output had unknown bits, and a note if that Icarus is an old one."""
     if simulator.name == "icarus" and any(run.bits("unknown", name) for name in run.stimulus.contract.outputs):
-        notes += map(CompilerWarning, icarus_warnings(dut.design, simulator))
+        for warning in icarus_warnings(dut.design, simulator):
+            yield CompilerWarning(warning)
     if simulator.why_old:
-        notes.append(OldIcarus(simulator.why_old))
-    return notes
+        yield OldIcarus(simulator.why_old)

@@ -5,6 +5,7 @@ import shutil
 import time
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 from msgspec.structs import replace
 
@@ -21,8 +22,8 @@ from bw_flow.diagnosis.search import diagnose, observed
 from bw_flow.errors import BenchError
 from bw_flow.files.writing import scratch
 from bw_flow.results.run import Result
-from bw_flow.sim.core_tests import CoreTests
-from bw_flow.sim.runner import Runner, Settings
+from bw_flow.sim.core_tests import CoreTests, start_core_tests
+from bw_flow.sim.runner import Runner, Settings, Simulation
 from bw_flow.sim.simulators import Simulator, on_simulator
 from bw_flow.text.progress import stage
 
@@ -30,62 +31,108 @@ from bw_flow.text.progress import stage
 def simulate(
     dut: Dut, stimulus: Stimulus, settings: Settings | None = None, sim: str | None = None, tb_tests: bool = False
 ) -> Result:
-    """With `tb_tests`, the design is one of our cores, and its cocotb tests in tb/ run too."""
-    work = _with_tests if tb_tests else _run
-    result, notes = on_simulator(
-        dut.design, sim, lambda simulator: work(dut, stimulus, simulator, settings or Settings())
-    )
+    """Check a design against a stimulus, on the simulator `sim` or on one that can compile it.
+
+    With `tb_tests`, the design is one of our cores, and its cocotb tests in tb/ run too.
+    """
+    check = _check_with_core_tests if tb_tests else _check
+    result, notes = on_simulator(dut.design, sim, partial(check, dut, stimulus, settings or Settings()))
     return replace(result, remarks=notes + result.remarks)
 
 
-def _with_tests(dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings) -> Result:
-    """If one of them compares all inputs, and that is the run, its tally is the result. Otherwise they go beside it."""
-    began, simulation = time.monotonic(), None
-    may_serve = stimulus.kind == "exhaustive" and not settings.waves
-    with CoreTests(dut.design, simulator, stimulus.seed, bool(settings.waves)) as tests:
-        if may_serve or settings.jobs == 1:
+def _check(dut: Dut, stimulus: Stimulus, settings: Settings, simulator: Simulator) -> Result:
+    began = time.monotonic()
+    with scratch() as folder, Runner(dut, stimulus, simulator, settings, folder) as runner:
+        simulation = _compare(dut, runner)
+        waves = _save_waves(runner, settings)
+        if settings.code_coverage:
+            _save_code_coverage(folder, settings.code_coverage)
+        diagnosis, notes = _diagnose(dut, simulation, runner, settings)
+    seconds = time.monotonic() - began
+    result = result_of(
+        simulation, dut=dut, simulator=simulator, settings=settings, diagnosis=diagnosis, seconds=seconds
+    )
+    return replace(result, waves=waves, remarks=[*result.remarks, *notes])
+
+
+def _check_with_core_tests(dut: Dut, stimulus: Stimulus, settings: Settings, simulator: Simulator) -> Result:
+    """Run the tests in tb/ and the stimulus, side by side if there are jobs for both.
+
+    If the stimulus is exhaustive, one of the tests may run just that. So they go first, and its tally is the result.
+    """
+    began = time.monotonic()
+    tests_may_suffice = stimulus.kind == "exhaustive" and not settings.waves
+    with start_core_tests(dut.design, simulator, seed=stimulus.seed, waves=bool(settings.waves)) as tests:
+        if tests_may_suffice or settings.jobs == 1:
             with stage(f"Running the tests of {dut.label}"):
                 tests.wait()
-            simulation = tests.simulation(dut.interface, stimulus) if may_serve else None
+        simulation = tests.simulation(dut.interface, stimulus) if tests_may_suffice else None
         if simulation:
-            result = result_of(dut, simulator, settings, simulation, [], time.monotonic() - began)
-        else:
-            result = _run(dut, stimulus, simulator, settings)
-        try:
-            cases = [] if result.interrupted else tests.wait()
-        except KeyboardInterrupt:
-            return replace(result, remarks=[*result.remarks, Interrupted()])
-        if all(case.verdict != "fail" for case in cases):
-            return replace(result, tests=cases)
-        return replace(result, tests=cases, verdict="fail", remarks=[*result.remarks, KeptLogs(tests.keep())])
-
-
-def _run(dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings) -> Result:
-    began, waves = time.monotonic(), None
-    with scratch() as folder, Runner(dut, stimulus, simulator, settings, folder) as runner:
-        with stage(f"Comparing {dut.label}") as shown:
-            simulation = runner.run(
-                lambda count: setattr(shown, "detail", f": {count:,} of {runner.planned:,} vectors")
+            seconds = time.monotonic() - began
+            result = result_of(
+                simulation, dut=dut, simulator=simulator, settings=settings, diagnosis=[], seconds=seconds
             )
-        if runner.build.waves:
-            waves = str(shutil.move(runner.build.waves, f"{settings.waves}{runner.build.waves.suffix}"))
-        if settings.code_coverage:
-            for data in folder.glob("coverage_*.dat"):
-                shutil.move(data, settings.code_coverage)
-        case = Case(dut, Evidence(simulation), lambda protocol, probes: Evidence(runner.rerun(protocol, probes)))
-        diagnosis = observed(case)
-        remarks: list[Note] = [Interrupted()]
-        with suppress(KeyboardInterrupt), stage("Looking for the cause"):
-            if not simulation.interrupted:
-                cut_values, notes = _cut_values(case, settings)
-                diagnosis = [*cut_values, *diagnose(case)]
-                diagnosis, remarks = _with_replay(diagnosis, runner, settings, dut.interface.protocol), notes
-    result = result_of(dut, simulator, settings, simulation, diagnosis, time.monotonic() - began)
-    return replace(result, waves=waves, remarks=[*result.remarks, *remarks])
+        else:
+            result = _check(dut, stimulus, settings, simulator)
+        return _with_test_results(result, tests)
+
+
+def _with_test_results(result: Result, tests: CoreTests) -> Result:
+    """Wait for the tests, and add their results. One that fails makes the verdict a failure."""
+    if result.interrupted:
+        return result
+    try:
+        cases = tests.wait()
+    except KeyboardInterrupt:
+        return replace(result, remarks=[*result.remarks, Interrupted()])
+    if any(case.verdict == "fail" for case in cases):
+        return replace(result, tests=cases, verdict="fail", remarks=[*result.remarks, KeptLogs(tests.keep())])
+    return replace(result, tests=cases)
+
+
+def _compare(dut: Dut, runner: Runner) -> Simulation:
+    with stage(f"Comparing {dut.label}") as shown:
+
+        def show_progress(vectors: int) -> None:
+            shown.detail = f": {vectors:,} of {runner.planned:,} vectors"
+
+        return runner.run(show_progress)
+
+
+def _save_waves(runner: Runner, settings: Settings) -> str | None:
+    """Move the waveform out of the build's folder, before a rerun overwrites it, and return its new path."""
+    if not runner.build.waves:
+        return None
+    path = f"{settings.waves}{runner.build.waves.suffix}"
+    return str(shutil.move(runner.build.waves, path))
+
+
+def _save_code_coverage(build_folder: Path, destination: Path) -> None:
+    for data in build_folder.glob("coverage_*.dat"):
+        shutil.move(data, destination)
+
+
+def _diagnose(dut: Dut, simulation: Simulation, runner: Runner, settings: Settings) -> tuple[list[Finding], list[Note]]:
+    """Return the causes of a failure, and any notes on them. After Ctrl-C, return what has been found until then."""
+
+    def rerun(protocol: Protocol, probes: Stimulus) -> Evidence:
+        return Evidence(runner.rerun(protocol, probes))
+
+    case = Case(dut, Evidence(simulation), rerun)
+    found_so_far = observed(case)
+    if simulation.interrupted:
+        return found_so_far, [Interrupted()]
+    try:
+        with stage("Looking for the cause"):
+            cut_values, notes = _cut_values(case, settings)
+            found_so_far = [*cut_values, *diagnose(case)]
+            return _with_replays(found_so_far, runner, settings, dut.interface.protocol), notes
+    except KeyboardInterrupt:
+        return found_so_far, [Interrupted()]
 
 
 def _cut_values(case: Case, settings: Settings) -> tuple[list[cut_value.CutValue], list[Note]]:
-    """The verdict stands even if slang or Icarus cannot take the design."""
+    """Look for an expression that loses bits. The verdict stands even if slang or Icarus cannot take the design."""
     if case.run.failed:
         with suppress(BenchError):
             return cut_value.findings(case, partial(_run_widened, case.dut, settings))
@@ -93,23 +140,31 @@ def _cut_values(case: Case, settings: Settings) -> tuple[list[cut_value.CutValue
 
 
 def _run_widened(dut: Dut, settings: Settings, stimulus: Stimulus) -> Evidence:
+    """Run a stimulus on an Icarus that widens expressions where the standard cuts them."""
     icarus = dataclasses.replace(Simulator.named("icarus"), standard_widths=False)
     plain = Settings(limit=settings.limit, max_error=settings.max_error)
     with scratch() as folder, Runner(dut, stimulus, icarus, plain, folder) as runner:
         return Evidence(runner.rerun(dut.interface.protocol, stimulus))
 
 
-def _with_replay(diagnosis: list[Finding], runner: Runner, settings: Settings, protocol: Protocol) -> list[Finding]:
-    """Timing faults are replayed by the first block that shows one, if it does so by itself too; or else by the run."""
-    timing = sorted((each for each in diagnosis if isinstance(each, Timing)), key=lambda each: each.shard)
-    if not timing:
+def _with_replays(diagnosis: list[Finding], runner: Runner, settings: Settings, protocol: Protocol) -> list[Finding]:
+    """Put the faults of timing first, each with the shard that replays it.
+
+    That is the first block that shows one, if it also fails when it is run alone. For the rest, it is the whole run.
+    """
+    timing_faults = [finding for finding in diagnosis if isinstance(finding, Timing)]
+    if not timing_faults:
         return diagnosis
-    block = range(timing[0].shard[0] - 1, timing[0].shard[0])
-    alone = block[0] == runner.blocks[0] or Evidence(runner.run(blocks=block)).failed
-    placed = [
-        each.with_its_time(protocol)
-        if alone and each.shard == timing[0].shard
-        else replace(each, shard=settings.shard, time_ns=None, jobs=settings.jobs)
-        for each in timing
-    ]
-    return [*placed, *(each for each in diagnosis if each not in timing)]
+    timing_faults.sort(key=lambda fault: fault.shard)
+    first_shard = timing_faults[0].shard
+    block = first_shard[0] - 1  # the shard of such a fault is its one block, and shards count from 1
+    fails_alone = block == runner.blocks[0] or Evidence(runner.run(blocks=range(block, block + 1))).failed
+
+    findings: list[Finding] = []
+    for fault in timing_faults:
+        if fails_alone and fault.shard == first_shard:
+            findings.append(fault.with_its_time(protocol))
+        else:
+            findings.append(replace(fault, shard=settings.shard, time_ns=None, jobs=settings.jobs))
+    findings += [finding for finding in diagnosis if not isinstance(finding, Timing)]
+    return findings

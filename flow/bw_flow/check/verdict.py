@@ -9,7 +9,7 @@ from bw_bench.scoreboard import FAILURES_KEPT
 from bw_flow.check import remarks
 from bw_flow.design import pairs
 from bw_flow.design.interface import Dut
-from bw_flow.design.notes import NoLongChecks, UnjudgedError
+from bw_flow.design.notes import NoLongChecks, Note, UnjudgedError
 from bw_flow.diagnosis.causes import assertion, widths
 from bw_flow.diagnosis.causes.timing import Timing
 from bw_flow.diagnosis.evidence import Evidence
@@ -21,41 +21,36 @@ from bw_flow.sim.simulators import Simulator
 
 
 def result_of(
-    dut: Dut, simulator: Simulator, settings: Settings, simulation: Simulation, diagnosis: list[Finding], seconds: float
+    simulation: Simulation,
+    *,
+    dut: Dut,
+    simulator: Simulator,
+    settings: Settings,
+    diagnosis: list[Finding],
+    seconds: float,
 ) -> Result:
-    stimulus, run = simulation.stimulus, Evidence(simulation)
+    """Give the verdict on a simulation.
 
-    as_pair = partial(pairs.as_pair, stimulus.contract)
-
-    complaints, free = assertion.findings(simulation, as_pair), sum(tally.free for tally in run.tallies)
-    # Where a model leaves operations open, the design may complain of just those. With a clock, that cannot be told.
-    doubtful = [finding for finding in complaints if free and not finding.pair]
-    faults = [*widths.findings(dut), *(finding for finding in complaints if finding not in doubtful)]
-    diagnosis, failed = [*faults, *diagnosis], run.failed or bool(faults)
-    if free == run.vectors and not failed:
+    A design fails if the bench saw it fail, if it has other widths than were asked for, or if it reported an error.
+    """
+    stimulus = simulation.stimulus
+    run = Evidence(simulation)
+    design_errors, unjudged_errors = _design_errors(simulation, run)
+    faults: list[Finding] = [*widths.findings(dut), *design_errors]
+    failed = run.failed or bool(faults)
+    if not failed and remarks.operations_left_open(run) == run.vectors:
         raise BenchError("the model takes any result for every operation of this run, so nothing was checked")
-    notes = [*dut.interface.notes, *remarks.notes_on_run(run)]
-    if dut.interface.protocol.clock and not (settings.sized or failed or any(t.long_checks for t in run.tallies)):
+
+    notes: list[Note] = [*dut.interface.notes, *remarks.notes_on_run(run), *remarks.notes_on_model(run)]
+    if not failed and _lacks_long_checks(dut, settings, run):
         notes.append(NoLongChecks())
-    notes += remarks.notes_of_simulator(dut, simulator, simulation, run)
-    notes += [UnjudgedError(finding.place, finding.said) for finding in doubtful]
-    listed = stimulus.fixed.rows() if stimulus.kind == "listed" and stimulus.fixed else []
-    part = Part(
-        stimulus.kind,
-        stimulus.total,
-        stimulus.seed,
-        *settings.shard,
-        stimulus.size(settings.blocks(stimulus)),
-        run.vectors,
-        round(seconds, 2),
-        simulator.name,
-        [*dict.fromkeys(map(as_pair, listed))],
-        settings.sized,
-    )
+    notes += remarks.notes_on_logs(simulation.logs)
+    notes += remarks.notes_on_simulator(dut, simulator, run)
+    notes += [UnjudgedError(error.place, error.said) for error in unjudged_errors]
+
+    diagnosis = [*faults, *diagnosis]
     mismatches = sum(tally.mismatches for tally in run.tallies)
-    failures = [Failure.of(mismatch, dut.interface.contract) for mismatch in run.failures[:FAILURES_KEPT]]
-    if not any(isinstance(finding, Timing) for finding in diagnosis):  # then what came before them is beside the point
-        failures = [replace(failure, note=None) for failure in failures]
+    error_statistics = reduce(add, [tally.errors for tally in run.tallies])
     return Result(
         verdict="fail" if failed else "pass",
         label=dut.label,
@@ -64,15 +59,68 @@ def result_of(
         exhaustive=stimulus.kind == "exhaustive" and run.vectors == stimulus.total,
         seed=stimulus.seed,
         latency=dut.interface.protocol.depth,
-        failures=failures,
+        failures=_first_failures(dut, run, diagnosis),
         diagnosis=diagnosis,
         remarks=notes,
-        errors=Errors.of(reduce(add, (tally.errors for tally in run.tallies)), mismatches, run.vectors),
+        errors=Errors.of(error_statistics, mismatches, run.vectors),
         max_error=None if settings.max_error is None else str(settings.max_error),
         waves=None,
         rtl=dut.design.digest,
         parameters=dut.design.parameters,
         setup=Setup.of(dut),
-        parts=[part],
+        parts=[_part(run, simulator, settings, seconds)],
         coverage=simulation.coverage,
+    )
+
+
+def _design_errors(
+    simulation: Simulation, run: Evidence
+) -> tuple[list[assertion.Assertion], list[assertion.Assertion]]:
+    """Return the errors that the design reported, in two lists: those that fail it, and those that cannot be judged.
+
+    Where a model leaves operations open, the design may rightly report an error for just those. So an error then
+    counts only if its operation is known, which with a clock it is not.
+    """
+    errors = assertion.findings(simulation, partial(pairs.as_pair, simulation.stimulus.contract))
+    if not remarks.operations_left_open(run):
+        return errors, []
+    judged = [error for error in errors if error.pair]
+    unjudged = [error for error in errors if not error.pair]
+    return judged, unjudged
+
+
+def _lacks_long_checks(dut: Dut, settings: Settings, run: Evidence) -> bool:
+    """Whether a clocked run, of a size that we chose, ended before the checks that cost many clocks."""
+    if settings.sized or not dut.interface.protocol.clock:
+        return False
+    return not any(tally.long_checks for tally in run.tallies)
+
+
+def _first_failures(dut: Dut, run: Evidence, diagnosis: list[Finding]) -> list[Failure]:
+    """Return the failures to show. Their notes on what came before them matter only for a fault of timing."""
+    failures = [Failure.of(mismatch, dut.interface.contract) for mismatch in run.failures[:FAILURES_KEPT]]
+    if any(isinstance(finding, Timing) for finding in diagnosis):
+        return failures
+    return [replace(failure, note=None) for failure in failures]
+
+
+def _part(run: Evidence, simulator: Simulator, settings: Settings, seconds: float) -> Part:
+    """Return the record of what was run, from which `bwmult merge` can tell how runs fit together."""
+    stimulus = run.stimulus
+    listed_pairs = []
+    if stimulus.kind == "listed" and stimulus.fixed:
+        listed_pairs = [pairs.as_pair(stimulus.contract, operation) for operation in stimulus.fixed.rows()]
+    shard, shards = settings.shard
+    return Part(
+        kind=stimulus.kind,
+        total=stimulus.total,
+        seed=stimulus.seed,
+        shard=shard,
+        shards=shards,
+        planned=stimulus.size(settings.blocks(stimulus)),
+        vectors=run.vectors,
+        seconds=round(seconds, 2),
+        simulator=simulator.name,
+        pairs=list(dict.fromkeys(listed_pairs)),
+        sized=settings.sized,
     )

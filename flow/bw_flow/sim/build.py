@@ -1,63 +1,56 @@
 """Compile a design for cocotb. cocotb-test supplies the commands and the environment of each simulator."""
 
-import hashlib
 import os
 import re
-import shutil
 import signal
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from bw_flow.design.sources import WRAPPER, Design
-from bw_flow.errors import BenchError, CompileError, TimeLimitError
-from bw_flow.files.writing import write_atomically
-from bw_flow.sim.accelerator import HARNESS
+from bw_flow.errors import CompileError, TimeLimitError
+from bw_flow.sim import verilator
 from bw_flow.sim.handles import wrapper_names
+from bw_flow.sim.harness import Harness
 from bw_flow.sim.simulators import Simulator
 from bw_flow.text.progress import stage
 from bw_flow.tools import process, toolchain
 from bw_flow.tools.process import NO_LIMIT, Limit
 
-TOP = WRAPPER
 ICARUS_PROGRAM = "design.vvp"
 """The compiled design. Its path is relative, so that the command that runs it is the same for every build."""
-_COMPILE_SECONDS = 900
 
-# Each of these can make cocotb run other tests, or none, or read an old result.
-_STRAY = re.compile(
+_COMPILE_SECONDS = 900
+_MOST_ERROR_LINES = 8
+_LAST_LINES = 5
+"""If no line of a compiler's output looks like an error, this many from its end are shown."""
+
+# Each of these variables can make cocotb run other tests, or none, or read an old result.
+_STRAY_VARIABLE = re.compile(
     r"(COCOTB|GPI|PYGPI|PYTEST|IVERILOG)_.*|MODULE|TOPLEVEL|TESTCASE|RANDOM_SEED|COVERAGE|SIM|WAVES"
     r"|VERILATOR_(ROOT|BIN)|MAKEFLAGS|MFLAGS|MAKELEVEL"
 )
 # Icarus and GHDL only warn of these, and would then test something other than what was asked for.
 _MISWIRED = re.compile(
-    rf"({TOP}\.v:\d+|:0): warning: (Port .* expects|parameter .* not found)|<command line>: error| is not bound"
+    rf"({WRAPPER}\.v:\d+|:0): warning: (Port .* expects|parameter .* not found)|<command line>: error| is not bound"
 )
+_ERROR_LINE = re.compile(rf"error|sorry|{WRAPPER}|\.vhd:\d+:\d+: | is not bound", re.IGNORECASE)
 
-# Only these are visible to cocotb, which leaves Verilator free to optimise the design.
-_VERILATOR_CONFIG = "\n".join(
-    [
-        "`verilator_config",
-        f'public_flat_rw -module "{TOP}" -var "port*"',
-        *(
-            f'public_flat_rw -module "bw_harness_7c1e" -var "{name}"'
-            for name in ("go", "worker", "steps", "finished", "step")
-        ),
-        f'coverage_off -file "*{TOP}.v"\n',
-    ]
-)
-# Verilator would start a pool of idle threads, which a fork of the simulator could not end.
-_VERILATOR_MAIN = """#include "cocotb/share/lib/verilator/verilator.cpp"
-static const bool one_thread = (Verilated::defaultContextp()->threads(1), true);
-"""
+_RUN_VARIABLES = {
+    "PYGPI_USERS": "bw_flow.sim.start:start",
+    "COCOTB_ANSI_OUTPUT": "0",
+    "COCOTB_REWRITE_ASSERTION_FILES": "",  # by default, pytest would compile every imported module anew
+    "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",  # where assertions are rewritten, pytest would load every plugin
+    "OPENBLAS_NUM_THREADS": "1",
+}
 
 
 @dataclass(frozen=True)
 class Build:
-    """`command`, run in `folder` with `env`, starts cocotb on the design."""
+    """A compiled design. `command`, run in `folder` with `env`, starts cocotb on it."""
 
     design: Design
     simulator: str
@@ -65,7 +58,9 @@ class Build:
     command: list[str]
     env: dict[str, str]
     seconds: float
+    """How long it took to compile."""
     waves: Path | None
+    """The file into which a run writes its waveform, if that was asked for."""
 
 
 def ghdl_flags(design: Design) -> list[str]:
@@ -76,7 +71,7 @@ def build(
     design: Design,
     simulator: Simulator,
     folder: Path,
-    harness: tuple[str, str] | None = None,
+    harness: Harness | None = None,
     *,
     waves: bool = False,
     coverage: bool = False,
@@ -84,82 +79,73 @@ def build(
     ieee_warnings: bool = False,
     limit: Limit = NO_LIMIT,
 ) -> Build:
-    """cocotb's top is a wrapper, which may hold the accelerator's `harness` too; or with `own_pins`, the design."""
-    from cocotb_test.simulator import Ghdl, Icarus, Verilator  # slow to load
+    """Compile a design in `folder`.
 
+    cocotb's top is a wrapper of ours, which holds the design and any `harness`. With `own_pins`, and for VHDL, the top
+    is the design itself. With `ieee_warnings`, the warnings of VHDL's IEEE packages are printed after time zero.
+    """
     began = time.monotonic()
     sources = [str(folder / name) for name in design.stage(folder)]
     if not (own_pins or design.vhdl):
         # Our file comes last, so that its time scale and net type cannot leak into the design.
-        text = f"`timescale {design.delay_unit or '1ns'} / {design.delay_unit or '1ps'}\n`default_nettype wire\n"
-        instance, modules = (harness[0], harness[1] + HARNESS.read_text()) if harness else ("", "")
-        (folder / f"{TOP}.v").write_text(text + design.wrapper(TOP, wrapper_names(design), instance) + modules)
-        sources.append(str(folder / f"{TOP}.v"))
-    arguments: dict[str, Any] = {
-        "toplevel": design.top if own_pins else TOP,
-        "module": "",
+        sources.append(str(_write_wrapper(design, folder, harness)))
+    common = {"module": "", "sim_build": str(folder), "timescale": "1ns/1ps"}
+    verilog = {
+        "toplevel": design.top if own_pins else WRAPPER,
         "verilog_sources": sources,
         "parameters": design.parameters if own_pins else {},
-        "sim_build": str(folder),
-        "timescale": "1ns/1ps",
     }
+
     with isolated(simulator):
         if design.vhdl:
-            generics = {name: value.strip('"') for name, value in design.parameters.items()}
-            arguments |= {
-                "toplevel": design.configuration or design.top,
-                "verilog_sources": [],
-                "vhdl_sources": sources,
-                "parameters": generics,
-            }
-            asserts = f"--ieee-asserts={'disable-at-0' if ieee_warnings else 'disable'}"
-            tool = Ghdl(
-                **arguments, toplevel_lang="vhdl", compile_args=ghdl_flags(design), sim_args=[asserts], waves=waves
-            )
-            dump = folder / f"{arguments['toplevel']}.ghw"
+            tool, wave_file = _ghdl(common, design, sources, waves=waves, ieee_warnings=ieee_warnings)
         elif simulator.name == "icarus":
-            # -n makes $stop end the run, where it would wait for a keyboard.
-            tool = Icarus(**arguments, waves=waves, compile_args=simulator.icarus_flags, sim_args=["-n"])
-            tool.sim_file = ICARUS_PROGRAM
-            dump = folder / f"{arguments['toplevel']}.fst"
+            tool, wave_file = _icarus(common | verilog, simulator, waves=waves)
         else:
-            tool = Verilator(
-                **arguments, waves=False, **_verilator_arguments(folder, bool(harness), waves, coverage, own_pins)
+            is_long_run = harness is not None
+            tool, wave_file = _verilator(
+                common | verilog, folder, waves=waves, coverage=coverage, all_signals=own_pins, optimise=is_long_run
             )
-            # Verilator's makefiles cannot take a path with a space in it, and cocotb may be installed in one.
-            (folder / "cocotb").symlink_to(Path(tool.lib_dir).parent)
-            tool.lib_dir = str(folder / "cocotb" / "libs")
-            dump = folder / "dump.vcd"
         tool.set_env()
-        *steps, command = tool.build_command()
-        plain = dict(os.environ)
-    env = tool.env | {"COCOTB_REWRITE_ASSERTION_FILES": "", "COCOTB_ANSI_OUTPUT": "0", "OPENBLAS_NUM_THREADS": "1"}
-    if design.configuration:
-        env |= dict.fromkeys(env.keys() & {"TOPLEVEL", "COCOTB_TOPLEVEL"}, design.top)
-    env["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"  # rewriting the assertions of tb/ would load every plugin
-    env["PYGPI_USERS"] = "bw_flow.sim.start:start"
+        *compile_commands, run_command = tool.build_command()
+        compiler = _Compiler(design, folder, dict(os.environ), limit)
 
-    if simulator.name != "verilator":
-        for step in steps:
-            _compile(step, folder, plain, design, limit)
+    if simulator.name == "verilator":
+        verilate, make = compile_commands
+        compiler.run(verilator.with_our_main(verilate, folder))
+        with verilator.cached_runtime(simulator.program, folder, waves=waves, coverage=coverage):
+            compiler.run(make)
     else:
-        verilate, make = steps
-        main = str(folder / "main.cpp")
-        Path(main).write_text(_VERILATOR_MAIN)
-        _compile([main if word.endswith("/verilator.cpp") else word for word in verilate], folder, plain, design, limit)
-        with _cached_runtime(simulator, folder, [str(waves), str(coverage)]):
-            _compile(make, folder, plain, design, limit)
-    return Build(design, simulator.name, folder, command, env, time.monotonic() - began, dump if waves else None)
+        for command in compile_commands:
+            compiler.run(command)
+
+    env = tool.env | _RUN_VARIABLES
+    if design.configuration:  # GHDL runs the configuration, but cocotb finds the top under its entity's name
+        env["COCOTB_TOPLEVEL"] = design.top
+    return Build(
+        design=design,
+        simulator=simulator.name,
+        folder=folder,
+        command=run_command,
+        env=env,
+        seconds=time.monotonic() - began,
+        waves=folder / wave_file if waves else None,
+    )
 
 
 @contextmanager
 def isolated(simulator: Simulator) -> Iterator[None]:
-    """cocotb-test lets the environment override its arguments, and takes over Ctrl-C. Undo both."""
+    """Make it safe to call cocotb-test, which lets the environment override its arguments, and takes over Ctrl-C.
+
+    Inside the `with` block, stray variables are gone and the simulator is first on PATH. Afterwards, the environment
+    and the handlers of signals are as before.
+    """
     toolchain.require_libpython()
     environment = dict(os.environ)
     handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
-    for name in filter(_STRAY.fullmatch, environment):
-        del os.environ[name]
+    for name in environment:
+        if _STRAY_VARIABLE.fullmatch(name):
+            del os.environ[name]
     os.environ["PATH"] = os.pathsep.join([str(simulator.program.parent), environment.get("PATH", os.defpath)])
     try:
         yield
@@ -171,63 +157,96 @@ def isolated(simulator: Simulator) -> Iterator[None]:
                 signal.signal(number, handler)
 
 
-def _compiler() -> str:
-    compiler = os.environ.get("CXX") or "c++"
-    for program in (compiler.split()[0], "make"):
-        if not shutil.which(program):
-            raise BenchError(f"Verilator needs {program}, which is not on PATH. On Debian: apt install g++ make")
-    return compiler
+def _write_wrapper(design: Design, folder: Path, harness: Harness | None) -> Path:
+    harness = harness or Harness(instance="", modules="")
+    unit = design.delay_unit or "1ns"
+    precision = design.delay_unit or "1ps"
+    directives = f"`timescale {unit} / {precision}\n`default_nettype wire\n"
+    path = folder / f"{WRAPPER}.v"
+    path.write_text(directives + design.wrapper(WRAPPER, wrapper_names(design), harness.instance) + harness.modules)
+    return path
 
 
-def _verilator_arguments(folder: Path, long: bool, waves: bool, coverage: bool, public: bool) -> dict[str, list[str]]:
-    (folder / "public.vlt").write_text(_VERILATOR_CONFIG)
-    compiler = _compiler()
-    flags = ["--timing", "-Wno-fatal", "-Wno-lint", "-Wno-style", "-O3"]
-    flags += [] if public else ["--no-public-flat-rw", "public.vlt"]
-    flags += ["--trace"] if waves else []
-    flags += ["--coverage-line", "--coverage-toggle"] if coverage else []
-    options = ["--trace"] if waves else ["--coverage-per-instance"] if coverage else []
-    return {
-        "compile_args": flags,
-        "plus_args": [*options, "+verilator+error+limit+2000000000"],  # as on Icarus, an $error does not end the run
-        "make_args": [
-            f"-j{process.cores()}",
-            *(f"CXX={compiler}", f"LINK={compiler}", "AR=ar"),
-            f"OPT_FAST={'-O2' if long else '-O0'}",  # only a long run earns its compile time back
-            "OPT_GLOBAL=-O2",
-        ],
-    }
+# Each of the next three functions returns cocotb-test's object for a simulator, and the name of its waveform file.
+# They import cocotb-test late, because it is slow to load.
 
 
-@contextmanager
-def _cached_runtime(simulator: Simulator, folder: Path, variant: list[str]) -> Iterator[None]:
-    """The run-time library takes longer to compile than most designs do, and is the same for all of them."""
-    versions = [toolchain.version_text(tool, "--version") for tool in (simulator.program, _compiler().split()[0])]
-    key = hashlib.sha256("\0".join([*versions, _compiler(), *variant]).encode()).hexdigest()[:16]
-    store = toolchain.cache() / f"verilated-{key}"
-    for cached in store.glob("*.o"):
-        shutil.copy(cached, folder)
-    yield
-    with suppress(OSError, BenchError):  # a read-only cache only costs time
-        store.mkdir(parents=True, exist_ok=True)
-        for built in folder.glob("verilated*.o"):
-            if not (store / built.name).exists():
-                write_atomically(store / built.name, built.read_bytes())
+def _ghdl(
+    arguments: dict[str, Any], design: Design, sources: list[str], *, waves: bool, ieee_warnings: bool
+) -> tuple[Any, str]:
+    from cocotb_test.simulator import Ghdl
+
+    top = design.configuration or design.top
+    tool = Ghdl(
+        **arguments,
+        toplevel=top,
+        toplevel_lang="vhdl",
+        vhdl_sources=sources,
+        parameters={name: value.strip('"') for name, value in design.parameters.items()},
+        compile_args=ghdl_flags(design),
+        sim_args=["--ieee-asserts=disable-at-0" if ieee_warnings else "--ieee-asserts=disable"],
+        waves=waves,
+    )
+    return tool, f"{top}.ghw"
 
 
-def _compile(command: list[str], folder: Path, env: dict[str, str], design: Design, limit: Limit) -> None:
-    try:
-        with stage(f"Compiling {design.top}"):
-            done = process.run(command, folder, min(_COMPILE_SECONDS, limit.left_for_setup), env)
-    except TimeLimitError:
-        if limit.left > 0:
-            raise
-        raise limit.ran_out("compiling", "icarus" if command[0] == "iverilog" else "verilator") from None
-    if done.status or _MISWIRED.search(done.output):
-        lines = done.output.strip().splitlines()
-        causes = [
-            line
-            for line in lines
-            if re.search(rf"error|sorry|{TOP}|\.vhd:\d+:\d+: | is not bound", line, re.IGNORECASE)
-        ] or lines[-5:]
-        raise CompileError(design.locate("\n".join(causes[:8])) or f"{command[0]} crashed")
+def _icarus(arguments: dict[str, Any], simulator: Simulator, *, waves: bool) -> tuple[Any, str]:
+    from cocotb_test.simulator import Icarus
+
+    tool = Icarus(
+        **arguments,
+        compile_args=simulator.icarus_flags,
+        sim_args=["-n"],  # $stop then ends the run, where it would wait for a keyboard
+        waves=waves,
+        force_compile=True,  # or cocotb-test would look for an earlier ICARUS_PROGRAM in the current folder
+    )
+    tool.sim_file = ICARUS_PROGRAM
+    return tool, f"{arguments['toplevel']}.fst"
+
+
+def _verilator(
+    arguments: dict[str, Any], folder: Path, *, waves: bool, coverage: bool, all_signals: bool, optimise: bool
+) -> tuple[Any, str]:
+    """Only a long run earns back the time that it takes to `optimise` the model."""
+    from cocotb_test.simulator import Verilator
+
+    tool = Verilator(
+        **arguments,
+        compile_args=verilator.compile_args(folder, waves=waves, coverage=coverage, all_signals=all_signals),
+        make_args=verilator.make_args(optimise=optimise),
+        plus_args=verilator.run_args(waves=waves, coverage=coverage),
+        waves=False,  # our own flags ask for them
+    )
+    # Verilator's makefiles cannot take a path with a space in it, and cocotb may be installed in one.
+    (folder / "cocotb").symlink_to(Path(tool.lib_dir).parent)
+    tool.lib_dir = str(folder / "cocotb" / "libs")
+    return tool, "dump.vcd"
+
+
+@dataclass(frozen=True)
+class _Compiler:
+    """Runs the commands that compile one design."""
+
+    design: Design
+    folder: Path
+    env: dict[str, str]
+    limit: Limit
+
+    def run(self, command: list[str]) -> None:
+        seconds = min(_COMPILE_SECONDS, self.limit.left_for_setup)
+        try:
+            with stage(f"Compiling {self.design.top}"):
+                finished = process.run(command, self.folder, seconds, self.env)
+        except TimeLimitError:
+            if self.limit.left > 0:  # it was our limit that ran out, and not the user's
+                raise
+            raise self.limit.ran_out("compiling", "icarus" if command[0] == "iverilog" else None) from None
+        if finished.status or _MISWIRED.search(finished.output):
+            errors = self.design.locate(_error_lines(finished.output))
+            raise CompileError(errors or f"{command[0]} crashed")
+
+
+def _error_lines(output: str) -> str:
+    lines = output.strip().splitlines()
+    errors = [line for line in lines if _ERROR_LINE.search(line)]
+    return "\n".join(errors[:_MOST_ERROR_LINES] or lines[-_LAST_LINES:])

@@ -3,11 +3,9 @@
 import math
 import time
 from asyncio import CancelledError
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import cocotb
 
@@ -19,18 +17,20 @@ from bw_flow.errors import BenchError
 from bw_flow.sim.accelerator import Accelerator
 from bw_flow.sim.handles import Handles
 from bw_flow.sim.mailbox import Mailbox, Progress
-from bw_flow.sim.messages import Heard, Listener, can_complain
-from bw_flow.sim.nets import Recorder
+from bw_flow.sim.messages import LogMessages, LogMonitor, may_report_errors
+from bw_flow.sim.nets import NetRecorder
 from bw_model.function import ModelError
 
-_BY_COROUTINES = 512
-"""With the accelerator, the protocol still drives this many operations of each block with long checks."""
+_DRIVEN_BESIDE_ACCELERATOR = 512
+"""With the accelerator, the protocol still drives this many operations of each block that has long checks."""
 _GRACE_SECONDS = 2
 """A block that is under way may end this long after the time limit."""
 
 
 @dataclass(frozen=True)
 class Share:
+    """The task of one worker: to run some blocks of a stimulus, for at most `seconds`."""
+
     dut: Dut
     stimulus: Stimulus
     blocks: range
@@ -38,82 +38,115 @@ class Share:
     max_error: int | None = None
     insert_gaps: bool = True
     lanes: int = 0
-    """Those of the accelerator, if the build has one."""
+    """The copies of the design in the accelerator's harness, or 0 if the build has none."""
     nets: Path | None = None
     """Where a recording of every named net goes."""
 
 
-class Answer(NamedTuple):
+@dataclass(frozen=True)
+class ShareResult:
     tally: Tally
     coverage: Counts
-    heard: Heard
+    log: LogMessages
 
 
 @cocotb.test()
 async def results_match_the_model(top: Any) -> None:
     mailbox = Mailbox.of_this_process()
     try:
-        await _run(top, mailbox)
+        await _ShareRun(top, mailbox).run()
     except ModelError as error:
         mailbox.put("answer", BenchError(str(error)))
 
 
-async def _run(top: Any, mailbox: Mailbox) -> None:
-    share: Share = mailbox.get("task")
-    interface, stimulus = share.dut.interface, share.stimulus
-    bench = Handles(top, share.dut.design).bench(interface, share.max_error)
-    pins, scoreboard = bench.pins, bench.scoreboard
-    pins.insert_gaps = share.insert_gaps
-    accelerator = Accelerator(top, share.dut, share.lanes, mailbox.worker, pins) if share.lanes else None
-    listener = Listener(bench, share.dut, stimulus.size(share.blocks))
-    recorder = Recorder(top, pins) if share.nets else None
-    watchers = [listener.listen] if can_complain(share.dut.design) else []
-    if recorder:
-        watchers.append(recorder.sample)
+class _ShareRun:
+    """The bench for one share, with all that watches it."""
 
-    def after_tick() -> None:
-        for watcher in watchers:
-            watcher()
+    def __init__(self, top: Any, mailbox: Mailbox) -> None:
+        share: Share = mailbox.get("task")
+        interface = share.dut.interface
+        self._share = share
+        self._mailbox = mailbox
+        self._protocol = interface.protocol
+        self._bench = Handles(top, share.dut.design).bench(interface, share.max_error)
+        self._scoreboard = self._bench.scoreboard
+        self._pins = self._bench.pins
+        self._pins.insert_gaps = share.insert_gaps
 
-    pins.after_tick = after_tick if watchers else None
-    deadline = time.monotonic() + share.seconds
+        self._accelerator = None
+        if share.lanes:
+            self._accelerator = Accelerator(
+                top, interface.contract, self._pins, lanes=share.lanes, worker=mailbox.worker
+            )
+        self._monitor = LogMonitor(self._bench, share.dut, planned=share.stimulus.size(share.blocks))
+        self._watches_log = may_report_errors(share.dut.design)
+        self._recorder = NetRecorder(top, self._pins) if share.nets else None
+        if self._watches_log or self._recorder:
+            self._pins.after_tick = self._after_tick
+        self._deadline = time.monotonic() + share.seconds
 
-    def progress() -> Progress:
-        pins.stop = bool(scoreboard.observed) and (time.monotonic() > deadline + _GRACE_SECONDS or mailbox.get("stop"))
-        return Progress(pins.ticks, scoreboard.observed, dict(pins.operation))
+    async def run(self) -> None:
+        with self._mailbox.reporting(self._heartbeat):
+            try:
+                await self._run_blocks()
+            except CancelledError:  # the design has ended the simulation
+                if self._scoreboard.observed and self._monitor.ended_with_error():
+                    self._scoreboard.tally.gave_up = True
+                    self._put_result()
+                raise
+        self._put_result()
+        self._scoreboard.check()
 
-    def answer() -> None:
-        if recorder and share.nets:
-            recorder.save(share.nets)
-        mailbox.put("answer", Answer(scoreboard.tally, bench.coverage.counts(), listener.heard))
-
-    @contextmanager
-    def until_fatal() -> Iterator[None]:
-        try:
-            yield
-        except CancelledError:
-            if scoreboard.observed and listener.heard_last_words():
-                scoreboard.tally.gave_up = True
-                answer()
-            raise
-
-    with mailbox.reporting(progress), until_fatal():
-        for number in share.blocks:
-            block = stimulus.block(number)
-            first = number < interface.protocol.long_check_blocks
-            driven = len(block) if not accelerator else _BY_COROUTINES if first else 0
-            scoreboard.begin(number, restart_time=True)
-            listener.begin(number)
-            if driven:
-                await bench.reset()  # so that no block depends on the one before
-            listener.judging = True
-            if driven:
-                await bench.apply(block[:driven], number, stimulus.seed)
-            if listener.heard.early and number == share.blocks[0] and not (interface.protocol.clock or pins.stop):
-                await listener.hear_again(block[:1].rows()[0])
-            if accelerator:
-                await accelerator.apply(block[driven:], scoreboard)
-            if scoreboard.tally.gave_up or time.monotonic() > deadline or pins.stop:
+    async def _run_blocks(self) -> None:
+        for number in self._share.blocks:
+            await self._run_block(number)
+            if self._scoreboard.tally.gave_up or time.monotonic() > self._deadline or self._pins.stop:
                 break
-    answer()
-    scoreboard.check()
+
+    async def _run_block(self, number: int) -> None:
+        stimulus = self._share.stimulus
+        block = stimulus.block(number)
+        driven = self._operations_to_drive(number, len(block))
+        self._scoreboard.begin(number, restart_time=True)
+        self._monitor.begin(number)
+        if driven:
+            await self._bench.reset()  # so that no block depends on the one before
+        self._monitor.judging = True
+        if driven:
+            await self._bench.apply(block[:driven], number, stimulus.seed)
+
+        has_early_errors = number == self._share.blocks[0] and self._monitor.log.early
+        if has_early_errors and not self._protocol.clock and not self._pins.stop:
+            await self._monitor.repeat_first_operation(block[:1].rows()[0])
+        if self._accelerator:
+            await self._accelerator.apply(block[driven:], self._scoreboard)
+
+    def _operations_to_drive(self, block_number: int, block_size: int) -> int:
+        """Return how many operations of a block the protocol drives. The accelerator plays the rest."""
+        if not self._accelerator:
+            return block_size
+        if block_number < self._protocol.long_check_blocks:
+            return _DRIVEN_BESIDE_ACCELERATOR
+        return 0
+
+    def _after_tick(self) -> None:
+        if self._watches_log:
+            self._monitor.poll()
+        if self._recorder:
+            self._recorder.sample()
+
+    def _heartbeat(self) -> Progress:
+        """Return the progress so far, and stop the bench if it is late or the flow asks for that.
+
+        Another thread calls this. It never stops a run before its first result.
+        """
+        is_late = time.monotonic() > self._deadline + _GRACE_SECONDS
+        should_stop = is_late or bool(self._mailbox.get("stop"))
+        self._pins.stop = should_stop and self._scoreboard.observed > 0
+        return Progress(steps=self._pins.ticks, vectors=self._scoreboard.observed, inputs=dict(self._pins.operation))
+
+    def _put_result(self) -> None:
+        if self._recorder and self._share.nets:
+            self._recorder.save(self._share.nets)
+        result = ShareResult(self._scoreboard.tally, self._bench.coverage.counts(), self._monitor.log)
+        self._mailbox.put("answer", result)

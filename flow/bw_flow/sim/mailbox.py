@@ -1,4 +1,4 @@
-"""How the flow and a cocotb test in a simulator process talk: through files in the run's scratch folder."""
+"""What the flow and a cocotb test in a simulator process say to each other, through files in the build's folder."""
 
 import os
 import pickle
@@ -15,9 +15,13 @@ if TYPE_CHECKING:  # start.py imports this module, and must turn the garbage col
     from bw_bench.tally import Tally
 
 WORKER_VARIABLE = "BWMULT_WORKER"
+"""It holds the number of the worker that a test runs in."""
 KEEP_VARIABLE = "BWMULT_KEEP"
+"""If it is set, a test in tb/ may leave an `ExhaustivePass`."""
 CONNECTION_VARIABLE = "BWMULT_CONNECTION"
-_BEAT_SECONDS = 0.2
+"""It holds the file descriptor from which a simulator reads each `ForkRequest`."""
+
+_HEARTBEAT_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -46,14 +50,20 @@ class ExhaustivePass:
 @dataclass(frozen=True)
 class Progress:
     steps: int = 0
-    """Grows for as long as simulated time moves."""
+    """A number that grows for as long as simulated time moves."""
     vectors: int = 0
+    """The operations that have been compared."""
     inputs: dict[str, int] = field(default_factory=dict)
     """What the design was given last."""
 
 
 @dataclass(frozen=True)
 class Mailbox:
+    """The files of one worker, one for each kind of message.
+
+    The flow puts a "task", and perhaps "stop". The test puts its "progress" and its "answer". cocotb writes "results".
+    """
+
     folder: Path
     worker: int
 
@@ -61,13 +71,17 @@ class Mailbox:
         return self.folder / f"{kind}_{self.worker}"
 
     def put(self, kind: str, value: object) -> None:
+        """Replace the message of this kind. A reader never sees half of one, even if two threads put it at once."""
         partial = self.path(f"{kind}_{threading.get_ident()}")
         partial.write_bytes(pickle.dumps(value))
         partial.replace(self.path(kind))
 
     def get(self, kind: str) -> Any:
-        """What was put, or None."""
-        return pickle.loads(self.path(kind).read_bytes()) if self.path(kind).exists() else None
+        """Return the message of this kind, or None if there is none."""
+        path = self.path(kind)
+        if not path.exists():
+            return None
+        return pickle.loads(path.read_bytes())
 
     def clear(self) -> None:
         for kind in ("answer", "progress", "results", "stop"):
@@ -75,15 +89,16 @@ class Mailbox:
 
     @classmethod
     def of_this_process(cls) -> "Mailbox":
+        """Return the mailbox of the cocotb test that calls this."""
         return cls(Path.cwd(), int(os.environ[WORKER_VARIABLE]))
 
     @contextmanager
     def reporting(self, progress: Callable[[], Progress]) -> Iterator[None]:
-        """Inside a simulator. A thread does it, since a design that hangs never hands control back."""
+        """Put the test's progress now and then. A thread does it, as a design that hangs never hands control back."""
         ended = threading.Event()
 
         def report() -> None:
-            while not ended.wait(_BEAT_SECONDS):
+            while not ended.wait(_HEARTBEAT_SECONDS):
                 self.put("progress", progress())
 
         threading.Thread(target=report, daemon=True).start()

@@ -1,4 +1,8 @@
-"""Inside the simulator: read what the design prints as it runs, and keep its errors with what caused them."""
+"""Inside the simulator: read what the design prints as it runs, and keep its errors with what caused them.
+
+The simulator's standard output is a file. After each tick, the monitor reads what is new in it, so it knows which
+operation a message belongs to. An error counts against the design only if it comes during an operation that is judged.
+"""
 
 import ctypes
 import os
@@ -14,106 +18,164 @@ from bw_flow.design.notes import METAVALUES
 from bw_flow.design.sources import Design
 from bw_model.words import ones
 
+# Each simulator has its own form of an error. Each form has two groups: the file and line, and the message.
 _ERROR = re.compile(
     r"^.*?(?:ERROR|FATAL): (?P<icarus>\S+\.s?v:\d+): ?(?P<icarus_says>.*)\n(?:.*\n)*? +Time: "
     r"|%Error: (?P<verilator>\S+\.s?v:\d+): Assertion failed in \S+ ?(?P<verilator_says>.*)"
     r"|^(?P<ghdl>\S+:\d+):\d+:@\S+:\([a-z ]+ (?:error|failure)\): (?P<ghdl_says>.*)",
     re.MULTILINE,
 )
-_METAVALUE = re.compile(r":\(\w+ warning\): (.*(?:metavalue|'U'\|'X'|[Nn]on logical value).*)")
-_CHECKS = re.compile(r"\$error|\$fatal|\b(assert|assume|unique|priority)\b")
+_METAVALUE_WARNING = re.compile(r":\(\w+ warning\): (.*(?:metavalue|'U'\|'X'|[Nn]on logical value).*)")
+_VERILOG_CHECK = re.compile(r"\$error|\$fatal|\b(assert|assume|unique|priority)\b")
+
 _START_UP_RESULTS = 16
 """Until this many results have come, registers that no operation has reached yet may hold U."""
 _MOST_PLACES = 4
-_MOST_BYTES = 8 << 20
-_FLUSH = ctypes.CDLL(None).fflush
-_OUTPUT = 1
+_MOST_MESSAGE_CHARACTERS = 200
+_MOST_LOG_BYTES = 8 << 20
+_STDOUT = 1
+_fflush = ctypes.CDLL(None).fflush
 
 
 @dataclass
-class Complaint:
-    """An $error or $fatal, a failed assertion or a report of severity error or failure, as it came first."""
+class DesignError:
+    """An $error or $fatal, a failed assertion, or a VHDL report of severity error or failure.
+
+    All fields but `count` describe the first time that it came.
+    """
 
     said: str
     block: int
     time_ns: float
+    """The time since the block began."""
     inputs: dict[str, int]
-    """The operation that caused it, where no other can have."""
+    """The operation that caused it. This is empty for a clocked design, where it may have been an earlier one."""
     count: int = 0
 
 
 @dataclass
-class Heard:
-    errors: dict[str, Complaint] = field(default_factory=dict)
-    """During judged operations, by file and line."""
-    early: dict[str, Complaint] = field(default_factory=dict)
-    """In start-up or reset."""
+class LogMessages:
+    """What a design printed in one simulator that bears on the verdict. The key of an error is its FILE:LINE."""
+
+    errors: dict[str, DesignError] = field(default_factory=dict)
+    """The errors during operations that are judged."""
+    early: dict[str, DesignError] = field(default_factory=dict)
+    """The errors during start-up or a reset."""
     metavalue: str | None = None
-    """The first such warning after start-up."""
+    """The first warning after start-up that a VHDL function was given a value such as U or X."""
 
 
-def can_complain(design: Design) -> bool:
-    return bool(design.vhdl) or any(_CHECKS.search(source.text) for source in design.sources)
+def may_report_errors(design: Design) -> bool:
+    """Whether the log is worth reading. VHDL always is, as its libraries have checks of their own."""
+    return bool(design.vhdl) or any(_VERILOG_CHECK.search(source.text) for source in design.sources)
 
 
-class Listener:
+class LogMonitor:
+    """Fills `log` during a run of `planned` operations."""
+
     def __init__(self, bench: Bench, dut: Dut, planned: int) -> None:
-        self.heard = Heard()
-        self._bench, self._design, self._ignored = bench, dut.design, dut.interface.ignored_messages
-        self._start_up = max(min(_START_UP_RESULTS, planned // 2), 1)
-        self._read, self._was_reset, self._block, self._began = 0, False, 0, 0.0
+        self.log = LogMessages()
         self.judging = False
+        """The test sets this once the reset at the start of a block is over."""
+        self._bench = bench
+        self._design = dut.design
+        self._ignored = dut.interface.ignored_messages
+        self._is_clocked = bool(bench.protocol.clock)
+        self._start_up_results = max(min(_START_UP_RESULTS, planned // 2), 1)
+        self._bytes_read = 0
+        self._was_in_reset = False
+        self._block = 0
+        self._block_began_ns = 0.0
 
     def begin(self, block: int) -> None:
-        self._block, self._began, self.judging = block, get_sim_time("ns"), False
+        self._block = block
+        self._block_began_ns = get_sim_time("ns")
+        self.judging = False
 
-    def listen(self) -> None:
-        """Call it after each tick. What a clock edge prints is heard one tick later."""
-        pins, clocked = self._bench.pins, bool(self._bench.protocol.clock)
-        reset = bool(pins.active("reset"))
-        in_reset, self._was_reset = reset or self._was_reset, reset
-        if not (text := self._new_text()) or (not clocked and self._is_unjudged(pins.operation)):
-            return
-        judged = self.judging and not in_reset and pins.ticks > 1
-        kept = self.heard.errors if judged else self.heard.early
-        for match in _ERROR.finditer(text):
-            place, said = (part for part in match.groups() if part is not None)
-            place = self._design.locate(place)
-            if place not in self._ignored and (place in kept or len(kept) < _MOST_PLACES):
-                inputs = {} if clocked else dict(pins.operation)
-                first = Complaint(said.strip()[:200], self._block, get_sim_time("ns") - self._began, inputs)
-                kept.setdefault(place, first).count += 1
-        counts = judged and self._bench.scoreboard.observed >= self._start_up and METAVALUES not in self._ignored
-        if counts and (warning := _METAVALUE.search(text)):
-            self.heard.metavalue = self.heard.metavalue or warning[1]
-
-    def heard_last_words(self) -> bool:
-        """The design has ended the simulation. Whether it did so with a complaint in a judged operation."""
-        before = sum(error.count for error in self.heard.errors.values())
-        self.listen()
-        return sum(error.count for error in self.heard.errors.values()) > before
-
-    async def hear_again(self, first: Operation) -> None:
-        """Without a clock, start-up falls into the first operation. So that one is given once more, after another."""
+    def poll(self) -> None:
+        """Read what the design has printed since the last call. Call it after each tick."""
         pins = self._bench.pins
-        await pins.tick(Decoy({name: value ^ ones(pins.widths[name]) for name, value in first.items()}))
+        is_in_reset = bool(pins.active("reset"))
+        follows_reset = self._was_in_reset  # what a clock edge prints is read one tick later
+        self._was_in_reset = is_in_reset
+        text = self._new_text()
+        if not text:
+            return
+        if not self._is_clocked and self._is_unjudged(pins.operation):
+            return
+
+        is_judged = self.judging and not is_in_reset and not follows_reset and pins.ticks > 1
+        self._count_errors(text, self.log.errors if is_judged else self.log.early)
+        if is_judged:
+            self._note_metavalue(text)
+
+    def ended_with_error(self) -> bool:
+        """Whether a design that has ended the simulation did so with an error in an operation that is judged."""
+        before = self._error_count()
+        self.poll()
+        return self._error_count() > before
+
+    async def repeat_first_operation(self, first: Operation) -> None:
+        """Apply the first operation once more, after its complement.
+
+        Without a clock, start-up falls into the first operation. Only this tells which of the two caused an error.
+        """
+        pins = self._bench.pins
+        complement = {name: value ^ ones(pins.widths[name]) for name, value in first.items()}
+        await pins.tick(Decoy(complement))
         await pins.tick(first)
 
+    def _error_count(self) -> int:
+        return sum(error.count for error in self.log.errors.values())
+
+    def _count_errors(self, text: str, errors: dict[str, DesignError]) -> None:
+        for match in _ERROR.finditer(text):
+            staged_place, message = [group for group in match.groups() if group is not None]
+            place = self._design.locate(staged_place)
+            if place in self._ignored:
+                continue
+            if place in errors:
+                errors[place].count += 1
+            elif len(errors) < _MOST_PLACES:
+                errors[place] = DesignError(
+                    said=message.strip()[:_MOST_MESSAGE_CHARACTERS],
+                    block=self._block,
+                    time_ns=get_sim_time("ns") - self._block_began_ns,
+                    inputs={} if self._is_clocked else dict(self._bench.pins.operation),
+                    count=1,
+                )
+
+    def _note_metavalue(self, text: str) -> None:
+        is_starting_up = self._bench.scoreboard.observed < self._start_up_results
+        if is_starting_up or METAVALUES in self._ignored or self.log.metavalue:
+            return
+        warning = _METAVALUE_WARNING.search(text)
+        if warning:
+            self.log.metavalue = warning[1]
+
     def _is_unjudged(self, operation: Operation) -> bool:
+        """Whether the operation is only a filler, or one for which the model takes any result."""
+        if isinstance(operation, Decoy):
+            return True
         contract = self._bench.contract
-        if isinstance(operation, Decoy) or not operation or contract.stateful:
-            return isinstance(operation, Decoy)
+        if not operation or contract.stateful:
+            return False
         free = contract.model()(contract.block([operation])).free
-        return bool(free and all(flags[0] for flags in free.columns.values()))
+        if not free:
+            return False
+        return all(flags[0] for flags in free.columns.values())
 
     def _new_text(self) -> str:
-        """Standard output is a file, which the flow has opened for reading too."""
-        _FLUSH(None)
-        start, self._read = self._read, os.lseek(_OUTPUT, 0, os.SEEK_CUR)
-        if start == self._read:
+        """Return what was printed since the last call. The flow has opened standard output for reading too."""
+        _fflush(None)
+        start = self._bytes_read
+        end = os.lseek(_STDOUT, 0, os.SEEK_CUR)
+        if start == end:
             return ""
-        text = os.pread(_OUTPUT, self._read - start, start).decode(errors="replace")
-        if self._read > _MOST_BYTES:  # a message at each operation is no flood
-            self._read = os.lseek(_OUTPUT, 0, os.SEEK_SET)
-            os.ftruncate(_OUTPUT, 0)
+        text = os.pread(_STDOUT, end - start, start).decode(errors="replace")
+        self._bytes_read = end
+        if end > _MOST_LOG_BYTES:  # empty the file, or a message at each operation of a long run would be a flood
+            os.lseek(_STDOUT, 0, os.SEEK_SET)
+            os.ftruncate(_STDOUT, 0)
+            self._bytes_read = 0
         return text

@@ -16,30 +16,39 @@ from bw_bench.stimulus import DEFAULT_VECTORS
 from bw_bench.tally import Tally
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
-from bw_flow.sim import accelerator, workers
 from bw_flow.sim.build import build
-from bw_flow.sim.cocotb_tests import Share
-from bw_flow.sim.messages import Heard
+from bw_flow.sim.cocotb_tests import Share, ShareResult
+from bw_flow.sim.harness import harness_for
+from bw_flow.sim.messages import LogMessages
 from bw_flow.sim.simulators import Simulator
+from bw_flow.sim.workers import InterruptedRunError, Workers
 from bw_flow.tools.process import NO_LIMIT, Limit
 
 DEFAULT_SECONDS = 30.0
-"""For a run whose size nobody set."""
-_LANES = 32
-_LANES_FROM = 1 << 20
-_RERUN_SECONDS = 60
-_MOST_VECTORS = {"icarus": 32, "ghdl": 32, "verilator": 38}
-"""Per shard, as a power of two: more than a day of one core on the fastest design."""
+"""The time limit of a run whose size nobody set."""
+
+# A time step costs Verilator more than a small multiplier does, so a very long run tests many copies in each step.
+_MANY_LANES = 32
+_MANY_LANES_FROM_VECTORS = 1 << 20
+_MANY_LANES_UP_TO_INPUT_BITS = 48
+
+_LONGEST_RERUN_SECONDS = 60
+_SHORTEST_RERUN_SECONDS = 5
+_RERUN_IN_PARALLEL_ABOVE_VECTORS = 2048
+
+_MOST_VECTORS_LOG2 = {"icarus": 32, "ghdl": 32, "verilator": 38}
+"""The limit for one shard. It would take one core more than a day on the fastest design."""
 
 
 @dataclass(frozen=True)
 class Settings:
     jobs: int = 1
     shard: tuple[int, int] = (1, 1)
+    """Which shard of the stimulus to run, counted from 1, and how many there are."""
     limit: Limit = NO_LIMIT
-    """Stop when it runs out, and report how much was covered."""
+    """When it runs out, the run stops and reports how much was covered."""
     seconds: float = math.inf
-    """The same, for the comparing alone."""
+    """A further limit, which counts only the time spent comparing."""
     max_error: int | None = None
     waves: Path | None = None
     """Where the waveform goes. The simulator adds the suffix."""
@@ -48,100 +57,134 @@ class Settings:
     nets: Path | None = None
     """Where a recording of every named net goes. It takes a run of one job."""
     accelerate_above: int = DEFAULT_VECTORS
+    """A combinational design is run through the accelerator if it gets more vectors than this."""
     sized: bool = True
     """The user said how much to run, so a run that falls short of it has left something out."""
 
     def blocks(self, stimulus: Stimulus) -> range:
-        number, count = self.shard
-        if count > len(stimulus.numbers):
-            most = len(stimulus.numbers)
-            raise BenchError(f"{stimulus.total:,} vectors are too few for {count} shards: the most is {most}")
-        return stimulus.numbers[number - 1 :: count]
+        """Return the numbers of the blocks in this shard. Blocks are dealt out to the shards in turn."""
+        shard, shards = self.shard
+        most = len(stimulus.numbers)
+        if shards > most:
+            raise BenchError(f"{stimulus.total:,} vectors are too few for {shards} shards: the most is {most}")
+        return stimulus.numbers[shard - 1 :: shards]
 
 
 @dataclass(frozen=True)
 class Simulation:
+    """What the workers saw in one run of a stimulus."""
+
     stimulus: Stimulus
     shares: list[tuple[range, Tally]]
     """For each worker, the blocks that it was given and what it saw. It took them in order, as far as it came."""
     coverage: Counts
-    logs: list[Heard]
+    logs: list[LogMessages]
     interrupted: bool = False
 
 
 class Runner(AbstractContextManager["Runner"]):
+    """Builds the design in `folder`. Its simulators are let go when the `with` block ends."""
+
     def __init__(self, dut: Dut, stimulus: Stimulus, simulator: Simulator, settings: Settings, folder: Path) -> None:
-        self._dut, self._stimulus, self._settings = dut, stimulus, settings
+        self._dut = dut
+        self._stimulus = stimulus
+        self._settings = settings
         self.blocks = settings.blocks(stimulus)
         self.planned = stimulus.size(self.blocks)
-        if self.planned > 1 << (most := _MOST_VECTORS[simulator.name]):
+        most_log2 = _MOST_VECTORS_LOG2[simulator.name]
+        if self.planned > 2**most_log2:
             raise BenchError(
-                f"{self.planned:,} vectors would never end on {simulator.name}, whose limit is 2^{most} a shard: "
+                f"{self.planned:,} vectors would never end on {simulator.name}, whose limit is 2^{most_log2} a shard: "
                 "use `bwmult prove`, or --sim verilator and --shard"
             )
-        watched = settings.waves or settings.code_coverage or dut.design.vhdl or stimulus.contract.stateful
-        long = not dut.interface.protocol.clock and self.planned > settings.accelerate_above
-        # A time step costs Verilator more than a small multiplier does, so a very long run tests many copies in each.
-        many = simulator.name == "verilator" and self.planned >= _LANES_FROM and stimulus.contract.input_bits <= 48
-        self._lanes = 0 if watched or not long else _LANES if many else 1
-        harness = accelerator.verilog(dut, self._lanes) if self._lanes else None
+        self._lanes = self._choose_lanes(simulator)
         self.build = build(
             dut.design,
             simulator,
             folder,
-            harness,
+            harness=harness_for(dut, self._lanes) if self._lanes else None,
             waves=bool(settings.waves),
             coverage=bool(settings.code_coverage),
             ieee_warnings=True,
             limit=settings.limit,
         )
-        self._workers = workers.Workers(self.build)
+        self._workers = Workers(self.build)
 
     def __exit__(self, *_: object) -> None:
-        self._workers.__exit__()
+        self._workers.close()
 
-    def run(self, progress: Callable[[int], object] = lambda _: None, blocks: range | None = None) -> Simulation:
+    def run(self, progress: Callable[[int], object] | None = None, blocks: range | None = None) -> Simulation:
+        """Run the shard, and tell `progress` now and then how many operations have been compared.
+
+        Given `blocks`, it runs just those, with no time limit and no recording of nets.
+        """
         settings = self._settings
+        if blocks is None:
+            limit = settings.limit
+            seconds = min(settings.seconds, limit.left)
+            nets = settings.nets
+        else:
+            limit = NO_LIMIT
+            seconds = math.inf
+            nets = None
         shares = [
-            Share(
-                self._dut,
-                self._stimulus,
-                share,
-                min(settings.seconds, settings.limit.left) if blocks is None else math.inf,
-                settings.max_error,
-                lanes=self._lanes,
-                nets=settings.nets if blocks is None else None,
-            )
-            for share in self._split(blocks or self.blocks)
+            Share(self._dut, self._stimulus, own, seconds, max_error=settings.max_error, lanes=self._lanes, nets=nets)
+            for own in self._deal_to_workers(blocks or self.blocks)
         ]
-        return self._execute(shares, progress, settings.limit if blocks is None else NO_LIMIT)
+        return self._execute(shares, progress, limit)
 
     def rerun(self, protocol: Protocol, stimulus: Stimulus) -> Simulation:
-        """A short run for the diagnosis, with no gaps or resets."""
+        """Make a short run for the diagnosis, with no gaps or resets."""
         dut = replace(self._dut, interface=replace(self._dut.interface, protocol=protocol))
-        splits = self._split(stimulus.numbers) if stimulus.total > 2048 else [stimulus.numbers]
-        seconds = min(_RERUN_SECONDS, max(self._settings.limit.seconds, 5))
-        simulation = self._execute([Share(dut, stimulus, share, seconds, insert_gaps=False) for share in splits])
+        if stimulus.total > _RERUN_IN_PARALLEL_ABOVE_VECTORS:
+            blocks_by_worker = self._deal_to_workers(stimulus.numbers)
+        else:
+            blocks_by_worker = [stimulus.numbers]
+        seconds = min(max(self._settings.limit.seconds, _SHORTEST_RERUN_SECONDS), _LONGEST_RERUN_SECONDS)
+        shares = [Share(dut, stimulus, own, seconds, insert_gaps=False) for own in blocks_by_worker]
+        simulation = self._execute(shares)
         if simulation.interrupted:
             raise KeyboardInterrupt
         return simulation
 
-    def _split(self, blocks: range) -> list[range]:
-        jobs = 1 if self._settings.waves else min(self._settings.jobs, len(blocks))
-        return [blocks[k::jobs] for k in range(jobs)]
+    def _choose_lanes(self, simulator: Simulator) -> int:
+        """Return how many copies of the design the accelerator gets, or 0 for a run without it."""
+        settings = self._settings
+        contract = self._stimulus.contract
+        if settings.waves or settings.code_coverage:  # both are about the design in the wrapper, and not a copy
+            return 0
+        if self._dut.design.vhdl or self._dut.interface.protocol.clock or contract.stateful:
+            return 0
+        if self.planned <= settings.accelerate_above:
+            return 0
+        is_very_long = self.planned >= _MANY_LANES_FROM_VECTORS
+        if simulator.name == "verilator" and is_very_long and contract.input_bits <= _MANY_LANES_UP_TO_INPUT_BITS:
+            return _MANY_LANES
+        return 1
+
+    def _deal_to_workers(self, blocks: range) -> list[range]:
+        if self._settings.waves:  # there is one waveform file
+            return [blocks]
+        jobs = min(self._settings.jobs, len(blocks))
+        return [blocks[first::jobs] for first in range(jobs)]
 
     def _execute(
-        self, shares: list[Share], progress: Callable[[int], object] = lambda _: None, limit: Limit = NO_LIMIT
+        self, shares: list[Share], progress: Callable[[int], object] | None = None, limit: Limit = NO_LIMIT
     ) -> Simulation:
+        """Run each share in a worker. After Ctrl-C, the simulation holds what was compared until then, if anything."""
+        results: dict[int, ShareResult]
         try:
-            answers, interrupted = (
-                dict(enumerate(self._workers.execute("bw_flow.sim.cocotb_tests", shares, progress, limit))),
-                False,
-            )
-        except workers.InterruptedRunError as stop:
-            if not stop.answers:
+            results = dict(enumerate(self._workers.execute("bw_flow.sim.cocotb_tests", shares, progress, limit)))
+            interrupted = False
+        except InterruptedRunError as interruption:
+            if not interruption.answers:
                 raise
-            answers, interrupted = stop.answers, True
-        tallies = [(shares[number].blocks, answer.tally) for number, answer in answers.items()]
-        coverage = reduce(add, (answer.coverage for answer in answers.values()))
-        return Simulation(shares[0].stimulus, tallies, coverage, [each.heard for each in answers.values()], interrupted)
+            results = interruption.answers
+            interrupted = True
+        return Simulation(
+            stimulus=shares[0].stimulus,
+            shares=[(shares[worker].blocks, result.tally) for worker, result in results.items()],
+            coverage=reduce(add, [result.coverage for result in results.values()]),
+            logs=[result.log for result in results.values()],
+            interrupted=interrupted,
+        )

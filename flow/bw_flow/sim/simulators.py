@@ -15,12 +15,14 @@ from bw_flow.tools import process, toolchain
 T = TypeVar("T")
 _MOST_WARNINGS = 4
 _WARNING_SECONDS = 20
+_WARNING_FLAGS = ["-Wall", "-Wfloating-nets", "-Wno-timescale", "-Wno-sensitivity-entire-array"]
+_WARNING = re.compile(r"^(\S+:\d+): warning: (.*)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
 class Simulator:
     name: str
-    """"icarus", "verilator" or "ghdl"."""
+    """One of "icarus", "verilator" and "ghdl"."""
     program: Path
     why_old: str = ""
     """For an Icarus older than 13, this says why a newer one could not be had."""
@@ -40,12 +42,15 @@ class Simulator:
 def on_simulator(design: Design, name: str | None, work: Callable[[Simulator], T]) -> tuple[T, list[Note]]:
     """Do `work` on the simulator that was asked for. If none was, use Icarus, or Verilator where Icarus cannot.
 
-    If slang, which knows the whole language, finds no error, then Icarus's refusal is no fault of the design.
+    Return what `work` returns, and a note if it was moved to Verilator. It is moved only if slang, which knows the
+    whole language, finds no error: then Icarus's refusal is no fault of the design.
     """
-    if name and (name == "ghdl") != bool(design.vhdl):
-        raise BenchError(f"{name} cannot simulate {'VHDL' if design.vhdl else 'Verilog'}: leave out --sim")
     if design.vhdl:
+        if name and name != "ghdl":
+            raise BenchError(f"{name} cannot simulate VHDL: leave out --sim")
         return work(Simulator.named("ghdl")), []
+    if name == "ghdl":
+        raise BenchError("ghdl cannot simulate Verilog: leave out --sim")
     try:
         return work(Simulator.named(name or "icarus")), []
     except CompileError as refusal:
@@ -61,19 +66,14 @@ def on_simulator(design: Design, name: str | None, work: Callable[[Simulator], T
 
 
 def icarus_warnings(design: Design, simulator: Simulator) -> list[str]:
-    """What `iverilog -Wall` says of the sources, which often names the net behind an x or a z."""
-    flags = ["-g2012", "-DCOCOTB_SIM=1", "-Wall", "-Wfloating-nets", "-Wno-timescale", "-Wno-sensitivity-entire-array"]
-    flags += [
-        *simulator.icarus_flags,
-        "-tnull",
-        "-s",
-        design.top,
-        *(f"-P{design.top}.{key}={value}" for key, value in design.parameters.items()),
-    ]
+    """Return what `iverilog -Wall` says of the sources, which often names the net behind an x or a z."""
+    flags = ["-g2012", "-DCOCOTB_SIM=1", *_WARNING_FLAGS, *simulator.icarus_flags, "-tnull", "-s", design.top]
+    flags += [f"-P{design.top}.{name}={value}" for name, value in design.parameters.items()]
     try:
         with scratch() as folder:
-            printed = process.run([simulator.program, *flags, *design.stage(folder)], folder, _WARNING_SECONDS).output
+            finished = process.run([simulator.program, *flags, *design.stage(folder)], folder, _WARNING_SECONDS)
     except BenchError:
         return []
-    warnings = dict.fromkeys(map(": ".join, re.findall(r"^(\S+:\d+): warning: (.*)", printed, re.MULTILINE)))
-    return [design.locate(warning) for warning in warnings][:_MOST_WARNINGS]
+    warnings = [f"{place}: {text}" for place, text in _WARNING.findall(finished.output)]
+    distinct = list(dict.fromkeys(warnings))
+    return [design.locate(warning) for warning in distinct[:_MOST_WARNINGS]]
