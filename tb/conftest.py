@@ -78,6 +78,10 @@ def simulate(request, tmp_path, caplog):
             sim_args=["-n"],  # or $stop would wait for a keyboard
             timescale="1ns/1ps",
             seed=1,
+            extra_env={
+                "COCOTB_REWRITE_ASSERTION_FILES": "test_*.py",  # or pytest would compile all of NumPy anew
+                "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",  # the simulator needs none of pytest's plugins
+            },
         )
         assert "not found in" not in caplog.text, "Icarus only warns of a parameter that does not exist"
         ran = [case for case in ElementTree.parse(results).iter("testcase") if case.find("skipped") is None]
