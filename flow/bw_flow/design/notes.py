@@ -165,7 +165,7 @@ class Polarity(Condition, frozen=True, tag="polarity"):
 
 class UsedAsStart(Condition, frozen=True, tag="start"):
     port: str
-    says = "{port} is used as a start, against its name, as no other reading works."
+    says = "{port} is used as a start, against its name, as no other port mapping works."
     in_short = "{port} as start"
     settled_by = ("--port", "start={port}")
 
@@ -248,7 +248,7 @@ class CutShort(Condition, frozen=True, tag="cut_short"):
 
 
 class NoLongChecks(Condition, frozen=True, tag="no_long_checks"):
-    says = "Time ran out before the resets, jams and long rests, which follow the first block of vectors."
+    says = "Time ran out before the tests of resets and long stalls, which follow the first block of vectors."
     in_short = "resets and stalls untested"
     settled_by = ("--vectors", "128")
 
@@ -331,7 +331,7 @@ class ShortSums(Note, frozen=True, tag="short_sums"):
 
 class NeverFull(Note, frozen=True, tag="never_full"):
     waiting: int
-    says = "The design held {waiting:,} operations in a jam and refused none. It was not given more."
+    says = "The design held {waiting:,} operations under back-pressure and refused none. It was not given more."
 
 
 class TimeRanOut(Note, frozen=True, tag="time_ran_out"):

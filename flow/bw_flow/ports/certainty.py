@@ -240,7 +240,7 @@ def _does_not_multiply(candidates: PortCandidates, found: SearchResult, mapping:
         left_open = ", ".join(guessed_ties(best.mapping)) or "some"
         which = f"that there was time for, with {left_open} left open"
     return AmbiguousError(
-        f"{candidates.design.top} does not {verb} under any reading of its ports {which}. "
+        f"{candidates.design.top} does not {verb} under any port mapping {which}. "
         "To have it judged all the same, say what it is, as in",
         choices,
     )

@@ -35,7 +35,7 @@ def _reason(rivals: list[ProbeResult]) -> str:
         if not probe.follows_operands:
             name = signal_name(probe.ports.design, probe.p)
             return f"the output {name} does not follow the operands, though it could hold the product"
-    return "more than one reading of the ports fits"
+    return "more than one port mapping fits"
 
 
 def _is_carry_save(probe: ProbeResult) -> bool:

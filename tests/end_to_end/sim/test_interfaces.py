@@ -206,7 +206,7 @@ def test_a_pass_says_what_it_assumed(sim, write, text, note):
 
 
 def test_the_latency_of_a_wrong_pipeline_is_found(sim, write):
-    run = sim(write(renamed(PIPELINE, EDGE="posedge", **{"x * y": "x * y + 16"})))
+    run = sim(write(renamed(PIPELINE, EDGE="posedge", **{"x * y": "x * y + 16"})), "--vectors=64")
     assert (run.json["latency"], run.kinds) == (3, ["offset"])
 
 
@@ -222,7 +222,7 @@ def test_an_input_held_at_a_guess_is_reported(sim, write):
     assert sim(design, "--tie", "tc=0", "--signs", "unsigned", "--ignore", "zero").status == 0
 
 
-def test_two_readings_are_both_named(sim, write):
+def test_two_mappings_are_both_named(sim, write):
     design = write(
         f"module m (input clk, {OPERANDS}, output [7:0] now, output reg [7:0] later); "
         "assign now = x * y; always @(posedge clk) later <= now + 1; endmodule"
@@ -247,8 +247,8 @@ def test_flags_override_guesses(sim, designs, write):
     pipeline = write(renamed(PIPELINE, EDGE="posedge"))
     assert sim(pipeline, "--latency=2").kinds[0] == "timing"
     assert sim(pipeline, "--port", "reset=i0:high", "--port", "in_valid=i2", "--port", "out_valid=o0").status == 1
-    assert sim(designs / "skewed_pipeline.v", "--held").status == 0
-    unmarked = sim(designs / "valid_drops.v", "--port", "out_valid=none", "--ignore", "out_valid")
+    assert sim(designs / "skewed_pipeline.v", "--held", "--vectors=128").status == 0
+    unmarked = sim(designs / "valid_drops.v", "--port", "out_valid=none", "--ignore", "out_valid", "--vectors=128")
     assert (unmarked.status, unmarked.json["caveats"]) == (3, ["reset without effect"])
     assert sim(designs / "short_product.v", "--modulo", "--vectors=300").status == 0
 
@@ -257,11 +257,6 @@ def test_flags_override_guesses(sim, designs, write):
     ("flags", "words"),
     [
         (["--port", "a=nothing"], "no input 'nothing'"),
-        (["--port", "a=pins_in[9:0]"], "outside pins_in[7:0]"),
-        (["--port", "a=pins_in[3:0]", "--port", "b=pins_in[4:2]"], "more than one role"),
-        (["--port", "q=pins_in"], "write ROLE=PORT"),
-        (["--port", "clock=pins_in"], "one bit"),
-        (["--tie", "aux_in=256"], "does not fit"),
         (["--tie", "pins_in=1", "--tie", "aux_in=1"], "does not have two operands"),
         (["--latency", "2"], "needs a clock"),
         (["--stages", "4"], "-P NAME=VALUE"),

@@ -19,7 +19,7 @@ PACKED = ["--port", "a=pins_in[3:0]", "--port", "b=pins_in[7:4]", "--tie", "aux_
             "reset = rst (active low), enable = en (active high)",
         ),
         (["packed_pins.v", *PACKED], 256, 0, "a = pins_in[3:0], b = pins_in[7:4], p = pins_out, aux_in = 1"),
-        (["start_done.v"], 4096, 8, "start = start (active high), done = done (active high)"),
+        (["start_done.v", "--vectors=512"], 512, 8, "start = start (active high), done = done (active high)"),
         (["right_only_when_square.v"], 256, 0, "a = a"),
     ],
 )

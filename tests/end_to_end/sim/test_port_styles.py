@@ -1,4 +1,4 @@
-"""Right designs in styles that mislead, each beside a twin with a fault of that style."""
+"""Right designs in styles that mislead, each beside a copy with a fault of that style."""
 
 import re
 import shlex
@@ -52,12 +52,14 @@ def ports(designs, tmp_path, monkeypatch, sim):
 
 @pytest.mark.parametrize("case", RIGHT)
 def test_a_right_design_passes_or_gets_its_flags(ports, case):
-    run, (status, words) = ports(case), RIGHT[case]
-    assert (run.status, words in run.err) == (status, True), run.err
+    status, words = RIGHT[case]
+    run = ports(case)
+    assert run.status == status, run.err
+    assert words in run.err
 
 
 @pytest.mark.parametrize("fault", WRONG)
-def test_its_wrong_twin_fails(ports, tmp_path, fault):
+def test_its_faulty_copy_fails(ports, tmp_path, fault):
     case, old, new = WRONG[fault]
     path = tmp_path / "ports" / case.split()[0]
     head, body = path.read_text().split("\n", 1)
@@ -67,7 +69,7 @@ def test_its_wrong_twin_fails(ports, tmp_path, fault):
 
 
 @pytest.mark.parametrize("case", ["bit_order.v --signs=unsigned", "carry_save.v"])
-def test_the_first_reading_that_is_offered_passes(ports, bwmult, case):
+def test_the_first_mapping_that_is_offered_passes(ports, bwmult, case):
     assert bwmult(*shlex.split(ports(case).err.splitlines()[1])[1:]).status == 0
 
 

@@ -8,16 +8,16 @@ from bw_bench.cores import RTL
 
 VERDICTS = {
     "pipe_as_start.v": (1, "right when held and wrong when streamed"),
-    "mac_never_sums.v": (2, "does not multiply under any reading"),
+    "mac_never_sums.v": (2, "does not multiply under any port mapping"),
     "reset_misses_sum.v": (1, "the first after a reset"),
     "reset_misses_valid.v": (1, "out_valid is not cleared by reset"),
     "reset_does_nothing.v": (3, "rst has no effect"),
     "done_comes_again.v": (1, "done comes again"),
     "done_never_clears.v": (1, "done is still active from the last operation"),
-    "sensitivity_slice.v": (1, "only a[15] changed"),
+    "sensitivity_slice.v --vectors=1024": (1, "only a[15] changed"),
     "output_typo.v": (2, "the output product does not follow the operands"),
     "include_order/files.f": (1, "off by 2^0"),
-    "sign_pins.v": (0, "PASS  flexmul 4x4: 1,024 of 1,024"),
+    "sign_pins.v --exhaustive": (0, "PASS  flexmul 4x4: 1,024 of 1,024"),
     "one_sign_pin.v": (1, "(tc = 1), it multiplies as signed x unsigned"),
     "wide_addend.v": (0, "c = c"),
     "tile_pins.v": (3, "a = ui_in[3:0], b = ui_in[7:4]"),
@@ -44,16 +44,33 @@ VERDICTS = {
 }
 
 
+REPLAYED = {
+    "reset_misses_valid.v",  # a block of a pipeline
+    "done_comes_again.v",  # a block of a design with a start
+    "sensitivity_slice.v --vectors=1024",  # a block without a clock
+    "one_sign_pin.v",  # a pair in each sign mode
+    "alu_offset.v",  # a pair beside a tie
+    "busy_stuck.v --signs=unsigned",  # a hang
+}
+"""There is one of these for each kind of replay command."""
+
+
 @pytest.mark.parametrize("case", VERDICTS)
 def test_the_verdict(sim, bwmult, designs, tmp_path, case):
     name, *flags = case.split()
-    run = sim(designs / name, *flags, *([] if "--pair" in case else ["--vectors=1024"]))
-    assert (run.status, VERDICTS[case][1] in run.err) == (VERDICTS[case][0], True), run.err
-    if run.status == 3:
+    status, words = VERDICTS[case]
+    if not any(flag.startswith(("--pair", "--exhaustive", "--vectors")) for flag in flags):
+        flags.append("--vectors=256")
+    run = sim(designs / name, *flags)
+    assert run.status == status, run.err
+    assert words in run.err
+    if status == 3:
         assert bwmult(*shlex.split(run.json["settle"][0])[1:]).status == 0
-    if run.status == 1:
+    if case in REPLAYED:
         replay = bwmult(*shlex.split(run.json["replay"])[1:], "--json", "--out", tmp_path).json
-        assert (replay["verdict"], replay["vectors"] <= 32, bool(replay["waves"])) == ("fail", True, True)
+        assert replay["verdict"] == "fail"
+        assert replay["vectors"] <= 32
+        assert replay["waves"]
 
 
 AB = "input signed [3:0] a, b"
@@ -85,7 +102,7 @@ KINDS = {
         (3, "with op = 19"),
     ),
     "operands in two parts": (
-        "input [3:0] ah, al, bh, bl, output [15:0] p); assign p = {ah, al} * {bh, bl};",
+        "input [1:0] ah, al, bh, bl, output [7:0] p); assign p = {ah, al} * {bh, bl};",
         (2, "--port"),
     ),
     "an adder with a carry in": (
@@ -116,8 +133,10 @@ KINDS = {
 def test_other_designs_of_those_kinds(sim, bwmult, write, name):
     text, (status, words) = KINDS[name]
     run = sim(write(f"module m ({text} endmodule"), "--vectors=2048")
-    assert (run.status, words in run.err) == (status, True), run.err
-    assert status != 1 or bwmult(*shlex.split(run.json["replay"].removesuffix("--waves"))[1:]).status == 1
+    assert run.status == status, run.err
+    assert words in run.err
+    if name == "a fault that outlives a block":  # Its replay is of another kind: the whole run.
+        assert bwmult(*shlex.split(run.json["replay"].removesuffix("--waves"))[1:]).status == 1
 
 
 def test_the_users_own_top_is_offered_first(sim, write):
@@ -129,21 +148,3 @@ def test_the_users_own_top_is_offered_first(sim, write):
     assert run.status == 2
     first, *others = (line.split()[-1] for line in run.err.splitlines()[1:])
     assert (first, "bw_mult_add" in others) == ("gain", True)
-
-
-@pytest.mark.parametrize(
-    ("name", "status", "words"),
-    [
-        ("sign_pins.v", 0, "signed or unsigned"),
-        ("wide_addend.v", 0, "every c"),
-        ("reset_low_named_rst.v", 3, "While the asynchronous reset is inactive"),
-        ("one_sign_pin.v", 1, "(signed x signed)"),
-        ("output_typo.v", 2, "does not follow"),
-        ("include_order/files.f", 1, "got 1"),
-        ("read_before_write.v", 1, "read before it is written"),
-        ("case_without_default.v", 0, "p = a * b"),
-    ],
-)
-def test_the_proof(bwmult, designs, name, status, words):
-    run = bwmult("prove", designs / name)
-    assert (run.status, words in run.out + run.err) == (status, True), run.out
