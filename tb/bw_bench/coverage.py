@@ -1,4 +1,4 @@
-"""Functional coverage. docs/coverage.md lists the bins."""
+"""Functional coverage. docs/reference/coverage.md lists the bins."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
