@@ -1,4 +1,4 @@
-"""Which of our Verilog files a module needs."""
+"""Work out which of our Verilog files a module needs."""
 
 import re
 from collections.abc import Container
@@ -10,8 +10,16 @@ _INSTANCE = re.compile(r"^\s*(bw_\w+) #\(", re.MULTILINE)
 
 
 def needed_files(module: str, without: Container[str] = ()) -> list[Path]:
-    """Its own and those of all its parts, in the order of the file list. The modules in `without` are not entered."""
-    files, needed = {file.stem: file for file in rtl_files()}, [module]
-    for name in needed:
-        needed += {part for part in _INSTANCE.findall(files[name].read_text()) if part not in without} - set(needed)
+    """Return the module's own file and those of all its parts, in the order of the file list.
+
+    The modules in `without` are left out, and so is whatever only they use.
+    """
+    files = {file.stem: file for file in rtl_files()}
+    needed = {module}
+    pending = [module]
+    while pending:
+        for part in _INSTANCE.findall(files[pending.pop()].read_text()):
+            if part not in needed and part not in without:
+                needed.add(part)
+                pending.append(part)
     return [file for name, file in files.items() if name in needed]

@@ -1,4 +1,9 @@
-"""Find the expressions that Icarus widens by default, and that overflow by the standard. No verdict rests on this."""
+"""Find the expressions that overflow by the standard, but that Icarus widens by default so that they do not.
+
+Icarus widens the value of a parameter that has no range, and an expression that holds an unsized number. In those, each
+operation that can outgrow its operands is a suspect. One on constants is worked out exactly, so it either overflows or
+does not. One on signals only may. This names a line for the diagnosis, and no verdict rests on it.
+"""
 
 import operator
 from collections.abc import Callable
@@ -11,7 +16,8 @@ from bw_flow.design import slang
 from bw_flow.design.slang import find_all
 from bw_flow.design.sources import Design
 
-_Binary, _Expression = ast.BinaryOperator, ast.ExpressionKind
+_Binary = ast.BinaryOperator
+_Expression = ast.ExpressionKind
 
 _GROWING: dict[Any, Callable[[int, int], int]] = {
     _Binary.Add: operator.add,
@@ -34,38 +40,55 @@ _READING_HIGH_BITS = (
     _Binary.Mod,
 )
 _LARGEST_EXPONENT = 4096
-_MOST_TEXT = 60
+_MAX_QUOTED_LENGTH = 60
 
 
 class Overflow(NamedTuple):
     place: str
+    """The file:line of the operation."""
     what: str
+    """A sentence that quotes the operation, and says how wide it is."""
     is_certain: bool
 
 
 def overflows(design: Design) -> list[Overflow]:
-    """Give one for each line. The constants that do overflow come before the signals that only may."""
+    """Return the constants that do overflow, or if there are none, the signals that may. A line is named only once."""
     tree, compilation = slang.compile_design(design)
-    certain: dict[str, str] = {}
-    possible: dict[str, str] = {}
+    certain: dict[str, Overflow] = {}
+    possible: dict[str, Overflow] = {}
     for top in compilation.getRoot().topInstances:
         context = ast.EvalContext(top)
-        for expression in _widened_by_icarus(top):
-            for operation in find_all(expression, _Expression.BinaryOp):
-                if operation.op not in _GROWING or not operation.type.isIntegral:
-                    continue
-                place = slang.where(tree, operation.sourceRange.start, design.sources)
-                text = " ".join(str(operation.syntax or "this value").split())[:_MOST_TEXT]
-                exact = _exact_value(operation, context)
-                if exact is not None and not _fits(exact, operation.type):
-                    certain.setdefault(place, f"{text} does not fit in {operation.type.bitWidth} bits, and is cut")
-                elif exact is None and _reads_a_vector(operation):
-                    possible.setdefault(place, f"{text} can overflow its {operation.type.bitWidth} bits")
-    return [Overflow(place, what, is_certain=bool(certain)) for place, what in (certain or possible).items()]
+        for operation in _suspects(top):
+            place = slang.where(tree, operation.sourceRange.start, design.sources)
+            text = _quoted(operation)
+            width = operation.type.bitWidth
+            exact = _exact_value(operation, context)
+            if exact is None and _reads_a_vector(operation):
+                what = f"{text} can overflow its {width} bits"
+                possible.setdefault(place, Overflow(place, what, is_certain=False))
+            elif exact is not None and not _fits(exact, operation.type):
+                what = f"{text} does not fit in {width} bits, and is cut"
+                certain.setdefault(place, Overflow(place, what, is_certain=True))
+    return list((certain or possible).values())
+
+
+def _quoted(operation: Any) -> str:
+    if not operation.syntax:
+        return "this value"
+    on_one_line = " ".join(str(operation.syntax).split())
+    return on_one_line[:_MAX_QUOTED_LENGTH]
+
+
+def _suspects(top: Any) -> list[Any]:
+    """Return the operations that can outgrow their operands, in the expressions that Icarus widens."""
+    operations = []
+    for expression in _widened_by_icarus(top):
+        operations += find_all(expression, _Expression.BinaryOp)
+    return [operation for operation in operations if operation.op in _GROWING and operation.type.isIntegral]
 
 
 def _widened_by_icarus(top: Any) -> list[Any]:
-    """These are the values of parameters without a range, and the uses of unsized numbers whose high bits matter."""
+    """Return the values of parameters without a range, and the uses of unsized numbers whose high bits matter."""
     found = []
     for parameter in find_all(top, ast.SymbolKind.Parameter):
         if _has_no_range(parameter) and parameter.initializer is not None:
@@ -89,7 +112,7 @@ def _has_an_unsized_number(expression: Any) -> bool:
 
 
 def _reads_a_vector(expression: Any) -> bool:
-    """A signal counts unless it is an integer, which is nearly always the counter of a loop."""
+    """Return whether the expression reads a signal other than an integer, which is nearly always a loop's counter."""
     for name in find_all(expression, _Expression.NamedValue):
         if name.symbol.kind != ast.SymbolKind.Parameter and not name.type.isPredefinedInteger:
             return True
@@ -97,7 +120,7 @@ def _reads_a_vector(expression: Any) -> bool:
 
 
 def _exact_value(operation: Any, context: Any) -> int | None:
-    """The result with no limit on its width. It is None unless both operands are constants."""
+    """Return the result with no limit on its width, or None unless both operands are constants."""
     operands = [side.eval(context).value for side in (operation.left, operation.right)]
     if not all(isinstance(operand, pyslang.SVInt) and not operand.hasUnknown for operand in operands):
         return None

@@ -1,6 +1,7 @@
 """Elaborate a top module with slang, to learn its ports and parameters and to find the user's errors."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,89 +11,121 @@ from pyslang import ast
 
 from bw_flow.design import slang
 from bw_flow.design.notes import Note, Supplied
-from bw_flow.design.sources import Design, Port
+from bw_flow.design.sources import Design, Port, Source
 from bw_flow.errors import BenchError
 from bw_flow.sources.assemble import Assembly
-from bw_flow.sources.cells import supply_level
+from bw_flow.sources.cells import is_power
 from bw_flow.sources.wide_numbers import with_sizes
 
-MAX_PORT_BITS = 4096
+_MAX_PORT_BITS = 4096
+_FEWEST_MISSING_IN_A_NETLIST = 3
+"""A design that lacks this many modules is likely to be a gate netlist without its library."""
 _OUT_OF_RANGE = (pyslang.Diags.IndexOOB, pyslang.Diags.RangeOOB, pyslang.Diags.RangeWidthOOB)
-_UNITS = ("fs", "ps", "ns", "us", "ms", "s")
+_TIME_UNIT = re.compile(r"(?:`timescale|timeunit)\s*(10{0,2})\s*([munpf]?s)")
+_FEMTOSECONDS = {"fs": 1, "ps": 10**3, "ns": 10**6, "us": 10**9, "ms": 10**12, "s": 10**15}
 
 
 @dataclass(frozen=True)
 class Elaborated:
+    """A design, with what else its elaboration showed."""
+
     design: Design
     integers: dict[str, int]
-    """The parameters that can be set and hold a whole number."""
+    """The values of those parameters that can be set and hold a whole number."""
     notes: tuple[Note, ...] = ()
 
 
-def literal(name: str, value: str) -> str:
-    """A parameter's value as Verilog: a number as it is, and anything else as a string."""
-    if re.fullmatch(r"-?\d[\d_]*(\.\d+)?|\d*'[sS]?[bodhBODH][0-9a-fA-F][0-9a-fA-F_]*", value, re.ASCII):
-        return value
-    text = value[1:-1] if len(value) > 1 and value[0] == value[-1] == '"' else value
-    if not re.fullmatch(r"[ -~]*", text) or re.search(r'["\\`]', text):
-        raise BenchError(f"bad value for parameter {name}: give a number, or plain text without quotes or backslashes")
-    return f'"{text}"'
-
-
 def elaborate(assembly: Assembly, top: str, parameters: dict[str, str]) -> Elaborated:
-    design = Design(top, assembly.sources, (), parameters)
+    """Return the design that `top` is with these parameters.
+
+    An error in the source is raised only if it hides the ports or a module. Any other is kept in the design, because
+    the simulator may be more lenient than slang.
+    """
     for name in (top, *parameters):
-        _check_name(name)
+        _require_safe_name(name)
+    design = Design(top, assembly.sources, ports=(), parameters=parameters)
     tree, compilation = slang.compile_design(design)
-    sized, wide_numbers = with_sizes(tree, design.sources)
+    sized_sources, wide_numbers = with_sizes(tree, design.sources)
     if wide_numbers:
-        design = replace(design, sources=sized)
+        design = replace(design, sources=sized_sources)
         tree, compilation = slang.compile_design(design)
+
     instances = compilation.getRoot().topInstances
-    diagnostics = list(compilation.getAllDiagnostics())
-    errors = slang.errors(diagnostics) or [each for each in diagnostics if each.code in _OUT_OF_RANGE]
+    errors = _source_errors(compilation)
     source_errors = slang.describe(tree, errors, design.sources)
-    if not instances or any(error.code == pyslang.Diags.UnknownModule for error in errors):
-        missing = {name for unit in assembly.units for name, _ in unit.wirings} - {unit.name for unit in assembly.units}
-        hint = "\nIf these are a netlist's cells, give the library that has them with --liberty." * (len(missing) > 2)
-        raise BenchError((source_errors or f"{top} cannot be a top module") + hint)
+    lacks_a_module = any(error.code == pyslang.Diags.UnknownModule for error in errors)
+    if not instances or lacks_a_module:
+        cause = source_errors or f"{top} cannot be a top module"
+        raise BenchError(cause + _liberty_hint(assembly))
 
-    body = instances[0].body
-    settable: dict[str, Any] = {symbol.name: symbol for symbol in body.parameters if not symbol.isLocalParam}
-    for name in parameters.keys() - settable.keys():
-        raise BenchError(f"{top} has no parameter {name}. It has: {', '.join(settable) or 'none'}")
-    symbols: list[Any] = list(body.portList)
-    ports = tuple(_port(symbol, source_errors) for symbol in symbols)
-    if assembly.cells:  # their power comes through ports that are declared inout
-        inouts = {symbol.name for symbol in symbols if symbol.direction == ast.ArgumentDirection.InOut}
-        power = [port for port in ports if port.name in inouts and is_power(port)]
-        ports = tuple(replace(port, is_input=True) if port in power else port for port in ports)
-    if sum(port.width for port in ports) > MAX_PORT_BITS:
-        raise BenchError(f"the ports of {top} have more than the limit of {MAX_PORT_BITS:,} bits")
-    values = {name: symbol.value.value for name, symbol in settable.items() if isinstance(symbol, ast.ParameterSymbol)}
-    integers = {name: int(v) for name, v in values.items() if isinstance(v, pyslang.SVInt) and not v.hasUnknown}
-    clocked = any(unit.clocked or unit.kind == "primitive" for unit in assembly.units)
-    delay_unit = _largest_unit(assembly) if any(unit.delayed for unit in assembly.units) else None
-    design = Design(top, design.sources, ports, parameters, clocked, delay_unit, source_errors, assembly.cells)
-    return Elaborated(design, integers, (*wide_numbers, *_supplied(assembly, instances[0])))
+    instance = instances[0]
+    settable = _settable_parameters(instance)
+    for name in parameters:
+        if name not in settable:
+            raise BenchError(f"{top} has no parameter {name}. It has: {', '.join(settable) or 'none'}")
+    ports = _ports(instance, source_errors, is_netlist=bool(assembly.cells))
+    require_few_port_bits(top, ports)
 
-
-def is_power(port: Port) -> bool:
-    return port.width == 1 and supply_level(port.name) is not None
+    design = replace(
+        design,
+        ports=ports,
+        clocked=assembly.is_clocked,
+        delay_unit=_largest_time_unit(assembly.sources) if assembly.has_delays else None,
+        source_errors=source_errors,
+        cells=assembly.cells,
+    )
+    notes = (*wide_numbers, *_supplied_notes(assembly, instance))
+    return Elaborated(design, _integer_values(settable), notes)
 
 
-def _supplied(assembly: Assembly, top: Any) -> tuple[Note, ...]:
-    """A module that only an untaken branch names is not worth a note."""
-    used = set()
-    if assembly.supplied:
-        top.visit(lookup_table={ast.SymbolKind.Instance: lambda instance: used.add(instance.definition.name)})
-    return (Supplied(names),) if (names := [name for name in assembly.supplied if name in used]) else ()
+def require_few_port_bits(top: str, ports: Iterable[Port]) -> None:
+    if sum(port.width for port in ports) > _MAX_PORT_BITS:
+        raise BenchError(f"the ports of {top} have more than the limit of {_MAX_PORT_BITS:,} bits")
 
 
-def _check_name(name: str) -> None:
-    """An escaped identifier can hold anything, but preprocessors act on these even there."""
-    if not re.fullmatch(r"[!-~]+", name) or re.search(r'["`]|//|/\*', name):
+def _require_safe_name(name: str) -> None:
+    """Refuse a name with a quote, a backtick or a comment in it. Preprocessors act on those even if it is escaped."""
+    is_printable = re.fullmatch(r"[!-~]+", name)
+    if not is_printable or re.search(r'["`]|//|/\*', name):
         raise BenchError(f"the name {name!r} cannot be passed to a simulator safely: rename it")
+
+
+def _source_errors(compilation: ast.Compilation) -> list[Any]:
+    """Return slang's errors, or if it has none, its warnings of a select that is out of range."""
+    diagnostics = list(compilation.getAllDiagnostics())
+    return slang.errors(diagnostics) or [warning for warning in diagnostics if warning.code in _OUT_OF_RANGE]
+
+
+def _liberty_hint(assembly: Assembly) -> str:
+    if len(assembly.missing_modules) < _FEWEST_MISSING_IN_A_NETLIST:
+        return ""
+    return "\nIf these are a netlist's cells, give the library that has them with --liberty."
+
+
+def _settable_parameters(instance: Any) -> dict[str, Any]:
+    return {symbol.name: symbol for symbol in instance.body.parameters if not symbol.isLocalParam}
+
+
+def _integer_values(parameters: dict[str, Any]) -> dict[str, int]:
+    integers = {}
+    for name, symbol in parameters.items():
+        if not isinstance(symbol, ast.ParameterSymbol):  # it is a type
+            continue
+        value = symbol.value.value
+        if isinstance(value, pyslang.SVInt) and not value.hasUnknown:
+            integers[name] = int(value)
+    return integers
+
+
+def _ports(instance: Any, source_errors: str, is_netlist: bool) -> tuple[Port, ...]:
+    """Return the instance's ports. An inout counts as an output, unless it brings power to a netlist's cells."""
+    ports = []
+    for symbol in instance.body.portList:
+        port = _port(symbol, source_errors)
+        if is_netlist and symbol.direction == ast.ArgumentDirection.InOut and is_power(port):
+            port = replace(port, is_input=True)
+        ports.append(port)
+    return tuple(ports)
 
 
 def _port(symbol: Any, source_errors: str) -> Port:
@@ -101,29 +134,57 @@ def _port(symbol: Any, source_errors: str) -> Port:
             f"port {symbol.name!r} is an interface, and interface ports are not supported: "
             "wrap the design in a module whose ports are vectors"
         )
-    array: Any = symbol.type.canonicalType if isinstance(symbol, ast.PortSymbol) else None
-    if array is not None and array.kind == ast.SymbolKind.FixedSizeUnpackedArrayType and array.elementType.isIntegral:
-        bounds, is_input = array.fixedRange, symbol.direction == ast.ArgumentDirection.In
-        width = bounds.width * array.elementType.bitWidth
-        return Port(
-            symbol.name,
-            is_input,
-            width - 1,
-            0,
-            (bounds.lower, bounds.upper),
-            bounds.left > bounds.right,
-            array.elementType.isSigned,
-        )
-    if not (isinstance(symbol, ast.PortSymbol) and symbol.name and symbol.type.isIntegral):
-        raise BenchError(
-            source_errors or f"port {symbol.name!r} is not a plain vector: wrap the design in a module whose ports are"
-        )
-    width, declared = symbol.type.bitWidth, symbol.type.fixedRange
-    left, right = (declared.left, declared.right) if declared.width == width else (width - 1, 0)
-    return Port(symbol.name, symbol.direction == ast.ArgumentDirection.In, left, right)
+    if isinstance(symbol, ast.PortSymbol):
+        if _is_array_of_vectors(symbol.type.canonicalType):
+            return _array_port(symbol)
+        if symbol.name and symbol.type.isIntegral:
+            return _vector_port(symbol)
+    # An error in the source, such as an unknown type, is the likelier reason for a port that is no vector.
+    raise BenchError(
+        source_errors or f"port {symbol.name!r} is not a plain vector: wrap the design in a module whose ports are"
+    )
 
 
-def _largest_unit(assembly: Assembly) -> str:
-    pattern = r"(?:`timescale|timeunit)\s*(10{0,2})\s*([munpf]?s)"
-    found = [("1", "ns"), *(unit for source in assembly.sources for unit in re.findall(pattern, source.text))]
-    return "".join(max(found, key=lambda unit: (_UNITS.index(unit[1]), len(unit[0]))))
+def _is_array_of_vectors(data_type: Any) -> bool:
+    return bool(data_type.kind == ast.SymbolKind.FixedSizeUnpackedArrayType and data_type.elementType.isIntegral)
+
+
+def _array_port(symbol: Any) -> Port:
+    array = symbol.type.canonicalType
+    indices = array.fixedRange
+    return Port(
+        symbol.name,
+        is_input=symbol.direction == ast.ArgumentDirection.In,
+        left=indices.width * array.elementType.bitWidth - 1,
+        right=0,
+        elements=(indices.lower, indices.upper),
+        descending=indices.left > indices.right,
+        signed_elements=array.elementType.isSigned,
+    )
+
+
+def _vector_port(symbol: Any) -> Port:
+    is_input = symbol.direction == ast.ArgumentDirection.In
+    width = symbol.type.bitWidth
+    declared = symbol.type.fixedRange
+    if declared.width != width:  # a packed array's range counts its elements, and not its bits
+        return Port(symbol.name, is_input, left=width - 1, right=0)
+    return Port(symbol.name, is_input, left=declared.left, right=declared.right)
+
+
+def _largest_time_unit(sources: Iterable[Source]) -> str:
+    """Return the largest time unit that any source sets, such as "10us". It is at least "1ns"."""
+    units = [("1", "ns")]
+    for source in sources:
+        units += _TIME_UNIT.findall(source.text)
+    number, unit = max(units, key=lambda pair: int(pair[0]) * _FEMTOSECONDS[pair[1]])
+    return f"{number}{unit}"
+
+
+def _supplied_notes(assembly: Assembly, top: Any) -> list[Note]:
+    """Return a note of the modules of ours that the design uses. One that only an untaken branch names is left out."""
+    if not assembly.supplied:
+        return []
+    instantiated = {instance.definition.name for instance in slang.find_all(top, ast.SymbolKind.Instance)}
+    names = [name for name in assembly.supplied if name in instantiated]
+    return [Supplied(names)] if names else []

@@ -1,4 +1,4 @@
-"""Whether a design leaves its multiplication to one of our cores."""
+"""Tell whether a design leaves its multiplication to one of our cores."""
 
 from typing import Any
 
@@ -11,37 +11,35 @@ from bw_flow.design import slang
 from bw_flow.design.bundle import needed_files
 from bw_flow.design.sources import Design
 from bw_flow.kinds.cores import MODULES
-from bw_flow.sources.confine.expand import tokens_of
 
-_FORM_PRODUCTS = {"bw_matrix", "bw_dsp", "bw_textbook", *MODULES}
-"""A module that is none of these, and uses none, is only a part such as an adder or a delay."""
+_MULTIPLYING_MODULES = {"bw_matrix", "bw_dsp", "bw_textbook", *MODULES}
+"""A module of ours that is none of these, and uses none, is only a part such as an adder or a delay."""
+
+_Fingerprint = tuple[str, ...]
 
 
 def uses_our_core(design: Design) -> bool:
-    """Whether it has an instance of one of our multipliers, be that supplied or pasted. Names do not count."""
+    """Return whether the design has an instance of one of our multipliers, be that supplied or pasted and renamed."""
     if design.vhdl:
         return False
-    ours = _our_shapes()
-    modules = {}
-
-    def note(instance: Any) -> None:
-        modules[instance.definition.name] = instance.definition.syntax
-
+    ours = _our_fingerprints()
     _tree, compilation = slang.compile_design(design)
-    compilation.getRoot().visit(lookup_table={ast.SymbolKind.Instance: note})
-    return any(_shape(module) in ours for module in modules.values())
+    instances = slang.find_all(compilation.getRoot(), ast.SymbolKind.Instance)
+    modules = {instance.definition.name: instance.definition.syntax for instance in instances}
+    return any(_fingerprint(module) in ours for module in modules.values())
 
 
-def _our_shapes() -> set[tuple[str, ...]]:
-    shapes = set()
+def _our_fingerprints() -> set[_Fingerprint]:
+    fingerprints = set()
     for file in rtl_files():
-        if any(part.stem in _FORM_PRODUCTS for part in needed_files(file.stem)):
+        multiplies = any(part.stem in _MULTIPLYING_MODULES for part in needed_files(file.stem))
+        if multiplies:
             tree = SyntaxTree.fromText(file.read_text())
-            tree.root.visit(lookup_table={SyntaxKind.ModuleDeclaration: lambda module: shapes.add(_shape(module))})
-    return shapes
+            for module in slang.find_all(tree.root, SyntaxKind.ModuleDeclaration):
+                fingerprints.add(_fingerprint(module))
+    return fingerprints
 
 
-def _shape(module: Any) -> tuple[str, ...]:
-    """Its keywords and operators. They stay when a copy gets other names, comments, layout or default values."""
-    kinds = (token.kind for token in tokens_of(module))
-    return tuple(kind.name for kind in kinds if kind != TokenKind.Placeholder)
+def _fingerprint(module: Any) -> _Fingerprint:
+    """Return the kinds of a module's tokens, which stay when a copy gets other names, comments, layout or numbers."""
+    return tuple(token.kind.name for token in slang.tokens_of(module) if token.kind != TokenKind.Placeholder)

@@ -1,7 +1,12 @@
-"""Guess which module is the design, and say whether another could be."""
+"""Guess which module is the design, and say whether another could be.
+
+The candidates are the roots, which no other module with ports uses. Each is judged by its name and by the widths of its
+ports. A root that is only a checker stands for the multipliers inside it. Then exactly one module must look like a
+multiplier, or the user has to choose. If any other root could still be the design, the guess is a condition.
+"""
 
 import re
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
@@ -10,10 +15,19 @@ from bw_flow.design.notes import Note, OtherTops, UnusedModules
 from bw_flow.design.sources import Design
 from bw_flow.errors import AmbiguousError, BenchError
 from bw_flow.kinds.cores import MODULES
+from bw_flow.sources.ordered import reachable, unique
 
-_MOST_CANDIDATES = 40
-_MOST_NAMED = 20
+Hierarchy = dict[str, set[str]]
+"""Each module with ports, and the names of all that it uses directly, whether or not they are defined."""
+
+MAX_MODULES_NAMED = 20
+_MAX_MODULES_EXAMINED = 40
+"""Each module that is examined has to be elaborated, which takes time."""
+_SIMILARITY_OF_A_TYPO = 0.8
+
 _MULTIPLIER = re.compile(r"mul|booth|baugh|wallace|dadda|mac|prod|shift.?(and|n)?.?add|^bw\d*$", re.IGNORECASE)
+# Each of these must match a whole word of a module's name.
+_TOP = "top"
 _REFERENCE = r"gold(en)?|ref(erence)?|model|behav\w*|expected"
 _CHECKER = r"tb|test(er|bench)?|bench|check(er)?|spec|formal|miter|equiv|verify"
 _PART = (
@@ -23,107 +37,201 @@ _PART = (
 )
 
 
-def _says(name: str, pattern: str) -> bool:
-    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower())
-    return any(re.fullmatch(pattern, word) for word in words)
+def top_flags(names: Iterable[str]) -> list[list[str]]:
+    """Return the flags that choose each of these tops, as `AmbiguousError` takes them."""
+    return [["--top", name] for name in names]
 
 
 @dataclass(frozen=True)
-class _Fit:
-    """How much a module looks like a multiplier."""
+class _ModuleTraits:
+    """What a module's name and ports say about whether it is a multiplier."""
 
-    has_room: bool = False
-    """It has inputs, and outputs that are more than a few flags."""
-    by_widths: bool = False
-    """An output is about as wide as two inputs together."""
-    likely: bool = False
-    """By its widths or by its name."""
-    ports: tuple[str, ...] = ()
+    has_room_for_a_product: bool
+    """Whether it has inputs, and outputs that are more than a few flags."""
+    looks_like_a_multiplier: bool
+    """Whether its name or its widths are a multiplier's."""
+    has_multiplier_widths: bool = False
+    port_names: tuple[str, ...] = ()
     error: str = ""
-    """Why it does not compile."""
+    """Why it does not compile, if it does not."""
 
 
 class TopFinder:
-    """`uses` has each module with ports, and those that it uses. `cells` have a few ports, of one bit each."""
+    """Chooses the top in a hierarchy. `cells` are the modules with a few ports, all of one bit."""
 
-    def __init__(self, uses: dict[str, frozenset[str]], cells: Container[str], read: Callable[[str], Design]) -> None:
-        self._uses, self._cells, self._read = uses, cells, read
-        self._fit = cache(self._measure)
+    def __init__(self, hierarchy: Hierarchy, cells: Container[str], elaborate: Callable[[str], Design]) -> None:
+        self._hierarchy = hierarchy
+        self._cells = cells
+        self._elaborate = elaborate
+        self._traits = cache(self._examine)
 
     def choose(self, roots: list[str]) -> tuple[str, list[Note]]:
-        """The one module that looks like the multiplier, and that no other such module uses."""
-        if len(roots) == 1 and not (self._below(roots[0]) and self._only_wraps(roots[0])):
+        """Return the one module that looks like the multiplier, and a note of the other roots."""
+        if len(roots) == 1 and not self._may_be_a_checker_around_the_design(roots[0]):
             return roots[0], []
-        large = [name for name in roots if not self._is_cell(name)]
-        likely = list(dict.fromkeys(name for root in large[:_MOST_CANDIDATES] for name in self._outermost(root)))
+        candidates = [name for name in roots if not self._is_cell(name)]
+        examined = candidates[:_MAX_MODULES_EXAMINED]
+        likely = self._likely_tops(examined)
         if len(roots) == 1 and not likely:
             return roots[0], []
-        likely.sort(key=lambda name: (name in MODULES, not self._fit(name).by_widths))
-        others = [
-            name for name in large[:_MOST_CANDIDATES] if name not in likely and self._could_be_the_design(name, likely)
-        ]
-        inner = [name for root in likely for name in self.multipliers_below(root)]
-        choices = [["--top", name] for name in dict.fromkeys([*likely, *inner, *others, *large, *roots])][:_MOST_NAMED]
+        possible = [name for name in examined if name not in likely and self._could_be_the_design(name, likely)]
 
-        for name in (*likely, *others):
-            if (error := self._fit(name).error) and (name in likely or self._is_meant_as_top(name)):
-                question = f"{error}\nSo {name}, which looks like the top, does not compile. To check another module"
-                raise AmbiguousError(question, [flags for flags in choices if name not in flags])
-        if len(likely) != 1 or len(large) > _MOST_CANDIDATES or any(self._rivals(likely[0], name) for name in others):
-            raise AmbiguousError("more than one module could be the multiplier. Choose one", choices)
-        if others:
-            return likely[0], [OtherTops(likely[0], others)]
-        return likely[0], [UnusedModules(likely[0], [name for name in roots if name not in likely][:_MOST_NAMED])]
+        choices = self._choices(likely, rest=[*possible, *candidates, *roots])
+        self._refuse_a_broken_top(likely, possible, choices)
+        if len(candidates) > len(examined) or not self._has_a_clear_winner(likely, possible):
+            raise AmbiguousError("more than one module could be the multiplier. Choose one", top_flags(choices))
+
+        top = likely[0]
+        if possible:
+            return top, [OtherTops(top, possible)]
+        unused = [name for name in roots if name != top]
+        return top, [UnusedModules(top, unused[:MAX_MODULES_NAMED])]
 
     def multipliers_below(self, name: str) -> list[str]:
-        return [each for each in self._below(name) if self._fit(each).likely and not each.startswith("bw_")]
+        """Return the modules below `name` that look like multipliers, other than our own."""
+        return [
+            part
+            for part in self._below(name)
+            if self._traits(part).looks_like_a_multiplier and not part.startswith("bw_")
+        ]
 
-    def _below(self, name: str) -> list[str]:
-        found = [name]
-        for each in found:
-            found += sorted(self._uses.keys() & self._uses[each] - set(found))
-        return [each for each in found[1:] if not self._is_cell(each)][:_MOST_CANDIDATES]
+    def _likely_tops(self, roots: list[str]) -> list[str]:
+        """Return the multipliers that these roots stand for, the likeliest first."""
+        likely = []
+        for root in roots:
+            likely += self._outermost_multipliers(root)
 
-    def _is_cell(self, name: str) -> bool:
-        """One that uses a larger module may be a serial wrapper."""
-        small = all(each in self._cells or each not in self._uses for each in (name, *self._uses[name]))
-        return small and not _MULTIPLIER.search(name) and not _says(name, "top")
+        def rank(name: str) -> tuple[bool, bool]:
+            is_our_core = name in MODULES
+            return is_our_core, not self._traits(name).has_multiplier_widths
 
-    def _only_wraps(self, name: str) -> bool:
-        """A checker, or a tester with no room for a product."""
-        return not self._fit(name).has_room or (_says(name, _CHECKER) and not self._fit(name).error)
+        return sorted(unique(likely), key=rank)
 
-    def _outermost(self, name: str) -> list[str]:
-        inner = [each for each in self._below(name) if self._fit(each).has_room and self._fit(each).likely]
-        if self._only_wraps(name) and (inner or not self._fit(name).has_room):
-            return [each for each in inner if not any(each in self._below(other) for other in inner)]
-        return [name] if self._fit(name).likely or inner else []
+    def _outermost_multipliers(self, root: str) -> list[str]:
+        """Return the root if it is or holds a multiplier. For a checker, return the outermost multipliers in it."""
+        inner = [name for name in self._below(root) if self._could_be_a_whole_multiplier(name)]
+        traits = self._traits(root)
+        if not traits.has_room_for_a_product or (inner and self._is_checker(root)):
+            nested = set().union(*(self._below(name) for name in inner))
+            return [name for name in inner if name not in nested]
+        if inner or traits.looks_like_a_multiplier:
+            return [root]
+        return []
 
     def _could_be_the_design(self, name: str, likely: list[str]) -> bool:
-        fit = self._fit(name)
-        if _says(name, "top") or (fit.ports and any(fit.ports == self._fit(other).ports for other in likely)):
+        """Return whether a root that does not look like a multiplier could be the design all the same."""
+        traits = self._traits(name)
+        if _name_has_word(name, _TOP):
             return True
-        if _says(name, _CHECKER) and (fit.error or not fit.has_room):
+        if traits.port_names and any(self._have_the_same_ports(name, other) for other in likely):
+            return True
+        if _name_has_word(name, _CHECKER) and (traits.error or not traits.has_room_for_a_product):
             return False
-        return not _says(name, _PART) or bool(self.multipliers_below(name))
+        if _name_has_word(name, _PART):
+            return bool(self.multipliers_below(name))
+        return True
+
+    def _choices(self, likely: list[str], rest: list[str]) -> list[str]:
+        """Return the modules to offer for `--top`: the likely ones, the multipliers inside those, and the rest."""
+        inner = []
+        for name in likely:
+            inner += self.multipliers_below(name)
+        return unique([*likely, *inner, *rest])[:MAX_MODULES_NAMED]
+
+    def _refuse_a_broken_top(self, likely: list[str], possible: list[str], choices: list[str]) -> None:
+        """Raise the error of a module that seems to be the top and does not compile, so no other passes for it."""
+        for name in (*likely, *possible):
+            error = self._traits(name).error
+            if error and (name in likely or self._is_meant_as_top(name)):
+                question = f"{error}\nSo {name}, which looks like the top, does not compile. To check another module"
+                raise AmbiguousError(question, top_flags(other for other in choices if other != name))
 
     def _is_meant_as_top(self, name: str) -> bool:
-        """By its name, or as it uses a module whose name is all but that of one which is there."""
-        missing = self._uses[name] - self._uses.keys()
-        return _says(name, "top") or any(get_close_matches(each, self._uses, cutoff=0.8) for each in missing)
+        """Return whether the module is called a top, or uses what seems to be a mistyped name of another module."""
+        if _name_has_word(name, _TOP):
+            return True
+        missing = self._hierarchy[name] - self._hierarchy.keys()
+        return any(get_close_matches(used, self._hierarchy, cutoff=_SIMILARITY_OF_A_TYPO) for used in missing)
 
-    def _rivals(self, likely: str, other: str) -> bool:
-        """A reference model, or a module with the same ports, is no likelier than the other."""
-        return _says(likely, _REFERENCE) or self._fit(likely).ports == self._fit(other).ports
+    def _has_a_clear_winner(self, likely: list[str], possible: list[str]) -> bool:
+        """Return whether just one module is likely, and is likelier than all that are merely possible.
 
-    def _measure(self, name: str) -> _Fit:
-        named = bool(_MULTIPLIER.search(name))
+        It is no likelier than one with the same ports, and a reference model is no likelier than any.
+        """
+        if len(likely) != 1:
+            return False
+        if possible and _name_has_word(likely[0], _REFERENCE):
+            return False
+        return not any(self._have_the_same_ports(likely[0], other) for other in possible)
+
+    def _below(self, name: str) -> list[str]:
+        """Return the modules that `name` uses, directly or not, the nearest first. Cells are left out."""
+        _itself, *parts = reachable([name], lambda user: sorted(self._hierarchy[user] & self._hierarchy.keys()))
+        return [part for part in parts if not self._is_cell(part)][:_MAX_MODULES_EXAMINED]
+
+    def _is_cell(self, name: str) -> bool:
+        """Return whether the module is too small to be the design. One that uses a larger may be a serial wrapper."""
+        if _MULTIPLIER.search(name) or _name_has_word(name, _TOP):
+            return False
+        with_its_parts = [module for module in (name, *self._hierarchy[name]) if module in self._hierarchy]
+        return all(module in self._cells for module in with_its_parts)
+
+    def _may_be_a_checker_around_the_design(self, name: str) -> bool:
+        if not self._below(name):
+            return False
+        return not self._traits(name).has_room_for_a_product or self._is_checker(name)
+
+    def _is_checker(self, name: str) -> bool:
+        """Return whether the module has the name of a checker, and compiles."""
+        return _name_has_word(name, _CHECKER) and not self._traits(name).error
+
+    def _could_be_a_whole_multiplier(self, name: str) -> bool:
+        traits = self._traits(name)
+        return traits.has_room_for_a_product and traits.looks_like_a_multiplier
+
+    def _have_the_same_ports(self, name: str, other: str) -> bool:
+        return self._traits(name).port_names == self._traits(other).port_names
+
+    def _examine(self, name: str) -> _ModuleTraits:
+        has_multiplier_name = bool(_MULTIPLIER.search(name))
         try:
-            design = self._read(name)
+            design = self._elaborate(name)
         except BenchError as error:
-            return _Fit(has_room=True, likely=named and not _says(name, _CHECKER), error=str(error))
-        widths, outputs = sorted(port.width for port in design.inputs if port.width > 1)[-2:], design.outputs
-        by_widths = len(widths) == 2 and any(port.width >= max(sum(widths) - 1, widths[1] + 2) for port in outputs)
-        has_room = any(port.width > 1 for port in outputs) or 2 * len(outputs) >= sum(p.width for p in design.inputs)
-        ports = tuple(port.name.lower() for port in design.ports)
-        return _Fit(has_room and bool(design.inputs), by_widths, by_widths or named, ports)
+            return _ModuleTraits(
+                has_room_for_a_product=True,
+                looks_like_a_multiplier=has_multiplier_name and not _name_has_word(name, _CHECKER),
+                error=str(error),
+            )
+        has_multiplier_widths = _has_multiplier_widths(design)
+        return _ModuleTraits(
+            has_room_for_a_product=_has_room_for_a_product(design),
+            looks_like_a_multiplier=has_multiplier_name or has_multiplier_widths,
+            has_multiplier_widths=has_multiplier_widths,
+            port_names=tuple(port.name.lower() for port in design.ports),
+        )
+
+
+def _name_has_word(name: str, pattern: str) -> bool:
+    """Return whether a word of a name in snake_case or CamelCase matches the pattern."""
+    snake_case = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower()
+    return any(re.fullmatch(pattern, word) for word in re.findall(r"[a-z]+", snake_case))
+
+
+def _has_multiplier_widths(design: Design) -> bool:
+    """Return whether an output is about as wide as the two widest inputs together, and wider than their sum needs."""
+    vectors = sorted(port.width for port in design.inputs if port.width > 1)
+    if len(vectors) < 2:
+        return False
+    narrower, wider = vectors[-2:]
+    least = max(narrower + wider - 1, wider + 2)
+    return any(port.width >= least for port in design.outputs)
+
+
+def _has_room_for_a_product(design: Design) -> bool:
+    """Return whether the design has inputs, and either a vector output or an output for every two input bits."""
+    if not design.inputs:
+        return False
+    if any(port.width > 1 for port in design.outputs):
+        return True
+    input_bits = sum(port.width for port in design.inputs)
+    return 2 * len(design.outputs) >= input_bits

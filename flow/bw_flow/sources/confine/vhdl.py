@@ -1,56 +1,65 @@
-"""What a submission in VHDL may do.
+"""Refuse what a submission in VHDL may not do.
 
 VHDL reaches the machine only through a file object or a foreign subprogram, and has no macros to hide the words for
 them. That leaves a submission the files `input` and `output`, as long as it does not open them anew.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from bw_flow.design.sources import Source
 from bw_flow.sources.confine.fence import RefusedError
+from bw_flow.sources.ordered import reachable
+from bw_flow.sources.vhdl.text import NOT_CODE, code_of, design_units, with_empty_package
 
-_WAY_OUT = re.compile(r"(?i)(?<![a-z_])(?<![a-z_]\d)(file|file_open|foreign)\b")
-
-
-class Extent(NamedTuple):
-    """Where a design unit lies. An architecture has the name of its entity, and a body that of its package."""
-
-    name: str
-    source: str
-    start: int
-    end: int
+_FORBIDDEN_WORD = re.compile(r"(?i)(?<![a-z_])(?<![a-z_]\d)(file|file_open|foreign)\b")
 
 
-def defused(source: Source, not_code: re.Pattern[str]) -> Source:
-    """In comments and strings, each of those words is cut in two: `"file"` becomes `"f" & "ile"`.
+def defused(source: Source) -> Source:
+    """Return the source with each forbidden word in a comment or a string cut in two: `"file"` becomes `"f" & "ile"`.
 
-    A string keeps its value. And if GHDL takes for code what `not_code` took for a comment, it finds no such word.
+    A string keeps its value. And if GHDL takes for code what we took for a comment, it finds no such word there.
     """
 
     def cut(word: re.Match[str]) -> str:
         return f'{word[0][0]}" & "{word[0][1:]}'
 
-    return replace(source, text=not_code.sub(lambda match: _WAY_OUT.sub(cut, match[0]), source.text))
+    def defuse(comment_or_string: re.Match[str]) -> str:
+        return _FORBIDDEN_WORD.sub(cut, comment_or_string[0])
+
+    return replace(source, text=NOT_CODE.sub(defuse, source.text))
 
 
-def confined(sources: Sequence[Source], units: Sequence[Extent], needed: set[str]) -> tuple[Source, ...]:
-    """The defused sources, less any unit that uses files and is not needed, such as a bench. Other use is refused."""
-    kept: list[Source] = []
-    for source in sources:
+def confined(sources: Sequence[Source], tops: list[str]) -> tuple[Source, ...]:
+    """Return the defused sources as GHDL may see them, or refuse a forbidden word in them.
+
+    A unit that `tops` do not need, such as a bench, may have such a word. It is then left out.
+    """
+    needed = _needed_units(sources, tops)
+    kept = []
+    for number, source in enumerate(sources):
         text = source.text
-        unneeded = [unit for unit in units if unit.source == source.name and unit.name not in needed]
-        for unit in reversed(unneeded):
-            body = text[unit.start : unit.end]
-            if _WAY_OUT.search(body):
-                # An empty package takes its place, for the library clauses before it. The lines stay.
-                empty = f"package left_out_{len(kept)}_{unit.start} is end;" + "\n" * body.count("\n")
-                text = text[: unit.start] + empty + text[unit.end :]
-        if word := _WAY_OUT.search(text):
-            line = text.count("\n", 0, word.start()) + 1
-            raise RefusedError(f"{source.origin}:{line}", f"a submission may not use `{word[0].lower()}`")
-        kept.append(replace(source, text=text))
+        for unit in reversed(design_units(text)):  # from the end, so that the offsets of the others stay right
+            if unit.primary_name not in needed and _FORBIDDEN_WORD.search(text[unit.start : unit.end]):
+                text = with_empty_package(text, unit, name=f"left_out_{number}_{unit.start}")
+        checked = replace(source, text=text)
+        word = _FORBIDDEN_WORD.search(text)
+        if word:
+            raise RefusedError(checked.place(word.start()), f"a submission may not use `{word[0].lower()}`")
+        kept.append(checked)
     return tuple(kept)
+
+
+def _needed_units(sources: Sequence[Source], tops: list[str]) -> set[str]:
+    """Return the names of the units that `tops` may need. A unit counts if one that is needed mentions its name."""
+    words_in: dict[str, set[str]] = defaultdict(set)
+    for source in sources:
+        end_of_previous = 0
+        for unit in design_units(source.text):
+            with_its_use_clauses = code_of(source.text[end_of_previous : unit.end])
+            words_in[unit.primary_name].update(re.findall(r"\w+", with_its_use_clauses.lower()))
+            end_of_previous = unit.end
+    return set(reachable(tops, lambda name: words_in[name].intersection(words_in)))
