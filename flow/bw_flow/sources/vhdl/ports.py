@@ -1,28 +1,26 @@
 """Ask GHDL what an entity's ports are, since their widths can depend on generics and packages.
 
-The design is compiled and started, and the cocotb test at the end of this file reads the bounds of its signals.
+The design is compiled and started, and the cocotb test in `shapes` reads the bounds of its signals.
 """
 
 import re
-from typing import Any, NamedTuple
+from functools import cache, partial
+from typing import Any
 
-import cocotb
-from cocotb.handle import IntegerObject, LogicArrayObject, LogicObject
 from msgspec.structs import replace
 
 from bw_flow.design.sources import Design, Port, Source
 from bw_flow.errors import BenchError, CompileError
 from bw_flow.files.writing import scratch
 from bw_flow.sim.build import build
-from bw_flow.sim.mailbox import Mailbox
 from bw_flow.sim.simulators import Simulator
 from bw_flow.sim.workers import Workers
+from bw_flow.sources.vhdl.shapes import INTEGER_BITS
 from bw_flow.sources.vhdl.text import InterfaceItem
 
 _STANDARDS = ("08", "93c")
 _OUTPUT_MODE = re.compile(r"(?i)(out|buffer|inout)\b")
 _MODE_OR_DEFAULT = re.compile(r"(?is)^(in|out|buffer|inout)\b|:=.*")
-_INTEGER_BITS = 32
 
 # An architecture sees its entity's generics, so it can work out the ends of a port's type.
 _RANGE_PROBE = """architecture bw_range of {top} is
@@ -34,31 +32,23 @@ _RANGE_PROBE = """architecture bw_range of {top} is
     configuration bw_ends of {top} is for bw_range end for; end;"""
 
 
-class _SignalShape(NamedTuple):
-    """The bounds of a signal as GHDL shows it, and its first value as a signed number, or 0 if that is unknown."""
-
-    left: int
-    right: int
-    value: int
-
-
 def with_ports(design: Design, declared: list[InterfaceItem]) -> Design:
     """Return the design with its ports, and with the first standard under which GHDL takes it."""
     design, shapes = _measure_by_any_standard(design, [item.name for item in declared])
-    ports = [_port(design, item, shape) for item, shape in zip(declared, shapes, strict=True)]
+    integer_range = cache(partial(_integer_range, design))  # each answer takes a run, and operands often share a type
+    ports = []
+    for item, shape in zip(declared, shapes, strict=True):
+        if shape is None:
+            raise BenchError(f"port {item.name} is not a plain vector: wrap the design in an entity whose ports are")
+        is_input = not _OUTPUT_MODE.match(item.declaration)
+        port = Port(item.name, is_input, shape.left, shape.right)
+        # GHDL shows an integer of any range as 32 bits, just as it does a vector of that width.
+        if port.width == INTEGER_BITS:
+            ends = integer_range(_MODE_OR_DEFAULT.sub("", item.declaration))
+            if ends:
+                port = _integer_port(port, *ends)
+        ports.append(port)
     return replace(design, ports=tuple(ports))
-
-
-def _port(design: Design, item: InterfaceItem, shape: _SignalShape | None) -> Port:
-    if shape is None:
-        raise BenchError(f"port {item.name} is not a plain vector: wrap the design in an entity whose ports are")
-    is_input = not _OUTPUT_MODE.match(item.declaration)
-    port = Port(item.name, is_input, shape.left, shape.right)
-    if port.width != _INTEGER_BITS:
-        return port
-    # GHDL shows an integer of any range as 32 bits, just as it does a vector of that width.
-    ends = _integer_range(design, subtype=_MODE_OR_DEFAULT.sub("", item.declaration))
-    return _integer_port(port, *ends) if ends else port
 
 
 def _integer_range(design: Design, subtype: str) -> tuple[int, int] | None:
@@ -103,29 +93,9 @@ def _measure_by_any_standard(design: Design, signals: list[str]) -> tuple[Design
 
 
 def _measure(design: Design, signals: list[str]) -> list[Any]:
-    """Start the design in GHDL, and return what `_shape` gives for each of these signals of its top."""
+    """Start the design in GHDL, and return the `SignalShape` of each of these signals of its top, or None."""
     with scratch() as folder:
         built = build(design, Simulator.named("ghdl"), folder)
         with Workers(built) as workers:
-            shapes: list[Any] = workers.execute(__name__, [signals])[0]
+            shapes: list[Any] = workers.execute("bw_flow.sources.vhdl.shapes", [signals])[0]
     return shapes
-
-
-def _shape(handle: Any) -> _SignalShape | None:
-    """Return the shape of a bit, a vector or an integer, or None for any other signal."""
-    if isinstance(handle, IntegerObject):
-        return _SignalShape(_INTEGER_BITS - 1, 0, handle.value)
-    if isinstance(handle, LogicArrayObject):
-        value = handle.value.to_signed() if handle.value.is_resolvable else 0
-        return _SignalShape(handle.range.left, handle.range.right, value)
-    if isinstance(handle, LogicObject):
-        return _SignalShape(0, 0, 0)
-    return None
-
-
-@cocotb.test()
-async def the_signals_are_measured(top: Any) -> None:
-    """This runs inside GHDL, and answers `_measure`."""
-    mailbox = Mailbox.of_this_process()
-    handles = [getattr(top, name.lower(), None) for name in mailbox.get("task")]
-    mailbox.put("answer", [_shape(handle) for handle in handles])
