@@ -1,47 +1,31 @@
-"""What a submission may do under `--each`. Whatever a design here aims at is in the test's own folder."""
+"""What a submission in Verilog may read and do. Whatever a design here aims at is in the test's own folder."""
 
 import pytest
 
-from bw_flow.commands.user_design import UserDesign
+from bw_flow.errors import BenchError
 from bw_flow.sources.confine.fence import Fence
-
-STAR = "module m (input signed [1:0] a, b, output [3:0] p); assign p = a * b; endmodule"
-DESIGN = STAR.replace("endmodule", "integer f; reg [3:0] t [0:15];\n{}\nendmodule")
-TABLE = "".join(f"{a * b & 15:x}\n" for a in (0, 1, -2, -1) for b in (0, 1, -2, -1))
-ROM = "module m (input signed [1:0] a, b, output [3:0] p); reg [3:0] t [0:15]; assign p = t[{{a, b}}];\n{}\nendmodule"
-EMPTIES = 'initial f = $fopen("VICTIM", "w");'
+from bw_flow.sources.confine.verilog import confined
+from tests.support.reading import all_text, read_design
+from tests.support.submissions import EMPTIES_THE_VICTIM, ROM_WITH, STAR_WITH, Classroom
 
 
 @pytest.fixture
-def mark(bwmult):
-    """The lines of the table for these submissions."""
-    return lambda *arguments, command="sim": bwmult(command, "--each", "--json", "--jobs=1", *arguments).json["each"]
+def classroom(write):
+    return Classroom(write)
 
 
-@pytest.fixture
-def victim(write):
-    return write(TABLE, "class/other/table.txt")
+def read_submission(path, classmates=(), include_folders=()):
+    """Return the design that the tools would get under `--each`."""
+    fence = Fence(path, everyone=[path, *classmates], include_folders=include_folders)
+    design = read_design(path, include_folders=include_folders, fence=fence)
+    return confined(design, fence, simulator=None)
 
 
-@pytest.fixture
-def submit(write, victim):
-    return lambda text, name="own/m.v": write(text.replace("VICTIM", str(victim)), f"class/{name}")
-
-
-@pytest.mark.parametrize("command", ["sim", "prove"])
-def test_a_design_that_would_empty_a_file_is_refused_and_the_next_is_marked(mark, submit, victim, command):
-    bad = submit(DESIGN.format(EMPTIES))
-    submit("`ifndef ONCE\n`define ONCE\n`define TIMES(x, y) x * y\n`endif", "good/times.vh")
-    good = submit('`include "times.vh"\n' + STAR.replace("a * b", "`TIMES(a, b)"), "good/m.v")
-    refused, marked = mark(bad.parent, good.parent, command=command)
-    assert (refused["status"], marked["status"]) == (2, 0)
-    assert refused["cause"].startswith(f"{bad}:2: refused: $fopen ")
-    assert victim.read_text() == TABLE
-
-
-def test_without_each_the_same_design_runs(sim, submit, victim):
-    assert sim(submit(DESIGN.format(EMPTIES))).status == 0
-    assert victim.read_text() == ""
+def refusal(path, **options):
+    """Return the message with which a submission is refused."""
+    with pytest.raises(BenchError, match="refused") as raised:
+        read_submission(path, **options)
+    return str(raised.value)
 
 
 REFUSED = {
@@ -51,11 +35,11 @@ REFUSED = {
     "a pasted name": ('`define P(x, y) x``y\ninitial `P($write, memh)("VICTIM", t);', "$writememh"),
     "an escaped name": ('initial \\$writememh ("VICTIM", t);', "for code"),
     "a name with a quote": ('wire \\a"b ;', "for code"),
-    "only for Icarus": (f"`ifdef __ICARUS__\n{EMPTIES} `endif", "$fopen"),
-    "only for Verilator": (f"`ifdef VERILATOR\n{EMPTIES} `endif", "$fopen"),
+    "only for Icarus": (f"`ifdef __ICARUS__\n{EMPTIES_THE_VICTIM} `endif", "$fopen"),
+    "only for Verilator": (f"`ifdef VERILATOR\n{EMPTIES_THE_VICTIM} `endif", "$fopen"),
     "only for Yosys": ('`ifdef YOSYS\ninitial $readmemh("VICTIM", t); `endif', "$readmemh"),
-    "only without cocotb": (f"`ifndef COCOTB_SIM\n{EMPTIES} `endif", "$fopen"),
-    "hidden from slang": (f"`ifndef __slang__\n{EMPTIES} `endif", "$fopen"),
+    "only without cocotb": (f"`ifndef COCOTB_SIM\n{EMPTIES_THE_VICTIM} `endif", "$fopen"),
+    "hidden from slang": (f"`ifndef __slang__\n{EMPTIES_THE_VICTIM} `endif", "$fopen"),
     "a solver": ("initial f = std::randomize(f);", "solver"),
     "DPI": ('import "DPI-C" function int getpid();', "DPI"),
     "a waveform elsewhere": ('initial $dumpfile("VICTIM.vcd");', "$dumpfile"),
@@ -76,107 +60,67 @@ REFUSED = {
 
 
 @pytest.mark.parametrize(("code", "named"), REFUSED.values(), ids=REFUSED)
-def test_what_is_not_allowed_is_refused_with_its_line(mark, submit, victim, monkeypatch, code, named):
-    monkeypatch.chdir(victim.parent)
-    submit("wire unused;", "other/table.txt.vh")
-    design = submit(DESIGN.format(code))
-    (line,) = mark(design.parent)
-    assert line["status"] == 2
-    assert line["cause"].startswith(f"{design}:{2 + code.count(chr(10))}: ")
-    assert "refused" in line["cause"]
-    assert named in line["cause"]
+def test_what_is_not_allowed_is_refused_with_its_line(classroom, monkeypatch, code, named):
+    monkeypatch.chdir(classroom.victim.parent)
+    classroom.submit("wire unused;", "other/table.txt.vh")
+    design = classroom.submit(STAR_WITH.format(code))
+    last_line_of_code = 2 + code.count("\n")
+    message = refusal(design.parent)
+    assert message.startswith(f"{design}:{last_line_of_code}: ")
+    assert named in message
 
 
-def test_the_tools_get_no_text_that_was_not_checked(submit):
-    code = f'`ifdef __VAMS_ENABLE__\n{EMPTIES}\n`endif\n// verilator tag */ $fopen\ninitial $display("\\" $fopen `a");'
-    folder = submit(DESIGN.format(code)).parent
-    design = UserDesign([folder], fence=Fence(folder, [folder], [])).dut().design
-    text = "".join(source.text for source in design.sources)
+def test_the_tools_get_no_text_that_was_not_checked(classroom):
+    code = f"""`ifdef __VAMS_ENABLE__
+      {EMPTIES_THE_VICTIM}
+      `endif
+      // verilator tag */ $fopen
+      initial $display("\\" $fopen `a");"""
+    design = classroom.submit(STAR_WITH.format(code))
+    text = all_text(read_submission(design.parent))
     assert "$fopen" not in text
     assert r'$display("\042 \044fopen \140a");' in text
 
 
-@pytest.mark.parametrize("table", ['"data/table.hex"', "FILE"])
-def test_an_honest_submission_passes(mark, submit, table):
-    submit(TABLE, "own/data/table.hex")
-    submit("`define SAY(text) $display(text)\n", "own/say.vh")
-    bench = f'module tb; integer f; m u (); {EMPTIES}\n`include "../course/checks.vh"\nendmodule'
-    submit(bench, "own/tb.v")
-    code = f"""`include "say.vh"
-      parameter FILE = "data/table.hex";  // not $fopen
-      initial begin $readmemh({table}, t); $dumpfile("x.vcd"); $dumpvars; `SAY("$system costs $5"); end
-      always @(*) if (a === 2'bz1) begin $error("floating"); $finish; end"""
-    design = submit(f"`timescale 1ns/1ps\n{ROM.format(code)}\nmodule tb2; integer f; {EMPTIES} endmodule")
-    (line,) = mark(design.parent)
-    assert (line["status"], line["compared"]) == (0, 16)
+def test_a_linked_source_may_not_lead_out(classroom):
+    link = classroom.submit("", "own/notes.txt").with_name("m.v")
+    link.symlink_to(classroom.submit(STAR_WITH.format(""), "other/m.v"))
+    assert refusal(link.parent).startswith(f"{link}: refused: ")
 
 
-def test_a_waveform_does_not_hide_the_operator(mark, submit):
-    design = submit(DESIGN.format('`ifdef COCOTB_SIM\ninitial begin $dumpfile("x.vcd"); $dumpvars(0, m); end\n`endif'))
-    (line,) = mark(design.parent)
-    assert (line["status"], line["uses_operator"]) == (0, True)
+def test_a_linked_table_may_not_lead_out(classroom):
+    design = classroom.submit(ROM_WITH.format('initial $readmemh("table.txt", t);'))
+    design.with_name("table.txt").symlink_to(classroom.victim)
+    assert refusal(design.parent).startswith(f"{design}:2: refused: ")
 
 
-def test_two_instances_read_two_tables(mark, submit):
-    products = [int(word, 16) for word in TABLE.split()]
-    submit("\n".join(f"{product >> 2:x}" for product in products), "own/high.hex")
-    submit("\n".join(f"{product & 3:x}" for product in products), "own/low.hex")
-    design = submit("""module rom #(parameter F = "") (input [3:0] at, output [1:0] q);
-        reg [3:0] t [0:15]; initial $readmemh(F, t); assign q = t[at];
-      endmodule
-      module m (input signed [1:0] a, b, output [3:0] p);
-        rom #("high.hex") high ({a, b}, p[3:2]); rom #("low.hex") low ({a, b}, p[1:0]);
-      endmodule""")
-    assert mark(design.parent)[0]["status"] == 0
+def test_a_linked_folder_may_not_lead_out(classroom):
+    other = classroom.submit(STAR_WITH.format(""), "other/m.v").parent
+    link = other.with_name("own")
+    link.symlink_to(other)
+    assert refusal(link).startswith(f"{link}: refused: ")
 
 
-def test_a_failing_check_keeps_its_file_and_line(mark, submit):
-    header = submit('\n\nalways @* if (a == 1 && b == 1) $error("ones");', "own/check.vh")
-    (line,) = mark(submit(DESIGN.format('`include "check.vh"')).parent)
-    assert line["status"] == 1
-    assert f"{header}:3" in line["cause"]
+@pytest.mark.parametrize("entry", ["../other/m.v", "+incdir+../other"])
+def test_a_file_list_may_not_lead_out(classroom, entry):
+    classroom.submit(STAR_WITH.format(""), "other/m.v")
+    listing = classroom.submit(f"\n{entry}", "own/files.f")
+    assert refusal(listing).startswith(f"{listing}:2: refused: ")
 
 
-def test_code_that_synthesis_reads_otherwise_is_still_not_proven(mark, submit):
-    design = submit(STAR.replace("a * b;", "\n`ifdef YOSYS\n0;\n`else\na * b;\n`endif\n"))
-    assert mark(design.parent, command="prove")[0]["status"] in (1, 3)
-
-
-def test_links_and_lists_may_not_lead_out(mark, submit, victim):
-    other = submit(DESIGN.format(""), "other/m.v")
-    linked_source = submit("", "source/notes.txt").with_name("m.v")
-    linked_source.symlink_to(other)
-    linked_table = submit(ROM.format('initial $readmemh("table.txt", t);'), "table/m.v")
-    linked_table.with_name("table.txt").symlink_to(victim)
-    linked_folder = other.parent.with_name("folder")
-    linked_folder.symlink_to(other.parent)
-    lists = [submit(f"\n{entry}", f"list{k}/files.f") for k, entry in enumerate(["../other/m.v", "+incdir+../other"])]
-    lines = mark(linked_source.parent, linked_table.parent, linked_folder, *lists)
-    places = [line["cause"].partition(": refused: ")[0] for line in lines]
-    assert places == [str(linked_source), f"{linked_table}:2", str(linked_folder), f"{lists[0]}:2", f"{lists[1]}:2"]
-
-
-def test_a_single_file_reads_a_header_beside_it_but_no_classmate(mark, submit):
-    submit("wire unused;", "shared.vh")
-    honest = submit(DESIGN.format('`include "shared.vh"'), "honest.v")
+def test_a_single_file_reads_a_header_beside_it_but_no_classmate(classroom):
+    classroom.submit("wire from_the_header;", "shared.vh")
+    honest = classroom.submit(STAR_WITH.format('`include "shared.vh"'), "honest.v")
     wrapper = "module top (input [1:0] a, b, output [3:0] p); m u (a, b, p); endmodule"
-    copier = submit(f'`include "honest.v"\n{wrapper}', "copier.v")
-    passed, refused = mark(honest, copier)
-    assert (passed["status"], refused["status"]) == (0, 2)
-    assert "honest.v (refused" in refused["cause"]
-    assert "honest.v (refused" in mark(copier)[0]["cause"]
+    copier = classroom.submit(f'`include "honest.v"\n{wrapper}', "copier.v")
+    assert "from_the_header" in all_text(read_submission(honest, classmates=[copier]))
+    assert "honest.v (refused" in refusal(copier, classmates=[honest])
+    assert "honest.v (refused" in refusal(copier)
 
 
-def test_a_file_that_has_a_folder_to_itself_reads_all_of_it(submit):
-    own, other = submit("", "own/m.v"), submit("", "other/m.v")
+def test_a_file_that_has_a_folder_to_itself_reads_all_of_it(classroom):
+    own = classroom.submit("", "own/m.v")
+    other = classroom.submit("", "other/m.v")
     fence = Fence(own, everyone=[own, other], include_folders=[])
     assert fence.allows(own.parent / "cells" / "adder.v")
     assert not fence.allows(other.with_name("adder.vh"))
-
-
-def test_the_teachers_folder_is_trusted_but_no_submission_in_it(mark, submit, write, tmp_path):
-    write('initial f = $fopen("log.txt", "w");', "log.vh")
-    logs, bad = submit(DESIGN.format('`include "log.vh"')), submit(DESIGN.format(EMPTIES), "bad/m.v")
-    copier = submit(DESIGN.format('initial $readmemh("class/other/table.txt", t);'), "copier/m.v")
-    lines = mark(logs.parent, bad.parent, copier.parent, "-I", tmp_path)
-    assert [line["status"] for line in lines] == [0, 2, 2]

@@ -5,50 +5,73 @@ import shutil
 import subprocess
 import sys
 
-import pytest
-
 from tests.support.paths import ROOT
 
-DESIGN = """module m #(parameter N = 20) (input signed [N-1:0] a, b, output [2*N-1:0] p);
-  wire signed [2*N-1:0] product = a * b;
+DESIGN = """module m (input signed [2:0] a, b, output [5:0] p);
+  wire signed [5:0] product = a * b;
   {}
 endmodule
 """
 
-CUT = {
-    "a shift in a parameter": ("localparam %s K = 1 << (2*N-1); assign p = product + K + 40'h80_0000_0000;", "[39:0]"),
-    "the sign of a parameter": ("localparam %s K = 1 << 31; assign p = product + K - 40'sh8000_0000;", "signed [39:0]"),
-    "sized numbers": ("localparam %s K = 4'd4 * 4'd4; assign p = product + K - 40'd16;", "[7:0]"),
-    "a carry in a comparison": ("assign p = {1'b1, a[9:0]} + %s'hFFFFFFFF > 'hFFFFFFFF ? product : 40'sd0;", "33"),
-}
-"""A line that is right only if Icarus widens it, and what makes it right by the standard."""
+
+def right_if(condition, declarations=""):
+    """Return a design that gives the product only while the condition holds. Both arguments go on its third line."""
+    return DESIGN.format(f"{declarations} wire holds = {condition}; assign p = holds ? product : ~product;")
 
 
-@pytest.mark.parametrize("kind", CUT)
-def test_a_value_that_is_cut_fails_and_its_line_is_named(sim, write, kind):
-    line, mend = CUT[kind]
-    design = write(DESIGN.format(line % ""))
-    run = sim(design, "--vectors=64", "--port=a=a", "--port=b=b", "--port=p=p")
-    assert (run.status, run.kinds[0], run.json["diagnosis"][0]["place"]) == (1, "cut_value", f"{design}:3")
-    assert sim(write(DESIGN.format(line % mend)), "--vectors=64").status == 0
+def cut_places(run):
+    return [finding["place"] for finding in run.json["diagnosis"] if finding["kind"] == "cut_value"]
+
+
+def test_parameters_that_are_cut_fail_and_their_lines_are_named(sim, write):
+    """Each parameter spoils the products of one value of a, unless Icarus widens it."""
+    lines = """localparam SHIFTED = 1 << (2*20-1);
+      localparam SIGNED = 1 << 31;
+      localparam SIZED = 4'd4 * 4'd4;
+      wire [39:0] shifted = SHIFTED, with_sign = SIGNED, sized = SIZED;
+      wire holds = a == 1 ? shifted[39] : a == 2 ? !with_sign[39] : a == 3 ? sized[4] : 1'b1;
+      assign p = holds ? product : ~product;"""
+    design = write(DESIGN.format(lines))
+    run = sim(design)
+    assert run.status == 1
+    assert run.json["mismatches"] == 3 * 8
+    assert run.kinds[0] == "cut_value"
+    assert cut_places(run) == [f"{design}:{line}" for line in (3, 4, 5)]
+
+
+def test_a_carry_that_is_cut_fails_and_its_line_is_named(sim, write):
+    design = write(right_if("{1'b1, a} + 'hFFFFFFFF > 'hFFFFFFFF"))
+    run = sim(design)
+    assert run.status == 1
+    assert run.kinds[0] == "cut_value"
+    assert cut_places(run) == [f"{design}:3"]
+
+
+def test_a_design_that_is_right_by_the_standard_passes(sim, write):
+    declarations = """
+      localparam [39:0] SHIFTED = 1 << (2*20-1);
+      localparam signed [39:0] SIGNED = 1 << 31;
+      localparam [7:0] SIZED = 4'd4 * 4'd4;
+      localparam NARROW = 4'd3 * 4'd2;
+      wire w [0:3]; assign w[0] = 1;"""
+    conditions = [
+        # These are the values that the tests above cut, each mended by a range or a size.
+        "SHIFTED == 40'h80_0000_0000",
+        "SIGNED == 40'sh8000_0000",
+        "SIZED == 40'd16",
+        "{1'b1, a} + 33'hFFFFFFFF > 'hFFFFFFFF",
+        # These hold only if nothing is widened: an index loses its carry, and a parameter keeps its width.
+        "w[{1'b1, a[0]} + {1'b1, a[0]} - {a[0], 1'b0}]",
+        "{4'd1, NARROW} == 8'h16",
+    ]
+    assert sim(write(right_if(" && ".join(conditions), declarations))).status == 0
 
 
 def test_an_overflow_that_is_not_the_cause_is_only_a_note(sim, write):
-    run = sim(write(DESIGN.format("localparam K = 1 << 39; assign p = product + 1;")), "--vectors=64")
-    assert (run.status, run.kinds) == (1, ["offset"])
+    run = sim(write(DESIGN.format("localparam K = 1 << 39; assign p = product + 1;")))
+    assert run.status == 1
+    assert run.kinds == ["offset"]
     assert run.json["notes"][0].endswith(".v:3: 1 << 39 does not fit in 32 bits, and is cut.")
-
-
-@pytest.mark.parametrize(
-    "line",
-    [
-        "wire [39:0] w [0:3]; assign w[0] = product; assign p = w[{1'b1, a[0]} + {1'b1, a[0]} - {a[0], 1'b0}];",
-        "localparam K = 4'd3 * 4'd2; assign p = {4'd1, K} == 8'h16 ? product : 40'sd0;",
-    ],
-    ids=["the carry of an index", "the width of a parameter"],
-)
-def test_a_design_that_relies_on_the_standard_passes(sim, write, line):
-    assert sim(write(DESIGN.format(line)), "--vectors=64").status == 0
 
 
 def test_the_fixture_of_tb_simulates_by_the_standard(write, tmp_path):
@@ -70,13 +93,12 @@ def test_m(simulate):
     assert "1 passed" in done.stdout
 
 
-@pytest.mark.parametrize(
-    ("head", "number", "line"),
-    [("", "'h80_0000_0000", 3), ("", "549755813888", 3), ("`define TOP_BIT 'o10000000000000\n", "`TOP_BIT", 1)],
-    ids=["hexadecimal", "decimal", "in a macro"],
-)
-def test_an_unsized_number_beyond_32_bits_keeps_its_bits_and_is_a_condition(sim, write, head, number, line):
-    design = write(head + DESIGN.format(f"assign p = product + {number} + 40'sh80_0000_0000;"))
-    run = sim(design, "--vectors=64")
-    assert (run.status, run.json["settle"][0].endswith(f"--ignore {design}:{line}")) == (3, True)
-    assert sim(design, "--vectors=64", f"--ignore={design}:{line}").status == 0
+def test_unsized_numbers_beyond_32_bits_keep_their_bits_and_are_a_condition(sim, write):
+    numbers = ["'h80_0000_0000", "549755813888", "`TOP_BIT"]
+    condition = " && ".join(f"{number} == 40'h80_0000_0000" for number in numbers)
+    design = write("`define TOP_BIT 'o10000000000000\n" + right_if(condition))
+    waivers = ["--ignore", f"{design}:4", "--ignore", f"{design}:1"]
+    run = sim(design)
+    assert run.status == 3
+    assert run.json["settle"][0].endswith(" ".join(waivers))
+    assert sim(design, *waivers).status == 0
