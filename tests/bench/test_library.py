@@ -4,21 +4,33 @@ import os
 import re
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
+from typing import ClassVar
 
 import pytest
+from cocotb.triggers import Timer
 
-from bw_bench import Scoreboard, Stimulus
+from bw_bench import Bench, Pipeline, Protocol, Scoreboard, StartDone, Stimulus
 from bw_flow.tools import toolchain
 from bw_model import Product
+from tests.support.batches import edited
+from tests.support.many_designs import Example, assert_outcomes
 from tests.support.paths import ROOT
 
-HEAD = """from cocotb.triggers import Timer
-from bw_bench import *
-from bw_model import *
+DESIGN = """module m (input clk, rst_n, req, input signed [5:0] x, input signed [3:0] y,
+          output reg ack, output reg [9:0] z);
+  reg [9:0] first; reg seen;
+  always @(posedge clk) begin first <= x * y; z <= first; seen <= rst_n && req; ack <= rst_n && seen; end
+endmodule"""
+CONTRACT = Product(6, 4)
+PORTS = {"a": "x", "b": "y", "p": "z"}
+
 
 class FourPhase(Protocol):
-    idle = {"req": False}
+    """A handshake of a user's own: req rises, ack rises, req falls, ack falls."""
+
+    idle: ClassVar = {"req": False}
 
     async def driver(self, pins, operations):
         for operation in operations:
@@ -28,73 +40,87 @@ class FourPhase(Protocol):
                     await pins.tick()
 
     async def monitor(self, pins, scoreboard):
-        was = False
+        was_active = False
         while True:
             await pins.edge
-            if pins.active("ack") and not was:
+            if pins.active("ack") and not was_active:
                 scoreboard.expect(pins.operation)
                 scoreboard.observe(pins.result())
-            was = pins.active("ack")
+            was_active = pins.active("ack")
 
-class Deaf(FourPhase):
+
+class NeverRequests(FourPhase):
     async def driver(self, pins, operations):
         await pins.tick(operations[0], rst_n=False)
 
-class Restless(FourPhase):
+
+class NeverEnds(FourPhase):
     async def driver(self, pins, operations):
         while True:
             await pins.tick(pins.decoy(), rst_n=False, req=pins.random.random() < 0.5)
-"""
-DESIGN = """module m (input clk, rst_n, req, input signed [5:0] x, input signed [3:0] y,
-          output reg ack, output reg [9:0] z);
-  reg [9:0] first; reg seen;
-  always @(posedge clk) begin first <= x * y; z <= first; seen <= rst_n && req; ack <= rst_n && seen; end
-endmodule"""
-PORTS = 'ports={"a": "x", "b": "y", "p": "z"}'
+
+
 PROTOCOLS = {
-    "pipeline": 'Pipeline(latency=2, reset="rst_n", in_valid="req", out_valid="ack", active_low=["rst_n"])',
-    "start and done": 'StartDone(start="req", done="ack", reset="rst_n", active_low="rst_n")',
-    "a user's own": 'FourPhase(reset="rst_n", active_low=["rst_n"])',
+    "pipeline": Pipeline(latency=2, reset="rst_n", in_valid="req", out_valid="ack", active_low=["rst_n"]),
+    "start and done": StartDone(start="req", done="ack", reset="rst_n", active_low="rst_n"),
+    "a user's own": FourPhase(reset="rst_n", active_low=["rst_n"]),
 }
 
 
-@pytest.fixture
-def outcome(cocotb_test):
-    return lambda body, design=DESIGN: cocotb_test(body, design, HEAD)
+async def check_every_stimulus(dut, protocol):
+    bench = Bench(dut, CONTRACT, protocol, ports=PORTS)
+    await bench.check([{"a": -3, "b": 5}])
+    await Timer(15, "ns")  # the next check must get in step with the clock again
+    for stimulus in (bench.corners(), bench.random(200), bench.exhaustive()):
+        await bench.check(stimulus)
+    assert bench.scoreboard.observed == 1 + 81 + 200 + 1024
+    assert bench.coverage.holes == []
 
 
-@pytest.mark.parametrize("name", PROTOCOLS)
-def test_each_protocol_passes_a_right_design_and_fails_a_wrong_one(outcome, name):
-    body = f"""
-        bench = Bench(dut, Product(6, 4), {PROTOCOLS[name]}, {PORTS})
-        await bench.check([{{"a": -3, "b": 5}}])
-        await Timer(15, "ns")
-        for stimulus in (bench.corners(), bench.random(200), bench.exhaustive()):
-            await bench.check(stimulus)
-        assert (bench.scoreboard.observed, bench.coverage.holes) == (1 + 81 + 200 + 1024, [])"""
-    assert outcome(body) == ""
-    wrong = outcome(body, DESIGN.replace("z <= first", "z <= first + (first == 10'h3f1)"))
-    assert re.search(
-        r"AssertionError: 1 of 1 results are wrong\s+a = -3, b = 5: expected p = -15, got -14 at \d+ ns", wrong
-    )
-    assert re.search("never comes|not active when", outcome(body, DESIGN.replace("rst_n && seen", "0")))
+def test_each_protocol_passes_a_right_design_and_fails_a_wrong_one(tmp_path, subtests):
+    one_wrong = r"AssertionError: 1 of 1 results are wrong\s+a = -3, b = 5: expected p = -15, got -14 at [\d.]+ ns"
+    examples = {}
+    for name, protocol in PROTOCOLS.items():
+        right = Example(DESIGN, partial(check_every_stimulus, protocol=protocol))
+        examples[f"{name}: right"] = right
+        examples[f"{name}: one wrong product"] = right.edited(
+            "z <= first", "z <= first + (first == 10'h3f1)", one_wrong
+        )
+        examples[f"{name}: no ack"] = right.edited("rst_n && seen", "0", "never comes|not active when")
+    assert_outcomes(examples, tmp_path, subtests)
 
 
-@pytest.mark.parametrize(
-    ("body", "words"),
-    [
-        ("Bench(dut, Product(6, 4))", "the design has no port 'a'"),
-        (f"Bench(dut, Product(5, 5), {PORTS})", "a has 5 bit(s) in the contract, and 6 in the design"),
-        (f"Bench(dut, Product(6, 4), Pipeline(2, active_low='reset'), {PORTS})", "no port 'reset'"),
-        (f"await Bench(dut, Product(6, 4), Deaf(), {PORTS}).check([dict(a=1, b=2)])", "an operation got no result"),
-        (f"await Bench(dut, Product(6, 4), Restless(), {PORTS}).check([dict(a=1, b=2)])", "never comes"),
-        (f"await Bench(dut, Product(6, 4), Pipeline(2), {PORTS}).check([])", "from 1 to 2^48, not 0"),
-        (f"await Bench(dut, Product(6, 4), Pipeline(1), {PORTS}).check([dict(a=1, b=2)])", "got 0"),
-        (f"await Bench(dut, Product(6, 4), Pipeline(2), {PORTS}).check([dict(a=64, b=2)])", "does not fit in 6"),
-    ],
-)
-def test_a_mistake_in_a_test_is_named(outcome, body, words):
-    assert words in outcome(body)
+async def check_operations(dut, contract=CONTRACT, protocol=None, ports=PORTS, operations=({"a": 1, "b": 2},)):
+    await Bench(dut, contract, protocol, ports=ports).check(operations)
+
+
+def test_a_mistake_in_a_test_is_named(tmp_path, subtests):
+    # The words of each message, and the arguments that hold the mistake.
+    mistakes = {
+        "the design has no port 'a'": {"ports": None},
+        "a has 5 bit(s) in the contract, and 6 in the design": {"contract": Product(5, 5)},
+        "no port 'reset'": {"protocol": Pipeline(2, active_low="reset")},
+        "an operation got no result": {"protocol": NeverRequests()},
+        "never comes": {"protocol": NeverEnds()},
+        "from 1 to 2^48, not 0": {"protocol": Pipeline(2), "operations": []},
+        "got 0": {"protocol": Pipeline(1)},
+        "does not fit in 6": {"protocol": Pipeline(2), "operations": [{"a": 64, "b": 2}]},
+    }
+    examples = {
+        words: Example(DESIGN, partial(check_operations, **arguments), fails_with=re.escape(words))
+        for words, arguments in mistakes.items()
+    }
+    assert_outcomes(examples, tmp_path, subtests)
+
+
+def test_the_scoreboard_alone_passes_right_results_but_not_none():
+    scoreboard = Scoreboard(Product(4, 4))
+    with pytest.raises(AssertionError, match="no result was compared"):
+        scoreboard.check()
+    for operation in Stimulus.exhaustive(scoreboard.contract):
+        scoreboard.expect(operation)
+        scoreboard.observe(operation["a"] * operation["b"])
+    scoreboard.check()
 
 
 @pytest.mark.parametrize(
@@ -106,31 +132,32 @@ def test_a_mistake_in_a_test_is_named(outcome, body, words):
         (["1111z001"], "got 1111z001"),
     ],
 )
-def test_the_scoreboard_works_alone(results, words):
-    right, wrong = Scoreboard(Product(4, 4)), Scoreboard(Product(4, 4))
-    with pytest.raises(AssertionError, match="no result was compared"):
-        right.check()
-    for operation in Stimulus.exhaustive(right.contract):
-        right.expect(operation)
-        right.observe(operation["a"] * operation["b"])
-    right.check()
-
-    wrong.expect({"a": -3, "b": 5})
+def test_the_scoreboard_alone_names_what_is_wrong(results, words):
+    scoreboard = Scoreboard(Product(4, 4))
+    scoreboard.expect({"a": -3, "b": 5})
     for result in results:
-        wrong.observe(result)
+        scoreboard.observe(result)
     with pytest.raises(AssertionError, match=words):
-        wrong.check()
+        scoreboard.check()
 
 
 @pytest.mark.parametrize("command", ["make", "pytest"])
 def test_the_manuals_example_runs_under_cocotbs_own_flows(write, tmp_path, command):
     page = (ROOT / "docs/library.md").read_text()
     test, makefile, runner = re.findall(r"```\w+\n(.*?)```", page, re.S)[:3]
-    write(test + runner * (command == "pytest"), "test_m.py")
+    write(test + runner if command == "pytest" else test, "test_m.py")
     write(makefile, "Makefile")
     path = [str(Path(sys.executable).parent), str(toolchain.require("iverilog").parent), os.environ["PATH"]]
-    right = DESIGN.replace("req,", "").replace("&& req", "")
-    for design, passes in ((right, True), (right.replace("z <= first", "z <= first | 1"), False)):
+
+    def run_on(design):
         write(design, "m.v")
-        done = subprocess.run(command, cwd=tmp_path, env={"PATH": ":".join(path)}, capture_output=True, text=True)
-        assert (done.returncode == 0, "results are wrong" not in done.stdout) == (passes, passes), done.stdout
+        return subprocess.run(command, cwd=tmp_path, env={"PATH": ":".join(path)}, capture_output=True, text=True)
+
+    without_req = DESIGN.replace("req,", "").replace("&& req", "")
+    right = run_on(without_req)
+    assert right.returncode == 0, right.stdout
+    assert "results are wrong" not in right.stdout
+
+    wrong = run_on(edited(without_req, "z <= first", "z <= first | 1"))
+    assert wrong.returncode != 0, wrong.stdout
+    assert "results are wrong" in wrong.stdout
