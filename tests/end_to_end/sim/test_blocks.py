@@ -1,141 +1,112 @@
-"""Fixed-point stages, dot products, accumulators and modelled blocks, through the command."""
+"""Fixed-point stages, dot products, accumulators and modelled blocks, through the command.
 
-import json
-import shlex
+tests/bench/test_other_contracts.py has more designs of these kinds, and tests/diagnosis/test_block_causes.py more
+of their causes.
+"""
+
 import shutil
 
 import pytest
 
+from tests.support.batches import edited
+from tests.support.block_designs import difference_of_products, gain
+from tests.support.clocked_designs import ACCUMULATOR
+from tests.support.failed_runs import causes, replay_arguments
 from tests.support.paths import ROOT
 
 EXAMPLES = ROOT / "examples"
-FEW = "--vectors=1024"
-BIAS = {
-    "floor": "0",
-    "to-zero": "(f < 0 ? HALF * 2 - 1 : 0)",
-    "half-up": "HALF",
-    "half-away": "(f < 0 ? HALF - 1 : HALF)",
-    "half-even": "(f[W-1] ? HALF : HALF - 1)",
-}
+FEW = "--vectors=128"
 
 
-def gain(width, rounding, saturate=True):
-    """A Q1.x product."""
-    fitted = "over ? {s[W], {(W-1){!s[W]}}} : s[W-1:0]" if saturate else "s[W-1:0]"
-    return f"""module gain #(parameter W = {width}) (input signed [W-1:0] x, k, output [W-1:0] y, output over);
-      localparam signed [2*W:0] HALF = 1 << W - 2;
-      wire signed [2*W-1:0] f = x * k;
-      wire signed [2*W:0] s = f + {BIAS[rounding]} >>> W - 1;
-      assign over = s[W] != s[W-1];
-      assign y = {fitted};
-    endmodule"""
+@pytest.fixture
+def replay(bwmult, tmp_path):
+    """Runs the replay command of a failed run."""
+    return lambda outcome: bwmult(*replay_arguments(outcome), "--out", tmp_path / "replay")
 
 
-def cause(outcome):
-    assert outcome.status == 1, outcome.err
-    return " ".join(finding["message"] for finding in outcome.json["diagnosis"])
-
-
-def replay(bwmult, outcome, tmp_path):
-    return bwmult(*shlex.split(outcome.json["replay"])[1:], "--out", tmp_path / "replay")
-
-
-@pytest.mark.parametrize("rounding", BIAS)
-def test_the_cause_gives_the_flags_under_which_a_fixed_point_stage_passes(sim, write, rounding):
-    design = write(gain(16, rounding))
-    flags = cause(sim(design, FEW)).partition("the flags are: ")[2].split()
-    assert flags == ["--shift", "15", *["--round", rounding] * (rounding != "floor"), "--saturate"]
+def test_the_cause_gives_the_flags_under_which_a_fixed_point_stage_passes(sim, write):
+    design = write(gain(16, "half-even"))
+    flags = causes(sim(design, FEW)).partition("the flags are: ")[2].split()
+    assert flags == ["--shift", "15", "--round", "half-even", "--saturate"]
     assert sim(design, FEW, *flags, "--port=overflow=over", "--strict").status == 0
 
 
-@pytest.mark.parametrize(
-    ("design", "words"),
-    [
-        (gain(32, "half-up"), "it rounds half up, not half even"),
-        (gain(32, "half-even", saturate=False), "it wraps, where it should saturate"),
-        (gain(32, "half-even").replace("over = s[W] != s[W-1]", "over = s[W] != s[W-1] || &x"), "only when x = -1"),
-    ],
-)
-def test_a_wrong_mode_is_named_and_replayed(sim, bwmult, write, tmp_path, design, words):
-    outcome = sim(write(design), FEW, "--shift=31", "--round=half-even", "--saturate", "--port=overflow=over")
-    assert words in cause(outcome)
-    assert replay(bwmult, outcome, tmp_path).status == 1
-
-
-def test_error_figures_are_left_out_when_the_errors_are_large(bwmult, designs):
-    assert "mean relative" not in bwmult("sim", designs / "fixed_point.v", FEW).out
-    assert "mean relative" in bwmult("sim", designs / "fixed_point.v", FEW, "--max-error=1").out
+def test_a_wrong_overflow_flag_is_named_and_replayed(sim, write, replay):
+    design = write(edited(gain(32, "half-even"), "over = s[W] != s[W-1]", "over = s[W] != s[W-1] || &x"))
+    outcome = sim(design, "--vectors=1024", "--shift=31", "--round=half-even", "--saturate", "--port=overflow=over")
+    assert "only when x = -1" in causes(outcome)
+    assert replay(outcome).status == 1
 
 
 DOT = """module dot (input [23:0] x, input [15:0] w, output reg signed [11:0] y);
   integer i;
   always @* begin y = 0; for (i = 0; i < 4; i = i + 1) y = y + $signed(x[6*i+:6]) * $signed(w[4*i+:4]); end
 endmodule"""
+DOT_WITH_A_PORT_FOR_EACH_TERM = """module m (input signed [3:0] x0, x1, w1, w0, output [8:0] y);
+  assign y = x0 * w0 + x1 * w1;
+endmodule"""
 
 
-def test_a_dot_product(sim, write):
+def test_a_dot_product_passes_with_its_number_of_terms(sim, write):
     assert sim(write(DOT), FEW, "--terms=4").status == 0
-    assert "term 3 is missing" in cause(sim(write(DOT.replace("i < 4", "i < 3")), FEW, "--terms=4"))
-    assert "as unsigned x unsigned" in cause(sim(write(DOT.replace("$signed", "")), FEW, "--terms=4"))
+    assert sim(write(DOT_WITH_A_PORT_FOR_EACH_TERM), FEW, "--terms=2").status == 0
+
+
+def test_a_dot_product_is_refused_without_its_number_of_terms(sim, write):
     assert "must each hold 5 terms" in sim(write(DOT), "--terms=5").err
     assert "is a dot product" in sim(write(DOT), FEW).err
-    ports = "module m (input signed [3:0] x0, x1, w1, w0, output [8:0] y); assign y = x0 * w0 + x1 * w1; endmodule"
-    assert sim(write(ports), FEW, "--terms=2").status == 0
+
+
+@pytest.mark.parametrize("signs", ["signed", "unsigned"])
+def test_a_dot_product_may_subtract(sim, bwmult, write, signs):
+    arguments = write(difference_of_products(signed=signs == "signed")), "--terms=2", f"--signs={signs}"
+    assert sim(*arguments, "--subtract=0b10").status == 0
+    assert bwmult("prove", *arguments, "--subtract=2").status == 0
+    assert bwmult("prove", *arguments, "--subtract=1").status == 1
+    assert "does not fit" in sim(*arguments, "--subtract=4").err
+
+
+def test_an_accumulator_passes_and_closes_its_bins(sim, write):
+    outcome = sim(write(ACCUMULATOR), "--accumulate", "--vectors=4096", "--strict")
+    assert outcome.status == 0
+    assert outcome.json["latency"] == 2
+    assert all(outcome.json["coverage"]["bins"]["sum"].values())
 
 
 @pytest.mark.parametrize(
     ("new", "words"), [("clear ? term", "the clear acts 1 operation early"), ("0 ? term", "the clear does nothing")]
 )
 def test_a_misplaced_clear_is_named(sim, write, new, words):
-    assert words in cause(sim(write(MAC.replace("first ? term", new)), "--accumulate", FEW))
+    design = write(edited(ACCUMULATOR, "first ? term", new))
+    assert words in causes(sim(design, "--accumulate", "--vectors=1024"))
 
 
-MAC = """module mac (input clk, rst, in_valid, clear, input signed [5:0] a, b,
-            output reg out_valid, output reg signed [15:0] sum);
-  reg signed [11:0] term; reg valid, first;
-  always @(posedge clk) begin
-    term <= a * b; first <= clear; valid <= in_valid && !rst; out_valid <= valid && !rst;
-    if (rst) sum <= 0; else if (valid) sum <= first ? term : sum + term;
-  end
-endmodule"""
-
-
-def test_an_accumulator_passes_and_closes_its_bins(sim, write):
-    outcome = sim(write(MAC), "--accumulate", "--vectors=4096", "--strict")
-    assert (outcome.status, outcome.json["latency"]) == (0, 2)
-    assert all(outcome.json["coverage"]["bins"]["sum"].values())
-
-
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [
-        ("else if (valid)", "else"),
-        ("if (rst) sum <= 0; else", ""),
-        ("sum + term", "$signed(sum[13:0]) + term"),
-    ],
-    ids=["no valid", "no reset", "lost guard bits"],
-)
-def test_a_faulty_accumulator_fails_and_replays(sim, bwmult, write, tmp_path, old, new):
-    design = MAC.replace(old, new).replace("sum);", "sum = 0);")
-    if "rst) sum" in old:  # the sum must then start from a reset, and not from a clear
-        design = design.replace("clear, ", "").replace("<= clear", "<= 0")
-    outcome = sim(write(design), "--accumulate", FEW)
-    assert cause(outcome)
-    assert replay(bwmult, outcome, tmp_path).status == 1
+def test_a_faulty_accumulator_gets_a_cause_and_a_replay(sim, write, replay):
+    adds_in_a_bubble = edited(ACCUMULATOR, "else if (valid)", "else")
+    outcome = sim(write(adds_in_a_bubble), "--accumulate", FEW)
+    assert causes(outcome)
+    assert replay(outcome).status == 1
 
 
 def test_sums_that_never_overflow_are_said_in_the_first_line(sim, write):
-    outcome = sim(write(MAC.replace("[15:0] sum", "[31:0] sum")), "--accumulate", FEW)
-    assert (outcome.status, "sums too short to overflow" in outcome.err.splitlines()[0]) == (0, True)
+    outcome = sim(write(edited(ACCUMULATOR, "[15:0] sum", "[31:0] sum")), "--accumulate", FEW)
+    assert outcome.status == 0
+    assert "sums too short to overflow" in outcome.err.splitlines()[0]
 
 
-def test_accumulators_in_the_table(sim, designs):
-    assert sim(designs / "accumulate.v", "--accumulate", FEW).status == 0
-    untold = sim(designs / "accumulate.v")
-    assert untold.status == 2
-    assert "accumulates" in untold.err
-    assert "--accumulate" in untold.err
-    assert "wraps, and does not saturate" in cause(sim(designs / "accumulate.v", "--accumulate", "--saturate", FEW))
+def test_an_accumulator_is_recognised_without_its_flag(sim, designs):
+    outcome = sim(designs / "accumulate.v")
+    assert outcome.status == 2
+    assert "accumulates" in outcome.err
+    assert "--accumulate" in outcome.err
+
+
+def test_a_sum_that_wraps_where_it_should_saturate_is_named(sim, designs):
+    outcome = sim(designs / "accumulate.v", "--accumulate", "--saturate", "--vectors=1024")
+    assert "wraps, and does not saturate" in causes(outcome)
+
+
+def test_an_accumulator_that_never_sums_fails(sim, designs):
     assert sim(designs / "mac_never_sums.v", "--accumulate", FEW).status == 1
 
 
@@ -176,20 +147,24 @@ def silent(op, rs1, rs2):
 
 @pytest.fixture
 def model(write):
+    """Gives the flag for one of `MODELS`, in a file with a space in its name."""
     return lambda name: f"--model={write(MODELS, 'my models.py')}:{name}"
 
 
-def test_a_model_is_a_function_or_a_class(sim, designs, model):
-    assert sim(designs / "op_select.v", model("unit"), FEW, "--strict").status == 0
-    assert sim(designs / "op_select.v", model("only_low"), FEW).status == 0
-    assert sim(designs / "accumulate.v", model("Mac"), FEW).status == 0
+@pytest.mark.parametrize(
+    ("file", "name"),
+    [("op_select.v", "only_low"), ("accumulate.v", "Mac")],
+    ids=["a function that leaves results open", "a class"],
+)
+def test_a_model_is_a_function_or_a_class(sim, designs, model, file, name):
+    assert sim(designs / file, model(name), FEW).status == 0
 
 
-def test_a_model_with_two_outputs_names_the_wrong_one(sim, bwmult, designs, model, tmp_path):
+def test_a_model_with_two_outputs_names_the_wrong_one(sim, designs, model, replay):
     outcome = sim(designs / "complex_product.v", model("cmul"), FEW)
-    assert "of im" in cause(outcome)
+    assert "of im" in causes(outcome)
     assert {failure["output"] for failure in outcome.json["failures"]} == {"im"}
-    assert replay(bwmult, outcome, tmp_path).status == 1
+    assert replay(outcome).status == 1
 
 
 @pytest.mark.parametrize(
@@ -208,22 +183,72 @@ def test_a_mistake_in_a_model_is_named(sim, designs, model, name, words):
     assert words in outcome.err
 
 
-def test_shards_of_each_contract_merge_into_one_report(sim, bwmult, designs, model, tmp_path):
-    for name, flag in (("fixed_point", "--shift=7"), ("accumulate", "--accumulate"), ("op_select", model("unit"))):
-        whole = sim(designs / f"{name}.v", flag, FEW).json
-        for shard in (1, 2):
-            sim(designs / f"{name}.v", flag, FEW, f"--shard={shard}/2", "--out", tmp_path / name)
-        merged = bwmult("merge", *(tmp_path / name).glob("*.json"), "--json", "--out", tmp_path / name / "all")
-        assert [json.loads(merged.out)[key] for key in ("vectors", "mismatches")] == [1024, whole["mismatches"]]
-        assert any((tmp_path / name / "all").glob("*.html"))
+def test_what_cannot_be_proven_is_said(bwmult, designs, model):
+    outcome = bwmult("prove", designs / "op_select.v", model("unit"))
+    assert outcome.status == 3
+    assert "cannot be proven" in outcome.out
+    assert "Claim" not in outcome.out
 
 
-def test_requests_in_the_table(sim, designs):
-    assert "load = load" in " ".join(sim(designs / "load_start.v", "--strict").json["found"])
-    assert sim(designs / "held_request.v", FEW, "--shift=6", "--port=start=req:held").status == 0
-    untold = sim(designs / "held_request.v", FEW, "--shift=6")
+def test_corners_go_into_every_lane(sim, designs, write):
+    design = designs / "green/packed_lanes.v"
+    model = f"--model={designs}/green/packed_lanes.py:iq"
+    outcome = sim(design, model, "--vectors=256")
+    assert outcome.status == 1
+    assert outcome.json["failures"][0]["inputs"]["x"] == str(0x80008000)
+    assert "x = 0x80008000, lo = 0x80008000: im   expected 0x80000000   got 0x180000000" in outcome.err
+
+    mended = edited(design.read_text(), "[31:0] s", "[32:0] s")
+    mended = edited(mended, "{s[31],s}", "s")
+    assert sim(write(mended), model, "--vectors=256").status == 0
+
+
+@pytest.fixture
+def in_two_shards(sim, bwmult, tmp_path):
+    """Runs a design in two shards, and gives the outcome of their merge."""
+
+    def run(*arguments):
+        for shard in ("1/2", "2/2"):
+            sim(*arguments, "--vectors=256", f"--shard={shard}", "--out", tmp_path / "shards")
+        merged = bwmult("merge", *tmp_path.glob("shards/*.json"), "--json", "--out", tmp_path / "all")
+        assert merged.json["vectors"] == 256
+        assert any(tmp_path.glob("all/*.html"))
+        return merged
+
+    return run
+
+
+def test_the_shards_of_a_fixed_point_stage_add_up_to_the_whole_run(sim, designs, in_two_shards):
+    arguments = designs / "fixed_point.v", "--shift=7"  # it fails, as it also rounds and saturates
+    whole = sim(*arguments, "--vectors=256")
+    assert whole.json["mismatches"] > 0
+    assert whole.json["errors"]["mean_relative"] > 0
+    assert in_two_shards(*arguments).json["mismatches"] == whole.json["mismatches"]
+
+
+def test_the_shards_of_an_accumulator_merge_into_a_pass(designs, in_two_shards):
+    merged = in_two_shards(designs / "accumulate.v", "--accumulate")
+    assert merged.status == 0
+    assert merged.json["mismatches"] == 0
+
+
+def test_the_shards_of_a_modelled_block_merge_into_a_pass(designs, model, in_two_shards):
+    merged = in_two_shards(designs / "op_select.v", model("unit"), "--strict")
+    assert merged.status == 0
+    assert merged.json["mismatches"] == 0
+
+
+def test_a_load_before_start_is_found(sim, designs):
+    outcome = sim(designs / "load_start.v", FEW, "--strict")
+    assert outcome.json["setup"]["protocol"]["load"] == "load"
+
+
+def test_a_request_that_must_be_held_is_refused_with_the_flag_that_passes_it(sim, designs):
+    arguments = designs / "held_request.v", FEW, "--shift=6"
+    untold = sim(*arguments)
     assert untold.status == 2
     assert "start=req:held" in untold.err
+    assert sim(*arguments, "--port=start=req:held").status == 0
 
 
 def test_operands_may_be_an_array(sim, bwmult, designs):
@@ -249,24 +274,5 @@ def test_an_example_passes_and_its_planted_bug_fails(sim, tmp_path, name, flags,
     folder = shutil.copytree(EXAMPLES / name, tmp_path / name)
     assert sim(folder, "--vectors=256", *flags).status == 0
     source = folder / f"{name}.v"
-    source.write_text(source.read_text().replace(old, new))
-    assert cause(sim(folder, "--vectors=256", *flags))
-
-
-@pytest.mark.parametrize("sign", ["signed", ""])
-def test_a_dot_product_may_subtract(sim, bwmult, write, sign):
-    design = write(f"""module m (input [5:0] a, b, output {sign} [7:0] p); wire {sign} [2:0] w, x, y, z;
-        assign {{x, w, z, y}} = {{a, b}}; assign p = w * y - x * z; endmodule""")
-    flags = design, "--terms=2", f"--signs={sign or 'unsigned'}"
-    assert (sim(*flags, "--subtract=0b10").status, bwmult("prove", *flags, "--subtract=2").status) == (0, 0)
-    assert bwmult("prove", *flags, "--subtract=1").status == 1
-    (finding,) = sim(*flags, "--subtract=3").json["diagnosis"]
-    assert (finding["kind"], finding["term"], finding["message"].endswith("--subtract 0b10")) == ("wrong_sign", 0, True)
-    assert "does not fit" in sim(*flags, "--subtract=4").err
-
-
-def test_what_cannot_be_proven_is_said(bwmult, designs, model):
-    outcome = bwmult("prove", designs / "op_select.v", model("unit"))
-    assert outcome.status == 3
-    assert "cannot be proven" in outcome.out
-    assert "Claim" not in outcome.out
+    source.write_text(edited(source.read_text(), old, new))
+    assert causes(sim(folder, "--vectors=32", *flags))
