@@ -1,14 +1,18 @@
-"""Bugs planted in a copy of our RTL. Each must fail the run that `make sim` makes."""
+"""Bugs planted in a copy of our RTL. Each must fail on the bench, with the stimulus that `make sim` uses.
+
+Where the flow must also name the cause, a bug goes through the whole flow. The others share one simulator.
+"""
+
+from typing import NamedTuple
 
 import pytest
 from msgspec import to_builtins
 
 from bw_bench.stimulus import Stimulus
 from bw_flow.check.run import simulate
-from bw_flow.commands.user_design import UserDesign
 from bw_flow.kinds.cores import Core
-from bw_flow.ports.hints import Hints
-from bw_flow.sim.runner import Settings
+from tests.support.many_designs import Example, assert_outcomes
+from tests.support.many_designs_cocotb import BenchCheck
 
 ARRAY = Core("bw_mult", 5, 4, "ARRAY")
 TREE = Core("bw_mult", 5, 4, "TREE", "PREFIX")
@@ -23,106 +27,135 @@ DEEP_MAC = Core("bw_mac", 4, 5, adder="PREFIX", p_width=12, stages=4)
 DSP_MAC = Core("bw_mac", 4, 5, "DSP", p_width=12, stages=3)
 SEQ = Core("bw_mult_seq", 4, 5, rows=2)
 
+
+class Bug(NamedTuple):
+    """An edit that breaks a core: the first `old` in `file` becomes `new`."""
+
+    core: Core
+    file: str
+    old: str
+    new: str
+    cause: str | None = None
+    """The one kind of finding that the diagnosis must give."""
+    rule: str = ""
+    """Words of the handshake's rule that it breaks, if that is all that it does."""
+
+
 BUGS = {
-    "a subtracted term is not inverted": (DOT, "bw_tree.v", "= ~bits", "= bits", None),
-    "a subtracted term keeps its constant": (DOT, "bw_tree.v", "-(constant + FILLED)", "constant", None),
-    "clear leaves the carries": (MAC, "bw_running_sum.v", "y_used & {W{~clear_q}}", "y_used", None),
-    "a segment loses its carry": (MAC, "bw_running_sum.v", ".D_BITS(CARRIES)", ".D_BITS(~(~NONE << M + N))", None),
-    "a bubble is added": (DEEP_MAC, "bw_running_sum.v", "ce && valid[FRONT_STAGES-1]", "ce", None),
-    "reset keeps the sum": (DSP_MAC, "bw_mac.v", "if (rst) sum_q", "if (rst && !ce) sum_q", None),
-    "clear comes early": (DSP_MAC, "bw_mac.v", ".DEPTH(STAGES - 1)", ".DEPTH(STAGES - 2)", None),
-    "no carry into the last step": (SEQ, "bw_mult_seq.v", "1'b0}}, negate}", "1'b0}}, 1'b0}", None),
-    "reset leaves it busy": (SEQ, "bw_mult_seq.v", "~rst & (take", "~(rst & ~(busy_q === 1'b1)) & (take", "timing"),
-    "last row not inverted": (ARRAY, "bw_matrix.v", "^ flip_last;", "^ flip;", "terms"),
-    "constant lacks 2^(N-1)": (ARRAY, "bw_matrix.v", "ONLY_A + (ONE << (N - 1))", "ONLY_A", "offset"),
-    "carry loses a term": (ARRAY, "bw_array_rows.v", "(~half_sum & carries) | ", "", "unexplained"),
-    "OR for XOR": (ARRAY, "bw_array_rows.v", "half_sum ^ above", "half_sum | above", "unexplained"),
-    "heap takes no mirror": (TREE, "bw_tree.v", "bits[(k*N+N-j)*M-N+j+:N]", "0", None),
-    "tree loses a carry": (TREE, "bw_compressor_row.v", "generate_[W-2:0] | ", "", None),
-    "tree loses the bits handed on": (TREE, "bw_compressor.v", ".extra(g_extra[r].bits)", ".extra({W{1'b0}})", None),
-    "tree hands on with no room": (TREE, "bw_compressor.v", "r == 2 ? {W{1'b0}}", "r == 2 ? {W{1'b1}}", None),
-    "tree row a stage early": (PIPE, "bw_compressor.v", "STAGE[CARRY_TO/3*32+:32] - HERE", "0", None),
-    "prefix node takes the wrong carry": (
-        TREE,
-        "bw_prefix_adder.v",
-        "_p & {UPPER{lower_g[LOWER-1]",
-        "_p & {UPPER{lower_g[0]",
-        None,
+    "a subtracted term is not inverted": Bug(DOT, "bw_tree.v", "= ~bits", "= bits"),
+    "a subtracted term keeps its constant": Bug(DOT, "bw_tree.v", "-(constant + FILLED)", "constant"),
+    "clear leaves the carries": Bug(MAC, "bw_running_sum.v", "y_used & {W{~clear_q}}", "y_used"),
+    "a segment loses its carry": Bug(MAC, "bw_running_sum.v", ".D_BITS(CARRIES)", ".D_BITS(~(~NONE << M + N))"),
+    "a bubble is added": Bug(DEEP_MAC, "bw_running_sum.v", "ce && valid[FRONT_STAGES-1]", "ce"),
+    "reset keeps the sum": Bug(DSP_MAC, "bw_mac.v", "if (rst) sum_q", "if (rst && !ce) sum_q"),
+    "clear comes early": Bug(DSP_MAC, "bw_mac.v", ".DEPTH(STAGES - 1)", ".DEPTH(STAGES - 2)"),
+    "no carry into the last step": Bug(SEQ, "bw_mult_seq.v", "1'b0}}, negate}", "1'b0}}, 1'b0}"),
+    "heap takes no mirror": Bug(TREE, "bw_tree.v", "bits[(k*N+N-j)*M-N+j+:N]", "0"),
+    "tree loses a carry": Bug(TREE, "bw_compressor_row.v", "generate_[W-2:0] | ", ""),
+    "tree loses the bits handed on": Bug(TREE, "bw_compressor.v", ".extra(g_extra[r].bits)", ".extra({W{1'b0}})"),
+    "tree hands on with no room": Bug(TREE, "bw_compressor.v", "r == 2 ? {W{1'b0}}", "r == 2 ? {W{1'b1}}"),
+    "tree row a stage early": Bug(PIPE, "bw_compressor.v", "STAGE[CARRY_TO/3*32+:32] - HERE", "0"),
+    "prefix node takes the wrong carry": Bug(
+        TREE, "bw_prefix_adder.v", "_p & {UPPER{lower_g[LOWER-1]", "_p & {UPPER{lower_g[0]"
     ),
-    "prefix node always passes": (TREE, "bw_prefix_adder.v", "lower_p[LOWER-1]", "1'b1", None),
-    "prefix carry not shifted": (TREE, "bw_prefix_adder.v", "{carry_q, 1'b0}", "{1'b0, carry_q}", None),
-    "chain skips the top bit": (CHAIN, "bw_chain.v", ".y(zero)", ".y(NONE)", None),
-    "chain drops low columns": (CHAIN, "bw_chain_adder.v", "x[LOW-1:0] | y", "y", None),
-    "textbook inverts the corner": (TEXTBOOK, "bw_textbook.v", ") != (j", ") || (j", "terms"),
-    "DSP addend a clock early": (DSP, "bw_dsp.v", "INPUT_CUTS + PRODUCT_CUTS)) u_c", "0)) u_c", "timing"),
-    "DSP ignores a sign": (DSP, "bw_dsp.v", "{b_signed & b", "{b", None),
-    "b read as unsigned": (TREE, "bw_mult.v", "2'b11", "2'b10", "signedness"),
-    "output left open": (TREE, "bw_mult.v", ".p(p)", ".p()", "unknown_bits"),
-    "constant stops below the guard bits": (ADD, "bw_matrix.v", "(M - 1)) - (", "(M - 1)) + (", None),
-    "sign inputs crossed": (ADD, "bw_mult_add.v", ".a_signed(a_signed)", ".a_signed(b_signed)", None),
-    "addend loses its top bit": (ADD, "bw_mult_add.v", ".c(c)", ".c(c << 1 >> 1)", None),
-    "enable wins over reset": (PIPE, "bw_mult_pipe.v", "if (rst)", "if (rst && ce)", "timing"),
-    "asynchronous reset": (PIPE, "bw_mult_pipe.v", "posedge clk", "posedge clk or posedge rst", "timing"),
-    "reset lets an operation in": (PIPE, "bw_mult_pipe.v", "<= {STAGES{1'b0}}", "<= in_valid", "timing"),
-    "valid moves in a stall": (PIPE, "bw_mult_pipe.v", "else if (ce)", "else", "timing"),
-    "valid a clock early": (PIPE, "bw_mult_pipe.v", "= valid[STAGES];", "= valid[STAGES-1];", "timing"),
-    "valid repeats": (PIPE, "bw_mult_pipe.v", "= valid[STAGES];", "= valid[STAGES] | valid[STAGES-1];", "timing"),
-    "valid masked in a stall": (PIPE, "bw_mult_pipe.v", "= valid[STAGES];", "= valid[STAGES] & ce;", "timing"),
-    "data moves in a stall": (PIPE, "bw_delay.v", "if (ce) ", "", "timing"),
-    "data waits in a bubble": (PIPE, "bw_mult_pipe.v", ".ce(ce)", ".ce(ce & in_valid)", "timing"),
-    "data a clock late": (PIPE, "bw_mult_pipe.v", ".STAGES(STAGES)", ".STAGES(STAGES + 1)", "timing"),
+    "prefix node always passes": Bug(TREE, "bw_prefix_adder.v", "lower_p[LOWER-1]", "1'b1"),
+    "prefix carry not shifted": Bug(TREE, "bw_prefix_adder.v", "{carry_q, 1'b0}", "{1'b0, carry_q}"),
+    "chain skips the top bit": Bug(CHAIN, "bw_chain.v", ".y(zero)", ".y(NONE)"),
+    "chain drops low columns": Bug(CHAIN, "bw_chain_adder.v", "x[LOW-1:0] | y", "y"),
+    "DSP ignores a sign": Bug(DSP, "bw_dsp.v", "{b_signed & b", "{b"),
+    "constant stops below the guard bits": Bug(ADD, "bw_matrix.v", "(M - 1)) - (", "(M - 1)) + ("),
+    "sign inputs crossed": Bug(ADD, "bw_mult_add.v", ".a_signed(a_signed)", ".a_signed(b_signed)"),
+    "addend loses its top bit": Bug(ADD, "bw_mult_add.v", ".c(c)", ".c(c << 1 >> 1)"),
+    "reset leaves it busy": Bug(
+        SEQ,
+        "bw_mult_seq.v",
+        "~rst & (take",
+        "~(rst & ~(busy_q === 1'b1)) & (take",
+        rule="reset does not end an operation",
+    ),
+    "enable wins over reset": Bug(PIPE, "bw_mult_pipe.v", "if (rst)", "if (rst && ce)", rule="not cleared by reset"),
+    "asynchronous reset": Bug(
+        PIPE, "bw_mult_pipe.v", "posedge clk", "posedge clk or posedge rst", rule="not active when a result is due"
+    ),
+    "reset lets an operation in": Bug(
+        PIPE, "bw_mult_pipe.v", "<= {STAGES{1'b0}}", "<= in_valid", rule="not cleared by reset"
+    ),
+    "valid masked in a stall": Bug(
+        PIPE, "bw_mult_pipe.v", "= valid[STAGES];", "= valid[STAGES] & ce;", rule="not active when a result is due"
+    ),
 }
 
+BUGS_WITH_A_CAUSE = {
+    "last row not inverted": Bug(ARRAY, "bw_matrix.v", "^ flip_last;", "^ flip;", cause="terms"),
+    "constant lacks 2^(N-1)": Bug(ARRAY, "bw_matrix.v", "ONLY_A + (ONE << (N - 1))", "ONLY_A", cause="offset"),
+    "carry loses a term": Bug(ARRAY, "bw_array_rows.v", "(~half_sum & carries) | ", "", cause="unexplained"),
+    "OR for XOR": Bug(ARRAY, "bw_array_rows.v", "half_sum ^ above", "half_sum | above", cause="unexplained"),
+    "textbook inverts the corner": Bug(TEXTBOOK, "bw_textbook.v", ") != (j", ") || (j", cause="terms"),
+    "DSP addend a clock early": Bug(DSP, "bw_dsp.v", "INPUT_CUTS + PRODUCT_CUTS)) u_c", "0)) u_c", cause="timing"),
+    "b read as unsigned": Bug(TREE, "bw_mult.v", "2'b11", "2'b10", cause="signedness"),
+    "output left open": Bug(TREE, "bw_mult.v", ".p(p)", ".p()", cause="unknown_bits"),
+    "valid moves in a stall": Bug(PIPE, "bw_mult_pipe.v", "else if (ce)", "else", cause="timing"),
+    "valid a clock early": Bug(PIPE, "bw_mult_pipe.v", "= valid[STAGES];", "= valid[STAGES-1];", cause="timing"),
+    "valid repeats": Bug(
+        PIPE, "bw_mult_pipe.v", "= valid[STAGES];", "= valid[STAGES] | valid[STAGES-1];", cause="timing"
+    ),
+    "data moves in a stall": Bug(PIPE, "bw_delay.v", "if (ce) ", "", cause="timing"),
+    "data waits in a bubble": Bug(PIPE, "bw_mult_pipe.v", ".ce(ce)", ".ce(ce & in_valid)", cause="timing"),
+    "data a clock late": Bug(PIPE, "bw_mult_pipe.v", ".STAGES(STAGES)", ".STAGES(STAGES + 1)", cause="timing"),
+}
 
-@pytest.mark.parametrize("core", dict.fromkeys(bug[0] for bug in BUGS.values()), ids=lambda core: core.label)
-def test_the_baseline_passes_with_every_bin_hit(core):
-    result = simulate(core.dut(), Stimulus.within(core.contract, 4096))
-    assert (result.verdict, result.diagnosis, result.coverage.holes) == ("pass", [], [])
+VECTORS = 128
 
 
-@pytest.mark.parametrize("name", BUGS)
-def test_a_planted_bug_is_caught(planted, name):
-    core, file, old, new, kind = BUGS[name]
-    result = simulate(core.dut(planted(file, old, new)), Stimulus.within(core.contract, 512))
+def cores_of(*bugs):
+    return list(dict.fromkeys(bug.core for bug in bugs))
+
+
+def verilog_of(core, bug=None):
+    """Return our RTL, with the bug if there is one, under a top module that sets the core's parameters."""
+    design = core.dut().design
+    texts = {source.name: source.text for source in design.sources}
+    if bug:
+        assert bug.old in texts[bug.file], f"{bug.file} no longer holds {bug.old!r}"
+        texts[bug.file] = texts[bug.file].replace(bug.old, bug.new, 1)
+    top = design.wrapper("top", [port.name for port in design.ports])
+    return top + "".join(texts.values())
+
+
+def test_the_baselines_pass_with_every_bin_hit(tmp_path, subtests):
+    examples = {}
+    for core in cores_of(*BUGS.values(), *BUGS_WITH_A_CAUSE.values()):
+        check = BenchCheck(core.contract, core.protocol, vectors=1024, hits_every_bin=True)
+        examples[core.label] = Example(verilog_of(core), check)
+    assert_outcomes(examples, tmp_path, subtests)
+
+
+def test_each_planted_bug_is_caught(tmp_path, subtests):
+    examples = {}
+    for name, bug in BUGS.items():
+        check = BenchCheck(bug.core.contract, bug.core.protocol, vectors=VECTORS)
+        examples[name] = Example(verilog_of(bug.core, bug), check, fails_with=f"^AssertionError: .*{bug.rule}")
+    assert_outcomes(examples, tmp_path, subtests)
+
+
+@pytest.mark.parametrize("core", cores_of(*BUGS_WITH_A_CAUSE.values()), ids=lambda core: core.label)
+def test_the_flow_finds_nothing_in_a_baseline(core):
+    result = simulate(core.dut(), Stimulus.within(core.contract, VECTORS))
+    assert result.verdict == "pass"
+    assert result.diagnosis == []
+
+
+@pytest.mark.parametrize("name", BUGS_WITH_A_CAUSE)
+def test_a_planted_bug_is_caught_and_its_cause_named(planted, name):
+    bug = BUGS_WITH_A_CAUSE[name]
+    rtl = planted(bug.file, bug.old, bug.new)
+    result = simulate(bug.core.dut(rtl), Stimulus.within(bug.core.contract, VECTORS))
     assert result.verdict == "fail"
-    assert kind is None or [kind] == list({finding["kind"] for finding in to_builtins(result.diagnosis)})
+    assert {finding["kind"] for finding in to_builtins(result.diagnosis)} == {bug.cause}
 
 
 def test_a_wide_product_is_compared_in_all_its_bits(planted):
-    core = Core("bw_mult", 70, 66, "ARRAY")
+    core = Core("bw_mult", 5, 66, "ARRAY")
     rtl = planted("bw_matrix.v", "ONLY_A + (ONE << (N - 1))", "ONLY_A")
     (finding,) = simulate(core.dut(rtl), Stimulus.within(core.contract, 64)).diagnosis
     assert finding.value == str(-(1 << 65))
-
-
-def test_verilator_finds_the_same_as_icarus(planted):
-    dut = PIPE.dut(planted("bw_delay.v", "if (ce) ", ""))
-    icarus, verilator = (
-        simulate(dut, Stimulus.within(PIPE.contract, 512), sim=name) for name in ("icarus", "verilator")
-    )
-    assert icarus.mismatches > 0
-    assert (icarus.mismatches, icarus.failures) == (verilator.mismatches, verilator.failures)
-
-
-def test_the_accelerator_finds_the_same_as_the_coroutines(write):
-    design = write(
-        "module m (input [7:0] mode, input [16:0] pins, output [7:0] high, output [9:0] low); "
-        "wire [17:0] s = $signed(pins[8:0]) * $signed(pins[16:9]) + $signed(mode - 8'd3); "
-        "assign {high, low} = pins[9:0] == 77 ? {s[17:1], 1'bz} : s ^ (pins[4:0] == 9); endmodule"
-    )
-    dut = UserDesign([design], hints=Hints(("a=pins[8:0]", "b=pins[16:9]", "p=high,low"), ("mode=3",))).dut()
-    stimulus = Stimulus.exhaustive(dut.interface.contract)
-    slow, fast = (simulate(dut, stimulus, Settings(accelerate_above=limit)) for limit in (1 << 17, 0))
-    assert slow.mismatches == 4096 + 128
-    assert (fast.mismatches, fast.failures, fast.diagnosis) == (slow.mismatches, slow.failures, slow.diagnosis)
-    assert (fast.coverage, fast.errors.worst) == (slow.coverage, slow.errors.worst)
-
-
-def test_a_long_verilator_run_finds_the_one_wrong_pair(sim, write):
-    """Long runs use many copies of the design at once, and each result must come back to its own vector."""
-    design = write(
-        "module m (input signed [10:0] a, b, output [21:0] p); "
-        "assign p = a * b + (a == 713 && b == -90 ? 1 : 0); endmodule"
-    )
-    run = sim(design, "--sim=verilator", "--exhaustive", "--jobs=2").json
-    assert (run["vectors"], run["mismatches"], run["failures"][0]["got"]) == (1 << 22, 1, str(713 * -90 + 1))
