@@ -1,17 +1,20 @@
-"""The `bwmult` command."""
+"""The `bwmult` command line. Each command's file declares its flags, and makes one call into bw_flow.commands."""
 
 import importlib
 import json
 import signal
 import sys
-import traceback
-from pathlib import Path
 
 import click
 
-from bw_flow.errors import INTERNAL_FAULT, AmbiguousError, BenchError
+from bw_flow.commands.error_text import error_text
+from bw_flow.errors import AmbiguousError
 
 COMMANDS = ("sim", "prove", "regress", "coverage", "merge", "synth", "rtl", "explain")
+
+_COULD_NOT_RUN = 2
+_INTERRUPTED = 128 + signal.SIGINT
+_OUTPUT_CLOSED = 128 + signal.SIGPIPE
 
 
 class _LazyGroup(click.Group):
@@ -32,38 +35,44 @@ class _LazyGroup(click.Group):
 def bwmult() -> None:
     """Check, prove and measure Verilog multipliers: the Baugh-Wooley cores of this package, or your own.
 
-    Exit status: 0 right, 1 the design is wrong, 2 could not run, 3 a condition, or undecided.
+    \b
+    Exit status:
+      0  The design is right.
+      1  The design is wrong, or its coverage falls short.
+      2  The command could not run.
+      3  Nothing wrong was found, but something was assumed, left out or undecided.
     """
 
 
-def _explain(error: Exception, arguments: list[str]) -> str:
-    if isinstance(error, AmbiguousError):
-        end = arguments.index("--") if "--" in arguments else len(arguments)
-        return error.commands(["bwmult", *arguments[:end]], arguments[end:])
-    if isinstance(error, BenchError | OSError):
-        return str(error)
-    place = traceback.extract_tb(error.__traceback__)[-1]
-    return f"{INTERNAL_FAULT}: {error!r} at {Path(place.filename).name}:{place.lineno}"
-
-
 def main(arguments: list[str] | None = None) -> int:
-    """A command returns its exit status, or raises BenchError."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    """Run one command line, and return its exit status. Any error becomes one message, and exit status 2."""
+    if arguments is None:
+        arguments = sys.argv[1:]
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)  # unwind as for Ctrl-C, so that simulators are killed
     try:
-        return int(bwmult.main(arguments, "bwmult", standalone_mode=False, obj=arguments) or 0)
+        # A command returns its exit status, or None if it only prints.
+        status = bwmult.main(arguments, prog_name="bwmult", standalone_mode=False, obj=arguments)
+        return int(status or 0)
     except click.Abort:
         click.echo("Interrupted.", err=True)
-        return 130
+        return _INTERRUPTED
     except SystemExit:  # click exits with 1 when our reader has gone, and 1 would say that the design is wrong
-        return 128 + signal.SIGPIPE
+        return _OUTPUT_CLOSED
     except click.ClickException as error:
         error.show()
         message = error.format_message()
     except Exception as error:
-        message = _explain(error, arguments)
+        message = _message(error, arguments)
         click.echo(f"Error: {message}", err=True)
     if "--json" in arguments:
         click.echo(json.dumps({"format": 2, "verdict": "error", "error": message}))
-    return 2
+    return _COULD_NOT_RUN
+
+
+def _message(error: Exception, arguments: list[str]) -> str:
+    """Return what to say about an error. A choice that the user must make comes as whole commands to paste."""
+    if not isinstance(error, AmbiguousError):
+        return error_text(error)
+    end_of_flags = arguments.index("--") if "--" in arguments else len(arguments)
+    return error.commands(["bwmult", *arguments[:end_of_flags]], arguments[end_of_flags:])

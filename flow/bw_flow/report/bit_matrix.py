@@ -1,4 +1,7 @@
-"""The bit matrix as text: one row for each bit of b, one column for each weight."""
+"""The bit matrix as text: one row for each bit of b, and one column for each weight, with the lowest on the right.
+
+The cell (i, j) is the term a[i] b[j]. It stands in row j and column i + j.
+"""
 
 from collections.abc import Callable
 
@@ -7,74 +10,106 @@ from bw_flow.diagnosis.finding import Finding
 from bw_model.matrix import Matrix
 from bw_model.words import to_int
 
-FAULT_MARKS = {"missing": "M", "inverted": "I", "wrong_weight": "W"}
-MOST_COLUMNS = 64
+_FAULT_MARKS = {"missing": "M", "inverted": "I", "wrong_weight": "W"}
+_MOST_COLUMNS = 64
 
-
-def _rows(matrix: Matrix, cell: Callable[[int, int], str], columns: int) -> list[list[str]]:
-    return [
-        [cell(k - j, j) if 0 <= k - j < matrix.a_width else "" for k in reversed(range(columns))]
-        for j in range(matrix.b_width)
-    ]
-
-
-def _table(rows: list[tuple[str, list[str]]]) -> list[str]:
-    head = max(len(label) for label, _ in rows)
-    width = 1 + max(len(cell) for _, cells in rows for cell in cells)
-    return [(label.ljust(head) + " " + "".join(cell.rjust(width) for cell in cells)).rstrip() for label, cells in rows]
+_LabelledRow = tuple[str, list[str]]
 
 
 def explain(a: int, b: int, matrix: Matrix) -> list[str]:
-    """The matrix of two bit patterns, with its constant and its sum."""
-    m, n = matrix.a_width, matrix.b_width
-    columns = m + n
-
-    def word(value: int) -> list[str]:
-        return [str(value >> k & 1) for k in reversed(range(columns))]
-
-    def term(i: int, j: int) -> str:
-        return f"{'~' if matrix.inverted(i, j) else ''}{matrix.term(a, b, i, j)}"
-
+    """Return the lines of `bwmult explain`: the matrix of two bit patterns, with its constant and its sum."""
     total = matrix.total(a, b)
-    lines = _table(
-        [
-            ("column", [str(k) for k in reversed(range(columns))]),
-            *((f"b[{j}] = {b >> j & 1}", row) for j, row in enumerate(_rows(matrix, term, columns))),
-            ("constant", [bit.strip("0") for bit in word(matrix.constant)]),
-            ("sum", word(total)),
-        ]
-    )
-    lines.insert(-1, "-" * len(lines[-1]))
-    parts = [f"2^{width - 1}" for width, signed in ((m, matrix.a_signed), (n, matrix.b_signed)) if signed]
-    legend = [
-        "~ marks a term of negative weight. It is added inverted, and the digit is its value after the inversion.",
-        f"The constant {' + '.join(parts)} - 2^{columns - 1} = {matrix.constant} makes up for those inversions.",
-    ]
+    a_text = _operand(a, matrix.a_width, matrix.a_signed)
+    b_text = _operand(b, matrix.b_width, matrix.b_signed)
     return [
-        f"a = {to_int(a, m, matrix.a_signed)} ({a:0{m}b})   b = {to_int(b, n, matrix.b_signed)} ({b:0{n}b})",
+        f"a = {a_text}   b = {b_text}",
         "",
-        *lines,
+        *_column_addition(a, b, matrix),
         "",
-        *(legend if parts else ["No bit weighs negative, so no term is inverted and the constant is 0."]),
+        *_legend(matrix),
         f"terms {total - matrix.constant} + constant {matrix.constant} = {total}",
     ]
 
 
+def _operand(bits: int, width: int, is_signed: bool) -> str:
+    return f"{to_int(bits, width, is_signed)} ({bits:0{width}b})"
+
+
+def _column_addition(a: int, b: int, matrix: Matrix) -> list[str]:
+    """Return the rows of terms, the constant and the sum, laid out as an addition by hand."""
+    columns = range(matrix.a_width + matrix.b_width - 1, -1, -1)
+
+    def term(i: int, j: int) -> str:
+        mark = "~" if matrix.inverted(i, j) else ""
+        return f"{mark}{matrix.term(a, b, i, j)}"
+
+    total = matrix.total(a, b)
+    rows = [("column", [str(column) for column in columns])]
+    for j in range(matrix.b_width):
+        rows.append((f"b[{j}] = {b >> j & 1}", _row(matrix, j, term, columns)))
+    rows.append(("constant", ["1" if matrix.constant >> column & 1 else "" for column in columns]))
+    rows.append(("sum", [str(total >> column & 1) for column in columns]))
+    *summands, sum_line = _aligned(rows)
+    return [*summands, "-" * len(sum_line), sum_line]
+
+
+def _legend(matrix: Matrix) -> list[str]:
+    sign_weights = []
+    if matrix.a_signed:
+        sign_weights.append(f"2^{matrix.a_width - 1}")
+    if matrix.b_signed:
+        sign_weights.append(f"2^{matrix.b_width - 1}")
+    if not sign_weights:
+        return ["No bit has a negative weight, so no term is inverted and the constant is 0."]
+    top_column = matrix.a_width + matrix.b_width - 1
+    return [
+        "~ marks a term of negative weight. It is added inverted, and the digit is its value after the inversion.",
+        f"The constant {' + '.join(sign_weights)} - 2^{top_column} = {matrix.constant} makes up for those inversions.",
+    ]
+
+
 def faulty_cells(diagnosis: list[Finding]) -> dict[tuple[int, int], str]:
-    terms = (term for finding in diagnosis if isinstance(finding, Terms) for term in finding.terms)
-    return {(term.i, term.j): term.fault for term in terms}
+    """Return what is wrong with each cell that a diagnosis blames."""
+    faults: dict[tuple[int, int], str] = {}
+    for finding in diagnosis:
+        if isinstance(finding, Terms):
+            faults |= {(term.i, term.j): term.fault for term in finding.terms}
+    return faults
 
 
 def mark_faults(matrix: Matrix, faults: dict[tuple[int, int], str]) -> list[str]:
-    columns = matrix.a_width + matrix.b_width - 1
-    if not faults or columns > MOST_COLUMNS:
+    """Return a drawing of the matrix with a letter on each faulty cell, or nothing if it is too wide for a terminal."""
+    columns = range(matrix.a_width + matrix.b_width - 2, -1, -1)
+    if not faults or len(columns) > _MOST_COLUMNS:
         return []
 
-    def cell(i: int, j: int) -> str:
-        return FAULT_MARKS[faults[i, j]] if (i, j) in faults else "o" if matrix.inverted(i, j) else "."
+    def symbol(i: int, j: int) -> str:
+        if (i, j) in faults:
+            return _FAULT_MARKS[faults[i, j]]
+        return "o" if matrix.inverted(i, j) else "."
 
-    rows = [(f"b[{j}]", row) for j, row in enumerate(_rows(matrix, cell, columns))]
-    legend = ", ".join(
-        f"{mark} {name.replace('_', ' ')}" for name, mark in FAULT_MARKS.items() if name in faults.values()
-    )
-    return [*_table(rows), f"Each row has a[0] on the right. . AND, o NAND, {legend}"]
+    rows = [(f"b[{j}]", _row(matrix, j, symbol, columns)) for j in range(matrix.b_width)]
+    key = [". = AND", "o = NAND"]
+    for fault, mark in _FAULT_MARKS.items():
+        if fault in faults.values():
+            key.append(f"{mark} = {fault.replace('_', ' ')}")
+    return [*_aligned(rows), f"Each row has a[0] on the right. Key: {', '.join(key)}"]
+
+
+def _row(matrix: Matrix, j: int, text_of_cell: Callable[[int, int], str], columns: range) -> list[str]:
+    """Return the text in each column of row j, which is empty where the row has no cell."""
+    texts = []
+    for column in columns:
+        i = column - j
+        texts.append(text_of_cell(i, j) if 0 <= i < matrix.a_width else "")
+    return texts
+
+
+def _aligned(rows: list[_LabelledRow]) -> list[str]:
+    label_width = max(len(label) for label, _ in rows)
+    widest_text = max(max(map(len, texts)) for _, texts in rows)
+    lines = []
+    for label, texts in rows:
+        cells = "".join(text.rjust(widest_text + 1) for text in texts)
+        lines.append(f"{label:<{label_width}} {cells}".rstrip())
+    return lines

@@ -1,4 +1,4 @@
-"""The report: one HTML file that needs nothing else."""
+"""The report as one HTML file that needs nothing else. Its layout is in the Jinja template report.html."""
 
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -23,12 +23,17 @@ def render(summary: Summary) -> str:
 
 
 def fill(template: str, **values: object) -> str:
+    """Return the page that a template of this package gives for these values."""
     from jinja2 import Environment, PackageLoader, StrictUndefined  # most runs write no report
 
-    loader = PackageLoader("bw_flow.report", "")
     environment = Environment(
-        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=PackageLoader("bw_flow.report", ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    environment.filters |= {"count": "{:,}".format, "percent": phrases.percent}
+    environment.filters["count"] = "{:,}".format
+    environment.filters["percent"] = phrases.percent
     written = datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")
     return environment.get_template(template).render(values, version=version("bwmult"), written=written)

@@ -1,4 +1,4 @@
-"""Results as JSON: the facts, and beside them the sentences and commands that docs/reference.md promises."""
+"""Results as JSON: the stored facts, and beside them the sentences and commands that the manual promises."""
 
 from typing import Any
 
@@ -8,43 +8,71 @@ from bw_bench.scoreboard import FAILURES_KEPT
 from bw_flow.report import notes, replay, roles, settle
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import FORMAT, Result
-from bw_flow.results.store import sealed
+from bw_flow.results.store import with_checksum
 from bw_flow.results.summary import Summary
 
 
 def of_run(run: Result) -> dict[str, Any]:
-    texts = {"found": roles.found(run.setup), "notes": notes.sentences(run), "replay": replay.of_run(run)}
-    texts["caveats"] = notes.caveats(run)
-    return sealed(to_builtins(run) | texts)
+    """Return a run as `sim --out` stores it, and as `merge` reads it."""
+    return with_checksum(_run_content(run))
+
+
+def _run_content(run: Result) -> dict[str, Any]:
+    content: dict[str, Any] = to_builtins(run)
+    return content | {
+        "found": roles.for_json(run.setup),
+        "notes": notes.sentences(run),
+        "replay": replay.of_run(run),
+        "caveats": notes.caveats(run),
+    }
 
 
 def of_proof(proof: Proof) -> dict[str, Any]:
-    facts = {name: fact for name, fact in to_builtins(proof).items() if name != "counterexample"}
-    texts = {"found": roles.found(proof.setup), "notes": notes.sentences(proof)}
-    texts["caveats"] = notes.caveats(proof)
-    return facts | texts | {"failures": to_builtins(proof.failures), "replay": replay.of_proof(proof)}
+    content: dict[str, Any] = to_builtins(proof)
+    del content["counterexample"]  # its failures and its replay stand for it
+    return content | {
+        "found": roles.for_json(proof.setup),
+        "notes": notes.sentences(proof),
+        "caveats": notes.caveats(proof),
+        "failures": to_builtins(proof.failures),
+        "replay": replay.of_proof(proof),
+    }
 
 
 def of_summary(summary: Summary) -> dict[str, Any]:
-    """A lone run or proof stands for itself. Several are listed under their totals."""
-    runs, proofs = list(map(of_run, summary.runs)), list(map(of_proof, summary.proofs))
-    commands = {"settle": settle.commands(summary)}
-    if len(runs + proofs) == 1 and not (summary.closures or summary.problems or summary.tests):
-        lone = {name: value for name, value in (runs + proofs)[0].items() if name != "checksum"} | commands
-        return sealed(lone) if runs else lone
+    """Return what --json prints. A lone run or proof stands for itself, and several are listed under their totals."""
+    has_more_than_checks = summary.closures or summary.problems or summary.tests
+    if len(summary.checks) != 1 or has_more_than_checks:
+        return _totals_and_lists(summary)
+    settling = {"settle": settle.commands(summary)}
+    if summary.runs:
+        return with_checksum(_run_content(summary.runs[0]) | settling)
+    return of_proof(summary.proofs[0]) | settling
+
+
+def _totals_and_lists(summary: Summary) -> dict[str, Any]:
+    runs = summary.runs
+    failures = []
+    for check in summary.checks:
+        failures += check.failures
+    diagnosis = []
+    for run in runs:
+        diagnosis += run.diagnosis
     return {
         "format": FORMAT,
         "verdict": summary.verdict,
-        "vectors": sum(run.vectors for run in summary.runs),
-        "mismatches": sum(run.mismatches for run in summary.runs),
-        "exhaustive": bool(runs) and all(run.exhaustive for run in summary.runs),
-        "seed": summary.runs[0].seed if runs else None,
-        "latency": max((run.latency for run in summary.runs), default=0),
-        "failures": [failure for each in runs + proofs for failure in each["failures"]][:FAILURES_KEPT],
-        "diagnosis": [finding for run in runs for finding in run["diagnosis"]],
+        "vectors": sum(run.vectors for run in runs),
+        "mismatches": sum(run.mismatches for run in runs),
+        "exhaustive": bool(runs) and all(run.exhaustive for run in runs),
+        "seed": runs[0].seed if runs else None,
+        "latency": max((run.latency for run in runs), default=0),
+        "failures": to_builtins(failures[:FAILURES_KEPT]),
+        "diagnosis": to_builtins(diagnosis),
         "caveats": notes.caveats(*summary.checks),
-        **commands,
-        "runs": runs,
-        "proofs": proofs,
-        **{name: to_builtins(getattr(summary, name)) for name in ("closures", "problems", "tests")},
+        "settle": settle.commands(summary),
+        "runs": [of_run(run) for run in runs],
+        "proofs": [of_proof(proof) for proof in summary.proofs],
+        "closures": to_builtins(summary.closures),
+        "problems": to_builtins(summary.problems),
+        "tests": to_builtins(summary.tests),
     }

@@ -1,52 +1,82 @@
-"""JUnit XML, for CI servers."""
+"""JUnit XML, for CI servers. Each run, proof, coverage closure, test in tb/ and problem is one test case."""
 
 import re
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 import click
 
 from bw_flow.report import terminal
+from bw_flow.results.proof import Proof
+from bw_flow.results.run import Result
 from bw_flow.results.summary import Summary
+
+_TAGS = {
+    "pass": "system-out",
+    "proven": "system-out",
+    "fail": "failure",
+    "skip": "skipped",
+    "unknown": "error",
+    "error": "error",
+}
+"""For each verdict, the element inside a test case that holds its text."""
+
+
+class _JunitCase(NamedTuple):
+    group: str
+    name: str
+    verdict: str
+    text: str
+    seconds: float = 0.0
 
 
 def render(summary: Summary) -> bytes:
-    cases = [
-        *(
-            (
-                "sim",
-                r.label,
-                "skip" if summary.undecided(r) else r.verdict,
-                sum(p.seconds for p in r.parts),
-                terminal.run_text(r),
-            )
-            for r in summary.runs
-        ),
-        *(
-            ("prove", p.label, "skip" if summary.undecided(p) else p.verdict, p.seconds, terminal.proof_text(p))
-            for p in summary.proofs
-        ),
-        *(("coverage", c.label, c.verdict, 0.0, terminal.closure_text(c)) for c in summary.closures),
-        *(("tb", t.name, t.verdict, 0.0, terminal.case_text(t)) for t in summary.tests),
-        *(("sim", p.label, "error", 0.0, terminal.problem_text(p)) for p in summary.problems),
-    ]
-    tags = [
-        {"pass": "system-out", "proven": "system-out", "fail": "failure", "skip": "skipped"}.get(case[2], "error")
-        for case in cases
-    ]
-    counts = {
-        "tests": len(cases),
-        "failures": tags.count("failure"),
-        "errors": tags.count("error"),
-        "skipped": tags.count("skipped"),
-    }
+    cases = _cases(summary)
+    tags = [_TAGS[case.verdict] for case in cases]
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(
-        root, "testsuite", {name: str(count) for name, count in counts.items()}, name="bwmult"
+        root,
+        "testsuite",
+        tests=str(len(cases)),
+        failures=str(tags.count("failure")),
+        errors=str(tags.count("error")),
+        skipped=str(tags.count("skipped")),
+        name="bwmult",
     )
-    for (kind, label, _, seconds, styled), tag in zip(cases, tags, strict=True):
-        name = re.sub(r"[\x00-\x1f]", "?", label)
-        case = ElementTree.SubElement(suite, "testcase", classname=f"bwmult.{kind}", name=name, time=f"{seconds:.2f}")
-        text = "\n".join([click.unstyle(styled), *(terminal.settle_lines(summary) if tag == "skipped" else ())])
-        ElementTree.SubElement(case, tag, {} if tag == "system-out" else {"message": text.splitlines()[0]}).text = text
+    for case in cases:
+        suite.append(_element(case, summary))
     document: bytes = ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
     return document
+
+
+def _cases(summary: Summary) -> list[_JunitCase]:
+    def verdict(check: Result | Proof) -> str:
+        """A pass with conditions shows as skipped, so that a CI server does not count it as green."""
+        return "skip" if summary.undecided(check) else check.verdict
+
+    cases = []
+    for run in summary.runs:
+        cases.append(_JunitCase("sim", run.label, verdict(run), terminal.run_text(run), run.seconds))
+    for proof in summary.proofs:
+        cases.append(_JunitCase("prove", proof.label, verdict(proof), terminal.proof_text(proof), proof.seconds))
+    for closure in summary.closures:
+        cases.append(_JunitCase("coverage", closure.label, closure.verdict, terminal.closure_text(closure)))
+    for test in summary.tests:
+        cases.append(_JunitCase("tb", test.name, test.verdict, terminal.case_text(test)))
+    for problem in summary.problems:
+        cases.append(_JunitCase("sim", problem.label, "error", terminal.problem_text(problem)))
+    return cases
+
+
+def _element(case: _JunitCase, summary: Summary) -> ElementTree.Element:
+    name = re.sub(r"[\x00-\x1f]", "?", case.name)  # XML cannot hold control characters
+    element = ElementTree.Element("testcase", classname=f"bwmult.{case.group}", name=name, time=f"{case.seconds:.2f}")
+    tag = _TAGS[case.verdict]
+    text = click.unstyle(case.text)
+    if tag == "skipped":
+        text = "\n".join([text, *terminal.settle_lines(summary)])
+    outcome = ElementTree.SubElement(element, tag)
+    outcome.text = text
+    if tag != "system-out":
+        outcome.set("message", text.splitlines()[0])
+    return element

@@ -1,104 +1,159 @@
-"""The table of `--each`, with a line for each design: as text, as CSV and as a page."""
+"""The table of `--each`, with a line for each design: as text, as CSV, as JSON and as a page."""
 
 import csv
 import io
-from typing import Self
+from collections import Counter
+from typing import Any, Self
 
-from msgspec import Struct
+from msgspec import Struct, to_builtins
 
 from bw_flow.design.notes import Supplied
 from bw_flow.report import html, notes, terminal
-from bw_flow.results.summary import Summary
+from bw_flow.results.run import FORMAT
+from bw_flow.results.summary import EXIT_STATUS, PASSING, Summary
 
-_WORST_FIRST = (1, 2, 3, 0)
-_MOST_CAUSE = 100
-_USES = {True: "yes", False: "no", None: "?"}
+_STATUSES_WORST_FIRST = [EXIT_STATUS[verdict] for verdict in ("fail", "error", "unknown", "pass")]
+_LONGEST_CAUSE = 100
+"""The terminal cuts a longer cause. The other views show all of it."""
+_YES_OR_NO = {True: "yes", False: "no", None: "?"}
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 class Mark(Struct, frozen=True):
+    """One design's line of the table. Its fields are the keys of the JSON."""
+
     name: str
     verdict: str
     status: int
+    """The exit status that a check of this design alone would have."""
     cause: str
-    """Or the error, or the conditions."""
+    """Why it is not a plain pass: the cause of a failure, the error, or the conditions."""
     wrong: int | None = None
     compared: int | None = None
     uses_operator: bool | None = None
+    """The design multiplies signals with `*`. None if that could not be found out."""
     report: str | None = None
-    """Its path, from the folder of the table."""
+    """The path of the design's own report, from the folder of the table."""
     uses_core: bool | None = None
-    """The design has an instance of one of our multipliers."""
+    """The design has an instance of one of our multipliers. None if that could not be found out."""
 
     @classmethod
     def of(
         cls, name: str, summary: Summary, uses_operator: bool | None, uses_core: bool | None, report: str | None
     ) -> Self:
-        runs = [*summary.runs, *(proof.counterexample for proof in summary.proofs if proof.counterexample)]
-        causes = [problem.error for problem in summary.problems]
-        causes += [finding.message for run in runs for finding in run.diagnosis]
-        causes = causes or [proof.reason for proof in summary.proofs if proof.reason]
-        causes += [f"with {caveat}." for caveat in notes.caveats(*summary.checks)]
-        causes += [note.sentence for each in summary.checks for note in each.notes if isinstance(note, Supplied)]
-        wrong, compared = (runs[0].mismatches, runs[0].vectors) if summary.runs else (None, None)
-        cause = " ".join(" ".join(causes).split())
+        run = summary.runs[0] if summary.runs else None
         return cls(
             name=name,
             verdict=summary.verdict,
             status=summary.status,
-            cause=cause,
-            wrong=wrong,
-            compared=compared,
+            cause=_cause(summary),
+            wrong=run.mismatches if run else None,
+            compared=run.vectors if run else None,
             uses_operator=uses_operator,
             report=report,
             uses_core=uses_core,
         )
 
-    @property
-    def word(self) -> str:
-        return f"{self.verdict} with conditions" if self.status == 3 and self.verdict != "unknown" else self.verdict
+    @classmethod
+    def of_error(cls, name: str, error: str) -> Self:
+        """Return the line of a design whose check left no summary."""
+        return cls(name=name, verdict="error", status=EXIT_STATUS["error"], cause=error)
 
     @property
-    def counts(self) -> str:
-        return "" if self.compared is None else f"{self.wrong:,} of {self.compared:,}"
+    def verdict_text(self) -> str:
+        if self.verdict in PASSING and self.status != 0:
+            return f"{self.verdict} with conditions"
+        return self.verdict
 
     @property
-    def operator(self) -> str:
-        return _USES[self.uses_operator]
+    def wrong_text(self) -> str:
+        if self.compared is None:
+            return ""
+        return f"{self.wrong:,} of {self.compared:,}"
 
     @property
-    def core(self) -> str:
-        return _USES[self.uses_core]
+    def operator_text(self) -> str:
+        return _YES_OR_NO[self.uses_operator]
+
+    @property
+    def core_text(self) -> str:
+        return _YES_OR_NO[self.uses_core]
+
+
+def _cause(summary: Summary) -> str:
+    """Return, on one line, all that a teacher should know beside the verdict."""
+    sentences = [problem.error for problem in summary.problems]
+    counterexamples = [proof.counterexample for proof in summary.proofs if proof.counterexample]
+    for run in summary.runs + counterexamples:
+        sentences += [finding.message for finding in run.diagnosis]
+    if not sentences:
+        sentences = [proof.reason for proof in summary.proofs if proof.reason]
+    sentences += [f"with {caveat}." for caveat in notes.caveats(*summary.checks)]
+    for check in summary.checks:
+        sentences += [note.sentence for note in check.notes if isinstance(note, Supplied)]
+    words = " ".join(sentences).split()
+    return " ".join(words)
 
 
 def worst(marks: list[Mark]) -> Mark:
-    return min(marks, key=lambda mark: _WORST_FIRST.index(mark.status))
+    return min(marks, key=lambda mark: _STATUSES_WORST_FIRST.index(mark.status))
 
 
 def headline(marks: list[Mark]) -> str:
-    words = [mark.word for mark in marks]
-    return ", ".join(f"{words.count(word)} {word}" for word in sorted(set(words)))
+    """Return how many designs have each verdict, as in "2 fail, 5 pass"."""
+    counts = Counter(mark.verdict_text for mark in marks)
+    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in sorted(counts))
 
 
 def as_text(marks: list[Mark]) -> str:
     rows = [("name", "verdict", "wrong", "uses *", "uses core", "cause")]
     for mark in marks:
-        cause = mark.cause if len(mark.cause) <= _MOST_CAUSE else f"{mark.cause[: _MOST_CAUSE - 3]}..."
-        rows.append((mark.name, mark.word.upper(), mark.counts, mark.operator, mark.core, cause))
+        cause = _shortened(mark.cause)
+        rows.append((mark.name, mark.verdict_text.upper(), mark.wrong_text, mark.operator_text, mark.core_text, cause))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ("  ".join(map(str.ljust, row, widths)).replace("\n", "?").rstrip() for row in rows)
+    lines = []
+    for row in rows:
+        line = "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True))
+        lines.append(line.replace("\n", "?").rstrip())  # a folder's name must not add a line of its own
     return terminal.printable("\n".join([*lines, "", headline(marks)]))
 
 
+def _shortened(cause: str) -> str:
+    if len(cause) <= _LONGEST_CAUSE:
+        return cause
+    return cause[: _LONGEST_CAUSE - len("...")] + "..."
+
+
 def as_csv(marks: list[Mark]) -> bytes:
-    """It has the mark by which Excel knows UTF-8. A cell that a spreadsheet would take for a formula gets a quote."""
+    """Return the table for a spreadsheet. It begins with the byte order mark by which Excel knows UTF-8."""
     text = io.StringIO()
     table = csv.writer(text)
     table.writerow(["name", "verdict", "status", "wrong", "compared", "uses_operator", "cause", "report", "uses_core"])
     for mark in marks:
-        cells = [mark.name, mark.word, mark.status, mark.wrong, mark.compared, mark.operator, mark.cause]
-        cells += [mark.report, mark.core]
-        table.writerow(f"'{cell}" if str(cell).lstrip(" ").startswith(tuple("=+-@\t\r\n")) else cell for cell in cells)
+        cells = [
+            mark.name,
+            mark.verdict_text,
+            mark.status,
+            mark.wrong,
+            mark.compared,
+            mark.operator_text,
+            mark.cause,
+            mark.report,
+            mark.core_text,
+        ]
+        table.writerow([_never_a_formula(cell) for cell in cells])
     return text.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def _never_a_formula(cell: object) -> object:
+    """Put a quote before a cell that a spreadsheet would otherwise run. A student chooses the name of a design."""
+    if str(cell).lstrip(" ").startswith(_FORMULA_STARTS):
+        return f"'{cell}"
+    return cell
+
+
+def as_json(marks: list[Mark]) -> dict[str, Any]:
+    return {"format": FORMAT, "verdict": worst(marks).verdict, "each": to_builtins(marks)}
 
 
 def as_page(marks: list[Mark]) -> str:

@@ -1,132 +1,213 @@
-"""The sentences that every view uses."""
+"""The sentences that the terminal and the HTML report share."""
 
 import math
 from collections import Counter
+from typing import NamedTuple
 
 from bw_flow.design.notes import LeftOpen, ShortSums
 from bw_flow.diagnosis.causes.scaling import Scaling
 from bw_flow.diagnosis.causes.timing import Timing
 from bw_flow.report import replay
 from bw_flow.results.run import Failure, Result, Setup
-from bw_flow.results.summary import Summary
+from bw_flow.results.summary import PASSING, Summary
 from bw_flow.text import wording
 
-_DEPTH = {ShortSums: ", sums too short to overflow", LeftOpen: ", some left open by the model"}
+_TEST_VERDICTS = {"pass": "passed", "fail": "FAILED", "skip": "skipped"}
+_BITS_IN_A_GROUP = 4
 
 
 def headline(summary: Summary) -> str:
-    """What stands beside the verdict."""
-    coverage = _coverage(summary) if summary.closures else ""
-    checks = [each.verdict for kind in (summary.runs, summary.proofs, summary.tests) for each in kind]
-    total = len(checks) + len(summary.problems)
+    """Return what stands beside a command's verdict: the outcome of its one run, or else a count of its checks."""
+    verdicts: list[str] = [check.verdict for check in summary.checks]
+    verdicts += [test.verdict for test in summary.tests]
+    total = len(verdicts) + len(summary.problems)
     if total == 1 and summary.runs:
-        return f"{summary.runs[0].label}: {outcome(summary.runs[0])} ({extent(summary.runs[0])}){coverage}"
+        text = run_headline(summary.runs[0])
+    else:
+        passed = sum(verdict in PASSING for verdict in verdicts)
+        text = f"{passed} of {total} checks passed ({_work_done(summary)})"
+    if summary.closures:
+        text += f"; {_coverage_outcome(summary)}"
+    return text
+
+
+def _work_done(summary: Summary) -> str:
     counts = {
         "vector": sum(run.vectors for run in summary.runs),
         "proof": len(summary.proofs),
         "test": len(summary.tests),
     }
-    done = ", ".join(wording.count(number, noun) for noun, number in counts.items() if number)
-    return f"{checks.count('pass') + checks.count('proven')} of {total} checks passed ({done or 'none ran'}){coverage}"
+    return _counted(counts) or "none ran"
 
 
-def _coverage(summary: Summary) -> str:
-    short = any(closure.verdict == "fail" for closure in summary.closures)
+def _coverage_outcome(summary: Summary) -> str:
+    falls_short = any(closure.verdict == "fail" for closure in summary.closures)
+    text = "coverage falls short of its thresholds" if falls_short else "coverage meets its thresholds"
     excluded: Counter[str] = Counter()
-    for measure in (measure for closure in summary.closures for measure in closure.measures):
-        excluded[measure.name.removesuffix("s")] += measure.excluded_count
-    counts = ", ".join(wording.count(number, noun) for noun, number in excluded.items() if number)
-    return f"; coverage {'falls short of' if short else 'meets'} its thresholds" + (counts and f" ({counts} excluded)")
+    for closure in summary.closures:
+        for measure in closure.measures:
+            excluded[measure.name.removesuffix("s")] += measure.excluded_count
+    if excluded.total():
+        text += f" ({_counted(excluded)} excluded)"
+    return text
 
 
-def tests(run: Result) -> str | None:
-    """The cocotb tests of tb/, by name."""
-    verdicts = {"pass": "passed", "fail": "FAILED", "skip": "skipped"}
-    names = {word: [test.name for test in run.tests if test.verdict == verdict] for verdict, word in verdicts.items()}
-    return "; ".join(f"{', '.join(some)} {word}" for word, some in names.items() if some) or None
+def _counted(counts: dict[str, int]) -> str:
+    """Return a list such as "128 vectors, 1 proof", without the things of which there are none."""
+    return ", ".join(wording.count(number, noun) for noun, number in counts.items() if number)
 
 
-def extent(run: Result) -> str:
-    """How much of the input space a run compared."""
-    first = run.parts[0]
-    if run.exhaustive:
-        how = "exhaustive"
-    elif first.kind == "listed":
-        how = "the pairs given"
-    elif first.kind == "exhaustive":
-        how = f"part of all {first.total:,}"
-    else:
-        how = "directed and random"
-    shard = f", shard {first.shard}/{first.shards}" if len(run.parts) == 1 and first.shards > 1 else ""
-    how += ", cut short" if run.vectors < sum(part.planned for part in run.parts) else ""
-    how += "".join(words for sort, words in _DEPTH.items() if any(isinstance(note, sort) for note in run.remarks))
-    seeds = sorted({part.seed for part in run.parts})
-    merged = f", {len(run.parts)} parts" if len(run.parts) > 1 else ""
-    return f"{how}{shard}{merged}, {'seeds' if len(seeds) > 1 else 'seed'} {', '.join(map(str, seeds))}"
+def run_headline(run: Result) -> str:
+    return f"{run.label}: {outcome(run)} ({extent(run)})"
 
 
 def outcome(run: Result) -> str:
-    noun = f"{run.setup.contract_kind.noun}s"
-    if run.verdict == "pass" and run.mismatches:
-        return f"{run.vectors:,} {noun} are within {run.max_error} of exact, and {run.mismatches:,} are inexact"
-    if run.mismatches and all(isinstance(finding, Timing) for finding in run.diagnosis):
-        return f"{run.mismatches:,} of {run.vectors:,} results are wrong or mistimed"
-    if run.mismatches:
-        return f"{run.mismatches:,} of {run.vectors:,} {noun} {'is' if run.mismatches == 1 else 'are'} wrong"
-    right = f"{run.vectors:,} of {run.vectors:,} {noun} are right"
+    """Return how many results were right or wrong."""
+    results = f"{run.setup.contract_kind.noun}s"
+    if not run.mismatches:
+        all_right = f"{run.vectors:,} of {run.vectors:,} {results} are right"
+        if run.verdict == "pass":
+            return all_right
+        fault = run.diagnosis[0].in_short if run.diagnosis else "a cocotb test failed"
+        return f"{all_right}, but {fault}"
     if run.verdict == "pass":
-        return right
-    return f"{right}, but {run.diagnosis[0].in_short if run.diagnosis else 'a cocotb test failed'}"
+        return f"{run.vectors:,} {results} are within {run.max_error} of exact, and {run.mismatches:,} are inexact"
+    if all(isinstance(finding, Timing) for finding in run.diagnosis):
+        return f"{run.mismatches:,} of {run.vectors:,} results are wrong or mistimed"
+    verb = "is" if run.mismatches == 1 else "are"
+    return f"{run.mismatches:,} of {run.vectors:,} {results} {verb} wrong"
+
+
+def extent(run: Result) -> str:
+    """Return how much of the input space a run compared, such as "directed and random, shard 1/4, seed 1"."""
+    facts = [_kind_of_stimulus(run)]
+    if run.vectors < run.planned:
+        facts.append("cut short")
+    if any(isinstance(note, ShortSums) for note in run.remarks):
+        facts.append("sums too short to overflow")
+    if any(isinstance(note, LeftOpen) for note in run.remarks):
+        facts.append("some left open by the model")
+    first = run.parts[0]
+    if len(run.parts) > 1:
+        facts.append(f"{len(run.parts)} parts")
+    elif first.shards > 1:
+        facts.append(f"shard {first.shard}/{first.shards}")
+    seeds = sorted({part.seed for part in run.parts})
+    noun = "seeds" if len(seeds) > 1 else "seed"
+    facts.append(f"{noun} {', '.join(map(str, seeds))}")
+    return ", ".join(facts)
+
+
+def _kind_of_stimulus(run: Result) -> str:
+    first = run.parts[0]
+    if run.exhaustive:
+        return "exhaustive"
+    if first.kind == "listed":
+        return "the pairs given"
+    if first.kind == "exhaustive":
+        return f"part of all {first.total:,} inputs"
+    return "directed and random"
+
+
+def tests(run: Result) -> str | None:
+    """Return the cocotb tests of tb/ by their verdicts, such as "corners, random passed; exhaustive skipped"."""
+    groups = []
+    for verdict, word in _TEST_VERDICTS.items():
+        names = [test.name for test in run.tests if test.verdict == verdict]
+        if names:
+            groups.append(f"{', '.join(names)} {word}")
+    return "; ".join(groups) or None
 
 
 def error_figures(run: Result) -> str | None:
+    """Return the error statistics of a design that --max-error allows to be approximate, if it has any errors."""
     errors = run.errors
-    small = errors.mean_relative < 0.1 and run.setup.contract_kind.has_small_errors
-    small = small and not any(isinstance(finding, Timing | Scaling) for finding in run.diagnosis)
-    if errors.worst == "0" or not (run.max_error or small):
+    if run.max_error is None or errors.worst == "0":
         return None
-    return (
+    text = (
         f"rate {100 * errors.rate:.4g}%, mean absolute {errors.mean_absolute:.6g}, "
         f"mean relative {100 * errors.mean_relative:.4g}%, worst {errors.worst}"
-        + (" (of these vectors, which favour corners)" if run.parts[0].kind == "random" else "")
     )
+    if run.parts[0].kind == "random":
+        text += " (over this run's vectors, which favour corner cases)"
+    return text
 
 
 def next_step(run: Result) -> str | None:
-    """After a pass that left inputs untried, the command that covers them."""
+    """Return a hint at what to run next, if there is one."""
+    if _a_proof_would_help(run):
+        return f"Not all 2^{run.setup.input_bits} inputs were tried. For a proof: {replay.prove(run.setup.arguments)}"
+    if _may_be_approximate(run):
+        return "All errors are small. If the design is meant to be approximate, `bwmult sim --max-error N` allows them."
+    return None
+
+
+def _a_proof_would_help(run: Result) -> bool:
+    """Return whether a run passed on a sample of the inputs, and `bwmult prove` can take the design."""
     part = run.parts[0]
-    provable = run.setup.is_provable and not run.mismatches and part.simulator != "ghdl"
-    if run.verdict != "pass" or run.exhaustive or not provable or part.kind == "listed" or part.shards > 1:
-        return None
-    return f"Not all 2^{run.setup.input_bits} inputs were tried. For a proof: {replay.prove(run.setup.arguments)}"
+    is_exact = run.verdict == "pass" and not run.mismatches
+    is_a_sample = not run.exhaustive and part.kind != "listed" and part.shards == 1
+    return is_exact and is_a_sample and run.setup.is_provable and part.simulator != "ghdl"
 
 
-def failure_words(failure: Failure, setup: Setup) -> tuple[str, str, str]:
-    """The operation, what was expected and what came. A model's values are bit patterns, and so in hexadecimal."""
+def _may_be_approximate(run: Result) -> bool:
+    """Return whether a user's design failed only by errors that fit in the lower half of the result's bits."""
+    is_a_users_design = run.setup.found is not None
+    if run.max_error is not None or not is_a_users_design or not run.setup.contract_kind.has_small_errors:
+        return False
+    # A fault that was seen, such as an x or a late result, fails at any --max-error. Scaling has flags of its own.
+    if any(finding.is_fact or isinstance(finding, Scaling) for finding in run.diagnosis):
+        return False
+    return 0 < int(run.errors.worst).bit_length() <= run.setup.contract["p_width"] // 2
+
+
+class FailureWords(NamedTuple):
+    operation: str
+    expected: str
+    got: str
+
+
+def failure_words(failure: Failure, setup: Setup) -> FailureWords:
+    """Return a failure in words. The values of a user's model are bit patterns, and so they are in hexadecimal."""
+    got = _number(failure.got, failure.got_bits)
     if not setup.contract_kind.contract.hexadecimal:
-        return (
-            _operation(failure),
-            _number(failure.expected, failure.expected_bits),
-            _number(failure.got, failure.got_bits),
-        )
+        return FailureWords(_operation(failure), _number(failure.expected, failure.expected_bits), got)
     inputs = ", ".join(f"{name} = {int(value):#x}" for name, value in failure.inputs.items())
-    got = _number(failure.got, failure.got_bits) if failure.got_bits.strip("01") else hex(int(failure.got))
-    return f"{inputs}: {failure.output}", hex(int(failure.expected)), got
+    if not _has_x_or_z(failure.got_bits):
+        got = hex(int(failure.got))
+    return FailureWords(f"{inputs}: {failure.output}", hex(int(failure.expected)), got)
 
 
 def _operation(failure: Failure) -> str:
-    if failure.inputs.keys() - {"a", "b"} or (failure.inputs and failure.output != "p"):
-        return ", ".join(f"{name} = {value}" for name, value in failure.inputs.items()) + f": {failure.output}"
-    text = f"{failure.a} x {failure.b}" + (f" + {failure.c}" if failure.c else "")
-    return text + (f" ({failure.signs})" if failure.signs else "")
+    """Return a product as "3 x 7", and any other operation as its inputs by name and the output that is wrong."""
+    has_other_inputs = any(name not in ("a", "b") for name in failure.inputs)
+    if has_other_inputs or (failure.inputs and failure.output != "p"):
+        inputs = ", ".join(f"{name} = {value}" for name, value in failure.inputs.items())
+        return f"{inputs}: {failure.output}"
+    text = f"{failure.a} x {failure.b}"
+    if failure.c:
+        text += f" + {failure.c}"
+    if failure.signs:
+        text += f" ({failure.signs})"
+    return text
 
 
 def _number(decimal: str, bits: str) -> str:
-    """ "-3 (1111_1101)", or the bits alone if some are x or z."""
-    grouped = "_".join(bits[max(end - 4, 0) : end] for end in range(len(bits) % 4 or 4, len(bits) + 1, 4))
-    return grouped if bits.strip("01") else f"{decimal} ({grouped})"
+    """Return a value such as "-3 (1111_1101)", or its bits alone if some are x or z."""
+    groups: list[str] = []
+    rest = bits
+    while rest:
+        groups.insert(0, rest[-_BITS_IN_A_GROUP:])
+        rest = rest[:-_BITS_IN_A_GROUP]
+    grouped = "_".join(groups)
+    return grouped if _has_x_or_z(bits) else f"{decimal} ({grouped})"
+
+
+def _has_x_or_z(bits: str) -> bool:
+    return any(bit not in "01" for bit in bits)
 
 
 def percent(value: float) -> str:
-    """Rounded down, so that 100% means all."""
-    return f"{math.floor(value * 100 + 1e-9) / 100:g}%"
+    """Return a percentage with up to two decimals. It is rounded down, so that 100% means all."""
+    hundredths = math.floor(value * 100 + 1e-9)  # the small term keeps 0.29 * 100 from falling to 28
+    return f"{hundredths / 100:g}%"

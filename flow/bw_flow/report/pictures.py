@@ -1,4 +1,4 @@
-"""The report's two maps, as shapes for its template to draw."""
+"""The report's two maps, the operand plane and the bit matrix, as shapes for its template to draw."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -8,53 +8,92 @@ from bw_flow.results.run import Result
 from bw_model import Product
 from bw_model.matrix import Matrix
 
+_SQUARE_WITH_A_GAP = "h.92v.92h-.92z"
+_WHOLE_SQUARE = "h1v1h-1z"
+_WIDEST_WITH_GAPS = 64
+"""In a wider picture, the cells are too small for the gaps between them to be drawn well."""
+_MOST_BITS_IN_DECIMAL = 16
+
 
 @dataclass(frozen=True)
 class Picture:
+    """A grid of coloured squares."""
+
     width: int
     height: int
     paths: dict[str, str]
-    """For each CSS class, the SVG path of its cells."""
+    """For each CSS class, the SVG path of its squares."""
 
 
-def _picture(width: int, height: int, cells: dict[tuple[int, int], str]) -> Picture:
-    size = "h.92v.92h-.92z" if width <= 64 else "h1v1h-1z"
-    paths: dict[str, list[str]] = defaultdict(list)
-    for (x, y), style in cells.items():
-        paths[style].append(f"M{x} {y}{size}")
-    return Picture(width, height, {style: "".join(parts) for style, parts in paths.items()})
+def _picture(width: int, height: int, styles: dict[tuple[int, int], str]) -> Picture:
+    """Return the picture in which the square at each (x, y) has the CSS class in `styles`. y counts from the top."""
+    square = _SQUARE_WITH_A_GAP if width <= _WIDEST_WITH_GAPS else _WHOLE_SQUARE
+    squares: dict[str, list[str]] = defaultdict(list)
+    for (x, y), style in styles.items():
+        squares[style].append(f"M{x} {y}{square}")
+    return Picture(width, height, {style: "".join(paths) for style, paths in squares.items()})
 
 
 def plane(run: Result) -> Picture:
-    """a to the right and b upward. Blue deepens with the vectors in a cell, and red with the share that failed."""
-    counts, failures = run.coverage.plane, run.coverage.plane_failures
-    mean = run.vectors / len(counts) / len(counts[0])
-    cells = {}
-    for x, column in enumerate(counts):
-        for y, count in enumerate(column):
-            if failed := failures[x][y]:
-                style = "all-wrong" if failed == count else "some-wrong"
-            else:
-                style = "none" if not count else "few" if count < mean / 2 else "even" if count < 2 * mean else "many"
-            cells[x, len(column) - 1 - y] = style
-    return _picture(len(counts), len(counts[0]), cells)
+    """Return where the vectors and the failures of a run lie, with a growing to the right and b growing upward."""
+    vectors = run.coverage.plane
+    failures = run.coverage.plane_failures
+    width = len(vectors)
+    height = len(vectors[0])
+    mean = run.vectors / width / height
+    styles = {}
+    for x in range(width):
+        for y in range(height):
+            styles[x, height - 1 - y] = _plane_style(vectors[x][y], failures[x][y], mean)
+    return _picture(width, height, styles)
+
+
+def _plane_style(vectors: int, failures: int, mean: float) -> str:
+    if failures:
+        return "all-wrong" if failures == vectors else "some-wrong"
+    if not vectors:
+        return "none"
+    if vectors < mean / 2:
+        return "few"
+    if vectors < 2 * mean:
+        return "even"
+    return "many"
 
 
 def matrix(run: Result, contract: Product) -> Picture:
-    """As it is drawn by hand: one row for each bit of b, and the least significant column on the right."""
-    terms, faults = Matrix.of(contract), faulty_cells(run.diagnosis)
+    """Return the bit matrix as it is drawn by hand: a row for each bit of b, and the lowest column on the right."""
+    terms = Matrix.of(contract)
+    faults = faulty_cells(run.diagnosis)
     columns = terms.a_width + terms.b_width - 1
-    cells = {}
+    styles = {}
     for i, j in terms.cells:
-        covered = 0 < run.coverage.terms[i][j] < run.vectors
-        style = "hole" if not covered else "nand" if terms.inverted(i, j) else "and"
-        cells[columns - 1 - i - j, j] = "all-wrong" if (i, j) in faults else style
-    return _picture(columns, terms.b_width, cells)
+        was_seen_at_0_and_1 = 0 < run.coverage.terms[i][j] < run.vectors
+        if (i, j) in faults:
+            style = "all-wrong"
+        elif not was_seen_at_0_and_1:
+            style = "hole"
+        elif terms.inverted(i, j):
+            style = "nand"
+        else:
+            style = "and"
+        styles[columns - 1 - (i + j), j] = style
+    return _picture(columns, terms.b_width, styles)
 
 
-def operand_range(contract: Product, side: int) -> tuple[str, str]:
-    width, signed = (contract.a_width, contract.b_width)[side], contract.sign_modes[0][side]
-    bits = width - signed
-    if bits > 16:
-        return f"-2^{bits}" if signed else "0", f"2^{bits}-1"
-    return str(-(1 << bits) * signed), str((1 << bits) - 1)
+def axes(contract: Product) -> str:
+    """Return the caption of the operand plane. With run-time signs, its axes are those of the first sign mode."""
+    a_signed, b_signed = contract.sign_modes[0]
+    a_range = _value_range(contract.a_width, a_signed)
+    b_range = _value_range(contract.b_width, b_signed)
+    return f"a from {a_range} to the right; b from {b_range} upward"
+
+
+def _value_range(width: int, is_signed: bool) -> str:
+    bits = width - 1 if is_signed else width
+    if bits > _MOST_BITS_IN_DECIMAL:
+        least = f"-2^{bits}"
+        most = f"2^{bits}-1"
+    else:
+        least = str(-(1 << bits))
+        most = str((1 << bits) - 1)
+    return f"{least if is_signed else 0} to {most}"

@@ -2,17 +2,32 @@
 
 from typing import Any
 
+from bw_flow.ports import names
 from bw_flow.results.run import Setup
 
 _CLEARS = {"zero": "a clear gives zero", "product": "a clear starts the sum at its product"}
 
 
-def found(setup: Setup) -> list[str]:
+def for_people(setup: Setup) -> str:
+    """Return the text of the "Found" line. It does not say that a port is active high if its name says so already."""
+    return ", ".join(_phrases(setup, with_every_level=False))
+
+
+def for_json(setup: Setup) -> list[str]:
+    """Return the JSON's list `found`. That is a released format, in which every control has its active level."""
+    return _phrases(setup, with_every_level=True)
+
+
+def _phrases(setup: Setup, with_every_level: bool) -> list[str]:
     """Return one phrase for each role that was worked out, such as "a = x" or "latency 3"."""
     if setup.found is None:
         return []
-    ties = [f"{port} = {value}" for port, value in setup.ties.items()]
-    return [*_data(setup.contract, setup.found), *_controls(setup), *_timing(setup.protocol), *ties]
+    return [
+        *_data(setup.contract, setup.found),
+        *_controls(setup, with_every_level),
+        *_timing(setup.protocol),
+        *(f"{port} = {value}" for port, value in setup.ties.items()),
+    ]
 
 
 def _data(contract: dict[str, Any], ports: dict[str, str]) -> list[str]:
@@ -28,18 +43,29 @@ def _data(contract: dict[str, Any], ports: dict[str, str]) -> list[str]:
     return phrases
 
 
-def _controls(setup: Setup) -> list[str]:
+def _controls(setup: Setup, with_every_level: bool) -> list[str]:
     phrases = []
     for role in setup.protocol_kind.roles:
         port = setup.protocol.get(role)
         if not port:
             continue
+        phrase = f"{role} = {port}"
         if role == "clock":
-            phrases.append(f"clock = {port} ({setup.edge} edge)")
-        else:
-            level = "low" if port in setup.protocol["active_low"] else "high"
-            phrases.append(f"{role} = {port} (active {level})")
+            phrase += f" ({setup.edge} edge)"
+        elif port in setup.protocol["active_low"]:
+            phrase += " (active low)"
+        elif with_every_level or not _is_named_active_high(port, role):
+            phrase += " (active high)"
+        phrases.append(phrase)
     return phrases
+
+
+def _is_named_active_high(port: str, role: str) -> bool:
+    level = names.active_level(port)
+    if role == "busy" and names.says_ready(port):
+        # `active_level` gives the level at which such a port says "ready", and a busy is active at the other one.
+        return level == 0
+    return level == 1
 
 
 def _timing(protocol: dict[str, Any]) -> list[str]:

@@ -1,52 +1,84 @@
-"""The commands that state or settle the conditions of a pass."""
+"""The commands that follow a pass with conditions.
+
+Such a command either states what was guessed, as with `--tie sel=2`, or checks what was left out, as with a missing
+shard. It then passes without conditions.
+"""
 
 import shlex
 from pathlib import Path
 
-from msgspec.structs import replace
-
 from bw_flow.design.notes import Condition, CutShort, NoLongChecks
 from bw_flow.report import replay
 from bw_flow.results.run import Result
-from bw_flow.results.summary import Summary, conditions_of
+from bw_flow.results.summary import PASSING, Summary, conditions_of
 
 HEADING = "To state or settle that:"
 _MOST_COMMANDS = 20
 
 
 def commands(summary: Summary) -> list[str]:
-    """None unless all that was compared is right, and something was left out."""
-    conditions = [condition for each in summary.checks for condition in conditions_of(each)]
-    if summary.verdict not in ("pass", "proven") or not conditions:
+    """Return the commands that remove the conditions of a pass. There are none after any other outcome."""
+    conditions = conditions_of(*summary.checks)
+    if summary.verdict not in PASSING or not conditions:
         return []
+    flags = _flags(conditions)
     if summary.runs and summary.runs[0].merged:
-        return _for_parts(summary.runs[0], conditions, summary.typed)[:_MOST_COMMANDS]
+        return _for_a_merge(summary.runs[0], flags, summary.typed)[:_MOST_COMMANDS]
     words = summary.typed
     if any(isinstance(condition, CutShort | NoLongChecks) for condition in conditions):
         words = _without_time(words)
-    return [with_flags(words, _flags(conditions))]
+    return [with_flags(words, flags)]
 
 
 def with_flags(words: list[str], flags: list[str]) -> str:
+    """Return the command with these words and further flags. Those go before any "--", after which all is a PATH."""
     end = words.index("--") if "--" in words else len(words)
     return shlex.join(["bwmult", *words[:end], *flags, *words[end:]])
 
 
 def _flags(conditions: list[Condition]) -> list[str]:
-    return [word for flags in dict.fromkeys(tuple(condition.flags) for condition in conditions) for word in flags]
+    """Return the flags of all conditions. Several runs may have the same condition, whose flags come once."""
+    words: list[str] = []
+    for flags in dict.fromkeys(tuple(condition.flags) for condition in conditions):
+        words += flags
+    return words
 
 
 def _without_time(words: list[str]) -> list[str]:
-    pairs = zip(words, ["", *words], strict=False)
-    return [word for word, before in pairs if "--time" not in (word.partition("=")[0], before)]
+    kept = []
+    previous = ""
+    for word in words:
+        is_the_flag = word == "--time" or word.startswith("--time=")
+        is_its_value = previous == "--time"
+        if not is_the_flag and not is_its_value:
+            kept.append(word)
+        previous = word
+    return kept
 
 
-def _for_parts(run: Result, conditions: list[Condition], typed: list[str]) -> list[str]:
-    """The runs that a merge lacks go beside the first result. If any must be made again, all go to a new folder."""
-    flags = _flags(conditions)
-    parts = [replace(part, shard=number, shards=count) for part, number, count in run.absent_shards]
-    first = next((Path(word) for word in typed[1:] if Path(word).exists()), Path())
-    folder = first if first.is_dir() else first.parent
-    if not parts or flags or any(part.vectors < part.planned for part in run.parts):
-        parts, folder = [*run.parts, *parts], Path(f"{folder if folder.name else folder.resolve()}-again")
-    return [f"{replay.of_part(run, part)} {shlex.join([*flags, '--out', str(folder)])}" for part in parts]
+def _for_a_merge(run: Result, flags: list[str], typed: list[str]) -> list[str]:
+    """Return the runs that a merge needs.
+
+    If it only lacks some shards, those go in the folder of the others. If a part that is there must run again, all
+    parts go to a new folder, as a merge of the old and the new ones would be refused.
+    """
+    folder = _folder_of_results(typed)
+    parts = run.missing_parts
+    only_lacks_shards = parts and not flags and not any(part.is_cut_short for part in run.parts)
+    if not only_lacks_shards:
+        parts = run.parts + parts
+        named_folder = folder if folder.name else folder.resolve()  # "." has no name to add to
+        folder = Path(f"{named_folder}-again")
+    further_flags = shlex.join([*flags, "--out", str(folder)])
+    return [f"{replay.of_part(run, part)} {further_flags}" for part in parts]
+
+
+def _folder_of_results(typed: list[str]) -> Path:
+    """Return the folder of the first RESULT that `bwmult merge` was given."""
+    for word in typed[1:]:
+        path = Path(word)
+        if path.is_dir():
+            return path
+        if path.exists():
+            return path.parent
+    return Path()

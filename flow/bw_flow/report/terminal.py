@@ -1,99 +1,71 @@
-"""Results as text: what happened, and what to do next."""
+"""Results as text: what happened, and what to do next.
+
+Each result is a block: a first line with its verdict, and indented lines such as "Cause:" and "Replay:" below it.
+"""
 
 import re
+from typing import NamedTuple
 
 import click
 
 from bw_flow.report import bit_matrix, notes, phrases, replay, roles, settle
-from bw_flow.results.closure import Closure
+from bw_flow.results.closure import Closure, Measure
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Result
-from bw_flow.results.summary import Problem, Summary
+from bw_flow.results.summary import PASSING, Problem, Summary
 from bw_flow.sim.workers import CaseResult
 from bw_model.matrix import Matrix
 
 _COLOURS = {"pass": "green", "proven": "green", "fail": "red", "error": "red", "unknown": "yellow", "skip": "yellow"}
-_SHOWN = 3
-
-
-def _verdict(verdict: str, conditions: str = "") -> str:
-    colour = "yellow" if conditions and _COLOURS[verdict] == "green" else _COLOURS[verdict]
-    return click.style(verdict.upper(), fg=colour, bold=True)
-
-
-def _block(verdict: str, head: str, lines: list[str], conditions: str = "") -> str:
-    return _verdict(verdict, conditions) + printable("\n  ".join([f"{conditions}  {head}", *lines]))
-
-
-def printable(text: str) -> str:
-    """Control characters in a user's names must not reach the terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", "?", text)
-
-
-def _field(name: str, text: str | None) -> list[str]:
-    return [f"{name + ':':<8}{text}"] if text else []
-
-
-def _failures(each: Result | Proof) -> list[str]:
-    return [
-        "{}   expected {}   got {}".format(*phrases.failure_words(f, each.setup)) + (f"   {f.note}" if f.note else "")
-        for f in each.failures[:_SHOWN]
-    ]
-
-
-def settle_lines(summary: Summary) -> list[str]:
-    commands = settle.commands(summary)
-    return [settle.HEADING, *(f"  {printable(command)}" for command in commands)] if commands else []
+_MOST_SHOWN = 3
+"""How many failures, coverage holes or lines of a test's message are shown. The report has more."""
+_NAME_WIDTH = 8
+"""The room for the name of a field, such as "Replay:"."""
 
 
 def run_text(run: Result) -> str:
-    lines = _field("Found", ", ".join(roles.found(run.setup))) + _failures(run)
-    for finding in run.diagnosis:
-        lines += _field("Cause", finding.message)
-    if product := run.setup.product:
-        lines += [
-            " " * 8 + row for row in bit_matrix.mark_faults(Matrix.of(product), bit_matrix.faulty_cells(run.diagnosis))
-        ]
+    lines = _field("Found", roles.for_people(run.setup))
+    lines += _failure_lines(run)
+    lines += _cause_lines(run)
+    lines += _matrix_lines(run)
     lines += _field("Error", phrases.error_figures(run))
-    lines += _field("Tests", phrases.tests(run))
-    for test in run.tests:
-        lines += [
-            f"    {line}" for line in f"{test.name}: {test.message}".splitlines()[:_SHOWN] if test.verdict == "fail"
-        ]
-    for note in (*notes.sentences(run), phrases.next_step(run)):
-        lines += _field("Note", note)
-    lines += _field("Replay", replay.of_run(run) if run.verdict == "fail" else None) + _field("Waves", run.waves)
-    return _block(
-        run.verdict, f"{run.label}: {phrases.outcome(run)} ({phrases.extent(run)})", lines, notes.conditions(run)
-    )
+    lines += _test_lines(run)
+    lines += _note_lines(notes.sentences(run))
+    lines += _field("Note", phrases.next_step(run))
+    if run.verdict == "fail":
+        lines += _field("Replay", replay.of_run(run))
+    lines += _field("Waves", run.waves)
+    return _block(run.verdict, phrases.run_headline(run), lines, notes.conditions(run))
+
+
+def bins_line(run: Result) -> str:
+    """Return a further line for a run's block, with its functional coverage."""
+    share = phrases.percent(run.coverage.percent)
+    return f"  Bins:   {share} of {run.coverage.total:,} functional coverage bins were hit"
 
 
 def proof_text(proof: Proof) -> str:
-    lines = _field("Found", ", ".join(roles.found(proof.setup))) + _failures(proof)
-    lines += _field("Claim", proof.claim) + _field("Reason", proof.reason)
-    if (run := proof.counterexample) and not run.failures:
-        lines += [line for finding in run.diagnosis for line in _field("Cause", finding.message)]
-    for note in notes.sentences(proof):
-        lines += _field("Note", note)
-    lines += _field("Replay", replay.of_proof(proof) if proof.verdict == "fail" else None)
-    return _block(
-        proof.verdict,
-        f"{proof.label} ({', '.join(filter(None, [proof.method, f'{proof.seconds:.1f} s']))})",
-        lines,
-        notes.conditions(proof),
-    )
+    lines = _field("Found", roles.for_people(proof.setup))
+    lines += _failure_lines(proof)
+    lines += _field("Claim", proof.claim)
+    lines += _field("Reason", proof.reason)
+    if proof.counterexample and not proof.failures:  # no result is wrong, so only the cause tells what is
+        lines += _cause_lines(proof.counterexample)
+    lines += _note_lines(notes.sentences(proof))
+    if proof.verdict == "fail":
+        lines += _field("Replay", replay.of_proof(proof))
+    effort = f"{proof.seconds:.1f} s"
+    if proof.method:
+        effort = f"{proof.method}, {effort}"
+    return _block(proof.verdict, f"{proof.label} ({effort})", lines, notes.conditions(proof))
 
 
 def closure_text(closure: Closure) -> str:
     lines = []
     for measure in closure.measures:
-        figure = f"{measure.name:<8}{phrases.percent(measure.percent):>7}  {measure.covered:,} of {measure.total:,}"
-        figure += "".join(f", and {measure.excluded_count:,} excluded: {reason}" for reason in measure.excluded)
-        lines.append(figure if measure.met else f"{figure}  below {measure.threshold:g}%")
-        lines += [f"    hole: {hole}" for hole in measure.holes[:_SHOWN]]
-        if len(measure.holes) > _SHOWN:
-            lines.append(f"    and {len(measure.holes) - _SHOWN:,} more in the report")
-    return _block(closure.verdict, f"{closure.label}: coverage", lines + [f"Note:   {note}" for note in closure.notes])
+        lines += _measure_lines(measure)
+    lines += _note_lines(closure.notes)
+    return _block(closure.verdict, f"{closure.label}: coverage", lines)
 
 
 def case_text(test: CaseResult) -> str:
@@ -104,31 +76,149 @@ def problem_text(problem: Problem) -> str:
     return _block("error", f"{problem.label}: could not run", problem.error.splitlines())
 
 
+def settle_lines(summary: Summary) -> list[str]:
+    """Return the last lines of a pass with conditions, which give the commands that remove them."""
+    commands = settle.commands(summary)
+    if not commands:
+        return []
+    return [settle.HEADING, *(f"  {printable(command)}" for command in commands)]
+
+
 def details(summary: Summary, only_trouble: bool = False) -> list[str]:
-    return [
-        *(run_text(run) for run in summary.runs if not only_trouble or run.verdict != "pass"),
-        *(proof_text(proof) for proof in summary.proofs if not only_trouble or proof.verdict != "proven"),
-        *(case_text(test) for test in summary.tests if not only_trouble or test.verdict != "pass"),
-        *map(closure_text, summary.closures),
-        *map(problem_text, summary.problems),
-    ]
+    """Return a block for each thing in a summary. `only_trouble` leaves out the runs, proofs and tests that passed."""
+
+    def is_shown(verdict: str) -> bool:
+        return not only_trouble or verdict not in PASSING
+
+    blocks = [run_text(run) for run in summary.runs if is_shown(run.verdict)]
+    blocks += [proof_text(proof) for proof in summary.proofs if is_shown(proof.verdict)]
+    blocks += [case_text(test) for test in summary.tests if is_shown(test.verdict)]
+    blocks += [closure_text(closure) for closure in summary.closures]
+    blocks += [problem_text(problem) for problem in summary.problems]
+    return blocks
+
+
+class _TableRow(NamedTuple):
+    verdict: str
+    label: str
+    how: str
+    vectors: str = ""
+    seconds: str = ""
 
 
 def table(summary: Summary) -> str:
-    """One line a configuration, and the verdict of all."""
-    rows: list[tuple[str, ...]] = [
-        (run.verdict, run.label, f"{run.vectors:,}", phrases.extent(run), f"{sum(p.seconds for p in run.parts):.1f}")
-        for run in summary.runs
-    ]
-    rows += [(proof.verdict, proof.label, "", "proof", f"{proof.seconds:.1f}") for proof in summary.proofs]
-    rows += [(test.verdict, test.name, "", "test in tb/", "") for test in summary.tests]
-    rows += [("error", problem.label, "", "could not run", "") for problem in summary.problems]
-    head = ("", "configuration", "vectors", "how", "seconds")
-    wide = [max(len(row[k]) for row in (head, *rows)) for k in range(len(head))]
+    """Return one line for each configuration, and then the verdict of all."""
+    rows = _table_rows(summary)
+    verdict_width = max(len(row.verdict) for row in rows)
+    label_width = max(len(row.label) for row in rows)
+    vectors_width = max(len(row.vectors) for row in rows)
+    how_width = max(len(row.how) for row in rows)
+    seconds_width = max(len(row.seconds) for row in rows)
     lines = []
-    for verdict, label, vectors, how, seconds in (head, *rows):
-        cells = [label.ljust(wide[1]), vectors.rjust(wide[2]), how.ljust(wide[3]), seconds.rjust(wide[4])]
-        lines.append("  ".join([(verdict and _verdict(verdict)) + " " * (wide[0] - len(verdict)), *cells]))
-    return "\n".join(
-        [*lines, _block(summary.verdict, phrases.headline(summary), [], notes.conditions(*summary.checks))]
-    )
+    for row in rows:
+        verdict = _coloured(row.verdict) if row.verdict else ""
+        cells = [
+            verdict + " " * (verdict_width - len(row.verdict)),  # ljust would count the codes of the colour
+            row.label.ljust(label_width),
+            row.vectors.rjust(vectors_width),
+            row.how.ljust(how_width),
+            row.seconds.rjust(seconds_width),
+        ]
+        lines.append("  ".join(cells))
+    lines.append(_block(summary.verdict, phrases.headline(summary), [], notes.conditions(*summary.checks)))
+    return "\n".join(lines)
+
+
+def _table_rows(summary: Summary) -> list[_TableRow]:
+    rows = [_TableRow(verdict="", label="configuration", how="how", vectors="vectors", seconds="seconds")]
+    for run in summary.runs:
+        how = phrases.extent(run)
+        rows.append(_TableRow(run.verdict, run.label, how, vectors=f"{run.vectors:,}", seconds=f"{run.seconds:.1f}"))
+    for proof in summary.proofs:
+        rows.append(_TableRow(proof.verdict, proof.label, how="proof", seconds=f"{proof.seconds:.1f}"))
+    for test in summary.tests:
+        rows.append(_TableRow(test.verdict, test.name, how="test in tb/"))
+    for problem in summary.problems:
+        rows.append(_TableRow("error", problem.label, how="could not run"))
+    return rows
+
+
+def printable(text: str) -> str:
+    """Replace the control characters but newline. Those in a user's names must not reach the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", "?", text)
+
+
+def _block(verdict: str, head: str, lines: list[str], conditions: str = "") -> str:
+    text = "\n  ".join([f"{conditions}  {head}", *lines])
+    return _coloured(verdict, has_conditions=bool(conditions)) + printable(text)
+
+
+def _coloured(verdict: str, has_conditions: bool = False) -> str:
+    colour = _COLOURS[verdict]
+    if has_conditions and verdict in PASSING:
+        colour = "yellow"
+    return click.style(verdict.upper(), fg=colour, bold=True)
+
+
+def _field(name: str, text: str | None) -> list[str]:
+    """Return one line such as "Cause:  ...", or no line if there is no text."""
+    if not text:
+        return []
+    return [f"{name}:".ljust(_NAME_WIDTH) + text]
+
+
+def _failure_lines(check: Result | Proof) -> list[str]:
+    lines = []
+    for failure in check.failures[:_MOST_SHOWN]:
+        words = phrases.failure_words(failure, check.setup)
+        line = f"{words.operation}   expected {words.expected}   got {words.got}"
+        if failure.note:
+            line += f"   {failure.note}"
+        lines.append(line)
+    return lines
+
+
+def _cause_lines(run: Result) -> list[str]:
+    lines = []
+    for finding in run.diagnosis:
+        lines += _field("Cause", finding.message)
+    return lines
+
+
+def _note_lines(sentences: list[str]) -> list[str]:
+    lines = []
+    for sentence in sentences:
+        lines += _field("Note", sentence)
+    return lines
+
+
+def _matrix_lines(run: Result) -> list[str]:
+    """Return a drawing of the bit matrix, if the diagnosis blames some of its cells."""
+    product = run.setup.product
+    if product is None:
+        return []
+    drawing = bit_matrix.mark_faults(Matrix.of(product), bit_matrix.faulty_cells(run.diagnosis))
+    return [" " * _NAME_WIDTH + row for row in drawing]
+
+
+def _test_lines(run: Result) -> list[str]:
+    lines = _field("Tests", phrases.tests(run))
+    for test in run.tests:
+        if test.verdict == "fail":
+            message = f"{test.name}: {test.message}".splitlines()
+            lines += [f"    {line}" for line in message[:_MOST_SHOWN]]
+    return lines
+
+
+def _measure_lines(measure: Measure) -> list[str]:
+    share = phrases.percent(measure.percent)
+    figures = f"{measure.name:<{_NAME_WIDTH}}{share:>7}  {measure.covered:,} of {measure.total:,}"
+    for reason in measure.excluded:
+        figures += f", and {measure.excluded_count:,} excluded: {reason}"
+    if not measure.met:
+        figures += f"  below {measure.threshold:g}%"
+    lines = [figures]
+    lines += [f"    hole: {hole}" for hole in measure.holes[:_MOST_SHOWN]]
+    if len(measure.holes) > _MOST_SHOWN:
+        lines.append(f"    and {len(measure.holes) - _MOST_SHOWN:,} more in the report")
+    return lines

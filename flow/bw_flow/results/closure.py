@@ -4,13 +4,17 @@ from msgspec import Struct
 
 
 class Measure(Struct, frozen=True):
+    """One kind of coverage of one design, such as its lines or its toggles."""
+
     name: str
     covered: int
     total: int
     threshold: float
+    """The lowest percentage that passes."""
     holes: list[str]
+    """The points that were not covered."""
     excluded: dict[str, list[str]] = {}
-    """What is not counted in `total`, by reason."""
+    """The points that are not counted in `total`, by the reason for that."""
     excluded_count: int = 0
 
     @property
@@ -23,6 +27,8 @@ class Measure(Struct, frozen=True):
 
 
 class Closure(Struct, frozen=True):
+    """The coverage closure of one design: all of its measures, each against its threshold."""
+
     label: str
     measures: list[Measure]
     notes: list[str] = []

@@ -9,6 +9,8 @@ from bw_flow.results.run import FORMAT, Failure, Result, Setup
 
 
 class Proof(Struct, kw_only=True):
+    """What the prover found for one design. Its fields, but for the counterexample, are keys of the JSON."""
+
     format: int = FORMAT
     label: str
     verdict: Literal["proven", "fail", "unknown"]
@@ -19,15 +21,16 @@ class Proof(Struct, kw_only=True):
     reason: str = ""
     """Why the verdict is "fail" or "unknown"."""
     method: str = ""
-    """What decided it."""
+    """The method that decided it, such as "simulation"."""
     gates: int = 0
-    """Two-input gates between the inputs and p."""
+    """The number of two-input gates between the inputs and p."""
     seconds: float = 0
     counterexample: Result | None = None
     """The simulation that showed a failure."""
 
     @property
     def notes(self) -> list[Note]:
+        """The notes and conditions, under the same name as those of a `Result`."""
         return self.remarks
 
     @property

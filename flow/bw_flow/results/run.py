@@ -1,11 +1,12 @@
-"""The facts of one simulation run."""
+"""The facts of one simulation run. The fields of these records are the stored format, which must keep opening."""
 
 from dataclasses import asdict
-from itertools import groupby, islice
+from itertools import groupby
 from math import lcm
 from typing import TYPE_CHECKING, Any, Literal
 
 from msgspec import Struct, to_builtins
+from msgspec.structs import replace
 
 from bw_bench.coverage import Counts
 from bw_bench.tally import ErrorSums, Mismatch
@@ -21,8 +22,10 @@ from bw_model import Contract, Product
 from bw_model.product import mode_name
 
 FORMAT = 2
-_MOST_ABSENT = 20
+_MOST_MISSING_SHARDS = 20
+"""How many missing shards of one stimulus are named."""
 
+# To load a finding, msgspec needs the union of all its subclasses, which a type checker cannot follow.
 if TYPE_CHECKING:
     StoredFinding = Finding
 else:
@@ -32,70 +35,86 @@ else:
 
 
 class Failure(Struct, frozen=True, omit_defaults=True):
-    """Numbers are decimal strings, so that no reader rounds them. `got` is a bit string if it holds x or z."""
+    """One operation with a wrong result. Its numbers are decimal strings, so that no reader of the JSON rounds them."""
 
     expected: str
     got: str
+    """A string of bits, if the result holds x or z."""
     a: str | None = None
     b: str | None = None
     c: str | None = None
     signs: str | None = None
     """The sign mode, where it is chosen at run time."""
     inputs: dict[str, str] = {}
-    """All of them, if the contract is not `Product`."""
+    """Every input by its name, if the contract is not `Product`."""
     output: str = "p"
+    """The output that is wrong."""
     expected_bits: str = ""
     got_bits: str = ""
     note: str | None = None
 
     @classmethod
     def of(cls, mismatch: Mismatch, contract: Contract) -> "Failure":
-        numbers = {name: str(value) for name, value in mismatch.inputs.items() if name in ("a", "b", "c")}
-        fields: dict[str, Any] = _other_inputs(contract, mismatch.inputs) | numbers
+        inputs = {name: str(value) for name, value in mismatch.inputs.items()}
         return cls(
             expected=str(mismatch.expected),
             got=mismatch.got_bits if mismatch.got is None else str(mismatch.got),
+            a=inputs.get("a"),
+            b=inputs.get("b"),
+            c=inputs.get("c"),
+            signs=_run_time_signs(contract, mismatch.inputs),
+            inputs={} if isinstance(contract, Product) else inputs,
             output=mismatch.output,
             expected_bits=mismatch.expected_bits,
             got_bits=mismatch.got_bits,
             note=mismatch.note or None,
-            **fields,
         )
 
 
-def _other_inputs(contract: Contract, inputs: dict[str, int]) -> dict[str, Any]:
-    """Return the fields of a `Failure` that tell its inputs beside a, b and c."""
-    if not isinstance(contract, Product):
-        return {"inputs": {name: str(value) for name, value in inputs.items()}}
-    if len(contract.sign_modes) == 1:
-        return {}
+def _run_time_signs(contract: Contract, inputs: dict[str, int]) -> str | None:
+    """Return the sign mode of an operation, if the contract is a product that has several."""
+    if not isinstance(contract, Product) or len(contract.sign_modes) == 1:
+        return None
     a_signed = inputs.get(contract.sign_input("a"), contract.a_signed)
     b_signed = inputs.get(contract.sign_input("b"), contract.b_signed)
-    return {"signs": mode_name(bool(a_signed), bool(b_signed))}
+    return mode_name(bool(a_signed), bool(b_signed))
 
 
 class Errors(Struct, frozen=True):
+    """The error statistics by which an approximate multiplier is judged."""
+
     rate: float
+    """The share of the results that are not exact."""
     mean_absolute: float
     mean_relative: float
     worst: str
     sums: ErrorSums
+    """What a merge needs to work out the means again."""
 
     @classmethod
     def of(cls, sums: ErrorSums, mismatches: int, vectors: int) -> "Errors":
-        return cls(mismatches / vectors, sums.absolute / vectors, sums.relative / (sums.nonzero or 1), sums.worst, sums)
+        return cls(
+            rate=mismatches / vectors,
+            mean_absolute=sums.absolute / vectors,
+            mean_relative=sums.relative / (sums.nonzero or 1),
+            worst=sums.worst,
+            sums=sums,
+        )
 
 
 class Part(Struct, frozen=True):
-    """Shard `shard` of `shards` of a stimulus of `total` operations."""
+    """The share of a stimulus that one run took: shard number `shard` of `shards`."""
 
     kind: Literal["exhaustive", "random", "listed"]
     total: int
+    """The operations in the whole stimulus."""
     seed: int
     shard: int
     shards: int
     planned: int
+    """The operations in this shard."""
     vectors: int
+    """The operations that were compared, which are fewer than planned if the run ended early."""
     seconds: float
     simulator: str
     pairs: list[str] = []
@@ -105,10 +124,16 @@ class Part(Struct, frozen=True):
 
     @property
     def plan(self) -> tuple[object, ...]:
-        """Parts of one plan draw from the same vectors. Those of an exhaustive run do not depend on the seed."""
+        """A key that is the same for all shards of one stimulus."""
         if self.kind == "listed":
             return tuple(self.pairs)
-        return (self.kind, self.total, self.seed if self.kind == "random" else None)
+        if self.kind == "exhaustive":  # its vectors do not depend on the seed
+            return (self.kind, self.total)
+        return (self.kind, self.total, self.seed)
+
+    @property
+    def is_cut_short(self) -> bool:
+        return self.vectors < self.planned
 
 
 class Setup(Struct, frozen=True):
@@ -117,37 +142,38 @@ class Setup(Struct, frozen=True):
     arguments: list[str]
     """What selects the design on the command line."""
     contract: dict[str, Any]
+    """The fields of the contract, and the name of its class under "kind"."""
     protocol: dict[str, Any]
-    """Each has its class as "kind", and its fields."""
+    """The fields of the protocol, and the name of its class under "kind"."""
     wiring: dict[str, Any]
-    """The slices of each input, output and tie."""
+    """The slices of the design's ports that carry each input, output and tie."""
     found: dict[str, str] | None
-    """If the roles were worked out: the ports of the contract, as the flags spell them."""
+    """For each role of the contract, its port as --port spells it. None for our cores, whose roles are known."""
     ties: dict[str, str] = {}
-    """Those that were stated."""
+    """The value of each input that the user tied."""
     edge: str = "rising"
 
     @classmethod
     def of(cls, dut: Dut) -> "Setup":
-        design, interface = dut.design, dut.interface
-        contract = to_builtins(interface.contract.facts)
-        protocol = to_builtins({"kind": type(interface.protocol).__name__, **asdict(interface.protocol)})
-        ports = {name: interface.ports[name] for name in interface.contract.inputs | interface.contract.outputs}
-        wiring = {"ports": ports, "ties": [[tie.signal, str(tie.value)] for tie in interface.ties]}
-        found = (
-            {
-                name: signal_name(design, interface.ports[name])
-                for name in sorted(interface.ports, key=lambda n: n == "p")
-            }
-            if interface.found
-            else None
+        interface = dut.interface
+        protocol = {"kind": type(interface.protocol).__name__, **asdict(interface.protocol)}
+        wiring = {
+            "ports": {name: interface.ports[name] for name in interface.contract.inputs | interface.contract.outputs},
+            "ties": [[tie.signal, str(tie.value)] for tie in interface.ties],
+        }
+        return cls(
+            arguments=list(dut.arguments),
+            contract=to_builtins(interface.contract.facts),
+            protocol=to_builtins(protocol),
+            wiring=to_builtins(wiring),
+            found=_port_of_each_role(dut) if interface.found else None,
+            ties={signal_name(dut.design, tie.signal): str(tie.value) for tie in interface.ties if tie.stated},
+            edge=interface.edge,
         )
-        ties = {signal_name(design, tie.signal): str(tie.value) for tie in interface.ties if tie.stated}
-        return cls(list(dut.arguments), contract, protocol, to_builtins(wiring), found, ties, interface.edge)
 
     @property
     def product(self) -> Product | None:
-        """The one product in the contract, if it has just one."""
+        """The one product in the contract, or None if it has several or is a user's model."""
         facts = dict(self.contract)
         kind = facts.pop("kind")
         if kind == "Product":
@@ -173,11 +199,22 @@ class Setup(Struct, frozen=True):
 
     @property
     def input_bits(self) -> int:
-        signals = (signal for name, signal in self.wiring["ports"].items() if name not in ("p", "overflow"))
-        return sum(part["width"] for signal in signals for part in signal)
+        bits = 0
+        for name, slices in self.wiring["ports"].items():
+            if name not in ("p", "overflow"):
+                bits += sum(each["width"] for each in slices)
+        return bits
+
+
+def _port_of_each_role(dut: Dut) -> dict[str, str]:
+    """Return the ports of the contract's roles by name, with that of the result last."""
+    roles = sorted(dut.interface.ports, key=lambda role: role == "p")
+    return {role: signal_name(dut.design, dut.interface.ports[role]) for role in roles}
 
 
 class Result(Struct, frozen=True, kw_only=True):
+    """The outcome of one run, or of several that were merged."""
+
     format: int = FORMAT
     verdict: Literal["pass", "fail"]
     label: str
@@ -187,8 +224,10 @@ class Result(Struct, frozen=True, kw_only=True):
     seed: int
     latency: int
     failures: list[Failure]
+    """The first few."""
     diagnosis: list[StoredFinding]
     remarks: list[StoredNote]
+    """The notes and conditions that are stored. `notes` adds those that follow from the parts."""
     errors: Errors
     max_error: str | None
     waves: str | None
@@ -197,9 +236,10 @@ class Result(Struct, frozen=True, kw_only=True):
     parameters: dict[str, str]
     setup: Setup
     parts: list[Part]
-    """One for a run; more after a merge."""
+    """A run has one part, and a merge has one for each run."""
     coverage: Counts
     tests: list[CaseResult] = []
+    """The cocotb tests in tb/, which run for our cores only."""
     merged: bool = False
 
     @property
@@ -207,24 +247,53 @@ class Result(Struct, frozen=True, kw_only=True):
         return Interrupted() in self.remarks
 
     @property
-    def absent_shards(self) -> list[tuple[Part, int, int]]:
-        """After a merge, each shard K of N that is missing, beside a part of the same stimulus."""
-        absent = []
-        for plan in dict.fromkeys(part.plan for part in self.parts) if self.merged else ():
-            present = [part for part in self.parts if part.plan == plan]
-            count = lcm(*(part.shards for part in present))
-            numbers = (k for k in range(1, count + 1) if all((k - part.shard) % part.shards for part in present))
-            absent += [(present[0], number, count) for number in islice(numbers, _MOST_ABSENT)]
-        return absent
+    def planned(self) -> int:
+        return sum(part.planned for part in self.parts)
+
+    @property
+    def seconds(self) -> float:
+        return sum(part.seconds for part in self.parts)
+
+    @property
+    def missing_parts(self) -> list[Part]:
+        """The shards that a merge lacks. Each is a copy of a part that is there, with the missing shard's number."""
+        if not self.merged:
+            return []
+        by_plan: dict[tuple[object, ...], list[Part]] = {}
+        for part in self.parts:
+            by_plan.setdefault(part.plan, []).append(part)
+        missing = []
+        for present in by_plan.values():
+            missing += _missing_beside(present)
+        return missing
 
     @property
     def notes(self) -> list[Note]:
-        """The remarks, and what follows from the parts."""
+        """The remarks, and then what follows from the parts: that some ended early, or are missing."""
         notes: list[Note] = list(self.remarks)
-        short = [part for part in self.parts if part.vectors < part.planned]
-        if short and GaveUp() not in self.remarks:
-            sort = CutShort if self.interrupted or any(part.sized for part in short) else TimeRanOut
-            notes.append(sort(self.vectors, sum(part.planned for part in self.parts)))
-        for seed, absent in groupby(self.absent_shards, lambda each: each[0].seed):
-            notes.append(MissingShards(seed, [f"{number}/{count}" for _, number, count in absent]))
+        short_parts = [part for part in self.parts if part.is_cut_short]
+        if short_parts and GaveUp() not in self.remarks:
+            # Less than the user asked for is a condition. Less than our own default is only a note.
+            if self.interrupted or any(part.sized for part in short_parts):
+                notes.append(CutShort(self.vectors, self.planned))
+            else:
+                notes.append(TimeRanOut(self.vectors, self.planned))
+        for seed, missing in groupby(self.missing_parts, key=lambda part: part.seed):
+            notes.append(MissingShards(seed, [f"{part.shard}/{part.shards}" for part in missing]))
         return notes
+
+
+def _missing_beside(present: list[Part]) -> list[Part]:
+    """Return the first shards that these parts of one stimulus lack.
+
+    The parts may have been cut in different ways, such as 1/2 and 2/4. So this counts in the finest common cut.
+    """
+    shards = lcm(*(part.shards for part in present))
+    missing: list[Part] = []
+    for number in range(1, shards + 1):
+        is_covered = any((number - part.shard) % part.shards == 0 for part in present)
+        if not is_covered:
+            missing.append(replace(present[0], shard=number, shards=shards))
+        if len(missing) == _MOST_MISSING_SHARDS:
+            break
+    return missing

@@ -13,35 +13,54 @@ from bw_flow.files.reading import read_text
 from bw_flow.results import format1
 from bw_flow.results.run import FORMAT, Result
 
-MAX_RESULT_BYTES = 256 << 20
+_MAX_RESULT_BYTES = 256 << 20
+_LONGEST_SLUG = 120
+
+
+def slug(label: str) -> str:
+    """Return a label in a form that is safe in a file's name."""
+    return re.sub(r"[^A-Za-z0-9_]+", "-", label).strip("-")[:_LONGEST_SLUG] or "design"
+
+
+def with_checksum(content: dict[str, Any]) -> dict[str, Any]:
+    return content | {"checksum": _checksum(content)}
 
 
 def _checksum(content: dict[str, Any]) -> str:
-    """Of the content and not of its spelling, so that a result survives being reformatted."""
+    """Return a hash of the content that does not depend on its spelling, so that a result may be reformatted.
+
+    Keys are sorted and numbers become text, so that 1.0 and 1 are the same. A float is rounded to 12 digits first.
+    """
     canonical = json.loads(json.dumps(content), parse_float=lambda text: f"{float(text):.12g}", parse_int=str)
     return hashlib.sha256(json.dumps(canonical, sort_keys=True).encode()).hexdigest()
 
 
-def sealed(content: dict[str, Any]) -> dict[str, Any]:
-    return content | {"checksum": _checksum(content)}
-
-
-def slug(label: str) -> str:
-    return re.sub(r"[^A-Za-z0-9_]+", "-", label).strip("-")[:120] or "design"
-
-
 def load(path: Path) -> Result:
+    """Read a result of this format or an older one. Raise BenchError if the file is anything else, or was edited."""
+    content = _checked_content(path)
     try:
-        content = json.loads(read_text(path, MAX_RESULT_BYTES))
-    except (ValueError, RecursionError) as error:
-        raise BenchError(f"{path}: damaged, or not a result: {error}") from None
-    if isinstance(content, dict) and isinstance(content.get("format"), int) and content["format"] > FORMAT:
-        raise BenchError(f"{path}: format {content['format']} is from a newer bwmult; this one reads up to {FORMAT}")
-    if not isinstance(content, dict) or "checksum" not in content:
-        raise BenchError(f"{path}: not the result of one configuration, as `bwmult sim --out` writes it")
-    if content.pop("checksum") != _checksum(content):
-        raise BenchError(f"{path}: damaged: its content does not match its checksum")
-    try:
-        return msgspec.convert(format1.upgrade(content) if content["format"] == 1 else content, Result)
+        if content["format"] == 1:
+            content = format1.upgrade(content)
+        return msgspec.convert(content, Result)
     except (msgspec.ValidationError, LookupError, TypeError) as error:
         raise BenchError(f"{path}: damaged: {error}") from None
+
+
+def _checked_content(path: Path) -> dict[str, Any]:
+    """Return the JSON object in a file, without its checksum."""
+    try:
+        content = json.loads(read_text(path, _MAX_RESULT_BYTES))
+    except (ValueError, RecursionError) as error:
+        raise BenchError(f"{path}: damaged, or not a result: {error}") from None
+    not_a_result = BenchError(f"{path}: not the result of one configuration, as `bwmult sim --out` writes it")
+    if not isinstance(content, dict):
+        raise not_a_result
+    version = content.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise BenchError(f"{path}: format {version} is from a newer bwmult; this one reads up to {FORMAT}")
+    if "checksum" not in content:
+        raise not_a_result
+    stored_checksum = content.pop("checksum")
+    if stored_checksum != _checksum(content):
+        raise BenchError(f"{path}: damaged: its content does not match its checksum")
+    return content

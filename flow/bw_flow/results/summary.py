@@ -11,6 +11,8 @@ from bw_flow.results.run import Result
 from bw_flow.sim.workers import CaseResult
 
 EXIT_STATUS = {"pass": 0, "proven": 0, "fail": 1, "error": 2, "unknown": 3}
+"""The exit status of each verdict. A pass with conditions gets that of "unknown"."""
+PASSING = ("pass", "proven")
 
 
 class Problem(Struct, frozen=True):
@@ -20,8 +22,12 @@ class Problem(Struct, frozen=True):
     error: str
 
 
-def conditions_of(each: Result | Proof) -> list[Condition]:
-    return [note for note in each.notes if isinstance(note, Condition)]
+def conditions_of(*checks: Result | Proof) -> list[Condition]:
+    """Return the notes of these runs and proofs that could hide a fault."""
+    conditions = []
+    for check in checks:
+        conditions += [note for note in check.notes if isinstance(note, Condition)]
+    return conditions
 
 
 @dataclass
@@ -31,7 +37,9 @@ class Summary:
     closures: list[Closure] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     tests: list[CaseResult] = field(default_factory=list)
+    """The tests in tb/ that the regression ran."""
     strict: bool = True
+    """A pass with conditions does not get exit status 0."""
     typed: list[str] = field(default_factory=list)
     """The words of the command, after `bwmult`."""
 
@@ -45,21 +53,27 @@ class Summary:
     def checks(self) -> list[Result | Proof]:
         return [*self.runs, *self.proofs]
 
-    def undecided(self, each: Result | Proof) -> bool:
-        """A pass that rests on a guess, or that leaves something out, counts only under --no-strict."""
-        return self.strict and each.verdict in ("pass", "proven") and bool(conditions_of(each))
-
-    @property
-    def status(self) -> int:
-        return EXIT_STATUS[self.verdict] or (3 if any(map(self.undecided, self.checks)) else 0)
+    def undecided(self, check: Result | Proof) -> bool:
+        """Return whether a pass does not count, because it rests on a guess or leaves something out."""
+        return self.strict and check.verdict in PASSING and bool(conditions_of(check))
 
     @property
     def verdict(self) -> str:
-        verdicts = {each.verdict for kind in (self.runs, self.proofs, self.closures, self.tests) for each in kind} - {
-            "skip"
-        }
+        """The worst verdict of all. A command that checked nothing is an error, and never a pass."""
+        verdicts: set[str] = {check.verdict for check in self.checks}
+        verdicts |= {closure.verdict for closure in self.closures}
+        verdicts |= {test.verdict for test in self.tests if test.verdict != "skip"}
         if "fail" in verdicts:
             return "fail"
         if self.problems or not verdicts:
             return "error"
-        return next(verdict for verdict in ("unknown", "pass", "proven") if verdict in verdicts)
+        if "unknown" in verdicts:
+            return "unknown"
+        return "pass" if "pass" in verdicts else "proven"
+
+    @property
+    def status(self) -> int:
+        """The command's exit status."""
+        if self.verdict in PASSING and any(self.undecided(check) for check in self.checks):
+            return EXIT_STATUS["unknown"]
+        return EXIT_STATUS[self.verdict]

@@ -1,1 +1,1 @@
-"""The regression: a matrix of configurations, run under pytest."""
+"""The regression: a matrix of configurations of our cores, run under pytest."""

@@ -1,0 +1,73 @@
+"""The steps of `bwmult prove`: choose the designs, prove them side by side, and report each."""
+
+from functools import partial
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from bw_flow.commands.choose_design import chosen_duts, read_user_design
+from bw_flow.commands.each import run_each
+from bw_flow.commands.invocation import Flags, Invocation
+from bw_flow.commands.reporter import Reporter
+from bw_flow.design.interface import Dut
+from bw_flow.errors import BenchError
+from bw_flow.prove.prover import prove
+from bw_flow.report import terminal
+from bw_flow.results.proof import Proof
+from bw_flow.tools import parallel, toolchain
+from bw_flow.tools.process import Limit
+
+
+class _DesignToProve(NamedTuple):
+    dut: Dut
+    reference: Dut | None = None
+    """If the design is a netlist, the source that it was made from."""
+
+
+def run(invocation: Invocation) -> int:
+    """Run the command, and return its exit status."""
+    flags = invocation.flags
+    if flags["reference"] and (flags["each"] or not flags["paths"]):
+        raise BenchError("--reference is the source of one netlist: give that as the PATH, without --each")
+    if flags["each"]:
+        return run_each(invocation, _prove_for_each)
+    reporter = Reporter(invocation)
+    with reporter.gathering():
+        toolchain.require("yosys")
+        designs = _designs(flags)
+        work = partial(_prove, seconds=flags["seconds"], megabytes=flags["megabytes"])
+        for proof in parallel.each(work, designs, flags["jobs"]):
+            reporter.summary.proofs.append(proof)
+            reporter.say(terminal.proof_text(proof))
+    return reporter.finish()
+
+
+def _designs(flags: Flags) -> list[_DesignToProve]:
+    if not flags["paths"]:
+        return [_DesignToProve(dut) for dut in chosen_duts("prove", flags)]
+    if flags["reference"]:
+        return _source_and_netlist(flags)
+    design = read_user_design("prove", flags, Limit(flags["seconds"]))
+    return [_DesignToProve(design.dut())]
+
+
+def _source_and_netlist(flags: Flags) -> list[_DesignToProve]:
+    """Return the source in --reference and the netlist in PATH. -P is for the source, and --top for the netlist."""
+    netlist_flags = flags | {"parameter": ()}
+    source_flags = flags | {"paths": flags["reference"], "top": None}
+    netlist = read_user_design("prove", netlist_flags, Limit(flags["seconds"]))
+    source = read_user_design("prove", source_flags, Limit(flags["seconds"]), likely_top=netlist.top).dut()
+    return [
+        _DesignToProve(replace(source, label=f"the source, {source.label}")),
+        _DesignToProve(netlist.dut(source=source), reference=source),
+    ]
+
+
+def _prove(design: _DesignToProve, seconds: float, megabytes: float) -> Proof:
+    return prove(design.dut, seconds, megabytes, reference=design.reference)
+
+
+def _prove_for_each(dut: Dut, reporter: Reporter, limit: Limit) -> None:
+    """Prove one design of --each, in the time that reading it has left."""
+    seconds = max(limit.left, 1)
+    reporter.summary.proofs.append(prove(dut, seconds, reporter.invocation.flags["megabytes"]))

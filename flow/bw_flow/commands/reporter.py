@@ -1,0 +1,111 @@
+"""Where a command puts what it finds: on the terminal at once, and in the reports and the exit status at its end."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import click
+
+from bw_flow.commands.error_text import error_text
+from bw_flow.commands.invocation import Invocation
+from bw_flow.errors import BenchError
+from bw_flow.files.writing import make_folder, write_atomically
+from bw_flow.report import html, junit, terminal
+from bw_flow.report import json as json_report
+from bw_flow.results import store
+from bw_flow.results.run import Result
+from bw_flow.results.summary import Problem, Summary
+
+
+class Reporter:
+    """Collects the `Summary` of one command, prints its parts as they come, and writes the files of --out."""
+
+    def __init__(self, invocation: Invocation, report_name: str | None = None) -> None:
+        """`report_name` names the HTML and JUnit files. By default, they are named after the first design."""
+        flags = invocation.flags
+        self.invocation = invocation
+        self.summary = Summary(strict=flags.get("strict", True), typed=invocation.words)
+        self.folder: Path | None = make_folder(flags["out"]) if flags["out"] else None
+        self.tag = invocation.tag
+        self._as_json = flags["as_json"]
+        self._report_name = report_name
+
+    def say(self, text: str) -> None:
+        """Print text for people. With --json it goes to standard error, as standard output is kept for the JSON."""
+        click.echo(text.encode(errors="replace").decode(), err=self._as_json)
+
+    def print_json(self, content: object) -> None:
+        """Print the command's one JSON object. Call it only under --json."""
+        click.echo(json.dumps(content))
+
+    def save(self, content: object, name: str) -> None:
+        """Store a result as JSON, if there is an output folder."""
+        if self.folder:
+            write_atomically(self.folder / f"{name}.json", json.dumps(content) + "\n")
+            self.say(f"  Result: {self.folder / name}.json")
+
+    def stem(self, label: str, rtl: str, seed: int, shard: tuple[int, int] = (1, 1)) -> str:
+        """Return the name of one run's files. `rtl` is the digest of the sources, so an edit gives another name."""
+        number, count = shard
+        part = f"-shard{number}of{count}" if count > 1 else ""
+        return f"{store.slug(label)}-seed{seed}{part}-{self.tag}-{rtl[:8]}"
+
+    def add(self, run: Result) -> None:
+        """Print and store the result of a simulation. If that was interrupted, the command then ends too."""
+        self.summary.runs.append(run)
+        self.say(terminal.run_text(run))
+        part = run.parts[0]
+        self.save(json_report.of_run(run), self.stem(run.label, run.rtl, run.seed, (part.shard, part.shards)))
+        if run.interrupted:
+            raise KeyboardInterrupt
+
+    @contextmanager
+    def gathering(self, label: str | None = None) -> Iterator[None]:
+        """Surround a command's work. If that ends early, report what was found, and then raise the error again.
+
+        The reports are written even if nothing was found, so that no older one is left to look current.
+        """
+        label = label or f"bwmult {self.invocation.command}"
+        try:
+            yield
+        except KeyboardInterrupt:
+            self._report_early_end(Problem(label, "interrupted"))
+            if self._as_json:
+                self.print_json(json_report.of_summary(self.summary))
+            raise
+        except Exception as error:
+            self._report_early_end(Problem(label, error_text(error)))
+            raise
+
+    def finish(self) -> int:
+        """Write the reports, print the last lines and the JSON, and return the exit status."""
+        self._write_reports()
+        for line in terminal.settle_lines(self.summary):
+            self.say(line)
+        if self._as_json:
+            self.print_json(json_report.of_summary(self.summary))
+        return self.summary.status
+
+    def _report_early_end(self, problem: Problem) -> None:
+        self.summary.problems.append(problem)
+        with suppress(BenchError):  # the first error is the one to show
+            self._write_reports()
+
+    def _write_reports(self) -> None:
+        if not self.folder:
+            return
+        earlier_reports = list(self.folder.glob(f"*-{self.tag}.xml"))
+        name = self._report_name or self._name_after_first_design()
+        write_atomically(self.folder / f"{name}.xml", junit.render(self.summary))
+        write_atomically(self.folder / f"{name}.html", html.render(self.summary))
+        # The same command may have reported under another label before. CI must not take that report as current.
+        if earlier_reports and earlier_reports[0].stem != name:
+            earlier_reports[0].unlink(missing_ok=True)
+            earlier_reports[0].with_suffix(".html").unlink(missing_ok=True)
+        self.say(f"Report: {self.folder / name}.html")
+
+    def _name_after_first_design(self) -> str:
+        checks = self.summary.checks
+        label = checks[0].label if checks else "error"
+        return f"{store.slug(label)}-{self.invocation.command}-{self.tag}"
