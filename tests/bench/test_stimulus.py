@@ -1,4 +1,4 @@
-"""Plans, and the functional coverage of what they hold."""
+"""The operations in a stimulus, and their functional coverage."""
 
 from itertools import product
 
@@ -13,7 +13,9 @@ from bw_model.words import Block
 
 
 def rows(stimulus, numbers=None):
-    return [tuple(row.values()) for row in Block.join(map(stimulus.block, numbers or stimulus.numbers)).rows()]
+    """Return the bit patterns of each operation in the numbered blocks, or in all of them."""
+    block = Block.join(stimulus.block(number) for number in numbers or stimulus.numbers)
+    return list(zip(*(column.tolist() for column in block.columns.values()), strict=True))
 
 
 def coverage(contract, blocks):
@@ -50,19 +52,21 @@ def test_corners_and_one_hot_pairs_are_there_and_come_first(width):
 
 def test_a_seed_fixes_the_vectors():
     shape = Core("bw_mult_add", 20, 70).contract
-    assert (
-        rows(Stimulus.within(shape, 1001, seed=5))
-        == rows(Stimulus.within(shape, 1001, seed=5))
-        != rows(Stimulus.within(shape, 1001, seed=6))
-    )
+    first = rows(Stimulus.within(shape, 1001, seed=5))
+    assert rows(Stimulus.within(shape, 1001, seed=5)) == first
+    assert rows(Stimulus.within(shape, 1001, seed=6)) != first
 
 
 @pytest.mark.parametrize("count", [1, 3, 7])
 def test_shards_share_out_a_plan(count):
     plan = Stimulus.within(Product(16, 16, p_width=32), 5001)
     shards = [Settings(shard=(k + 1, count)).blocks(plan) for k in range(count)]
-    assert [len(rows(plan, shard)) for shard in shards] == [plan.size(shard) for shard in shards]
-    assert sorted(row for shard in shards for row in rows(plan, shard)) == sorted(rows(plan))
+    together = []
+    for shard in shards:
+        own = rows(plan, shard)
+        assert len(own) == plan.size(shard)
+        together += own
+    assert sorted(together) == sorted(rows(plan))
 
 
 def test_every_bin_that_is_kept_can_be_hit():
@@ -111,8 +115,9 @@ def test_bins_count_what_was_compared():
 def test_a_model_gets_each_corner_in_every_lane_of_all_inputs_at_once(width, lane):
     contract = Function(lambda **_: 0, {"x": width, "y": width, "op": 2}, {"z": 1})
     for stimulus in (Stimulus.corners(contract), Stimulus.within(contract, 1024), Stimulus.random(contract, 8192)):
-        seen = {(row["x"], row["y"], row["op"]) for row in stimulus}
+        seen = set(rows(stimulus))
         for corner in (1 << lane - 1, (1 << lane - 1) - 1):
             word = sum(corner << low for low in range(0, width, lane))
             assert {(word, word, op) for op in range(4)} <= seen
-            assert stimulus.kind != "listed" or (2**width - 1, word, 3) in seen
+            if stimulus.kind == "listed":
+                assert (2**width - 1, word, 3) in seen

@@ -62,11 +62,11 @@ def test_the_stimulus_meets_ties_and_the_edges_of_saturation_at_32_bits():
 
 @given(st.lists(st.tuples(st.integers(-8, 7), st.integers(0, 7)), min_size=1, max_size=9))
 def test_dot_agrees_with_numpy(terms):
+    def packed(values, width):
+        return sum(int(value) % (1 << width) << width * k for k, value in enumerate(values))
+
     a, b = np.array(terms).T
-    packed = {
-        name: sum((int(x) % (1 << w)) << w * k for k, x in enumerate(v)) for name, v, w in (("a", a, 4), ("b", b, 3))
-    }
-    assert Dot(4, 3, b_signed=False, terms=len(terms))(**packed) == a @ b
+    assert Dot(4, 3, b_signed=False, terms=len(terms))(a=packed(a, 4), b=packed(b, 3)) == a @ b
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+"""The example of an FIR filter passes, and can fail."""
+
 import os
 import runpy
 from xml.etree import ElementTree
@@ -15,6 +17,8 @@ def simulate(monkeypatch):
     monkeypatch.setenv("PATH", str(toolchain.require("iverilog").parent), prepend=os.pathsep)
     for name in [name for name in os.environ if name.startswith("COCOTB_")]:
         monkeypatch.delenv(name)
+    # By default cocotb rewrites the assertions of every library that it loads, which takes longer than the test.
+    monkeypatch.setenv("COCOTB_REWRITE_ASSERTION_FILES", "test_*.py")
     return runpy.run_path(str(EXAMPLE))["simulate"]
 
 

@@ -1,3 +1,5 @@
+"""The FuseSoC core file, bw_mult.core."""
+
 import os
 import sys
 import tomllib
