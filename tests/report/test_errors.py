@@ -13,7 +13,7 @@ HINT = "If the design is meant to be approximate"
 
 
 def with_worst_error(worst, **fields):
-    run = failing_shard()
+    run = replace(failing_shard(), mismatches=100)
     return replace(run, errors=replace(run.errors, worst=str(worst), mean_relative=0.01), **fields)
 
 
@@ -45,6 +45,10 @@ def test_an_error_in_the_upper_half_of_the_bits_gets_neither(shown):
 
 def test_there_is_no_hint_where_max_error_would_not_help(shown):
     assert HINT not in shown(with_worst_error(1, diagnosis=[UnknownBits("bit 0 is x", [0])]))
+
+
+def test_there_is_no_hint_if_no_result_is_exact(shown):
+    assert HINT not in shown(with_worst_error(1, mismatches=128))
 
 
 def test_the_json_has_the_figures_and_not_the_hint():

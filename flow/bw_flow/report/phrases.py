@@ -158,6 +158,8 @@ def _may_be_approximate(run: Result) -> bool:
     # A fault that was seen, such as an x or a late result, fails at any --max-error. Scaling has flags of its own.
     if any(finding.is_fact or isinstance(finding, Scaling) for finding in run.diagnosis):
         return False
+    if run.mismatches == run.vectors:  # an approximation is exact now and then, and a wrong constant never is
+        return False
     return 0 < int(run.errors.worst).bit_length() <= run.setup.contract["p_width"] // 2
 
 

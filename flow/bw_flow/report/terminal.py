@@ -213,10 +213,10 @@ def _test_lines(run: Result) -> list[str]:
 def _measure_lines(measure: Measure) -> list[str]:
     share = phrases.percent(measure.percent)
     figures = f"{measure.name:<{_NAME_WIDTH}}{share:>7}  {measure.covered:,} of {measure.total:,}"
+    if not measure.met:
+        figures += f" (below the threshold of {measure.threshold:g}%)"
     for reason in measure.excluded:
         figures += f", and {measure.excluded_count:,} excluded: {reason}"
-    if not measure.met:
-        figures += f"  below {measure.threshold:g}%"
     lines = [figures]
     lines += [f"    hole: {hole}" for hole in measure.holes[:_MOST_SHOWN]]
     if len(measure.holes) > _MOST_SHOWN:
