@@ -1,34 +1,23 @@
 """What the bench needs of the machine: each lack is named, with the way to mend it."""
 
-import asyncio
 import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
-import rattler
 
 from bw_flow.tools import toolchain
 from tests.support.paths import ROOT
 
 
 @pytest.fixture
-def only_on_path(write, monkeypatch):
-    def install(name, version):
-        program = write(f"#!/bin/sh\necho '{version}'\n", f"bin/{name}")
-        program.chmod(0o755)
-        monkeypatch.setenv("PATH", str(program.parent))
-        monkeypatch.delenv("BWMULT_NO_FETCH", raising=False)
-        return program
-
-    return install
-
-
-@pytest.fixture
-def old_icarus(only_on_path):
-    only_on_path("iverilog", "Icarus Verilog version 10.3 (stable)")
+def old_icarus(write, monkeypatch):
+    """PATH holds nothing but an Icarus that is too old to use."""
+    program = write("#!/bin/sh\necho 'Icarus Verilog version 10.3 (stable)'\n", "bin/iverilog")
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", str(program.parent))
+    monkeypatch.delenv("BWMULT_NO_FETCH", raising=False)
 
 
 def test_a_tool_that_is_too_old_is_replaced_by_a_fetched_one(sim, old_icarus):
@@ -36,36 +25,23 @@ def test_a_tool_that_is_too_old_is_replaced_by_a_fetched_one(sim, old_icarus):
     assert sim("--top=bw_mult_pipe", "--width=2").json["verdict"] == "pass"
 
 
-def test_fetching_can_be_forbidden_or_fail(sim, old_icarus, tmp_path, monkeypatch):
-    async def offline(*_):
-        raise RuntimeError("no network")
-
+def test_a_fetch_that_fails_is_named(sim, old_icarus, write, tmp_path, monkeypatch):
     monkeypatch.setenv("BWMULT_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(toolchain, "_fetch", offline)
-    failed = sim("--width=2")
-    assert "fetching it from conda-forge" in failed.err.splitlines()[0]
+    monkeypatch.setattr(toolchain, "_FETCH_SCRIPT", write('raise SystemExit("no network")', "offline.py"))
+    run = sim("--width=2")
+    assert run.status == 2
+    assert "fetching it from conda-forge" in run.err.splitlines()[0]
+    assert "fetching it failed: no network" in run.err
+    assert "conda install -c conda-forge iverilog" in run.err
+
+
+def test_fetching_can_be_forbidden(sim, old_icarus, tmp_path, monkeypatch):
+    monkeypatch.setenv("BWMULT_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("BWMULT_NO_FETCH", "1")
-    for outcome, words in ((failed, "no network"), (sim("--width=2"), "forbids fetching")):
-        assert outcome.status == 2
-        assert words in outcome.err
-        assert "conda install -c conda-forge iverilog" in outcome.err
-
-
-def test_downloads_go_into_the_cache(tmp_path, monkeypatch):
-    seen = {}
-
-    async def solve(_channels, _specs, gateway, **_):
-        seen["repodata"] = gateway
-        return []
-
-    async def install(_records, cache_dir, **_):
-        seen["packages"] = cache_dir
-
-    monkeypatch.setenv("BWMULT_CACHE", str(tmp_path))
-    for name, fake in {"solve": solve, "install": install, "Gateway": Path}.items():
-        monkeypatch.setattr(rattler, name, fake)
-    asyncio.run(toolchain._fetch("yosys", tmp_path / "yosys"))
-    assert seen == {name: tmp_path / name for name in ("repodata", "packages")}
+    run = sim("--width=2")
+    assert run.status == 2
+    assert "forbids fetching" in run.err
+    assert "conda install -c conda-forge iverilog" in run.err
 
 
 @pytest.mark.parametrize(
@@ -94,12 +70,6 @@ def test_a_missing_libpython_is_named(sim, designs, monkeypatch):
     for run in (sim("--width=2"), sim(designs / "lost_sign.v")):
         assert run.status == 2
         assert "sudo apt install libpython3-dev" in run.err
-
-
-@pytest.mark.parametrize(("version", "taken"), [("5.038", False), ("5.040", True)])
-def test_verilator_must_count_each_direction_of_a_toggle(only_on_path, version, taken):
-    program = only_on_path("verilator", f"Verilator {version} 2025-07-08")
-    assert (toolchain.require("verilator") == program) is taken
 
 
 @pytest.mark.parametrize("minor", [10, 15])

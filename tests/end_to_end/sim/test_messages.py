@@ -4,6 +4,7 @@ import shlex
 
 import pytest
 
+from bw_flow.errors import BenchError
 from bw_flow.tools import toolchain
 
 AB = "input signed [3:0] a, b"
@@ -30,16 +31,22 @@ endmodule"""
 def test_the_designs_own_error_fails_the_run(sim, bwmult, write, design, flags, said):
     path = write(design, "m.sv")
     outcome = sim(path, *flags)
-    assert (outcome.status, outcome.json["mismatches"]) == (1, 0)
-    (finding,) = outcome.json["diagnosis"]
-    assert (finding["kind"], finding["place"], finding["said"]) == ("assertion", f"{path}:3", said)
+    assert outcome.status == 1
+    assert outcome.json["mismatches"] == 0
+    [finding] = outcome.json["diagnosis"]
+    assert finding["kind"] == "assertion"
+    assert finding["place"] == f"{path}:3"
+    assert finding["said"] == said
     if not flags and "$fatal" not in design:
-        assert bwmult(*shlex.split(outcome.json["replay"].removesuffix("--waves"))[1:]).status == 1
+        _, *replay = shlex.split(outcome.json["replay"].removesuffix("--waves"))
+        assert bwmult(*replay).status == 1
 
 
-def test_an_error_is_heard_in_a_long_run_and_may_be_ignored(sim, write):
-    design = PLAIN.replace("3:0", "8:0").replace("7:0", "17:0").format('always @(p) if (p == 251 * 241) $error("no");')
-    path = write(design)
+def test_an_error_is_found_in_a_long_run_and_may_be_ignored(sim, write):
+    path = write("""module m (input signed [8:0] a, b, output signed [17:0] p);
+      assign p = a * b;
+      always @(p) if (p == 251 * 241) $error("no");
+    endmodule""")
     assert sim(path, "--exhaustive").kinds == ["assertion"]
     assert sim(path, "--pair=1,1", "--pair=251,241", f"--ignore={path.name}:3").status == 0
     assert "not a source" in sim(path, "--ignore=other.v:3").err
@@ -67,11 +74,8 @@ def test_an_error_in_an_operation_that_the_model_leaves_open_is_no_failure(sim, 
 
 
 def test_an_x_comes_with_what_icarus_knows(sim, write):
-    path = write(
-        PLAIN.replace("assign p = a * b;", "wire carry = 0; buf (cary_in, cary);\nassign p = a * b + cary_in;").format(
-            ""
-        )
-    )
+    misspelt = "wire carry = 0; buf (cary_in, cary);\nassign p = a * b + cary_in;"
+    path = write(PLAIN.format("").replace("assign p = a * b;", misspelt))
     outcome = sim(path)
     assert outcome.status == 1
     assert any(f"{path}:2" in note and "'cary'" in note for note in outcome.json["notes"])
@@ -91,21 +95,25 @@ def icarus_11(monkeypatch, write):
 def test_icarus_13_takes_the_place_of_an_older_one(sim, designs, icarus_11):
     assert toolchain.require("iverilog") == toolchain.cache() / "iverilog-13/bin/iverilog"
     run = sim(designs / "green/struct_signed.sv")
-    assert (run.status, "older than 13" in run.err) == (0, False)
+    assert run.status == 0
+    assert "older than 13" not in run.err
     assert sim(designs / "green/verilator_floating.sv").kinds == ["unknown_bits"]
 
 
 def test_a_run_on_an_old_icarus_says_so_and_tries_only_one_fetch(sim, write, icarus_11, monkeypatch, tmp_path):
     tries = []
 
-    async def offline(*_):
-        tries.append(1)
-        raise RuntimeError("no network")
+    def offline(spec, _prefix):
+        tries.append(spec)
+        raise BenchError("no network")
 
     monkeypatch.setenv("BWMULT_CACHE", str(tmp_path / "empty"))
     monkeypatch.delenv("BWMULT_NO_FETCH", raising=False)
     monkeypatch.setattr(toolchain, "_fetch", offline)
-    right, wrong = PLAIN.format(""), PLAIN.format("").replace("a * b", "a * b + 1")
-    runs = [sim(write(text)) for text in (right, wrong)]
-    assert [(run.status, "older than 13" in run.err) for run in runs] == [(0, True), (1, True)]
-    assert len(tries) == 1
+    right = sim(write(PLAIN.format("")))
+    wrong = sim(write(PLAIN.format("").replace("a * b", "a * b + 1")))
+    assert right.status == 0
+    assert wrong.status == 1
+    assert "older than 13" in right.err
+    assert "older than 13" in wrong.err
+    assert tries == ["iverilog=13"]
