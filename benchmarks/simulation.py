@@ -24,7 +24,7 @@ from bw_flow.files.writing import scratch
 from bw_flow.kinds.cores import ARCHS, Core
 from bw_flow.sim.runner import Runner, Settings
 from bw_flow.sim.simulators import Simulator
-from bw_flow.tools import toolchain
+from bw_flow.tools import process, toolchain
 
 HERE = Path(__file__).parent
 PEERS = HERE / "peers.v"
@@ -74,8 +74,9 @@ def _bench(
         runner = Runner(dut, plan, Simulator.named(sim), settings, folder)
 
         def work(count: int) -> None:
-            with runner:  # a simulator's CPU time counts only once it has ended
+            with runner:
                 tallies = [tally for _, tally in runner.run(blocks=range(count // plan.block_size)).shares]
+            process.end_all()  # A simulator's CPU time counts only once it has ended.
             assert sum(tally.vectors for tally in tallies) == count
             assert not any(tally.failed for tally in tallies)
 

@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, settings
 from bw_bench.cores import RTL
 from bw_flow.cli import main
 from bw_flow.errors import INTERNAL_FAULT
-from bw_flow.sim.build import isolated
+from bw_flow.sim.build import clean_environment
 from bw_flow.sim.simulators import Simulator
 from bw_flow.sim.workers import read_cases
 from tests.support.paths import DESIGNS
@@ -21,6 +21,9 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+QUICK_START = {"COCOTB_REWRITE_ASSERTION_FILES": "own.py", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+"""Otherwise cocotb has pytest compile every library anew, and load its plugins."""
 
 
 @dataclass
@@ -111,8 +114,16 @@ def cocotb_test(write, tmp_path):
         body = textwrap.indent(textwrap.dedent(body), "    ")
         write(f"import cocotb\n{head}\n@cocotb.test()\nasync def check(dut):\n{body}", "own.py")
         arguments = {"verilog_sources": [str(write(design))], "python_search": [str(tmp_path)], "timescale": "1ns/1ps"}
-        with isolated(Simulator.named("icarus")), suppress(SystemExit):
-            run(toplevel="m", module="own", sim_build=str(tmp_path), force_compile=True, seed=1, **arguments)
+        with clean_environment(Simulator.named("icarus")), suppress(SystemExit):
+            run(
+                toplevel="m",
+                module="own",
+                sim_build=str(tmp_path),
+                force_compile=True,
+                seed=1,
+                extra_env=QUICK_START,
+                **arguments,
+            )
         (results,) = tmp_path.glob("*_results.xml")
         (case,) = read_cases(results)
         results.unlink()

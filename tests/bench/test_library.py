@@ -143,7 +143,7 @@ def test_the_scoreboard_alone_names_what_is_wrong(results, words):
 
 @pytest.mark.parametrize("command", ["make", "pytest"])
 def test_the_manuals_example_runs_under_cocotbs_own_flows(write, tmp_path, command):
-    page = (ROOT / "docs/library.md").read_text()
+    page = (ROOT / "docs/guides/library.md").read_text()
     test, makefile, runner = re.findall(r"```\w+\n(.*?)```", page, re.S)[:3]
     write(test + runner if command == "pytest" else test, "test_m.py")
     write(makefile, "Makefile")

@@ -14,7 +14,7 @@ from typing import Any
 
 from cocotb_test.simulator import run
 
-from bw_flow.sim.build import isolated
+from bw_flow.sim.build import clean_environment
 from bw_flow.sim.simulators import Simulator
 from bw_flow.sim.workers import read_cases
 from tests.support.batches import edited, module_names, with_suffix
@@ -64,7 +64,7 @@ def _simulate(examples, folder):
     (folder / CHECKS_FILE).write_bytes(pickle.dumps(checks))
 
     # cocotb-test raises SystemExit if any check fails, as many of these must.
-    with isolated(Simulator.named("icarus")), suppress(SystemExit):
+    with clean_environment(Simulator.named("icarus")), suppress(SystemExit):
         run(
             toplevel=list(checks),
             module="tests.support.many_designs_cocotb",

@@ -33,6 +33,7 @@ class UserDesign:
         self,
         paths: Sequence[Path],
         top: str | None = None,
+        *,
         include_folders: Sequence[Path] = (),
         defines: Sequence[str] = (),
         parameters: Sequence[str] = (),

@@ -96,7 +96,7 @@ def build(
         "parameters": design.parameters if own_pins else {},
     }
 
-    with isolated(simulator):
+    with clean_environment(simulator):
         if design.vhdl:
             tool, wave_file = _ghdl(common, design, sources, waves=waves, ieee_warnings=ieee_warnings)
         elif simulator.name == "icarus":
@@ -134,7 +134,7 @@ def build(
 
 
 @contextmanager
-def isolated(simulator: Simulator) -> Iterator[None]:
+def clean_environment(simulator: Simulator) -> Iterator[None]:
     """Make it safe to call cocotb-test, which lets the environment override its arguments, and takes over Ctrl-C.
 
     Inside the `with` block, stray variables are gone and the simulator is first on PATH. Afterwards, the environment
