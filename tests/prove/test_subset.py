@@ -10,7 +10,7 @@ from bw_flow.design.sources import Design, Port, Source
 from bw_flow.kinds.cores import STRUCTURES, Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.prove import prove
-from bw_flow.prove.subset import scan
+from bw_flow.prove.subset.scan import scan
 from bw_flow.prove.two_readers import judge_source
 from tests.support.proving import ONLY_SLANG, TESTS, plain_dut
 

@@ -1,8 +1,14 @@
-"""What one netlist says of a design."""
+"""Decide what one netlist shows of a design.
+
+The design's handshake says what must be shown: its obligations. SAT settles the easy ones first, which are that no x
+reaches an output, that the control is right, and that no check of the design's own can fire. What remains are the
+goals about the product, for which the search tries its strategies.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 from bw_flow import kinds
@@ -10,6 +16,7 @@ from bw_flow.design.interface import Dut
 from bw_flow.design.notes import Condition
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
+from bw_flow.netlist.graph import Waves
 from bw_flow.netlist.sat import Solver, UndecidedError
 from bw_flow.netlist.vectors import operation_at
 from bw_flow.prove import accumulator, pipeline, start_done
@@ -19,7 +26,7 @@ from bw_flow.prove.references import twins
 from bw_flow.prove.search import ProofSearch
 from bw_flow.prove.snapshot import Snapshot
 from bw_flow.prove.strategies import ways
-from bw_flow.prove.subset import Check, Declarations
+from bw_flow.prove.subset.scan import Declarations, DesignCheck
 from bw_flow.prove.unknowns import explain_x
 
 _CHECK_CONFLICTS = 200_000
@@ -28,15 +35,19 @@ _EXAMPLE_CONFLICTS = 20_000
 
 @dataclass(frozen=True)
 class Judgement:
-    """A "suspect" is wrong in the netlist, but has not been replayed in a simulator."""
+    """What the netlist shows, before any simulator has run."""
 
     verdict: Literal["proven", "suspect", "unsupported", "out of budget"]
+    """A "suspect" design is wrong in its netlist. It fails only if a simulator shows that too."""
     reason: str = ""
+    """Why there is no proof."""
     method: str = ""
+    """What decided the verdict."""
     operations: Sequence[dict[str, int]] = ()
-    """The operations to replay."""
+    """The operations that the simulator is to replay."""
     gates: int = 0
     claim: str = ""
+    """What is proven, in words."""
     conditions: tuple[Condition, ...] = ()
     snapshot: Snapshot | None = None
     """The netlist that was proven, for a simulation to be compared with."""
@@ -45,30 +56,21 @@ class Judgement:
 
 
 def judge_circuit(
-    circuit: Circuit, dut: Dut, budget: Budget, checks: Sequence[Check] = (), reference: Dut | None = None
+    circuit: Circuit, dut: Dut, budget: Budget, checks: Sequence[DesignCheck] = (), reference: Dut | None = None
 ) -> Judgement:
-    """`reference` is the source of a gate netlist. A limit of the budget is raised as its error."""
+    """Judge one netlist of a design. If a limit of the budget runs out, its error is raised.
 
-    def read(source: Dut, commands: Sequence[str]) -> Goal:
-        return _obligations(Circuit(source, budget, commands), source, budget).goals[0]
-
+    If the design is a gate netlist, `reference` may be the source that it was made from.
+    """
     try:
-        duties = _obligations(circuit, dut, budget)
+        obligations = _obligations(circuit, dut, budget)
     except UnprovableError as error:
         return Judgement("unsupported", str(error), operations=_examples(circuit, error.suspects, budget))
-    if objection := _check_faults(circuit, dut, duties, budget) or _check_quiet(circuit, checks, budget):
-        return objection
-
-    methods = []
-    for goal in duties.goals:
-        search = ProofSearch(goal, budget)
-        others = () if goal.before else twins(goal, reference, read, budget)
-        method, operation = search.decide(ways(search, goal, others, bool(reference or dut.design.cells), budget))
-        if operation is not None:
-            return Judgement("suspect", "a result is wrong", method, [operation], search.gates)
-        methods.append((search.gates, method))
-    gates, method = max(methods)
-    return Judgement("proven", method=method, gates=gates, claim=duties.claim)
+    return (
+        _x_or_control_fault(circuit, dut, obligations, budget)
+        or _check_that_may_fire(circuit, checks, budget)
+        or _judge_goals(obligations, dut, budget, reference)
+    )
 
 
 def _obligations(circuit: Circuit, dut: Dut, budget: Budget) -> Obligations:
@@ -80,39 +82,69 @@ def _obligations(circuit: Circuit, dut: Dut, budget: Budget) -> Obligations:
 
 
 def _examples(circuit: Circuit, literals: Sequence[int], budget: Budget) -> list[dict[str, int]]:
-    """For each literal, an operation that makes it true, if one is soon found."""
+    """Return an operation for each literal that makes it true, where SAT soon finds one."""
     operations = []
     for literal in literals:
         with Solver(circuit.graph, budget) as solver, suppress(UndecidedError):
-            if (vector := solver.find([literal], _EXAMPLE_CONFLICTS)) is not None:
+            vector = solver.find([literal], _EXAMPLE_CONFLICTS)
+            if vector is not None:
                 operations.append(operation_at(circuit.operands, vector))
     return operations
 
 
-def _check_faults(circuit: Circuit, dut: Dut, duties: Obligations, budget: Budget) -> Judgement | None:
+def _x_or_control_fault(circuit: Circuit, dut: Dut, obligations: Obligations, budget: Budget) -> Judgement | None:
+    """Return a judgement if an x can reach an output, or if the handshake can go wrong."""
     with Solver(circuit.graph, budget) as solver:
-        if (vector := solver.find([duties.unknown])) is not None:
-            operations = [operation_at(circuit.operands, vector)]
-            return Judgement("suspect", explain_x(circuit, dut.design, budget), "SAT", operations)
-        for fault, literal in duties.faults:
-            if (vector := solver.find([literal])) is not None:
-                return Judgement("suspect", fault, "SAT", [operation_at(circuit.operands, vector)])
+        vector = solver.find([obligations.unknown])
+        if vector is not None:
+            return _found_by_sat(explain_x(circuit, dut.design, budget), circuit, vector)
+        for fault, literal in obligations.faults:
+            vector = solver.find([literal])
+            if vector is not None:
+                return _found_by_sat(fault, circuit, vector)
     return None
 
 
-def _check_quiet(circuit: Circuit, checks: Sequence[Check], budget: Budget) -> Judgement | None:
-    """No check of the design's own may fire, in any state and for any input."""
+def _check_that_may_fire(circuit: Circuit, checks: Sequence[DesignCheck], budget: Budget) -> Judgement | None:
+    """Return a judgement unless the design's own checks are shown to be quiet, in any state and for any input."""
     for check in checks:
         undecided = Judgement("unsupported", f"{check.place}: this check could not be shown never to fire; simplify it")
-        literals = circuit.prints(check.key)
-        if not (literals or check.may_be_absent):
+        firings = circuit.prints(check.key)
+        if not firings and not check.may_be_absent:
             return undecided
         with Solver(circuit.graph, budget) as solver:
             try:
-                vector = solver.find([circuit.graph.any(literals)], _CHECK_CONFLICTS)
+                vector = solver.find([circuit.graph.any(firings)], _CHECK_CONFLICTS)
             except UndecidedError:
                 return undecided
         if vector is not None:
-            operations = [operation_at(circuit.operands, vector)]
-            return Judgement("suspect", f"the check at {check.place} can fire", "SAT", operations)
+            return _found_by_sat(f"the check at {check.place} can fire", circuit, vector)
     return None
+
+
+def _found_by_sat(reason: str, circuit: Circuit, vector: Waves) -> Judgement:
+    return Judgement("suspect", reason, method="SAT", operations=[operation_at(circuit.operands, vector)])
+
+
+def _judge_goals(obligations: Obligations, dut: Dut, budget: Budget, reference: Dut | None) -> Judgement:
+    """Prove every goal, or return a counterexample to one. A proof reports the method of its largest goal."""
+    is_netlist = bool(reference or dut.design.cells)
+    proofs = []
+    for goal in obligations.goals:
+        search = ProofSearch(goal, budget)
+        is_accumulation = bool(goal.before)
+        references = () if is_accumulation else twins(goal, reference, partial(_goal_of_reference, budget), budget)
+        method, counterexample = search.decide(ways(search, goal, references, is_netlist, budget))
+        if counterexample is not None:
+            return Judgement(
+                "suspect", "a result is wrong", method=method, operations=[counterexample], gates=search.gates
+            )
+        proofs.append((search.gates, method))
+    gates, method = max(proofs)
+    return Judgement("proven", method=method, gates=gates, claim=obligations.claim)
+
+
+def _goal_of_reference(budget: Budget, reference: Dut, yosys_commands: Sequence[str]) -> Goal:
+    """Return the first goal of a design that the netlist may be equal to, after these commands have run on it."""
+    circuit = Circuit(reference, budget, yosys_commands)
+    return _obligations(circuit, reference, budget).goals[0]

@@ -1,146 +1,130 @@
-"""From a design to a verdict. Only a netlist can prove a design, and only a simulator can fail one."""
+"""Take a design to its verdict. Only a netlist can prove a design, and only a simulator can fail one.
 
-import math
-from dataclasses import replace
-from itertools import chain
-from pathlib import Path
+The netlist is judged first. If it is proven, a short simulation must agree with it. If not, the simulator is given the
+operations that the judgement suspects, and the design fails if it shows a fault.
+"""
 
-from bw_bench import Stimulus
-from bw_flow.check.run import simulate
-from bw_flow.design.interface import Dut, clocks_apart
-from bw_flow.design.notes import OldIcarus
+from dataclasses import dataclass
+from typing import Literal
+
+from bw_flow.design.interface import Dut
 from bw_flow.diagnosis.causes import widths
 from bw_flow.errors import BenchError
-from bw_flow.files.writing import scratch
 from bw_flow.netlist.budget import Budget
-from bw_flow.prove import inner_nets
+from bw_flow.prove.cross_check import CrossCheck
 from bw_flow.prove.judgement import Judgement
-from bw_flow.prove.lines import source_of
 from bw_flow.prove.two_readers import judge_source
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Result, Setup
-from bw_flow.sim.nets import Recording
-from bw_flow.sim.runner import Settings
 from bw_flow.text.progress import stage
 from bw_flow.tools import toolchain
 
 DEFAULT_SECONDS = 300
 DEFAULT_MEGABYTES = 4096
-_SHORT_RUN = 512
-_NETLIST_SECONDS = 5
-"""Icarus can take a second for one vector of a large netlist."""
-_REPEATS = 5
+
+
+@dataclass(frozen=True)
+class _Conclusion:
+    """What the netlist and the simulator show together. The fields are those of `Proof`."""
+
+    verdict: Literal["proven", "fail", "unknown"]
+    reason: str = ""
+    counterexample: Result | None = None
 
 
 def prove(
     dut: Dut, seconds: float = DEFAULT_SECONDS, megabytes: float = DEFAULT_MEGABYTES, reference: Dut | None = None
 ) -> Proof:
-    """The limits hold for Yosys and the search. The runs on Icarus that follow are short, and come on top.
+    """Prove or refute a design. If it is a gate netlist, `reference` may be the source that it was made from.
 
-    `reference` is the source of a netlist.
+    The limits hold for Yosys and the search. The runs on Icarus that follow are short, and come on top.
     """
-    toolchain.require("yosys")  # a fetch does not count as time spent
+    toolchain.require("yosys")  # before the budget starts, as fetching Yosys does not count as time spent
     budget = Budget(seconds, megabytes)
     with stage(f"Proving {dut.label}"):
-        unasked = widths.findings(dut)
-        judgement = Judgement("suspect", unasked[0].in_short) if unasked else judge_source(dut, budget, reference)
-    proof = Proof(
+        judgement = _judge(dut, budget, reference)
+
+    cross_check = CrossCheck(dut, judgement)
+    try:
+        if judgement.verdict == "proven":
+            conclusion = _confirm_proof(dut, cross_check)
+        else:
+            conclusion = _look_for_a_fault(dut, judgement, cross_check)
+    except BenchError as error:
+        of_netlist = judgement.reason or "the netlist is right"
+        conclusion = _Conclusion("unknown", f"{of_netlist}; and in simulation {error}")
+
+    remarks = [*dut.interface.notes, *judgement.conditions]
+    remarks += [note for note in cross_check.notes if note not in remarks]
+    return Proof(
         label=dut.label,
-        verdict="proven" if judgement.verdict == "proven" else "unknown",
-        claim="",
+        verdict=conclusion.verdict,
+        claim=judgement.claim if conclusion.verdict == "proven" else "",
         setup=Setup.of(dut),
-        remarks=[*dut.interface.notes, *judgement.conditions],
-        reason=judgement.reason,
+        remarks=remarks,
+        reason=conclusion.reason,
         method=judgement.method,
         gates=judgement.gates,
+        seconds=round(budget.spent, 2),
+        counterexample=conclusion.counterexample,
     )
-    if judgement.verdict == "suspect":
-        proof.reason = f"in the netlist {judgement.reason}, but Icarus did not show it"
-    try:
-        _simulate(dut, judgement, proof)
-    except BenchError as error:
-        proof.verdict = "unknown"
-        proof.reason = f"{judgement.reason or 'the netlist is right'}; and in simulation {error}"
-    proof.claim = judgement.claim if proof.verdict == "proven" else ""
-    proof.seconds = round(budget.spent, 2)
-    return proof
 
 
-def _simulate(dut: Dut, judgement: Judgement, proof: Proof) -> None:
-    """Replay the judgement's operations, and make a short run. Either may change the verdict of `proof`."""
-    contract, protocol = dut.interface.contract, dut.interface.protocol
-    stimuli = _replays(dut, judgement)
-    if judgement.verdict != "out of budget":
-        clocks = clocks_apart(protocol)
-        stimuli.append(Stimulus.within(contract, max(_SHORT_RUN // math.isqrt(clocks or 1), 64)))
-    if judgement.verdict != "proven":
-        _fail_at_the_first(dut, stimuli, judgement, proof)
-        return
-
-    # One run guards the proof. Only if it fails are its parts run, as they have the simpler replay commands.
-    whole = Stimulus.listed(contract, chain(*stimuli)) if len(stimuli) > 1 else stimuli[0]
-    with scratch() as folder:
-        has_failed = _run(dut, whole, judgement, proof, nets=folder / "nets").verdict == "fail"
-        difference = _inner_difference(dut, judgement, Recording.load(folder / "nets"))
-    if has_failed:
-        _fail_at_the_first(dut, [*stimuli, whole], replace(judgement, reason=difference), proof)
-    elif difference:
-        proof.verdict = "unknown"
-        proof.reason = f"the netlist is right, but is not what simulates: {difference}"
+def _judge(dut: Dut, budget: Budget, reference: Dut | None) -> Judgement:
+    """Judge the design's netlist, unless its operands do not even have the widths that were asked for."""
+    wrong_widths = widths.findings(dut)
+    if wrong_widths:
+        return Judgement("suspect", wrong_widths[0].in_short)
+    return judge_source(dut, budget, reference)
 
 
-def _inner_difference(dut: Dut, judgement: Judgement, recording: Recording) -> str:
-    """Name the first net in which the simulation differs from the netlist, if there is one."""
-    assert judgement.snapshot
-    comparison = inner_nets.compare(judgement.snapshot, recording, judgement.declarations)
-    if recording.shows_inner_nets and not comparison.compared:
-        raise BenchError("no net of the netlist was found")
-    if not comparison.differing:
-        return ""
-    name, place = source_of(dut.design, comparison.differing)
-    advice = "see that something wakes this line, and that its widths and signs are explicit"
-    return f"{place}: {name} has another value in the simulator; {advice}"
+def _confirm_proof(dut: Dut, cross_check: CrossCheck) -> _Conclusion:
+    """A proven netlist proves the design if the simulator agrees with it, at the outputs and at every named net."""
+    stimuli = cross_check.stimuli()
+    all_in_one = cross_check.joined(stimuli)
+    result, difference = cross_check.run_and_compare_nets(all_in_one)
+    if result.verdict != "fail":
+        if difference:
+            return _Conclusion("unknown", f"the netlist is right, but is not what simulates: {difference}")
+        return _Conclusion("proven")
 
-
-def _replays(dut: Dut, judgement: Judgement) -> list[Stimulus]:
-    contract, operations = dut.interface.contract, list(judgement.operations)
-    if not operations:
-        return []
-    if contract.stateful and dut.interface.protocol.clock:
-        return [Stimulus.listed(contract, [*contract.corners()[:1].rows(), *operations * _REPEATS])]
-    if dut.interface.protocol.clock:  # a fault may need the state that an earlier operation leaves
-        repeated = [operation for operation in operations for _ in range(_REPEATS)]
-        alone = [] if judgement.verdict == "proven" else [Stimulus.listed(contract, operations)]
-        return [*alone, Stimulus.listed(contract, repeated)]
-    return [Stimulus.listed(contract, operations)]
-
-
-def _run(dut: Dut, stimulus: Stimulus, judgement: Judgement, proof: Proof, nets: Path | None = None) -> Result:
-    is_proven_netlist = judgement.verdict == "proven" and dut.design.cells
-    result = simulate(dut, stimulus, Settings(seconds=_NETLIST_SECONDS if is_proven_netlist else math.inf, nets=nets))
-    if result.interrupted:
-        raise KeyboardInterrupt
-    proof.remarks += [note for note in result.remarks if isinstance(note, OldIcarus) and note not in proof.remarks]
-    return result
-
-
-def _fail_at_the_first(dut: Dut, stimuli: list[Stimulus], judgement: Judgement, proof: Proof) -> None:
-    """Run the stimuli in turn. If the simulator shows a fault in one, that becomes the counterexample."""
-    proof.verdict = "unknown"
-    results = (_run(dut, stimulus, judgement, proof) for stimulus in stimuli)
-    failure = next((result for result in results if result.verdict == "fail"), None)
+    # The parts have simpler replay commands than the whole, so one of them makes the better counterexample.
+    failure = cross_check.first_failure([*stimuli, all_in_one])
     if failure is None:
-        proof.reason = proof.reason or "the netlist is right, but the simulator showed a fault once, and not again"
-    elif judgement.verdict != "suspect" and dut.design.cells and _has_only_x(failure):
-        known = "the gates are right from any state of 0s and 1s" if judgement.verdict == "proven" else judgement.reason
-        proof.reason = f"{known}; an x from power-up stays in simulation"
-    else:
-        proof.verdict = "fail"
-        proof.counterexample = failure
-        proof.reason = judgement.reason
-        if judgement.verdict != "suspect":
-            proof.reason = "; ".join(filter(None, ["the simulator shows a fault", judgement.reason]))
+        return _Conclusion("unknown", "the netlist is right, but the simulator showed a fault once, and not again")
+    if _is_x_of_gates(dut, failure):
+        return _x_from_power_up("the gates are right from any state of 0s and 1s")
+    return _fault_in_simulation(failure, difference)
 
 
-def _has_only_x(result: Result) -> bool:
-    return bool(result.failures) and all("x" in failure.got_bits for failure in result.failures)
+def _look_for_a_fault(dut: Dut, judgement: Judgement, cross_check: CrossCheck) -> _Conclusion:
+    """Without a proof, a design fails if the simulator shows a fault, and otherwise stays unknown."""
+    failure = cross_check.first_failure(cross_check.stimuli())
+    if judgement.verdict == "suspect":
+        if failure is None:
+            return _Conclusion("unknown", f"in the netlist {judgement.reason}, but Icarus did not show it")
+        return _Conclusion("fail", judgement.reason, counterexample=failure)
+
+    if failure is None:
+        return _Conclusion("unknown", judgement.reason)
+    if _is_x_of_gates(dut, failure):
+        return _x_from_power_up(judgement.reason)
+    return _fault_in_simulation(failure, judgement.reason)
+
+
+def _is_x_of_gates(dut: Dut, result: Result) -> bool:
+    """Return whether a gate netlist failed only by giving x. Gates can keep an x that no real chip has."""
+    if not (dut.design.cells and result.failures):
+        return False
+    return all("x" in failure.got_bits for failure in result.failures)
+
+
+def _x_from_power_up(what_is_known: str) -> _Conclusion:
+    return _Conclusion("unknown", f"{what_is_known}; an x from power-up stays in simulation")
+
+
+def _fault_in_simulation(failure: Result, likely_cause: str) -> _Conclusion:
+    reason = "the simulator shows a fault"
+    if likely_cause:
+        reason += f"; {likely_cause}"
+    return _Conclusion("fail", reason, counterexample=failure)

@@ -1,45 +1,64 @@
-"""Say where an x in a netlist comes from. It only serves messages."""
+"""Say where an x in a netlist comes from. This only serves messages.
+
+SAT finds an input at which an output is x. The netlist is simulated there, and the x is followed back to its source.
+"""
 
 from bw_flow.design.sources import Design
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
-from bw_flow.netlist.graph import FALSE, wave_of
+from bw_flow.netlist.graph import FALSE, Waves, wave_of
 from bw_flow.netlist.sat import Solver
 from bw_flow.prove.lines import source_of
 from bw_flow.prove.subset.old_values import OLD_VALUE
 
 
 def explain_x(circuit: Circuit, design: Design, budget: Budget) -> str:
-    """Give the sort of source that the x has, and the first named net that it reaches, with its line."""
-    path = _path_of_an_x(circuit, budget)
-    netlist = circuit.netlist
-    old_values = {net for name, nets in netlist.wires.nets.items() if name.endswith(OLD_VALUE) for net in nets}
-    cause = "a variable that is read before it is written" if path[0] in old_values else circuit.logic.cause(path[0])
-    reason = f"an output can be x because of {cause}"
-    for net in path:
-        names = [name for name in netlist.wires.paths(net) if not name.endswith(OLD_VALUE)]
-        if names:
-            name, place = source_of(design, names)
+    """Return a message with the sort of source that an x has, and the first named net that it reaches."""
+    trail = _trail_of_an_x(circuit, budget)
+    reason = f"an output can be x because of {_cause(circuit, trail[0])}"
+    for net in trail:
+        paths = [path for path in circuit.netlist.wires.paths(net) if not path.endswith(OLD_VALUE)]
+        if paths:
+            name, place = source_of(design, paths)
             return f"{reason}; {place}: {name} is the first net that it reaches"
     return reason
 
 
-def _path_of_an_x(circuit: Circuit, budget: Budget) -> list[int]:
-    """Nets that are all x for one input, from a source of x to an output or a register."""
-    graph, unknown, drivers = circuit.graph, circuit.logic.unknown, circuit.netlist.drivers
+def _cause(circuit: Circuit, source: int) -> str:
+    """Say in words why a net that no gate drives is x."""
+    for name, nets in circuit.netlist.wires.nets.items():
+        if name.endswith(OLD_VALUE) and source in nets:
+            return "a variable that is read before it is written"
+    return circuit.logic.cause(source)
+
+
+def _trail_of_an_x(circuit: Circuit, budget: Budget) -> list[int]:
+    """Return nets that are all x for one input, in order from a source of x to an output or a register."""
+    waves = _simulate_an_x(circuit, budget)
+
+    def is_x(net: int) -> bool:
+        return bool(wave_of(circuit.logic.unknown.get(net, FALSE), waves, 1))
+
+    drivers = circuit.netlist.drivers
+    net = next(filter(is_x, circuit.observed))
+    trail = [net]
+    while net in drivers:
+        kind, inputs = drivers[net]
+        if kind == "mux" and not is_x(inputs[0]):  # the x came through the side that is selected
+            select, if_low, if_high = inputs
+            net = if_high if wave_of(circuit.logic.values[select], waves, 1) else if_low
+        else:
+            net = next(filter(is_x, inputs))
+        trail.append(net)
+    trail.reverse()
+    return trail
+
+
+def _simulate_an_x(circuit: Circuit, budget: Budget) -> Waves:
+    """Return the value of every node, for one input at which an x reaches an output or a register."""
+    graph = circuit.graph
     with Solver(graph, budget) as solver:
         vector = solver.find([circuit.unknown]) or {}
     nodes = range(len(graph.gates))
-    waves = graph.simulate(nodes, dict.fromkeys(graph.inputs(nodes), 0) | vector, 1)
-
-    def is_x(net: int) -> bool:
-        return bool(wave_of(unknown.get(net, FALSE), waves, 1))
-
-    path = [next(filter(is_x, circuit.observed))]
-    while path[-1] in drivers:
-        kind, sources = drivers[path[-1]]
-        if kind == "mux" and not is_x(sources[0]):
-            path.append(sources[1 + wave_of(circuit.logic.values[sources[0]], waves, 1)])
-        else:
-            path.append(next(filter(is_x, sources)))
-    return path[::-1]
+    all_zero = dict.fromkeys(graph.inputs(nodes), 0)
+    return graph.simulate(nodes, all_zero | vector, 1)

@@ -7,92 +7,111 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from pyslang import ast
+from pyslang.ast import ArgumentDirection
 
-from bw_flow.prove.subset.places import Place, Places, union
-from bw_flow.prove.subset.process import Process
+from bw_flow.prove.subset.bits import BitSet, SignalBits, union
+from bw_flow.prove.subset.process import VerilogProcess
 
 _CHUNK = 64
-"""Bits are looked up in chunks, as thousands of processes may each have one bit of an array."""
+"""Bits are looked up in chunks of this many, as thousands of processes may each have one bit of the same array."""
 
 
 class Network:
-    def __init__(self, processes: list[Process], top: Any) -> None:
+    """The graph of a design's processes. The outside world writes the top's inputs, and reads its outputs."""
+
+    def __init__(self, processes: list[VerilogProcess], top: Any) -> None:
         self.processes = processes
-        self.inputs = _pins(top, ast.ArgumentDirection.In)
-        self.reads = union([*(process.reads for process in processes), _pins(top, ast.ArgumentDirection.Out)])
+        self.inputs = _ports(top, ArgumentDirection.In)
+        outputs = _ports(top, ArgumentDirection.Out)
+        self.reads = union([*(process.reads for process in processes), outputs])
         self.writes = union([*(process.writes for process in processes), self.inputs])
-        self._readers = _Index((process, [*process.inputs, *(process.events or ())]) for process in processes)
-        self._writers = _Index((process, process.writes) for process in processes)
+        self.counters: set[Any] = set()
+        self._readers = _ProcessIndex()
+        self._writers = _ProcessIndex()
+        for process in processes:
+            self.counters |= process.counters
+            self._readers.add(process, process.inputs)
+            self._readers.add(process, process.events or ())
+            self._writers.add(process, process.writes)
 
-    def acting(self, *kinds: str) -> list[Process]:
-        """The processes of some kinds that do more than print."""
-        return [each for each in self.processes if each.kind in kinds and (each.writes or each.checks)]
+    def with_effect(self, *kinds: str) -> list[VerilogProcess]:
+        """Return the processes of these kinds that do more than print."""
+        return [process for process in self.processes if process.kind in kinds and process.has_effect]
 
-    def after(self, places: Iterable[Place], through: Callable[[Process], bool]) -> list[Process]:
-        """The processes that read `places`, directly or through others that pass the test."""
-        return self._readers.reach(places, lambda process: process.writes if through(process) else ())
+    def fanout(self, start: Iterable[SignalBits], through: Callable[[VerilogProcess], bool]) -> list[VerilogProcess]:
+        """Return the processes that read these bits, directly or by way of processes for which `through` is true."""
+        return self._readers.reach(start, onward=lambda process: process.writes if through(process) else ())
 
-    def before(self, places: Iterable[Place]) -> list[Process]:
-        """The processes that `places` come from."""
-        return self._writers.reach(places, lambda process: process.inputs)
+    def fanin(self, start: Iterable[SignalBits]) -> list[VerilogProcess]:
+        """Return the processes that these bits come from, directly or by way of others."""
+        return self._writers.reach(start, onward=lambda process: process.inputs)
 
-    def looping(self) -> list[Process]:
-        """The combinational processes that lie on a cycle of such processes, or after one."""
+    def on_or_after_a_cycle(self) -> list[VerilogProcess]:
+        """Return the combinational processes that lie on a cycle of such processes, or are fed by one."""
         logic = [process for process in self.processes if process.is_combinational]
-        order = TopologicalSorter({each: self._writers.reach(each.inputs, lambda _: ()) for each in logic})
-        with suppress(CycleError):
-            order.prepare()
-        free: set[Process] = set()
-        while ready := order.get_ready():
-            order.done(*ready)
-            free.update(ready)
-        return [process for process in logic if process not in free]
+        drivers = {process: self._writers.reach(process.inputs, onward=lambda _: ()) for process in logic}
+        sorter = TopologicalSorter(drivers)
+        with suppress(CycleError):  # the sorter still gives every process that no cycle holds up
+            sorter.prepare()
+        sortable: set[VerilogProcess] = set()
+        while ready := sorter.get_ready():
+            sorter.done(*ready)
+            sortable.update(ready)
+        return [process for process in logic if process not in sortable]
 
-    def reads_only_inputs(self, process: Process) -> bool:
-        """The inputs change together, so such a process sees no glitch, and misses no change while it pauses."""
+    def reads_only_inputs(self, process: VerilogProcess) -> bool:
+        """Return whether a process reads nothing but the design's inputs, and plain copies of them.
+
+        The inputs change together, so such a process sees no glitch, and misses no change while it pauses.
+        """
         return not process.inputs - self._copies_of_inputs
 
     @cached_property
-    def _copies_of_inputs(self) -> Places:
-        copies = filter(_is_copy, self.after(self.inputs, _is_copy))
+    def _copies_of_inputs(self) -> BitSet:
+        copies = [process.writes for process in self.fanout(self.inputs, through=_is_copy) if _is_copy(process)]
         computed = union(process.writes for process in self.processes if not _is_copy(process))
-        return union([self.inputs, *(copy.writes for copy in copies)]) - computed
+        return union([self.inputs, *copies]) - computed
 
 
-def _pins(top: Any, direction: Any) -> Places:
-    ports = (port for port in top.portList if getattr(port, "internalSymbol", None) is not None)
-    return Places(Place.whole(port.internalSymbol, port) for port in ports if port.direction == direction)
+def _ports(top: Any, direction: Any) -> BitSet:
+    found = []
+    for port in top.portList:
+        signal = getattr(port, "internalSymbol", None)  # an interface port has none
+        if signal is not None and port.direction == direction:
+            found.append(SignalBits.whole(signal, port))
+    return BitSet(found)
 
 
-def _is_copy(process: Process) -> bool:
+def _is_copy(process: VerilogProcess) -> bool:
     return process.kind == "port" and not process.delays
 
 
-class _Index:
-    """It finds the processes that have a bit in common with a place."""
+class _ProcessIndex:
+    """A table from bits to the processes that were added under them."""
 
-    def __init__(self, entries: Iterable[tuple[Process, Iterable[Place]]]) -> None:
-        self._entries: dict[tuple[Any, int], list[tuple[Process, int]]] = defaultdict(list)
-        for process, places in entries:
-            for place in places:
-                for chunk in _chunks(place):
-                    self._entries[chunk].append((process, place.mask))
+    def __init__(self) -> None:
+        self._by_chunk: dict[tuple[Any, int], list[tuple[VerilogProcess, int]]] = defaultdict(list)
 
-    def reach(self, start: Iterable[Place], onward: Callable[[Process], Iterable[Place]]) -> list[Process]:
-        found: dict[Process, None] = {}
+    def add(self, process: VerilogProcess, parts: Iterable[SignalBits]) -> None:
+        for bits in parts:
+            for chunk in _chunks(bits):
+                self._by_chunk[chunk].append((process, bits.mask))
+
+    def reach(
+        self, start: Iterable[SignalBits], onward: Callable[[VerilogProcess], Iterable[SignalBits]]
+    ) -> list[VerilogProcess]:
+        """Return the processes under the bits of `start`, those under their `onward` bits, and so on."""
+        found: dict[VerilogProcess, None] = {}  # a set that keeps its order, so that each run gives the same message
         pending = list(start)
         while pending:
-            place = pending.pop()
-            for chunk in _chunks(place):
-                for process, mask in self._entries.get(chunk, ()):
-                    if process not in found and mask & place.mask:
+            bits = pending.pop()
+            for chunk in _chunks(bits):
+                for process, mask in self._by_chunk.get(chunk, ()):
+                    if process not in found and mask & bits.mask:
                         found[process] = None
                         pending += onward(process)
         return list(found)
 
 
-def _chunks(place: Place) -> list[tuple[Any, int]]:
-    lowest = (place.mask & -place.mask).bit_length() - 1
-    highest = place.mask.bit_length() - 1
-    return [(place.symbol, chunk) for chunk in range(lowest // _CHUNK, highest // _CHUNK + 1)]
+def _chunks(bits: SignalBits) -> list[tuple[Any, int]]:
+    return [(bits.symbol, chunk) for chunk in range(bits.lowest // _CHUNK, bits.highest // _CHUNK + 1)]

@@ -1,142 +1,237 @@
-"""The rules on what no netlist can show: how processes start, wake, wait and race. Each yields what breaks it."""
+"""The rules on what no netlist can show: how processes start, wake, wait and race.
+
+Each rule is a function that yields its violations. Only the first violation is shown, so their order matters.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import permutations
 
+from bw_flow.design.sources import Design
+from bw_flow.prove.subset.bits import BitSet, SignalBits, union
 from bw_flow.prove.subset.network import Network
-from bw_flow.prove.subset.places import Places, union
-from bw_flow.prove.subset.process import Access, Process, Remark
+from bw_flow.prove.subset.outside import Violation
+from bw_flow.prove.subset.process import Access, VerilogProcess
 
 _BLOCKS = ("always", "always_comb", "clocked")
 
+# These three count in the design's largest time unit.
+_BENCH_STEP = 100_000
+"""How long the bench waits for a result of a design that has delays."""
+_SHORT_DELAY = 100
+"""A delay up to this is not counted."""
+_MOST_TOTAL_DELAY = 20_000
 
-def broken_rules(network: Network) -> Iterator[Remark]:
-    rules = (_initial_values, _counters, _sensitivity, _feedback, _late_writes, _pauses, _clocks, _races, _checks)
-    for rule in rules:
-        yield from rule(network)
+
+def broken_rules(network: Network) -> Iterator[Violation]:
+    yield from _initial_values(network)
+    yield from _counters(network)
+    yield from _sensitivity(network)
+    yield from _feedback(network)
+    yield from _late_writes(network)
+    yield from _pauses(network)
+    yield from _clocks(network)
+    yield from _races(network)
+    yield from _checks(network)
 
 
-def _initial_values(network: Network) -> Iterator[Remark]:
-    given = Places()
-    for process in network.acting("initial"):
-        for place in process.inputs:
-            yield place.node, f"an initial value reads {place.symbol.name} only once; write assign, or use a constant"
+def long_delays(processes: list[VerilogProcess], design: Design) -> Iterator[Violation]:
+    """All the longer delays together must end well before the bench reads a result."""
+    unit_ns = design.step_ns / _BENCH_STEP if design.delay_unit else 1
+    total = 0.0
+    for process in processes:
+        for timing, delay in process.delays.items():
+            units = _in_nanoseconds(delay, process) / unit_ns
+            if units > _SHORT_DELAY:
+                total += units
+            if total > _MOST_TOTAL_DELAY:
+                yield Violation(timing, "the delays are so long that a result may come after it is read; shorten them")
+
+
+def _in_nanoseconds(delay: float, process: VerilogProcess) -> float:
+    scale = process.node.parentScope.timeScale.base
+    ns_per_unit = 1000.0 ** (3 - scale.unit.value)  # slang numbers s, ms, us, ns, ps and fs from 0
+    return float(delay * scale.magnitude.value * ns_per_unit)
+
+
+def x_sources(network: Network) -> Iterator[Violation]:
+    """A design that only slang can read must have no source of x.
+
+    slang's reader folds some uses of an x into constants, such as a comparison that any 0 or 1 would pass.
+    """
+    for bits in network.reads - network.writes:
+        yield Violation(bits.node, f"nothing drives {bits.name}; make it 0 or 1")
+    for process in network.processes:
+        for source in process.x_sources:
+            yield Violation(source.node, f"{source.message}; make it 0 or 1")
+
+
+def _initial_values(network: Network) -> Iterator[Violation]:
+    """An initial value must be a constant that is given once, and without a delay."""
+    given = BitSet()
+    for process in network.with_effect("initial"):
+        for bits in process.inputs:
+            yield Violation(bits.node, f"an initial value reads {bits.name} only once; write assign, or use a constant")
         for timing in process.delays:
-            yield timing, "an initial block waits; give its values at once"
-        for place in process.writes & given:
-            yield place.node, f"{place.symbol.name} has two initial values; give it one"
+            yield Violation(timing, "an initial block waits; give its values at once")
+        for bits in process.writes & given:
+            yield Violation(bits.node, f"{bits.name} has two initial values; give it one")
         given = union([given, process.writes])
 
 
-def _counters(network: Network) -> Iterator[Remark]:
+def _counters(network: Network) -> Iterator[Violation]:
     """Processes may share the counter of a loop, as long as it means nothing outside its loops."""
-    counters = {counter for process in network.processes for _, counter in process.counted_loops}
-    for place in network.reads:
-        if place.symbol in counters:
-            yield place.node, f"{place.symbol.name} counts a loop, and is read outside it; use another variable"
+    for bits in network.reads:
+        if bits.symbol in network.counters:
+            yield Violation(bits.node, f"{bits.name} counts a loop, and is read outside it; use another variable")
 
 
-def _sensitivity(network: Network) -> Iterator[Remark]:
-    for process in network.acting("always"):
+def _sensitivity(network: Network) -> Iterator[Violation]:
+    """A combinational block must wake whenever one of its inputs changes."""
+    for process in network.with_effect("always"):
         if process.events is not None:
-            for place in process.inputs - process.events:
-                yield place.node, f"the sensitivity list lacks {place.symbol.name}; write always @*"
-    for process in network.acting("always_comb"):
-        for place in process.inputs & process.writes:
-            yield place.node, f"always_comb does not wake when it changes {place.symbol.name}; write it with ="
+            for bits in process.inputs - process.events:
+                yield Violation(bits.node, f"the sensitivity list lacks {bits.name}; write always @*")
+    for process in network.with_effect("always_comb"):
+        for bits in process.inputs & process.writes:
+            yield Violation(bits.node, f"always_comb does not wake when it changes {bits.name}; write it with =")
 
 
-def _feedback(network: Network) -> Iterator[Remark]:
-    """Blocks may feed each other, or themselves, where no bit depends on itself."""
-    blocks = [process for process in network.looping() if process.kind in _BLOCKS]
+def _feedback(network: Network) -> Iterator[Violation]:
+    """Blocks may feed each other, or themselves, if they miss no change and come to rest.
+
+    A bit that depends on itself needs no rule here, as the netlist shows that loop.
+    """
+    blocks = [process for process in network.on_or_after_a_cycle() if process.kind in _BLOCKS]
     for block in blocks:
         yield from _missed_changes(network, block)
+    yield from _endless_wakes(network, blocks)
 
+
+def _missed_changes(network: Network, block: VerilogProcess) -> Iterator[Violation]:
+    """A block must not read a net, and later change that net by way of an `assign`.
+
+    The change would come while the block runs, and so would not wake it again.
+    """
+    for write in block.write_accesses:
+        if not write.is_blocking:
+            continue
+        followers = network.fanout([write.bits], through=lambda process: process.is_instant)
+        changed_at_once = union(follower.writes for follower in followers if follower.is_instant)
+        for read in block.read_accesses:
+            if changed_at_once.overlaps(read.bits) and read.position.may_precede(write.position):
+                message = f"{read.bits.name} comes from {write.bits.name}, which is written later; split the block"
+                yield Violation(read.bits.node, message)
+
+
+def _endless_wakes(network: Network, blocks: list[VerilogProcess]) -> Iterator[Violation]:
+    """Two blocks must not wake each other with glitches, or the simulation may never settle."""
     glitches = {block: _written_twice(block) for block in blocks}
-    woken = {block: network.after(glitches[block], lambda each: each.is_combinational) for block in blocks}
+    woken = {block: _logic_fanout(network, glitches[block]) for block in blocks}
     for block, other in permutations(blocks, 2):
         if other in woken[block] and block in woken[other]:
-            place = next(iter(glitches[block] & network.reads))
-            yield place.node, f"{place.symbol.name} is written twice, and can wake blocks without end; write it once"
+            # Name a signal that is read. There is none if only an event list has the glitching one.
+            for bits in (glitches[block] & network.reads) or glitches[block]:
+                message = f"{bits.name} is written twice, and can wake blocks without end; write it once"
+                yield Violation(bits.node, message)
 
 
-def _missed_changes(network: Network, block: Process) -> Iterator[Remark]:
-    """A block is not woken by a change that comes while it runs, so it must not have read the old value by then."""
-    for write in block.write_accesses:
-        if write.delay is None:
-            followers = network.after([write.place], lambda each: each.is_instant)
-            echoes = union(follower.writes for follower in followers if follower.is_instant)
-            for read in block.read_accesses:
-                if echoes.overlaps(read.place) and read.position.may_precede(write.position):
-                    names = f"{read.place.symbol.name} comes from {write.place.symbol.name}"
-                    yield read.place.node, f"{names}, which is written later; split the block"
+def _logic_fanout(network: Network, start: BitSet | list[SignalBits]) -> list[VerilogProcess]:
+    """Return the processes that read these bits, directly or through combinational logic."""
+    return network.fanout(start, through=lambda process: process.is_combinational)
 
 
-def _written_twice(block: Process) -> Places:
-    """The bits that one run may write more than once, which makes a glitch."""
-    in_loops = [write.place for write in block.write_accesses if write.position.loop is not None]
-    again = [second.place for first, second in _rival_writes(block) if first.position.may_precede(second.position)]
-    return Places([*in_loops, *again])
+def _written_twice(block: VerilogProcess) -> BitSet:
+    """Return the bits that one run of a block may write more than once, which makes a glitch."""
+    found = [write.bits for write in block.write_accesses if write.position.loop is not None]
+    for first, second in _overlapping_writes(block):
+        if first.position.may_precede(second.position):
+            found.append(second.bits)
+    return BitSet(found)
 
 
-def _rival_writes(block: Process) -> Iterator[tuple[Access, Access]]:
-    """Each ordered pair of writes that have a bit in common."""
+def _overlapping_writes(block: VerilogProcess) -> Iterator[tuple[Access, Access]]:
+    """Yield each pair of writes that have a bit in common, in both orders."""
     by_symbol = defaultdict(list)
     for write in block.write_accesses:
-        by_symbol[write.place.symbol].append(write)
+        by_symbol[write.bits.symbol].append(write)
     for writes in by_symbol.values():
-        yield from (pair for pair in permutations(writes, 2) if pair[0].place.overlaps(pair[1].place))
+        for first, second in permutations(writes, 2):
+            if first.bits.overlaps(second.bits):
+                yield first, second
 
 
-def _late_writes(network: Network) -> Iterator[Remark]:
-    """In a netlist the last assignment in the text wins, and in a simulator the last to land."""
-    for block in network.acting(*_BLOCKS):
-        if len({write.delay for write in block.write_accesses}) < 2:
+def _late_writes(network: Network) -> Iterator[Violation]:
+    """Writes to one bit must land in the order of the text.
+
+    In a netlist the last assignment in the text wins, and in a simulator the last one to land.
+    """
+    for block in network.with_effect(*_BLOCKS):
+        delays = {write.delay for write in block.write_accesses}
+        if len(delays) < 2:
             continue
-        for first, second in _rival_writes(block):
-            lands_later = first.delay is not None and (second.delay is None or first.delay > second.delay)
-            # A glitch runs a combinational block twice at one time, so there the order of the text does not help.
-            if lands_later and (block.is_combinational or first.position.may_precede(second.position)):
-                name = second.place.symbol.name
-                yield second.place.node, f"{name} is written in two ways; write all its assignments alike"
+        for first, second in _overlapping_writes(block):
+            # A glitch runs a combinational block twice at one time, so there any write may precede any other.
+            may_run_first = block.is_combinational or first.position.may_precede(second.position)
+            if may_run_first and _lands_later(first, second):
+                message = f"{second.bits.name} is written in two ways; write all its assignments alike"
+                yield Violation(second.bits.node, message)
 
 
-def _pauses(network: Network) -> Iterator[Remark]:
+def _lands_later(write: Access, other: Access) -> bool:
+    """Return whether `write` takes effect after `other`, if both run at the same time."""
+    if write.delay is None:
+        return False
+    return other.delay is None or write.delay > other.delay
+
+
+def _pauses(network: Network) -> Iterator[Violation]:
     """A combinational block may pause only before it reads, and a clocked one only after."""
-    for block in network.acting(*_BLOCKS):
+    for block in network.with_effect(*_BLOCKS):
         if not block.pauses or network.reads_only_inputs(block):
             continue
         reads = [read.position for read in block.read_accesses]
         for timing, pause in block.pauses:
-            if any(read.may_precede(pause) if block.is_combinational else pause.may_precede(read) for read in reads):
-                yield timing, "what the process reads can change during this delay; write x <= #1 y"
+            if block.is_combinational:
+                is_misplaced = any(read.may_precede(pause) for read in reads)
+            else:
+                is_misplaced = any(pause.may_precede(read) for read in reads)
+            if is_misplaced:
+                yield Violation(timing, "what the process reads can change during this delay; write x <= #1 y")
 
 
-def _clocks(network: Network) -> Iterator[Remark]:
-    """An edge must arrive before any register changes, and without a glitch."""
-    edges = union(process.events or () for process in network.acting("clocked"))
-    for source in network.before(edges):
-        is_late = source.delays or any(write.delay is not None for write in source.write_accesses)
+def _clocks(network: Network) -> Iterator[Violation]:
+    """An edge of a clock or a reset must arrive before any register changes, and without a glitch."""
+    edges = union(process.events or () for process in network.with_effect("clocked"))
+    for source in network.fanin(edges):
+        is_late = source.delays or not all(write.is_blocking for write in source.write_accesses)
         can_glitch = source.kind in _BLOCKS and len(source.write_accesses) > 1
         if is_late or can_glitch or source.kind == "clocked":
-            yield source.node, "this makes another clock or reset; pass the input on with assign, and without a delay"
+            message = "this makes another clock or reset; pass the input on with assign, and without a delay"
+            yield Violation(source.node, message)
 
 
-def _races(network: Network) -> Iterator[Remark]:
-    """What a clocked block writes with `=` must reach no other clocked block, nor that block through logic."""
-    for block in network.acting("clocked"):
-        for place in block.blocking_writes & network.reads:
-            readers = network.after([place], lambda each: each.is_combinational)
-            computed = union(reader.writes for reader in readers if reader.is_combinational)
-            clocked = [each for each in readers if each.kind == "clocked" and (each.writes or each.checks)]
-            if block.reads & computed or any(reader is not block for reader in clocked):
-                yield place.node, f"{place.symbol.name} is written with = and read at the same edge, a race; write <="
+def _races(network: Network) -> Iterator[Violation]:
+    """What a clocked block writes with `=` must reach no other clocked block, nor the same block through logic."""
+    for block in network.with_effect("clocked"):
+        for bits in block.blocking_writes & network.reads:
+            if _is_read_at_the_same_edge(network, bits, writer=block):
+                message = f"{bits.name} is written with = and read at the same edge, a race; write <="
+                yield Violation(bits.node, message)
 
 
-def _checks(network: Network) -> Iterator[Remark]:
-    """The netlist can show that a check is quiet, but only for values that have settled."""
-    for process in network.acting("assign", "always", "always_comb"):
+def _is_read_at_the_same_edge(network: Network, bits: SignalBits, writer: VerilogProcess) -> bool:
+    readers = _logic_fanout(network, [bits])
+    computed = union(reader.writes for reader in readers if reader.is_combinational)
+    if writer.reads & computed:
+        return True
+    return any(reader.kind == "clocked" and reader.has_effect and reader is not writer for reader in readers)
+
+
+def _checks(network: Network) -> Iterator[Violation]:
+    """A check must see no glitch, as the netlist can show that it is quiet only for values that have settled."""
+    for process in network.with_effect("assign", "always", "always_comb"):
         for check in process.checks:
-            if not (getattr(check, "isDeferred", False) or network.reads_only_inputs(process)):
-                yield check, "this check could fire on a glitch; move it to a clocked block"
+            is_deferred = getattr(check, "isDeferred", False)  # a call such as $error has no such attribute
+            if not (is_deferred or network.reads_only_inputs(process)):
+                yield Violation(check, "this check could fire on a glitch; move it to a clocked block")
