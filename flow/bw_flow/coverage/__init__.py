@@ -1,1 +1,1 @@
-"""Coverage closure: functional, code and fault coverage of one run, against thresholds."""
+"""Measure the functional, code and fault coverage of one run, and hold each against a threshold."""

@@ -1,16 +1,20 @@
-"""Find the functions that run only during elaboration. Verilator counts their lines, which no vector can reach."""
+"""Find the functions that run only during elaboration. Verilator counts their lines, which no vector can reach.
+
+This builds a call graph of the functions by name. It has two roots: the calls in parameters, dimensions and the
+conditions of generate blocks, and the calls in code that runs during the simulation.
+"""
 
 from collections import defaultdict
 from typing import Any
 
-from pyslang.syntax import SyntaxKind
+from pyslang.syntax import SyntaxKind, SyntaxTree
 
 from bw_flow.coverage.verilator import Line
 from bw_flow.design import slang
 from bw_flow.design.sources import Design
 from bw_flow.files.writing import scratch
 
-_CONSTANT = {
+_CONSTANT_CONTEXTS = {
     SyntaxKind.ParameterDeclaration,
     SyntaxKind.ParameterValueAssignment,
     SyntaxKind.VariableDimension,
@@ -18,7 +22,7 @@ _CONSTANT = {
     SyntaxKind.CaseGenerate,
     SyntaxKind.LoopGenerate,
 }
-_RUNNING = {
+_RUNNING_CONTEXTS = {
     SyntaxKind.ContinuousAssign,
     SyntaxKind.NetDeclaration,
     SyntaxKind.HierarchicalInstance,
@@ -29,44 +33,59 @@ _RUNNING = {
     SyntaxKind.InitialBlock,
     SyntaxKind.TaskDeclaration,
 }
+# The roots of the call graph. No function can have a name with a space in it.
+_ELABORATION = "during elaboration"
+_SIMULATION = "during simulation"
 
 
 def elaboration_lines(design: Design) -> set[Line]:
-    """The lines of each function that parameters and generate conditions call, and that no running code does."""
+    """Return the lines of each function that is called during elaboration, and by no code that runs later."""
     with scratch() as folder:
         tree = slang.parse(folder, design.stage(folder))
-    declarations: list[Any] = []
-    calls: list[Any] = []
-    handlers = {SyntaxKind.FunctionDeclaration: declarations.append, SyntaxKind.InvocationExpression: calls.append}
-    tree.root.visit(lookup_table=handlers)
-
     callees: dict[str, set[str]] = defaultdict(set)
-    for call in calls:
-        context = call.parent
-        while context is not None and context.kind not in (*_CONSTANT, *_RUNNING, SyntaxKind.FunctionDeclaration):
-            context = context.parent
-        if context is not None and context.kind == SyntaxKind.FunctionDeclaration:
-            caller = _name(context)
-        else:
-            caller = " constant" if context is not None and context.kind in _CONSTANT else " running"
-        callees[caller].add(call.left.getLastToken().valueText)
+    for call in slang.find_all(tree.root, SyntaxKind.InvocationExpression):
+        callees[_caller(call)].add(call.left.getLastToken().valueText)
+    only_elaborated = _reachable(callees, _ELABORATION) - _reachable(callees, _SIMULATION)
 
-    def reached(root: str) -> set[str]:
-        names = [root]
-        for name in names:
-            names += callees[name] - set(names)
-        return set(names)
-
-    constant = reached(" constant") - reached(" running")
-    texts = {source.name: source.text for source in design.sources}
     lines = set()
-    for node in declarations:
-        if _name(node) in constant:
-            (name, start), (_, end) = (slang.place(tree, at) for at in (node.sourceRange.start, node.sourceRange.end))
-            first, last = (texts[name].count("\n", 0, offset) + 1 for offset in (start, end))
-            lines |= {(name, number) for number in range(first, last + 1)}
+    for function in slang.find_all(tree.root, SyntaxKind.FunctionDeclaration):
+        if _name(function) in only_elaborated:
+            lines |= _lines_of(function, tree, design)
     return lines
+
+
+def _caller(call: Any) -> str:
+    """Return the name of the function that holds a call, or else the root of the call graph that it belongs to."""
+    context = call.parent
+    while context is not None:
+        if context.kind == SyntaxKind.FunctionDeclaration:
+            return _name(context)
+        if context.kind in _CONSTANT_CONTEXTS:
+            return _ELABORATION
+        if context.kind in _RUNNING_CONTEXTS:
+            return _SIMULATION
+        context = context.parent
+    return _SIMULATION
+
+
+def _reachable(callees: dict[str, set[str]], root: str) -> set[str]:
+    reached: set[str] = set()
+    pending = [root]
+    while pending:
+        new = callees[pending.pop()] - reached
+        reached |= new
+        pending += new
+    return reached
 
 
 def _name(function: Any) -> str:
     return str(function.prototype.name.getLastToken().valueText)
+
+
+def _lines_of(node: Any, tree: SyntaxTree, design: Design) -> set[Line]:
+    name, start = slang.place(tree, node.sourceRange.start)
+    _, end = slang.place(tree, node.sourceRange.end)
+    texts = {source.name: source.text for source in design.sources}
+    first = texts[name].count("\n", 0, start) + 1
+    last = texts[name].count("\n", 0, end) + 1
+    return {(name, number) for number in range(first, last + 1)}

@@ -1,4 +1,7 @@
-"""Run a plan once, and measure its three kinds of coverage."""
+"""Run a plan once on Verilator, and measure how it covers the bins, the lines, the toggles and the stuck-at faults.
+
+What provably no vector can reach is excluded from each total, and is listed with its reason.
+"""
 
 from dataclasses import dataclass
 
@@ -10,7 +13,8 @@ from bw_flow.coverage import verilator
 from bw_flow.coverage.constants import constant_bits
 from bw_flow.coverage.faults import grading
 from bw_flow.coverage.functions import elaboration_lines
-from bw_flow.coverage.verilator import Counts, Line
+from bw_flow.coverage.lcov import lcov_text
+from bw_flow.coverage.verilator import Counts, Line, Toggle
 from bw_flow.design.interface import Dut
 from bw_flow.design.notes import MovedToVerilator
 from bw_flow.errors import BenchError, CompileError
@@ -20,6 +24,7 @@ from bw_flow.results.run import Result
 from bw_flow.sim.runner import DEFAULT_SECONDS, Settings
 
 THRESHOLDS = {"bins": 100.0, "lines": 100.0, "toggles": 100.0, "faults": 100.0}
+"""By default, the least percentage that passes."""
 
 
 @dataclass(frozen=True)
@@ -27,21 +32,22 @@ class Measured:
     run: Result
     closure: Closure
     lcov: str
+    """The text of an lcov file, without the lines and the toggles that are excluded."""
 
 
 def measure(dut: Dut, plan: Stimulus, jobs: int, thresholds: dict[str, float], look_for_x: bool = False) -> Measured:
-    with scratch() as folder:
-        run = simulate(dut, plan, Settings(jobs, code_coverage=folder), "verilator")
-        if run.interrupted:
-            raise KeyboardInterrupt
-        counts = verilator.read_counts(folder)
+    """Run the plan and measure its coverage. With `look_for_x`, a run that passes is repeated on Icarus."""
+    run, all_counts = _run_on_verilator(dut, plan, jobs)
     if look_for_x and run.verdict == "pass":
-        run = _after_icarus(run, dut, plan, jobs)
-    holes, total = run.coverage.holes, run.coverage.total
+        run = _confirmed_on_icarus(run, dut, plan, jobs)
+
+    excluded_lines = _elaborated_lines(dut, all_counts)
+    excluded_toggles = _impossible_toggles(dut, all_counts)
+    counts = all_counts.without(excluded_lines, excluded_toggles)
     measures = [
-        Measure("bins", total - len(holes), total, thresholds["bins"], holes),
-        _lines(dut, counts, thresholds["lines"]),
-        _toggles(dut, counts, thresholds["toggles"]),
+        _bins(run, thresholds["bins"]),
+        _lines(dut, counts, excluded_lines, thresholds["lines"]),
+        _toggles(counts, excluded_toggles, thresholds["toggles"]),
     ]
     notes = []
     try:
@@ -50,55 +56,105 @@ def measure(dut: Dut, plan: Stimulus, jobs: int, thresholds: dict[str, float], l
         if thresholds["faults"]:
             raise BenchError(f"{error}\nTo go on without it, pass --threshold faults=0.") from None
         notes.append(str(error))
-    return Measured(run, Closure(dut.label, measures, notes), verilator.lcov(dut.design, counts))
+    return Measured(run, Closure(dut.label, measures, notes), lcov_text(dut.design, counts))
 
 
-def _after_icarus(run: Result, dut: Dut, plan: Stimulus, jobs: int) -> Result:
-    """Verilator cannot see x or z. Icarus takes the same vectors, for as long as a default run may take."""
+def _run_on_verilator(dut: Dut, plan: Stimulus, jobs: int) -> tuple[Result, Counts]:
+    with scratch() as folder:
+        run = simulate(dut, plan, Settings(jobs, code_coverage=folder), "verilator")
+        if run.interrupted:
+            raise KeyboardInterrupt
+        return run, verilator.read_counts(folder)
+
+
+def _confirmed_on_icarus(run: Result, dut: Dut, plan: Stimulus, jobs: int) -> Result:
+    """Return Verilator's run if Icarus passes too, and otherwise Icarus's.
+
+    Verilator cannot see x or z. Icarus takes the same vectors, for as long as a default run may take.
+    """
     try:
-        second = simulate(dut, plan, Settings(jobs, seconds=DEFAULT_SECONDS, sized=False), "icarus")
+        on_icarus = simulate(dut, plan, Settings(jobs, seconds=DEFAULT_SECONDS, sized=False), "icarus")
     except CompileError as refusal:
-        return replace(run, remarks=[*run.remarks, MovedToVerilator(str(refusal).splitlines()[1])])
-    if second.interrupted:
+        first_error = str(refusal).splitlines()[1]  # the line before it only says that Icarus cannot compile the design
+        return replace(run, remarks=[*run.remarks, MovedToVerilator(first_error)])
+    if on_icarus.interrupted:
         raise KeyboardInterrupt
-    return run if second.verdict == "pass" else second
+    return run if on_icarus.verdict == "pass" else on_icarus
 
 
-def _place(dut: Dut, line: Line) -> str:
-    return f"{dut.design.locate(line[0])}:{line[1]}"
+def _elaborated_lines(dut: Dut, counts: Counts) -> list[Line]:
+    """Return the lines that never ran because only elaboration calls their function."""
+    return sorted(line for line in elaboration_lines(dut.design) if counts.lines.get(line) == 0)
 
 
-def _lines(dut: Dut, counts: Counts, threshold: float) -> Measure:
-    """Also drops the excluded lines from `counts`, so that the lcov file agrees with the figure."""
-    excluded = sorted(line for line in elaboration_lines(dut.design) if counts.lines.get(line) == 0)
-    for line in excluded:
-        del counts.lines[line]
-    holes = [_place(dut, line) for line, hits in sorted(counts.lines.items()) if not hits]
-    reasons = _given("in a function that runs only during elaboration", [_place(dut, line) for line in excluded])
-    return Measure("lines", len(counts.lines) - len(holes), len(counts.lines), threshold, holes, reasons, len(excluded))
+def _impossible_toggles(dut: Dut, counts: Counts) -> list[Toggle]:
+    """Return the toggles that never happened because their bit is a constant."""
+    missed = _missed_toggles(counts)
+    constant = constant_bits(dut, {toggle.bit for toggle in missed})
+    return [toggle for toggle in missed if toggle.bit in constant]
 
 
-def _toggles(dut: Dut, counts: Counts, threshold: float) -> Measure:
-    """Also drops the excluded toggles from `counts`."""
-    still = sorted(toggle for toggle, hits in counts.toggles.items() if not hits)
-    constant = constant_bits(dut, {toggle.bit for toggle in still})
-    holes: list[str] = []
-    excluded: list[str] = []
-    for toggle in still:
-        (excluded if toggle.bit in constant else holes).append(f"{toggle.bit} {toggle.direction}")
-        if toggle.bit in constant:
-            del counts.toggles[toggle]
-    reasons, total = _given("proven constant in this configuration", excluded), len(counts.toggles)
-    return Measure("toggles", total - len(holes), total, threshold, holes, reasons, len(excluded))
+def _missed_toggles(counts: Counts) -> list[Toggle]:
+    return sorted(toggle for toggle, hits in counts.toggles.items() if not hits)
+
+
+def _bins(run: Result, threshold: float) -> Measure:
+    holes = run.coverage.holes
+    total = run.coverage.total
+    return Measure(name="bins", covered=total - len(holes), total=total, threshold=threshold, holes=holes)
+
+
+def _lines(dut: Dut, counts: Counts, excluded: list[Line], threshold: float) -> Measure:
+    holes = [line for line, hits in sorted(counts.lines.items()) if not hits]
+    return Measure(
+        name="lines",
+        covered=len(counts.lines) - len(holes),
+        total=len(counts.lines),
+        threshold=threshold,
+        holes=_places(dut, holes),
+        excluded=_by_reason("in a function that runs only during elaboration", _places(dut, excluded)),
+        excluded_count=len(excluded),
+    )
+
+
+def _places(dut: Dut, lines: list[Line]) -> list[str]:
+    """Return each line as FILE:LINE, under the user's name for the file."""
+    return [f"{dut.design.locate(name)}:{number}" for name, number in lines]
+
+
+def _toggles(counts: Counts, excluded: list[Toggle], threshold: float) -> Measure:
+    holes = _missed_toggles(counts)
+    return Measure(
+        name="toggles",
+        covered=len(counts.toggles) - len(holes),
+        total=len(counts.toggles),
+        threshold=threshold,
+        holes=[toggle.label for toggle in holes],
+        excluded=_by_reason("proven constant in this configuration", [toggle.label for toggle in excluded]),
+        excluded_count=len(excluded),
+    )
 
 
 def _faults(dut: Dut, plan: Stimulus, threshold: float) -> Measure:
-    found = grading.measure(dut, plan.blocks())
-    holes = [f"{miss.site}: {f'exposed by {miss.vector}' if miss.vector else 'undecided'}" for miss in found.missed]
-    undetectable = [f"{found.undetectable:,} of {found.total:,} faults"] if found.undetectable else []
-    reasons, total = _given("proven by SAT to change no output", undetectable), found.total - found.undetectable
-    return Measure("faults", found.detected, total, threshold, holes, reasons, found.undetectable)
+    coverage = grading.measure(dut, plan.blocks())
+    holes = []
+    for missed in coverage.missed:
+        how = f"exposed by {missed.vector}" if missed.vector else "undecided"
+        holes.append(f"{missed.site}: {how}")
+    undetectable = []
+    if coverage.undetectable:
+        undetectable.append(f"{coverage.undetectable:,} of {coverage.total:,} faults")
+    return Measure(
+        name="faults",
+        covered=coverage.detected,
+        total=coverage.total - coverage.undetectable,
+        threshold=threshold,
+        holes=holes,
+        excluded=_by_reason("proven by SAT to change no output", undetectable),
+        excluded_count=coverage.undetectable,
+    )
 
 
-def _given(reason: str, items: list[str]) -> dict[str, list[str]]:
-    return {reason: items} if items else {}
+def _by_reason(reason: str, excluded: list[str]) -> dict[str, list[str]]:
+    """Return a measure's table of exclusions, which is empty if nothing is excluded."""
+    return {reason: excluded} if excluded else {}

@@ -1,85 +1,106 @@
-"""Verilator's raw line and toggle counts, and the same as an lcov file."""
+r"""Read the line and toggle counts that Verilator writes.
+
+Each line of a data file is one coverage point: `C '\x01key\x02value\x01key\x02value...' hits`.
+"""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from bw_flow.design.sources import INSTANCE, Design
+from bw_flow.design.sources import INSTANCE
 from bw_flow.errors import BenchError
 
 Line = tuple[str, int]
-"""A source's name, and a line of it."""
+"""The name of a source, and the number of a line in it."""
 
-_DESIGN_SCOPE = re.compile(rf".*?\.{INSTANCE}\.?")
+_POINT = re.compile(r"^C '(.*)' (\d+)$", re.MULTILINE)
+_SCOPES_OF_THE_BENCH = re.compile(rf".*?\.{INSTANCE}\.?")
+
+# The keys of a coverage point.
+_KIND = "page"
+_FILE = "f"
+_LINE = "l"
+_COLUMN = "n"
+_SCOPE = "h"
+_COMMENT = "o"
+"""For a toggle this is its bit and its direction, and for a block a word such as "if" or "else"."""
+_LINES_OF_BLOCK = "S"
 
 
 @dataclass(frozen=True, order=True)
 class Toggle:
+    """A change of one bit in one direction."""
+
     line: Line
+    """The line that declares the bit."""
     bit: str
-    """Its path below the top module, such as u_tree.g_row[2].sum[5]."""
+    """The bit's path below the top module, such as u_tree.g_row[2].sum[5]."""
     direction: str
+    """Either 0->1 or 1->0."""
+
+    @property
+    def label(self) -> str:
+        return f"{self.bit} {self.direction}"
 
 
 @dataclass
 class Counts:
     lines: dict[Line, int] = field(default_factory=dict)
     """For each line, how often its least used block or branch ran, in all instances together."""
-    toggles: Counter[Toggle] = field(default_factory=Counter)
+    toggles: dict[Toggle, int] = field(default_factory=dict)
+
+    def without(self, lines: Iterable[Line], toggles: Iterable[Toggle]) -> "Counts":
+        rest = Counts(dict(self.lines), dict(self.toggles))
+        for line in lines:
+            del rest.lines[line]
+        for toggle in toggles:
+            del rest.toggles[toggle]
+        return rest
 
 
 def read_counts(folder: Path) -> Counts:
-    """The sum of the data that each simulator process left in `folder`."""
-    counts = Counts()
-    blocks: Counter[tuple[Line, str]] = Counter()
-    for data in folder.glob("*.dat"):
-        for fields, hits in re.findall(r"^C '(.*)' (\d+)$", data.read_text(errors="replace"), re.MULTILINE):
-            point = dict(item.split("\x02", 1) for item in fields.split("\x01")[1:])
-            name = Path(point["f"]).name
-            if point["page"].startswith("v_toggle"):
-                bit, _, direction = point["o"].partition(":")
-                path = ".".join(filter(None, [_DESIGN_SCOPE.sub("", point["h"], count=1), bit]))
-                counts.toggles[Toggle((name, int(point["l"])), path, direction)] += int(hits)
-            else:
-                for number in _numbers(point.get("S") or point["l"]):
-                    blocks[(name, number), f"{point['l']}:{point['n']}:{point['o']}"] += int(hits)
-    for (line, _), hits in blocks.items():
-        counts.lines[line] = min(hits, counts.lines.get(line, hits))
-    if not counts.toggles:
+    """Return the sum of the data that the simulator's processes left in `folder`."""
+    toggles: Counter[Toggle] = Counter()
+    blocks: Counter[tuple[Line, str]] = Counter()  # a line may belong to several blocks and branches
+    for point, hits in _points(folder):
+        if point[_KIND].startswith("v_toggle"):
+            toggles[_toggle(point)] += hits
+        else:
+            block = f"{point[_LINE]}:{point[_COLUMN]}:{point[_COMMENT]}"
+            for line in _lines_of_block(point):
+                blocks[line, block] += hits
+    if not toggles:
         raise BenchError("Verilator wrote no coverage data")
-    return counts
+
+    lines: dict[Line, int] = {}
+    for (line, _), hits in blocks.items():
+        lines[line] = min(hits, lines.get(line, hits))
+    return Counts(lines, dict(toggles))
 
 
-def _numbers(spans: str) -> list[int]:
-    """ "3-5,9" is 3, 4, 5 and 9."""
-    ends = [[int(end) for end in span.split("-")] for span in spans.split(",")]
-    return [number for span in ends for number in range(span[0], span[-1] + 1)]
+def _points(folder: Path) -> Iterator[tuple[dict[str, str], int]]:
+    """Yield the fields and the hits of each coverage point in each data file."""
+    for path in folder.glob("*.dat"):
+        for text, hits in _POINT.findall(path.read_text(errors="replace")):
+            _, *fields = text.split("\x01")
+            yield dict(each.split("\x02", 1) for each in fields), int(hits)
 
 
-def lcov(design: Design, counts: Counts) -> str:
-    """Lines as DA records. Toggles are BRDA records with plain numbers, the one form that every genhtml reads.
+def _toggle(point: dict[str, str]) -> Toggle:
+    bit, _, direction = point[_COMMENT].partition(":")
+    scope = _SCOPES_OF_THE_BENCH.sub("", point[_SCOPE], count=1)
+    line = (Path(point[_FILE]).name, int(point[_LINE]))
+    return Toggle(line, f"{scope}.{bit}" if scope else bit, direction)
 
-    lcov 2 takes a branch only on a line that has a record, and a taken branch only on a line that ran. So a line that
-    declares signals counts their toggles. If code on it never ran, that shows as one more branch that was not taken.
-    """
-    toggles = defaultdict(list)
-    for toggle, hits in sorted(counts.toggles.items()):
-        toggles[toggle.line].append(hits)
-    records = []
-    for source in design.sources:
-        lines = {number: hits for (name, number), hits in counts.lines.items() if name == source.name}
-        branches = {number: hits for (name, number), hits in toggles.items() if name == source.name}
-        if not (lines or branches):
-            continue
-        for number, each in branches.items():
-            if lines.get(number) == 0:
-                each.append(0)
-            lines[number] = lines.get(number) or sum(each)
-        taken = [(number, k, hits) for number, each in branches.items() for k, hits in enumerate(each)]
-        records += ["TN:", f"SF:{Path(source.base, source.origin).resolve()}".replace("\n", "?")]
-        records += [f"DA:{number},{hits}" for number, hits in sorted(lines.items())]
-        records += [f"BRDA:{number},0,{k},{hits}" for number, k, hits in taken]
-        records += [f"BRF:{len(taken)}", f"BRH:{sum(hits > 0 for *_, hits in taken)}"]
-        records += [f"LF:{len(lines)}", f"LH:{sum(hits > 0 for hits in lines.values())}", "end_of_record"]
-    return "\n".join(records) + "\n"
+
+def _lines_of_block(point: dict[str, str]) -> list[Line]:
+    """Return the lines of a block or a branch. Verilator lists them in the form 3-5,9."""
+    name = Path(point[_FILE]).name
+    spans = point.get(_LINES_OF_BLOCK) or point[_LINE]
+    lines = []
+    for span in spans.split(","):
+        first, _, last = span.partition("-")
+        lines += [(name, number) for number in range(int(first), int(last or first) + 1)]
+    return lines

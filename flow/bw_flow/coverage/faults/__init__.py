@@ -1,1 +1,1 @@
-"""The share of stuck-at faults in a design's netlist that a run's vectors expose."""
+"""Measure the share of the stuck-at faults in a design's netlist that a run's vectors expose."""
