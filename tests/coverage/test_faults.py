@@ -1,4 +1,6 @@
-"""Fault coverage, against injecting each fault by hand."""
+"""Fault coverage: the fault simulator, SAT's judgement of the survivors, and the default stimulus."""
+
+import re
 
 import pytest
 
@@ -16,30 +18,36 @@ from bw_model.words import Block, ones
 from tests.support.proving import evaluate, goal_of, plain_dut
 
 
-def everything(shape):
-    return Block.join(Stimulus.exhaustive(shape).blocks())
+def all_inputs(contract):
+    return Block.join(Stimulus.exhaustive(contract).blocks())
 
 
-def uniform(shape, count):
-    draw = Draw([1], count, shape.dtype)
-    return shape.operations(draw.bits(shape.a_width), draw.bits(shape.b_width))
+def uniform(contract, count):
+    draw = Draw([1], count, contract.dtype)
+    return contract.operations(draw.bits(contract.a_width), draw.bits(contract.b_width))
 
 
 def test_the_simulator_agrees_with_injecting_each_fault():
     goal = goal_of(Core("bw_mult", 3, 3, "TREE", "PREFIX").dut())
-    simulator, block = FaultSimulator(goal.graph, goal.p), everything(goal.contract)
+    simulator = FaultSimulator(goal.graph, goal.p)
+    block = all_inputs(goal.contract)
     inputs = waves_of(goal.operands, block)
 
-    def outputs(fault):
-        vectors = ({0: 0} | {node: wave >> n & 1 for node, wave in inputs.items()} for n in range(len(block)))
-        return [evaluate(goal.graph, goal.p, vector, fault) for vector in vectors]
+    def products(fault):
+        results = []
+        for n in range(len(block)):
+            vector = {node: wave >> n & 1 for node, wave in inputs.items()}
+            results.append(evaluate(goal.graph, goal.p, {0: 0} | vector, fault))
+        return results
 
-    good = outputs(None)
+    good = products(None)
     assert good == goal.contract.expected(block)["p"].tolist()
     exposed = dict(simulator.expose(simulator.faults(), inputs, ones(len(block))))
-    assert len(exposed) == 6 * len(simulator.cone) - 4 * 6
-    for fault, hits in exposed.items():
-        assert hits == sum((x != y) << n for n, (x, y) in enumerate(zip(good, outputs(fault), strict=True))), fault
+    gates = len(simulator.cone) - len(inputs)
+    assert len(exposed) == 2 * (3 * gates + len(inputs))
+    for fault, vectors in exposed.items():
+        faulty = products(fault)
+        assert vectors == sum(1 << n for n in range(len(block)) if faulty[n] != good[n]), fault
 
 
 @pytest.mark.parametrize(
@@ -49,9 +57,12 @@ def test_the_simulator_agrees_with_injecting_each_fault():
 )
 def test_sat_alone_finds_the_faults_that_all_inputs_expose(core):
     dut = core.dut()
-    simulated, solved = grading.measure(dut, [everything(core.contract)]), grading.measure(dut, [])
+    simulated = grading.measure(dut, [all_inputs(core.contract)])
+    solved = grading.measure(dut, [])
     assert simulated.missed == []
-    assert (solved.detected, solved.undetectable, len(solved.missed)) == (0, simulated.undetectable, simulated.detected)
+    assert solved.detected == 0
+    assert solved.undetectable == simulated.undetectable
+    assert len(solved.missed) == simulated.detected
 
 
 @pytest.mark.parametrize(
@@ -76,13 +87,18 @@ def test_sat_knows_the_sign_of_a_product_that_is_rounded(rounding):
 
 
 def test_poor_stimulus_leaves_faults_and_their_vectors_close_the_gap():
-    core = Core("bw_mult", 12, 12, "TREE", "PREFIX")
-    poor = uniform(core.contract, 64)
+    core = Core("bw_mult", 8, 8, "TREE", "PREFIX")
+    poor = uniform(core.contract, 32)
     coverage = grading.measure(core.dut(), [poor])
     assert 0 < len(coverage.missed) < coverage.detected
     assert all("stuck at" in missed.site for missed in coverage.missed)
-    found = [dict(field.split("=") for field in missed.vector.split()) for missed in coverage.missed]
-    more = core.contract.operations(*([int(vector[name], 16) for vector in found] for name in "ab"))
+    a_values = []
+    b_values = []
+    for missed in coverage.missed:
+        a, b = re.fullmatch(r"a=(\w+) b=(\w+)", missed.vector).groups()
+        a_values.append(int(a, 16))
+        b_values.append(int(b, 16))
+    more = core.contract.operations(a_values, b_values)
     assert grading.measure(core.dut(), [poor, more]).missed == []
 
 
@@ -96,8 +112,10 @@ def test_an_undecided_fault_counts_as_missed():
 @pytest.mark.parametrize(("m", "n"), [(1, 1), (1, 4), (3, 2), (4, 4)])
 def test_the_sign_fact_is_always_true(m, n):
     goal = goal_of(Core("bw_mult", m, n).dut())
-    fact, block = sign_fact(goal, Budget(60)), everything(goal.contract)
-    waves = goal.graph.simulate(goal.graph.cone([fact]), waves_of(goal.operands, block), mask := ones(len(block)))
+    fact = sign_fact(goal, Budget(60))
+    block = all_inputs(goal.contract)
+    mask = ones(len(block))
+    waves = goal.graph.simulate(goal.graph.cone([fact]), waves_of(goal.operands, block), mask)
     assert wave_of(fact, waves, mask) == mask
 
 

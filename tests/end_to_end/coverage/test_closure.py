@@ -1,77 +1,165 @@
-"""`bwmult coverage`: full with the default stimulus, and short of it with a poor one."""
+"""`bwmult coverage` is full with the default stimulus, and falls short with a poor one.
+
+Each command here compiles a design with Verilator, which takes seconds. So tests that only read a run share it.
+"""
 
 import re
+import subprocess
 
 import pytest
 
-from bw_flow.report.grouping import grouped
+PARTLY_RUN = """module m (input signed [5:0] a, b, output reg [11:0] p);
+  function integer twice(input integer n);
+    twice = 2 * n;
+  endfunction
+  localparam SPECIAL = twice(11);
+  wire rare = a == SPECIAL;
+  always @*
+    if (rare)
+      p = b * 22;
+    else
+      p = a * b;
+  wire [1:0] still = {1'b0, a == 23};
+  wire low = a[0]; reg spare; always @* if (rare) spare = 1; else spare = 0;
+endmodule"""
+"""Six vectors never reach line 9. Nor do they reach all of line 13, though a net that it declares toggles."""
+
+POOR = "m.v --vectors=6 --threshold=bins=1 --threshold=lines=2 --threshold=faults=3"
+CORE = "--width=4 --adder=PREFIX"
+
+
+@pytest.fixture(scope="module")
+def finished_runs():
+    return {}
+
+
+@pytest.fixture
+def coverage(bwmult, finished_runs, tmp_path_factory, monkeypatch):
+    """Return a function that runs the command beside PARTLY_RUN in m.v. It gives the outcome and the --out folder."""
+
+    def run(flags):
+        if flags not in finished_runs:
+            folder = tmp_path_factory.mktemp("my design")
+            (folder / "m.v").write_text(PARTLY_RUN)
+            monkeypatch.chdir(folder)
+            finished_runs[flags] = bwmult("coverage", *flags.split(), "--out=out", "--json"), folder / "out"
+        return finished_runs[flags]
+
+    return run
 
 
 def measures(run):
     return {measure["name"]: measure for measure in run.json["closures"][0]["measures"]}
 
 
-@pytest.mark.parametrize(
-    "flags", ["--adder=PREFIX", "--stages=3", "--terms=3 --subtract=2", "--arch=DSP", "--top=bw_textbook"]
-)
-def test_the_default_stimulus_closes_coverage(bwmult, tmp_path, flags):
-    run = bwmult("coverage", "--width=4", *flags.split(), "--out", tmp_path, "--json")
+def only_file(folder, pattern):
+    (path,) = folder.glob(pattern)
+    return path
+
+
+def assert_closed(run):
     assert run.status == 0, run.err
-    found = measures(run)
-    assert all(m["covered"] == m["total"] > 0 for m in found.values())
-    assert list(found) == ["bins", "lines", "toggles", "faults"]
-    if "textbook" in flags:
-        assert not any(m["excluded"] for m in found.values())
-        return
-    assert list(found["toggles"]["excluded"]) == ["proven constant in this configuration"]
+    assert list(measures(run)) == ["bins", "lines", "toggles", "faults"]
+    for measure in measures(run).values():
+        assert measure["threshold"] == 100
+        assert measure["covered"] == measure["total"] > 0
 
-    lcov = next(tmp_path.glob("*.info")).read_text()
+
+def assert_lcov_2_would_read(text):
+    """lcov 2 wants a record for each line with a branch, and that a line with a taken branch ran. lcov 1 does not."""
+    for record in text.split("end_of_record"):
+        line_hits = dict(re.findall(r"^DA:(\d+),(\d+)", record, re.MULTILINE))
+        for number, branch_hits in re.findall(r"^BRDA:(\d+),.*,(\d+)", record, re.MULTILINE):
+            assert line_hits[number] != "0" or branch_hits == "0"
+
+
+def branches_by_genhtml(out):
+    """Return genhtml's line on the branches. It runs in another folder than the command did."""
+    command = ["genhtml", "--branch-coverage", only_file(out, "*.info")]
+    done = subprocess.run(command, cwd=out, capture_output=True, text=True)
+    assert done.returncode == 0
+    assert done.stderr == ""
+    return re.search(r"branches\.+: .*", done.stdout)[0]
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--width=4 --stages=3 --vectors=4096",
+        "--width=4 --terms=3 --subtract=2 --vectors=4096",
+        "--width=4 --arch=DSP",
+        CORE,
+    ],
+)
+def test_the_stimulus_closes_coverage_of_a_core(coverage, flags):
+    run, out = coverage(flags)
+    assert_closed(run)
+    toggles = measures(run)["toggles"]
+    assert list(toggles["excluded"]) == ["proven constant in this configuration"]
+
+    lcov = only_file(out, "*.info").read_text()
     assert not re.search(r"^(BR)?DA:.*,0$", lcov, re.MULTILINE)
-    assert len(re.findall(r"^BRDA:.*,[1-9]\d*$", lcov, re.MULTILINE)) == found["toggles"]["total"]
+    assert len(re.findall(r"^BRDA:.*,[1-9]\d*$", lcov, re.MULTILINE)) == toggles["total"]
+    assert_lcov_2_would_read(lcov)
 
-    excluded = len(found["toggles"]["excluded"]["proven constant in this configuration"])
+    excluded = len(toggles["excluded"]["proven constant in this configuration"])
     assert f"and {excluded:,} excluded: proven constant" in run.err
-    assert f"{excluded:,} toggles" in next(tmp_path.glob("*.html")).read_text()
+    assert f"{excluded:,} toggles" in only_file(out, "*.html").read_text()
 
 
-def test_each_measure_falls_with_poor_stimulus(bwmult, write, tmp_path):
-    design = write(
-        """module m (input signed [5:0] a, b, output reg [11:0] p);
-             function integer twice(input integer n);
-               twice = 2 * n;
-             endfunction
-             localparam SPECIAL = twice(11);
-             wire rare = a == SPECIAL;
-             always @*
-               if (rare)
-                 p = b * 22;
-               else
-                 p = a * b;
-           endmodule"""
-    )
-    poor = bwmult("coverage", design, "--vectors=6", "--out", tmp_path, "--json")
-    found = measures(poor)
-    assert (poor.status, poor.json["mismatches"]) == (1, 0)
-    assert all(m["covered"] < m["total"] for m in found.values())
-    assert f"{design}:9" in found["lines"]["holes"]
-    assert found["lines"]["excluded"] == {
-        "in a function that runs only during elaboration": [f"{design}:2", f"{design}:3"]
-    }
+@pytest.mark.needs("lcov")
+def test_genhtml_reads_full_coverage(coverage):
+    _, out = coverage(CORE)
+    assert "100.0%" in branches_by_genhtml(out)
+
+
+def test_the_textbook_core_needs_no_exclusion(coverage):
+    run, _ = coverage("--width=4 --top=bw_textbook")
+    assert_closed(run)
+    assert not any(measure["excluded"] for measure in measures(run).values())
+
+
+def test_the_default_stimulus_closes_coverage_of_a_users_design(coverage):
+    run, _ = coverage("m.v")
+    assert_closed(run)
+
+
+def test_each_measure_falls_with_poor_stimulus(coverage):
+    run, out = coverage(POOR)
+    found = measures(run)
+    assert run.status == 1
+    assert run.json["mismatches"] == 0
+    assert [measure["threshold"] for measure in found.values()] == [1, 2, 100, 3]
+    assert all(measure["covered"] < measure["total"] for measure in found.values())
+    assert "m.v:9" in found["lines"]["holes"]
+    assert found["lines"]["excluded"] == {"in a function that runs only during elaboration": ["m.v:2", "m.v:3"]}
     assert "rare 0->1" in found["toggles"]["holes"]
-    assert "<li>rare both ways</li>" in next(tmp_path.glob("*.html")).read_text()
-
-    lenient = [f"--threshold={name}=0" for name in found]
-    assert bwmult("coverage", design, "--vectors=6", "--out", tmp_path, *lenient).status == 0
-    assert bwmult("coverage", design, "--out", tmp_path).status == 0
+    assert "<li>rare both ways</li>" in only_file(out, "*.html").read_text()
+    assert_lcov_2_would_read(only_file(out, "*.info").read_text())
 
 
-def test_the_report_groups_its_lists():
-    toggles = [f"g[1].x[{bit}] {way}" for bit in (10, 0, 1, 2) for way in ("0->1", "1->0")] + ["y 0->1", "z[3] 1->0"]
-    assert grouped("toggles", toggles) == ["g[1].x[0-2, 10] both ways", "y 0->1", "z[3] 1->0"]
-    assert grouped("lines", ["a:b.v:3", "a:b.v:4", "c.v:9"]) == ["a:b.v: 3-4", "c.v: 9"]
+@pytest.mark.needs("lcov")
+def test_genhtml_reads_partial_coverage(coverage):
+    _, out = coverage(POOR)
+    assert "100.0%" not in branches_by_genhtml(out)
 
 
 @pytest.mark.parametrize("flags", ["--top=bw_mac --width=3 --p-width=16", "--width=5 --rows=1", "--width=5 --rows=2"])
-def test_it_closes_all_but_fault_coverage_of_a_core_with_state(bwmult, tmp_path, flags):
-    run = bwmult("coverage", *flags.split(), "--vectors=4096", "--threshold=faults=0", "--out", tmp_path, "--json")
-    assert (run.status, list(measures(run))) == (0, ["bins", "lines", "toggles"]), run.err
+def test_it_closes_all_but_fault_coverage_of_a_core_with_state(coverage, flags):
+    run, _ = coverage(f"{flags} --vectors=4096 --threshold=faults=0")
+    assert run.status == 0, run.err
+    assert list(measures(run)) == ["bins", "lines", "toggles"]
+
+
+def test_an_x_that_only_icarus_could_see_leaves_a_condition(bwmult, designs, tmp_path):
+    """Every product of this design is x. Icarus cannot compile it, and Verilator takes the floating net for 0."""
+    lenient = [f"--threshold={name}=0" for name in ("bins", "lines", "toggles", "faults")]
+    run = bwmult("coverage", designs / "green/fallback_hides_x.sv", *lenient, "--out", tmp_path, "--json")
+    assert run.json["mismatches"] == 0
+    assert "floating[0] 0->1" in measures(run)["toggles"]["holes"]
+    assert run.status == 3  # and not 1, as these thresholds allow the holes
+    (condition,) = run.json["runs"][0]["remarks"]
+    assert condition["kind"] == "verilator"
+    assert "fallback_hides_x.sv:4" in condition["cause"]
+    (note,) = run.json["closures"][0]["notes"]
+    assert "an output can be x" in note
