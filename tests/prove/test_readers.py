@@ -4,7 +4,6 @@ import pytest
 
 from bw_flow.design.notes import ReadersDiffer
 from bw_flow.kinds.cores import Core
-from bw_flow.netlist.budget import Budget
 from bw_flow.prove import inner_nets, prove, readers, two_readers
 from tests.support.misread import BESIDE_A_MULTIPLIER, MISREAD_BY_YOSYS
 from tests.support.stated import ONE_STAGE, stated_dut
@@ -31,9 +30,9 @@ def test_a_design_that_yosys_would_build_wrongly_has_a_condition_with_its_line(k
 
 def test_a_difference_that_cannot_reach_the_result_is_no_condition():
     text = MISREAD_BY_YOSYS["a constant call"].design(expected=30).replace("y != 8'd30", "y == 0")
-    judgement = two_readers.judge_source(stated_dut(text, 12), Budget(60))
-    assert judgement.verdict == "proven"
-    assert judgement.conditions == ()
+    proof = prove(stated_dut(text, 12))
+    assert proof.verdict == "proven"
+    assert proof.remarks == []
 
 
 @pytest.mark.parametrize(

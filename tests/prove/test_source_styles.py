@@ -191,13 +191,13 @@ def test_an_asynchronous_input_that_is_not_the_reset_is_no_proof():
                 always @(posedge clk or posedge clear) if (clear) p <= 0; else p <= a * b;
               endmodule"""
     protocol = Pipeline(reset="rst", latency=1)
-    assert judged(stated_dut(text.format("0"), 4, protocol)).verdict == "proven"
+    assert prove(stated_dut(text.format("0"), 4, protocol)).verdict == "proven"
     refused = judged(stated_dut(text.format("a == 5 && b == 3"), 4, protocol))
     assert refused.verdict == "unsupported"
     assert "acts asynchronously" in refused.reason
 
 
-def test_a_table_is_judged_though_yosys_makes_a_memory_of_it():
+def test_a_table_is_proven_though_yosys_makes_a_memory_of_it():
     text = """module mult (input signed [5:0] a, b, output [11:0] p);
       reg [11:0] low [0:7]; integer k; initial for (k = 0; k < 8; k = k + 1) low[k] = k;
       wire signed [11:0] q = a * b; assign p = {{q[11:3], 3'b0}} | low[q[2:0]] & {mask};
@@ -205,4 +205,4 @@ def test_a_table_is_judged_though_yosys_makes_a_memory_of_it():
     right = prove(stated_dut(text.format(mask=7), 6))
     assert right.verdict == "proven"
     assert right.remarks == []
-    assert judged(stated_dut(text.format(mask=6), 6)).verdict == "suspect"
+    assert prove(stated_dut(text.format(mask=6), 6)).verdict == "fail"
