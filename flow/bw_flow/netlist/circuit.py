@@ -1,19 +1,35 @@
-"""The gates that a design's outputs depend on, with each port in its role."""
+"""One clock cycle of a design as a graph, with each port in its role.
+
+The inputs of the graph are the operands, the controls and the outputs of the registers. At first only the logic that
+the design's outputs depend on is translated. The rest follows when a method asks for it.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
+from typing import NamedTuple
 
 from bw_flow.design.interface import Dut, Signal, summands, whole, width_of
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.flatten import flatten
-from bw_flow.netlist.gates import Netlist
-from bw_flow.netlist.graph import FALSE, TRUE, Graph
-from bw_flow.netlist.logic import OTHER_CLOCK, Logic
+from bw_flow.netlist.gates import Netlist, Override
+from bw_flow.netlist.graph import FALSE, TRUE, Graph, constant_word, is_constant
+from bw_flow.netlist.logic import OTHER_CLOCK, NetValues
 from bw_flow.netlist.rtlil import HIGH, LOW, NetlistError
 from bw_flow.netlist.wires import without_unnamed_blocks
 from bw_flow.tools import yosys
+
+_LAST_INDEX = re.compile(r"\[\d+\]$")
+
+
+class _ControlPin(NamedTuple):
+    net: int
+    is_active_low: bool
+
+    def with_polarity(self, literal: int) -> int:
+        """Turn a literal that says "active" into the level on the pin, or that level into "active"."""
+        return literal ^ self.is_active_low
 
 
 class Circuit:
@@ -24,215 +40,307 @@ class Circuit:
     """
 
     def __init__(self, dut: Dut, budget: Budget, prepare: Sequence[str] = (), netlist: Netlist | None = None) -> None:
-        """Without a `netlist`, Yosys makes one, after the commands in `prepare`."""
-        self.graph = graph = Graph()
+        """Translate `netlist`. Without one, Yosys makes it from the design, after the commands in `prepare`."""
+        self._dut = dut
+        self._budget = budget
         self.contract = dut.interface.contract
+        self.graph = Graph()
+        self.netlist = netlist or flatten(dut.design, budget, prepare=prepare)
+        is_register = partial(_is_on_the_clock, self.netlist, self._clock_nets(), dut.interface.edge)
+        self.logic = NetValues(self.netlist, self.graph, budget, is_register)
+
+        self._overrides: set[Override] = set()
+        for flop in self.netlist.flops.values():
+            self._overrides.update(flop.overrides)
+        self.asynchronous = bool(self._overrides)
+        """Whether some flip-flop has an asynchronous input. The reset is then tied inactive."""
+
         self.operands: dict[str, list[int]] = {}
         """For each of `contract.inputs`, its literals, least significant first."""
         self.controls: dict[str, int] = {}
         """By role, a literal that is true when the control is active. An accumulator's clear is among them."""
+        self._input_values = self._bind_inputs()
+        self.logic.values |= self._input_values
+        self.inputs = self.graph.inputs(range(len(self.graph.gates)))
+        """The nodes of the operands and the controls."""
+
         self.registers: dict[int, int] = {}
         """For the node of each flip-flop, the literal that it takes at the clock edge."""
         self.takes_x: dict[int, int] = {}
-        """For the same nodes, a literal that is true when that is x."""
-
-        self._dut = dut
-        self._budget = budget
-        self.netlist = netlist or flatten(dut.design, budget, prepare=prepare)
-        clock_port = dut.interface.protocol.clock
-        clock = self._nets(whole(dut.design, clock_port)) if clock_port else []
-        self.logic = Logic(
-            self.netlist, graph, budget, partial(_is_on_the_clock, self.netlist, clock, dut.interface.edge)
-        )
-        self._overrides = {override for flop in self.netlist.flops.values() for override in flop.overrides}
-        self.asynchronous = bool(self._overrides)
-        """Some flip-flop has an asynchronous input. The reset is then held inactive, which must keep each one so."""
-        self._bound = self._bind_inputs()
-        self.logic.values |= self._bound
-        self.inputs = graph.inputs(range(len(graph.gates)))
-        """The nodes of the operands and the controls."""
-
-        product = [net for name in self.contract.outputs for net in self._nets(dut.interface.ports[name])]
-        flags = self._control_nets(is_input=False)
-        self.output_roles = list(flags)
-        self.observed = self._build([*product, *(net for net, _ in flags.values())])
+        """For the same nodes, a literal that is true when the flip-flop takes an x."""
+        output_pins = self._control_pins(is_input=False)
+        self.output_roles = list(output_pins)
+        self.observed = self._translate(self._result_nets() + [pin.net for pin in output_pins.values()])
         """The nets of the outputs, and the inputs of the registers that those depend on."""
         self.observed_registers = list(self.registers)
-        if OTHER_CLOCK in self.logic.causes:
-            raise NetlistError(f"{self.netlist.wires.name(self.logic.causes[OTHER_CLOCK])} is {OTHER_CLOCK}")
-        self.p = [bit for name in self.contract.outputs for bit in self._output(dut.interface.ports[name])]
-        self.controls |= {role: self.logic.values[net] ^ low for role, (net, low) in flags.items()}
+        self._refuse_other_clocks()
+
+        self.p = self._result()
+        """The literals of all of `contract.outputs`, one after the other."""
+        for role, pin in output_pins.items():
+            self.controls[role] = pin.with_polarity(self.logic.values[pin.net])
         self.unknown = self._any_unknown(self.observed)
-        """True when an x reaches an output or a flip-flop."""
+        """A literal that is true when an x reaches an output or a flip-flop."""
         self.causes = set(self.logic.causes)
         """The sources of x that the outputs are wired to."""
-        self._check_overrides()
+        self._refuse_active_overrides()
 
     def complete(self) -> None:
-        """Take in the logic and the registers that no output reads. A loop there can still hang a simulator."""
-        named = (net for _, nets in self.netlist.wires.named() for net in nets)
-        self._build(chain(self.netlist.drivers, named))
+        """Translate the logic and the registers that no output reads. A loop there can still hang a simulator."""
+        named = chain.from_iterable(nets for _, nets in self.netlist.wires.named())
+        self._translate(chain(self.netlist.drivers, named))
 
     def prints(self, word: str) -> list[int]:
-        """For each `$display` of this word, a literal that is true when it runs, or when an x leaves that open."""
+        """Return a literal for each `$display` that begins with `word`. It is true when that runs, or may by an x."""
         literals = []
-        for text, net in self.netlist.prints:
-            if text == word:
-                observed = self._build([net])
-                literals.append(self.graph.or_(self.logic.values[net], self._any_unknown(observed)))
+        for first_word, enable in self.netlist.prints:
+            if first_word == word:
+                observed = self._translate([enable])
+                literals.append(self.graph.or_(self.logic.values[enable], self._any_unknown(observed)))
         return literals
 
     def at_power_up(self) -> dict[int, int]:
-        """The registers that have an initial value, each with that value."""
+        """Return the registers that have an initial value, each with that value."""
         initial = self.netlist.initial
         return {node: self.logic.values[initial[net]] for net, node in self._register_nets() if net in initial}
 
     def set_asynchronously(self) -> dict[int, int]:
-        """The registers to which an active reset gives a value at once, each with that value."""
-        reset = self._control_nets(is_input=True).get("reset")
-        if not (reset and self.asynchronous):
+        """Return the registers to which an active reset gives a value at once, each with that value."""
+        reset = self._asynchronous_reset()
+        if reset is None:
             return {}
-        reset_net, is_low = reset
-        active = self._while_inputs_are(self._bound | {reset_net: TRUE ^ is_low})
+        in_reset = self._evaluate_overrides(self._input_values | {reset.net: reset.with_polarity(TRUE)})
         state = {}
         for net, node in self._register_nets():
-            acting = [each for each in self.netlist.flops[net].overrides if active.values[each.net] == each.level]
-            values = {active.values[each.value] for each in acting}
-            is_known = active.unknown.keys().isdisjoint(pin for each in acting for pin in (each.net, each.value))
-            if is_known and len(values) == 1:
-                state[node] = values.pop()
+            value = _forced_value(self.netlist.flops[net].overrides, in_reset)
+            if value is not None:
+                state[node] = value
         return state
 
     def with_reset_as_input(self) -> "Circuit":
-        """The same design, in which an asynchronous reset is an input like any other, and is not held inactive."""
-        reset = self._control_nets(is_input=True).get("reset")
-        if not (reset and self.asynchronous):
+        """Return the same design with its asynchronous reset as an input like any other, and not tied inactive."""
+        reset = self._asynchronous_reset()
+        if reset is None:
             return self
         state = self.set_asynchronously()
-        values = {net: HIGH if state[node] else LOW for net, node in self._register_nets() if node in state}
-        netlist = self.netlist.with_reset_as_logic(reset[0], level=not reset[1], values=values)
+        values = {}
+        for net, node in self._register_nets():
+            if node in state:
+                values[net] = LOW if state[node] == FALSE else HIGH
+        netlist = self.netlist.with_reset_as_logic(reset.net, level=not reset.is_active_low, values=values)
         return Circuit(self._dut, self._budget, netlist=netlist)
 
     def names(self) -> dict[int, str]:
-        """For the nodes that have a name in the source, the one nearest the top module."""
-        bits = sorted(self.netlist.wires.named_bits(), key=lambda bit: (bit[0].count("."), len(bit[0])), reverse=True)
-        values = self.logic.values
-        return {values[net] >> 1: _bit_name(wire, index) for wire, index, net in bits if net in values}
+        """Return a name for each node that has one in the source. Of several, it is the one nearest the top module."""
+
+        def distance_from_top(bit: tuple[str, int | None, int]) -> tuple[int, int]:
+            wire, _, _ = bit
+            return wire.count("."), len(wire)
+
+        names = {}
+        # The nearest name comes last, and replaces the others.
+        for wire, index, net in sorted(self.netlist.wires.named_bits(), key=distance_from_top, reverse=True):
+            if net in self.logic.values:
+                names[self.logic.values[net] >> 1] = _bit_name(wire, index)
+        return names
 
     def literals(self, names: set[str]) -> dict[str, int]:
-        """For bits of the source, such as `u_row.sum[3]`, whether an output reads them or not.
+        """Return the literals of some bits of the source, such as `u_row.sum[3]`, whether an output reads them or not.
 
-        One that is not in the netlist, or that can be x, is left out.
+        A bit that is not in the netlist, or that can be x, is left out.
         """
         known = {_bit_name(wire, index): net for wire, index, net in self.netlist.wires.named_bits()}
         nets = {}
         for name in names:
-            plain = without_unnamed_blocks(name)
-            net = known.get(plain, known.get(re.sub(r"\[\d+\]$", "", plain)))
-            if net is not None:
-                nets[name] = net
-        self._build(nets.values())
+            spelling = without_unnamed_blocks(name)
+            if spelling not in known:
+                spelling = _LAST_INDEX.sub("", spelling)  # a vector of one bit is known without its index
+            if spelling in known:
+                nets[name] = known[spelling]
+        self._translate(nets.values())
         return {name: self.logic.values[net] for name, net in nets.items() if net not in self.logic.unknown}
 
     def wires(self) -> list[list[int]]:
-        """The literals of every vector that cannot be x, whether an output reads all of it or not."""
-        vectors = [nets for nets in self.netlist.wires.nets.values() if len(nets) > 1]
-        self._build(net for nets in vectors for net in nets)
-        known = (nets for nets in vectors if self.logic.unknown.keys().isdisjoint(nets))
-        return [[self.logic.values[net] for net in nets] for nets in known]
+        """Return the word on each multi-bit wire that cannot be x, whether an output reads all of it or not."""
+        wires = [nets for nets in self.netlist.wires.nets.values() if len(nets) > 1]
+        self._translate(chain.from_iterable(wires))
+        return [self._word(nets) for nets in wires if self.logic.unknown.keys().isdisjoint(nets)]
 
-    def _build(self, roots: Iterable[int]) -> list[int]:
-        """Give values to `roots` and all behind them. It returns those nets, and the inputs of the new registers."""
-        logic, flops = self.logic, self.netlist.flops
+    def _translate(self, roots: Iterable[int]) -> list[int]:
+        """Give values to the nets `roots` and to all behind them, through any number of registers.
+
+        Returns the roots, and the data inputs of the registers that were new.
+        """
+        logic = self.logic
         observed = list(roots)
         logic.evaluate(observed)
+        # The logic in front of a register may read further registers, which then join the end of the list.
         while len(self.registers) < len(logic.registers):
-            net = logic.registers[len(self.registers)]
-            data = flops[net].data
+            output = logic.registers[len(self.registers)]
+            data = self.netlist.flops[output].data
             logic.evaluate([data])
             observed.append(data)
-            self.registers[logic.values[net] >> 1] = logic.values[data]
-            self.takes_x[logic.values[net] >> 1] = logic.unknown.get(data, FALSE)
+            node = logic.values[output] >> 1
+            self.registers[node] = logic.values[data]
+            self.takes_x[node] = logic.unknown.get(data, FALSE)
         return observed
 
     def _register_nets(self) -> Iterator[tuple[int, int]]:
-        """The output of each register, with its node."""
+        """Return the output net of each register, with its node."""
         return zip(self.logic.registers, self.registers, strict=True)
+
+    def _word(self, nets: Sequence[int]) -> list[int]:
+        return [self.logic.values[net] for net in nets]
 
     def _any_unknown(self, nets: list[int]) -> int:
         return self.graph.any(self.logic.unknown.get(net, FALSE) for net in nets)
 
-    def _output(self, signal: Signal) -> list[int]:
-        total = [FALSE] * width_of(signal)
-        for word in summands(signal):
-            bits = [self.logic.values[net] for net in self._nets(word)]
-            total = self.graph.add(total, bits + [FALSE] * (len(total) - len(bits)))
-        return total
-
     def _nets(self, signal: Signal) -> list[int]:
+        """Return the nets of some slices of ports, least significant first."""
         names = yosys.port_names(self._dut.design)
         nets: list[int] = []
         for part in reversed(signal):
-            nets += self.netlist.wires.nets[f"\\{names[part.port]}"][part.low : part.low + part.width]
+            port_nets = self.netlist.wires.nets[f"\\{names[part.port]}"]
+            nets += port_nets[part.low : part.low + part.width]
         return nets
 
-    def _control_nets(self, is_input: bool) -> dict[str, tuple[int, bool]]:
-        """By role, the net of each control and whether it is active low."""
-        design, protocol = self._dut.design, self._dut.interface.protocol
-        return {
-            role: (self._nets(whole(design, port))[0], port in protocol.active_low)
-            for role, port in protocol.controls.items()
-            if design.port(port).is_input == is_input
-        }
+    def _clock_nets(self) -> list[int]:
+        clock = self._dut.interface.protocol.clock
+        return self._nets(whole(self._dut.design, clock)) if clock else []
+
+    def _control_pins(self, is_input: bool) -> dict[str, _ControlPin]:
+        """Return the controls of one direction, by role."""
+        design = self._dut.design
+        protocol = self._dut.interface.protocol
+        pins = {}
+        for role, port in protocol.controls.items():
+            if design.port(port).is_input == is_input:
+                net = self._nets(whole(design, port))[0]
+                pins[role] = _ControlPin(net, is_active_low=port in protocol.active_low)
+        return pins
+
+    def _asynchronous_reset(self) -> _ControlPin | None:
+        if not self.asynchronous:
+            return None
+        return self._control_pins(is_input=True).get("reset")
+
+    def _result_nets(self) -> list[int]:
+        nets = []
+        for name in self.contract.outputs:
+            nets += self._nets(self._dut.interface.ports[name])
+        return nets
+
+    def _result(self) -> list[int]:
+        """Return the bits of the contract's outputs. One that comes in carry-save form is added up here."""
+        bits = []
+        for name in self.contract.outputs:
+            signal = self._dut.interface.ports[name]
+            total = [FALSE] * width_of(signal)
+            for summand in summands(signal):
+                word = self._word(self._nets(summand))
+                padding = [FALSE] * (len(total) - len(word))
+                total = self.graph.add(total, word + padding)
+            bits += total
+        return bits
 
     def _bind_inputs(self) -> dict[int, int]:
-        """Give the literal of each input's net. An input without a role, such as the clock, is x to any gate."""
-        interface = self._dut.interface
+        """Make the inputs of the graph, and return the literal on each input net of the design.
+
+        An input without a role, such as the clock, gets no literal, and so is x to any gate that reads it.
+        """
+        bound = self._bind_operands()
+        for tie in self._dut.interface.ties:
+            nets = self._nets(tie.signal)
+            bound += zip(nets, constant_word(tie.value, len(nets)), strict=True)
+        bound += self._bind_controls()
+        values = dict(bound)
+        if len(values) < len(bound):
+            raise NetlistError("an input bit has two roles")
+        return values
+
+    def _bind_operands(self) -> list[tuple[int, int]]:
+        """Fill `operands`, and return each of their nets with its literal."""
         bound: list[tuple[int, int]] = []
         for name, width in self.contract.inputs.items():
+            signal = self._dut.interface.ports[name]
             self.operands[name] = [self.graph.input() for _ in range(width)]
-            literals = [literal ^ interface.ports[name][0].inverted for literal in self.operands[name]]
-            bound += zip(self._nets(interface.ports[name]), literals, strict=True)
-        self.controls |= {name: self.operands[name][0] for name in self.contract.quiet}
-        for tie in interface.ties:
-            bound += [(net, tie.value >> bit & 1) for bit, net in enumerate(self._nets(tie.signal))]
-        for role, (net, low) in self._control_nets(is_input=True).items():
-            if role == "reset" and self.asynchronous:
-                bound.append((net, FALSE ^ low))
-            else:
-                self.controls[role] = self.graph.input()
-                bound.append((net, self.controls[role] ^ low))
-        if len(dict(bound)) < len(bound):
-            raise NetlistError("an input bit has two roles")
-        return dict(bound)
+            levels = [literal ^ signal[0].inverted for literal in self.operands[name]]
+            bound += zip(self._nets(signal), levels, strict=True)
+        for name in self.contract.quiet:
+            self.controls[name] = self.operands[name][0]
+        return bound
 
-    def _while_inputs_are(self, bound: dict[int, int]) -> Logic:
-        """The asynchronous inputs of the flip-flops, with every register and every input that varies taken as x."""
-        logic = Logic(self.netlist, self.graph, self._budget, is_register=lambda _: False)
-        logic.values |= {net: literal for net, literal in bound.items() if literal in (FALSE, TRUE)}
-        logic.evaluate(net for override in self._overrides for net in (override.net, override.value))
+    def _bind_controls(self) -> list[tuple[int, int]]:
+        """Add the protocol's inputs to `controls`, and return each of their nets with its literal."""
+        bound = []
+        for role, pin in self._control_pins(is_input=True).items():
+            if role == "reset" and self.asynchronous:
+                is_active = FALSE
+            else:
+                is_active = self.graph.input()
+                self.controls[role] = is_active
+            bound.append((pin.net, pin.with_polarity(is_active)))
+        return bound
+
+    def _evaluate_overrides(self, input_values: dict[int, int]) -> NetValues:
+        """Evaluate the asynchronous inputs of the flip-flops. Every register, and every input that varies, is x."""
+        logic = NetValues(self.netlist, self.graph, self._budget, is_register=lambda _: False)
+        logic.values |= {net: literal for net, literal in input_values.items() if is_constant(literal)}
+        nets: list[int] = []
+        for override in self._overrides:
+            nets += override.net, override.value
+        logic.evaluate(nets)
         return logic
 
-    def _check_overrides(self) -> None:
-        """Each must stay inactive, whatever the other inputs do, as the smallest glitch would act."""
-        strict = getattr(self._dut.interface.protocol, "strict", False)
-        inactive = self._while_inputs_are(self._bound)
+    def _refuse_other_clocks(self) -> None:
+        net = self.logic.causes.get(OTHER_CLOCK)
+        if net is not None:
+            raise NetlistError(f"{self.netlist.wires.name(net)} is {OTHER_CLOCK}")
+
+    def _refuse_active_overrides(self) -> None:
+        """Raise NetlistError unless the tied reset keeps every asynchronous input inactive.
+
+        That must hold whatever the other inputs and the registers do, because the smallest glitch would act.
+        """
+        must_be_synchronous = getattr(self._dut.interface.protocol, "strict", False)
+        out_of_reset = self._evaluate_overrides(self._input_values)
         for net, level, _ in sorted(self._overrides):
-            if strict or net in inactive.unknown or inactive.values[net] == level:
+            can_act = net in out_of_reset.unknown or out_of_reset.values[net] == level
+            if must_be_synchronous or can_act:
                 name = self.netlist.wires.name(net)
                 raise NetlistError(f"{name} acts asynchronously, and is not a reset that may be held inactive")
+
+
+def _forced_value(overrides: Iterable[Override], logic: NetValues) -> int | None:
+    """Return the value that the active overrides give a flip-flop, or None if there is no one certain value."""
+    values = set()
+    for override in overrides:
+        if logic.values[override.net] != override.level:
+            continue
+        if override.net in logic.unknown or override.value in logic.unknown:
+            return None
+        values.add(logic.values[override.value])
+    return values.pop() if len(values) == 1 else None
 
 
 def _bit_name(wire: str, index: int | None) -> str:
     return wire if index is None else f"{wire}[{index}]"
 
 
-def _is_on_the_clock(netlist: Netlist, clock: list[int], edge: str, flop: int) -> bool:
-    """Whether a flip-flop takes that edge of the clock. `clock` is empty for a design that has none."""
-    _, net, rising, _ = netlist.flops[flop]
-    passed = set()
-    while net not in passed and net in netlist.drivers and netlist.drivers[net][0] == "not":
+def _is_on_the_clock(netlist: Netlist, clock: list[int], edge: str, output: int) -> bool:
+    """Return whether the flip-flop with this output takes that edge of the clock, through any number of inverters.
+
+    `clock` has the clock's net, or is empty for a design that has none.
+    """
+    flop = netlist.flops[output]
+    net = flop.clock
+    rising = flop.rising
+    passed = set()  # inverters may form a ring
+    while net in netlist.drivers and net not in passed:
+        kind, sources = netlist.drivers[net]
+        if kind != "not":
+            break
         passed.add(net)
         rising = not rising
-        (net,) = netlist.drivers[net][1]
+        net = sources[0]
     return [net] == clock and rising == (edge == "rising")

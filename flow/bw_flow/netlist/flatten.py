@@ -12,12 +12,13 @@ from bw_flow.design.sources import Design
 from bw_flow.files import writing
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.gates import FLIP_FLOPS, GATES, Netlist
-from bw_flow.netlist.rtlil import Cell, Module
+from bw_flow.netlist.rtlil import Cell, FlatModule
 from bw_flow.tools import yosys
 
 OWN = yosys.OWN_READER
+"""The command of Yosys's own Verilog reader."""
 SLANG = f"{yosys.SLANG_READER} --no-proc --no-implicit-memories --compat vcs"
-"""With `--no-proc`, slang's reader runs no optimising pass either."""
+"""The command of slang's reader. With `--no-proc`, it runs no optimising pass either."""
 
 _UNMAPPED = [*GATES, *FLIP_FLOPS, "pos", "buf", "dlatch", "div", "mod", "divfloor", "modfloor", "pow"]
 """Cells that techmap must leave: bitwise words are quicker to split here, and division has results that are x."""
@@ -26,7 +27,10 @@ _SPOILING_PINS = {
     **dict.fromkeys(("add", "sub", "neg", "mul", "lt", "le", "gt", "ge"), "AB"),
     **dict.fromkeys(("shl", "shr", "sshl", "sshr", "shift", "shiftx"), "B"),
 }
-"""One x at these pins makes every bit of the result x. Its gates would not, and techmap folds those of shifts."""
+"""For each arithmetic cell, the pins at which one x makes every bit of the result x.
+
+The gates that techmap makes of the cell would not do that, so `_spread_x` adds it.
+"""
 
 _COMMANDS = [
     "setattr -unset keep_hierarchy",
@@ -50,15 +54,14 @@ _PRAGMA = re.compile(r"\b(synopsys|synthesis|pragma)[ \t]*translate_(off|on)\b")
 def flatten(
     design: Design, budget: Budget, *, readers: Sequence[str] = (OWN, SLANG), prepare: Sequence[str] = ()
 ) -> Netlist:
-    """The first of `readers` that can read the design does so.
+    """Return the netlist that the first of `readers` makes that can read the design.
 
     The commands in `prepare` run first. They may optimise, so no proof may rest on such a netlist.
     """
-    whole = tuple(replace(source, text=_PRAGMA.sub("", source.text)) for source in design.sources)
     with writing.scratch() as folder:
         (folder / "bw_cells.v").write_text(Path(__file__).with_name("cells.v").read_text())
         yosys.run(
-            replace(design, sources=whole),
+            _without_pragmas(design),
             [*prepare, *_COMMANDS],
             folder,
             budget.left,
@@ -66,13 +69,18 @@ def flatten(
             readers=readers,
         )
         with (folder / "netlist.il").open(encoding="latin-1") as lines:
-            module = Module(lines, budget)
+            module = FlatModule(lines, budget)
         with (folder / "arithmetic.il").open(encoding="latin-1") as lines:
             _spread_x(module, module.cells_in(lines))
     return Netlist(module)
 
 
-def _spread_x(module: Module, arithmetic: Iterable[Cell]) -> None:
+def _without_pragmas(design: Design) -> Design:
+    sources = tuple(replace(source, text=_PRAGMA.sub("", source.text)) for source in design.sources)
+    return replace(design, sources=sources)
+
+
+def _spread_x(module: FlatModule, arithmetic: Iterable[Cell]) -> None:
     """Make the whole result of each arithmetic cell x if a bit that can spoil it is.
 
     The gates that techmap made of the cell drive new nets. The result is those, XORed with a net that is 0 or x.
@@ -82,15 +90,21 @@ def _spread_x(module: Module, arithmetic: Iterable[Cell]) -> None:
     for cell in arithmetic:
         computed = list(module.new_nets(len(cell.outputs)))
         moved.update(zip(cell.outputs, computed, strict=True))
-        spoilers = [net for pin in _SPOILING_PINS[cell.kind[1:]] for net in cell.pins.get(pin, ())]
+        spoilers = []
+        for pin in _SPOILING_PINS[cell.kind.removeprefix("$")]:
+            spoilers += cell.pins.get(pin, [])
         any_x = list(module.new_nets(1))
         added.append(Cell("$any_x", {"A": spoilers, "Y": any_x}))
         added.append(Cell("$xor", {"A": computed, "B": any_x * len(computed), "Y": cell.outputs}))
+    _move_drivers(module, moved)
+    module.cells += added
 
+
+def _move_drivers(module: FlatModule, moved: dict[int, int]) -> None:
+    """Make each cell or assignment that drives a key of `moved` drive that key's new net instead."""
     for cell in module.cells:
         if "Y" in cell.pins and not moved.keys().isdisjoint(cell.outputs):
             cell.pins["Y"] = [moved.get(net, net) for net in cell.outputs]
     renamed = np.arange(module.size, dtype=np.intc)
     renamed[list(moved)] = list(moved.values())
     module.targets = array("i", renamed[np.array(module.targets)].tobytes())
-    module.cells += added

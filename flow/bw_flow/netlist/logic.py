@@ -1,4 +1,8 @@
-"""The value of each net of a netlist, as a literal of a graph, and the condition under which that net is x."""
+"""Translate the gates of a netlist into a graph.
+
+A graph has only 0 and 1, and Verilog also has x. So a net becomes two literals: its value, and the condition under
+which it is x. The value means something only where that condition is false.
+"""
 
 from collections.abc import Callable, Iterable
 
@@ -9,29 +13,40 @@ from bw_flow.netlist.rtlil import HIGH, LOW, NetlistError
 
 OTHER_CLOCK = "a flip-flop on another clock or edge than the design's"
 
+_NETS_BETWEEN_CHECKS = 4096
 
-class Logic:
-    """Nets get their values on demand. The caller puts those of the inputs into `values` first."""
+
+class NetValues:
+    """The literals of the nets of a netlist, which `evaluate` makes on demand.
+
+    The caller first puts the literals of the design's inputs into `values`. The output of a flip-flop that passes
+    `is_register` becomes a new input of the graph, and that of any other flip-flop is x.
+    """
 
     def __init__(self, netlist: Netlist, graph: Graph, budget: Budget, is_register: Callable[[int], bool]) -> None:
-        """A flip-flop that passes `is_register` becomes an input of the graph. Any other is x."""
         self.values = {LOW: FALSE, HIGH: TRUE}
+        """The literal of each net that has been evaluated. A net comes after all that it is computed from."""
         self.unknown: dict[int, int] = {}
         """For each net that can be x, a literal that is true when it is."""
         self.causes: dict[str, int] = {}
         """Each sort of source of x that was met, with the first net of that sort."""
         self.registers: list[int] = []
-        """The outputs of the flip-flops that have become inputs, in that order."""
+        """The outputs of the flip-flops that have become inputs, in the order in which they were met."""
         self._netlist = netlist
         self._graph = graph
         self._budget = budget
         self._is_register = is_register
 
     def evaluate(self, roots: Iterable[int]) -> None:
-        """Give values to `roots`, and to all that they depend on within one clock cycle."""
-        values, drivers = self.values, self._netlist.drivers
-        waiting: dict[int, None] = {}  # the path from a root to the gate at hand
-        stack = [root for root in roots if root not in values][::-1]
+        """Give values to the nets `roots`, and to all that they depend on within one clock cycle.
+
+        The search is depth first, with a stack of its own because a multiplier is too deep for recursion.
+        """
+        values = self.values
+        drivers = self._netlist.drivers
+        path: dict[int, None] = {}  # an ordered set of the gates between a root and the net at hand
+        stack = [root for root in roots if root not in values]
+        stack.reverse()
         while stack:
             net = stack.pop()
             if net in values:
@@ -40,15 +55,16 @@ class Logic:
             if driver is None:
                 self._add_source(net)
                 continue
-            missing = [source for source in driver[1] if source not in values]
+            _, sources = driver
+            missing = [source for source in sources if source not in values]
             if not missing:
-                waiting.pop(net, None)
+                path.pop(net, None)
                 self._add_gate(net, driver)
-            elif net in waiting:
-                raise self._loop_error(net, list(waiting))
+            elif net in path:
+                raise self._loop_error(net, list(path))
             else:
-                waiting[net] = None
-                stack.append(net)
+                path[net] = None
+                stack.append(net)  # come back to it once its sources have values
                 stack += missing
 
     def cause(self, net: int) -> str:
@@ -58,8 +74,8 @@ class Logic:
         return self._netlist.causes.get(net, "a net without a driver")
 
     def _add_source(self, net: int) -> None:
-        netlist = self._netlist
-        if net in netlist.flops and self._is_register(net):
+        """Give a value to a net that no gate drives. It is a register, or else it is x."""
+        if net in self._netlist.flops and self._is_register(net):
             self.values[net] = self._graph.input()
             self.registers.append(net)
             return
@@ -68,7 +84,8 @@ class Logic:
         self.causes.setdefault(self.cause(net), net)
 
     def _add_gate(self, net: int, driver: Driver) -> None:
-        graph, values, unknown = self._graph, self.values, self.unknown
+        graph = self._graph
+        values = self.values
         kind, sources = driver
         if kind == "and":
             values[net] = graph.and_(values[sources[0]], values[sources[1]])
@@ -82,30 +99,41 @@ class Logic:
             values[net] = graph.mux(values[sources[0]], values[sources[1]], values[sources[2]])
         elif kind == "xnor":
             values[net] = graph.xor(values[sources[0]], values[sources[1]]) ^ 1
-        else:
+        else:  # any_x
             values[net] = FALSE
 
-        if unknown and not unknown.keys().isdisjoint(sources):
-            inputs = [values[source] for source in sources]
-            when = _when_unknown(graph, kind, inputs, [unknown.get(source, FALSE) for source in sources])
-            if when != FALSE:
-                unknown[net] = when
-        if len(values) % 4096 == 0:
+        if self.unknown and not self.unknown.keys().isdisjoint(sources):
+            is_x = self._when_unknown(driver)
+            if is_x != FALSE:
+                self.unknown[net] = is_x
+        if len(values) % _NETS_BETWEEN_CHECKS == 0:
             self._budget.check()
 
+    def _when_unknown(self, driver: Driver) -> int:
+        """Return a literal that is true when the output of a gate is x.
+
+        A gate is x if an input is, unless a known input decides it. A mux is x whenever its select is.
+        """
+        graph = self._graph
+        kind, sources = driver
+        values = [self.values[source] for source in sources]
+        unknown = [self.unknown.get(source, FALSE) for source in sources]
+        if kind == "mux":
+            select_is_x, low_is_x, high_is_x = unknown
+            return graph.or_(select_is_x, graph.mux(values[0], low_is_x, high_is_x))
+        result = graph.any(unknown)
+        if kind in ("and", "or"):
+            for value, is_x in zip(values, unknown, strict=True):
+                leaves_it_open = value if kind == "and" else value ^ 1  # a 0 decides an AND, and a 1 an OR
+                result = graph.and_(result, graph.or_(is_x, leaves_it_open))
+        return result
+
     def _loop_error(self, net: int, path: list[int]) -> NetlistError:
+        """Return the error for a path that has come back to `net`. If it can, it names a net of the source."""
         loop = set(path[path.index(net) :])
         wires = self._netlist.wires
-        named = next((other for _, _, other in wires.named_bits() if other in loop), net)
-        return NetlistError(f"there is a combinational loop through {wires.name(named)}", wires.paths(named))
-
-
-def _when_unknown(graph: Graph, kind: str, values: list[int], unknown: list[int]) -> int:
-    """A gate is x if an input is, unless a known input decides it. A mux is x whenever its select is."""
-    if kind == "mux":
-        return graph.or_(unknown[0], graph.mux(values[0], unknown[1], unknown[2]))
-    result = graph.any(unknown)
-    if kind in ("and", "or"):
-        for value, is_unknown in zip(values, unknown, strict=True):
-            result = graph.and_(result, graph.or_(is_unknown, value ^ (kind == "or")))
-    return result
+        for _, _, named in wires.named_bits():
+            if named in loop:
+                net = named
+                break
+        return NetlistError(f"there is a combinational loop through {wires.name(net)}", wires.paths(net))

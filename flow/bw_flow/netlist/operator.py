@@ -1,7 +1,9 @@
-"""Whether a design leaves its multiplication to the `*` operator."""
+"""Find out whether a design leaves its multiplication to the `*` operator."""
 
 import json
 import re
+from pathlib import Path
+from typing import Any
 
 from msgspec.structs import replace
 
@@ -12,7 +14,8 @@ from bw_flow.sim.build import build, ghdl_flags
 from bw_flow.sim.simulators import Simulator
 from bw_flow.tools import process, toolchain, yosys
 
-_OF_TWO_SIGNALS = re.compile(r"= (\$signed\()?[a-z\\]\S* +\* (\$signed\()?[a-z\\]", re.IGNORECASE)
+_PRODUCT_OF_TWO_SIGNALS = re.compile(r"= (\$signed\()?[a-z\\]\S* +\* (\$signed\()?[a-z\\]", re.IGNORECASE)
+"""An assignment in GHDL's Verilog that has a name, and not a number, on each side of a `*`."""
 _WAVEFORM_TASK = re.compile(r"\$dump\w+\s*(\([^;]*\)\s*)?;")
 _COMMANDS = (
     # With these attributes, a module's cells would stay out of sight.
@@ -26,28 +29,55 @@ _COMMANDS = (
 
 
 def multiplies_signals(design: Design, seconds: float) -> bool | None:
-    """A `*` counts if it reaches an output and each side has several bits that change. None if synthesis fails."""
+    """Return whether a `*` reaches an output and has several bits that change on each side.
+
+    The answer is None if the design cannot be synthesised, or has a black box.
+    """
     with scratch() as folder:
         try:
             if design.vhdl:
-                build(design, Simulator.named("ghdl"), folder)
-                generics = [f"-g{name}={value.strip(chr(34))}" for name, value in design.parameters.items()]
-                top = design.configuration or design.top
-                flags = [*ghdl_flags(design), f"--work={top}", *generics, "--out=verilog", top]
-                done = process.run([toolchain.require("ghdl"), "--synth", *flags], folder, seconds)
-                return None if done.status else bool(_OF_TWO_SIGNALS.search(done.output))
-            yosys.run(_without_waveforms(design), _COMMANDS, folder, seconds)
+                return _ask_ghdl(design, folder, seconds)
+            return _ask_yosys(design, folder, seconds)
         except BenchError:
             return None
-        modules = json.loads((folder / "cells.json").read_bytes())["modules"]
+
+
+def _ask_ghdl(design: Design, folder: Path, seconds: float) -> bool | None:
+    build(design, Simulator.named("ghdl"), folder)
+    generics = []
+    for name, value in design.parameters.items():
+        unquoted = value.strip('"')
+        generics.append(f"-g{name}={unquoted}")
+    top = design.configuration or design.top
+    flags = [*ghdl_flags(design), f"--work={top}", *generics, "--out=verilog", top]
+    synthesis = process.run([toolchain.require("ghdl"), "--synth", *flags], folder, seconds)
+    if synthesis.status:
+        return None
+    return _PRODUCT_OF_TWO_SIGNALS.search(synthesis.output) is not None
+
+
+def _ask_yosys(design: Design, folder: Path, seconds: float) -> bool | None:
+    yosys.run(_without_waveforms(design), _COMMANDS, folder, seconds)
+    modules = json.loads((folder / "cells.json").read_bytes())["modules"]
     cells = modules[yosys.TOP]["cells"].values()
     if any(cell["type"] in modules for cell in cells):
         return None  # a black box is left, and it may hold anything
-    products = (cell["connections"] for cell in cells if cell["type"] == "$mul")
-    return any(all(len({bit for bit in pins[side] if isinstance(bit, int)}) > 1 for side in "AB") for pins in products)
+    return any(_is_product_of_signals(cell) for cell in cells)
+
+
+def _is_product_of_signals(cell: dict[str, Any]) -> bool:
+    if cell["type"] != "$mul":
+        return False
+    pins = cell["connections"]
+    return _count_nets(pins["A"]) > 1 and _count_nets(pins["B"]) > 1
+
+
+def _count_nets(bits: list[int | str]) -> int:
+    """Count the different nets on a pin. Yosys's JSON has a number for a net, and a string for a constant."""
+    return len({bit for bit in bits if isinstance(bit, int)})
 
 
 def _without_waveforms(design: Design) -> Design:
-    """Yosys cannot read $dumpfile or $dumpvars, which many designs have."""
+    """Remove $dumpfile and $dumpvars, which many designs have and Yosys cannot read."""
     sources = tuple(replace(source, text=_WAVEFORM_TASK.sub(";", source.text)) for source in design.sources)
     return replace(design, sources=sources)

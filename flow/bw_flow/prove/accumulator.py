@@ -1,101 +1,170 @@
-"""What must be shown of an accumulator: one step of an induction, from any state, and its start.
+"""What must be shown of an accumulator.
 
-With a latency of L, p shows the sum before a term L - 1 edges after that term, and the sum with it one edge later.
+The proof is an induction. Its base is that a reset starts the sum at 0. Its step is that, from any state, a term adds
+a * b to the sum. With a latency of L, p shows the sum before a term L - 1 edges after that term, and the sum with it
+one edge later. Only p is compared, so the state may have any form.
 """
 
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from bw_bench import Pipeline
 from bw_flow.design.interface import Dut
 from bw_flow.netlist import unroll
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.graph import FALSE, TRUE
-from bw_flow.netlist.unroll import ADVANCE, Clock, Held, State
+from bw_flow.netlist.unroll import ADVANCE, Controls, Cycle, State
 from bw_flow.prove import pipeline
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.obligations import Obligations, UnprovableError, edges_in_words, result_in_words
 
 
 def obligations(circuit: Circuit, dut: Dut) -> Obligations:
-    protocol, graph, clear = dut.interface.protocol, circuit.graph, circuit.contract.facts["clear"]
+    protocol = dut.interface.protocol
     if not (isinstance(protocol, Pipeline) and 0 <= protocol.clear_delay < protocol.latency):
         raise UnprovableError(
             "an accumulator can be proven only if it takes a term at each clock, shows its sum a clock later or more,"
             " and has its clear no earlier than its operands and before their sum"
         )
-    # As in the bench, only our own core must ignore a clear in a stall, a bubble or a reset.
-    quiet = {} if protocol.strict else {"clear": FALSE}
     result = f"p is its value of one edge before plus {result_in_words(dut)}, modulo 2^{len(circuit.p)}"
-    parts = pipeline.clauses(circuit, protocol, result)
-    goals = [_step(circuit, protocol, TRUE, FALSE)]
-    faults = list(pipeline.control_faults(circuit, protocol, quiet))
-    if clear:
-        cleared = _step(circuit, protocol, TRUE, TRUE)
-        when = f" {edges_in_words(protocol.clear_delay)} after a and b," if protocol.clear_delay else ""
-        parts.append(f"with clear{when} it is {'a * b' if clear == 'product' else '0'}")
-        if clear == "product":
-            goals.append(replace(cleared, before=[FALSE] * len(cleared.p)))
+    return _Induction(circuit, protocol, result).obligations()
+
+
+class _Induction:
+    """Collects the obligations of an accumulator. Each control adds a clause to the claim, and a goal or a fault."""
+
+    def __init__(self, circuit: Circuit, protocol: Pipeline, result: str) -> None:
+        self._circuit = circuit
+        self._protocol = protocol
+        self._clear: str | None = circuit.contract.facts["clear"]
+        """What a clear leaves in the sum: "zero" or "product". It is None if the design has no clear."""
+        self._between_terms: Controls = {} if protocol.strict else {"clear": FALSE}
+        """What is assumed in a stall, a bubble or a reset. As in the bench, only our core must ignore a clear there."""
+
+        self._clauses = pipeline.claim_clauses(circuit, protocol, result)
+        self._goals = [self._step(in_valid=TRUE, clear=FALSE)]
+        self._faults = pipeline.control_faults(circuit, protocol, in_a_stall=self._between_terms)
+        if self._clear:
+            self._add_clear()
+        if protocol.in_valid:
+            self._add_bubble()
+        if protocol.reset:
+            self._add_reset()
+
+    def obligations(self) -> Obligations:
+        claim = "; ".join(self._clauses) + "."
+        gaps = self._gaps_between_terms()
+        if self._clear and self._between_terms and gaps:
+            claim += f" It assumes no clear in a {' or a '.join(gaps)}."
+        return Obligations(claim=claim, goals=self._goals, faults=self._faults, unknown=self._circuit.unknown)
+
+    def _gaps_between_terms(self) -> list[str]:
+        protocol = self._protocol
+        ports = {"stall": protocol.enable, "bubble": protocol.in_valid, "reset": protocol.reset}
+        return [gap for gap, port in ports.items() if port]
+
+    def _add_clear(self) -> None:
+        cleared = self._step(in_valid=TRUE, clear=TRUE)
+        clause = "with clear"
+        if self._protocol.clear_delay:
+            clause += f" {edges_in_words(self._protocol.clear_delay)} after a and b,"
+        if self._clear == "product":
+            self._clauses.append(f"{clause} it is a * b")
+            self._goals.append(replace(cleared, before=[FALSE] * len(cleared.p)))
         else:
-            faults.append(("a clear does not give 0", graph.any(cleared.p)))
-    if protocol.in_valid:
-        bubble = _step(circuit, protocol, FALSE, quiet.get("clear"))
-        parts.append("without in_valid it stays")
-        faults.append(("the sum changes without in_valid", graph.differ(bubble.p, bubble.before or [])))
-    if protocol.reset:
-        needs, is_not_zero = "", _after_reset(circuit, protocol, quiet)
+            self._clauses.append(f"{clause} it is 0")
+            self._faults.append(("a clear does not give 0", self._circuit.graph.any(cleared.p)))
+
+    def _add_bubble(self) -> None:
+        bubble = self._step(in_valid=FALSE, clear=self._between_terms.get("clear"))
+        assert bubble.before is not None
+        self._clauses.append("without in_valid it stays")
+        self._faults.append(("the sum changes without in_valid", self._circuit.graph.differ(bubble.p, bubble.before)))
+
+    def _add_reset(self) -> None:
+        """Require that a reset works whatever the other controls do, or else with those that the bench gives it."""
+        protocol = self._protocol
+        reset = "a reset"
+        is_not_zero = self._sum_is_not_zero_after_reset(self._between_terms)
         if is_not_zero != FALSE and not protocol.reset_wins:
-            alone = (("enable", protocol.enable), ("no in_valid", protocol.in_valid))
-            needs = " and".join(f" with {words}" for words, port in alone if port)
-            is_not_zero = _after_reset(circuit, protocol, {"enable": TRUE, "in_valid": FALSE, **quiet})
-        parts.append(f"a reset{needs} starts the sum at 0")
-        faults.append(("a reset does not start the sum at 0", is_not_zero))
-    aside = [word for word, port in (("stall", protocol.enable), ("bubble", protocol.in_valid)) if port]
-    aside += ["reset"] * bool(protocol.reset)
-    assumed = f" It assumes no clear in a {' or a '.join(aside)}." if clear and quiet and aside else ""
-    return Obligations("; ".join(parts) + "." + assumed, goals, faults, circuit.unknown)
+            is_not_zero = self._sum_is_not_zero_after_reset({"enable": TRUE, "in_valid": FALSE, **self._between_terms})
+            needs = []
+            if protocol.enable:
+                needs.append("with enable")
+            if protocol.in_valid:
+                needs.append("with no in_valid")
+            if needs:
+                reset += " " + " and ".join(needs)
+        self._clauses.append(f"{reset} starts the sum at 0")
+        self._faults.append(("a reset does not start the sum at 0", is_not_zero))
+
+    def _sum_is_not_zero_after_reset(self, during_reset: Controls) -> int:
+        """Return a literal that is true where the sum before the first term after a reset is not 0."""
+        circuit = self._circuit
+        state: State
+        if circuit.asynchronous:
+            state = circuit.set_asynchronously()
+        else:
+            state = Cycle(circuit, {}, {"reset": TRUE, **during_reset}).next_state()
+        for _ in range(self._protocol.latency - 1):
+            state = Cycle(circuit, state, ADVANCE).next_state()
+        return circuit.graph.any(self._sum_in(state))
+
+    def _step(self, in_valid: int, clear: int | None) -> Goal:
+        """Return the goal for one term, from any state and with any terms or bubbles around it.
+
+        `in_valid` and `clear` are the controls that belong to this term. A clear of None may have any value.
+        """
+        circuit = self._circuit
+        edges = [dict(ADVANCE) for _ in range(self._protocol.latency)]
+        edges[0]["in_valid"] = in_valid
+        if clear is not None:
+            edges[self._protocol.clear_delay]["clear"] = clear
+
+        states: list[State] = [{}]
+        cycles = []
+        for number, controls in enumerate(edges):
+            cycle = Cycle(circuit, states[-1], controls, same_operands=number == 0)
+            cycles.append(cycle.values)
+            states.append(cycle.next_state())
+        old_sum = self._sum_in(states[-2])
+        new_sum = self._sum_in(states[-1])
+
+        operands = dict(circuit.operands)
+        if "clear" in operands:
+            operands["clear"] = [FALSE if clear is None else clear]
+        wires = partial(unroll.wires_in, circuit, cycles)
+        goal = Goal(circuit.graph, circuit.contract, operands, p=new_sum, wires=wires, before=old_sum)
+        return _without_earlier_terms(goal, states[:-1])
+
+    def _sum_in(self, state: State) -> list[int]:
+        """Return p in a state. It is read with new inputs each time, so two sums cannot agree by following an input."""
+        return Cycle(self._circuit, state, {"reset": FALSE}).values(self._circuit.p)
 
 
-def _step(circuit: Circuit, protocol: Pipeline, valid: int, clear: int | None) -> Goal:
-    """One term from any state. The terms around it are any, or none."""
-    edges = [dict(ADVANCE) for _ in range(protocol.latency)]
-    edges[0]["in_valid"] = valid
-    edges[protocol.clear_delay] |= {} if clear is None else {"clear": clear}
-    states: list[State] = [{}]
-    clocks: list[Clock] = []
-    for held in edges:
-        clocks.append(Clock(circuit, states[-1], held, has_operands=not clocks))
-        states.append(clocks[-1].next_state())
-    # Each sum is read with new inputs, so the two cannot agree by following an input.
-    before, p = (Clock(circuit, state, {"reset": FALSE}).values(circuit.p) for state in states[-2:])
-    operands = circuit.operands | ({"clear": [clear or FALSE]} if "clear" in circuit.operands else {})
-    wires = partial(unroll.wires, circuit, [clock.values for clock in clocks])
-    return _without_history(Goal(circuit.graph, circuit.contract, operands, p, wires, before), states[:-1])
+def _without_earlier_terms(goal: Goal, states: list[State]) -> Goal:
+    """Put new inputs in place of what earlier terms left in the registers, so that their multipliers drop out.
 
-
-def _without_history(goal: Goal, states: list[State]) -> Goal:
-    """Put new inputs in place of what earlier terms left in the registers. That admits more, and never less.
-
-    It takes the last state from which the new sum reads all that the old one does: that at which the term is added.
+    That admits more behaviours, and never fewer. The cut is made in the last state from which the new sum reads all
+    that the old one does, which is the state in which the term is added.
     """
     graph = goal.graph
-    of_the_term = {bit >> 1 for name in "ab" for bit in goal.operands[name]}
-    for node in graph.cone(bit for state in states for bit in state.values()):
-        if (gate := graph.gates[node]) and not of_the_term.isdisjoint((gate[1] >> 1, gate[2] >> 1)):
-            of_the_term.add(node)
+    of_this_term = _nodes_that_read_operands(goal, states)
     for state in reversed(states):
-        earlier = sorted({bit >> 1 for bit in state.values() if graph.gates[bit >> 1]} - of_the_term)
-        shorter = goal.with_cut({node: graph.input() for node in earlier})
+        gates = {bit >> 1 for bit in state.values() if graph.gates[bit >> 1]}
+        new_inputs = {node: graph.input() for node in sorted(gates - of_this_term)}
+        shorter = goal.substituted(new_inputs)
         if graph.support(shorter.before or []) <= graph.support(shorter.p):
             return shorter
     return goal
 
 
-def _after_reset(circuit: Circuit, protocol: Pipeline, beside: Held) -> int:
-    """True where the sum before the first term is not 0."""
-    state: State = circuit.set_asynchronously()
-    if not circuit.asynchronous:
-        state = Clock(circuit, {}, {"reset": TRUE, **beside}).next_state()
-    for _ in range(protocol.latency - 1):
-        state = Clock(circuit, state, ADVANCE).next_state()
-    return circuit.graph.any(Clock(circuit, state, {"reset": FALSE}).values(circuit.p))
+def _nodes_that_read_operands(goal: Goal, states: list[State]) -> set[int]:
+    """Return the nodes of the goal's a and b, and those in the logic of the states that depend on them."""
+    graph = goal.graph
+    nodes = {bit >> 1 for bit in goal.operands["a"] + goal.operands["b"]}
+    for node in graph.cone(chain.from_iterable(state.values() for state in states)):
+        if graph.gates[node] and not nodes.isdisjoint(graph.fanins(node)):
+            nodes.add(node)
+    return nodes

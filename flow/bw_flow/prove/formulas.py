@@ -17,17 +17,22 @@ class Formula(NamedTuple):
     scaling: Fixed | None = None
     """The shift, rounding and saturation that follow the sum."""
     has_inner_products: bool = True
-    """The design may hold each product on a wire, and work on from there."""
+    """Whether the design may hold each product on a wire, and work on from there."""
     subtract: int = 0
     """If bit k is set, product k is subtracted."""
 
     @property
     def is_signed(self) -> bool:
+        """Whether the sum can be negative."""
         return self.term.p_signed or bool(self.subtract)
+
+    def subtracts(self, k: int) -> bool:
+        """Return whether product k is subtracted."""
+        return bool(self.subtract >> k & 1)
 
 
 def formula_of(contract: Contract) -> Formula | None:
-    """Return None for a contract that cannot be proven: a user's model, or a sum that saturates."""
+    """Return the formula of a contract, or None if it cannot be proven: a user's model, or a sum that saturates."""
     match contract:
         case Product():
             return _of_product(contract)

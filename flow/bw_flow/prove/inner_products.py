@@ -1,162 +1,207 @@
 """Prove a design through the products inside it: each of those by rewriting, and what is made of them by SAT.
 
-Simulation says which wires look like products, which is only advice. A wire takes part once rewriting has given its
-exact difference from the product: a constant that rounds, say, or the terms that a faithful multiplier leaves out.
+This serves fixed-point and dot products.
+
+1. Simulation suggests a wire that looks like each product. No proof rests on that.
+2. Rewriting gives the wire's exact difference from the product: nothing, or a constant that rounds, or the terms that
+   a faithful multiplier leaves out.
+3. New inputs stand for the product, and the wire is rebuilt from those and the difference. No multiplier is left, so
+   SAT can compare the rest of the design with the contract.
 """
 
-from contextlib import suppress
-from functools import reduce
-from itertools import product
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from itertools import chain
 
 from bw_flow.netlist.budget import Budget
-from bw_flow.netlist.graph import FALSE, TRUE, Graph, wave_of
-from bw_flow.netlist.sat import Solver, UndecidedError
-from bw_flow.netlist.vectors import waves_of
+from bw_flow.netlist.graph import FALSE, TRUE, Graph, Waves, constant_word, distinct, literal_of
+from bw_flow.netlist.sat import Solver
+from bw_flow.netlist.vectors import value_at, waves_of
 from bw_flow.prove.algebra import Term
-from bw_flow.prove.goal import Goal, Number
+from bw_flow.prove.goal import Goal
+from bw_flow.prove.number import Number, add_or_subtract
+from bw_flow.prove.product_facts import facts_of_product
 from bw_flow.prove.search import ProofSearch
 from bw_model import Dot, Product
 from bw_model.words import Block, ones, to_int
 
 _CONFLICTS = 500_000
+_RANDOM_VECTORS = 256
+_MOST_CANDIDATES = 3
 
 
-def _constant(value: int, width: int) -> list[int]:
-    return [value >> k & 1 for k in range(width)]
+@dataclass
+class _Abstraction:
+    """A design's wires that hold its products, and the same wires without any multiplier."""
 
-
-class _Inside(NamedTuple):
-    """What rewriting proved of a design's wires."""
-
-    numbers: list[Number]
-    """New inputs, which stand for the products."""
-    old: list[int]
-    new: list[int]
-    """The bits of the wires, and the same made from `numbers`."""
-    facts: list[int]
-
-
-def _inside(goal: Goal, budget: Budget) -> _Inside | None:
-    graph, contract = goal.graph, goal.formula.term
-    if not goal.formula.has_inner_products:
-        return None
-    full, signed = contract.p_width, int(contract.p_signed)
-    wires = goal.wires()
-    old: list[int] = []
-    new: list[int] = []
-    numbers, facts = [], []
-    for a, b in goal.pairs:
-        number = Number([graph.input() for _ in range(full)], signed)  # stands for a * b from here on
-        for wire in _look_alikes(goal, a, b, wires):
-            signs: dict[str, Any] = {"a_signed": contract.a_signed, "b_signed": contract.b_signed}
-            inner = Product(len(a.bits), len(b.bits), p_width=len(wire), addend=True, **signs)
-            operands = {"a": a.bits, "b": b.bits, "c": [FALSE] * len(wire)}
-            if (left := ProofSearch(Goal(graph, inner, operands, wire), budget).remainder()) is not None:
-                difference, in_range = _as_number(graph, left, len(wire), {a.bits[-1], b.bits[-1]})
-                old += wire
-                new += graph.add(number.widened(graph, len(wire)), difference)
-                break
-        else:
-            return None
-        numbers.append(number)
-        facts += [in_range, _facts(graph, contract, a, b, number)]
-    return _Inside(numbers, old, new, facts)
+    products: list[Number] = field(default_factory=list)
+    """New inputs, which stand for the exact products."""
+    old_bits: list[int] = field(default_factory=list)
+    """The bits of the wires in the design."""
+    new_bits: list[int] = field(default_factory=list)
+    """The same bits, made from `products`."""
+    facts: list[int] = field(default_factory=list)
+    """Literals that are true whenever the new inputs have the values that they stand for."""
 
 
 def fact(goal: Goal, budget: Budget) -> int:
-    """A literal that can be true for all operands, and that ties the inner products to their signs and ranges."""
-    if not (inside := _inside(goal, budget)):
+    """Return a literal that ties the wires of the inner products to their signs and ranges, or TRUE if none is found.
+
+    For any operands, some values of the new inputs make it true. So to assume it rules out no operation.
+    """
+    abstraction = _abstract_products(goal, budget)
+    if abstraction is None:
         return TRUE
-    return reduce(goal.graph.and_, inside.facts, goal.graph.differ(inside.old, inside.new) ^ 1)
+    wires_agree = goal.graph.equal(abstraction.old_bits, abstraction.new_bits)
+    return goal.graph.all([wires_agree, *abstraction.facts])
 
 
 def holds(goal: Goal, budget: Budget) -> bool:
-    """False says only that this way gave no proof."""
-    if not (inside := _inside(goal, budget)):
+    """Return whether this strategy proves the goal. False proves nothing."""
+    abstraction = _abstract_products(goal, budget)
+    if abstraction is None:
         return False
-    graph, contract, (numbers, old, new, facts) = goal.graph, goal.formula.term, inside
-    full = contract.p_width
-    replacements = {x >> 1: y ^ x & 1 for x, y in reversed(list(zip(old, new, strict=True))) if graph.gates[x >> 1]}
+    graph = goal.graph
+    replacements = _replacements(graph, abstraction)
     result = graph.substitute(goal.result, replacements)
-    facts.append(graph.differ(graph.substitute(old, replacements), new) ^ 1)  # a bit may be constant, or there twice
-    if not goal.formula.scaling:  # the rest is a sum, which is a dot product with ones
-        own: dict[str, Any] = {"a_signed": contract.p_signed, "b_signed": False, "subtract": goal.formula.subtract}
-        summed = Dot(full, 1, terms=len(numbers), p_width=len(result), addend=True, **own)
-        bits = {"a": [bit for number in numbers for bit in number.bits], "b": [TRUE] * len(numbers)}
-        rest = Goal(graph, summed, bits | {"c": goal.addend.widened(graph, len(result))}, result)
-        if ProofSearch(rest, budget).remainder() == []:
-            return True
-    total = goal.addend.widened(graph, full + 1 if goal.formula.scaling else len(result))
-    for k, number in enumerate(numbers):
-        minus = goal.formula.subtract >> k & 1
-        total = graph.add(total, [bit ^ minus for bit in number.widened(graph, len(total))], minus)
-    with Solver(graph, budget) as solver, suppress(UndecidedError):
-        return solver.find([goal.differs(result, total), *facts], _CONFLICTS) is None
-    return False
+    # A bit of a wire may be constant, or be there twice. It is then not replaced, but is still known to agree.
+    wires_agree = graph.equal(graph.substitute(abstraction.old_bits, replacements), abstraction.new_bits)
+
+    if not goal.formula.scaling and _rewrites_to_a_sum(goal, result, abstraction.products, budget):
+        return True
+
+    total = goal.addend.resized(graph, goal.total_width)
+    for k, product in enumerate(abstraction.products):
+        total = add_or_subtract(graph, total, product.resized(graph, len(total)), goal.formula.subtracts(k))
+    with Solver(graph, budget) as solver:
+        return solver.refutes([goal.differs(result, total), *abstraction.facts, wires_agree], _CONFLICTS)
 
 
-def _as_number(graph: Graph, terms: list[Term], width: int, signs: set[int]) -> tuple[list[int], int]:
-    """Bits that can take the value of a polynomial modulo 2^width, and a literal that is true of that value.
-
-    Terms in the sign bits alone are built exactly. The sum of the others is any number between its least and greatest.
-    """
-    weights = [to_int(weight, width, True) for weight, literals in terms if not signs.issuperset(literals)]
-    least, span = sum(min(weight, 0) for weight in weights), sum(map(abs, weights))
-    above_least = Number([graph.input() for _ in range(span.bit_length())] or [FALSE], FALSE)
-    total = graph.add(_constant(least, width), above_least.widened(graph, width))
-    for weight, literals in terms:
-        if signs.issuperset(literals):
-            total = graph.add(total, [reduce(graph.and_, literals, bit) for bit in _constant(weight, width)])
-    return total, _at_most(graph, above_least, span)
+def _replacements(graph: Graph, abstraction: _Abstraction) -> dict[int, int]:
+    """Return the new literal for each gate of the wires. A gate that is there twice takes the first."""
+    replacements: dict[int, int] = {}
+    for old, new in zip(abstraction.old_bits, abstraction.new_bits, strict=True):
+        if graph.gates[old >> 1]:
+            replacements.setdefault(old >> 1, new ^ (old & 1))
+    return replacements
 
 
-def _at_most(graph: Graph, number: Number, limit: int) -> int:
-    width = max(len(number.bits), limit.bit_length()) + 2
-    return graph.add(number.widened(graph, width), _constant(-limit - 1, width))[-1]
-
-
-def _look_alikes(goal: Goal, a: Number, b: Number, wires: list[list[int]]) -> list[list[int]]:
-    """A few wires that in simulation are a * b plus a constant, or in fixed point near that. The likeliest is first."""
-    graph, contract, scaling = goal.graph, goal.formula.term, goal.formula.scaling
-    pairs = Block.join([contract.corners(), contract.random([0], 256)])  # the first is 0 x 0
-    mask, exact = ones(len(pairs)), contract.numbers(contract.expected(pairs), pairs)["p"]
-    wires = [wire for wire in wires if len(wire) >= max(contract.a_width, contract.b_width)]
-    cone = graph.cone(bit for wire in wires for bit in wire)
-    given = dict.fromkeys(graph.inputs(cone), 0) | waves_of({"a": a.bits, "b": b.bits}, pairs)
-    waves, own, found = graph.simulate(cone, given, mask), {bit >> 1 for bit in a.bits + b.bits}, []
-    for wire in map(list, dict.fromkeys(map(tuple, wires))):
-        seen, whole = [wave_of(bit, waves, mask) for bit in wire], len(wire) >= contract.p_width
-        slack = ones(scaling.shift) if scaling and whole else 0
-        offsets = (sum((wave >> at & 1) << k for k, wave in enumerate(seen)) - int(x) for at, x in enumerate(exact))
-        first = next(offsets)
-        near = all(abs(to_int(offset - first, len(wire), True)) <= 2 * slack for offset in offsets)
-        if near and own.issuperset(graph.inputs(cone := graph.cone(wire))):
-            # The widest, up to the full product; then the earliest, which the others are made from.
-            found.append((-min(len(wire), contract.p_width), len(cone), wire))
-    return [wire for _, _, wire in sorted(found)[:3]]
-
-
-def _facts(graph: Graph, contract: Product, a: Number, b: Number, number: Number) -> int:
-    """A literal that is true of every product: its sign, when it is zero, and how near it can come to its ends."""
-    bits = number.widened(graph, len(number.bits) + 1)
-
-    def at_most(limit: int) -> int:
-        return _at_most(graph, number, limit)
-
-    def equals(literals: list[int], value: int) -> int:
-        return graph.differ(literals, _constant(value, len(literals))) ^ 1
-
-    ends = [sorted({low, low + 1, high - 1, high}) for low, high in contract.ranges]
-    values = {(x, y): x * y for x, y in product(*ends)}
-    least, most = contract.reach
-    largest = graph.any(
-        graph.and_(equals(a.bits, x), equals(b.bits, y)) for (x, y), value in values.items() if value == most
+def _rewrites_to_a_sum(goal: Goal, result: list[int], products: list[Number], budget: Budget) -> bool:
+    """Return whether rewriting shows `result` to be the sum of `products` and c, which is a dot product with ones."""
+    term = goal.formula.term
+    contract = Dot(
+        a_width=term.p_width,
+        b_width=1,
+        terms=len(products),
+        a_signed=term.p_signed,
+        b_signed=False,
+        p_width=len(result),
+        addend=True,
+        subtract=goal.formula.subtract,
     )
-    second = max((value for value in values.values() if value < most), default=most)
-    nonzero = graph.and_(graph.any(a.bits), graph.any(b.bits))
-    negative = graph.and_(nonzero, graph.xor(graph.and_(a.signed, a.bits[-1]), graph.and_(b.signed, b.bits[-1])))
-    broken = [at_most(least - 1), graph.xor(bits[-1], negative), graph.xor(graph.any(bits), nonzero)]
-    # With one bit in an operand, the largest product may be 0, which other operands than the ends give too.
-    top = graph.mux(largest, at_most(second), equals(bits, most)) if most else at_most(most)
-    return graph.any([*broken, top ^ 1]) ^ 1
+    product_bits = []
+    for product in products:
+        product_bits += product.bits
+    operands = {"a": product_bits, "b": [TRUE] * len(products), "c": goal.addend.resized(goal.graph, len(result))}
+    return ProofSearch(Goal(goal.graph, contract, operands, result), budget).rewrites_to_zero()
+
+
+def _abstract_products(goal: Goal, budget: Budget) -> _Abstraction | None:
+    """Find a wire for each product and rebuild it from new inputs. Return None if some product has no such wire."""
+    if not goal.formula.has_inner_products:
+        return None
+    graph = goal.graph
+    term = goal.formula.term
+    wires = goal.wires()
+    abstraction = _Abstraction()
+    for a, b in goal.pairs:
+        product = Number([graph.input() for _ in range(term.p_width)], literal_of(term.p_signed))
+        for wire in _candidate_wires(goal, a, b, wires):
+            difference = _difference_from_product(goal, wire, a=a, b=b, budget=budget)
+            if difference is not None:
+                break
+        else:
+            return None
+        offset, is_in_range = _as_word(graph, difference, len(wire), sign_bits={a.bits[-1], b.bits[-1]})
+        abstraction.products.append(product)
+        abstraction.old_bits += wire
+        abstraction.new_bits += graph.add(product.resized(graph, len(wire)), offset)
+        abstraction.facts += [is_in_range, facts_of_product(graph, term, a=a, b=b, p=product)]
+    return abstraction
+
+
+def _difference_from_product(goal: Goal, wire: list[int], *, a: Number, b: Number, budget: Budget) -> list[Term] | None:
+    """Return wire - a·b modulo the wire's width, as a polynomial in the inputs, or None if rewriting gives up."""
+    term = goal.formula.term
+    contract = Product(
+        len(a.bits), len(b.bits), a_signed=term.a_signed, b_signed=term.b_signed, p_width=len(wire), addend=True
+    )
+    # With an addend, even one of zero, a contract is modulo the width of p.
+    operands = {"a": a.bits, "b": b.bits, "c": [FALSE] * len(wire)}
+    return ProofSearch(Goal(goal.graph, contract, operands, wire), budget).remainder()
+
+
+def _as_word(graph: Graph, terms: list[Term], width: int, sign_bits: set[int]) -> tuple[list[int], int]:
+    """Return a word that can take the value of a polynomial modulo 2^width, and a literal that is true when it does.
+
+    Terms in the sign bits alone are built exactly. The sum of the others is any number from its least to its greatest.
+    """
+    exact_terms = []
+    other_weights = []
+    for weight, literals in terms:
+        if sign_bits.issuperset(literals):
+            exact_terms.append((weight, literals))
+        else:
+            other_weights.append(to_int(weight, width, signed=True))
+    least = sum(weight for weight in other_weights if weight < 0)
+    span = sum(abs(weight) for weight in other_weights)
+
+    free_bits = [graph.input() for _ in range(span.bit_length())]
+    above_least = Number(free_bits or [FALSE], signed=FALSE)
+    word = graph.add(constant_word(least, width), above_least.resized(graph, width))
+    for weight, literals in exact_terms:
+        term = [graph.all([bit, *literals]) for bit in constant_word(weight, width)]
+        word = graph.add(word, term)
+    return word, above_least.at_most(graph, span)
+
+
+def _candidate_wires(goal: Goal, a: Number, b: Number, wires: list[list[int]]) -> list[list[int]]:
+    """Return a few wires that in simulation are a * b plus a constant, or in fixed point near that.
+
+    The likeliest comes first: the widest, up to the full product, and then the one with the least logic, from which
+    the others are made.
+    """
+    graph = goal.graph
+    term = goal.formula.term
+    wide_enough = [wire for wire in wires if len(wire) >= max(term.a_width, term.b_width)]
+    operations = Block.join([term.corners(), term.random([0], _RANDOM_VECTORS)])
+    products = [int(product) for product in term.numbers(term.expected(operations), operations)["p"]]
+    waves = _simulate(graph, wide_enough, waves_of({"a": a.bits, "b": b.bits}, operations), ones(len(operations)))
+
+    operand_nodes = {bit >> 1 for bit in a.bits + b.bits}
+    ranked = []
+    for wire in distinct(wide_enough):
+        tolerance = 0
+        if goal.formula.scaling and len(wire) >= term.p_width:
+            tolerance = 2 * ones(goal.formula.scaling.shift)
+        if not _follows_products(wire, waves, products, tolerance):
+            continue
+        cone = graph.cone(wire)
+        if operand_nodes.issuperset(graph.inputs(cone)):
+            ranked.append((-min(len(wire), term.p_width), len(cone), wire))
+    return [wire for _, _, wire in sorted(ranked)[:_MOST_CANDIDATES]]
+
+
+def _simulate(graph: Graph, wires: list[list[int]], given: Waves, mask: int) -> Waves:
+    """Return the waves of the wires. The inputs that are not given are 0."""
+    cone = graph.cone(chain.from_iterable(wires))
+    return graph.simulate(cone, dict.fromkeys(graph.inputs(cone), 0) | given, mask)
+
+
+def _follows_products(wire: list[int], waves: Waves, products: list[int], tolerance: int) -> bool:
+    """Return whether wire - product, under each vector, is within `tolerance` of what it is under the first."""
+    first_offset = value_at(wire, waves, 0) - products[0]
+    for vector, product in enumerate(products):
+        offset = value_at(wire, waves, vector) - product
+        if abs(to_int(offset - first_offset, len(wire), signed=True)) > tolerance:
+            return False
+    return True

@@ -1,6 +1,6 @@
-"""The ways to prove a goal, in the order in which they are tried."""
+"""The strategies that can prove a goal, in the order in which they are tried. A new strategy is added here."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from functools import partial
 
 from bw_flow.netlist.budget import Budget
@@ -8,31 +8,39 @@ from bw_flow.prove import inner_products, sub_products
 from bw_flow.prove.equivalence import are_equal
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.references import Twin
-from bw_flow.prove.search import Outcome, ProofSearch
-
-Way = Callable[[], Outcome | None]
+from bw_flow.prove.search import Outcome, ProofSearch, Strategy
 
 
-def ways(search: ProofSearch, goal: Goal, twins: Iterable[Twin], is_netlist: bool, budget: Budget) -> Iterator[Way]:
-    """Rewriting seldom gets through a netlist, and takes a while to give up."""
-    both = [partial(by_algebra, search, goal, budget), partial(by_a_twin, goal, twins, budget)]
-    return reversed(both) if is_netlist else iter(both)
+def ways(search: ProofSearch, goal: Goal, twins: Iterable[Twin], is_netlist: bool, budget: Budget) -> list[Strategy]:
+    """Return the strategies for a goal, the likeliest first."""
+    algebra = partial(by_algebra, search, goal, budget)
+    equivalence = partial(by_a_twin, goal, twins, budget)
+    if is_netlist:
+        return [equivalence, algebra]  # rewriting seldom gets through a gate netlist, and takes a while to give up
+    return [algebra, equivalence]
 
 
 def by_algebra(search: ProofSearch, goal: Goal, budget: Budget) -> Outcome | None:
-    if outcome := search.rewrite():
+    """Rewrite the whole design, or failing that the products inside it."""
+    outcome = search.rewrite()
+    if outcome:
         return outcome
     if inner_products.holds(goal, budget):
-        return Outcome("algebraic rewriting of the products, and SAT for the rest", None)
+        return Outcome("algebraic rewriting of the products, and SAT for the rest", counterexample=None)
     if sub_products.holds(goal, budget):
-        return Outcome("algebraic rewriting, one product at a time", None)
+        return Outcome("algebraic rewriting, one product at a time", counterexample=None)
     return None
 
 
-def by_a_twin(goal: Goal, twins: Iterable[Twin], budget: Budget) -> Outcome | None:
-    """The twin is proven here, against the goal's own contract. So nothing about where it came from is trusted."""
-    for name, twin, waves, mask in twins:
-        if are_equal(goal.graph, goal.p, twin.p, waves, mask, budget):
-            outcome = by_algebra(ProofSearch(twin, budget), twin, budget)
-            return outcome and Outcome(f"equal to {name} node by node, and {outcome.method}", outcome.counterexample)
+def by_a_twin(goal: Goal, references: Iterable[Twin], budget: Budget) -> Outcome | None:
+    """Prove the design equal to one of the references, and then decide that reference by algebra.
+
+    The reference is held to the goal's own contract, so nothing about where it came from is trusted.
+    """
+    for reference in references:
+        if are_equal(goal.graph, goal.p, reference.goal.p, waves=reference.waves, mask=reference.mask, budget=budget):
+            outcome = by_algebra(ProofSearch(reference.goal, budget), reference.goal, budget)
+            if outcome is None:
+                return None
+            return Outcome(f"equal to {reference.name} node by node, and {outcome.method}", outcome.counterexample)
     return None

@@ -1,15 +1,15 @@
 """Find operations that set the rare nets of a netlist, such as a comparison of both operands with constants.
 
 Random vectors never set such a net, so they cannot show that a simulator differs from the netlist behind it.
+Simulation finds the values that are rare, and SAT finds operands for each.
 """
 
 import random
-from contextlib import suppress
 
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
-from bw_flow.netlist.graph import FALSE, TRUE, Graph, wave_of
-from bw_flow.netlist.sat import Solver, UndecidedError
+from bw_flow.netlist.graph import Graph, Waves, is_constant, literal_of, wave_of
+from bw_flow.netlist.sat import Solver
 from bw_flow.netlist.vectors import operation_at
 from bw_model.words import ones
 
@@ -17,15 +17,17 @@ _RANDOM_VECTORS = 4096
 _RARE_HITS = 64
 """A value is rare if fewer of those vectors give it. The 512 vectors that guard a proof may well miss such a value."""
 _LARGEST_TRIGGER = 1000
-"""The gates of a net, counted as a tree. That leaves out the inside of a multiplier, which SAT cannot steer."""
+"""The most gates behind a net, counted as a tree. It leaves out a multiplier's inside, which SAT cannot steer."""
+_MOST_EDGES = 4
+"""A trigger seldom stands further from the inputs than this many registers."""
 _MOST_QUESTIONS = 256
 _MOST_OPERATIONS = 64
 _CONFLICTS = 1000
-_ACTIVE = ("enable", "in_valid", "start", "load")
+_ACTIVE_IN_AN_OPERATION = ("enable", "in_valid", "start", "load")
 
 
 def rare_operations(circuit: Circuit, latency: int, budget: Budget) -> list[dict[str, int]]:
-    """Each sets a small net of the circuit, at some edge after it is given, to a value that random ones seldom give."""
+    """Return operations that each set a small net, at some later edge, to a value that random ones seldom give."""
     graph = circuit.graph
     operations: list[dict[str, int]] = []
     rare = _rare_literals(graph, _small_nets(circuit, latency))
@@ -33,44 +35,65 @@ def rare_operations(circuit: Circuit, latency: int, budget: Budget) -> list[dict
         for _ in range(_MOST_QUESTIONS):
             if not rare or len(operations) == _MOST_OPERATIONS:
                 break
-            with suppress(UndecidedError):
-                if (vector := solver.find([rare.pop()], _CONFLICTS)) is not None:
-                    operations.append(operation_at(circuit.operands, vector))
-                    cone = graph.cone(rare)
-                    waves = graph.simulate(cone, dict.fromkeys(graph.inputs(cone), 0) | vector, 1)
-                    rare = [literal for literal in rare if not wave_of(literal, waves, 1)]
+            vector = solver.example([rare.pop()], _CONFLICTS)
+            if vector is not None:
+                operations.append(operation_at(circuit.operands, vector))
+                rare = _false_under(graph, rare, vector)
     return operations
 
 
+def _false_under(graph: Graph, literals: list[int], vector: Waves) -> list[int]:
+    """Return those of the literals that one vector leaves false. The inputs that it does not name are 0."""
+    cone = graph.cone(literals)
+    waves = graph.simulate(cone, dict.fromkeys(graph.inputs(cone), 0) | vector, mask=1)
+    return [literal for literal in literals if not wave_of(literal, waves, mask=1)]
+
+
 def _small_nets(circuit: Circuit, latency: int) -> list[int]:
-    """The literals of the small nets, in each clock of an operation whose operands stay on the inputs."""
+    """Return the literals of the small nets, in each clock of an operation whose operands stay on the inputs."""
     graph = circuit.graph
     sizes = _tree_sizes(graph, graph.cone(set(circuit.logic.values.values())))
-    small = [2 * node for node, size in sizes.items() if 0 < size <= _LARGEST_TRIGGER]
-    registers = {node: data for node, data in circuit.registers.items() if sizes[data >> 1] <= _LARGEST_TRIGGER}
-    roles = circuit.controls.keys() - circuit.output_roles - circuit.operands.keys()
-    state = {circuit.controls[role] >> 1: TRUE if role in _ACTIVE else FALSE for role in roles}
-    found = list(small)
-    for _ in range(min(latency, 4)):  # a trigger seldom stands further from the inputs than this
-        state |= dict(zip(registers, graph.substitute(list(registers.values()), state), strict=True))
-        found += graph.substitute(small, state)
-    return found
+    small_gates = [2 * node for node, size in sizes.items() if 0 < size <= _LARGEST_TRIGGER]
+    small_registers = {node: data for node, data in circuit.registers.items() if sizes[data >> 1] <= _LARGEST_TRIGGER}
+
+    replacements = {}
+    for role in circuit.controls.keys() - circuit.output_roles - circuit.operands.keys():
+        replacements[circuit.controls[role] >> 1] = literal_of(role in _ACTIVE_IN_AN_OPERATION)
+
+    literals = list(small_gates)
+    for _ in range(min(latency, _MOST_EDGES)):
+        next_state = graph.substitute(list(small_registers.values()), replacements)
+        replacements.update(zip(small_registers, next_state, strict=True))
+        literals += graph.substitute(small_gates, replacements)
+    return literals
 
 
-def _rare_literals(graph: Graph, literals: list[int]) -> list[int]:
-    """The values of the nets that random inputs seldom give. The rarest comes last, and of equals the largest."""
-    cone = graph.cone(literals)
-    rng, mask = random.Random(0), ones(_RANDOM_VECTORS)
+def _rare_literals(graph: Graph, roots: list[int]) -> list[int]:
+    """Return the literals in the cone of `roots` that random inputs seldom make true.
+
+    The rarest comes last, and among equally rare ones the largest.
+    """
+    cone = graph.cone(roots)
+    rng = random.Random(0)
+    mask = ones(_RANDOM_VECTORS)
     waves = graph.simulate(cone, {node: rng.getrandbits(_RANDOM_VECTORS) for node in graph.inputs(cone)}, mask)
-    hits = {literal: wave_of(literal, waves, mask).bit_count() for node in cone for literal in (2 * node, 2 * node + 1)}
-    rare = [literal for literal, count in hits.items() if literal > TRUE and count < _RARE_HITS]
+    hits = {}
+    for node in cone:
+        times_true = waves[node].bit_count()
+        hits[2 * node] = times_true
+        hits[2 * node + 1] = _RANDOM_VECTORS - times_true
+    rare = [literal for literal, count in hits.items() if count < _RARE_HITS and not is_constant(literal)]
     sizes = _tree_sizes(graph, cone)
     return sorted(rare, key=lambda literal: (-hits[literal], sizes[literal >> 1]))
 
 
 def _tree_sizes(graph: Graph, cone: list[int]) -> dict[int, int]:
+    """Count the gates behind each node as if none were shared. The count stops just above `_LARGEST_TRIGGER`."""
     sizes: dict[int, int] = {}
     for node in cone:
-        gate = graph.gates[node]
-        sizes[node] = min(1 + sizes[gate[1] >> 1] + sizes[gate[2] >> 1], _LARGEST_TRIGGER + 1) if gate else 0
+        if graph.gates[node]:
+            left, right = graph.fanins(node)
+            sizes[node] = min(1 + sizes[left] + sizes[right], _LARGEST_TRIGGER + 1)
+        else:
+            sizes[node] = 0
     return sizes
