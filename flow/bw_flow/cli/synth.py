@@ -1,16 +1,12 @@
-"""`bwmult synth`."""
+"""The options of `bwmult synth`, and what it prints."""
 
-import dataclasses
 import math
 from pathlib import Path
 from typing import Any
 
 import click
 import msgspec
-from msgspec.structs import replace
 
-from bw_bench import Pipeline, Stimulus
-from bw_flow.check.run import simulate
 from bw_flow.cli.options import (
     chosen_cores,
     jobs_option,
@@ -23,37 +19,38 @@ from bw_flow.cli.options import (
 )
 from bw_flow.cli.output import Output
 from bw_flow.cli.selection import design_options, refuse_users_flags, user_design
+from bw_flow.commands import synth
 from bw_flow.errors import BenchError
 from bw_flow.files.writing import write_atomically
 from bw_flow.kinds.cores import OPTIONS, Core
-from bw_flow.netlist.peers import peer_of
-from bw_flow.report import phrases, settle, terminal
-from bw_flow.results.store import slug
-from bw_flow.results.summary import EXIT_STATUS, Summary
-from bw_flow.sim.runner import DEFAULT_SECONDS as RUN_SECONDS
-from bw_flow.sim.runner import Settings
-from bw_flow.synth import contenders, plot, table, trace
-from bw_flow.synth.cells import Cells
-from bw_flow.synth.compare import DEFAULT_SECONDS, compare
-from bw_flow.synth.comparison import Comparison, Target
-from bw_flow.synth.contenders import VECTORS, Contender, Job
+from bw_flow.report import terminal
+from bw_flow.synth import plot, remarks, table
+from bw_flow.synth.compare import DEFAULT_SECONDS
 from bw_flow.synth.families import FAMILIES
-from bw_flow.synth.fpga import DEFAULT_SEEDS, Fpga
-from bw_flow.synth.library import DEFAULT_LOAD, Library
-from bw_flow.synth.matching_core import core_flags
-from bw_flow.synth.origin import Origin
+from bw_flow.synth.flow import SynthesisFlow
+from bw_flow.synth.fpga import DEFAULT_SEEDS, FpgaFlow
+from bw_flow.synth.library import DEFAULT_LOAD, CellLibrary
+from bw_flow.synth.matching_core import CoreFlags
+from bw_flow.synth.result import STANDARD_CELLS, SynthesisResult
+from bw_flow.synth.standard_cells import StandardCellFlow
 
-_TARGETS_OF = {name: ["cells"] for name in ("liberty", "dont_use", "driver", "load")}
-_TARGETS_OF["seeds"] = [target for target, family in FAMILIES.items() if family.part]
-_TARGETS_OF["no_blocks"] = list(FAMILIES)
+_TARGETS_OF_FLAG = {
+    "liberty": [STANDARD_CELLS],
+    "dont_use": [STANDARD_CELLS],
+    "driver": [STANDARD_CELLS],
+    "load": [STANDARD_CELLS],
+    "seeds": [target for target, family in FAMILIES.items() if family.device],
+    "no_blocks": list(FAMILIES),
+}
+"""The flags that only some targets take."""
 
 
 @click.command("synth")
 @design_options
 @click.option(
     "--target",
-    type=click.Choice(["cells", *FAMILIES], case_sensitive=False),
-    default="cells",
+    type=click.Choice([STANDARD_CELLS, *FAMILIES], case_sensitive=False),
+    default=STANDARD_CELLS,
     show_default=True,
     help="Standard cells, or a family of FPGAs.",
 )
@@ -90,119 +87,85 @@ _TARGETS_OF["no_blocks"] = list(FAMILIES)
 @strict_option
 @out_option("build/synth")
 @json_option
-def command(target: Target, out: Path, **flags: Any) -> int:
+def command(target: str, out: Path, **flags: Any) -> int:
     """Measure our core, or the design in PATH, beside a * b through the same flow.
 
     It takes both adders on standard cells, and TREE and CHAIN on an FPGA, unless you name others.
     It writes synth.svg, synth.json and the design's netlists, and prints the command that proves one.
     """
-    flow = _flow(target, flags)
-    usual = {"adder": "INFERRED,PREFIX"} if target == "cells" else {"arch": "TREE,CHAIN" + ",DSP" * flow.has_dsp}
-    usual |= {"arch": "TREE"} if (flags["adder"] or "").upper() == "PREFIX" else {}
-    structure = {name: flags[name] or usual.get(name) for name in ("arch", "adder")}
-    if flags["paths"]:
-        output, title, job, last = _users(flags, structure, flow.has_dsp)
-    else:
-        output, title, job, last = _ours(flags, structure)
-    if flags["no_netlists"]:
-        last = [dataclasses.replace(contender, origin=None) for contender in last]
-    chosen = []
-    if job.clocks_apart > 1:
-        chosen = [contenders.peer(job)]
-    elif peer_of(job.contract):
-        chosen = contenders.peers(job, flow.prefix_maps) if flags["peers"] == "all" else [contenders.peer(job)]
-        chosen += [contenders.in_dsp(job)] if flow.has_dsp else []
-    kept = out / f"{slug(title)}-{target}-{output.tag}"
-    comparison = compare(title, job, chosen + last, flow, kept, flags["seconds"], flags["jobs"])
-
-    output.say(table.render(comparison))
-    encoded = msgspec.json.encode(comparison)
-    for name in ("synth", kept.name):  # the latest run, and one to keep
-        write_atomically(out / f"{name}.json", encoded + b"\n")
-        write_atomically(out / f"{name}.svg", plot.render(comparison))
-    output.say(f"Plot: {kept}.svg")
-    if any(row.kept for row in comparison.rows):
-        output.say(terminal.printable("\n".join([f"Netlists: {kept}", *table.commands(comparison)])))
-    if flags["as_json"]:
-        click.echo(encoded)
-    if comparison.verdict != "pass":
-        return EXIT_STATUS[comparison.verdict]
-    for line in _settle_lines(comparison, output.summary):
-        output.say(line)
-    if comparison.conditions and output.summary.strict:
-        return EXIT_STATUS["unknown"]
-    return output.summary.status if flags["paths"] else 0
+    flow = _chosen_flow(target, flags)
+    subject = _chosen_subject(flow, flags)
+    output = Output()
+    options = synth.SynthOptions(
+        flow=flow,
+        all_peers=flags["peers"] == "all",
+        keep_netlists=not flags["no_netlists"],
+        seconds=flags["seconds"],
+        jobs=flags["jobs"],
+        out=out,
+        tag=output.tag,
+    )
+    result = synth.run(subject, options, output.summary, output.say)
+    _report(result, output, stem=options.stem(result.title), as_json=flags["as_json"])
+    return synth.exit_status(result, output.summary)
 
 
-def _settle_lines(comparison: Comparison, summary: Summary) -> list[str]:
-    """A netlist without DSP blocks and block RAM has a model for each of its cells."""
-    unchecked = [point for row in comparison.rows for point in row.points if point.unchecked]
-    if not any(point.dsp_blocks or point.block_rams for point in unchecked):
-        return terminal.settle_lines(summary)
-    end = summary.typed.index("synth") + 1
-    summary = dataclasses.replace(summary, typed=[*summary.typed[:end], "--no-blocks", *summary.typed[end:]])
-    command = terminal.printable(settle.with_flags(summary.typed, []))
-    return terminal.settle_lines(summary) or [settle.HEADING, f"  {command}"]
-
-
-def _flow(target: Target, flags: dict[str, Any]) -> Cells | Fpga:
-    for name, owners in _TARGETS_OF.items():
-        if flags[name] not in (None, ()) and flags[name] is not False and target not in owners:
-            raise BenchError(f"--{name.replace('_', '-')} is for --target {' or '.join(owners)}")
-    if math.isnan(flags["load"] or 0):
+def _chosen_flow(target: str, flags: dict[str, Any]) -> SynthesisFlow:
+    for name, targets in _TARGETS_OF_FLAG.items():
+        if _is_given(flags[name]) and target not in targets:
+            raise BenchError(f"--{name.replace('_', '-')} is for --target {' or '.join(targets)}")
+    if flags["load"] is not None and math.isnan(flags["load"]):
         raise BenchError("--load must be a number")
-    if target == "cells":
-        return Cells(Library.read(flags["liberty"], flags["driver"], flags["load"], flags["dont_use"]))
-    return Fpga(target, flags["seeds"] or DEFAULT_SEEDS, blocks=not flags["no_blocks"])
+    if target == STANDARD_CELLS:
+        library = CellLibrary.read(
+            flags["liberty"], driver=flags["driver"], load=flags["load"], dont_use=flags["dont_use"]
+        )
+        return StandardCellFlow(library)
+    return FpgaFlow(target, seeds=flags["seeds"] or DEFAULT_SEEDS, hard_blocks=not flags["no_blocks"])
 
 
-def _ours(flags: dict[str, Any], structure: dict[str, Any]) -> tuple[Output, str, Job, list[Contender]]:
-    refuse_users_flags(flags)
-    cores = chosen_cores(flags | structure)
-    title, job = cores[0].named(), Job.of(cores[0])
-    if flags["tie_off"] and cores[0].top == "bw_dot":
-        title += ", c tied to zero"
-        job = job._replace(contract=dataclasses.replace(cores[0].contract, addend=False, modulo=True))
-    elif flags["tie_off"] and cores[0].top == "bw_mac":
-        title += ", rst, ce and in_valid tied off"
-        job = job._replace(protocol=Pipeline(job.protocol.depth))
-    elif flags["tie_off"] and cores[0].top == "bw_mult":
-        cores += [replace(core, top="bw_mult_add") for core in cores]
-    elif flags["tie_off"]:
-        raise BenchError(f"--tie-off compares with bw_mult or ties off bw_dot or bw_mac, and is not for {cores[0].top}")
-    own = [dataclasses.replace(contenders.ours(core, job), origin=Origin.of_core(core)) for core in cores]
-    return Output(), title, job, own
+def _is_given(value: object) -> bool:
+    """Return whether a flag was on the command line. Its value may be 0 or an empty text."""
+    return value is not None and value is not False and value != ()
 
 
-def _users(flags: dict[str, Any], structure: dict[str, Any], has_dsp: bool) -> tuple[Output, str, Job, list[Contender]]:
-    """The design is checked first, as by `sim`."""
+def _chosen_subject(flow: SynthesisFlow, flags: dict[str, Any]) -> synth.CoresToMeasure | synth.DesignToMeasure:
+    structures = synth.structures(flow, arch=flags["arch"], adder=flags["adder"])
+    if not flags["paths"]:
+        refuse_users_flags(flags)
+        return synth.CoresToMeasure(chosen_cores(flags | structures), tie_off=flags["tie_off"])
+
     if flags["tie_off"]:
         raise BenchError("--tie-off is for our cores. --tie holds an input of your design constant.")
-    dut = user_design(flags | dict.fromkeys(structure)).dut()
-    output, job = Output(), Job.beside(dut.interface)
-    settings = Settings(flags["jobs"], seconds=RUN_SECONDS, max_error=flags["max_error"])
-    run = simulate(dut, Stimulus.within(job.contract, VECTORS), settings, flags["sim"])
-    if run.interrupted:
-        raise KeyboardInterrupt
-    output.summary.runs.append(run)
-    output.say(terminal.run_text(run) + "\n")
-    fault = phrases.outcome(run) if run.verdict == "fail" else None
-    recording = None if fault else trace.recorded(dut, flags["sim"])
-    origin = Origin.of_users(dut, len(flags["paths"]), flags["max_error"])
-    own = [Contender(f"yours: {dut.design.top}", "yours", dut, recording=recording, fault=fault, origin=origin)]
-    if has_dsp:
-        origin = dataclasses.replace(origin, name=f"{origin.name} DSP")
-        own.append(dataclasses.replace(own[0], name=f"{own[0].name}, in DSP blocks", in_dsp=True, origin=origin))
-    return output, dut.label, job, [*(contenders.ours(core, job) for core in _matching(job, structure, output)), *own]
+
+    def choose_cores(stated: CoreFlags) -> list[Core]:
+        unstated = dict.fromkeys((*OPTIONS, "top", "width"))
+        return chosen_cores(unstated | stated | structures)
+
+    # With a PATH, --arch and --adder describe the core of ours that stands beside the design.
+    designs_flags = flags | {"arch": None, "adder": None}
+    return synth.DesignToMeasure(
+        dut=user_design(designs_flags).dut(),
+        path_count=len(flags["paths"]),
+        max_error=flags["max_error"],
+        sim=flags["sim"],
+        choose_cores=choose_cores,
+    )
 
 
-def _matching(job: Job, structure: dict[str, Any], output: Output) -> list[Core]:
-    if (options := core_flags(job.contract, job.protocol.depth)) is None:
-        return []
-    widths = {name: job.contract.facts[name] for name in ("a_width", "b_width")}
-    flags = dict.fromkeys((*OPTIONS, "top", "width")) | widths | {"stages": job.protocol.depth or None} | options
-    try:
-        return chosen_cores(flags | structure)
-    except BenchError as error:
-        output.say(f"Left out: our core, as {error}.")
-        return []
+def _report(result: SynthesisResult, output: Output, *, stem: Path, as_json: bool) -> None:
+    """Print the result, and write its JSON and its plot twice: as those of the latest run, and under `stem` to stay."""
+    output.say(table.render(result))
+    encoded = msgspec.json.encode(result)
+    svg = plot.render(result)
+    for name in ("synth", stem.name):
+        write_atomically(stem.parent / f"{name}.json", encoded + b"\n")
+        write_atomically(stem.parent / f"{name}.svg", svg)
+    output.say(f"Plot: {stem}.svg")
+    if any(point.netlist for point in result.points):
+        lines = [f"Netlists: {stem}", *remarks.netlist_commands(result)]
+        output.say(terminal.printable("\n".join(lines)))
+    if as_json:
+        click.echo(encoded)
+    for line in synth.settle_lines(result, output.summary):
+        output.say(line)

@@ -1,49 +1,61 @@
-"""Check a mapped netlist, and on standard cells measure its energy."""
+"""Check a mapped netlist by simulation and by proof, and on standard cells measure its energy."""
 
 from pathlib import Path
-from typing import Any
 
 from msgspec.structs import replace
 
-from bw_flow.synth import logic
-from bw_flow.synth.comparison import Point
-from bw_flow.synth.contenders import Contender
-from bw_flow.synth.energy import Netlist
-from bw_flow.synth.frame import Frame
-from bw_flow.synth.liberty import LacksError
-from bw_flow.synth.library import Library
+from bw_flow.synth.designs import ComparedDesign
+from bw_flow.synth.energy import EnergyModel
+from bw_flow.synth.liberty import MissingDataError
+from bw_flow.synth.library import CellLibrary
+from bw_flow.synth.logic import FLAT, MappedLogic, NotSimulatedError, YosysModule, read_modules
 from bw_flow.synth.proof import is_proven
+from bw_flow.synth.result import Point
+from bw_flow.synth.wrapper import Wrapper
 
 
-def simulated(point: Point, contender: Contender, frame: Frame, modules: dict[str, Any]) -> Point:
-    """`point`, with the faults that a netlist shows in simulation, or with the reason that it cannot be simulated."""
+def with_checks(
+    point: Point,
+    design: ComparedDesign,
+    wrapper: Wrapper,
+    *,
+    folder: Path,
+    seconds: float,
+    library: CellLibrary | None = None,
+) -> Point:
+    """Return `point` with the outcome of each check of the netlist in `folder`. With a `library`, add its energy."""
+    modules = read_modules(folder)
+    point = with_simulation(point, design, wrapper, modules)
+    if point.unchecked or point.wrong:
+        return point
+    is_combinational = not design.spec.protocol.clock
+    if design.family == "ours" and is_combinational and not point.dsp_blocks:
+        point = replace(point, proven=is_proven(MappedLogic(modules[FLAT]), wrapper, seconds))
+    if library:
+        point = _with_energy(point, design, wrapper, modules=modules, library=library)
+    return point
+
+
+def with_simulation(point: Point, design: ComparedDesign, wrapper: Wrapper, modules: dict[str, YosysModule]) -> Point:
+    """Return `point` with the count of a netlist's wrong results, or with the reason that it cannot be simulated."""
     try:
-        _, wrong = frame.run(logic.Logic(modules[logic.FLAT]), contender.to_check.behind(frame.before, frame.after))
-    except logic.NotSimulatedError as error:
+        wrong = wrapper.count_wrong(MappedLogic(modules[FLAT]), design.trace_to_check)
+    except NotSimulatedError as error:
         return replace(point, unchecked=str(error))
+    # A point is simulated again when its netlist is kept, and a fault of either netlist must stay on record.
     return replace(point, wrong=max(point.wrong, wrong))
 
 
-def checked(
-    point: Point, contender: Contender, frame: Frame, folder: Path, seconds: float, library: Library | None = None
+def _with_energy(
+    point: Point, design: ComparedDesign, wrapper: Wrapper, *, modules: dict[str, YosysModule], library: CellLibrary
 ) -> Point:
-    """`point`, with all that the netlist in `folder` shows."""
-    modules = logic.modules(folder)
-    point = simulated(point, contender, frame, modules)
-    if point.unchecked or point.wrong:
-        return point
-    flat = logic.Logic(modules[logic.FLAT])
-    if contender.family == "ours" and not contender.job.protocol.clock and not point.dsp_blocks:
-        point = replace(point, proven=is_proven(flat, frame, seconds))
-    if not library:
-        return point
-    trace = contender.to_measure.behind(frame.before, frame.after)
+    trace = design.trace_for_energy.delayed(wrapper.latency)
     if trace.operations < 1:
         return replace(point, no_energy=f"no operation ended in {trace.clocks:,} clocks")
     try:
-        netlist = Netlist(modules, library.files, library.load)
-    except LacksError as error:
+        model = EnergyModel(modules, library.files, library.load)
+    except MissingDataError as error:
         return replace(point, no_energy=str(error))
-    return replace(
-        point, energy=float(f"{netlist.energy(trace, frame.run(flat, trace)[0], frame.clock_net(flat)):.4g}")
-    )
+    logic = MappedLogic(modules[FLAT])
+    energy = model.energy_per_operation(trace, wrapper.simulate(logic, trace), wrapper.clock_net(logic))
+    return replace(point, energy=float(f"{energy:.4g}"))

@@ -1,138 +1,246 @@
 """The energy of an operation: simulate the cells with their delays, and charge for each change of a net.
 
-Each clock is cut into equal steps of time, and a wave has a bit for each step. A delay is then a shift.
+The simulation is bit-parallel, as in `logic.py`, but on a finer scale of time, so that glitches show. Each clock is cut
+into equal steps, and a wave has a bit for each step. The delay of a cell is then a shift of its wave.
+
+The inputs and the flip-flops change once a clock, and their levels come from the simulation without delays. So each
+other cell needs to be evaluated only once, after the cells that drive it.
 """
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from statistics import fmean, median
-from typing import Any
 
 import numpy as np
 
-from bw_flow.synth.liberty import LacksError, Liberty, Pin
-from bw_flow.synth.logic import FLAT, Logic, Net, Waves, in_order
+from bw_flow.synth.liberty import LibertyFile, LibertyPin, MissingDataError
+from bw_flow.synth.logic import FLAT, MappedLogic, Net, Waves, YosysModule, nets_of_pins, topological_order
 from bw_flow.synth.trace import Trace
 from bw_flow.tools.yosys import TOP
 from bw_model.words import ones
 
-_STEPS_A_GATE = 6
-_MOST_STEPS = 1 << 20
-"""Of a whole wave. A long trace of a deep netlist gets longer steps."""
+_STEPS_PER_GATE = 6
+"""The steps in the delay of a typical gate."""
+_MIN_GATE_DELAY = 1e-3
+"""The least that counts as the delay of a typical gate, in ns."""
+_MAX_STEPS = 1 << 20
+"""The most steps in a whole wave. A long trace of a deep netlist gets longer steps."""
 
 
-@dataclass
-class _Driver:
-    """One output of one cell."""
+@dataclass(kw_only=True)
+class _CellOutput:
+    """One output of one cell in the netlist."""
 
-    cell: str
-    logic: Logic
-    name: str
-    pin: Pin
+    cell_type: str
+    logic: MappedLogic
+    pin_name: str
+    pin: LibertyPin
     inputs: dict[str, Net]
-    """Those that its changes follow at once. A flip-flop has none."""
+    """The net on each pin whose changes reach this output at once. A flip-flop has no such pin."""
     delays: dict[str, float] = field(default_factory=dict)
+    """The delay from each input pin in ns, under the load that this output has."""
 
 
-class Netlist:
-    def __init__(self, modules: dict[str, Any], files: list[Liberty], load: float) -> None:
-        top, flat = modules[TOP], modules[FLAT]["netnames"]
-        self._in_flat = {
-            net: flat[name]["bits"][k] for name, wire in top["netnames"].items() for k, net in enumerate(wire["bits"])
-        }
-        self._drivers: dict[Net, _Driver] = {}
-        self._readers: defaultdict[Net, list[Pin]] = defaultdict(list)
-        sorts = {cell["type"] for cell in top["cells"].values()}
-        pins_of = {sort: file.pins(sort) for file in files for sort in sorts & file.cells.keys()}
-        logic_of = {sort: Logic(modules[sort]) for sort in pins_of}
-        for cell in (cell for cell in top["cells"].values() if cell["type"] in pins_of):
-            sort, nets = cell["type"], {name: bits[0] for name, bits in cell["connections"].items() if bits}
-            inputs = {name: net for name, net in nets.items() if modules[sort]["ports"][name]["direction"] == "input"}
+class EnergyModel:
+    """A netlist of standard cells, with the delay of each cell and the energy of a change of each net."""
+
+    def __init__(self, modules: dict[str, YosysModule], files: list[LibertyFile], output_load: float) -> None:
+        top = modules[TOP]
+        self._primary_inputs = _nets_of_ports(top, "input")
+        self._net_in_flat = _same_nets(top, modules[FLAT])
+        self._drivers: dict[Net, _CellOutput] = {}
+        self._fanout: defaultdict[Net, list[LibertyPin]] = defaultdict(list)
+        self._connect_cells(modules, files)
+        self._order = topological_order({net: list(driver.inputs.values()) for net, driver in self._drivers.items()})
+
+        self._energy_per_change: dict[Net, float] = {}
+        loads_outside = dict.fromkeys(_nets_of_ports(top, "output"), output_load)
+        self._annotate(files[0].volts, loads_outside)
+
+    def _connect_cells(self, modules: dict[str, YosysModule], files: list[LibertyFile]) -> None:
+        """Find the driver and the fanout of each net."""
+        cells = modules[TOP]["cells"].values()
+        pins_of_type = _pins_of_types({cell["type"] for cell in cells}, files)
+        logic_of_type = {cell_type: MappedLogic(modules[cell_type]) for cell_type in pins_of_type}
+
+        for cell in cells:
+            cell_type = cell["type"]
+            if cell_type not in pins_of_type:
+                continue
+            pins = pins_of_type[cell_type]
+            logic = logic_of_type[cell_type]
+            ports = modules[cell_type]["ports"]
+            nets = nets_of_pins(cell)
+            inputs = {name: net for name, net in nets.items() if ports[name]["direction"] == "input"}
+            combinational_inputs = {} if logic.has_state else inputs
             for name, net in nets.items():
                 if name in inputs:
-                    self._readers[net].append(pins_of[sort][name])
+                    self._fanout[net].append(pins[name])
                 else:
-                    followed = {} if logic_of[sort].has_state else inputs
-                    self._drivers[net] = _Driver(sort, logic_of[sort], name, pins_of[sort][name], followed)
-        self._order = in_order({net: list(driver.inputs.values()) for net, driver in self._drivers.items()})
-        outputs = {net for port in top["ports"].values() if port["direction"] == "output" for net in port["bits"]}
-        self._sources = [net for port in top["ports"].values() if port["direction"] == "input" for net in port["bits"]]
-        self._cost = self._price(files[0].volts, dict.fromkeys(outputs, load))
-
-    def _price(self, volts: float, loads: dict[Net, float]) -> dict[Net, float]:
-        """The pJ that one change of each net costs. On the way, each driver gets its delays."""
-        cost, slews = {}, defaultdict[Net | None, float](float)
-        for net in (*self._sources, *self._order):
-            load = loads.get(net, 0) + sum(pin.capacitance for pin in self._readers[net])
-            cost[net] = load * volts**2 / 2
-            if (driver := self._drivers.get(net)) and (driver.inputs or driver.logic.has_state):
-                pin = driver.pin
-                if not (pin.energies and pin.delays):
-                    raise LacksError(
-                        f"the library gives no {'timing' if pin.energies else 'internal_power'} for {driver.cell}"
+                    self._drivers[net] = _CellOutput(
+                        cell_type=cell_type, logic=logic, pin_name=name, pin=pins[name], inputs=combinational_inputs
                     )
-                entering = {name: slews[driver.inputs.get(name)] for name in pin.delays | pin.slews}
-                driver.delays = {
-                    name: fmean(t(load, entering[name]) for t in some) for name, some in pin.delays.items()
-                }
-                slews[net] = fmean([t(load, entering[name]) for name, some in pin.slews.items() for t in some] or [0])
-                cost[net] += pin.energy(load, fmean(entering.values()))
-            cost[net] += sum(pin.energy(0, slews[net]) for pin in self._readers[net])
-        return cost
 
-    def energy(self, trace: Trace, settled: Waves, clock: Net | None) -> float:
-        """In pJ an operation. `settled` has the waves of `FLAT` for that trace, with a bit for each clock."""
-        typical = median([delay for driver in self._drivers.values() for delay in driver.delays.values()] or [1])
-        step = max(typical, 1e-3) / _STEPS_A_GATE
-        step *= max(self._steps(step) * trace.clocks / _MOST_STEPS, 1)
-        steps = self._steps(step)
-        every = ones(steps * trace.clocks)
-        counted = every >> steps * trace.start << steps * trace.start
-        readers = Counter(net for driver in self._drivers.values() for net in driver.inputs.values())
-        waves, total = Waves(int, {"1": every}), 0.0
-        for net in (*self._sources, *self._order):
+    def _annotate(self, volts: float, loads_outside: dict[Net, float]) -> None:
+        """Work out the delays of each driver, and the pJ that one change of each net takes.
+
+        Both depend on the slew at a cell's inputs, so the slews are carried from the inputs to the outputs.
+        """
+        slews: defaultdict[Net, float] = defaultdict(float)
+        for net in self._primary_inputs + self._order:
+            load = loads_outside.get(net, 0) + sum(pin.capacitance for pin in self._fanout[net])
+            energy = load * volts**2 / 2
             driver = self._drivers.get(net)
-            if self._in_flat[net] == clock:
-                wave = _stretched(ones(2 * trace.clocks) // 3, 2 * trace.clocks, steps // 2)
+            if driver and not _is_constant(driver):
+                _require_tables(driver)
+                input_slews = _input_slews(driver, slews)
+                driver.delays = driver.pin.delays_at(load, input_slews)
+                slews[net] = driver.pin.slew_at(load, input_slews)
+                energy += driver.pin.energy_at(load, fmean(input_slews.values()))
+            energy += sum(pin.energy_at(load=0, slew=slews[net]) for pin in self._fanout[net])
+            self._energy_per_change[net] = energy
+
+    def energy_per_operation(self, trace: Trace, settled: Waves, clock: Net | None) -> float:
+        """Return the energy in pJ. `settled` has the waves of `FLAT` under that trace, with one bit for each clock."""
+        step = self._step_for(trace)
+        steps_per_clock = self._steps_per_clock(step)
+        always = ones(steps_per_clock * trace.clocks)
+        first_counted = steps_per_clock * trace.start
+        counted = always >> first_counted << first_counted
+
+        readers_left: Counter[Net] = Counter()
+        for each in self._drivers.values():
+            readers_left.update(each.inputs.values())
+
+        waves = Waves(int, {"1": always})
+        total = 0.0
+        for net in self._primary_inputs + self._order:
+            driver = self._drivers.get(net)
+            if self._net_in_flat[net] == clock:
+                wave = _clock_wave(trace.clocks, steps_per_clock)
             elif driver and not driver.logic.has_state:
-                wave = _output(driver, waves, step, every)
+                wave = _gate_output(driver, waves, step, always)
             else:
-                lag = _in_steps(fmean(driver.delays.values()), step) if driver else 0
-                wave = _stretched(settled[self._in_flat[net]], trace.clocks, steps) << lag & every
+                clock_to_q = _in_steps(fmean(driver.delays.values()), step) if driver else 0
+                levels = _stretched(settled[self._net_in_flat[net]], trace.clocks, steps_per_clock)
+                wave = (levels << clock_to_q) & always
             waves[net] = wave
-            total += ((wave ^ wave << 1) & counted).bit_count() * self._cost[net]
-            for source in driver.inputs.values() if driver else ():
-                readers[source] -= 1
-                if not readers[source]:  # the waves of a large netlist do not all fit in memory
-                    del waves[source]
+            changes = (wave ^ (wave << 1)) & counted
+            total += changes.bit_count() * self._energy_per_change[net]
+            if driver:
+                _forget_inputs(driver, waves, readers_left)
         return total / trace.operations
 
-    def _steps(self, step: float) -> int:
-        """Those of one clock, in which every net comes to rest. It is an even number."""
-        arrival = defaultdict[Net, int](int)
+    def _step_for(self, trace: Trace) -> float:
+        """Return the length of a step, in ns."""
+        delays: list[float] = []
+        for driver in self._drivers.values():
+            delays += driver.delays.values()
+        typical_delay = median(delays) if delays else 1
+        step = max(typical_delay, _MIN_GATE_DELAY) / _STEPS_PER_GATE
+        excess = self._steps_per_clock(step) * trace.clocks / _MAX_STEPS
+        return step * max(excess, 1)
+
+    def _steps_per_clock(self, step: float) -> int:
+        """Return a number of steps in which every net comes to rest. It is even, so that a clock has two halves."""
+        arrival: defaultdict[Net, int] = defaultdict(int)
         for net in self._order:
             driver = self._drivers[net]
-            latest = max((arrival[source] for source in driver.inputs.values()), default=0)
-            arrival[net] = latest + _in_steps(max(driver.delays.values(), default=0), step)
-        return max(arrival.values(), default=0) // 2 * 2 + 4
+            latest_input = max((arrival[source] for source in driver.inputs.values()), default=0)
+            arrival[net] = latest_input + _in_steps(max(driver.delays.values(), default=0), step)
+        longest_path = max(arrival.values(), default=0)
+        steps_per_half = longest_path // 2 + 2
+        return 2 * steps_per_half
+
+
+def _pins_of_types(cell_types: set[str], files: list[LibertyFile]) -> dict[str, dict[str, LibertyPin]]:
+    """Return the pins of each of these types of cell that is in the library."""
+    pins = {}
+    for file in files:
+        for cell_type in cell_types & file.cells.keys():
+            pins[cell_type] = file.pins(cell_type)
+    return pins
+
+
+def _nets_of_ports(module: YosysModule, direction: str) -> list[Net]:
+    nets = []
+    for port in module["ports"].values():
+        if port["direction"] == direction:
+            nets += port["bits"]
+    return nets
+
+
+def _same_nets(module: YosysModule, flattened: YosysModule) -> dict[Net, Net]:
+    """Return, for each net of a module, its number in the flattened copy."""
+    same: dict[Net, Net] = {}
+    for name, wire in module["netnames"].items():
+        same.update(zip(wire["bits"], flattened["netnames"][name]["bits"], strict=True))
+    return same
+
+
+def _is_constant(driver: _CellOutput) -> bool:
+    return not driver.inputs and not driver.logic.has_state
+
+
+def _require_tables(driver: _CellOutput) -> None:
+    if not driver.pin.energies:
+        raise MissingDataError(f"the library gives no internal_power for {driver.cell_type}")
+    if not driver.pin.delays:
+        raise MissingDataError(f"the library gives no timing for {driver.cell_type}")
+
+
+def _input_slews(driver: _CellOutput, slews: defaultdict[Net, float]) -> dict[str, float]:
+    """Return the slew at each pin from which an output has a timing arc. A flip-flop's clock counts as ideal."""
+    pins = driver.pin.delays | driver.pin.slews
+    return {name: slews[driver.inputs[name]] if name in driver.inputs else 0.0 for name in pins}
+
+
+def _forget_inputs(driver: _CellOutput, waves: Waves, readers_left: Counter[Net]) -> None:
+    """Drop the waves that no further cell reads, because those of a large netlist do not all fit in memory."""
+    for net in driver.inputs.values():
+        readers_left[net] -= 1
+        if not readers_left[net]:
+            del waves[net]
 
 
 def _in_steps(delay: float, step: float) -> int:
     return max(round(delay / step), 1)
 
 
-def _stretched(wave: int, moments: int, steps: int) -> int:
-    bits = np.unpackbits(np.frombuffer(wave.to_bytes(moments // 8 + 1, "little"), np.uint8), bitorder="little")
-    return int.from_bytes(np.packbits(np.repeat(bits[:moments], steps), bitorder="little").tobytes(), "little")
+def _clock_wave(clocks: int, steps_per_clock: int) -> int:
+    """Return a wave that is high in the first half of each clock."""
+    halves = 2 * clocks
+    alternating = ones(halves) // 0b11  # 0b0101...01
+    return _stretched(alternating, halves, steps_per_clock // 2)
 
 
-def _output(driver: _Driver, waves: Waves, step: float, every: int) -> int:
-    """Each input has its own delay, and a pulse that is shorter than the least of them does not get through."""
+def _stretched(wave: int, length: int, factor: int) -> int:
+    """Return a wave in which each of the first `length` bits of `wave` is repeated `factor` times."""
+    packed = np.frombuffer(wave.to_bytes(length // 8 + 1, "little"), np.uint8)
+    bits = np.unpackbits(packed, bitorder="little")[:length]
+    repeated = np.packbits(np.repeat(bits, factor), bitorder="little")
+    return int.from_bytes(repeated.tobytes(), "little")
+
+
+def _gate_output(driver: _CellOutput, waves: Waves, step: float, always: int) -> int:
+    """Return the wave of a gate's output. Each input has its own delay, and the shortest of them is inertial."""
     delays = {name: _in_steps(delay, step) for name, delay in driver.delays.items()}
-    least, nets = min(delays.values(), default=1), driver.logic.nets
-    given = {nets[name][0]: waves[net] << delays.get(name, least) - least for name, net in driver.inputs.items()}
-    high = moving = driver.logic.evaluate(given, every)[nets[driver.name][0]]
-    for _ in range(least - 1):
-        high, moving = high & high << 1, moving | moving << 1
-    # It rises where it has been high for that long, and stays until it has been low for as long: as a carry does.
-    return ((high + moving) ^ high ^ moving) & every
+    shortest = min(delays.values(), default=1)
+    nets_in_cell = driver.logic.nets
+    inputs = {}
+    for name, net in driver.inputs.items():
+        extra_delay = delays.get(name, shortest) - shortest
+        inputs[nets_in_cell[name][0]] = waves[net] << extra_delay
+    output = driver.logic.evaluate(inputs, always)[nets_in_cell[driver.pin_name][0]]
+    return _with_inertial_delay(output, shortest) & always
+
+
+def _with_inertial_delay(wave: int, steps: int) -> int:
+    """Return a wave that is `steps` later, and has lost every pulse that is shorter than that."""
+    all_high = any_high = wave  # each says how the wave was in the last `steps` steps
+    for _ in range(steps - 1):
+        all_high &= all_high << 1
+        any_high |= any_high << 1
+    # The result rises where all were high, and holds for as long as any was. That is how the carries of an adder
+    # behave, with `all_high` as generate and `any_high` as propagate. So one addition finds it for all steps.
+    return (all_high + any_high) ^ all_high ^ any_high

@@ -1,4 +1,4 @@
-"""What a designer would write in place of a core, as Verilog: its contract's expression, and then its registers."""
+"""The Verilog of the peers: what a designer would write in place of a core. It is an expression, and then registers."""
 
 from typing import NamedTuple
 
@@ -6,18 +6,20 @@ from bw_bench import Protocol
 from bw_flow.netlist.peers import Peer, peer_of
 from bw_model import Contract
 
-# arith_tree leaves a lone product alone. An addend that is tied to zero from outside makes it build its tree.
+# Yosys's arith_tree pass skips a lone product. An addend that is tied to zero from outside makes it build its tree.
 _PADDED = "bw_padded u_padded ({names}, 1'b0, padded);"
 _PADDED_MODULE = """
 module bw_padded ({inputs}, input {signed} zero, output [{width}-1:0] p);
   assign p = {result} + zero;
 endmodule
 """
+
 _VALID = """
   reg [{stages}-1:0] valid_q;
   wire [{stages}:0] valid = {{valid_q, in_valid}};
   always @(posedge clk) if (rst) valid_q <= 0; else if (ce) valid_q <= valid;
   assign out_valid = valid[{stages}];"""
+
 _SHIFT_AND_ADD = """
   reg [{m}:0] a_q, upper;
   reg [{n}-1:0] lower;
@@ -37,54 +39,82 @@ _SHIFT_AND_ADD = """
   assign {{busy, done, p}} = {{busy_q, done_q, upper[{m}-1:0], lower}};"""
 
 
-class Written(NamedTuple):
+class PeerVerilog(NamedTuple):
     name: str
     body: str
-    """The inside of a module."""
-    others: str = ""
-    """Any module that it needs."""
+    """All that stands between the module's header and `endmodule`."""
+    submodules: str = ""
+    """The modules that the body instantiates."""
 
 
-def shift_and_add(contract: Contract) -> Written:
-    """One row a clock, with the ports of bw_mult_seq."""
-    return Written("shift and add", _SHIFT_AND_ADD.format(m=contract.inputs["a"], n=contract.inputs["b"]))
+def shift_and_add(contract: Contract) -> PeerVerilog:
+    """Return a multiplier that adds one row at each clock, with the ports of bw_mult_seq."""
+    return PeerVerilog("shift and add", _SHIFT_AND_ADD.format(m=contract.inputs["a"], n=contract.inputs["b"]))
 
 
-def with_the_operator(contract: Contract, protocol: Protocol, padded: bool) -> Written:
-    """All registers follow the logic. Only a running sum comes after them."""
-    peer, stages = peer_of(contract), protocol.depth
+def with_the_operator(contract: Contract, protocol: Protocol, *, padded: bool) -> PeerVerilog:
+    """Return a design that uses `*`. All its pipeline registers follow the logic, and only a running sum follows them.
+
+    With `padded`, a lone product gets an addend that is zero.
+    """
+    peer = peer_of(contract)
     assert peer
-    text, result, others = peer.wires, peer.result, ""
-    width, outputs = peer.width or sum(contract.outputs.values()), f"{{{', '.join(reversed(contract.outputs))}}}"
-    if padded and (peer.name == "a * b" or peer.step):
-        inputs = ", ".join(f"input [{bits - 1}:0] {port}" for port, bits in contract.inputs.items())
-        others = _PADDED_MODULE.format(inputs=inputs, signed="signed" * ("$" in result), width=width, result=result)
-        text, result = f"wire [{width}-1:0] padded;\n  {_PADDED.format(names=', '.join(contract.inputs))}", "padded"
-    text += f"\n  wire [{width}-1:0] result = {result};"
-    text += _VALID.format(stages=stages) if "out_valid" in protocol.controls else ""
-    if peer.step:
-        return Written(peer.name, text + _running_sum(peer, contract, protocol), others)
-    return Written(
-        peer.name, f"{text}{_delayed('result', width, stages, protocol)}\n  assign {outputs} = result_q;", others
-    )
+    width = peer.width or sum(contract.outputs.values())
+    is_accumulator = bool(peer.step)
+    is_lone_product = peer.name == "a * b" or is_accumulator
+
+    if padded and is_lone_product:
+        instance = _PADDED.format(names=", ".join(contract.inputs))
+        body = f"wire [{width}-1:0] padded;\n  {instance}\n  wire [{width}-1:0] result = padded;"
+        submodules = _padded_module(peer, contract, width)
+    else:
+        body = f"{peer.wires}\n  wire [{width}-1:0] result = {peer.result};"
+        submodules = ""
+
+    if "out_valid" in protocol.controls:
+        body += _VALID.format(stages=protocol.depth)
+    if is_accumulator:
+        body += _running_sum(peer, contract, protocol)
+    else:
+        outputs = ", ".join(reversed(contract.outputs))
+        body += _delay_line("result", protocol, width=width, stages=protocol.depth)
+        body += f"\n  assign {{{outputs}}} = result_q;"
+    return PeerVerilog(peer.name, body, submodules)
 
 
-def _delayed(name: str, width: int, stages: int, protocol: Protocol) -> str:
-    """It declares that name with _q."""
+def _padded_module(peer: Peer, contract: Contract, width: int) -> str:
+    inputs = ", ".join(f"input [{bits - 1}:0] {port}" for port, bits in contract.inputs.items())
+    # One unsigned operand would make the whole expression unsigned.
+    signed = "signed" if "$signed" in peer.result else ""
+    return _PADDED_MODULE.format(inputs=inputs, signed=signed, width=width, result=peer.result)
+
+
+def _delay_line(name: str, protocol: Protocol, *, width: int, stages: int) -> str:
+    """Return Verilog that declares NAME_q, which is the signal `name` after that many registers."""
     if not stages:
         return f"\n  wire [{width}-1:0] {name}_q = {name};"
+    if_enabled = "if (ce) " if "enable" in protocol.controls else ""
     return f"""
   reg [{stages}*{width}-1:0] {name}_line;
-  always @(posedge clk) {"if (ce) " * ("enable" in protocol.controls)}{name}_line <= {{{name}_line, {name}}};
+  always @(posedge clk) {if_enabled}{name}_line <= {{{name}_line, {name}}};
   wire [{width}-1:0] {name}_q = {name}_line[({stages}-1)*{width}+:{width}];"""
 
 
 def _running_sum(peer: Peer, contract: Contract, protocol: Protocol) -> str:
-    before = protocol.depth - 1
-    text = _delayed("result", peer.width, before, protocol)
-    text += _delayed("clear", 1, before, protocol) if contract.quiet else ""
-    when = "if (ce) " * ("enable" in protocol.controls) + f"if (valid[{before}]) " * ("in_valid" in protocol.controls)
-    return f"""{text}
+    """Return Verilog that adds each product to p. The register of the sum is the last stage of the pipeline."""
+    stages_before = protocol.depth - 1
+    delay_lines = _delay_line("result", protocol, width=peer.width, stages=stages_before)
+    if "clear" in contract.quiet:
+        delay_lines += _delay_line("clear", protocol, width=1, stages=stages_before)
+
+    conditions = ""
+    if protocol.reset:
+        conditions += "if (rst) sum <= 0; else "
+    if "enable" in protocol.controls:
+        conditions += "if (ce) "
+    if "in_valid" in protocol.controls:
+        conditions += f"if (valid[{stages_before}]) "
+    return f"""{delay_lines}
   reg [{contract.outputs["p"]}-1:0] sum;
-  always @(posedge clk) {"if (rst) sum <= 0; else " * bool(protocol.reset)}{when}sum <= {peer.step};
+  always @(posedge clk) {conditions}sum <= {peer.step};
   assign p = sum;"""

@@ -1,7 +1,6 @@
-"""Prove a mapped netlist of one of our combinational cores, through its source."""
+"""Prove a mapped netlist of one of our combinational cores, with its source as the reference."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 from bw_flow.design.interface import Dut
 from bw_flow.errors import TimeLimitError
@@ -11,22 +10,41 @@ from bw_flow.netlist.graph import Graph
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.references import twins
 from bw_flow.prove.strategies import by_a_twin
-from bw_flow.synth.frame import Frame
-from bw_flow.synth.logic import Logic
+from bw_flow.synth.logic import MappedLogic, Net
+from bw_flow.synth.wrapper import Wrapper
 
 
-def is_proven(netlist: Logic, frame: Frame, seconds: float) -> bool:
-    """The netlist equals its source, and that is right for all inputs. False says only that no proof was found."""
-    graph, contract, budget = Graph(), frame.dut.interface.contract, Budget(seconds)
-    operands = {name: [graph.input() for _ in range(width)] for name, width in contract.inputs.items()}
-    given = {net: bit for name, bits in operands.items() for net, bit in zip(netlist.nets[name], bits, strict=True)}
-    values = netlist.in_graph(graph, given, edges=frame.before + frame.after)
-    goal = Goal(graph, contract, operands, [values[net] for name in contract.outputs for net in netlist.nets[name]])
+def is_proven(logic: MappedLogic, wrapper: Wrapper, seconds: float) -> bool:
+    """Return whether the netlist was proven equal to its source, and that source right for all inputs.
 
-    def read(source: Dut, commands: Sequence[str]) -> Goal:
-        return Goal.of(Circuit(source, budget, commands), 0)
+    False says only that no proof was found.
+    """
+    budget = Budget(seconds)
+    goal = _goal_of(logic, wrapper)
 
-    with suppress(TimeLimitError):
-        outcome = by_a_twin(goal, twins(goal, frame.dut, read, budget), budget)
-        return outcome is not None and outcome.counterexample is None
-    return False
+    def read_source(source: Dut, commands: Sequence[str]) -> Goal:
+        return Goal.of(Circuit(source, budget, commands), latency=0)
+
+    try:
+        references = twins(goal, wrapper.dut, read_source, budget)
+        outcome = by_a_twin(goal, references, budget)
+    except TimeLimitError:
+        return False
+    return outcome is not None and outcome.counterexample is None
+
+
+def _goal_of(logic: MappedLogic, wrapper: Wrapper) -> Goal:
+    """Return the claim that the netlist's outputs are the contract's, once they have passed the wrapper's registers."""
+    graph = Graph()
+    contract = wrapper.dut.interface.contract
+    operands = {}
+    given: dict[Net, int] = {}
+    for name, width in contract.inputs.items():
+        operands[name] = [graph.input() for _ in range(width)]
+        given.update(zip(logic.nets[name], operands[name], strict=True))
+
+    literals = logic.unroll(graph, given, edges=wrapper.latency)
+    outputs = []
+    for name in contract.outputs:
+        outputs += [literals[net] for net in logic.nets[name]]
+    return Goal(graph, contract, operands, outputs)

@@ -1,150 +1,127 @@
-"""A comparison as text."""
+"""A `SynthesisResult` as a table of text, with a line for each right netlist."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from bw_flow.synth.comparison import Comparison, Point, Row
+from bw_flow.synth import remarks
+from bw_flow.synth.families import FAMILIES
+from bw_flow.synth.result import STANDARD_CELLS, Point, Row, SynthesisResult
 
 
-def amount(value: float) -> str:
+def format_amount(value: float) -> str:
+    """Return a figure with at least three significant digits, and no more decimals than those need."""
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-class _Column(NamedTuple):
-    head: str
+class _TableColumn(NamedTuple):
+    heading: str
     figure: str
-    """A field of `Point`."""
+    """The attribute of `Point` that it shows."""
     has_ratio: bool = True
-    spell: Callable[[float], str] = amount
+    format: Callable[[float], str] = format_amount
 
 
-_DELAY = _Column("delay, ns", "delay", spell="{:.3f}".format)
-_CELLS = (_DELAY, _Column("area", "area"), _Column("area x delay", "area_delay"), _Column("energy, pJ", "energy"))
-_PLACED = (_DELAY, _Column("cells", "area"), _Column("MHz", "delay", False, lambda delay: f"{1000 / delay:.1f}"))
-_COUNTS = (_Column("carry cells", "carry_cells", False), _Column("flip-flops", "flip_flops", False))
-_DSP = _Column("DSP blocks", "dsp_blocks", False)
-_RAMS = (_Column("block RAMs", "block_rams", False), _Column("LUT RAMs", "lut_rams", False))
-_UNPLACED = "No clock was measured: these are Yosys's counts, and nothing was placed or routed."
-_VIEWS = {
-    "cells": (_CELLS, ""),
-    "ice40": (_PLACED, ""),
-    "ecp5": ((*_PLACED, _DSP), "A cell is a LUT or half a carry unit. Flip-flops are not counted."),
-    "xilinx": ((_Column("LUTs", "area"), *_COUNTS, _DSP), f"{_UNPLACED} A carry cell is a CARRY4, for four bits."),
-    "gowin": (
-        (_Column("cells", "area"), *_COUNTS, _DSP),
-        f"{_UNPLACED} A cell is a LUT or a carry cell, which is an ALU for one bit and takes a LUT's place.",
-    ),
-}
+_DELAY = _TableColumn("delay, ns", "delay", format=lambda delay: f"{delay:.3f}")
+_MEGAHERTZ = _TableColumn("MHz", "delay", has_ratio=False, format=lambda delay: f"{1000 / delay:.1f}")
+_AREA = _TableColumn("area", "area")
+_AREA_DELAY = _TableColumn("area x delay", "area_delay")
+_ENERGY = _TableColumn("energy, pJ", "energy")
+_CARRY_CELLS = _TableColumn("carry cells", "carry_cells", has_ratio=False)
+_FLIP_FLOPS = _TableColumn("flip-flops", "flip_flops", has_ratio=False)
+_DSP_BLOCKS = _TableColumn("DSP blocks", "dsp_blocks", has_ratio=False)
+_BLOCK_RAMS = _TableColumn("block RAMs", "block_rams", has_ratio=False)
+_LUT_RAMS = _TableColumn("LUT RAMs", "lut_rams", has_ratio=False)
 
 
-def render(comparison: Comparison) -> str:
-    rows, (columns, legend) = comparison.rows, _VIEWS[comparison.target]
-    points = [point for row in rows for point in row.points]
-    columns += tuple(column for column in _RAMS if any(getattr(point, column.figure) for point in points))
-    has_scripts = len({point.script for point in points}) > 1
-    base = rows[0] if len(rows) > 1 else None
-    table = [["", "script" if has_scripts else "", *(cell for column in columns for cell in (column.head, ""))]]
-    for row in rows:
-        for number, point in enumerate(row.right or [None]):
-            cells = (cell for column in columns for cell in _cells(column, point, row, base))
-            table.append(["" if number else row.name, point.script if point and has_scripts else "", *cells])
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    lines = [f"{comparison.title}: {comparison.method}", ""]
-    if comparison.conditions and comparison.verdict != "fail":
-        lines.insert(0, f"CONDITION  {'; '.join(comparison.conditions)}.")
-    for name, *figures in table:
-        shown = (cell.rjust(width) for cell, width in zip(figures, widths[1:], strict=True) if width)
-        lines.append("  ".join(["", name.ljust(widths[0]), *shown]).rstrip())
-    sentences = [f"Ratios are relative to plain {base.name}."] if base else []
+def render(result: SynthesisResult) -> str:
+    """Return the table with its heading, its legend and the remarks under it."""
+    baseline = result.rows[0] if len(result.rows) > 1 else None
+    has_scripts = len({point.script for point in result.points}) > 1
+
+    lines = []
+    if result.conditions and result.verdict != "fail":
+        lines.append(f"CONDITION  {'; '.join(result.conditions)}.")
+    lines += [f"{result.title}: {result.method}", ""]
+    lines += _aligned(_grid(result, baseline, has_scripts))
+    lines += ["", _legend(result, baseline, has_scripts)]
+    lines += remarks.under_the_table(result)
+    return "\n".join(lines)
+
+
+def _columns(result: SynthesisResult) -> list[_TableColumn]:
+    if result.target == STANDARD_CELLS:
+        return [_DELAY, _AREA, _AREA_DELAY, _ENERGY]
+
+    family = FAMILIES[result.target]
+    area = _TableColumn(family.area_unit, "area")
+    columns = [_DELAY, area, _MEGAHERTZ] if family.device else [area, _CARRY_CELLS, _FLIP_FLOPS]
+    if family.dsp_blocks:
+        columns.append(_DSP_BLOCKS)
+    if any(point.block_rams for point in result.points):
+        columns.append(_BLOCK_RAMS)
+    if any(point.lut_rams for point in result.points):
+        columns.append(_LUT_RAMS)
+    return columns
+
+
+def _grid(result: SynthesisResult, baseline: Row | None, has_scripts: bool) -> list[list[str]]:
+    """Return the texts of each line: the design's name, the script, and then a figure and a ratio for each column."""
+    columns = _columns(result)
+    headings = ["", "script" if has_scripts else ""]
+    for column in columns:
+        headings += [column.heading, ""]
+
+    grid = [headings]
+    for row in result.rows:
+        if not row.right_points:
+            grid.append([row.name, ""] + ["-", ""] * len(columns))
+        for number, point in enumerate(row.right_points):
+            name = row.name if number == 0 else ""
+            line = [name, point.script if has_scripts else ""]
+            for column in columns:
+                line += [_figure(column, point), _ratio(column, point, row, baseline)]
+            grid.append(line)
+    return grid
+
+
+def _figure(column: _TableColumn, point: Point) -> str:
+    value = getattr(point, column.figure)
+    return "-" if value is None else column.format(value)
+
+
+def _ratio(column: _TableColumn, point: Point, row: Row, baseline: Row | None) -> str:
+    """Return the ratio of a design's best figure to the baseline's best. Its other figures get none."""
+    if not baseline or not column.has_ratio:
+        return ""
+    if row.clocks != 1 and column in (_DELAY, _AREA_DELAY):
+        return ""  # the delay of one clock is not that of an operation
+    value = getattr(point, column.figure)
+    baselines_best = baseline.least(column.figure)
+    if value is None or value != row.least(column.figure) or not baselines_best:
+        return ""
+    return f"{value / baselines_best:.3f}x"
+
+
+def _aligned(grid: list[list[str]]) -> list[str]:
+    """Return the lines with the names to the left and all else to the right. An empty column takes no room."""
+    name_width, *widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+    lines = []
+    for name, *texts in grid:
+        padded = [text.rjust(width) for text, width in zip(texts, widths, strict=True) if width]
+        lines.append("  ".join(["", name.ljust(name_width), *padded]).rstrip())
+    return lines
+
+
+def _legend(result: SynthesisResult, baseline: Row | None, has_scripts: bool) -> str:
+    sentences = []
+    if baseline:
+        sentences.append(f"Ratios are relative to plain {baseline.name}.")
     if has_scripts:
         sentences.append("Each line is one netlist, and a ratio marks a design's best figure in that column.")
-    lines += ["", " ".join([*sentences, legend]).strip()]
-    return "\n".join(lines + _remarks(comparison))
-
-
-def commands(comparison: Comparison) -> list[str]:
-    """For each design whose netlists were kept, the command that checks one, or why there is none."""
-    lines = []
-    for row in comparison.rows:
-        if not row.check:
-            continue
-        if row.check.verdict == "proven":
-            lines.append(f"To prove the netlist of {row.name}:")
-        elif row.check.verdict == "pass":
-            lines.append(f"The netlist of {row.name} has no proof: {row.check.reason}.")
-            lines.append("To simulate it:")
-        elif row.check.verdict == "fail":
-            lines.append(f"To see the netlist of {row.name} fail:")
-        else:
-            lines.append(f"No command checks the netlist of {row.name}, as {row.check.reason}.")
-        if row.check.command:
-            lines.append(f"  {row.check.command}")
-    return lines
-
-
-def _cells(column: _Column, point: Point | None, row: Row, base: Row | None) -> tuple[str, str]:
-    """The figure and its ratio."""
-    if (value := getattr(point, column.figure, None)) is None:
-        return "-", ""
-    has_ratio = column.has_ratio and (row.clocks == 1 or "delay" not in column.figure)
-    theirs = base and has_ratio and value == row.least(column.figure) and base.least(column.figure)
-    return column.spell(value), f"{value / theirs:.3f}x" if theirs else ""
-
-
-def _remarks(comparison: Comparison) -> list[str]:
-    rows, lines = comparison.rows, []
-    if comparison.stages and len(rows) > 1:
-        lines.append(f"The peers have {comparison.stages} register stage(s), all at the output: nothing is retimed.")
-    for row in rows:
-        if row.clocks > 1:
-            lines.append(f"{row.name}: an operation takes {row.clocks} clocks, and the delay is that of one.")
-        if any(point.block_rams for point in row.right):
-            lines.append(f"{row.name}: it also takes block RAM, which its ratios leave out (--no-blocks forbids it).")
-        lines += [f"{row.name}: the {script} script ran out of time (--time sets it)." for script in row.unfinished]
-        lines += [f"There is no figure for energy, as {point.no_energy}." for point in row.points if point.no_energy]
-    wrong = [line for row in rows for line in _faults(row, comparison.vectors)]
-    if not wrong:
-        lines += _simulations(comparison)
-    return [*dict.fromkeys(lines), *_proofs(rows), *wrong]
-
-
-def _faults(row: Row, vectors: int) -> list[str]:
-    faults = [f"{row.fault}, and it was not measured"] if row.fault else []
-    for point in row.points:
-        if not point.wrong:
-            continue
-        if row.family == "yours":
-            fault = f"differs from the source at {point.wrong:,} clocks"
-        else:
-            fault = f"gets {point.wrong:,} of {vectors:,} products wrong"
-        faults.append(f"the netlist of the {point.script} script {fault}, and its figures are left out")
-    if row.is_refuted:
-        faults.append("the prover found operands that it gets wrong")
-    return [f"WRONG  {row.name}: {fault}." for fault in faults]
-
-
-def _simulations(comparison: Comparison) -> list[str]:
-    yours = [point for row in comparison.rows if row.family == "yours" for point in row.points]
-    others = [point for row in comparison.rows if row.family != "yours" for point in row.points]
-    lines = []
-    if any(not point.unchecked for point in yours):
-        which = "netlists that were simulated" if any(point.unchecked for point in yours) else "netlists"
-        lines.append(f"Your design's {which} do what its source does, on random operands.")
-    if any(not point.unchecked for point in others):
-        which = "other mapped netlist" if yours else "mapped netlist"
-        if any(point.unchecked for point in others):
-            which += " that was simulated"
-        lines.append(f"Every {which} matches the golden model on {comparison.vectors:,} vectors.")
-    return lines
-
-
-def _proofs(rows: list[Row]) -> list[str]:
-    lines = []
-    for proven, words in (
-        (True, "Proven equal to their source, for all inputs"),
-        (False, "Only simulated, with no proof"),
-    ):
-        netlists = [(row.name, [point.script for point in row.points if point.proven is proven]) for row in rows]
-        if names := [f"{name} ({', '.join(scripts)})" for name, scripts in netlists if scripts]:
-            lines.append(f"{words}: {'; '.join(names)}.")
-    return lines
+    if result.target != STANDARD_CELLS:
+        family = FAMILIES[result.target]
+        if not family.device:
+            sentences.append("No clock was measured: these are Yosys's counts, and nothing was placed or routed.")
+        if family.legend:
+            sentences.append(family.legend)
+    return " ".join(sentences)

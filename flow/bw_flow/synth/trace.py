@@ -1,138 +1,140 @@
-"""What a design's pins do, clock by clock: to check its netlist against, and to measure its energy on."""
+"""What a design's pins do, clock by clock. A netlist is checked against a trace, and its energy is measured on one."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
-from operator import and_, or_
-from typing import Any
+from operator import and_
+from typing import NamedTuple
 
-import cocotb
 import numpy as np
 from numpy.typing import NDArray
 
-from bw_flow.design.interface import Dut
-from bw_flow.files.writing import scratch
+from bw_flow.design.interface import Dut, clocks_apart
 from bw_flow.netlist.vectors import waves_of
-from bw_flow.sim.build import build
-from bw_flow.sim.handles import Handles
-from bw_flow.sim.mailbox import Mailbox, Progress
-from bw_flow.sim.simulators import Simulator, on_simulator
-from bw_flow.sim.workers import Workers
 from bw_model import Contract
 from bw_model.draw import Draw
 from bw_model.words import Block, ones
 
 OPERATIONS = 512
-_MOST_CLOCKS = 4096
-_TERMS_A_SUM = 16
-_STEPS_A_STALL = 31
+_SEED = 3
+_TERMS_PER_SUM = 16
+_EDGES_PER_STALL = 31
 
 Bit = tuple[str, int]
-"""A port, and a place in it from its least significant bit."""
+"""The name of a port, and a place in it that is counted from its least significant bit."""
 
 
-@dataclass(frozen=True)
+class ExpectedWave(NamedTuple):
+    """What one output bit must show."""
+
+    levels: int
+    care: int
+    """The clocks at which the level is checked."""
+
+
+ExpectedOutputs = dict[Bit, ExpectedWave]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Trace:
-    """Each wave has a bit for each clock, or for each operation of a design without one."""
+    """Each wave is an integer with a bit for each clock, or for each operation if the design has no clock."""
 
     clocks: int
     start: int
+    """The first clock that counts. Before it, the design is reset or its pipeline fills."""
     operations: int
-    """Those from the clock `start` on. Before it, the design is reset or fills."""
+    """How many operations there are from the clock `start` on."""
     inputs: dict[Bit, int]
-    answers: list[dict[Bit, tuple[int, int]]]
-    """The outputs must be as in one of these. Each has a wave, and the clocks at which that counts."""
+    answers: list[ExpectedOutputs]
+    """At each clock, the outputs must agree with one of these. Faithful rounding has two right answers."""
 
     def count_wrong(self, outputs: dict[Bit, int]) -> int:
-        def differs(answer: dict[Bit, tuple[int, int]]) -> int:
-            return reduce(or_, ((outputs[bit] ^ wave) & counts for bit, (wave, counts) in answer.items()), 0)
+        """Return at how many clocks the waves `outputs` agree with none of the answers."""
+        mismatches = [_clocks_that_differ(outputs, answer) for answer in self.answers]
+        return reduce(and_, mismatches).bit_count()
 
-        return reduce(and_, map(differs, self.answers)).bit_count()
+    def delayed(self, clocks: int) -> "Trace":
+        """Return the trace of the same design between registers, which make its outputs that many clocks later."""
+        answers = []
+        for answer in self.answers:
+            later = {bit: ExpectedWave(wave.levels << clocks, wave.care << clocks) for bit, wave in answer.items()}
+            answers.append(later)
+        return replace(self, clocks=self.clocks + clocks, start=self.start + clocks, answers=answers)
 
-    def behind(self, before: int, after: int) -> "Trace":
-        """Of the same design with this many registers before its inputs, and after its outputs."""
-        lag = before + after
-        answers = [{bit: (wave << lag, at << lag) for bit, (wave, at) in each.items()} for each in self.answers]
-        return Trace(self.clocks + lag, self.start + lag, self.operations, self.inputs, answers)
+
+def _clocks_that_differ(outputs: dict[Bit, int], answer: ExpectedOutputs) -> int:
+    differences = 0
+    for bit, expected in answer.items():
+        differences |= (outputs[bit] ^ expected.levels) & expected.care
+    return differences
 
 
 def uniform(contract: Contract, count: int = OPERATIONS) -> Block:
-    """The same operands for every design. An accumulator is cleared now and then."""
-    draw = Draw([3], count, object)
-    columns = {name: draw.bits(width) for name, width in sorted(contract.inputs.items())}
-    clears = {name: [int(k % _TERMS_A_SUM == 0) for k in range(count)] for name in contract.quiet}
-    return Block.of({name: (columns | clears)[name] for name in contract.inputs}, contract.dtype)
+    """Return uniformly random operations, the same for every design. An accumulator is cleared now and then."""
+    draw = Draw([_SEED], count, object)
+    drawn = {name: draw.bits(width) for name, width in sorted(contract.inputs.items())}
+    clears = [int(number % _TERMS_PER_SUM == 0) for number in range(count)]
+    columns = {name: clears if name in contract.quiet else drawn[name] for name in contract.inputs}
+    return Block.of(columns, contract.dtype)
 
 
-def by_the_model(dut: Dut, block: Block, apart: int = 1, start: int = 0, stalls: bool = False) -> Trace:
-    """For a design whose ports have the contract's names, and which takes an operation every `apart` clocks.
+def from_model(dut: Dut, operations: Block, *, warm_up: int = 0, with_stalls: bool = False) -> Trace:
+    """Return what the golden model expects of a design at full speed. Its ports must have the contract's names.
 
-    With `stalls`, its enable is low now and then, while the inputs show other operands.
+    The operations that begin in the first `warm_up` clocks do not count. With `with_stalls`, the design's enable is
+    low now and then, while its inputs show other operands.
     """
-    contract, protocol = dut.interface.contract, dut.interface.protocol
+    contract = dut.interface.contract
+    protocol = dut.interface.protocol
+    period = clocks_apart(protocol)
 
-    def waves(words: Block, widths: dict[str, int]) -> dict[Bit, int]:
-        found = {name: waves_of({name: list(range(2, 2 * width + 2, 2))}, words) for name, width in widths.items()}
-        return {(name, k - 1): wave for name, some in found.items() for k, wave in some.items()}
+    # Each of the arrays here has an entry for each clock. This one counts the enabled clock edges before it.
+    edges = np.arange(len(operations) * period)
+    if with_stalls and protocol.controls.get("enable"):
+        stalls = edges[::_EDGES_PER_STALL]
+        edges = np.sort(np.concatenate([edges, stalls]))
+    is_enabled = np.append(edges[1:] > edges[:-1], True)
+    clocks = len(edges)
 
-    def wave(levels: NDArray[np.bool_]) -> int:
-        return int.from_bytes(np.packbits(levels, bitorder="little").tobytes(), "little")
-
-    steps = np.arange(len(block) * apart)  # for each clock, the enabled edges before it
-    enable = protocol.controls.get("enable")
-    if stalls and enable:
-        steps = np.sort(np.concatenate([steps, steps[::_STEPS_A_STALL]]))
-    enabled = np.append(steps[1:] > steps[:-1], True)
-    taken = np.where(enabled, steps // apart, len(block) - 1 - steps // apart)
-    inputs = waves(block[taken], contract.inputs)
+    current = edges // period
+    other = len(operations) - 1 - current
+    inputs = _waves_of_words(operations[np.where(is_enabled, current, other)], contract.inputs)
     for role, port in protocol.controls.items():
-        if role in ("enable", "in_valid", "start"):
-            inputs[port, 0] = wave(enabled) if role == "enable" else ones(len(steps))
+        if role == "enable":
+            inputs[port, 0] = _wave_of_levels(is_enabled)
+        elif role in ("in_valid", "start"):
+            inputs[port, 0] = ones(clocks)
 
-    begun = steps - protocol.depth  # for each clock, the step at which its result was begun
-    due = wave(enabled & (begun >= 0) & (begun % apart == 0))
-    shown = np.maximum(begun, 0) // apart
-    answers = [
-        {bit: (values, due) for bit, values in waves(words[shown], contract.outputs).items()}
-        for words in filter(None, contract.model()(block)[:2])
-    ]
-    first = math.ceil(start / apart)
-    return Trace(len(steps), first * apart, len(block) - first, inputs, answers)
+    begun_at = edges - protocol.depth  # the edge at which the result that shows now was begun
+    is_due = is_enabled & (begun_at >= 0) & (begun_at % period == 0)
+    answers = _answers(contract, operations, shown=np.maximum(begun_at, 0) // period, care=_wave_of_levels(is_due))
 
-
-def recorded(dut: Dut, sim: str | None) -> Trace:
-    """For any design: what its source does under the bench's own driver."""
-
-    def record(simulator: Simulator) -> Trace:
-        with scratch() as folder, Workers(build(dut.design, simulator, folder)) as workers:
-            trace: Trace = workers.execute(__name__, [dut])[0]
-        return trace
-
-    return on_simulator(dut.design, sim, record)[0]
+    skipped = math.ceil(warm_up / period)
+    counted = len(operations) - skipped
+    return Trace(clocks=clocks, start=skipped * period, operations=counted, inputs=inputs, answers=answers)
 
 
-@cocotb.test()
-async def the_pins_are_recorded(top: Any) -> None:
-    mailbox = Mailbox.of_this_process()
-    dut: Dut = mailbox.get("task")
-    handles, rows = Handles(top, dut.design), list[dict[str, str]]()
-    bench = handles.bench(dut.interface)
+def _answers(contract: Contract, operations: Block, *, shown: NDArray[np.int_], care: int) -> list[ExpectedOutputs]:
+    """Return each right answer. `shown` has, for each clock, the number of the operation whose result is out."""
+    results = contract.model()(operations)
+    answers = []
+    for words in (results.expected, results.other):
+        if words is not None:
+            waves = _waves_of_words(words[shown], contract.outputs)
+            answers.append({bit: ExpectedWave(levels, care) for bit, levels in waves.items()})
+    return answers
 
-    def note() -> None:
-        rows.append({name: str(handle.value) for name, handle in handles.items()})
-        bench.pins.stop = len(rows) >= _MOST_CLOCKS
 
-    bench.pins.insert_gaps, bench.pins.after_tick = False, note
-    with mailbox.reporting(lambda: Progress(len(rows))):
-        await bench.reset()
-        start = len(rows)
-        await bench.apply(uniform(dut.interface.contract), 0, 1)
+def _waves_of_words(words: Block, widths: dict[str, int]) -> dict[Bit, int]:
+    """Return a wave for each bit of the ports in `widths`. `words` has a row for each clock."""
+    waves = {}
+    for port, width in widths.items():
+        # `waves_of` is made for a graph, where node n has the literal 2n and node 0 is constant. Bit k is node k + 1.
+        literals = [2 * (bit + 1) for bit in range(width)]
+        for node, wave in waves_of({port: literals}, words).items():
+            waves[port, node - 1] = wave
+    return waves
 
-    def wave(port: str, bit: int, levels: str) -> int:
-        return int("".join("01"[row[port][~bit] in levels] for row in reversed(rows)), 2)
 
-    bits = {(port.name, k): port.is_input for port in dut.design.ports for k in range(port.width)}
-    inputs = {bit: wave(*bit, "1") for bit, is_input in bits.items() if is_input}
-    outputs = {bit: (wave(*bit, "1"), wave(*bit, "01") >> start << start) for bit in bits if bit not in inputs}
-    operations = bench.scoreboard.observed - (not start)  # without a clock, the first has nothing before it
-    mailbox.put("answer", Trace(len(rows), start or 1, operations, inputs, [outputs]))
+def _wave_of_levels(levels: NDArray[np.bool_]) -> int:
+    return int.from_bytes(np.packbits(levels, bitorder="little").tobytes(), "little")
