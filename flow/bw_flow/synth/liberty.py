@@ -118,6 +118,7 @@ class LibertyFile:
         self.cells: dict[str, int] = {}
         """Where the body of each cell starts in the text."""
         self._templates: dict[str, int] = {}
+        self._parsed: dict[str, dict[str, LibertyPin]] = {}
         for header in _headers(text):
             starts = self.cells if header["type"] == "cell" else self._templates
             starts[header["name"]] = header.end()
@@ -131,6 +132,12 @@ class LibertyFile:
         self.volts = _required_number(self._library["nom_voltage"], "nom_voltage") * voltage_unit
 
     def pins(self, cell: str) -> dict[str, LibertyPin]:
+        """Return the pins of a cell, by name. It is parsed only once, however many netlists use it."""
+        if cell not in self._parsed:
+            self._parsed[cell] = self._parse_pins(cell)
+        return self._parsed[cell]
+
+    def _parse_pins(self, cell: str) -> dict[str, LibertyPin]:
         pins = {}
         for group in _group_at(self._text, self.cells[cell])["pin"]:
             for name in re.findall(r"\w+", group["name"][0]):  # one group may stand for several pins
