@@ -13,8 +13,8 @@ from bw_flow.netlist.budget import Budget
 from bw_flow.prove import prove, references, strategies
 from bw_flow.prove.search import ProofSearch
 from bw_flow.synth.library import DEFAULT_LIBERTY
-from tests.prove.test_mutants import Exhaustive, gate_mutant
 from tests.support.gate_netlists import netlist_of_core, netlist_of_star
+from tests.support.mutants import Exhaustive, gate_mutant
 from tests.support.proving import goal_of
 
 WIDTH = 10
@@ -70,7 +70,7 @@ def test_mutants_of_a_netlist(tmp_path, monkeypatch, design):
     netlist, _ = netlist_and_source(tmp_path, design, width=4)
     goal = goal_of(netlist)
     graph = goal.graph
-    reference = next(references.twins(goal, None, goal_of, Budget(60)))
+    reference = next(references.references_for(goal, None, goal_of, Budget(60)))
     truth = Exhaustive(goal)
     rng = random.Random(design)
 
@@ -81,7 +81,7 @@ def test_mutants_of_a_netlist(tmp_path, monkeypatch, design):
         mask = (1 << vectors) - 1
         cone = graph.cone([*mutant.p, *reference.goal.p])
         waves = graph.simulate(cone, {node: rng.getrandbits(vectors) for node in graph.inputs(cone)}, mask)
-        outcome = strategies.by_a_twin(mutant, [reference._replace(waves=waves, mask=mask)], Budget(60))
+        outcome = strategies.by_equivalence(mutant, [reference._replace(waves=waves, mask=mask)], Budget(60))
         is_proven = outcome is not None
         assert is_proven != truth.is_wrong(mutant)
         tally[is_proven] += 1
@@ -93,5 +93,5 @@ def test_mutants_of_a_netlist(tmp_path, monkeypatch, design):
     while not truth.is_wrong(wrong):
         wrong = gate_mutant(goal, rng)
     waves = graph.simulate(graph.cone(wrong.p), truth.inputs, truth.mask)
-    itself = references.Twin("itself", dataclasses.replace(wrong), waves, truth.mask)
-    assert strategies.by_a_twin(wrong, [itself], Budget(60)).counterexample
+    itself = references.Reference("itself", dataclasses.replace(wrong), waves, truth.mask)
+    assert strategies.by_equivalence(wrong, [itself], Budget(60)).counterexample

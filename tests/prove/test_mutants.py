@@ -46,7 +46,7 @@ def test_mutants_of_the_gates(name, monkeypatch):
     rewritten = Counter()
     for _ in range(MUTANTS):
         monkeypatch.setattr(search, "_SPARE_TERMS", rng.choice(limits))
-        with goal.graph.trial():
+        with goal.graph.temporary():
             mutant = gate_mutant(goal, rng)
             is_wrong = truth.is_wrong(mutant)
             methods = ProofSearch(mutant, Budget(60))

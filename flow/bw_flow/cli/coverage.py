@@ -2,8 +2,8 @@
 
 import click
 
+from bw_flow.cli.context import current_invocation
 from bw_flow.cli.options import jobs_option, json_option, out_option, stimulus_options, strict_option
-from bw_flow.cli.output import current_invocation
 from bw_flow.cli.selection import design_options
 from bw_flow.commands import coverage
 from bw_flow.coverage.measure import THRESHOLDS

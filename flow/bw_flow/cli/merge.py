@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
+from bw_flow.cli.context import current_invocation
 from bw_flow.cli.options import json_option, out_option, strict_option
-from bw_flow.cli.output import current_invocation
 from bw_flow.commands import merge
 
 

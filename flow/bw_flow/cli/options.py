@@ -9,7 +9,6 @@ import click
 
 from bw_bench.stimulus import DEFAULT_VECTORS
 from bw_flow import kinds
-from bw_flow.commands.choose_cores import chosen_cores as chosen_cores
 from bw_flow.kinds.cores import ADDERS, ARCHS, MODULES, OPTIONS
 from bw_flow.kinds.cores.core import DEFAULT_WIDTH
 from bw_flow.kinds.cores.structures import DEFAULT_ADDER, DEFAULT_ARCH

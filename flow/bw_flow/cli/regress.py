@@ -2,8 +2,8 @@
 
 import click
 
+from bw_flow.cli.context import current_invocation
 from bw_flow.cli.options import jobs_option, json_option, out_option, seed_option, sim_option
-from bw_flow.cli.output import current_invocation
 from bw_flow.commands import regress
 
 

@@ -1,21 +1,13 @@
 """The flags that select what is checked: a configuration of our core, or a user's design."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from bw_flow import kinds
 from bw_flow.cli.options import core_options, together, top_option
-from bw_flow.commands.choose_design import read_user_design
-from bw_flow.commands.choose_design import refuse_users_flags as refuse_users_flags
-from bw_flow.commands.invocation import Flags
 from bw_flow.design.notes import METAVALUES
 from bw_flow.kinds.cores import OPTIONS
-from bw_flow.tools.process import NO_LIMIT, Limit
-
-if TYPE_CHECKING:
-    from bw_flow.commands.user_design import UserDesign
 
 design_options = together(
     click.argument("paths", metavar="[PATH]...", nargs=-1, type=click.Path(path_type=Path, readable=False)),
@@ -54,8 +46,3 @@ liberty_option = click.option(
     metavar="FILE",
     help="The cell library of a gate netlist. Repeat it for a library of several files.",
 )
-
-
-def user_design(flags: Flags, limit: Limit = NO_LIMIT) -> "UserDesign":
-    """Read the sources in PATH, for the command that click is running."""
-    return read_user_design(click.get_current_context().info_name or "", flags, limit)

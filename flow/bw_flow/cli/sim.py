@@ -4,6 +4,7 @@ import re
 
 import click
 
+from bw_flow.cli.context import current_invocation
 from bw_flow.cli.options import (
     each_option,
     jobs_option,
@@ -15,7 +16,6 @@ from bw_flow.cli.options import (
     strict_option,
     time_option,
 )
-from bw_flow.cli.output import current_invocation
 from bw_flow.cli.selection import design_options, liberty_option
 from bw_flow.commands import sim
 from bw_flow.sim.runner import DEFAULT_SECONDS

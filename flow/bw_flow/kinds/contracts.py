@@ -81,7 +81,7 @@ FIXED = ContractKind(
         "round": click.option(
             "--round",
             type=click.Choice(ROUNDINGS, case_sensitive=False),
-            help="How that is rounded.  [default: floor]",
+            help="How a shifted product is rounded.  [default: floor]",
         ),
         "saturate": _SATURATE,
     },

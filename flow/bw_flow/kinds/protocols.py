@@ -30,7 +30,7 @@ _IN_VALID = Role(names=r"[is]?t?(valid|vld|val)(in|i)?|in(valid|vld)|dv|vin|stb|
 
 _TIMING_FLAGS = {
     "latency": click.option("--latency", type=click.IntRange(0, 100_000), help="Clock edges from operands to product."),
-    "held": click.option("--held", is_flag=True, help="Never stream: your design needs its operands held."),
+    "held": click.option("--held", is_flag=True, help="Give one operation at a time, and hold its operands."),
 }
 _CLEAR_DELAY = click.option(
     "--clear-delay",

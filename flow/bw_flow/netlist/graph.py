@@ -117,7 +117,7 @@ class Graph:
         return literal
 
     @contextmanager
-    def trial(self) -> Iterator[None]:
+    def temporary(self) -> Iterator[None]:
         """Drop, at the end of the `with` block, all nodes that were made within it."""
         size = len(self.gates)
         try:

@@ -14,7 +14,7 @@ from bw_flow.prove import inner_nets
 from bw_flow.prove.judgement import Judgement
 from bw_flow.prove.lines import source_of
 from bw_flow.results.run import Result
-from bw_flow.sim.nets import Recording
+from bw_flow.sim.nets import NetRecording
 from bw_flow.sim.runner import Settings
 
 _VECTORS = 512
@@ -61,7 +61,7 @@ class CrossCheck:
         """Return the result of a run, and a message about the first net that differs from the netlist's, if any."""
         with scratch() as folder:
             result = self._run(stimulus, record_to=folder / "nets")
-            recording = Recording.load(folder / "nets")
+            recording = NetRecording.load(folder / "nets")
         return result, self._first_difference(recording)
 
     def _replays(self) -> list[Stimulus]:
@@ -92,7 +92,7 @@ class CrossCheck:
         self.notes += [note for note in result.remarks if isinstance(note, OldIcarus) and note not in self.notes]
         return result
 
-    def _first_difference(self, recording: Recording) -> str:
+    def _first_difference(self, recording: NetRecording) -> str:
         snapshot = self._judgement.snapshot
         assert snapshot, "only a proven judgement has a netlist to compare with"
         comparison = inner_nets.compare(snapshot, recording, self._judgement.declarations)

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from bw_flow import kinds
+from bw_flow.design.interface import Interface
 from bw_model import Accumulator, Contract, Dot, Fixed, Product
 
 
@@ -42,6 +44,16 @@ def formula_of(contract: Contract) -> Formula | None:
             return _of_fixed(contract)
         case Accumulator(saturate=False):
             return Formula(contract.product, "a * b", contract.p_width, has_inner_products=False)
+    return None
+
+
+def why_unprovable(interface: Interface) -> str | None:
+    """Return the reason, if the prover does not take this handshake or this arithmetic."""
+    protocol_kind = kinds.of_protocol(interface.protocol)
+    if not protocol_kind.is_provable:
+        return f"a design with {protocol_kind.is_known_by} cannot be proven"
+    if not formula_of(interface.contract):
+        return "a --model or a sum that saturates cannot be proven"
     return None
 
 

@@ -16,7 +16,7 @@ from bw_flow.netlist.graph import FALSE, TRUE, Graph, Waves
 from bw_flow.netlist.wires import namesakes
 from bw_flow.prove.snapshot import Snapshot
 from bw_flow.prove.subset.scan import Declarations
-from bw_flow.sim.nets import Recording
+from bw_flow.sim.nets import NetRecording
 
 Row = NDArray[np.uint8]
 """One bit for each tick, packed into bytes. The first tick is the lowest bit of the first byte."""
@@ -45,7 +45,7 @@ class _ObservedBits(NamedTuple):
     """The ticks at which the simulation had a 0 or a 1."""
 
 
-def compare(snapshot: Snapshot, recording: Recording, declarations: Declarations) -> NetComparison:
+def compare(snapshot: Snapshot, recording: NetRecording, declarations: Declarations) -> NetComparison:
     recorded_names = _common_nets(snapshot, recording, declarations)
     if not recorded_names:
         return NetComparison(compared=0, differing=[])
@@ -64,7 +64,7 @@ def compare(snapshot: Snapshot, recording: Recording, declarations: Declarations
     return NetComparison(compared=len(nets), differing=differing)
 
 
-def _common_nets(snapshot: Snapshot, recording: Recording, declarations: Declarations) -> dict[str, str]:
+def _common_nets(snapshot: Snapshot, recording: NetRecording, declarations: Declarations) -> dict[str, str]:
     """Return the simulator's name for each net that can be compared, by its path in the netlist."""
     common = {}
     for path, name in namesakes(snapshot.nets, recording.widths).items():
@@ -74,7 +74,7 @@ def _common_nets(snapshot: Snapshot, recording: Recording, declarations: Declara
     return common
 
 
-def _wrong_bits(snapshot: Snapshot, recording: Recording, bits: _ObservedBits) -> Flags:
+def _wrong_bits(snapshot: Snapshot, recording: NetRecording, bits: _ObservedBits) -> Flags:
     """Return for each bit whether the simulation contradicts the netlist."""
     prediction = _Prediction(snapshot, bits, recording.ticks)
     ticks = prediction.all_ticks

@@ -22,10 +22,10 @@ from bw_flow.netlist.vectors import operation_at
 from bw_flow.prove import accumulator, pipeline, start_done
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.obligations import Obligations, UnprovableError
-from bw_flow.prove.references import twins
+from bw_flow.prove.references import references_for
 from bw_flow.prove.search import ProofSearch
 from bw_flow.prove.snapshot import Snapshot
-from bw_flow.prove.strategies import ways
+from bw_flow.prove.strategies import strategies_for
 from bw_flow.prove.subset.scan import Declarations, DesignCheck
 from bw_flow.prove.unknowns import explain_x
 
@@ -133,8 +133,10 @@ def _judge_goals(obligations: Obligations, dut: Dut, budget: Budget, reference: 
     for goal in obligations.goals:
         search = ProofSearch(goal, budget)
         is_accumulation = bool(goal.before)
-        references = () if is_accumulation else twins(goal, reference, partial(_goal_of_reference, budget), budget)
-        method, counterexample = search.decide(ways(search, goal, references, is_netlist, budget))
+        references = (
+            () if is_accumulation else references_for(goal, reference, partial(_goal_of_reference, budget), budget)
+        )
+        method, counterexample = search.decide(strategies_for(search, goal, references, is_netlist, budget))
         if counterexample is not None:
             return Judgement(
                 "suspect", "a result is wrong", method=method, operations=[counterexample], gates=search.gates

@@ -39,7 +39,7 @@ _LEAST_SHARED = 0.25
 """The netlist must have nodes that simulate like at least this share of a reference's XOR gates."""
 
 
-class Twin(NamedTuple):
+class Reference(NamedTuple):
     """A reference: a multiplier that has much in common with a netlist."""
 
     name: str
@@ -56,7 +56,7 @@ class _Candidate(NamedTuple):
     commands: Sequence[str]
 
 
-def twins(goal: Goal, reference: Dut | None, read: ReadGoal, budget: Budget) -> Iterator[Twin]:
+def references_for(goal: Goal, reference: Dut | None, read: ReadGoal, budget: Budget) -> Iterator[Reference]:
     """Yield the references for `goal`. Each costs a run of Yosys, so it is made only when it is asked for.
 
     `reference` is the source of the netlist, if the user has named it.
@@ -80,7 +80,7 @@ def twins(goal: Goal, reference: Dut | None, read: ReadGoal, budget: Budget) -> 
             random_waves = {node: rng.getrandbits(len(operations)) for node in graph.inputs(cone)}
             waves = graph.simulate(cone, random_waves | operand_waves, mask)
             if _shares_sum_bits(goal, copy, waves, mask):
-                yield Twin(candidate.name, copy, waves, mask)
+                yield Reference(candidate.name, copy, waves, mask)
 
 
 def _shares_sum_bits(netlist: Goal, reference: Goal, waves: Waves, mask: int) -> bool:

@@ -7,14 +7,16 @@ from bw_flow.netlist.budget import Budget
 from bw_flow.prove import inner_products, sub_products
 from bw_flow.prove.equivalence import are_equal
 from bw_flow.prove.goal import Goal
-from bw_flow.prove.references import Twin
+from bw_flow.prove.references import Reference
 from bw_flow.prove.search import Outcome, ProofSearch, Strategy
 
 
-def ways(search: ProofSearch, goal: Goal, twins: Iterable[Twin], is_netlist: bool, budget: Budget) -> list[Strategy]:
+def strategies_for(
+    search: ProofSearch, goal: Goal, references: Iterable[Reference], is_netlist: bool, budget: Budget
+) -> list[Strategy]:
     """Return the strategies for a goal, the likeliest first."""
     algebra = partial(by_algebra, search, goal, budget)
-    equivalence = partial(by_a_twin, goal, twins, budget)
+    equivalence = partial(by_equivalence, goal, references, budget)
     if is_netlist:
         return [equivalence, algebra]  # rewriting seldom gets through a gate netlist, and takes a while to give up
     return [algebra, equivalence]
@@ -32,7 +34,7 @@ def by_algebra(search: ProofSearch, goal: Goal, budget: Budget) -> Outcome | Non
     return None
 
 
-def by_a_twin(goal: Goal, references: Iterable[Twin], budget: Budget) -> Outcome | None:
+def by_equivalence(goal: Goal, references: Iterable[Reference], budget: Budget) -> Outcome | None:
     """Prove the design equal to one of the references, and then decide that reference by algebra.
 
     The reference is held to the goal's own contract, so nothing about where it came from is trusted.

@@ -11,7 +11,6 @@ from dataclasses import replace
 
 from msgspec import structs
 
-from bw_flow import kinds
 from bw_flow.design.interface import Dut
 from bw_flow.design.notes import ReadersDiffer
 from bw_flow.design.sources import Design
@@ -24,7 +23,7 @@ from bw_flow.netlist.graph import FALSE, TRUE
 from bw_flow.netlist.rtlil import NetlistError
 from bw_flow.netlist.sat import Solver
 from bw_flow.prove import readers, resets
-from bw_flow.prove.formulas import formula_of
+from bw_flow.prove.formulas import why_unprovable
 from bw_flow.prove.judgement import Judgement, judge_circuit
 from bw_flow.prove.lines import source_of
 from bw_flow.prove.snapshot import Snapshot
@@ -35,11 +34,9 @@ from bw_flow.tools.yosys import MemoryLimitError, PortWidthError, UnreadableErro
 
 def judge_source(dut: Dut, budget: Budget, reference: Dut | None = None) -> Judgement:
     """Judge a design by both readers. If it is a gate netlist, `reference` may be the source that it was made from."""
-    protocol_kind = kinds.of_protocol(dut.interface.protocol)
-    if not protocol_kind.is_provable:
-        return Judgement("unsupported", f"a design with {protocol_kind.is_known_by} cannot be proven")
-    if not formula_of(dut.interface.contract):
-        return Judgement("unsupported", "a --model or a sum that saturates cannot be proven")
+    reason = why_unprovable(dut.interface)
+    if reason:
+        return Judgement("unsupported", reason)
     return _catching_errors(dut, budget, lambda: _by_both_readers(dut, budget, reference))
 
 

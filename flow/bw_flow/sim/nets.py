@@ -34,7 +34,7 @@ _LEAST_TICKS = 32
 
 
 @dataclass(frozen=True)
-class Recording:
+class NetRecording:
     """The values of a design's nets in the first ticks of a run.
 
     `high` and `known` have a row for each bit of the nets in `widths`, in that order, with a net's most significant bit
@@ -56,8 +56,8 @@ class Recording:
     """This is false on Verilator, which keeps no inner nets. The recording is then empty."""
 
     @classmethod
-    def load(cls, path: Path) -> "Recording":
-        recording: Recording = pickle.loads(path.read_bytes())
+    def load(cls, path: Path) -> "NetRecording":
+        recording: NetRecording = pickle.loads(path.read_bytes())
         return recording
 
     def rows(self, nets: Mapping[str, list[range]]) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
@@ -79,7 +79,7 @@ class Recording:
 
 
 class NetRecorder:
-    """Makes a `Recording`, inside the simulator."""
+    """Makes a `NetRecording`, inside the simulator."""
 
     def __init__(self, wrapper: Any, pins: Pins) -> None:
         self._shows_inner_nets = "verilator" not in cocotb.SIM_NAME.lower()
@@ -122,7 +122,7 @@ class NetRecorder:
         period = min(gaps, default=0)
         has_next = sum(1 << tick for tick, gap in enumerate(gaps) if gap == period)
         size = len(self._times) // 8 + 1
-        recording = Recording(
+        recording = NetRecording(
             widths=self._widths,
             high=self._high[:, :size],
             known=self._known[:, :size],

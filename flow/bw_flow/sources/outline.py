@@ -89,7 +89,7 @@ class Outline:
         self.preamble = [name for name in copies.roots if name not in included and self._has_only_declarations(name)]
         """The files of nothing but macros and declarations, which every other file may rely on."""
         for name in verilog:
-            self._read(name)
+            self._parse_source(name)
 
     def text(self, name: str) -> str:
         return self.copies.sources[name].text
@@ -157,7 +157,7 @@ class Outline:
         tree = slang.parse(self._folder, names, verilog_2005=verilog_2005)
         return not slang.errors(tree.diagnostics)
 
-    def _read(self, name: str) -> None:
+    def _parse_source(self, name: str) -> None:
         """Parse one source, and record its units and its syntax errors."""
         before = [other for other in (*self.preamble, *self.macro_providers(name)) if other != name]
         names = [self.copies.defines.name, *before, name]

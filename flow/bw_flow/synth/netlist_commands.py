@@ -5,10 +5,9 @@ import shlex
 import sys
 from pathlib import Path
 
-from bw_flow import kinds
 from bw_flow.design.interface import Dut
 from bw_flow.errors import TimeLimitError
-from bw_flow.prove.formulas import formula_of
+from bw_flow.prove.formulas import why_unprovable
 from bw_flow.prove.prover import DEFAULT_SECONDS as DEFAULT_PROOF_SECONDS
 from bw_flow.results.summary import EXIT_STATUS
 from bw_flow.synth.origin import Origin
@@ -78,19 +77,16 @@ def _try_a_simulation(
 
 
 def _why_not_to_try_a_proof(point: Point, dut: Dut, origin: Origin) -> str | None:
-    contract = dut.interface.contract
-    protocol_kind = kinds.of_protocol(dut.interface.protocol)
     if point.wrong:
         return "it is wrong"
     if point.has_hard_blocks or point.lut_rams:
         return "the prover takes no DSP block or RAM"
     if origin.max_error is not None:
         return "an approximate design cannot be proven"
-    if not protocol_kind.is_provable:
-        return f"a design with {protocol_kind.is_known_by} cannot be proven"
-    if not formula_of(contract):
-        return "a --model or a sum that saturates cannot be proven"
-    if contract.stateful:
+    reason = why_unprovable(dut.interface)
+    if reason:
+        return reason
+    if dut.interface.contract.stateful:
         return "the prover rarely gets through the netlist of an accumulator"
     return None
 

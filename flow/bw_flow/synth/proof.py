@@ -8,8 +8,8 @@ from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.graph import Graph
 from bw_flow.prove.goal import Goal
-from bw_flow.prove.references import twins
-from bw_flow.prove.strategies import by_a_twin
+from bw_flow.prove.references import references_for
+from bw_flow.prove.strategies import by_equivalence
 from bw_flow.synth.logic import MappedLogic, Net
 from bw_flow.synth.wrapper import Wrapper
 
@@ -26,8 +26,8 @@ def is_proven(logic: MappedLogic, wrapper: Wrapper, seconds: float) -> bool:
         return Goal.of(Circuit(source, budget, commands), latency=0)
 
     try:
-        references = twins(goal, wrapper.dut, read_source, budget)
-        outcome = by_a_twin(goal, references, budget)
+        references = references_for(goal, wrapper.dut, read_source, budget)
+        outcome = by_equivalence(goal, references, budget)
     except TimeLimitError:
         return False
     return outcome is not None and outcome.counterexample is None

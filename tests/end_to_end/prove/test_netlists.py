@@ -151,7 +151,7 @@ def test_what_cannot_be_read_is_refused(write, sim, old, new, liberty, words):
 @pytest.mark.parametrize("command", ["sim", "prove"])
 def test_the_time_limit_holds_while_sources_are_read(bwmult, write, monkeypatch, command):
     monkeypatch.setattr("bw_flow.tools.process._SETUP_SECONDS", 0)
-    monkeypatch.setattr("bw_flow.sources.outline.Outline._read", lambda *_: time.sleep(600))
+    monkeypatch.setattr("bw_flow.sources.outline.Outline._parse_source", lambda *_: time.sleep(600))
     done = bwmult(command, write(STAR), "--time=0.2")
     assert done.status == 2
     assert "ran out while reading the sources" in done.err

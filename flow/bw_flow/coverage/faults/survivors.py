@@ -24,7 +24,7 @@ def exposing_vector(simulator: FaultSimulator, fault: Fault, fact: int, budget: 
     `fact` is a literal from `product_fact`, which SAT may take to be true.
     """
     graph = simulator.graph
-    with graph.trial():
+    with graph.temporary():
         faulty = _faulty_literal(graph, fault)
         is_activated = graph.xor(faulty, 2 * fault.node)
 

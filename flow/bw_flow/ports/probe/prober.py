@@ -12,7 +12,7 @@ from bw_flow.ports.handshakes import handshake_of
 from bw_flow.ports.mapping import PortMapping
 from bw_flow.ports.probe import rows
 from bw_flow.ports.probe.recording import ProbeRecording, ProbeRequest
-from bw_flow.ports.probe.result import UNKNOWN, Prediction, ProbeResult, Trace
+from bw_flow.ports.probe.result import UNKNOWN, OutputTrace, Prediction, ProbeResult
 from bw_model import Contract, Function
 from bw_model.words import Block, Words, ones
 
@@ -97,8 +97,8 @@ class SimulatingProber:
         values = numbers(p)
         status = {port: numbers(whole(self.candidates.design, port)) for port in mapping.ports.status_outputs}
 
-        def trace(row_numbers: Words) -> Trace:
-            return Trace(values[row_numbers], {port: levels[row_numbers] for port, levels in status.items()})
+        def trace(row_numbers: Words) -> OutputTrace:
+            return OutputTrace(values[row_numbers], {port: levels[row_numbers] for port, levels in status.items()})
 
         contracts = self.candidates.contracts(mapping.ports.operands, p)
         operations = contracts[0].block(request.operations.rows()[: len(table)])

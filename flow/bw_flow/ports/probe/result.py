@@ -28,7 +28,7 @@ _SUMS_LENIENCY = 1.5
 """One wrong term spoils all later sums, so two right sums in three count as full similarity."""
 
 
-class Trace(NamedTuple):
+class OutputTrace(NamedTuple):
     """The outputs under some operations. Each array has a row for each operation, and a column for each clock."""
 
     values: Words
@@ -62,7 +62,7 @@ class ProbeResult:
     """The same for each status output."""
     clocks: Words
     """The number of clocks that each operation took."""
-    follow_ups: list[Trace]
+    follow_ups: list[OutputTrace]
     """A trace for each of the handshake's `follow_ups`, or none if they did not run."""
     hung: bool
     broke_rules: bool

@@ -3,7 +3,6 @@
 import click
 
 from bw_flow.commands.invocation import Invocation
-from bw_flow.commands.reporter import Reporter
 
 
 def current_invocation() -> Invocation:
@@ -19,10 +18,3 @@ def current_invocation() -> Invocation:
         words=context.obj,
         flags_with_values=frozenset(flags_with_values),
     )
-
-
-class Output(Reporter):
-    """The reporter of the command that click is running."""
-
-    def __init__(self, name: str | None = None) -> None:
-        super().__init__(current_invocation(), report_name=name)
