@@ -9,7 +9,7 @@ import msgspec
 
 from bw_flow.commands.invocation import Flags, Invocation
 from bw_flow.commands.reporter import Reporter
-from bw_flow.commands.synth_lineup import chosen_lineup
+from bw_flow.commands.synth_lineup import lineup_of_cores, lineup_of_users_design, read_dut
 from bw_flow.errors import BenchError
 from bw_flow.files.writing import write_atomically
 from bw_flow.netlist.peers import peer_of
@@ -40,8 +40,14 @@ _TARGETS_OF_FLAG = {
 def run(invocation: Invocation) -> int:
     flags = invocation.flags
     flow = _chosen_flow(flags["target"], flags)
-    reporter = Reporter(invocation)
-    lineup = chosen_lineup(flags, flow, reporter)
+    # The reporter makes the output folder, so bad input is refused before that.
+    if flags["paths"]:
+        dut = read_dut(flags)
+        reporter = Reporter(invocation)
+        lineup = lineup_of_users_design(dut, flags, flow, reporter)
+    else:
+        lineup = lineup_of_cores(flags, flow)
+        reporter = Reporter(invocation)
 
     measured = lineup.designs
     if flags["no_netlists"]:

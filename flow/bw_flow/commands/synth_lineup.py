@@ -34,29 +34,38 @@ class Lineup(NamedTuple):
     designs: list[ComparedDesign]
 
 
-def chosen_lineup(flags: Flags, flow: SynthesisFlow, reporter: Reporter) -> Lineup:
-    """A user's design is simulated first, as `bwmult sim` would do. That run is printed, and added to the summary."""
-    structures = _structures(flow, arch=flags["arch"], adder=flags["adder"])
-    if not flags["paths"]:
-        refuse_users_flags(flags)
-        return _lineup_of_cores(chosen_cores(flags | structures), tie_off=flags["tie_off"])
+def lineup_of_cores(flags: Flags, flow: SynthesisFlow) -> Lineup:
+    """Return the core that the flags choose, in each structure that is to be measured."""
+    refuse_users_flags(flags)
+    return _with_ties(chosen_cores(flags | _structures(flow, flags)), tie_off=flags["tie_off"])
+
+
+def read_dut(flags: Flags) -> Dut:
     if flags["tie_off"]:
         raise BenchError("--tie-off is for our cores. --tie holds an input of your design constant.")
-
     # With a PATH, --arch and --adder describe the core of ours that stands beside the design.
-    dut = read_user_design("synth", flags | {"arch": None, "adder": None}).dut()
+    return read_user_design("synth", flags | {"arch": None, "adder": None}).dut()
+
+
+def lineup_of_users_design(dut: Dut, flags: Flags, flow: SynthesisFlow, reporter: Reporter) -> Lineup:
+    """Return our cores for the same arithmetic, and then the user's design.
+
+    The design is simulated first, as `bwmult sim` would do. That run is printed, and added to the summary.
+    """
     simulation = _simulate_source(dut, flags)
     reporter.summary.runs.append(simulation)
     reporter.say(terminal.run_text(simulation) + "\n")
 
     yours = _users_designs(dut, simulation, flow, flags)
     spec = Specification.like(dut.interface)
-    ours = [designs.ours(core, spec) for core in _matching_cores(dut, spec, structures, reporter)]
+    ours = [designs.ours(core, spec) for core in _matching_cores(dut, spec, _structures(flow, flags), reporter)]
     return Lineup(dut.label, spec, ours + yours)
 
 
-def _structures(flow: SynthesisFlow, arch: str | None, adder: str | None) -> dict[str, str | None]:
+def _structures(flow: SynthesisFlow, flags: Flags) -> dict[str, str | None]:
     """Return --arch and --adder. One that was not given lists all that is worth measuring in this flow."""
+    arch = flags["arch"]
+    adder = flags["adder"]
     if flow.target == STANDARD_CELLS:
         return {"arch": arch or None, "adder": adder or "INFERRED,PREFIX"}
     if adder and adder.upper() == "PREFIX":
@@ -68,7 +77,8 @@ def _structures(flow: SynthesisFlow, arch: str | None, adder: str | None) -> dic
     return {"arch": arch or usual_archs, "adder": adder or None}
 
 
-def _lineup_of_cores(cores: list[Core], tie_off: bool) -> Lineup:
+def _with_ties(cores: list[Core], tie_off: bool) -> Lineup:
+    """Return the lineup of these cores. What --tie-off does depends on the core."""
     first = cores[0]
     title = first.named()
     spec = Specification.of_core(first)
