@@ -144,20 +144,19 @@ def test_the_scoreboard_alone_names_what_is_wrong(results, words):
 @pytest.mark.parametrize("command", ["make", "pytest"])
 def test_the_manuals_example_runs_under_cocotbs_own_flows(write, tmp_path, command):
     page = (ROOT / "docs/guides/library.md").read_text()
-    test, makefile, runner = re.findall(r"```\w+\n(.*?)```", page, re.S)[:3]
+    design, test, makefile, runner = re.findall(r"```\w+\n(.*?)```", page, re.S)[:4]
     write(test + runner if command == "pytest" else test, "test_m.py")
     write(makefile, "Makefile")
     path = [str(Path(sys.executable).parent), str(toolchain.require("iverilog").parent), os.environ["PATH"]]
 
-    def run_on(design):
-        write(design, "m.v")
+    def run_on(verilog):
+        write(verilog, "m.v")
         return subprocess.run(command, cwd=tmp_path, env={"PATH": ":".join(path)}, capture_output=True, text=True)
 
-    without_req = DESIGN.replace("req,", "").replace("&& req", "")
-    right = run_on(without_req)
+    right = run_on(design)
     assert right.returncode == 0, right.stdout
     assert "results are wrong" not in right.stdout
 
-    wrong = run_on(edited(without_req, "z <= first", "z <= first | 1"))
+    wrong = run_on(edited(design, "x * y", "x * y + 1"))
     assert wrong.returncode != 0, wrong.stdout
     assert "results are wrong" in wrong.stdout

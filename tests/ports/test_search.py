@@ -87,7 +87,7 @@ def test_a_wide_input_at_a_guess_may_be_why_results_are_wrong():
         return {"p": times(a, b) ^ (key ^ 77) & 3 | 1}
 
     hints = Hints(ports=("a=a", "b=b"))
-    assert "key was held at a guess" in refusal(design, scrambled, hints).question
+    assert "key was tied at a guess" in refusal(design, scrambled, hints).question
     assert caveats(search(design, scrambled, Hints(hints.ports, ties=("key=0",)))) == []
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from bw_flow.design.notes import ReadersDiffer
 from bw_flow.kinds.cores import Core
-from bw_flow.prove import inner_nets, prove, readers, two_readers
+from bw_flow.prove import compare_readers, inner_nets, prove, two_readers
 from tests.support.misread import BESIDE_A_MULTIPLIER, MISREAD_BY_YOSYS
 from tests.support.stated import ONE_STAGE, stated_dut
 
@@ -91,7 +91,7 @@ def spy(monkeypatch):
 )
 def test_our_cores_are_proven_once_and_most_of_their_nets_are_compared(core, spy):
     judgements = spy(two_readers, "judge_circuit")
-    equalities = spy(readers, "are_equal")
+    equalities = spy(compare_readers, "are_equal")
     by_slang = spy(two_readers, "_by_slang")
     comparisons = spy(inner_nets, "compare")
     assert prove(core.dut()).verdict == "proven"

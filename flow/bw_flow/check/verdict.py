@@ -90,7 +90,7 @@ def _design_errors(
 
 
 def _lacks_long_checks(dut: Dut, settings: Settings, run: Evidence) -> bool:
-    """Whether a clocked run, of a size that we chose, ended before the checks that cost many clocks."""
+    """Return whether a clocked run, of a size that we chose, ended before the checks that cost many clocks."""
     if settings.sized or not dut.interface.protocol.clock:
         return False
     return not any(tally.long_checks for tally in run.tallies)

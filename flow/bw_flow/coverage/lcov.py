@@ -7,11 +7,11 @@ genhtml reads.
 from collections import defaultdict
 from pathlib import Path
 
-from bw_flow.coverage.verilator import Counts
+from bw_flow.coverage.verilator import CodeCounts
 from bw_flow.design.sources import Design, Source
 
 
-def lcov_text(design: Design, counts: Counts) -> str:
+def lcov_text(design: Design, counts: CodeCounts) -> str:
     lines: dict[str, dict[int, int]] = defaultdict(dict)
     for (name, number), hits in counts.lines.items():
         lines[name][number] = hits

@@ -14,7 +14,7 @@ from bw_flow.coverage.constants import constant_bits
 from bw_flow.coverage.faults import grading
 from bw_flow.coverage.functions import elaboration_lines
 from bw_flow.coverage.lcov import lcov_text
-from bw_flow.coverage.verilator import Counts, Line, Toggle
+from bw_flow.coverage.verilator import CodeCounts, Line, Toggle
 from bw_flow.design.interface import Dut
 from bw_flow.design.notes import MovedToVerilator
 from bw_flow.errors import BenchError, CompileError
@@ -59,7 +59,7 @@ def measure(dut: Dut, plan: Stimulus, jobs: int, thresholds: dict[str, float], l
     return Measured(run, Closure(dut.label, measures, notes), lcov_text(dut.design, counts))
 
 
-def _run_on_verilator(dut: Dut, plan: Stimulus, jobs: int) -> tuple[Result, Counts]:
+def _run_on_verilator(dut: Dut, plan: Stimulus, jobs: int) -> tuple[Result, CodeCounts]:
     with scratch() as folder:
         run = simulate(dut, plan, Settings(jobs, code_coverage=folder), "verilator")
         if run.interrupted:
@@ -82,19 +82,19 @@ def _confirmed_on_icarus(run: Result, dut: Dut, plan: Stimulus, jobs: int) -> Re
     return run if on_icarus.verdict == "pass" else on_icarus
 
 
-def _elaborated_lines(dut: Dut, counts: Counts) -> list[Line]:
+def _elaborated_lines(dut: Dut, counts: CodeCounts) -> list[Line]:
     """Return the lines that never ran because only elaboration calls their function."""
     return sorted(line for line in elaboration_lines(dut.design) if counts.lines.get(line) == 0)
 
 
-def _impossible_toggles(dut: Dut, counts: Counts) -> list[Toggle]:
+def _impossible_toggles(dut: Dut, counts: CodeCounts) -> list[Toggle]:
     """Return the toggles that never happened because their bit is a constant."""
     missed = _missed_toggles(counts)
     constant = constant_bits(dut, {toggle.bit for toggle in missed})
     return [toggle for toggle in missed if toggle.bit in constant]
 
 
-def _missed_toggles(counts: Counts) -> list[Toggle]:
+def _missed_toggles(counts: CodeCounts) -> list[Toggle]:
     return sorted(toggle for toggle, hits in counts.toggles.items() if not hits)
 
 
@@ -104,7 +104,7 @@ def _bins(run: Result, threshold: float) -> Measure:
     return Measure(name="bins", covered=total - len(holes), total=total, threshold=threshold, holes=holes)
 
 
-def _lines(dut: Dut, counts: Counts, excluded: list[Line], threshold: float) -> Measure:
+def _lines(dut: Dut, counts: CodeCounts, excluded: list[Line], threshold: float) -> Measure:
     holes = [line for line, hits in sorted(counts.lines.items()) if not hits]
     return Measure(
         name="lines",
@@ -122,7 +122,7 @@ def _places(dut: Dut, lines: list[Line]) -> list[str]:
     return [f"{dut.design.locate(name)}:{number}" for name, number in lines]
 
 
-def _toggles(counts: Counts, excluded: list[Toggle], threshold: float) -> Measure:
+def _toggles(counts: CodeCounts, excluded: list[Toggle], threshold: float) -> Measure:
     holes = _missed_toggles(counts)
     return Measure(
         name="toggles",

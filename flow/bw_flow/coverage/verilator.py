@@ -46,13 +46,13 @@ class Toggle:
 
 
 @dataclass
-class Counts:
+class CodeCounts:
     lines: dict[Line, int] = field(default_factory=dict)
     """For each line, how often its least used block or branch ran, in all instances together."""
     toggles: dict[Toggle, int] = field(default_factory=dict)
 
-    def without(self, lines: Iterable[Line], toggles: Iterable[Toggle]) -> "Counts":
-        rest = Counts(dict(self.lines), dict(self.toggles))
+    def without(self, lines: Iterable[Line], toggles: Iterable[Toggle]) -> "CodeCounts":
+        rest = CodeCounts(dict(self.lines), dict(self.toggles))
         for line in lines:
             del rest.lines[line]
         for toggle in toggles:
@@ -60,7 +60,7 @@ class Counts:
         return rest
 
 
-def read_counts(folder: Path) -> Counts:
+def read_counts(folder: Path) -> CodeCounts:
     """Return the sum of the data that the simulator's processes left in `folder`."""
     toggles: Counter[Toggle] = Counter()
     blocks: Counter[tuple[Line, str]] = Counter()  # a line may belong to several blocks and branches
@@ -77,7 +77,7 @@ def read_counts(folder: Path) -> Counts:
     lines: dict[Line, int] = {}
     for (line, _), hits in blocks.items():
         lines[line] = min(hits, lines.get(line, hits))
-    return Counts(lines, dict(toggles))
+    return CodeCounts(lines, dict(toggles))
 
 
 def _points(folder: Path) -> Iterator[tuple[dict[str, str], int]]:

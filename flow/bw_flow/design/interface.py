@@ -32,7 +32,7 @@ Signal = tuple[Slice, ...]
 
 
 class Tie(Struct, frozen=True):
-    """Input bits that are held constant, at a value that the user stated or that was guessed."""
+    """Input bits that stay constant, at a value that the user stated or that was guessed."""
 
     signal: Signal
     value: int

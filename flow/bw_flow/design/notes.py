@@ -115,10 +115,10 @@ class ReadersDiffer(Condition, frozen=True, tag="readers"):
 # Conditions on the ports.
 
 
-class Held(Condition, frozen=True, tag="held"):
+class TiedAtAGuess(Condition, frozen=True, tag="held"):
     ties: list[str]
     """Each is "port = value"."""
-    says = "Held at a guess, and so not tested: {ties}."
+    says = "These inputs were tied at a guess, and their other values were not tested: {ties}."
     in_short = "{ties}"
 
     @property

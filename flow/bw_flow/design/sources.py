@@ -87,7 +87,7 @@ class Design(Struct, frozen=True):
     delay_unit: str | None = None
     """The largest time unit, such as "1ns", if the design has `#` delays."""
     source_errors: str = ""
-    """Errors by the letter of the standard. They are held against the design only if the simulator refuses it too."""
+    """Errors by the letter of the standard. They count against the design only if the simulator refuses it too."""
     cells: tuple[str, ...] = ()
     """The cells for which we supplied models, if the design is a gate netlist."""
 

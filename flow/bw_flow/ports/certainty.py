@@ -130,7 +130,7 @@ def _refuse_guessed_bit_order(candidates: PortCandidates, found: SearchResult, m
             choices.insert(0, right_order)
             break
     raise AmbiguousError(
-        f"{candidates.design.top} multiplies all but rightly in the order of its ports, which is only a guess. "
+        f"{candidates.design.top} gives nearly right products in the order of its ports, which is only a guess. "
         "State it, as in",
         choices,
     )
@@ -182,7 +182,7 @@ def _refuse_guessed_ties(prober: SimulatingProber, found: SearchResult, mapping:
         return
     for name, value in guessed_ties(mapping).items():
         if not found.is_complete or _has_untried_uses(prober, best, name, value):
-            question = f"the results are wrong, and {name} was held at a guess. Tie it, as in"
+            question = f"the results are wrong, and {name} was tied at a guess. State its value, as in"
             raise AmbiguousError(question, [_stating(prober.candidates, best, mapping)])
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from bw_flow import kinds
 from bw_flow.design.interface import Interface, Signal, Tie, signal_name, spare_bits
-from bw_flow.design.notes import Held, NeverStreamed, Note, Polarity, Reversed, Unchecked
+from bw_flow.design.notes import NeverStreamed, Note, Polarity, Reversed, TiedAtAGuess, Unchecked
 from bw_flow.design.sources import Design, Port
 from bw_flow.errors import BenchError
 from bw_flow.ports import names
@@ -59,7 +59,7 @@ def _conditions_on_ports(
 ) -> Iterator[Note]:
     design = mapping.ports.design
     if guessed_ties:
-        yield Held([f"{signal_name(design, tie.signal)} = {tie.value}" for tie in guessed_ties])
+        yield TiedAtAGuess([f"{signal_name(design, tie.signal)} = {tie.value}" for tie in guessed_ties])
     if unchecked:
         yield Unchecked([signal_name(design, bits) for bits in unchecked])
     if mapping.ports.operands.is_reversed:

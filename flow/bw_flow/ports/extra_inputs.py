@@ -127,7 +127,7 @@ def _sign_pins(prober: SimulatingProber, probe: ProbeResult, mapping: PortMappin
 
 
 def _signs_by_name(probe: ProbeResult, bits: list[Slice]) -> dict[str, Signal]:
-    """A pin that is named for signs is held to its name, so that a mode which is wrong fails."""
+    """A pin that is named for signs is used as its name says, so that a mode which is wrong fails."""
     inputs = probe.ports.operands.inputs
     pins = [bit.port for bit in bits if names.says_signed(bit.port) and probe.ports.is_bit(bit.port)]
     found: dict[str, Signal] = {}

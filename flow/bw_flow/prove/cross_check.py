@@ -1,4 +1,4 @@
-"""Run the short simulations that hold a judgement of the netlist against the simulator."""
+"""Run the short simulations that compare a judgement of the netlist with the simulator."""
 
 import math
 from itertools import chain

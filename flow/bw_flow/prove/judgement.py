@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
+from bw_bench import StartDone
 from bw_flow import kinds
 from bw_flow.design.interface import Dut
 from bw_flow.design.notes import Condition
@@ -78,7 +79,9 @@ def _obligations(circuit: Circuit, dut: Dut, budget: Budget) -> Obligations:
         return accumulator.obligations(circuit, dut)
     if kinds.of_protocol(dut.interface.protocol).is_pipeline:
         return pipeline.obligations(circuit, dut)
-    return start_done.obligations(circuit, dut, budget)
+    if isinstance(dut.interface.protocol, StartDone):
+        return start_done.obligations(circuit, dut, budget)
+    raise NotImplementedError(f"nothing says what must be shown of {type(dut.interface.protocol).__name__}")
 
 
 def _examples(circuit: Circuit, literals: Sequence[int], budget: Budget) -> list[dict[str, int]]:

@@ -37,7 +37,7 @@ def by_algebra(search: ProofSearch, goal: Goal, budget: Budget) -> Outcome | Non
 def by_equivalence(goal: Goal, references: Iterable[Reference], budget: Budget) -> Outcome | None:
     """Prove the design equal to one of the references, and then decide that reference by algebra.
 
-    The reference is held to the goal's own contract, so nothing about where it came from is trusted.
+    The reference is proven against the goal's own contract, so nothing about where it came from is trusted.
     """
     for reference in references:
         if are_equal(goal.graph, goal.p, reference.goal.p, waves=reference.waves, mask=reference.mask, budget=budget):

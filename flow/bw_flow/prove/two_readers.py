@@ -22,7 +22,7 @@ from bw_flow.netlist.gates import Netlist
 from bw_flow.netlist.graph import FALSE, TRUE
 from bw_flow.netlist.rtlil import NetlistError
 from bw_flow.netlist.sat import Solver
-from bw_flow.prove import readers, resets
+from bw_flow.prove import compare_readers, resets
 from bw_flow.prove.formulas import why_unprovable
 from bw_flow.prove.judgement import Judgement, judge_circuit
 from bw_flow.prove.lines import source_of
@@ -126,13 +126,13 @@ def _checked_by_yosys(proof: Judgement, dut: Dut, scanned: Scan, budget: Budget,
     budget.stage = "comparing the netlist of Yosys's own reader with slang's"
     try:
         netlist, of_yosys = _read_by_yosys(dut, scanned, budget)
-        if readers.are_equal(of_slang, of_yosys, budget):
+        if compare_readers.are_equal(of_slang, of_yosys, budget):
             return proof
         by_yosys = judge_circuit(Circuit(dut, budget, netlist=netlist), dut, budget, reference=reference)
         # slang's claim may go on with a sentence about resets.
         if by_yosys.verdict == "proven" and proof.claim.startswith(by_yosys.claim):
             return proof
-        paths = readers.first_difference(of_slang, of_yosys, budget)
+        paths = compare_readers.first_difference(of_slang, of_yosys, budget)
     except NetlistError as error:
         return _with_readers_differing(proof, dut, Judgement("unsupported", str(error)), error.paths)
     except PortWidthError as error:

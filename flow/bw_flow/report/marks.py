@@ -88,7 +88,9 @@ def _cause(summary: Summary) -> str:
         sentences += [finding.message for finding in run.diagnosis]
     if not sentences:
         sentences = [proof.reason for proof in summary.proofs if proof.reason]
-    sentences += [f"with {caveat}." for caveat in notes.caveats(*summary.checks)]
+    caveats = notes.caveats(*summary.checks)
+    if caveats:
+        sentences.append(f"with {'; '.join(caveats)}.")
     for check in summary.checks:
         sentences += [note.sentence for note in check.notes if isinstance(note, Supplied)]
     words = " ".join(sentences).split()

@@ -12,7 +12,7 @@ from bw_flow.report import bit_matrix, notes, phrases, replay, roles, settle
 from bw_flow.results.closure import Closure, Measure
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Result
-from bw_flow.results.summary import PASSING, Problem, Summary
+from bw_flow.results.summary import PASSING, Problem, Summary, conditions_of
 from bw_flow.sim.workers import CaseResult
 from bw_model.matrix import Matrix
 
@@ -30,7 +30,7 @@ def run_text(run: Result) -> str:
     lines += _matrix_lines(run)
     lines += _field("Error", phrases.error_figures(run))
     lines += _test_lines(run)
-    lines += _note_lines(notes.sentences(run))
+    lines += _remark_lines(run)
     lines += _field("Note", phrases.next_step(run))
     if run.verdict == "fail":
         lines += _field("Replay", replay.of_run(run))
@@ -51,7 +51,7 @@ def proof_text(proof: Proof) -> str:
     lines += _field("Reason", proof.reason)
     if proof.counterexample and not proof.failures:  # no result is wrong, so only the cause tells what is
         lines += _cause_lines(proof.counterexample)
-    lines += _note_lines(notes.sentences(proof))
+    lines += _remark_lines(proof)
     if proof.verdict == "fail":
         lines += _field("Replay", replay.of_proof(proof))
     effort = f"{proof.seconds:.1f} s"
@@ -183,6 +183,13 @@ def _cause_lines(run: Result) -> list[str]:
     for finding in run.diagnosis:
         lines += _field("Cause", finding.message)
     return lines
+
+
+def _remark_lines(check: Result | Proof) -> list[str]:
+    """Return the conditions and the notes in full, each under its own name."""
+    conditions = [condition.sentence for condition in conditions_of(check)]
+    others = [sentence for sentence in notes.sentences(check) if sentence not in conditions]
+    return [f"Condition: {sentence}" for sentence in conditions] + _note_lines(others)
 
 
 def _note_lines(sentences: list[str]) -> list[str]:

@@ -12,7 +12,7 @@ Json = dict[str, Any]
 
 _RUN_FLAGS = ("--sim", "--max-error", "--vectors", "--exhaustive", "--pair")
 """In a command of format 1, the words that select the design end at the first of these."""
-_HELD = re.compile(r"Held at a guess, and so not tested: (.*)\. --tie and --port decide\.")
+_HELD = re.compile(r"TiedAtAGuess at a guess, and so not tested: (.*)\. --tie and --port decide\.")
 _UNCHECKED = re.compile(r"Outputs that are not checked: (.*)\.")
 _HARMLESS = re.compile(r"^Operands were only held|still shows the last result")
 _ABOUT_THE_PARTS = ("Missing shards", "Only ")

@@ -54,9 +54,9 @@ class Accelerator:
             unknown_batches.append(unknown)
             done += len(batch)
         if done:
-            played = block[:done]
+            played = block[:done]  # This drops the rows that only filled the lanes of the last step.
             scoreboard.compare(
-                played, self._unpack(value_batches, len(block)), self._unpack(unknown_batches, len(block))
+                played, self._unpack(value_batches, len(played)), self._unpack(unknown_batches, len(played))
             )
 
     def _pack(self, block: Block) -> Words:

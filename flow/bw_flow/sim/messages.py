@@ -66,7 +66,7 @@ class LogMessages:
 
 
 def may_report_errors(design: Design) -> bool:
-    """Whether the log is worth reading. VHDL always is, as its libraries have checks of their own."""
+    """Return whether the log is worth reading. VHDL always is, as its libraries have checks of their own."""
     return bool(design.vhdl) or any(_VERILOG_CHECK.search(source.text) for source in design.sources)
 
 
@@ -110,7 +110,7 @@ class LogMonitor:
             self._note_metavalue(text)
 
     def ended_with_error(self) -> bool:
-        """Whether a design that has ended the simulation did so with an error in an operation that is judged."""
+        """Return whether a design that has ended the simulation did so with an error in an operation that is judged."""
         before = self._error_count()
         self.poll()
         return self._error_count() > before
@@ -154,7 +154,7 @@ class LogMonitor:
             self.log.metavalue = warning[1]
 
     def _is_unjudged(self, operation: Operation) -> bool:
-        """Whether the operation is only a filler, or one for which the model takes any result."""
+        """Return whether the operation is only a filler, or one for which the model takes any result."""
         if isinstance(operation, Decoy):
             return True
         contract = self._bench.contract

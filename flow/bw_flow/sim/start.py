@@ -22,9 +22,10 @@ def start(*arguments: object) -> None:
     """Start cocotb in a fork of the simulator. cocotb calls this at time zero, because PYGPI_USERS names it."""
     if CONNECTION_VARIABLE in os.environ:  # otherwise this is already a fork, made by preload/sitecustomize.py
         serve_forks()
+    # A test in tb/ may compare all inputs. The flow then takes that tally, and need not compare them again.
     if KEEP_VARIABLE in os.environ:
         importlib.import_module("bw_bench").Bench.after_check = _keep_exhaustive_pass
-    del os.environ["PYGPI_USERS"]
+    del os.environ["PYGPI_USERS"]  # Without it, load_entry starts cocotb itself, and not this function again.
     load_entry(*arguments)
 
 

@@ -1,6 +1,7 @@
 """The sentences that follow the table: what limits its figures, how the netlists were checked, and what is wrong."""
 
 from bw_flow.synth.result import Row, SynthesisResult
+from bw_flow.text import wording
 
 
 def under_the_table(result: SynthesisResult) -> list[str]:
@@ -20,15 +21,16 @@ def netlist_commands(result: SynthesisResult) -> list[str]:
     for row in result.rows:
         if not row.check:
             continue
+        name = row.name.removeprefix("yours: ")
         if row.check.verdict == "proven":
-            lines.append(f"To prove the netlist of {row.name}:")
+            lines.append(f"To prove the netlist of {name}:")
         elif row.check.verdict == "pass":
-            lines.append(f"The netlist of {row.name} has no proof: {row.check.reason}.")
+            lines.append(f"The netlist of {name} has no proof: {row.check.reason}.")
             lines.append("To simulate it:")
         elif row.check.verdict == "fail":
-            lines.append(f"To see the netlist of {row.name} fail:")
+            lines.append(f"To see the netlist of {name} fail:")
         else:
-            lines.append(f"No command checks the netlist of {row.name}, as {row.check.reason}.")
+            lines.append(f"No command checks the netlist of {name}, as {row.check.reason}.")
         if row.check.command:
             lines.append(f"  {row.check.command}")
     return lines
@@ -38,7 +40,8 @@ def _caveats(result: SynthesisResult) -> list[str]:
     """Return what a reader must know to compare the figures, and why some are missing."""
     lines = []
     if result.stages and len(result.rows) > 1:
-        lines.append(f"The peers have {result.stages} register stage(s), all at the output: nothing is retimed.")
+        stages = wording.count(result.stages, "register stage")
+        lines.append(f"The peers have {stages}, all at the output: nothing is retimed.")
     for row in result.rows:
         if row.clocks > 1:
             lines.append(f"{row.name}: an operation takes {row.clocks} clocks, and the delay is that of one.")

@@ -96,7 +96,7 @@ def test_a_netlist_has_the_designs_name_and_ports_and_the_printed_command_proves
     assert "input [1:3] y;" in text
     assert text.count("DFFPOSX1") == 6
 
-    assert f"To prove the netlist of yours: bw_top:\n  {row['check']['command']}\n" in done.err
+    assert f"To prove the netlist of bw_top:\n  {row['check']['command']}\n" in done.err
     command = [*shlex.split(row["check"]["command"])[1:], "--jobs=1"]
     proof = bwmult(*command)
     assert proof.status == 0

@@ -24,6 +24,7 @@ class Recorder:
     """It fills in `recording` as it goes, so that something is left if the design ends the simulation."""
 
     def __init__(self, top: Any, request: ProbeRequest, recording: ProbeRecording, beat: Callable[[], None]) -> None:
+        """`beat` is called every few clocks, to show the flow that the simulation has not hung."""
         self._request = request
         self._recording = recording
         self._beat = beat
@@ -35,7 +36,8 @@ class Recorder:
         self._bench = Bench(self._handles, request.contract, self._protocol, ports=ports)
         self._watched = [self._handles.signal(signal) for signal in request.watched]
 
-        # An input such as a clear may come at another clock than its operands, so it does not mark an operation.
+        # A contract's `quiet` inputs, such as a clear, are inactive between operations and may come at another clock
+        # than the operands. So only the other inputs tell that an operation has begun.
         quiet = request.contract.quiet
         self._operands = [
             {name: value for name, value in operation.items() if name not in quiet}

@@ -3,6 +3,7 @@
 import typing
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -180,13 +181,13 @@ class ProbeResult:
     def settling_times(self) -> list[int]:
         """For each operation that moves `p`, the clocks until `p` comes to rest. The first operation is left out."""
         times = []
-        for before, values in zip(self.final_values, self.values[1:], strict=False):
+        for previous_values, values in pairwise(self.values):
             unsettled = np.flatnonzero(values != values[-1])
             if len(unsettled) > 0:
                 times.append(int(unsettled[-1]) + 1)
-            elif values[-1] != before:
+            elif values[-1] != previous_values[-1]:  # It had its new value at once.
                 times.append(0)
-        return times or [0]
+        return times or [0]  # An output that never moves counts as one that settles at once.
 
 
 def _count_values(values: Words) -> int:

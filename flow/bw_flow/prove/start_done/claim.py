@@ -10,7 +10,7 @@ def claim_of(dut: Dut, protocol: StartDone, assumed: Assumptions, latencies: set
     """Say what an operation gives, when the design is idle, and what is assumed during an operation."""
     clauses = [_operation(dut, protocol, latencies)]
     if protocol.stays:
-        clauses.append(f"p stays for {protocol.stays} more if no start comes")
+        clauses.append(f"p stays for {protocol.stays} more clocks if no start comes")
     if not assumed.steady_operands:
         clauses.append("the operands may change once they are taken")
     if not assumed.steady_start:
@@ -51,7 +51,7 @@ def _operation(dut: Dut, protocol: StartDone, latencies: set[int]) -> str:
     latency = edges_in_words(max(latencies))
     if len(latencies) > 1:
         latency = f"at most {latency}"
-    return f"From any {state}, {request} {result}, after {latency}, the start's among them"
+    return f"From any {state}, {request} {result}, after {latency}, counting the edge of the start"
 
 
 def _first_idle(protocol: StartDone, assumed: Assumptions) -> str:

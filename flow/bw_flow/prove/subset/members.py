@@ -19,7 +19,7 @@ from pyslang.ast import (
 
 from bw_flow.design.slang import find_all
 from bw_flow.prove.subset.bits import NAMES, BitSet, SignalBits, bits_of, unconverted
-from bw_flow.prove.subset.outside import OutsideError, Violation
+from bw_flow.prove.subset.outside import OutsideError, SubsetViolation
 from bw_flow.prove.subset.process import VerilogProcess
 from bw_flow.prove.subset.walk import AccessWalker
 
@@ -131,7 +131,7 @@ def _gate(gate: Any) -> VerilogProcess:
     outputs = [pin.left for pin in gate.portConnections if pin.kind == ExpressionKind.Assignment]
     process = _continuous(gate, sources=inputs, targets=outputs)
     if name in _TRISTATE_GATES:
-        process.x_sources.append(Violation(gate, "this gate can float"))
+        process.x_sources.append(SubsetViolation(gate, "this gate can float"))
     return process
 
 

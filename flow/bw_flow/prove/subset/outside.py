@@ -17,7 +17,7 @@ _MESSAGE_BY_KIND = {
 }
 
 
-class Violation(NamedTuple):
+class SubsetViolation(NamedTuple):
     """A node of slang's tree that breaks a rule."""
 
     node: Any

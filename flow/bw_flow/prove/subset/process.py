@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from bw_flow.prove.subset.bits import BitSet, SignalBits
-from bw_flow.prove.subset.outside import Violation
+from bw_flow.prove.subset.outside import SubsetViolation
 
 
 class Branch(NamedTuple):
@@ -86,7 +86,7 @@ class VerilogProcess:
     """The variables of those routines that keep their values from one call to the next, each with its routine."""
     checks: list[Any] = field(default_factory=list)
     """The assertions, and the calls such as `$error`, that the process may reach."""
-    x_sources: list[Violation] = field(default_factory=list)
+    x_sources: list[SubsetViolation] = field(default_factory=list)
     """The expressions that can make an x, such as a division."""
 
     @property

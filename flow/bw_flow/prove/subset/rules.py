@@ -10,7 +10,7 @@ from itertools import permutations
 from bw_flow.design.sources import Design
 from bw_flow.prove.subset.bits import BitSet, SignalBits, union
 from bw_flow.prove.subset.network import Network
-from bw_flow.prove.subset.outside import Violation
+from bw_flow.prove.subset.outside import SubsetViolation
 from bw_flow.prove.subset.process import Access, VerilogProcess
 
 _BLOCKS = ("always", "always_comb", "clocked")
@@ -23,7 +23,7 @@ _SHORT_DELAY = 100
 _MOST_TOTAL_DELAY = 20_000
 
 
-def broken_rules(network: Network) -> Iterator[Violation]:
+def broken_rules(network: Network) -> Iterator[SubsetViolation]:
     yield from _initial_values(network)
     yield from _counters(network)
     yield from _sensitivity(network)
@@ -35,7 +35,7 @@ def broken_rules(network: Network) -> Iterator[Violation]:
     yield from _checks(network)
 
 
-def long_delays(processes: list[VerilogProcess], design: Design) -> Iterator[Violation]:
+def long_delays(processes: list[VerilogProcess], design: Design) -> Iterator[SubsetViolation]:
     """All the longer delays together must end well before the bench reads a result."""
     unit_ns = design.step_ns / _BENCH_STEP if design.delay_unit else 1
     total = 0.0
@@ -45,7 +45,9 @@ def long_delays(processes: list[VerilogProcess], design: Design) -> Iterator[Vio
             if units > _SHORT_DELAY:
                 total += units
             if total > _MOST_TOTAL_DELAY:
-                yield Violation(timing, "the delays are so long that a result may come after it is read; shorten them")
+                yield SubsetViolation(
+                    timing, "the delays are so long that a result may come after it is read; shorten them"
+                )
 
 
 def _in_nanoseconds(delay: float, process: VerilogProcess) -> float:
@@ -54,50 +56,52 @@ def _in_nanoseconds(delay: float, process: VerilogProcess) -> float:
     return float(delay * scale.magnitude.value * ns_per_unit)
 
 
-def x_sources(network: Network) -> Iterator[Violation]:
+def x_sources(network: Network) -> Iterator[SubsetViolation]:
     """A design that only slang can read must have no source of x.
 
     slang's reader folds some uses of an x into constants, such as a comparison that any 0 or 1 would pass.
     """
     for bits in network.reads - network.writes:
-        yield Violation(bits.node, f"nothing drives {bits.name}; make it 0 or 1")
+        yield SubsetViolation(bits.node, f"nothing drives {bits.name}; make it 0 or 1")
     for process in network.processes:
         for source in process.x_sources:
-            yield Violation(source.node, f"{source.message}; make it 0 or 1")
+            yield SubsetViolation(source.node, f"{source.message}; make it 0 or 1")
 
 
-def _initial_values(network: Network) -> Iterator[Violation]:
+def _initial_values(network: Network) -> Iterator[SubsetViolation]:
     """An initial value must be a constant that is given once, and without a delay."""
     given = BitSet()
     for process in network.with_effect("initial"):
         for bits in process.inputs:
-            yield Violation(bits.node, f"an initial value reads {bits.name} only once; write assign, or use a constant")
+            yield SubsetViolation(
+                bits.node, f"an initial value reads {bits.name} only once; write assign, or use a constant"
+            )
         for timing in process.delays:
-            yield Violation(timing, "an initial block waits; give its values at once")
+            yield SubsetViolation(timing, "an initial block waits; give its values at once")
         for bits in process.writes & given:
-            yield Violation(bits.node, f"{bits.name} has two initial values; give it one")
+            yield SubsetViolation(bits.node, f"{bits.name} has two initial values; give it one")
         given = union([given, process.writes])
 
 
-def _counters(network: Network) -> Iterator[Violation]:
+def _counters(network: Network) -> Iterator[SubsetViolation]:
     """Processes may share the counter of a loop, as long as it means nothing outside its loops."""
     for bits in network.reads:
         if bits.symbol in network.counters:
-            yield Violation(bits.node, f"{bits.name} counts a loop, and is read outside it; use another variable")
+            yield SubsetViolation(bits.node, f"{bits.name} counts a loop, and is read outside it; use another variable")
 
 
-def _sensitivity(network: Network) -> Iterator[Violation]:
+def _sensitivity(network: Network) -> Iterator[SubsetViolation]:
     """A combinational block must wake whenever one of its inputs changes."""
     for process in network.with_effect("always"):
         if process.events is not None:
             for bits in process.inputs - process.events:
-                yield Violation(bits.node, f"the sensitivity list lacks {bits.name}; write always @*")
+                yield SubsetViolation(bits.node, f"the sensitivity list lacks {bits.name}; write always @*")
     for process in network.with_effect("always_comb"):
         for bits in process.inputs & process.writes:
-            yield Violation(bits.node, f"always_comb does not wake when it changes {bits.name}; write it with =")
+            yield SubsetViolation(bits.node, f"always_comb does not wake when it changes {bits.name}; write it with =")
 
 
-def _feedback(network: Network) -> Iterator[Violation]:
+def _feedback(network: Network) -> Iterator[SubsetViolation]:
     """Blocks may feed each other, or themselves, if they miss no change and come to rest.
 
     A bit that depends on itself needs no rule here, as the netlist shows that loop.
@@ -108,7 +112,7 @@ def _feedback(network: Network) -> Iterator[Violation]:
     yield from _endless_wakes(network, blocks)
 
 
-def _missed_changes(network: Network, block: VerilogProcess) -> Iterator[Violation]:
+def _missed_changes(network: Network, block: VerilogProcess) -> Iterator[SubsetViolation]:
     """A block must not read a net, and later change that net by way of an `assign`.
 
     The change would come while the block runs, and so would not wake it again.
@@ -121,10 +125,10 @@ def _missed_changes(network: Network, block: VerilogProcess) -> Iterator[Violati
         for read in block.read_accesses:
             if changed_at_once.overlaps(read.bits) and read.position.may_precede(write.position):
                 message = f"{read.bits.name} comes from {write.bits.name}, which is written later; split the block"
-                yield Violation(read.bits.node, message)
+                yield SubsetViolation(read.bits.node, message)
 
 
-def _endless_wakes(network: Network, blocks: list[VerilogProcess]) -> Iterator[Violation]:
+def _endless_wakes(network: Network, blocks: list[VerilogProcess]) -> Iterator[SubsetViolation]:
     """Two blocks must not wake each other with glitches, or the simulation may never settle."""
     glitches = {block: _written_twice(block) for block in blocks}
     woken = {block: _logic_fanout(network, glitches[block]) for block in blocks}
@@ -133,7 +137,7 @@ def _endless_wakes(network: Network, blocks: list[VerilogProcess]) -> Iterator[V
             # Name a signal that is read. There is none if only an event list has the glitching one.
             for bits in (glitches[block] & network.reads) or glitches[block]:
                 message = f"{bits.name} is written twice, and can wake blocks without end; write it once"
-                yield Violation(bits.node, message)
+                yield SubsetViolation(bits.node, message)
 
 
 def _logic_fanout(network: Network, start: BitSet | list[SignalBits]) -> list[VerilogProcess]:
@@ -161,7 +165,7 @@ def _overlapping_writes(block: VerilogProcess) -> Iterator[tuple[Access, Access]
                 yield first, second
 
 
-def _late_writes(network: Network) -> Iterator[Violation]:
+def _late_writes(network: Network) -> Iterator[SubsetViolation]:
     """Writes to one bit must land in the order of the text.
 
     In a netlist the last assignment in the text wins, and in a simulator the last one to land.
@@ -175,7 +179,7 @@ def _late_writes(network: Network) -> Iterator[Violation]:
             may_run_first = block.is_combinational or first.position.may_precede(second.position)
             if may_run_first and _lands_later(first, second):
                 message = f"{second.bits.name} is written in two ways; write all its assignments alike"
-                yield Violation(second.bits.node, message)
+                yield SubsetViolation(second.bits.node, message)
 
 
 def _lands_later(write: Access, other: Access) -> bool:
@@ -185,7 +189,7 @@ def _lands_later(write: Access, other: Access) -> bool:
     return other.delay is None or write.delay > other.delay
 
 
-def _pauses(network: Network) -> Iterator[Violation]:
+def _pauses(network: Network) -> Iterator[SubsetViolation]:
     """A combinational block may pause only before it reads, and a clocked one only after."""
     for block in network.with_effect(*_BLOCKS):
         if not block.pauses or network.reads_only_inputs(block):
@@ -197,10 +201,10 @@ def _pauses(network: Network) -> Iterator[Violation]:
             else:
                 is_misplaced = any(pause.may_precede(read) for read in reads)
             if is_misplaced:
-                yield Violation(timing, "what the process reads can change during this delay; write x <= #1 y")
+                yield SubsetViolation(timing, "what the process reads can change during this delay; write x <= #1 y")
 
 
-def _clocks(network: Network) -> Iterator[Violation]:
+def _clocks(network: Network) -> Iterator[SubsetViolation]:
     """An edge of a clock or a reset must arrive before any register changes, and without a glitch."""
     edges = union(process.events or () for process in network.with_effect("clocked"))
     for source in network.fanin(edges):
@@ -208,16 +212,16 @@ def _clocks(network: Network) -> Iterator[Violation]:
         can_glitch = source.kind in _BLOCKS and len(source.write_accesses) > 1
         if is_late or can_glitch or source.kind == "clocked":
             message = "this makes another clock or reset; pass the input on with assign, and without a delay"
-            yield Violation(source.node, message)
+            yield SubsetViolation(source.node, message)
 
 
-def _races(network: Network) -> Iterator[Violation]:
+def _races(network: Network) -> Iterator[SubsetViolation]:
     """What a clocked block writes with `=` must reach no other clocked block, nor the same block through logic."""
     for block in network.with_effect("clocked"):
         for bits in block.blocking_writes & network.reads:
             if _is_read_at_the_same_edge(network, bits, writer=block):
                 message = f"{bits.name} is written with = and read at the same edge, a race; write <="
-                yield Violation(bits.node, message)
+                yield SubsetViolation(bits.node, message)
 
 
 def _is_read_at_the_same_edge(network: Network, bits: SignalBits, writer: VerilogProcess) -> bool:
@@ -228,10 +232,10 @@ def _is_read_at_the_same_edge(network: Network, bits: SignalBits, writer: Verilo
     return any(reader.kind == "clocked" and reader.has_effect and reader is not writer for reader in readers)
 
 
-def _checks(network: Network) -> Iterator[Violation]:
+def _checks(network: Network) -> Iterator[SubsetViolation]:
     """A check must see no glitch, as the netlist can show that it is quiet only for values that have settled."""
     for process in network.with_effect("assign", "always", "always_comb"):
         for check in process.checks:
             is_deferred = getattr(check, "isDeferred", False)  # a call such as $error has no such attribute
             if not (is_deferred or network.reads_only_inputs(process)):
-                yield Violation(check, "this check could fire on a glitch; move it to a clocked block")
+                yield SubsetViolation(check, "this check could fire on a glitch; move it to a clocked block")

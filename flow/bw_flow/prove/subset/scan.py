@@ -14,7 +14,7 @@ from bw_flow.netlist.budget import Budget
 from bw_flow.prove.subset import texts
 from bw_flow.prove.subset.members import processes_in
 from bw_flow.prove.subset.network import Network
-from bw_flow.prove.subset.outside import OutsideError, Violation
+from bw_flow.prove.subset.outside import OutsideError, SubsetViolation
 from bw_flow.prove.subset.process import VerilogProcess
 from bw_flow.prove.subset.rules import broken_rules, long_delays, x_sources
 
@@ -72,7 +72,7 @@ def scan(design: Design, budget: Budget | None = None) -> Scan:
     try:
         return scanner.scan(budget or Budget())
     except OutsideError as error:
-        return _outside(design, scanner.describe(Violation(error.node, str(error))))
+        return _outside(design, scanner.describe(SubsetViolation(error.node, str(error))))
 
 
 def _outside(design: Design, reason: str) -> Scan:
@@ -117,7 +117,7 @@ class _SubsetScanner:
             declarations=_declarations(network),
         )
 
-    def describe(self, violation: Violation) -> str:
+    def describe(self, violation: SubsetViolation) -> str:
         """Return the violation's message after its file and line. For a node with an error, return slang's message."""
         if violation.node.kind.name == "Invalid":
             errors = slang.errors(self._compilation.getAllDiagnostics())
@@ -125,7 +125,7 @@ class _SubsetScanner:
                 return slang.describe(self._tree, errors[:1], self._design.sources)
         return f"{self._where(violation.node)}: {violation.message}"
 
-    def _describe_first(self, violations: Iterator[Violation]) -> str:
+    def _describe_first(self, violations: Iterator[SubsetViolation]) -> str:
         first = next(violations, None)
         return "" if first is None else self.describe(first)
 

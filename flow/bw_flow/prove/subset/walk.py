@@ -24,7 +24,7 @@ from pyslang.ast import (
 )
 
 from bw_flow.prove.subset.bits import NAMES, SELECTS, SignalBits, bits_of, constant, has_x, indices, integer
-from bw_flow.prove.subset.outside import OutsideError, Violation
+from bw_flow.prove.subset.outside import OutsideError, SubsetViolation
 from bw_flow.prove.subset.process import Access, Branch, CountedLoop, Position, VerilogProcess
 
 PRINT_TASKS = re.compile(r"\$((display|write|strobe|monitor)[boh]?|info|warning|dumpfile|dumpvars)")
@@ -315,7 +315,7 @@ class AccessWalker:
 
         value = constant(node, self._scope)
         if has_x(value):
-            self._process.x_sources.append(Violation(node, "this constant has an x or z"))
+            self._process.x_sources.append(SubsetViolation(node, "this constant has an x or z"))
         elif value is None and node.kind == ExpressionKind.Call:
             self._call(node)
         return VisitAction.Skip
@@ -328,7 +328,7 @@ class AccessWalker:
         if node.op in _INCREMENTS:
             raise OutsideError(node, "++ or -- is part of an expression; make it a statement of its own")
         if node.op in (BinaryOperator.Divide, BinaryOperator.Mod) and not integer(node.right, self._scope):
-            self._process.x_sources.append(Violation(node, "this divisor can be zero"))
+            self._process.x_sources.append(SubsetViolation(node, "this divisor can be zero"))
         return VisitAction.Advance
 
     def _signal(self, node: Any) -> SignalBits | None:
