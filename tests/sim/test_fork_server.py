@@ -37,6 +37,14 @@ def test_one_simulator_serves_each_build_with_its_own_design_and_an_empty_log():
     assert not simulator.is_running()
 
 
+def test_a_users_own_sitecustomize_still_runs(write, monkeypatch):
+    marker = write("", "marker")
+    own = write(f"open({str(marker)!r}, 'a').write('ran')", "own/sitecustomize.py")
+    monkeypatch.syspath_prepend(own.parent)
+    assert look_inside().width == 2
+    assert marker.read_text() == "ran"
+
+
 def test_a_large_design_gets_a_simulator_that_ends_with_its_build(monkeypatch):
     monkeypatch.setattr(fork_server, "_SMALL_PROGRAM_BYTES", 0)
     seen = look_inside(width=3)

@@ -49,6 +49,14 @@ def test_each_reuses_its_workers_and_isolated_does_not():
     assert len({pid for _, pid in parallel.isolated(call, [os.getpid] * 5, jobs=2, seconds=60)}) == 5
 
 
+def test_a_worker_may_have_a_pool_of_its_own():
+    def with_a_pool(numbers):
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            return pool.map(abs, numbers)
+
+    assert dict(parallel.isolated(with_a_pool, [(-1, 2)], jobs=1, seconds=60)) == {(-1, 2): [1, 2]}
+
+
 def test_each_raises_an_error_after_the_results_before_it():
     def ask():
         raise AmbiguousError("which", [["--this"]])

@@ -4,6 +4,7 @@ This is a program of its own, because py-rattler starts threads that a later for
 """
 
 import asyncio
+import os
 import re
 import shutil
 import sys
@@ -24,8 +25,16 @@ async def install(spec: str, prefix: Path, cache: Path) -> None:
     await rattler.install(needed, target_prefix=prefix, cache_dir=cache / "packages", show_progress=False)
 
 
-if __name__ == "__main__":
+def main() -> None:
+    status = 0
     try:
         asyncio.run(install(spec=sys.argv[1], prefix=Path(sys.argv[2]), cache=Path(sys.argv[3])))
     except Exception as error:  # py-rattler's errors share no base class
-        sys.exit(str(error))
+        print(error, file=sys.stderr, flush=True)
+        status = 1
+    # py-rattler's threads may still be running, and would now and then crash an orderly shutdown of Python.
+    os._exit(status)
+
+
+if __name__ == "__main__":
+    main()

@@ -151,6 +151,8 @@ class _PoolWorker:
 
     def _serve(self, work: Callable[[int], object], to_parent: Connection) -> None:
         """This is all that the fork does."""
+        # To the parent we are a daemon, which it never waits for. But a user's model may start processes of its own.
+        multiprocessing.current_process().daemon = False
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C, the parent ends us
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # unwinding stops our tools and removes their folders
         if process.END_WITH_PARENT:
