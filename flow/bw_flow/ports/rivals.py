@@ -24,10 +24,8 @@ def refuse_rivals(prober: SimulatingProber, best: ProbeResult, probes: list[Prob
         if probe.is_right and _is_as_good_an_output(probe, best):
             rivals.append(probe)
     if rivals:
-        offered = [best, *rivals]
-        if not best.matching:
-            offered += filter(_is_carry_save, other_outputs)
-        raise AmbiguousError(f"{_reason(rivals)}. Choose one", [port_flags(candidates, probe) for probe in offered])
+        choices = [port_flags(candidates, probe) for probe in [best, *rivals]]
+        raise AmbiguousError(f"{_reason(rivals)}. Choose one", choices)
 
 
 def _reason(rivals: list[ProbeResult]) -> str:

@@ -9,7 +9,6 @@ from bw_flow.diagnosis.causes import clear
 from bw_flow.diagnosis.causes.timing import Timing, in_bits
 from bw_flow.diagnosis.finding import Finding
 from bw_flow.diagnosis.timing.base import TimingCauses
-from bw_model.words import ones
 
 
 class PipelineCauses(TimingCauses[Pipeline]):
@@ -39,20 +38,6 @@ class PipelineCauses(TimingCauses[Pipeline]):
             return [Timing.at(case, first, "disturbance", f"{symptom} {advice}")]
         return None
 
-    def history(self, protocol: Pipeline, case: Case, first: Mismatch) -> list[Finding] | None:
-        """A design may be wrong both held and streamed, but in different ways. Then it has a timing fault too."""
-        findings = super().history(protocol, case, first)
-        if findings is not None:
-            return findings
-        differing = _bits_that_differ_when_held(case)
-        if not differing:
-            return None
-        message = (
-            f"it differs between held and streamed operands, {in_bits(case, differing)}. "
-            "Check that all paths have as many registers."
-        )
-        return [Timing.at(case, first, "skew", message)]
-
 
 def _one_clock_off(protocol: Pipeline) -> dict[str, Pipeline]:
     """Return the protocols under which an output that comes one clock "early" or "late" would be on time."""
@@ -73,22 +58,3 @@ def _advice_on_registers(protocol: Pipeline, case: Case) -> str:
             few_or_many = "few" if early_or_late == "early" else "many"
             return f"That part comes one clock {early_or_late}: its path has one register too {few_or_many}."
     return "Check that all paths have as many registers. If it is not meant to be streamed, pass --held."
-
-
-def _bits_that_differ_when_held(case: Case) -> int:
-    """Compare the run's first wrong results with those that the probe got for the same operations."""
-    if not case.probe.is_complete:
-        return 0
-    contract = case.contract
-    output = case.run.output
-
-    def inputs_of(row: dict[str, int]) -> tuple[int, ...]:
-        return tuple(row[name] for name in contract.inputs)
-
-    wrong_when_held = {inputs_of(row): row[output] for row in case.probe.kept.rows()}
-    streamed = case.run.kept[:32]
-    right_results = contract.expected(streamed)[output].tolist()
-    differing = 0
-    for row, right in zip(streamed.rows(), right_results, strict=True):
-        differing |= row[output] ^ wrong_when_held.get(inputs_of(row), right)
-    return differing & ones(contract.outputs[output])
