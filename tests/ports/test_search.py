@@ -132,3 +132,43 @@ def test_a_dot_product_is_offered_its_flags():
     design = design_with({"a": 8, "b": 8}, {"p": 9})
     offered = refusal(design, lambda a, b: {"p": times(a, b, 4) + times(a >> 4, b >> 4, 4)})
     assert offered.choices == [["--terms", "2"]]
+
+
+@pytest.mark.parametrize("low_width", [2, 5, 7, 9])
+def test_one_word_may_hold_operands_of_two_widths(low_width):
+    design = design_with({"word": 12}, {"p": 12})
+    interface = search(design, lambda word: {"p": to_int(word, low_width) * to_int(word >> low_width, 12 - low_width)})
+    assert (interface.contract.a_width, interface.contract.b_width) == (low_width, 12 - low_width)
+
+
+@pytest.mark.parametrize(("a", "b"), [("a", "b"), ("A_in", "B_in"), ("op_a", "op_b")])
+def test_ports_called_a_and_b_are_a_and_b_in_any_order(a, b):
+    design = design_with({b: 4, a: 6}, {"p": 10})
+    interface = search(design, lambda **inputs: {"p": to_int(inputs[a], 6) * to_int(inputs[b], 4)})
+    assert roles(design, interface) == {"a": a, "b": b, "p": "p"}
+
+
+@pytest.mark.parametrize(
+    ("inputs", "behaviour", "guessed"),
+    [
+        ({"x": 6, "y": 6}, lambda x, y: times(x, y), ()),
+        ({"c": 12, **AB}, lambda c, a, b: times(a, b) + c, ()),
+        ({"is_signed": 1, **AB}, lambda is_signed, a, b: times(a, b) if is_signed else a * b, ()),
+        ({"k": 12, **AB}, lambda k, a, b: times(a, b) + k, ("c=k",)),
+        ({"op": 2, **AB}, lambda op, a, b: times(a, b) * (op == 2), ("op=2",)),
+        ({"w": 12}, lambda w: times(w, w >> 6), ("a=w[5:0]", "b=w[11:6]")),
+    ],
+)
+def test_which_roles_are_guessed(inputs, behaviour, guessed):
+    design = design_with(inputs, {"z": 12})
+
+    def outputs(**values):
+        return {"z": behaviour(**values)}
+
+    guesses = search(design, outputs).guesses
+    assert (guesses.roles if guesses else ()) == guessed
+    if guesses:
+        values = {"--port": [], "--tie": []}
+        for flag, value in zip(guesses.flags[0::2], guesses.flags[1::2], strict=True):
+            values[flag].append(value)
+        assert search(design, outputs, Hints(tuple(values["--port"]), tuple(values["--tie"]))).guesses is None

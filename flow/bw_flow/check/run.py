@@ -10,6 +10,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from bw_bench import Protocol, Stimulus
+from bw_flow.check.certainty import require_certain_failure
 from bw_flow.check.verdict import result_of
 from bw_flow.design.interface import Dut
 from bw_flow.design.notes import Interrupted, KeptLogs, Note
@@ -37,6 +38,8 @@ def simulate(
     """
     check = _check_with_core_tests if tb_tests else _check
     result, notes = on_simulator(dut.design, sim, partial(check, dut, stimulus, settings or Settings()))
+    if result.verdict == "fail":
+        require_certain_failure(dut.interface.guesses, result.diagnosis)
     return replace(result, remarks=notes + result.remarks)
 
 

@@ -67,7 +67,6 @@ def read_user_design(
         ties=flags["tie"],
         ignored=tuple(text for text in flags["ignore"] if text not in ignored_files),
         flags={name: flags[name] for name in kinds.FLAGS if is_given(flags[name])},
-        for_proof=command == "prove",
     )
     with limit.enforced("reading the sources"):
         return UserDesign(
@@ -85,6 +84,7 @@ def read_user_design(
             liberty=flags.get("liberty", ()),
             likely_top=likely_top,
             fence=fence,
+            for_proof=command == "prove",
         )
 
 

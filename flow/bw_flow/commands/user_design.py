@@ -3,11 +3,13 @@
 import dataclasses
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace
 
+from bw_bench import ReadyValid
 from bw_flow.commands.sweep import sweep_settings
 from bw_flow.design.interface import Dut, Interface, Tie, whole
 from bw_flow.design.notes import Condition, Note, WideNumber
@@ -46,6 +48,7 @@ class UserDesign:
         liberty: Sequence[Path] = (),
         likely_top: str | None = None,
         fence: Fence | None = None,
+        for_proof: bool = False,
     ) -> None:
         """Read the sources. `read_project` explains the arguments that it takes.
 
@@ -71,6 +74,7 @@ class UserDesign:
         self._arguments = arguments
         self._widths = widths
         self._fence = fence
+        self._for_proof = for_proof
 
     @property
     def top(self) -> str:
@@ -84,13 +88,22 @@ class UserDesign:
         """
         if parameters is None:
             parameters = self._parameters
+        dut = self._dut(parameters, self._hints, limit, source)
+        if self._for_proof and isinstance(dut.interface.protocol, ReadyValid):
+            hints = dataclasses.replace(self._hints, without_back_pressure=True)
+            with suppress(BenchError):  # The stream then has no proof, but is still simulated.
+                view = self._dut(parameters, hints, limit, source.without_back_pressure if source else None)
+                return replace(dut, without_back_pressure=view)
+        return dut
+
+    def _dut(self, parameters: dict[str, str], hints: Hints, limit: Limit, source: Dut | None) -> Dut:
         with stage(f"Reading {self.top}"), limit.enforced("reading the sources"):
             as_written = self._project.elaborate(parameters)
             elaborated = self._confined(as_written)
 
         interface = _interface_of_source(elaborated.design, source) if source else None
         if interface is None:
-            interface = self._find_interface(elaborated, limit)
+            interface = self._find_interface(elaborated, hints, limit)
         interface = replace(interface, notes=(*self._notes_on_sources(as_written, interface), *interface.notes))
         facts = interface.contract.facts
         if any(self._widths) and "a_width" not in facts:
@@ -117,8 +130,8 @@ class UserDesign:
             return elaborated
         return dataclasses.replace(elaborated, design=confined(elaborated.design, self._fence, self._sim))
 
-    def _find_interface(self, elaborated: Elaborated, limit: Limit) -> Interface:
-        hints = _with_power_tied(self._hints, elaborated.design)
+    def _find_interface(self, elaborated: Elaborated, hints: Hints, limit: Limit) -> Interface:
+        hints = _with_power_tied(hints, elaborated.design)
         try:
             return find_interface(elaborated, hints, self._sim, limit)
         except (CompileError, TimeLimitError):

@@ -47,6 +47,17 @@ class Tie(Struct, frozen=True):
             value >>= part.width
 
 
+class Guesses(Struct, frozen=True):
+    """The roles of an interface that are neither stated nor evident."""
+
+    roles: tuple[str, ...]
+    """Each is spelt as the value of its flag, such as "a=word[3:0]"."""
+    flags: tuple[str, ...]
+    """The flags that state them."""
+    most_results_are_right: bool
+    """That was so, in some sign mode, for the operations with which the ports were found."""
+
+
 class Interface(Struct, frozen=True):
     contract: Contract
     protocol: Protocol
@@ -61,6 +72,7 @@ class Interface(Struct, frozen=True):
     notes: tuple[Note, ...] = ()
     ignored_messages: tuple[str, ...] = ()
     """The FILE:LINE of checks in the design that do not count, and perhaps `METAVALUES`."""
+    guesses: Guesses | None = None
 
 
 class Dut(Struct, frozen=True):
@@ -74,6 +86,8 @@ class Dut(Struct, frozen=True):
     """What selects this design on the command line, for replay commands."""
     widths: tuple[int | None, int | None] = (None, None)
     """Those that its operands are asked to have."""
+    without_back_pressure: "Dut | None" = None
+    """For the proof of a ready/valid stream: the same design, driven so that every result is taken at once."""
 
 
 def clocks_apart(protocol: Protocol) -> int:

@@ -133,8 +133,10 @@ class PortCandidates:
         likeliest_output = operands.products[0]
         has_state = self.contracts(operands, likeliest_output)[0].stateful
         is_needless_cut = operands.is_cut and not self.operands[0].is_cut
-        operand_cost = _UNUSUAL_OPERANDS if operands.is_reversed or is_needless_cut else 0
-        is_guess = is_needless_cut and width_of(likeliest_output) > width_of(operands.input_bits)
+        is_further_cut = operands.is_uneven and operands is not self.operands[0]
+        operand_cost = _UNUSUAL_OPERANDS if operands.is_reversed or is_needless_cut or is_further_cut else 0
+        is_too_narrow = width_of(operands.input_bits) < width_of(likeliest_output)
+        is_guess = is_further_cut or (is_needless_cut and is_too_narrow)
 
         for data in self.arithmetic.with_control_inputs(self.open_ports(operands)):
             clocks = _clock_costs(self.open_ports(data))

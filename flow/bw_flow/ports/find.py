@@ -22,7 +22,7 @@ _SECONDS_PER_COMPILE_SECOND = 10
 
 def find_interface(elaborated: Elaborated, hints: Hints, sim: str | None, limit: Limit) -> Interface:
     design = elaborated.design
-    has_no_flags = hints == Hints(for_proof=hints.for_proof)
+    has_no_flags = hints == Hints()
     if has_no_flags:
         core = Core.of_copy(design, elaborated.integers)
         if core:

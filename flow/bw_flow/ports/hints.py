@@ -22,8 +22,8 @@ class Hints:
     """The values of --ignore: outputs that need not be judged, and messages that do not count."""
     flags: Mapping[str, Any] = field(default_factory=dict)
     """The flags of contracts and protocols that were given, such as --signs and --latency."""
-    for_proof: bool = False
-    """For a proof, back-pressure is tied off unless a flag names it. That leaves a pipeline, which can be proven."""
+    without_back_pressure: bool = False
+    """Names do not make a ready/valid stream. Its ready is then tied, which may leave a design that can be proven."""
 
     def __getitem__(self, flag: str) -> Any:
         return self.flags.get(flag)

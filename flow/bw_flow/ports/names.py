@@ -46,6 +46,12 @@ def owner(name: str, a_port: str, b_port: str) -> str | None:
     return "a" if points_to_a else "b"
 
 
+def operand_letter(name: str) -> str | None:
+    """Return "a" or "b" for a name such as `a`, `B_in` or `op_a`, and otherwise None."""
+    letters = set(words(name)) & {"a", "b"}
+    return letters.pop() if len(letters) == 1 else None
+
+
 def control_role(name: str) -> str | None:
     """Return the role in a handshake that its name gives to an input of one bit."""
     roles = [role for role, usual in kinds.CONTROL_ROLES.items() if usual.names and has(name, usual.names)]

@@ -28,6 +28,8 @@ class Operands:
     """The order of the bits is the opposite of the usual one."""
     is_cut: bool = False
     """The operands are parts of one port, or single bits put together in the order of their declaration."""
+    is_uneven: bool = False
+    """They are parts of one port, but not its halves."""
     is_tentative: bool = False
     """This choice counts only if the design then passes all checks."""
 
@@ -56,6 +58,8 @@ def operand_choices(design: Design, hints: Hints, stated: Stated) -> list[Operan
         for a, b in _cut_pairs(design, stated):
             products = _products(design, stated, width_of(a + b))
             choices.append(Operands({"a": a, "b": b} | further, products, is_cut=True))
+        if all(choice.is_cut for choice in choices):
+            choices += _uneven_choices(design, stated, further)
     if not choices:
         inputs = ", ".join(f"{port.name}[{port.left}:{port.right}]" for port in design.inputs) or "none"
         raise BenchError(
@@ -149,7 +153,14 @@ def _whole_pairs(design: Design, stated: Stated) -> list[tuple[Signal, Signal]]:
         return [(a, word) for word in _words(design, inputs, needed=1)]
     if b:
         return [(word, b) for word in _words(design, inputs, needed=1)]
-    return list(combinations(_words(design, inputs, needed=2), 2))
+    return [in_named_order(first, second) for first, second in combinations(_words(design, inputs, needed=2), 2)]
+
+
+def in_named_order(first: Signal, second: Signal) -> tuple[Signal, Signal]:
+    """Return a and b. The operand that is declared first is a, unless the two are called b and a."""
+    if names.operand_letter(first[0].port) == "b" and names.operand_letter(second[0].port) == "a":
+        return second, first
+    return first, second
 
 
 def _cut_pairs(design: Design, stated: Stated) -> list[tuple[Signal, Signal]]:
@@ -163,6 +174,24 @@ def _cut_pairs(design: Design, stated: Stated) -> list[tuple[Signal, Signal]]:
             high_half = (Slice(port.name, low=half, width=half),)
             pairs.append((low_half, high_half))
     return pairs or _pairs_of_bits(_joined(_data_bits(inputs)))
+
+
+def _uneven_choices(design: Design, stated: Stated, further: dict[str, Signal]) -> list[Operands]:
+    """A design's only vector may hold operands of two widths, if an output is as wide. Even cuts come first."""
+    vectors = [port for port in _unused(design.inputs, stated) if port.width > 1]
+    if len(vectors) != 1 or not any(output.width == vectors[0].width for output in design.outputs):
+        return []
+    port = vectors[0]
+    places = [place for place in range(2, port.width - 1) if 2 * place != port.width]
+    places.sort(key=lambda place: abs(2 * place - port.width))
+    choices = []
+    for place in places[:_MOST_SPLITS]:
+        if max(place, port.width - place) <= MAX_OPERAND_BITS:
+            a = (Slice(port.name, low=0, width=place),)
+            b = (Slice(port.name, low=place, width=port.width - place),)
+            products = _products(design, stated, port.width)
+            choices.append(Operands({"a": a, "b": b} | further, products, is_cut=True, is_uneven=True))
+    return choices
 
 
 def _pairs_of_bits(bits: Signal) -> list[tuple[Signal, Signal]]:

@@ -6,9 +6,9 @@ from bw_flow.design.interface import Signal, signal_name, summands
 from bw_flow.errors import AmbiguousError
 from bw_flow.ports import names
 from bw_flow.ports.candidates import with_ties
+from bw_flow.ports.origins import Origins
 from bw_flow.ports.probe.prober import SimulatingProber
 from bw_flow.ports.probe.result import UNKNOWN, ProbeResult
-from bw_flow.ports.stating import port_flags
 
 
 def refuse_rivals(prober: SimulatingProber, best: ProbeResult, probes: list[ProbeResult]) -> None:
@@ -24,7 +24,7 @@ def refuse_rivals(prober: SimulatingProber, best: ProbeResult, probes: list[Prob
         if probe.is_right and _is_as_good_an_output(probe, best):
             rivals.append(probe)
     if rivals:
-        choices = [port_flags(candidates, probe) for probe in [best, *rivals]]
+        choices = [Origins(candidates, probe, probe.mapping).data_flags for probe in [best, *rivals]]
         raise AmbiguousError(f"{_reason(rivals)}. Choose one", choices)
 
 

@@ -3,16 +3,19 @@
 from enum import IntEnum
 from typing import NamedTuple
 
-from bw_flow.design.interface import Interface
+from msgspec.structs import replace
+
+from bw_flow.design.interface import Guesses, Interface
 from bw_flow.errors import AmbiguousError
-from bw_flow.ports.certainty import SearchResult, require_certainty
 from bw_flow.ports.conclude import interface_of
 from bw_flow.ports.contracts import CONTRACTS
 from bw_flow.ports.extra_inputs import with_extra_inputs
 from bw_flow.ports.handshakes import handshake_of
 from bw_flow.ports.mapping import PortMapping
+from bw_flow.ports.origins import Origins
 from bw_flow.ports.probe.prober import SimulatingProber
 from bw_flow.ports.probe.result import ProbeResult
+from bw_flow.ports.refusals import SearchResult, refuse_doubtful_mapping
 from bw_flow.ports.rivals import refuse_rivals
 
 
@@ -43,13 +46,19 @@ def search_interface(prober: SimulatingProber) -> Interface:
     refuse_rivals(prober, best, found.probes)
     mapping = handshake_of(best.protocol).refine(prober, best)
     mapping = with_extra_inputs(prober, best, mapping)
-    require_certainty(prober, found, mapping)
+    refuse_doubtful_mapping(prober, found, mapping)
 
     contract = best.contract
     if mapping.ports.operands != best.ports.operands:
         contract = candidates.contracts(mapping.ports.operands, best.p)[0]
     has_registers = mapping.protocol.depth or mapping.protocol.marker
-    return interface_of(candidates, mapping, best.p, contract, edge=best.edge if has_registers else "rising")
+    interface = interface_of(candidates, mapping, best.p, contract, edge=best.edge if has_registers else "rising")
+
+    origins = Origins(candidates, best, mapping)
+    if not origins.guesses:
+        return interface
+    guesses = Guesses(tuple(origins.guesses), tuple(origins.stating_flags), best.is_mostly_right_in_some_mode)
+    return replace(interface, guesses=guesses)
 
 
 def _probe_mappings(prober: SimulatingProber) -> SearchResult:

@@ -7,6 +7,8 @@ operations that the judgement suspects, and the design fails if it shows a fault
 from dataclasses import dataclass
 from typing import Literal
 
+from msgspec.structs import replace
+
 from bw_flow.design.interface import Dut
 from bw_flow.diagnosis.causes import widths
 from bw_flow.errors import BenchError
@@ -41,9 +43,31 @@ def prove(
     """
     toolchain.require("yosys")  # before the budget starts, as fetching Yosys does not count as time spent
     budget = Budget(seconds, megabytes)
-    with stage(f"Proving {dut.label}"):
-        judgement = _judge(dut, budget, reference)
+    if dut.without_back_pressure:
+        return _prove_stream(dut, dut.without_back_pressure, budget, reference)
+    return _proof_of(dut, _judge(dut, budget, reference), budget)
 
+
+def _prove_stream(stream: Dut, view: Dut, budget: Budget, reference: Dut | None) -> Proof:
+    """Prove a ready/valid stream with its back-pressure tied off, which is `view`.
+
+    A right stream need not work like that, so it fails only if it is wrong when it is simulated as a stream.
+    """
+    judgement = _judge(view, budget, reference.without_back_pressure if reference else None)
+    reason = judgement.reason
+    if judgement.verdict == "suspect":
+        reason = f"a stream is proven only as a design without back-pressure, and in that {reason}"
+    as_stream = _proof_of(stream, Judgement("unsupported", reason, operations=judgement.operations), budget)
+    if judgement.verdict == "proven" and as_stream.verdict != "fail":
+        as_view = _proof_of(view, judgement, budget)
+        if as_view.verdict == "proven":
+            return as_view
+        return replace(as_stream, reason="the stream does not work with its back-pressure tied off")
+    return as_stream
+
+
+def _proof_of(dut: Dut, judgement: Judgement, budget: Budget) -> Proof:
+    """Have the simulator confirm or refute what the netlist shows."""
     cross_check = CrossCheck(dut, judgement)
     try:
         if judgement.verdict == "proven":
@@ -75,7 +99,8 @@ def _judge(dut: Dut, budget: Budget, reference: Dut | None) -> Judgement:
     wrong_widths = widths.findings(dut)
     if wrong_widths:
         return Judgement("suspect", wrong_widths[0].in_short)
-    return judge_source(dut, budget, reference)
+    with stage(f"Proving {dut.label}"):
+        return judge_source(dut, budget, reference)
 
 
 def _confirm_proof(dut: Dut, cross_check: CrossCheck) -> _Conclusion:

@@ -15,7 +15,7 @@ from bw_flow.sim.core_tests import TB
 ONCE = "reset_each.v --signs=unsigned"
 SLICE = "model_slice.v --model=model_slice.py:by_word --tie=word[7:1]=45"
 RIGHT = {
-    "serial_guess.v": (2, "--port"),
+    "serial_guess.v": (2, "serial operands are not supported"),
     "bit_order.v --signs=unsigned": (2, "--port p=n60,n61,n53,n47,n41,n30"),
     "low_half.v": (2, "--modulo"),
     "busy_ignored.v": (0, "busy = o_busy"),

@@ -10,6 +10,7 @@ from bw_flow.errors import AmbiguousError
 from bw_flow.kinds.contracts import DOT
 from bw_flow.ports.contracts.base import ContractPorts
 from bw_flow.ports.hints import Hints, Stated
+from bw_flow.ports.operands import in_named_order
 from bw_flow.ports.probe.result import ProbeResult
 from bw_model import Dot, Product
 from bw_model.words import Block
@@ -31,8 +32,9 @@ class DotPorts(ContractPorts[Dot]):
             by_stem_and_width[stem, port.width] += whole(design, port.name)
         operands = [signal for signal in by_stem_and_width.values() if len(signal) == hints["terms"]]
         if len(operands) == 2:
-            stated.data["a"] = stated.use(operands[0])
-            stated.data["b"] = stated.use(operands[1])
+            a, b = in_named_order(*operands)
+            stated.data["a"] = stated.use(a)
+            stated.data["b"] = stated.use(b)
 
     def build(self, hints: Hints, ports: dict[str, Signal]) -> list[Dot]:
         widths = {name: width_of(signal) for name, signal in ports.items()}

@@ -90,7 +90,7 @@ def _two_channels(ports: OpenPorts, valids: list[str], readies: list[str]) -> di
 
 def _names_make_a_stream(ports: OpenPorts, roles: dict[str, str], ready_inputs: list[str]) -> bool:
     """A stream has one valid for each channel, says when it takes operands, and marks its results."""
-    if ports.hints.for_proof or ports.with_role("start") or len(ready_inputs) > 1:
+    if ports.hints.without_back_pressure or ports.with_role("start") or len(ready_inputs) > 1:
         return False
     channels = 2 if "a_valid" in roles else 1
     if len(ports.with_role("in_valid")) != channels:

@@ -83,6 +83,11 @@ class ProbeResult:
         return width_of(self.p)
 
     @property
+    def data(self) -> dict[str, Signal]:
+        """The bits of each input of the contract, and of the result."""
+        return self.ports.operands.inputs | {"p": self.p}
+
+    @property
     def final_values(self) -> Words:
         """The value of `p` at the end of each operation."""
         return self.values[:, -1]
@@ -132,6 +137,11 @@ class ProbeResult:
     def is_mostly_right(self) -> bool:
         right = max(self._count_right(prediction) for prediction in self.predictions if prediction.is_asked)
         return 2 * right > max(len(self.results), _ENOUGH_OPERATIONS)
+
+    @property
+    def is_mostly_right_in_some_mode(self) -> bool:
+        right = self._count_right(self.nearest)
+        return bool(self.matching) or 2 * right > max(len(self.results), _ENOUGH_OPERATIONS)
 
     def first_active(self, port: str, active: int, lag: int = 0) -> Words:
         """Return, for each operation, the first clock after `lag` at which a status output is active, or else 0."""

@@ -1,7 +1,7 @@
-"""Decides whether the best mapping is certain enough to judge the design by.
+"""Refuses a mapping under which neither a pass nor a cause could be believed, before any run.
 
-A design may fail only if no guess of ours could be the reason. Where one could, this raises AmbiguousError,
-which gives the user the likely mappings as commands.
+Each refusal raises AmbiguousError, which gives the user the likely mappings as commands.
+Whether a design may fail under a mapping that is not refused is decided by `check.certainty`.
 """
 
 from dataclasses import dataclass, replace
@@ -10,16 +10,15 @@ import numpy as np
 
 from bw_flow.design.interface import Signal, width_of
 from bw_flow.design.signs import sign_flags
-from bw_flow.errors import AmbiguousError
+from bw_flow.errors import AmbiguousError, BenchError
 from bw_flow.ports import names
 from bw_flow.ports.candidates import PortCandidates
-from bw_flow.ports.conclude import polarities_against_names
 from bw_flow.ports.mapping import PortMapping
 from bw_flow.ports.numbered import counts_down
 from bw_flow.ports.open_ports import MOST_MODE_BITS
+from bw_flow.ports.origins import Origins
 from bw_flow.ports.probe.prober import SimulatingProber
 from bw_flow.ports.probe.result import ProbeResult
-from bw_flow.ports.stating import data_signals, guessed_ties, port_flags, tie_flags
 from bw_model.words import Words, ones
 
 _MOST_CHOICES = 4
@@ -36,24 +35,36 @@ class SearchResult:
     """No mapping was left untried for lack of time."""
 
 
-def require_certainty(prober: SimulatingProber, found: SearchResult, mapping: PortMapping) -> None:
-    """Return only if the design can be judged under `mapping`, which is the refined form of the best probe's."""
+def refuse_doubtful_mapping(prober: SimulatingProber, found: SearchResult, mapping: PortMapping) -> None:
+    """`mapping` is the refined form of the best probe's."""
     candidates = prober.candidates
     best = found.best
+    _refuse_serial(candidates, best)
     is_stated = candidates.is_stated("a", "b", "p")
-    may_be_no_multiplier = not is_stated and _may_be_something_else(candidates, best, mapping)
-
-    if best.looks_like_product and not may_be_no_multiplier:
-        _refuse_one_mode_of_several(candidates, best, mapping)
-        if not best.matching:
-            _refuse_guessed_bit_order(candidates, found, mapping)
-            _refuse_guessed_ties(prober, found, mapping)
-        return
-
-    # The results say nothing, so the mapping must be certain without them.
-    is_evident = not may_be_no_multiplier and _is_the_only_mapping(candidates, best, mapping)
-    if guessed_ties(mapping) or not (is_stated or is_evident):
+    if not is_stated and _may_be_something_else(candidates, best, mapping):
         raise _does_not_multiply(candidates, found, mapping)
+    if not best.looks_like_product:
+        if Origins(candidates, best, mapping).guesses:  # Such results cannot bear a guess out.
+            raise _does_not_multiply(candidates, found, mapping)
+        return
+    _refuse_one_mode_of_several(candidates, best, mapping)
+    if not best.matching:
+        _refuse_guessed_bit_order(candidates, found, mapping)
+        _refuse_guessed_ties(prober, found, mapping)
+
+
+def _refuse_serial(candidates: PortCandidates, best: ProbeResult) -> None:
+    """No flag can state a serial operand, so any command that we offered would fail a right design."""
+    if not best.protocol.clock or not candidates.is_plain_product or not _has_a_one_bit_word(best):
+        return
+    full_width = _full_width(candidates, best)
+    # A one-bit operand is 0 in half of the operations, so it means nothing that most results are right.
+    is_too_wide = best.width > full_width and not best.matching
+    if full_width > 2 and (_is_narrow(candidates, best) or is_too_wide):
+        raise BenchError(
+            f"{candidates.design.top} seems to take or give a number one bit at each clock, and serial operands are "
+            "not supported. Wrap it in a module with shift registers, so that its ports are whole words."
+        )
 
 
 def _full_width(candidates: PortCandidates, probe: ProbeResult) -> int:
@@ -66,7 +77,12 @@ def _is_narrow(candidates: PortCandidates, probe: ProbeResult) -> bool:
 
 
 def _stating(candidates: PortCandidates, probe: ProbeResult, mapping: PortMapping) -> list[str]:
-    return port_flags(candidates, probe) + tie_flags(guessed_ties(mapping))
+    return Origins(candidates, probe, mapping).stating_flags
+
+
+def _guessed_ties(mapping: PortMapping) -> dict[str, int]:
+    """Return the ties of those inputs whose names say nothing."""
+    return {name: value for name, value in mapping.ties.items() if mapping.ports.is_unnamed(name)}
 
 
 def _may_be_something_else(candidates: PortCandidates, best: ProbeResult, mapping: PortMapping) -> bool:
@@ -77,8 +93,8 @@ def _may_be_something_else(candidates: PortCandidates, best: ProbeResult, mappin
         return False
     full_width = _full_width(candidates, best)
     is_wide = best.width > full_width
-    if _has_a_one_bit_word(best) and full_width > 2:  # A serial design takes or gives one bit at a time.
-        return _is_narrow(candidates, best) or is_wide or not best.matching
+    if _has_a_one_bit_word(best) and full_width > 2:  # It may be serial, although its widths are a product's.
+        return not best.matching
 
     has_guard_bits = is_wide and "c" not in mapping.ports.operands.inputs
     may_be_a_filter = has_guard_bits or names.says_filter(candidates.design.top)
@@ -100,13 +116,12 @@ def _cut_may_be_chance(candidates: PortCandidates, probe: ProbeResult) -> bool:
 
 
 def _has_a_one_bit_word(probe: ProbeResult) -> bool:
-    signals = data_signals(probe)
-    return any(width_of(signals[role]) == 1 for role in "abp")
+    return any(width_of(probe.data[role]) == 1 for role in "abp")
 
 
 def _refuse_one_mode_of_several(candidates: PortCandidates, best: ProbeResult, mapping: PortMapping) -> None:
     """A narrow output beside a tied input suggests a unit whose mode selects a part of the product."""
-    ties = guessed_ties(mapping)
+    ties = _guessed_ties(mapping)
     if not ties or not _is_narrow(candidates, best):
         return
     flags = _stating(candidates, best, mapping)
@@ -138,7 +153,7 @@ def _refuse_guessed_bit_order(candidates: PortCandidates, found: SearchResult, m
 
 def _has_guessed_bit_order(candidates: PortCandidates, probe: ProbeResult) -> bool:
     """Tell whether some word is made of one-bit ports whose names do not number its bits."""
-    for role, word in data_signals(probe).items():
+    for role, word in probe.data.items():
         is_made_of_bits = len(word) > 1 and all(probe.ports.is_bit(part.port) for part in word)
         if candidates.is_stated(role) or not is_made_of_bits:
             continue
@@ -180,7 +195,7 @@ def _refuse_guessed_ties(prober: SimulatingProber, found: SearchResult, mapping:
     best = found.best
     if best.is_mostly_right:
         return
-    for name, value in guessed_ties(mapping).items():
+    for name, value in _guessed_ties(mapping).items():
         if not found.is_complete or _has_untried_uses(prober, best, name, value):
             question = f"the results are wrong, and {name} was tied at a guess. State its value, as in"
             raise AmbiguousError(question, [_stating(prober.candidates, best, mapping)])
@@ -201,32 +216,6 @@ def _has_untried_uses(prober: SimulatingProber, best: ProbeResult, name: str, ti
     return False
 
 
-def _is_the_only_mapping(candidates: PortCandidates, best: ProbeResult, mapping: PortMapping) -> bool:
-    """Tell whether the ports leave no choice: two whole operands, one output, and controls used as they are named."""
-    operands = best.ports.operands
-    whole_choices = [choice for choice in candidates.operands if choice.is_whole]
-    if not operands.is_whole or len(whole_choices) != 1:
-        return False
-    if len(operands.products) != 1 or operands.products != whole_choices[0].products:
-        return False
-    if _has_guessed_bit_order(candidates, best) or polarities_against_names(mapping):
-        return False
-    return _is_meant_as_a_product(candidates, best, mapping)
-
-
-def _is_meant_as_a_product(candidates: PortCandidates, best: ProbeResult, mapping: PortMapping) -> bool:
-    """An output is meant as the product if it has a product's width, or if it is dead.
-
-    Without a clock, an output that is wider or that is named as a product counts too.
-    """
-    full_width = _full_width(candidates, best)
-    if best.width in (full_width - 1, full_width) or not best.follows_operands or best.contract.stateful:
-        return True
-    if mapping.protocol.clock:
-        return False
-    return best.width > full_width or names.says_product(best.p[0].port)
-
-
 def _does_not_multiply(candidates: PortCandidates, found: SearchResult, mapping: PortMapping) -> AmbiguousError:
     best = found.best
     choices = [_stating(candidates, probe, probe.mapping) for probe in _likely_probes(candidates, found)]
@@ -237,7 +226,7 @@ def _does_not_multiply(candidates: PortCandidates, found: SearchResult, mapping:
     if found.is_complete:
         which = "that was tried"
     else:
-        left_open = ", ".join(guessed_ties(best.mapping)) or "some"
+        left_open = ", ".join(_guessed_ties(best.mapping)) or "some"
         which = f"that there was time for, with {left_open} left open"
     return AmbiguousError(
         f"{candidates.design.top} does not {verb} under any port mapping {which}. "
@@ -249,8 +238,8 @@ def _does_not_multiply(candidates: PortCandidates, found: SearchResult, mapping:
 def _likely_probes(candidates: PortCandidates, found: SearchResult) -> list[ProbeResult]:
     """Return the first probe of each choice of data ports. Cut operands count only beside an output of their width."""
     full_width = _full_width(candidates, found.best)
-    by_data_ports: dict[tuple[str, ...], ProbeResult] = {}
+    by_data_ports: dict[tuple[Signal, ...], ProbeResult] = {}
     for probe in [found.best, *found.probes]:
         if not probe.ports.operands.is_cut or probe.width == full_width:
-            by_data_ports.setdefault(tuple(port_flags(candidates, probe)), probe)
+            by_data_ports.setdefault(tuple(probe.data.values()), probe)
     return list(by_data_ports.values())[:_MOST_CHOICES] or [found.best]

@@ -1,0 +1,1 @@
+"""Tests of bw_flow.check."""

@@ -1,0 +1,37 @@
+"""A guess of ours never makes a design fail."""
+
+import shlex
+
+SCRAMBLED = """module m (input [1:0] sel, input signed [5:0] a, b, output [11:0] p);
+  assign p = sel == 2 ? a * b + (a[2] ^ a[3] ^ b[2] ? 256 : 512) : 0;
+endmodule"""
+
+
+def offered(run):
+    return [shlex.split(line)[1:] for line in run.json["error"].splitlines()[1:]]
+
+
+def test_wrong_results_beside_a_guess_fail_only_once_it_is_stated(sim, bwmult, write):
+    run = sim(write(SCRAMBLED), "--vectors=256")
+    assert run.status == 2
+    assert "sel=2 had to be guessed" in run.err
+    assert bwmult(*offered(run)[0]).status == 1
+
+
+def test_operands_of_two_widths_in_one_word_of_a_stream(sim, designs):
+    run = sim(designs / "uneven_word.v")
+    assert run.status == 0, run.err
+    assert "a = s_tdata[4:0], b = s_tdata[7:5]" in run.found
+
+
+def test_b_may_be_declared_before_a(sim, designs):
+    run = sim(designs / "names_swapped.v", "--signs=signed-unsigned")
+    assert run.status == 0
+    assert "a = a, b = b" in run.found
+
+
+def test_a_serial_design_is_refused_even_with_its_ports_stated(sim, designs):
+    assert sim(designs / "serial.v").status == 2
+    run = sim(designs / "serial.v", "--port=a=x", "--port=b=k", "--port=p=y")
+    assert run.status == 2
+    assert "serial operands are not supported" in run.err
