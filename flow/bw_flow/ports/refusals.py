@@ -58,13 +58,20 @@ def _refuse_serial(candidates: PortCandidates, best: ProbeResult) -> None:
     if not best.protocol.clock or not candidates.is_plain_product or not _has_a_one_bit_word(best):
         return
     full_width = _full_width(candidates, best)
-    # A one-bit operand is 0 in half of the operations, so it means nothing that most results are right.
-    is_too_wide = best.width > full_width and not best.matching
+    is_too_wide = best.width > full_width and not _ends_at_every_product(best)
     if full_width > 2 and (_is_narrow(candidates, best) or is_too_wide):
         raise BenchError(
             f"{candidates.design.top} seems to take or give a number one bit at each clock, and serial operands are "
             "not supported. Wrap it in a module with shift registers, so that its ports are whole words."
         )
+
+
+def _ends_at_every_product(probe: ProbeResult) -> bool:
+    """Nothing less tells a one-bit operand from a serial one.
+
+    Half of the products are 0, and a serial design's sum passes through the product with the first bit.
+    """
+    return bool(probe.matching) and np.array_equal(probe.final_values, probe.results)
 
 
 def _full_width(candidates: PortCandidates, probe: ProbeResult) -> int:
@@ -94,7 +101,7 @@ def _may_be_something_else(candidates: PortCandidates, best: ProbeResult, mappin
     full_width = _full_width(candidates, best)
     is_wide = best.width > full_width
     if _has_a_one_bit_word(best) and full_width > 2:  # It may be serial, although its widths are a product's.
-        return not best.matching
+        return not _ends_at_every_product(best)
 
     has_guard_bits = is_wide and "c" not in mapping.ports.operands.inputs
     may_be_a_filter = has_guard_bits or names.says_filter(candidates.design.top)
