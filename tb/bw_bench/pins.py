@@ -102,9 +102,7 @@ class Pins:
             self.operation = operation
             for name, handle in self._inputs:
                 handle.value = operation[name]
-        for role, level in controls.items():
-            if control := self._find(role):
-                self._driven[role], control[0].value = level, int(level != control[1])
+        self._drive(controls)
         await self.edge
         self._sampled = self._clock is not None
         if self.after_tick:
@@ -121,10 +119,14 @@ class Pins:
             self.seen_inactive.add(role)
         return None if level is None else level != control[1]
 
-    async def peek(self, role: str) -> bool | None:
-        """What `active` will say of an output at the next edge, unless the next tick's inputs change it."""
+    async def peek(self, role: str, /, **controls: bool) -> bool | None:
+        """What `active` will say of an output at the next edge, unless the next tick's inputs change it.
+
+        The first peek after a tick may set some controls before it looks.
+        """
         if self._sampled:
             await self._falling  # type: ignore[misc]
+            self._drive(controls)
             await self._moment
             self._sampled = False
         return self.active(role)
@@ -163,6 +165,11 @@ class Pins:
         if self._falling and self._sampled:
             await self._falling
         self._sampled, self._rested = False, get_sim_time("step")
+
+    def _drive(self, controls: Mapping[str, bool]) -> None:
+        for role, level in controls.items():
+            if control := self._find(role):
+                self._driven[role], control[0].value = level, int(level != control[1])
 
     def _data(self, name: str, port: Any) -> Any:
         handle = self._handle(port, named) if isinstance(port, str) else port

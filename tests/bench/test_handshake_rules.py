@@ -157,3 +157,44 @@ def test_done_marks_only_a_result_that_was_asked_for_and_that_holds(tmp_path, su
         ),
     }
     assert_outcomes(examples, tmp_path, subtests)
+
+
+def test_a_start_is_taken_whenever_the_design_says_that_it_is_free(tmp_path, subtests):
+    protocol = replace(START_DONE, busy="busy")
+    plain = Example(clocked_designs.BUSY_START_DONE, BenchCheck(SMALL, protocol))
+    overlapping = replace(plain, verilog=clocked_designs.OVERLAPPING_START_DONE)
+    lost = "a start is lost although busy is low"
+    spoilt = "given as soon as busy is low"
+    late = plain.edited("busy = run", "busy = run && n > 0", lost)
+    with_history = plain.edited("assign", "reg [1:0] was = 0; always @(posedge clk) was <= {was, done === 1}; assign")
+    as_done = StartDone(reset="rst", done="busy", active_low="busy", done_is_idle=True)
+    no_done = replace(plain, check=BenchCheck(SMALL, as_done))
+
+    examples = {
+        "a right design": plain,
+        "busy follows start at once": plain.edited("busy = run", "busy = run || start"),
+        "busy rises late": late,
+        "busy rises late, behind start": plain.edited("busy = run", "busy = start || run && n > 0", lost),
+        "busy rises late, as stated": Example(late.verilog, BenchCheck(SMALL, replace(protocol, early_starts=False))),
+        "a second start ends the first": late.edited("start && !run", "start && !busy", lost),
+        "deaf in the clock of done": plain.edited("start && !run", "start && !run && !done", lost),
+        "deaf two clocks after done": with_history.edited("start && !run", "start && !run && !was[1]", lost),
+        "operations overlap": overlapping,
+        "a start clears the result to come": overlapping.edited("p <= x * y", "p <= start ? 0 : x * y", spoilt),
+        "the end of busy is the done": no_done,
+        "deaf at the end of busy": no_done.edited("start && !run", "start && !run && !done", spoilt),
+    }
+    assert_outcomes(examples, tmp_path, subtests)
+
+
+def test_the_inputs_that_are_taken_change_after_the_start(tmp_path, subtests):
+    both = Example(clocked_designs.BUSY_START_DONE, BenchCheck(SMALL, replace(START_DONE, taken=["a", "b"])))
+    reads_b = both.edited("x * y", "x * b", "results are wrong")
+
+    examples = {
+        "both are taken": both,
+        "b is read later": reads_b,
+        "only a is said to be taken": Example(reads_b.verilog, BenchCheck(SMALL, replace(START_DONE, taken="a"))),
+        "no such input": Example(both.verilog, BenchCheck(SMALL, replace(START_DONE, taken="c")), "taken names 'c'"),
+    }
+    assert_outcomes(examples, tmp_path, subtests)

@@ -3,13 +3,15 @@
 import pytest
 
 from bw_bench import StartDone
+from bw_flow.design.notes import UnprovenStart
 from bw_flow.kinds.cores import Core
 from bw_flow.netlist.budget import Budget
 from bw_flow.prove import prove
 from bw_flow.prove.two_readers import judge, judge_source
 from bw_model import Product
+from tests.support.clocked_designs import BUSY_START_DONE, OVERLAPPING_START_DONE
 from tests.support.paths import DESIGNS
-from tests.support.proving import ALGEBRA, clocked_module, dut_with_roles, limit_polynomials
+from tests.support.proving import ALGEBRA, clocked_module, dut_with_roles, limit_polynomials, replaced
 
 RARE = "a == 8'h34 && b == 8'hb7"
 
@@ -127,8 +129,26 @@ def test_a_product_that_runs_on_through_registers_holds():
 def test_our_core_needs_no_assumption(core):
     judgement = judge(core.dut(), Budget(60))
     assert judgement.verdict == "proven", judgement.reason
+    assert judgement.conditions == ()
     assert "assumes no" not in judgement.claim
     assert "is ignored. It is idle from a reset, and again from done" in judgement.claim
+
+
+@pytest.mark.parametrize(
+    ("text", "old", "new", "is_covered"),
+    [
+        pytest.param(BUSY_START_DONE, "busy = run", "busy = run || start", True, id="busy follows start"),
+        pytest.param(OVERLAPPING_START_DONE, "", "", True, id="operations overlap"),
+        pytest.param(BUSY_START_DONE, "busy = run", "busy = run && (n > 0 || {x, y} != 8'h5b)", False, id="rare gap"),
+        pytest.param(BUSY_START_DONE, "start && !run", "start && !run && !(done && a == 5)", False, id="rarely deaf"),
+        pytest.param(OVERLAPPING_START_DONE, "p <= x * y", "p <= start ? 0 : x * y", False, id="result spoilt"),
+    ],
+)
+def test_a_start_that_busy_invites_is_proven_or_is_a_condition(text, old, new, is_covered):
+    dut = dut_with_roles(replaced(text, old, new), Product(4, 4), handshake(4, busy="busy"))
+    judgement = judge(dut, Budget(60))
+    assert judgement.verdict == "proven", judgement.reason
+    assert judgement.conditions == (() if is_covered else (UnprovenStart("busy is low"),))
 
 
 SPOILT_ON_THE_SECOND_OPERATION = {

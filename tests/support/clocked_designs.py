@@ -112,6 +112,31 @@ module m (input clk, rst, start, input signed [1:0] a, b, output reg [3:0] p, ou
   always @(posedge clk) begin seen <= start && !rst; if (start) p <= a * b; end
 endmodule"""
 
+# It takes its operands at a start, and the next start in the clock of done.
+BUSY_START_DONE = """
+module m (input clk, rst, start, input signed [3:0] a, b, output reg signed [7:0] p, output reg done, output busy);
+  reg signed [3:0] x, y; reg [1:0] n; reg run;
+  assign busy = run;
+  always @(posedge clk) begin
+    done <= 0;
+    if (rst) run <= 0;
+    else if (start && !run) begin x <= a; y <= b; n <= 0; run <= 1; end
+    else if (run) begin n <= n + 1; if (n == 2) begin p <= x * y; run <= 0; done <= 1; end end
+  end
+endmodule"""
+
+# Its busy falls one clock before done, and it takes a start then.
+OVERLAPPING_START_DONE = """
+module m (input clk, rst, start, input signed [3:0] a, b, output reg signed [7:0] p, output reg done, output busy);
+  reg signed [3:0] x, y; reg [2:0] steps;
+  assign busy = steps[0] || steps[1];
+  always @(posedge clk) begin
+    if (start && !busy) begin x <= a; y <= b; end
+    if (steps[2]) p <= x * y;
+    {done, steps} <= rst ? 0 : {steps, start && !busy};
+  end
+endmodule"""
+
 ACCUMULATOR = """
 module mac (input clk, rst, in_valid, clear, input signed [5:0] a, b,
             output reg out_valid, output reg signed [15:0] sum);

@@ -10,6 +10,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from bw_bench import Protocol, Stimulus
+from bw_flow.check import acceptance
 from bw_flow.check.verdict import result_of
 from bw_flow.design.interface import Dut
 from bw_flow.design.notes import Interrupted, KeptLogs, Note
@@ -48,6 +49,8 @@ def _check(dut: Dut, stimulus: Stimulus, settings: Settings, simulator: Simulato
         if settings.code_coverage:
             _save_code_coverage(folder, settings.code_coverage)
         diagnosis, notes = _diagnose(dut, simulation, runner, settings)
+        if not (Evidence(simulation).failed or simulation.interrupted):
+            notes += acceptance.notes(dut, simulation, partial(runner.rerun, max_error=settings.max_error))
     seconds = time.monotonic() - began
     result = result_of(
         simulation, dut=dut, simulator=simulator, settings=settings, diagnosis=diagnosis, seconds=seconds

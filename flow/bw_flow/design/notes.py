@@ -199,6 +199,32 @@ class StaleDone(Condition, frozen=True, tag="stale_done"):
     settled_by = ("--port", "done={port}:late")
 
 
+class LostStart(Condition, frozen=True, tag="lost_start"):
+    invitation: str
+    """How the design says that it would take a start, such as "busy is low"."""
+    says = (
+        "In some clock in which {invitation}, a start is lost or spoils a result. "
+        "The design is right only if each start waits until the last result has come and gone."
+    )
+    in_short = "a start lost although {invitation}"
+    settled_by = ("--held",)
+
+
+class UnprovenStart(Condition, frozen=True, tag="unproven_start"):
+    invitation: str
+    says = "The proof does not cover a start that comes before or with the last result, although {invitation} then."
+    in_short = "early starts unproven"
+    settled_by = ("--held",)
+
+
+class PartlyTaken(Condition, frozen=True, tag="partly_taken"):
+    taken: list[str]
+    live: list[str]
+    says = "The design takes {taken} at the start, but {live} must be held until the result is read."
+    in_short = "{live} held after the start"
+    settled_by = ("--held",)
+
+
 class OtherLatency(Condition, frozen=True, tag="latency"):
     found: int
     stated: int
@@ -300,6 +326,14 @@ class ListedTop(Note, frozen=True, tag="listed_top"):
 
 class NeverStreamed(Note, frozen=True, tag="never_streamed"):
     says = "Operands were only held, never streamed."
+
+
+class InputsTaken(Note, frozen=True, tag="inputs_taken"):
+    says = "The inputs are taken at the start, and need not be held."
+
+
+class InputsLive(Note, frozen=True, tag="inputs_live"):
+    says = "The design reads its inputs after the start, so they must be held until the result is read."
 
 
 class Lag(Note, frozen=True, tag="lag"):

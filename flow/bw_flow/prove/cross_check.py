@@ -7,7 +7,7 @@ from pathlib import Path
 from bw_bench import Stimulus
 from bw_flow.check.run import simulate
 from bw_flow.design.interface import Dut, clocks_apart
-from bw_flow.design.notes import OldIcarus
+from bw_flow.design.notes import LostStart, Note, OldIcarus, PartlyTaken
 from bw_flow.errors import BenchError
 from bw_flow.files.writing import scratch
 from bw_flow.prove import inner_nets
@@ -23,6 +23,7 @@ _LEAST_VECTORS = 64
 _NETLIST_SECONDS = 5
 """The limit on a run of a proven gate netlist. Icarus can take a second for one vector of a large one."""
 _REPEATS = 5
+_PASSED_ON = (OldIcarus, LostStart, PartlyTaken)
 
 
 class CrossCheck:
@@ -32,8 +33,8 @@ class CrossCheck:
         self._dut = dut
         self._contract = dut.interface.contract
         self._judgement = judgement
-        self.notes: list[OldIcarus] = []
-        """What the runs so far have said about the simulator. A proof passes that on."""
+        self.notes: list[Note] = []
+        """What the runs so far have said about the simulator, and about what the design accepts."""
 
     def stimuli(self) -> list[Stimulus]:
         """Return replays of the judgement's operations, and then a short default run unless a limit has run out."""
@@ -89,7 +90,7 @@ class CrossCheck:
         result = simulate(self._dut, stimulus, Settings(seconds=seconds, nets=record_to))
         if result.interrupted:
             raise KeyboardInterrupt
-        self.notes += [note for note in result.remarks if isinstance(note, OldIcarus) and note not in self.notes]
+        self.notes += [note for note in result.remarks if isinstance(note, _PASSED_ON) and note not in self.notes]
         return result
 
     def _first_difference(self, recording: NetRecording) -> str:

@@ -146,7 +146,7 @@ def _judge_goals(obligations: Obligations, dut: Dut, budget: Budget, reference: 
             )
         proofs.append((search.gates, method))
     gates, method = max(proofs)
-    return Judgement("proven", method=method, gates=gates, claim=obligations.claim)
+    return Judgement("proven", method=method, gates=gates, claim=obligations.claim, conditions=obligations.conditions)
 
 
 def _goal_of_reference(budget: Budget, reference: Dut, yosys_commands: Sequence[str]) -> Goal:

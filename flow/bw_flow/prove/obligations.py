@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bw_flow.design.interface import Dut, signal_name
+from bw_flow.design.notes import Condition
 from bw_flow.netlist.rtlil import NetlistError
 from bw_flow.prove.formulas import formula_of
 from bw_flow.prove.goal import Goal
@@ -24,6 +25,8 @@ class Obligations(NamedTuple):
     faults: list[Fault]
     unknown: int
     """A literal that is true where an x reaches an output or a register."""
+    conditions: tuple[Condition, ...] = ()
+    """What the design promises and these obligations leave out."""
 
 
 class UnprovableError(NetlistError):

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from bw_flow.design.interface import Dut
+from bw_flow.design.notes import LostStart, UnprovenStart
 from bw_flow.diagnosis.causes import widths
 from bw_flow.errors import BenchError
 from bw_flow.netlist.budget import Budget
@@ -56,6 +57,8 @@ def prove(
 
     remarks = [*dut.interface.notes, *judgement.conditions]
     remarks += [note for note in cross_check.notes if note not in remarks]
+    if any(isinstance(note, LostStart) for note in remarks):
+        remarks = [note for note in remarks if not isinstance(note, UnprovenStart)]
     return Proof(
         label=dut.label,
         verdict=conclusion.verdict,

@@ -152,7 +152,7 @@ def _with_readers_differing(proof: Judgement, dut: Dut, by_yosys: Judgement, pat
     if net.place in dut.interface.ignored_messages:
         return proof
     condition = ReadersDiffer(place=net.place, net=net.name, reason=by_yosys.reason or "less can be proven")
-    return replace(proof, conditions=(condition,))
+    return replace(proof, conditions=(*proof.conditions, condition))
 
 
 def _read_by_yosys(dut: Dut, scanned: Scan, budget: Budget) -> tuple[Netlist, Snapshot]:

@@ -133,15 +133,17 @@ class Runner(AbstractContextManager["Runner"]):
         ]
         return self._execute(shares, progress, limit)
 
-    def rerun(self, protocol: Protocol, stimulus: Stimulus) -> Simulation:
-        """Make a short run for the diagnosis, with no gaps or resets."""
+    def rerun(self, protocol: Protocol, stimulus: Stimulus, max_error: int | None = None) -> Simulation:
+        """Make a further short run from power-up, with no gaps or resets."""
         dut = replace(self._dut, interface=replace(self._dut.interface, protocol=protocol))
         if stimulus.total > _RERUN_IN_PARALLEL_ABOVE_VECTORS:
             blocks_by_worker = self._deal_to_workers(stimulus.numbers)
         else:
             blocks_by_worker = [stimulus.numbers]
         seconds = min(max(self._settings.limit.seconds, _SHORTEST_RERUN_SECONDS), _LONGEST_RERUN_SECONDS)
-        shares = [Share(dut, stimulus, own, seconds, insert_gaps=False) for own in blocks_by_worker]
+        shares = [
+            Share(dut, stimulus, own, seconds, max_error=max_error, insert_gaps=False) for own in blocks_by_worker
+        ]
         simulation = self._execute(shares)
         if simulation.interrupted:
             raise KeyboardInterrupt

@@ -1,23 +1,24 @@
 """Designs that take one operation at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import ClassVar
 
 from bw_bench.pins import Pins
 from bw_bench.protocols.base import AFTER_RESET, LONG_REST_CLOCKS, SPARE_CLOCKS, Protocol
-from bw_bench.scoreboard import Operation, Scoreboard
+from bw_bench.scoreboard import Decoy, Operation, Repeat, Scoreboard
 
 IDLE_CLOCKS = 3
 _LONG_IDLE_CLOCKS = 1100
 _CLOCKS_FOR_RESETS = 40_000
+_ROUNDS_OF_EARLY_STARTS = 3
 STALE_DONE = "done had not dropped since the last operation"
 
 
 @dataclass(frozen=True, kw_only=True)
 class StartDone(Protocol):
-    """A pulse on start, then done after any number of clocks. The inputs stay until then.
+    """A pulse on start, then done after any number of clocks. The inputs stay until then, but for `taken`.
 
     Args:
         start, done: the names of those ports. With `done=None`, the result is read `latency` clocks after start.
@@ -32,6 +33,8 @@ class StartDone(Protocol):
         done_is_idle: done is a level that says that the design is idle, such as a ready or an inverted busy. It may
             then come by itself after a reset.
         reset_each: the design needs a reset in the clock before each operation.
+        taken: the inputs that the design takes at the start. They are changed in the clock after it.
+        early_starts: a start must be taken in every clock in which the design says that it is free, even before done.
     """
 
     start: str = "start"
@@ -46,6 +49,8 @@ class StartDone(Protocol):
     done_is_idle: bool = False
     busy: str | None = None
     reset_each: bool = False
+    taken: Collection[str] = ()
+    early_starts: bool = True
 
     idle: ClassVar = {"start": False, "load": False}
     roles = ("reset", "load", "start", "done", "ready", "busy")
@@ -56,6 +61,9 @@ class StartDone(Protocol):
             raise ValueError("without done, StartDone needs the latency")
         if self.reset_each and not self.reset:
             raise ValueError("reset_each needs a reset")
+        if self.taken and self.hold_start:
+            raise ValueError("with hold_start the inputs are held too, so none can be taken")
+        object.__setattr__(self, "taken", (self.taken,) if isinstance(self.taken, str) else tuple(self.taken))
 
     @property
     def depth(self) -> int:
@@ -73,6 +81,33 @@ class StartDone(Protocol):
     def bins(self) -> list[str]:
         possible = {"idle between operations": True, "back to back": not self.held, "reset in flight": self.reset}
         return [name for name, exists in possible.items() if exists]
+
+    @property
+    def invitation(self) -> str | None:
+        """How the design says that it would take a start, such as "busy is low".
+
+        It is None if the design does not say so, or if it only ever gets one operation at a time.
+        """
+        if self.held or self.hold_start or self.reset_each:
+            return None
+        signs = []
+        if self.ready:
+            signs.append(f"{self.ready} is {self._level(self.ready, active=True)}")
+        if self.busy:
+            signs.append(f"{self.busy} is {self._level(self.busy, active=False)}")
+        if not signs and self.done and self.done_is_idle:
+            signs.append(f"{self.done} is {self._level(self.done, active=True)}")
+        return " and ".join(signs) or None
+
+    def _level(self, port: str, active: bool) -> str:
+        return "low" if active == (port in self.active_low) else "high"
+
+    async def run(self, pins: Pins, operations: Sequence[Operation], scoreboard: Scoreboard) -> None:
+        for name in set(self.taken) - pins.widths.keys():
+            raise ValueError(f"taken names {name!r}, and the contract has only {', '.join(pins.widths)}")
+        await super().run(pins, operations, scoreboard)
+        if pins.long_checks and self.early_starts and self.invitation:
+            await self.offer_early_starts(pins, operations, scoreboard)
 
     def _finished(self, pins: Pins, clocks: int) -> bool:
         """Whether the result is there, this many clocks after start."""
@@ -118,11 +153,18 @@ class StartDone(Protocol):
                 await pins.tick(load=False)
         await pins.tick(operation, reset=False, load=False, start=True)
         pins.waited = 0
-        clocks, lingering = 0, pins.lingering(operation)
+        clocks, lingering = 0, self._after_start(pins, operation)
         while clocks != most and not (clocks and self._finished(pins, clocks)):
             await pins.tick(operation if self.hold_start else lingering, start=self.hold_start)
             clocks += 1
         return clocks
+
+    def _after_start(self, pins: Pins, operation: Operation) -> Decoy:
+        """What is on the inputs once an operation has started. Each input that was taken has another value."""
+        inputs = dict(operation)
+        for name in self.taken:
+            inputs[name] ^= pins.random.randrange(1, 1 << pins.widths[name])
+        return pins.lingering(inputs)
 
     async def _may_start(self, pins: Pins) -> bool:
         return bool(pins.active("ready", absent=True)) and not (self.busy and await pins.peek("busy") is not False)
@@ -135,6 +177,81 @@ class StartDone(Protocol):
     async def _reset(self, pins: Pins, clocks: int, clocks_after: int) -> None:
         await self._rest(pins, clocks, reset=True)
         await self._rest(pins, clocks_after)
+
+    async def offer_early_starts(self, pins: Pins, operations: Sequence[Operation], scoreboard: Scoreboard) -> None:
+        """Give a second start in the first clock in which the design says that it is free, then in the next, and so on.
+
+        Two operations may then overlap, which the monitor cannot follow. So this runs without it.
+        """
+        for _ in range(_ROUNDS_OF_EARLY_STARTS):
+            if not await self._takes_each_start(pins, operations, scoreboard):
+                scoreboard.report(f"a start is lost although {self.invitation}")
+                scoreboard.reset()
+                break
+        await pins.close()
+
+    async def _takes_each_start(self, pins: Pins, operations: Sequence[Operation], scoreboard: Scoreboard) -> bool:
+        """Run pairs of operations, ever further apart, until the second comes after the usual idle clocks."""
+        passed_over = clocks_of_result = 0
+        while clocks_of_result <= IDLE_CLOCKS:
+            first = Repeat(pins.random.choice(operations))
+            second = Repeat(pins.random.choice(operations))
+            clocks, clocks_of_result = await self._run_until_free(pins, first, passed_over)
+            if clocks_of_result:  # The first result is not judged, as the next operands may rightly change it.
+                scoreboard.expect(Decoy(first))
+                scoreboard.observe(pins.result())
+            else:
+                scoreboard.expect(first)
+            await self._start_at_once(pins, scoreboard, second, clocks)
+            if scoreboard.owed:
+                return False
+            await self._rest(pins, IDLE_CLOCKS)
+            passed_over += 1
+        return True
+
+    async def _run_until_free(self, pins: Pins, operation: Operation, passed_over: int) -> tuple[int, int]:
+        """Start an operation, and stop before the edge of a clock in which the design says that it is free.
+
+        The first `passed_over` such clocks do not count. Return the clocks since the start, and how many of them have
+        come since the result was first there. Both counts include this clock.
+        """
+        await self._request(pins, operation, most=0)
+        lingering = pins.lingering(operation)
+        clocks = clocks_of_result = 0
+        while True:
+            await pins.peek("done", start=False)  # a busy may follow start at once
+            clocks += 1
+            if clocks_of_result or self._finished(pins, clocks):
+                clocks_of_result += 1
+            if self._says_free(pins):
+                if passed_over == 0:
+                    return clocks, clocks_of_result
+                passed_over -= 1
+            await pins.tick(lingering)
+
+    async def _start_at_once(self, pins: Pins, scoreboard: Scoreboard, operation: Operation, since_last: int) -> None:
+        """Start an operation, `since_last` clocks after the last one. Observe what is owed, until the timeout."""
+        scoreboard.expect(operation)
+        note = f"one around a start that is given as soon as {self.invitation}"
+        lingering = pins.lingering(operation)
+        is_old_done = True
+        for clocks in range(-1 if self.load else 0, self.patience):
+            await pins.tick(operation if clocks <= 0 else lingering, load=clocks < 0, start=clocks == 0)
+            if scoreboard.owed > 1:
+                if self._finished(pins, since_last):
+                    scoreboard.observe(pins.result(), note)
+                since_last += 1
+            elif clocks > 0:
+                is_old_done = is_old_done and bool(pins.active("done"))
+                is_still_working = is_old_done and not self._says_free(pins)
+                if self._finished(pins, clocks) and not is_still_working:
+                    scoreboard.observe(pins.result(), note)
+                    return
+
+    def _says_free(self, pins: Pins) -> bool:
+        if not (self.ready or self.busy):
+            return bool(pins.active("done"))
+        return bool(pins.active("ready", absent=True)) and pins.active("busy") is False
 
     async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
         note, quiet = "", None

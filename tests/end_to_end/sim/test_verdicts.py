@@ -25,7 +25,7 @@ VERDICTS = {
     "alu_offset.v": (1, "FAIL with sel = 2"),
     "wrapped_top.v": (0, "PASS  mult5 5x5"),
     "source_error.v": (2, "source_error.v:5: cannot refer to element 5"),
-    "repeated_addition.v --signs=unsigned --pair=4095,4095 --pair=0,0": (0, "2 of 2 products are right"),
+    "repeated_addition.v --signs=unsigned --pair=4095,4095 --pair=0,0": (3, "with a held after the start"),
     "reset_synchroniser.v --signs=unsigned": (0, "PASS  m 8x8"),
     "sign_pin_both_words.v": (0, "a_signed = b_signed = signed_unsigned"),
     "sign_pin_nickname.v": (0, "multiplier, a_signed = mcand_signed"),

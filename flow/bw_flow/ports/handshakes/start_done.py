@@ -99,6 +99,7 @@ def _basic_mappings(ports: OpenPorts, start: str) -> list[PortMapping]:
         done=None,
         latency=fixed_wait(ports),
         held=True,
+        early_starts=False,  # `check.acceptance` tries them apart from the run, and a lost one is a condition.
         hold_start=hold_start,
         reset_each=reset_each,
         **ports.protocol_arguments(controls),
@@ -109,6 +110,7 @@ def _basic_mappings(ports: OpenPorts, start: str) -> list[PortMapping]:
         awaited = StartDone(
             timeout=first_timeout(ports),
             held=True,
+            early_starts=False,
             hold_start=hold_start,
             reset_each=reset_each,
             **ports.protocol_arguments(controls | outputs),

@@ -9,13 +9,16 @@ from functools import partial
 
 from bw_bench import StartDone
 from bw_bench.protocols.start_done import IDLE_CLOCKS
+from bw_flow.check.acceptance import invitation_of
 from bw_flow.design.interface import Dut
+from bw_flow.design.notes import Condition, UnprovenStart
 from bw_flow.netlist import unroll
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.obligations import Obligations, UnprovableError
 from bw_flow.prove.start_done.claim import claim_of
+from bw_flow.prove.start_done.early_starts import with_early_starts
 from bw_flow.prove.start_done.exploration import Assumptions, Exploration
 
 
@@ -23,6 +26,15 @@ def obligations(circuit: Circuit, dut: Dut, budget: Budget) -> Obligations:
     protocol = dut.interface.protocol
     assert isinstance(protocol, StartDone)
     exploration = _with_fewest_assumptions(circuit, protocol, budget)
+    conditions: tuple[Condition, ...] = ()
+    invitation = invitation_of(protocol)
+    if invitation:
+        wider = with_early_starts(exploration, circuit, protocol, budget)
+        if wider:
+            exploration = wider
+        else:
+            conditions = (UnprovenStart(invitation),)
+
     goals = []
     for p, cycles in exploration.results.items():
         wires = partial(unroll.wires_in, circuit, cycles)
@@ -32,6 +44,7 @@ def obligations(circuit: Circuit, dut: Dut, budget: Budget) -> Obligations:
         goals=goals,
         faults=list(exploration.faults.items()),
         unknown=exploration.unknown,
+        conditions=conditions,
     )
 
 

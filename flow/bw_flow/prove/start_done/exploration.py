@@ -25,8 +25,8 @@ EARLY_IDLE_CLOCKS = IDLE_CLOCKS + 3
 
 _SETTLING_EDGES = 4
 """Registers that run on while the design is idle get this many edges to agree with each other."""
-_NO_REQUEST: Controls = {"reset": FALSE, "start": FALSE, "load": FALSE}
-_RESET: Controls = {**_NO_REQUEST, "reset": TRUE}
+NO_REQUEST: Controls = {"reset": FALSE, "start": FALSE, "load": FALSE}
+_RESET: Controls = {**NO_REQUEST, "reset": TRUE}
 
 
 @dataclass(frozen=True)
@@ -85,10 +85,10 @@ class Exploration:
             return
 
         first_starts = self._idle_states(self._state_after_reset(), is_after_done=False)
-        ended = _join(map(self._end_of_operation, first_starts))
+        ended = join(map(self._end_of_operation, first_starts))
         while True:
             next_starts = self._idle_states(ended, is_after_done=True)
-            wider = _join([ended, *map(self._end_of_operation, next_starts)])
+            wider = join([ended, *map(self._end_of_operation, next_starts)])
             if wider == ended:
                 return
             ended = wider
@@ -104,11 +104,11 @@ class Exploration:
         if self.assumed.slow_reset:
             edges = slow_reset_edges(self._protocol)
             resetting = [_RESET] * edges
-            waiting = [_NO_REQUEST] * edges
+            waiting = [NO_REQUEST] * edges
         if "reset" not in circuit.controls:  # there is none, or it is asynchronous and has already acted
             resetting = []
         for controls in resetting + waiting:
-            state = _constants(self._next_state_allowing_x(Cycle(circuit, state, controls)))
+            state = constants(self._next_state_allowing_x(Cycle(circuit, state, controls)))
         return state
 
     def _next_state_allowing_x(self, cycle: Cycle) -> State:
@@ -128,7 +128,7 @@ class Exploration:
         was_done = is_after_done
         # After the early clocks, each round either ends the loop or makes one more register free.
         for clock in range(EARLY_IDLE_CLOCKS + len(self._circuit.registers) + 1):
-            controls = self._controls_at_done() if is_after_done and clock == 0 else _NO_REQUEST
+            controls = self._controls_at_done() if is_after_done and clock == 0 else NO_REQUEST
             cycle = self._cycle(state, controls)
             done = self._output(cycle, "done")
             next_state = cycle.next_state()
@@ -143,9 +143,9 @@ class Exploration:
 
             was_done = done == TRUE
             if clock < EARLY_IDLE_CLOCKS:
-                state = _constants(next_state)
+                state = constants(next_state)
                 continue
-            wider = _join([state, _constants(next_state)])
+            wider = join([state, constants(next_state)])
             if wider == state:
                 self._check_becomes_free(must_wait)
                 return
@@ -162,7 +162,7 @@ class Exploration:
         return self._protocol.hold_start and was_done and clock < EARLY_IDLE_CLOCKS - 1
 
     def _check_done_does_not_rise(self, done: int, next_state: State) -> None:
-        next_done = self._output(self._cycle(next_state, _NO_REQUEST), "done")
+        next_done = self._output(self._cycle(next_state, NO_REQUEST), "done")
         self._add_fault("done comes with no new start", self._graph.and_(done ^ 1, next_done))
 
     def _check_becomes_free(self, must_wait: int) -> None:
@@ -189,7 +189,7 @@ class Exploration:
                 self._add_fault("done stays active while the result changes", self._graph.and_(done, changes))
             last_p = p
             state = cycle.next_state()
-            controls = _NO_REQUEST
+            controls = NO_REQUEST
 
     # One operation
 
@@ -208,7 +208,7 @@ class Exploration:
         history: list[Translation] = [cycle.values for cycle in cycles]
         for cycle in [cycles[-1], *self._other_cycles_with_result(ended)]:
             self.results.setdefault(tuple(cycle.values(self._circuit.p)), history)
-        return _constants(ended)
+        return constants(ended)
 
     def _request(self, state: State, cycles: list[Cycle]) -> State:
         """Give the reset and the load that the design needs, and the start. Add to `cycles`, and return the state."""
@@ -218,7 +218,7 @@ class Exploration:
             state = circuit.set_asynchronously() if circuit.asynchronous else self._next_state_allowing_x(reset)
         roles = ["load", "start"] if self._protocol.load else ["start"]
         for role in roles:
-            cycle = self._cycle(state, {**_NO_REQUEST, role: TRUE}, same_operands=True)
+            cycle = self._cycle(state, {**NO_REQUEST, role: TRUE}, same_operands=True)
             cycles.append(cycle)
             state = cycle.next_state()
         return state
@@ -226,7 +226,7 @@ class Exploration:
     def _wait_for_result(self, state: State, cycles: list[Cycle]) -> State:
         """Run from the edge of the start until the result shows. Add to `cycles`, and return the state of the last."""
         protocol = self._protocol
-        controls = {**_NO_REQUEST, "start": literal_of(protocol.hold_start)}
+        controls = {**NO_REQUEST, "start": literal_of(protocol.hold_start)}
         if not self.assumed.steady_start:
             del controls["start"]
 
@@ -283,7 +283,7 @@ class Exploration:
             self._add_fault("a start hides done", is_hidden)
         if protocol.stays:
             state = ended
-            for controls in [self._controls_at_done(), *[_NO_REQUEST] * protocol.stays]:
+            for controls in [self._controls_at_done(), *[NO_REQUEST] * protocol.stays]:
                 cycle = self._cycle(state, controls, same_operands=self.assumed.steady_operands)
                 cycles.append(cycle)
                 state = cycle.next_state()
@@ -293,7 +293,7 @@ class Exploration:
 
     def _controls_at_done(self) -> Controls:
         """Return the controls in the clock in which done comes. A start that is held is still active then."""
-        return {**_NO_REQUEST, "start": literal_of(self._protocol.hold_start)}
+        return {**NO_REQUEST, "start": literal_of(self._protocol.hold_start)}
 
     def _cycle(self, state: State, controls: Controls, *, same_operands: bool = False) -> Cycle:
         """Return a new cycle, and require that no x arises in it."""
@@ -321,12 +321,12 @@ def slow_reset_edges(protocol: StartDone) -> int:
     return protocol.latency + SPARE_CLOCKS
 
 
-def _constants(state: State) -> State:
+def constants(state: State) -> State:
     """Return the set of states in which the constant registers of `state` are as they are, and the others free."""
     return {node: value for node, value in state.items() if is_constant(value)}
 
 
-def _join(states: Iterable[State]) -> State:
+def join(states: Iterable[State]) -> State:
     """Return the smallest set of states that holds all of these: the registers on whose values all agree."""
     assignments = [set(state.items()) for state in states]
     return dict(set.intersection(*assignments))

@@ -1,0 +1,34 @@
+"""What a design with a start says that it accepts: starts while it is free, and other inputs after a start."""
+
+import pytest
+
+from tests.support.batches import edited
+from tests.support.clocked_designs import BUSY_START_DONE
+
+CHECKS_ITS_INPUTS = edited(BUSY_START_DONE, "done <= 0;", "done <= 0; if (run && {a, b} != {x, y}) $fatal;")
+WITH_A_LIVE_SIGN = edited(
+    edited(BUSY_START_DONE, "rst, start,", "rst, start, is_signed,"),
+    "p <= x * y;",
+    "if (is_signed) p <= x * y; else p <= $unsigned(x) * $unsigned(y);",
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [(BUSY_START_DONE, "need not be held"), (CHECKS_ITS_INPUTS, "they must be held")],
+    ids=["taken", "live"],
+)
+def test_a_note_says_whether_the_inputs_must_be_held(sim, write, text, note):
+    run = sim(write(text), "--vectors=32")
+    assert run.status == 0, run.err
+    assert note in run.err
+
+
+def test_sim_and_prove_have_the_same_conditions_and_held_settles_them(bwmult, write):
+    path = write(edited(WITH_A_LIVE_SIGN, "busy = run", "busy = run && n > 0"))
+    for command in (["sim", path, "--vectors=32"], ["prove", path]):
+        run = bwmult(*command)
+        assert run.status == 3, run.out
+        assert "with a start lost although busy is low; is_signed held after the start" in run.out
+        assert run.out.rstrip().endswith(" --held")
+        assert bwmult(*command, "--held").status == 0
