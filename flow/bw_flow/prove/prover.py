@@ -10,6 +10,7 @@ from typing import Literal
 from msgspec.structs import replace
 
 from bw_flow.design.interface import Dut
+from bw_flow.design.notes import LostStart, UnprovenStart
 from bw_flow.diagnosis.causes import widths
 from bw_flow.errors import BenchError
 from bw_flow.netlist.budget import Budget
@@ -80,6 +81,8 @@ def _proof_of(dut: Dut, judgement: Judgement, budget: Budget) -> Proof:
 
     remarks = [*dut.interface.notes, *judgement.conditions]
     remarks += [note for note in cross_check.notes if note not in remarks]
+    if any(isinstance(note, LostStart) for note in remarks):
+        remarks = [note for note in remarks if not isinstance(note, UnprovenStart)]
     return Proof(
         label=dut.label,
         verdict=conclusion.verdict,
