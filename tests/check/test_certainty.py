@@ -6,6 +6,7 @@ from bw_flow.check.certainty import may_fail
 from bw_flow.design.interface import Guesses
 from bw_flow.diagnosis.causes.cells import Offset, Term, Terms
 from bw_flow.diagnosis.causes.stuck_bits import StuckBits
+from bw_flow.diagnosis.causes.timing import Timing
 from bw_flow.diagnosis.causes.unexplained import Unexplained
 
 
@@ -19,6 +20,12 @@ def cells(count):
 
 def test_a_design_without_guesses_may_fail_for_any_reason():
     assert may_fail(None, [Unexplained("")])
+
+
+def test_a_fault_of_timing_may_come_from_a_control_that_was_tied():
+    late = [Timing("", seed=1, shard=(1, 1))]
+    assert may_fail(Guesses((), (), most_results_are_right=True), late)
+    assert not may_fail(Guesses((), (), most_results_are_right=True, may_hide_a_control=True), late)
 
 
 def test_results_that_are_mostly_right_bear_a_guess_out():

@@ -172,3 +172,16 @@ def test_which_roles_are_guessed(inputs, behaviour, guessed):
         for flag, value in zip(guesses.flags[0::2], guesses.flags[1::2], strict=True):
             values[flag].append(value)
         assert search(design, outputs, Hints(tuple(values["--port"]), tuple(values["--tie"]))).guesses is None
+
+
+def test_with_mixed_signs_a_may_be_either_half():
+    design = design_with({"w": 12}, {"p": 12})
+    hints = Hints(flags={"signs": "unsigned-signed"})
+    interface = search(design, lambda w: {"p": (w >> 6) * to_int(w, 6)}, hints)
+    assert roles(design, interface) == {"a": "w[11:6]", "b": "w[5:0]", "p": "p"}
+
+
+def test_halves_that_do_not_multiply_are_not_offered():
+    design = design_with({"w": 12}, {"p": 16})
+    offered = refusal(design, lambda w: {"p": to_int(w, 4) * to_int(w >> 4, 8)})
+    assert offered.choices == [["--port", "a=BITS", "--port", "b=BITS", "--port", "p=BITS"]]

@@ -56,6 +56,8 @@ class Guesses(Struct, frozen=True):
     """The flags that state them."""
     most_results_are_right: bool
     """That was so, in some sign mode, for the operations with which the ports were found."""
+    may_hide_a_control: bool = False
+    """A clocked design has a one-bit input that is tied at a guess, and that may be part of its handshake."""
 
 
 class Interface(Struct, frozen=True):

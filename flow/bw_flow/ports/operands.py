@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations, permutations
 
 from bw_flow.design.interface import Signal, Slice, sum_of, whole, width_of
+from bw_flow.design.signs import SIGNS
 from bw_flow.design.sources import Design, Port
 from bw_flow.errors import BenchError
 from bw_flow.ports import names
@@ -38,6 +39,9 @@ class Operands:
         """All inputs, one after the other."""
         return sum(self.inputs.values(), ())
 
+    def swapped(self) -> "Operands":
+        return replace(self, inputs=self.inputs | {"a": self.inputs["b"], "b": self.inputs["a"]})
+
     @property
     def is_whole(self) -> bool:
         return not (self.is_cut or self.is_reversed)
@@ -55,11 +59,7 @@ def operand_choices(design: Design, hints: Hints, stated: Stated) -> list[Operan
     if not stated.data:
         choices += _reversed_choices(design, choices)
     if "a" not in stated.data and "b" not in stated.data:
-        for a, b in _cut_pairs(design, stated):
-            products = _products(design, stated, width_of(a + b))
-            choices.append(Operands({"a": a, "b": b} | further, products, is_cut=True))
-        if all(choice.is_cut for choice in choices):
-            choices += _uneven_choices(design, stated, further)
+        choices += _cut_choices(design, hints, stated, further)
     if not choices:
         inputs = ", ".join(f"{port.name}[{port.left}:{port.right}]" for port in design.inputs) or "none"
         raise BenchError(
@@ -67,6 +67,23 @@ def operand_choices(design: Design, hints: Hints, stated: Stated) -> list[Operan
             "If one port holds both, say which bits: --port 'a=in[3:0]' --port 'b=in[7:4]'. --top picks another module."
         )
     return choices
+
+
+def _cut_choices(design: Design, hints: Hints, stated: Stated, further: dict[str, Signal]) -> list[Operands]:
+    choices = []
+    for a, b in _cut_pairs(design, stated):
+        products = _products(design, stated, width_of(a + b))
+        choices.append(Operands({"a": a, "b": b} | further, products, is_cut=True))
+    choices += _uneven_choices(design, stated, further)
+
+    # Nothing says which part of a word is a. That matters if only one operand is signed.
+    a_signed, b_signed = SIGNS[hints["signs"] or "signed"]
+    if a_signed == b_signed:
+        return choices
+    both_ways = []
+    for operands in choices:
+        both_ways += [operands, operands.swapped()]
+    return both_ways
 
 
 def _within_the_limit(choices: list[Operands], terms: int) -> list[Operands]:

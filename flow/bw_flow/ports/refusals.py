@@ -226,6 +226,8 @@ def _has_untried_uses(prober: SimulatingProber, best: ProbeResult, name: str, ti
 def _does_not_multiply(candidates: PortCandidates, found: SearchResult, mapping: PortMapping) -> AmbiguousError:
     best = found.best
     choices = [_stating(candidates, probe, probe.mapping) for probe in _likely_probes(candidates, found)]
+    if not choices:
+        choices.append(["--port", "a=BITS", "--port", "b=BITS", "--port", "p=BITS"])
     if mapping.protocol.clock and best.width >= _full_width(candidates, best) and candidates.is_plain_product:
         choices.append(["--accumulate"])
 
@@ -243,10 +245,15 @@ def _does_not_multiply(candidates: PortCandidates, found: SearchResult, mapping:
 
 
 def _likely_probes(candidates: PortCandidates, found: SearchResult) -> list[ProbeResult]:
-    """Return the first probe of each choice of data ports. Cut operands count only beside an output of their width."""
-    full_width = _full_width(candidates, found.best)
+    """Return the first probe of each choice of data ports that is worth offering."""
     by_data_ports: dict[tuple[Signal, ...], ProbeResult] = {}
     for probe in [found.best, *found.probes]:
-        if not probe.ports.operands.is_cut or probe.width == full_width:
+        if _is_worth_offering(candidates, probe):
             by_data_ports.setdefault(tuple(probe.data.values()), probe)
-    return list(by_data_ports.values())[:_MOST_CHOICES] or [found.best]
+    return list(by_data_ports.values())[:_MOST_CHOICES]
+
+
+def _is_worth_offering(candidates: PortCandidates, probe: ProbeResult) -> bool:
+    """Operands that we cut or joined need results that speak for them. Stated wrongly, they fail a right design."""
+    is_our_making = probe.ports.operands.is_cut or _has_guessed_bit_order(candidates, probe)
+    return probe.looks_like_product or not is_our_making

@@ -57,7 +57,13 @@ def search_interface(prober: SimulatingProber) -> Interface:
     origins = Origins(candidates, best, mapping)
     if not origins.guesses:
         return interface
-    guesses = Guesses(tuple(origins.guesses), tuple(origins.stating_flags), best.is_mostly_right_in_some_mode)
+    has_a_tied_bit = any(port in mapping.ties for port in mapping.ports.unnamed_bits)
+    guesses = Guesses(
+        roles=tuple(origins.guesses),
+        flags=tuple(origins.stating_flags),
+        most_results_are_right=best.is_mostly_right_in_some_mode,
+        may_hide_a_control=bool(mapping.protocol.clock) and has_a_tied_bit,
+    )
     return replace(interface, guesses=guesses)
 
 
@@ -90,7 +96,7 @@ def _probe_mappings(prober: SimulatingProber) -> SearchResult:
 def _is_needless(mapping: PortMapping, best: ProbeResult, best_score: _Score) -> bool:
     """Tell whether the best probe so far is good enough to skip this mapping."""
     operands = mapping.ports.operands
-    if operands.is_cut and operands != best.ports.operands:
+    if operands.is_cut and best.ports.operands not in (operands, operands.swapped()):
         whole_ports_multiply = best.looks_like_product and not best.ports.operands.is_cut
         if best.matching or whole_ports_multiply:
             return True

@@ -35,3 +35,19 @@ def test_a_serial_design_is_refused_even_with_its_ports_stated(sim, designs):
     run = sim(designs / "serial.v", "--port=a=x", "--port=b=k", "--port=p=y")
     assert run.status == 2
     assert "serial operands are not supported" in run.err
+
+
+def test_a_start_without_a_usual_name_is_not_tied_active(sim, write):
+    design = write(
+        """module m (input clk, rst, kick, input signed [3:0] a, b, output reg signed [7:0] p, output reg fertig);
+             reg run; reg signed [3:0] x, y;
+             always @(posedge clk) begin
+               run <= !rst && kick && !run;
+               fertig <= !rst && run;
+               if (!run) {x, y} <= {a, b}; else p <= x * y;
+             end
+           endmodule"""
+    )
+    run = sim(design)
+    assert run.status == 0, run.err
+    assert "start = kick" in run.found

@@ -57,7 +57,11 @@ class PipelineHandshake(Handshake[Pipeline]):
             is_active = probe.status[marker] == probe.ports.active_level(marker)
             if not is_active.any(axis=1).all():
                 return False
-        return bool(probe.ports.hints["held"]) or not _is_iterative(probe)
+        if probe.ports.hints["held"]:
+            return True
+        # A design with its start tied active begins one operation after another, and its done keeps coming.
+        may_have_a_start = any(port in probe.mapping.ties for port in probe.ports.unnamed_bits)
+        return not _is_iterative(probe) and not (may_have_a_start and _restless_outputs(probe))
 
     def refine(self, prober: Prober, probe: ProbeResult) -> PortMapping:
         probe = with_a_status_raised(prober, probe)
@@ -79,15 +83,21 @@ class PipelineHandshake(Handshake[Pipeline]):
         return mapping.with_protocol(latency=stated_latency)
 
 
-def _is_iterative(probe: ProbeResult) -> bool:
-    """Under constant inputs, a pipeline's status outputs come to rest, and all its results take equally long."""
+def _restless_outputs(probe: ProbeResult) -> list[str]:
+    """Return the status outputs that keep changing under constant inputs."""
     if not probe.protocol.held:
-        return False
+        return []
     restless = []
     for port, levels in probe.status.items():
         second_halves = levels[:, levels.shape[1] // 2 :]
         if all(len(set(half)) > 1 for half in second_halves):
             restless.append(port)
+    return restless
+
+
+def _is_iterative(probe: ProbeResult) -> bool:
+    """Under constant inputs, a pipeline's status outputs come to rest, and all its results take equally long."""
+    restless = _restless_outputs(probe)
     if any(names.says_ready(port) for port in restless):
         return True
     return bool(restless) and bool(np.ptp(probe.settling_times) > 2)
