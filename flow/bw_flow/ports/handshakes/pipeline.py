@@ -59,8 +59,9 @@ class PipelineHandshake(Handshake[Pipeline]):
                 return False
         if probe.ports.hints["held"]:
             return True
-        # A design with its start tied active begins one operation after another, and its done keeps coming.
-        may_have_a_start = any(port in probe.mapping.ties for port in probe.ports.unnamed_bits)
+        # A design whose start stays active begins one operation after another, and its done keeps coming.
+        has_a_tied_bit = any(port in probe.mapping.ties for port in probe.ports.unnamed_bits)
+        may_have_a_start = has_a_tied_bit or probe.protocol.enable
         return not _is_iterative(probe) and not (may_have_a_start and _restless_outputs(probe))
 
     def refine(self, prober: Prober, probe: ProbeResult) -> PortMapping:
