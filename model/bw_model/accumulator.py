@@ -13,6 +13,9 @@ from bw_model.words import Block, ones
 
 _LONG_SUM = 1024
 """The terms that a sum is sure to reach in a default run."""
+_SHORT_BLOCK = 256
+"""In fewer operations than this, the random clears might all fall where the sum is 0."""
+_OPENING_CLEARS = (1, 0, 1, 0, 0, 1, 1, 0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,7 +90,14 @@ class Accumulator(OnProduct):
             values = self.exact(corners["a"], corners["b"])
             extreme = int(values.argmax() if turn == 2 or values.min() == 0 else values.argmin())
             pairs = Block.join([pairs, corners])[np.where(draw.below(8) > 0, count + extreme, np.arange(count))]
-        return self._with_clears(pairs, draw.below(8) == 0 if turn == 0 else np.zeros(count, bool))
+        block = self._with_clears(pairs, draw.below(8) == 0 if turn == 0 else np.zeros(count, bool))
+        if self.clear and turn == 0 and count < _SHORT_BLOCK:
+            return Block.join([self._opening(), block])[:count]
+        return block
+
+    def _opening(self) -> Block:
+        """Return a few operations that clear sums which are not 0. Their product has as many ones as any."""
+        return self.block([{"a": ones(self.a_width), "b": 1, "clear": clear} for clear in _OPENING_CLEARS])
 
     def bins(self, block: Block, expected: Block) -> Bins:
         sums = self.numbers(expected, block)["p"].astype(object)

@@ -1,5 +1,7 @@
 """The contracts beyond Product, without a simulator."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from apytypes import APyFixed, OverflowMode, QuantizationMode
@@ -82,6 +84,19 @@ def test_an_accumulator_wraps_saturates_and_clears(options, sums):
     terms = [(-8, -8, 0)] * 3 + [(3, 5, 1), (-2, 3, 0)]
     block = contract.block([{"a": a, "b": b, "clear": clear} for a, b, clear in terms])
     assert contract.numbers(contract.expected(block), block)["p"].tolist() == sums
+
+
+@pytest.mark.parametrize("clear", ["zero", "product"])
+@pytest.mark.parametrize("vectors", [4, 32, 256, 1024])
+def test_even_a_short_run_shows_a_clear_that_is_idle_early_or_late(clear, vectors):
+    for width, seed in product((1, 6, 16), range(10)):
+        contract = Accumulator(width, width, p_width=2 * width + 4, clear=clear)
+        block = Stimulus.within(contract, vectors, seed).block(0)
+        right = contract.expected(block)["p"]
+        clears = block["clear"].tolist()
+        for moved in ([0] * len(clears), [*clears[1:], 0], [0, *clears[:-1]]):
+            wrong = contract.expected(Block.of(block.columns | {"clear": moved}, contract.dtype))["p"]
+            assert (wrong != right).any()
 
 
 def test_a_function_counts_modulo_its_outputs():
