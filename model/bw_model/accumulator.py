@@ -9,7 +9,7 @@ import numpy as np
 from bw_model.contract import Answers, Bins
 from bw_model.draw import Draw
 from bw_model.on_product import OnProduct
-from bw_model.words import Block, ones
+from bw_model.words import Block, ones, to_int
 
 _LONG_SUM = 1024
 """The terms that a sum is sure to reach in a default run."""
@@ -35,6 +35,8 @@ class Accumulator(OnProduct):
 
     factors = ("a", "b")
     stateful = True
+    CLIMB = 2
+    """The first block of random operations in which most terms are the greatest product."""
 
     def __post_init__(self) -> None:
         if self.clear not in (None, "zero", "product"):
@@ -53,6 +55,29 @@ class Accumulator(OnProduct):
     def terms_to_overflow(self) -> int:
         """The terms after which a climb of the random operations has passed p's greatest value."""
         return (self.p_range[1] // max(self.product.reach[1], 1) + 1) * 5 // 4
+
+    @property
+    def extreme_terms(self) -> dict[int, dict[str, int]]:
+        """The greatest product and then the least, unless it is 0, each with an operation that adds it."""
+        corners = self.product.corners()
+        operations = dict(zip(self.exact(corners["a"], corners["b"]), corners.rows(), strict=True))
+        return {term: operations[term] | self.quiet for term in (max(operations), min(operations)) if term}
+
+    def fitted(self, total: int) -> int:
+        """Return what p shows of a sum that has only grown, or only fallen."""
+        least, most = self.p_range
+        if self.saturate:
+            return min(max(total, least), most)
+        return to_int(total, self.p_width, self.p_signed)
+
+    def bits_needed(self, total: int) -> int:
+        """Return how many of p's bits it takes to hold a sum."""
+        magnitude = ~total if total < 0 else total
+        return min(magnitude.bit_length() + self.p_signed, self.p_width)
+
+    def bits_reached(self, terms: int) -> int:
+        """Return how many of p's bits a climb of the random operations needs after this many terms."""
+        return self.bits_needed(max(terms * 4 // 5, 1) * self.product.reach[1])
 
     def model(self) -> Callable[[Block], Answers]:
         total, (least, most) = 0, self.p_range
@@ -88,7 +113,7 @@ class Accumulator(OnProduct):
             pairs = Block.join([corners, pairs])[:count]
         elif turn > 1:
             values = self.exact(corners["a"], corners["b"])
-            extreme = int(values.argmax() if turn == 2 or values.min() == 0 else values.argmin())
+            extreme = int(values.argmax() if turn == self.CLIMB or values.min() == 0 else values.argmin())
             pairs = Block.join([pairs, corners])[np.where(draw.below(8) > 0, count + extreme, np.arange(count))]
         block = self._with_clears(pairs, draw.below(8) == 0 if turn == 0 else np.zeros(count, bool))
         if self.clear and turn == 0 and count < _SHORT_BLOCK:

@@ -60,6 +60,7 @@ class Pins:
         self._clock = Clock(self._handle(protocol.clock), 2 * half, impl="gpi") if protocol.clock else None
         self._falling = self._clock.signal.falling_edge if self._clock else None
         self._moment = Timer(max(half // 2, 1))
+        self._half_period = half
         self._rested: int | None = None
         self._sampled, self._patience = False, protocol.patience + 8
         self.waited = 0.0
@@ -107,6 +108,16 @@ class Pins:
                 self._driven[role], control[0].value = level, int(level != control[1])
         await self.edge
         self._sampled = self._clock is not None
+        if self.after_tick:
+            self.after_tick()
+
+    async def hold(self, clocks: int) -> None:
+        """After a tick, keep every input for some more clocks. No Python runs in between, unless a monitor does."""
+        self.ticks += 1
+        if self.stop:
+            raise StoppedError
+        await Timer((2 * clocks - 1) * self._half_period)
+        await self.edge
         if self.after_tick:
             self.after_tick()
 

@@ -90,6 +90,10 @@ class Stimulus:
         """The operations in some blocks. Only the last block can be short."""
         return len(numbers) * self.block_size - (self.numbers[-1] in numbers) * (-self.total % self.block_size)
 
+    def size_of_block(self, number: int) -> int:
+        """The operations in one block, or 0 if the stimulus ends before it."""
+        return min(max(self.total - number * self.block_size, 0), self.block_size)
+
     def blocks(self) -> Iterator[Block]:
         return map(self.block, self.numbers)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from bw_bench.protocols.stream import MOST_WAITING
 from bw_flow.design.interface import Dut
 from bw_flow.design.notes import (
+    GUARD_BITS,
     CompilerWarning,
     EarlyError,
     GaveUp,
@@ -16,9 +17,12 @@ from bw_flow.design.notes import (
     OldIcarus,
     ShortSums,
     SpoiltBlock,
+    UnreachedBits,
 )
 from bw_flow.diagnosis.evidence import Evidence
+from bw_flow.sim.long_sum import LongSum
 from bw_flow.sim.messages import LogMessages
+from bw_flow.sim.runner import Settings, Simulation
 from bw_flow.sim.simulators import Simulator, icarus_warnings
 from bw_model import Accumulator
 
@@ -34,10 +38,39 @@ def notes_on_run(run: Evidence) -> Iterator[Note]:
         yield SpoiltBlock(shard, stimulus.seed)
     if run.failed:
         return
-    if isinstance(contract, Accumulator) and contract.terms_to_overflow > stimulus.block_size:
-        yield ShortSums(stimulus.block_size, contract.terms_to_overflow)
     if any(tally.never_full for tally in run.tallies):
         yield NeverFull(MOST_WAITING)
+
+
+def notes_on_sums(dut: Dut, simulation: Simulation, settings: Settings) -> Iterator[Note]:
+    """Yield what an accumulator's sums did not reach. The shard with the last block says that for the whole run."""
+    stimulus = simulation.stimulus
+    contract = stimulus.contract
+    if not isinstance(contract, Accumulator) or stimulus.numbers[-1] not in settings.blocks(stimulus):
+        return
+    is_random = stimulus.kind == "random"
+    terms = _terms_of_the_climb(simulation) if is_random else stimulus.block_size
+    held = simulation.long_sum or LongSum()
+    if held.has_overflowed or terms >= contract.terms_to_overflow:
+        return
+
+    bits = max(contract.bits_reached(terms), held.bits)
+    needs_every_bit = is_random and settings.every_sum_bit and GUARD_BITS not in dut.interface.ignored_messages
+    if needs_every_bit and bits < contract.p_width:
+        yield UnreachedBits(bits, contract.p_width)
+    else:
+        yield ShortSums(max(stimulus.block_size, held.terms), contract.terms_to_overflow)
+
+
+def _terms_of_the_climb(simulation: Simulation) -> int:
+    """Return the terms of the first climb that were compared, or that are planned if it is in another shard."""
+    stimulus = simulation.stimulus
+    planned = stimulus.size_of_block(Accumulator.CLIMB)
+    for blocks, tally in simulation.shares:
+        if Accumulator.CLIMB in blocks:
+            earlier = blocks.index(Accumulator.CLIMB) * stimulus.block_size
+            return min(max(tally.vectors - earlier, 0), planned)
+    return planned
 
 
 def notes_on_model(run: Evidence) -> Iterator[Note]:

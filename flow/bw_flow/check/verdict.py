@@ -10,7 +10,7 @@ from bw_flow.check import remarks
 from bw_flow.design import pairs
 from bw_flow.design.interface import Dut
 from bw_flow.design.notes import NoLongChecks, Note, UnjudgedError
-from bw_flow.diagnosis.causes import assertion, widths
+from bw_flow.diagnosis.causes import assertion, long_sum, widths
 from bw_flow.diagnosis.causes.timing import Timing
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.diagnosis.finding import Finding
@@ -37,11 +37,15 @@ def result_of(
     run = Evidence(simulation)
     design_errors, unjudged_errors = _design_errors(simulation, run)
     faults: list[Finding] = [*widths.findings(dut), *design_errors]
+    if not run.failed:
+        faults += long_sum.findings(simulation)
     failed = run.failed or bool(faults)
     if not failed and remarks.operations_left_open(run) == run.vectors:
         raise BenchError("the model takes any result for every operation of this run, so nothing was checked")
 
     notes: list[Note] = [*dut.interface.notes, *remarks.notes_on_run(run), *remarks.notes_on_model(run)]
+    if not failed:
+        notes += remarks.notes_on_sums(dut, simulation, settings)
     if not failed and _lacks_long_checks(dut, settings, run):
         notes.append(NoLongChecks())
     notes += remarks.notes_on_logs(simulation.logs)

@@ -58,6 +58,7 @@ def _simulate(dut: Dut, reporter: Reporter, limit: Limit) -> None:
         max_error=flags["max_error"],
         waves=waves,
         sized=is_sized,
+        every_sum_bit=True,
     )
     is_our_core = not flags["paths"]
     reporter.add(simulate(dut, stimulus, settings, sim=flags["sim"], tb_tests=is_our_core and not is_partial))

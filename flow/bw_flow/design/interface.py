@@ -60,7 +60,7 @@ class Interface(Struct, frozen=True):
     """The roles were worked out, and are to be shown."""
     notes: tuple[Note, ...] = ()
     ignored_messages: tuple[str, ...] = ()
-    """The FILE:LINE of checks in the design that do not count, and perhaps `METAVALUES`."""
+    """The FILE:LINE of checks in the design that do not count, and perhaps `METAVALUES` or `GUARD_BITS`."""
 
 
 class Dut(Struct, frozen=True):

@@ -13,6 +13,8 @@ from bw_flow.design.tagged import union_below
 
 METAVALUES = "metavalues"
 """What --ignore takes for the warnings of IEEE's VHDL packages."""
+GUARD_BITS = "guard-bits"
+"""What --ignore takes for the upper bits of an accumulator, which no sum of a run is long enough to reach."""
 
 
 class Note(Struct, frozen=True, tag_field="kind"):
@@ -253,6 +255,19 @@ class NoLongChecks(Condition, frozen=True, tag="no_long_checks"):
     settled_by = ("--vectors", "128")
 
 
+class UnreachedBits(Condition, frozen=True, tag="unreached_bits"):
+    """Where `bwmult prove` takes the design, that is offered in place of the flag."""
+
+    reached: int
+    width: int
+    says = (
+        "The longest sum needed {reached} of the output's {width} bits, so a narrower register would pass too. "
+        f"--ignore {GUARD_BITS} accepts that."
+    )
+    in_short = "sums of only {reached} of {width} bits"
+    settled_by = ("--ignore", GUARD_BITS)
+
+
 class MissingShards(Condition, frozen=True, tag="missing_shards"):
     seed: int
     shards: list[str]
@@ -323,10 +338,7 @@ class LeftOpen(Note, frozen=True, tag="free"):
 class ShortSums(Note, frozen=True, tag="short_sums"):
     terms: int
     needed: int
-    says = (
-        "A sum had at most {terms:,} terms, and it takes {needed:,} to wrap or saturate p. "
-        "More --vectors make longer sums, up to 65,536 terms."
-    )
+    says = "A sum had at most {terms:,} terms, and it takes up to {needed:,} to wrap or saturate p."
 
 
 class NeverFull(Note, frozen=True, tag="never_full"):

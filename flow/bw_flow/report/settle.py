@@ -7,7 +7,7 @@ shard. It then passes without conditions.
 import shlex
 from pathlib import Path
 
-from bw_flow.design.notes import Condition, CutShort, NoLongChecks
+from bw_flow.design.notes import Condition, CutShort, MovedToVerilator, NoLongChecks, UnreachedBits
 from bw_flow.report import replay
 from bw_flow.results.run import Result
 from bw_flow.results.summary import PASSING, Summary, conditions_of
@@ -21,6 +21,9 @@ def commands(summary: Summary) -> list[str]:
     conditions = conditions_of(*summary.checks)
     if summary.verdict not in PASSING or not conditions:
         return []
+    unsettled = [run for run in summary.runs if conditions_of(run)]
+    if unsettled and all(map(_needs_a_proof, unsettled)):
+        return [_proof(run) for run in unsettled][:_MOST_COMMANDS]
     flags = _flags(conditions)
     if summary.runs and summary.runs[0].merged:
         return _for_a_merge(summary.runs[0], flags, summary.typed)[:_MOST_COMMANDS]
@@ -28,6 +31,20 @@ def commands(summary: Summary) -> list[str]:
     if any(isinstance(condition, CutShort | NoLongChecks) for condition in conditions):
         words = _without_time(words)
     return [with_flags(words, flags)]
+
+
+def _needs_a_proof(run: Result) -> bool:
+    """Tell whether a run left bits of a sum unreached, in a design that `bwmult prove` takes."""
+    if not any(isinstance(note, UnreachedBits) for note in run.notes):
+        return False
+    return run.setup.is_provable and run.max_error is None and run.parts[0].simulator != "ghdl"
+
+
+def _proof(run: Result) -> str:
+    """Return the command that proves a run's design. It states the guesses, and needs no flag about the vectors."""
+    of_the_run = UnreachedBits | NoLongChecks | MovedToVerilator
+    guesses = [condition for condition in conditions_of(run) if not isinstance(condition, of_the_run)]
+    return with_flags(["prove", *run.setup.arguments], _flags(guesses))
 
 
 def with_flags(words: list[str], flags: list[str]) -> str:

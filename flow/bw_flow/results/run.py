@@ -185,8 +185,10 @@ class Setup(Struct, frozen=True):
     @property
     def is_provable(self) -> bool:
         """Whether `bwmult prove` takes this contract and this protocol."""
-        if self.contract["kind"] == "Accumulator" and self.contract["saturate"]:
-            return False
+        if self.contract["kind"] == "Accumulator":
+            if self.contract["saturate"] or self.protocol["kind"] != "Pipeline":
+                return False
+            return bool(0 <= self.protocol.get("clear_delay", 0) < self.protocol["latency"])
         return self.contract_kind.is_provable and self.protocol_kind.is_provable
 
     @property

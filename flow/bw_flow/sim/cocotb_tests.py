@@ -9,16 +9,18 @@ from typing import Any
 
 import cocotb
 
-from bw_bench import Stimulus
+from bw_bench import Pipeline, Stimulus
 from bw_bench.coverage import Counts
 from bw_bench.tally import Tally
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.sim.accelerator import Accelerator
 from bw_flow.sim.handles import Handles
+from bw_flow.sim.long_sum import LongSum, clocks_to_hold, hold_extreme_terms
 from bw_flow.sim.mailbox import Mailbox, Progress
 from bw_flow.sim.messages import LogMessages, LogMonitor, may_report_errors
 from bw_flow.sim.nets import NetRecorder
+from bw_model import Accumulator
 from bw_model.function import ModelError
 
 _DRIVEN_BESIDE_ACCELERATOR = 512
@@ -41,6 +43,8 @@ class Share:
     """The copies of the design in the accelerator's harness, or 0 if the build has none."""
     nets: Path | None = None
     """Where a recording of every named net goes."""
+    long_sum: bool = False
+    """The last block of the stimulus is followed by an accumulator's extreme terms, where it needs them."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ class ShareResult:
     tally: Tally
     coverage: Counts
     log: LogMessages
+    long_sum: LongSum | None = None
 
 
 @cocotb.test()
@@ -84,6 +89,7 @@ class _ShareRun:
         if self._watches_log or self._recorder:
             self._pins.after_tick = self._after_tick
         self._deadline = time.monotonic() + share.seconds
+        self._long_sum: LongSum | None = None
 
     async def run(self) -> None:
         with self._mailbox.reporting(self._heartbeat):
@@ -102,6 +108,18 @@ class _ShareRun:
             await self._run_block(number)
             if self._scoreboard.tally.gave_up or time.monotonic() > self._deadline or self._pins.stop:
                 break
+            if self._share.long_sum and number == self._share.stimulus.numbers[-1]:
+                await self._run_long_sum()
+
+    async def _run_long_sum(self) -> None:
+        contract = self._bench.contract
+        clocks = clocks_to_hold(self._share.stimulus, self._protocol)
+        if not clocks or self._scoreboard.tally.failed:
+            return
+        assert isinstance(contract, Accumulator)
+        assert isinstance(self._protocol, Pipeline)
+        self._pins.after_tick = self._monitor.poll  # This also empties the log of a design that prints at each clock.
+        self._long_sum = await hold_extreme_terms(self._pins, contract, self._protocol, clocks)
 
     async def _run_block(self, number: int) -> None:
         stimulus = self._share.stimulus
@@ -148,5 +166,5 @@ class _ShareRun:
     def _put_result(self) -> None:
         if self._recorder and self._share.nets:
             self._recorder.save(self._share.nets)
-        result = ShareResult(self._scoreboard.tally, self._bench.coverage.counts(), self._monitor.log)
+        result = ShareResult(self._scoreboard.tally, self._bench.coverage.counts(), self._monitor.log, self._long_sum)
         self._mailbox.put("answer", result)

@@ -19,6 +19,7 @@ from bw_flow.errors import BenchError
 from bw_flow.sim.build import build
 from bw_flow.sim.cocotb_tests import Share, ShareResult
 from bw_flow.sim.harness import harness_for
+from bw_flow.sim.long_sum import LongSum
 from bw_flow.sim.messages import LogMessages
 from bw_flow.sim.simulators import Simulator
 from bw_flow.sim.workers import InterruptedRunError, Workers
@@ -60,6 +61,8 @@ class Settings:
     """A combinational design is run through the accelerator if it gets more vectors than this."""
     sized: bool = True
     """The user said how much to run, so a run that falls short of it has left something out."""
+    every_sum_bit: bool = False
+    """Random vectors must reach every bit of an accumulator's sum. Bits that held terms miss too are a condition."""
 
     def blocks(self, stimulus: Stimulus) -> range:
         """Return the numbers of the blocks in this shard. Blocks are dealt out to the shards in turn."""
@@ -80,6 +83,7 @@ class Simulation:
     coverage: Counts
     logs: list[LogMessages]
     interrupted: bool = False
+    long_sum: LongSum | None = None
 
 
 class Runner(AbstractContextManager["Runner"]):
@@ -128,7 +132,16 @@ class Runner(AbstractContextManager["Runner"]):
             seconds = math.inf
             nets = None
         shares = [
-            Share(self._dut, self._stimulus, own, seconds, max_error=settings.max_error, lanes=self._lanes, nets=nets)
+            Share(
+                self._dut,
+                self._stimulus,
+                own,
+                seconds,
+                max_error=settings.max_error,
+                lanes=self._lanes,
+                nets=nets,
+                long_sum=settings.every_sum_bit and not settings.max_error,
+            )
             for own in self._deal_to_workers(blocks or self.blocks)
         ]
         return self._execute(shares, progress, limit)
@@ -187,4 +200,5 @@ class Runner(AbstractContextManager["Runner"]):
             coverage=reduce(add, [result.coverage for result in results.values()]),
             logs=[result.log for result in results.values()],
             interrupted=interrupted,
+            long_sum=next((result.long_sum for result in results.values() if result.long_sum), None),
         )

@@ -88,12 +88,6 @@ def test_a_faulty_accumulator_gets_a_cause_and_a_replay(sim, write, replay):
     assert replay(outcome).status == 1
 
 
-def test_sums_that_never_overflow_are_said_in_the_first_line(sim, write):
-    outcome = sim(write(edited(ACCUMULATOR, "[15:0] sum", "[31:0] sum")), "--accumulate", FEW)
-    assert outcome.status == 0
-    assert "sums too short to overflow" in outcome.err.splitlines()[0]
-
-
 def test_an_accumulator_is_recognised_without_its_flag(sim, designs):
     outcome = sim(designs / "accumulate.v")
     assert outcome.status == 2

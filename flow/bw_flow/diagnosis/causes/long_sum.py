@@ -1,0 +1,36 @@
+"""A sum that goes wrong only when an extreme term has been held for many clocks."""
+
+from dataclasses import replace
+
+from bw_flow.diagnosis.finding import Placed
+from bw_flow.sim.long_sum import WrongSum
+from bw_flow.sim.runner import Simulation
+from bw_model import Accumulator
+
+
+class WrongLongSum(Placed, frozen=True, tag="long_sum"):
+    in_short = "a longer sum is wrong"
+
+
+def findings(simulation: Simulation) -> list[WrongLongSum]:
+    stimulus = simulation.stimulus
+    contract = stimulus.contract
+    wrong = simulation.long_sum.wrong if simulation.long_sum else None
+    if not wrong or not isinstance(contract, Accumulator):
+        return []
+    got = "holds x or z" if wrong.got is None else f"is {wrong.got:,}"
+    message = f"after {wrong.terms:,} more terms of {wrong.product:,}, the sum {got}"
+    message += f" and should be {contract.fitted(wrong.exact):,}.{_explanation(contract, wrong)}"
+    blocks = len(stimulus.numbers)  # The terms are held after the last block.
+    return [WrongLongSum(message, seed=stimulus.seed, shard=(blocks, blocks))]
+
+
+def _explanation(contract: Accumulator, wrong: WrongSum) -> str:
+    if wrong.got == replace(contract, saturate=not contract.saturate).fitted(wrong.exact):
+        if contract.saturate:
+            return " It wraps, and does not saturate."
+        return " It saturates. If that is meant, pass --saturate."
+    for width in reversed(range(1, contract.p_width)):
+        if wrong.got == replace(contract, p_width=width).fitted(wrong.exact):
+            return f" That is what a sum of {width} bits gives, and the output has {contract.p_width}."
+    return ""
