@@ -51,7 +51,11 @@ class Pins:
                 handles[name] = self._delayed(handles[name], clocks, contract.quiet.get(name, 0))
             elif control := self._find(name):
                 self._controls[name] = self._delayed(control[0], clocks, control[1]), control[1]
-        self._inputs = [(name, handles[name]) for name in contract.inputs]
+        pulsed = protocol.pulsed(contract)
+        for name in pulsed:
+            self._controls[name] = handles[name], False
+            self._tied.append((handles[name], 0))  # until the first pulse
+        self._inputs = [(name, handles[name]) for name in contract.inputs if name not in pulsed]
         for port in protocol.active_low:
             self._handle(port)  # a name that is no port's would leave a polarity wrong
         self._driven: dict[str, bool] = {}
@@ -60,6 +64,7 @@ class Pins:
         self._clock = Clock(self._handle(protocol.clock), 2 * half, impl="gpi") if protocol.clock else None
         self._falling = self._clock.signal.falling_edge if self._clock else None
         self._moment = Timer(max(half // 2, 1))
+        self._half_period = half
         self._rested: int | None = None
         self._sampled, self._patience = False, protocol.patience + 8
         self.waited = 0.0
@@ -105,6 +110,16 @@ class Pins:
         self._drive(controls)
         await self.edge
         self._sampled = self._clock is not None
+        if self.after_tick:
+            self.after_tick()
+
+    async def hold(self, clocks: int) -> None:
+        """After a tick, keep every input for some more clocks. No Python runs in between, unless a monitor does."""
+        self.ticks += 1
+        if self.stop:
+            raise StoppedError
+        await Timer((2 * clocks - 1) * self._half_period)
+        await self.edge
         if self.after_tick:
             self.after_tick()
 

@@ -134,11 +134,13 @@ class StartDone(Protocol):
                 await self._reset(pins, 2, longest + SPARE_CLOCKS)
             await self._request(pins, next(operations))
             await self._rest(pins, IDLE_CLOCKS)
-        await self._rest(pins, SPARE_CLOCKS, reset=True)
-        for _ in range(SPARE_CLOCKS):
-            await pins.tick(start=True)
-        await self._rest(pins, longest + SPARE_CLOCKS)
-        await self._request(pins, next(operations))
+        # If a start wins only while the design is idle, it is taken at every second clock. So try two lengths.
+        for clocks in (SPARE_CLOCKS, SPARE_CLOCKS + 1):
+            await self._rest(pins, SPARE_CLOCKS, reset=True)
+            for _ in range(clocks):
+                await pins.tick(start=True)
+            await self._rest(pins, longest + SPARE_CLOCKS)
+            await self._request(pins, next(operations))
 
     async def _request(self, pins: Pins, operation: Operation, most: int | None = None) -> int:
         """Start an operation, and wait for its result or for `most` clocks."""

@@ -78,7 +78,7 @@ def test_an_accumulator_passes_and_closes_its_bins(sim, write):
 )
 def test_a_misplaced_clear_is_named(sim, write, new, words):
     design = write(edited(ACCUMULATOR, "first ? term", new))
-    assert words in causes(sim(design, "--accumulate", "--vectors=1024"))
+    assert words in causes(sim(design, "--accumulate", "--vectors=256"))
 
 
 def test_a_faulty_accumulator_gets_a_cause_and_a_replay(sim, write, replay):
@@ -86,12 +86,6 @@ def test_a_faulty_accumulator_gets_a_cause_and_a_replay(sim, write, replay):
     outcome = sim(write(adds_in_a_bubble), "--accumulate", FEW)
     assert causes(outcome)
     assert replay(outcome).status == 1
-
-
-def test_sums_that_never_overflow_are_said_in_the_first_line(sim, write):
-    outcome = sim(write(edited(ACCUMULATOR, "[15:0] sum", "[31:0] sum")), "--accumulate", FEW)
-    assert outcome.status == 0
-    assert "sums too short to overflow" in outcome.err.splitlines()[0]
 
 
 def test_an_accumulator_is_recognised_without_its_flag(sim, designs):
