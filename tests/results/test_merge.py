@@ -4,6 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 from bw_flow.commands.user_design import UserDesign
+from bw_flow.diagnosis.causes.unexplained import Unexplained
 from bw_flow.errors import BenchError
 from bw_flow.ports.hints import Hints
 from bw_flow.results.merge import merge
@@ -70,9 +71,26 @@ def test_results_of_other_flags_or_other_rtl_are_refused(write):
         merged(first, as_if_of(edited, passing_shard(shard=2)))
 
 
-def test_a_cause_is_dropped_unless_every_part_found_it():
+def failing_third(number, **fields):
     failed = failing_shard()
-    other_half = replace(failed, parts=[replace(failed.parts[0], shard=2)])
-    assert merged(failed, other_half).diagnosis == failed.diagnosis
-    (finding,) = merged(failed, replace(other_half, diagnosis=[])).diagnosis
+    return replace(failed, parts=[replace(failed.parts[0], shard=number, shards=3)], **fields)
+
+
+def test_a_cause_that_every_part_found_stands_as_it_is():
+    assert merged(failing_third(1), failing_third(2)).diagnosis == failing_shard().diagnosis
+
+
+@pytest.mark.parametrize("other", [[], [Unexplained("no known cause.")]], ids=["no finding", "a mere pattern"])
+def test_a_cause_that_only_some_parts_found_is_kept_and_says_so(other):
+    (cause,) = failing_shard().diagnosis
+    two = merged(failing_third(2), failing_third(3, diagnosis=other))
+    (finding,) = two.diagnosis
+    assert finding.identity == cause.identity
+    assert finding.message.startswith(f"{cause.message} This was found in only some of the parts")
+    assert merged(failing_third(1), two).diagnosis == [finding]
+
+
+def test_patterns_that_differ_are_no_cause():
+    parts = [failing_third(bit, diagnosis=[Unexplained("no known cause.", [bit])]) for bit in (1, 2)]
+    (finding,) = merged(*parts).diagnosis
     assert finding.message == "no one cause was found in all of the parts."

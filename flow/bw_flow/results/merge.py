@@ -21,6 +21,8 @@ from bw_flow.diagnosis.finding import Finding
 from bw_flow.errors import BenchError
 from bw_flow.results.run import Errors, Part, Result, Setup
 
+_IN_SOME_PARTS = " This was found in only some of the parts, and may not explain the others."
+
 
 def merge(named: list[tuple[str, Result]]) -> Result:
     """Return the results as one. Each comes with the name to call it by in an error, such as its file's."""
@@ -53,7 +55,7 @@ def merge(named: list[tuple[str, Result]]) -> Result:
         mismatches=mismatches,
         exhaustive=_cover_all_inputs(parts),
         failures=failures[:FAILURES_KEPT],
-        diagnosis=_common_diagnosis(results),
+        diagnosis=_joined_diagnosis(results),
         remarks=list(remarks.values()),
         merged=True,
         tests=list(dict.fromkeys(tests)),
@@ -120,11 +122,11 @@ def _share_vectors(one: Part, other: Part) -> bool:
     return one.kind == other.kind == "random" and one.seed == other.seed
 
 
-def _common_diagnosis(results: list[Result]) -> list[Finding]:
-    """Return the findings that hold for all the results together.
+def _joined_diagnosis(results: list[Result]) -> list[Finding]:
+    """Return the findings of all the results, each once.
 
     What was seen, such as an x, always stands. A cause that was deduced was tested on the vectors of its own part
-    only, so it stands only if every other part agrees.
+    only. So unless every other part agrees, its message says that it may not explain them.
     """
     distinct: dict[str, Finding] = {}
     for result in results:
@@ -134,8 +136,11 @@ def _common_diagnosis(results: list[Result]) -> list[Finding]:
     for finding in distinct.values():
         if finding.is_fact or all(_agrees(result, finding) for result in results):
             kept.append(finding)
-    dropped_a_cause = len(kept) < len(distinct)
-    if dropped_a_cause and all(finding.is_fact for finding in kept):
+        elif not isinstance(finding, Unexplained):
+            message = finding.message.removesuffix(_IN_SOME_PARTS)  # an earlier merge may have added it
+            kept.append(replace(finding, message=message + _IN_SOME_PARTS))
+    patterns_differ = len(kept) < len(distinct)
+    if patterns_differ and all(finding.is_fact for finding in kept):
         kept.append(Unexplained("no one cause was found in all of the parts."))
     return kept
 
@@ -143,4 +148,5 @@ def _common_diagnosis(results: list[Result]) -> list[Finding]:
 def _agrees(result: Result, finding: Finding) -> bool:
     if finding.is_rare and not result.mismatches:  # its vectors may simply have missed the fault
         return True
-    return any(other.identity == finding.identity for other in result.diagnosis)
+    same = [other for other in result.diagnosis if other.identity == finding.identity]
+    return any(not other.message.endswith(_IN_SOME_PARTS) for other in same)
