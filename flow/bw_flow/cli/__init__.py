@@ -1,7 +1,6 @@
 """The `bwmult` command line. Each command's file declares its flags, and makes one call into bw_flow.commands."""
 
 import importlib
-import json
 import signal
 import sys
 
@@ -9,6 +8,7 @@ import click
 
 from bw_flow.commands.error_text import error_text
 from bw_flow.errors import AmbiguousError
+from bw_flow.text.encoding import as_json
 
 COMMANDS = ("sim", "prove", "regress", "coverage", "merge", "synth", "rtl", "explain")
 
@@ -66,7 +66,7 @@ def main(arguments: list[str] | None = None) -> int:
         message = _message(error, arguments)
         click.echo(f"Error: {message}", err=True)
     if "--json" in arguments:
-        click.echo(json.dumps({"format": 2, "verdict": "error", "error": message}))
+        click.echo(as_json({"format": 2, "verdict": "error", "error": message}))
     return _COULD_NOT_RUN
 
 

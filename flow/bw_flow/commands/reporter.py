@@ -1,6 +1,5 @@
 """Where a command puts what it finds: on the terminal at once, and in the reports and the exit status at its end."""
 
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -16,6 +15,7 @@ from bw_flow.report import json as json_report
 from bw_flow.results import store
 from bw_flow.results.run import Result
 from bw_flow.results.summary import Problem, Summary
+from bw_flow.text.encoding import as_json
 
 
 class Reporter:
@@ -37,12 +37,12 @@ class Reporter:
 
     def print_json(self, content: object) -> None:
         """Print the command's one JSON object. Call it only under --json."""
-        click.echo(json.dumps(content))
+        click.echo(as_json(content))
 
     def save(self, content: object, name: str) -> None:
         """Store a result as JSON, if there is an output folder."""
         if self.folder:
-            write_atomically(self.folder / f"{name}.json", json.dumps(content) + "\n")
+            write_atomically(self.folder / f"{name}.json", as_json(content) + "\n")
             self.say(f"  Result: {self.folder / name}.json")
 
     def stem(self, label: str, rtl: str, seed: int, shard: tuple[int, int] = (1, 1)) -> str:

@@ -25,6 +25,7 @@ from bw_flow.synth.fpga import DEFAULT_SEEDS, FpgaFlow
 from bw_flow.synth.library import CellLibrary
 from bw_flow.synth.result import STANDARD_CELLS, SynthesisResult
 from bw_flow.synth.standard_cells import StandardCellFlow
+from bw_flow.text.encoding import without_stray_bytes
 
 _TARGETS_OF_FLAG = {
     "liberty": [STANDARD_CELLS],
@@ -100,7 +101,7 @@ def _peers(spec: Specification, flow: SynthesisFlow, all_peers: bool) -> list[Co
 def _report(result: SynthesisResult, reporter: Reporter, *, stem: Path, as_json: bool) -> None:
     """Print the result, and write its JSON and its plot twice: as those of the latest run, and under `stem` to stay."""
     reporter.say(table.render(result))
-    encoded = msgspec.json.encode(result)
+    encoded = msgspec.json.encode(without_stray_bytes(msgspec.to_builtins(result)))
     svg = plot.render(result)
     for name in ("synth", stem.name):
         write_atomically(stem.parent / f"{name}.json", encoded + b"\n")

@@ -1,6 +1,5 @@
 """JUnit XML, for CI servers. Each run, proof, coverage closure, test in tb/ and problem is one test case."""
 
-import re
 from typing import NamedTuple
 from xml.etree import ElementTree
 
@@ -69,7 +68,7 @@ def _cases(summary: Summary) -> list[_JunitCase]:
 
 
 def _element(case: _JunitCase, summary: Summary) -> ElementTree.Element:
-    name = re.sub(r"[\x00-\x1f]", "?", case.name)  # XML cannot hold control characters
+    name = terminal.printable(case.name)
     element = ElementTree.Element("testcase", classname=f"bwmult.{case.group}", name=name, time=f"{case.seconds:.2f}")
     tag = _TAGS[case.verdict]
     text = click.unstyle(case.text)

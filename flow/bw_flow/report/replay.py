@@ -1,13 +1,12 @@
 """The commands that repeat a run, show its first failure, or go on to a proof."""
 
-import shlex
-
 from msgspec.structs import replace
 
 from bw_flow.design.notes import SpoiltBlock
 from bw_flow.diagnosis.finding import Placed
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Part, Result
+from bw_flow.text.encoding import as_command
 
 
 def of_run(run: Result) -> str:
@@ -81,7 +80,7 @@ def _sim_command(run: Result, part: Part, stimulus_flags: list[str]) -> str:
         words += ["--sim", part.simulator]
     if run.max_error is not None:
         words += ["--max-error", run.max_error]
-    return shlex.join(words + stimulus_flags)
+    return as_command(words + stimulus_flags)
 
 
 def on_verilator(run: Result) -> str:
@@ -89,7 +88,7 @@ def on_verilator(run: Result) -> str:
 
 
 def prove(arguments: list[str]) -> str:
-    return shlex.join(["bwmult", "prove", *arguments])
+    return as_command(["bwmult", "prove", *arguments])
 
 
 def of_proof(proof: Proof) -> str:

@@ -4,13 +4,13 @@ Such a command either states what was guessed, as with `--tie sel=2`, or checks 
 shard. It then passes without conditions.
 """
 
-import shlex
 from pathlib import Path
 
 from bw_flow.design.notes import Condition, CutShort, NoLongChecks
 from bw_flow.report import replay
 from bw_flow.results.run import Result
 from bw_flow.results.summary import PASSING, Summary, conditions_of
+from bw_flow.text.encoding import as_command
 
 HEADING = "To state or settle that:"
 _MOST_COMMANDS = 20
@@ -33,7 +33,7 @@ def commands(summary: Summary) -> list[str]:
 def with_flags(words: list[str], flags: list[str]) -> str:
     """Return the command with these words and further flags. Those go before any "--", after which all is a PATH."""
     end = words.index("--") if "--" in words else len(words)
-    return shlex.join(["bwmult", *words[:end], *flags, *words[end:]])
+    return as_command(["bwmult", *words[:end], *flags, *words[end:]])
 
 
 def _flags(conditions: list[Condition]) -> list[str]:
@@ -69,7 +69,7 @@ def _for_a_merge(run: Result, flags: list[str], typed: list[str]) -> list[str]:
         parts = run.parts + parts
         named_folder = folder if folder.name else folder.resolve()  # "." has no name to add to
         folder = Path(f"{named_folder}-again")
-    further_flags = shlex.join([*flags, "--out", str(folder)])
+    further_flags = as_command([*flags, "--out", str(folder)])
     return [f"{replay.of_part(run, part)} {further_flags}" for part in parts]
 
 

@@ -144,8 +144,8 @@ def _table_rows(summary: Summary) -> list[_TableRow]:
 
 
 def printable(text: str) -> str:
-    """Replace the control characters but newline. Those in a user's names must not reach the terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", "?", text)
+    """Replace what a user's names may hold, and a terminal or XML may not: controls but newline, and stray bytes."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]", "?", text)
 
 
 def _block(verdict: str, head: str, lines: list[str], conditions: str = "") -> str:

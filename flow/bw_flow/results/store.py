@@ -12,6 +12,7 @@ from bw_flow.errors import BenchError
 from bw_flow.files.reading import read_text
 from bw_flow.results import format1
 from bw_flow.results.run import FORMAT, Result
+from bw_flow.text.encoding import without_stray_bytes
 
 _MAX_RESULT_BYTES = 256 << 20
 _LONGEST_SLUG = 120
@@ -23,7 +24,8 @@ def slug(label: str) -> str:
 
 
 def with_checksum(content: dict[str, Any]) -> dict[str, Any]:
-    return content | {"checksum": _checksum(content)}
+    as_written = without_stray_bytes(content)
+    return content | {"checksum": _checksum(as_written)}
 
 
 def _checksum(content: dict[str, Any]) -> str:

@@ -1,7 +1,6 @@
 """Find the command that checks a kept netlist. Each is run first, so that none is printed that does not work."""
 
 import re
-import shlex
 import sys
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from bw_flow.prove.prover import DEFAULT_SECONDS as DEFAULT_PROOF_SECONDS
 from bw_flow.results.summary import EXIT_STATUS
 from bw_flow.synth.origin import Origin
 from bw_flow.synth.result import NetlistCheck, Point
+from bw_flow.text.encoding import as_command
 from bw_flow.tools import process
 from bw_flow.tools.process import Finished
 
@@ -129,4 +129,4 @@ def _safe_argument(word: str) -> str:
 
 
 def _command_line(arguments: list[str]) -> str:
-    return shlex.join(["bwmult", *arguments])
+    return as_command(["bwmult", *arguments])
