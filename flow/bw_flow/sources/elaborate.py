@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pyslang
@@ -16,6 +17,7 @@ from bw_flow.errors import BenchError
 from bw_flow.sources.assemble import Assembly
 from bw_flow.sources.cells import is_power
 from bw_flow.sources.wide_numbers import with_sizes
+from bw_flow.tools import parallel
 
 _MAX_PORT_BITS = 4096
 _FEWEST_MISSING_IN_A_NETLIST = 3
@@ -41,6 +43,13 @@ def elaborate(assembly: Assembly, top: str, parameters: dict[str, str]) -> Elabo
     An error in the source is raised only if it hides the ports or a module. Any other is kept in the design, because
     the simulator may be more lenient than slang.
     """
+    work = partial(_elaborate, assembly, top, parameters)
+    if any("function" in source.text for source in assembly.sources):  # a constant function may never return
+        return parallel.interruptible(work)
+    return work()
+
+
+def _elaborate(assembly: Assembly, top: str, parameters: dict[str, str]) -> Elaborated:
     for name in (top, *parameters):
         _require_safe_name(name)
     design = Design(top, assembly.sources, ports=(), parameters=parameters)

@@ -1,7 +1,8 @@
 """Work on several items at once, in forks of this process.
 
 There is one pool, `_outcomes`. A worker inherits the function and the items, so only an item's index and its result
-go through its pipe. `each` and `isolated` differ in what they make of an item that fails.
+go through its pipe. `each` and `isolated` differ in what they make of an item that fails, and `interruptible`
+runs a single call.
 """
 
 import math
@@ -26,6 +27,7 @@ R = TypeVar("R")
 
 _GRACE_SECONDS = 3
 """A worker that is told to end has this long to stop its tools, and is then killed."""
+_GRACE_SECONDS_WITHOUT_TOOLS = 0.2
 _DEADLINE_POLL_SECONDS = 1
 
 
@@ -50,8 +52,20 @@ def each(work: Callable[[T], R], items: Sequence[T], jobs: int) -> Iterator[R]:
     """
     if min(jobs, len(items)) <= 1:
         yield from map(work, items)
-        return
+    else:
+        yield from _in_order(work, items, jobs, _GRACE_SECONDS)
 
+
+def interruptible(work: Callable[[], R]) -> R:
+    """Return the result of work that starts no tool, and may stay long in a compiled library.
+
+    Python handles no signal during such a call. So a fork makes it, and a time limit or Ctrl-C can end our wait.
+    """
+    (result,) = _in_order(lambda _: work(), [None], jobs=1, grace=_GRACE_SECONDS_WITHOUT_TOOLS)
+    return result
+
+
+def _in_order(work: Callable[[T], R], items: Sequence[T], jobs: int, grace: float) -> Iterator[R]:
     def attempt(index: int) -> R | _Raised:
         try:
             return work(items[index])
@@ -60,7 +74,7 @@ def each(work: Callable[[T], R], items: Sequence[T], jobs: int) -> Iterator[R]:
             return _Raised(error)
 
     arrived: dict[int, Any] = {}
-    with closing(_outcomes(attempt, len(items), jobs, seconds=math.inf, reuse_workers=True)) as outcomes:
+    with closing(_outcomes(attempt, len(items), jobs, seconds=math.inf, reuse_workers=True, grace=grace)) as outcomes:
         for turn in range(len(items)):
             while turn not in arrived:
                 index, outcome = next(outcomes)
@@ -91,7 +105,13 @@ def isolated(work: Callable[[T], R], items: Sequence[T], jobs: int, seconds: flo
 
 
 def _outcomes(
-    work: Callable[[int], object], count: int, jobs: int, *, seconds: float, reuse_workers: bool
+    work: Callable[[int], object],
+    count: int,
+    jobs: int,
+    *,
+    seconds: float,
+    reuse_workers: bool,
+    grace: float = _GRACE_SECONDS,
 ) -> Generator[tuple[int, Any]]:
     """Yield each index below `count` with its result or a `_NoResult`, as they come. No worker outlives the loop."""
     waiting = deque(range(count))
@@ -109,11 +129,11 @@ def _outcomes(
                 if reuse_workers and waiting and not isinstance(outcome, _NoResult):
                     worker.assign(waiting.popleft())
                 else:
-                    _end([worker])
+                    _end([worker], grace)
                     workers.remove(worker)
                 yield index, outcome
     finally:
-        _end(workers)
+        _end(workers, grace)
 
 
 class _PoolWorker:
@@ -169,10 +189,10 @@ class _PoolWorker:
             process.end_all()
 
 
-def _end(workers: list[_PoolWorker]) -> None:
+def _end(workers: list[_PoolWorker], grace: float) -> None:
     for worker in workers:
         worker.process.terminate()
-    deadline = time.monotonic() + _GRACE_SECONDS
+    deadline = time.monotonic() + grace
     for worker in workers:
         worker.process.join(max(deadline - time.monotonic(), 0))
         worker.process.kill()  # it may be deaf to the signal, or Python may have lost the exception that this raised
