@@ -9,6 +9,7 @@ import click
 from bw_flow.commands.error_text import error_text
 from bw_flow.errors import AmbiguousError
 from bw_flow.text.encoding import as_json
+from bw_flow.tools import interrupts
 
 COMMANDS = ("sim", "prove", "regress", "coverage", "merge", "synth", "rtl", "explain")
 
@@ -26,7 +27,8 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = importlib.import_module(f"bw_flow.cli.{cmd_name}").command
+        with interrupts.deferred():
+            command: click.Command = importlib.import_module(f"bw_flow.cli.{cmd_name}").command
         return command
 
 

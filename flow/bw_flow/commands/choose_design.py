@@ -15,6 +15,7 @@ from bw_flow.kinds.cores import OPTIONS
 from bw_flow.kinds.cores.core import as_typed, flag_for
 from bw_flow.ports.hints import Hints
 from bw_flow.sources.confine.fence import Fence
+from bw_flow.tools import interrupts
 from bw_flow.tools.process import NO_LIMIT, Limit
 
 if TYPE_CHECKING:
@@ -58,7 +59,8 @@ def read_user_design(
     command: str, flags: Flags, limit: Limit = NO_LIMIT, likely_top: str | None = None, fence: Fence | None = None
 ) -> "UserDesign":
     """Read the sources in PATH for a command, such as "sim"."""
-    from bw_flow.commands.user_design import UserDesign  # pyslang is slow to load, and our cores do not need it
+    with interrupts.deferred():  # pyslang loads only now, as that is slow and our cores do not need it
+        from bw_flow.commands.user_design import UserDesign
 
     refuse_core_flags(flags)
     ignored_files = [text for text in flags["ignore"] if _is_a_path(text)]

@@ -25,7 +25,7 @@ from bw_flow.netlist.operator import multiplies_signals
 from bw_flow.report import marks
 from bw_flow.report.marks import Mark
 from bw_flow.sources.confine.fence import Fence
-from bw_flow.tools import parallel, toolchain
+from bw_flow.tools import interrupts, parallel, toolchain
 from bw_flow.tools.process import Limit
 
 _DEFAULT_SECONDS = 60
@@ -76,7 +76,8 @@ def run_each(invocation: Invocation, check: CheckDesign) -> int:
 
 def _prepare_forks() -> None:
     """Do once what every fork would otherwise do: load pyslang, and find or fetch the tools."""
-    import bw_flow.commands.user_design  # noqa: F401
+    with interrupts.deferred():
+        import bw_flow.commands.user_design  # noqa: F401
 
     toolchain.require("iverilog")
     toolchain.require("yosys")

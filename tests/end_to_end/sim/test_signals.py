@@ -105,3 +105,27 @@ def test_a_crash_is_named_and_another_run_is_not_disturbed(long_run, sim, write)
     run.simulators[0].send_signal(signal.SIGSEGV)
     assert "the simulator crashed" in run.stderr()
     assert run.bwmult.returncode == 2
+
+
+INTERRUPTED_IN_PYSLANG = """
+import enum, signal, sys
+from bw_flow.cli import main
+
+def interrupt(frame, event, _argument):
+    # As it loads, the compiled part of pyslang has Python make its enumerations.
+    is_called_by_a_loader = frame.f_back.f_code.co_name == "_call_with_frames_removed"
+    if "pyslang" in sys.modules and is_called_by_a_loader and frame.f_code.co_filename == enum.__file__:
+        sys.settrace(None)
+        signal.raise_signal(signal.SIGINT)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.settrace(interrupt)
+sys.exit(main(sys.argv[1:]))
+"""
+
+
+@pytest.mark.parametrize("command", ["sim", "prove"])
+def test_ctrl_c_while_pyslang_loads_is_an_interruption_like_any_other(write, command):
+    words = [sys.executable, "-c", INTERRUPTED_IN_PYSLANG, command, write(DESIGN)]
+    done = subprocess.run(words, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr.strip()) == (130, "Interrupted.")

@@ -10,6 +10,7 @@ from bw_flow.design.notes import Note, Text
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.diagnosis.finding import Finding
+from bw_flow.tools import interrupts
 from bw_model.words import Block
 
 _MOST_NAMED = 3
@@ -28,7 +29,8 @@ def findings(case: Case, run_widened: Callable[[Stimulus], Evidence]) -> tuple[l
     `run_widened` simulates in Icarus's default mode, where no such value is cut. The cause stands if operations that
     fail by the standard pass there. Otherwise a constant that is cut gets a note, as it may be one of several faults.
     """
-    from bw_flow.design.overflows import overflows  # pyslang is slow to load, and a run that passes does not need it
+    with interrupts.deferred():  # pyslang loads only now, as that is slow and a run that passes does not need it
+        from bw_flow.design.overflows import overflows
 
     design = case.dut.design
     if design.vhdl or design.cells:
