@@ -113,3 +113,31 @@ def test_the_range_of_an_integer_input_must_fill_its_bits(write):
         architecture rtl of m is begin p <= a * b; end;"""
     with refused("port a takes -5 to 5"):
         read_design(write(design, "m.vhd"))
+
+
+BROKEN_BENCH = """
+package timing is constant period : time := 10ns; end;
+library vendor; use vendor.checks.all; use work.timing.all;
+entity bench is end;
+architecture sim of bench is begin
+  u : entity work.top port map (open, open, open);
+  process begin wait for 5ns; wait; end process;
+end;"""
+
+
+@pytest.mark.needs("ghdl")
+def test_a_bench_that_does_not_compile_is_left_out(write):
+    design = read_design(write(CORE + BROKEN_BENCH + top_around(), "all.vhd"))
+    assert widths(design) == {"a": 4, "b": 4, "p": 8}
+
+
+@pytest.mark.needs("ghdl")
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("(a, b, p)", "(a, b, p) after 5ns"), ("entity top is", "entity top"), ("top is port", "top is prot")],
+    ids=["in its architecture", "one that hides the entity", "one that hides its ports"],
+)
+def test_an_error_in_the_top_is_not_left_out_with_the_bench(write, old, new):
+    core = CORE.replace("W : positive", "W : positive := 4")
+    with refused("all.vhd:"):
+        read_design(write(core + BROKEN_BENCH + top_around().replace(old, new), "all.vhd"))

@@ -5,15 +5,14 @@ them. That leaves a submission the files `input` and `output`, as long as it doe
 """
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 
 from msgspec.structs import replace
 
 from bw_flow.design.sources import Source
 from bw_flow.sources.confine.fence import RefusedError
-from bw_flow.sources.ordered import reachable
-from bw_flow.sources.vhdl.text import NOT_CODE, code_of, design_units, with_empty_package
+from bw_flow.sources.vhdl.needed import needed_units
+from bw_flow.sources.vhdl.text import NOT_CODE, design_units, with_empty_package
 
 _FORBIDDEN_WORD = re.compile(r"(?i)(?<![a-z_])(?<![a-z_]\d)(file|file_open|foreign)\b")
 
@@ -38,7 +37,7 @@ def confined(sources: Sequence[Source], tops: list[str]) -> tuple[Source, ...]:
 
     A unit that `tops` do not need, such as a bench, may have such a word. It is then left out.
     """
-    needed = _needed_units(sources, tops)
+    needed = needed_units(sources, tops)
     kept = []
     for number, source in enumerate(sources):
         text = source.text
@@ -51,15 +50,3 @@ def confined(sources: Sequence[Source], tops: list[str]) -> tuple[Source, ...]:
             raise RefusedError(checked.place(word.start()), f"a submission may not use `{word[0].lower()}`")
         kept.append(checked)
     return tuple(kept)
-
-
-def _needed_units(sources: Sequence[Source], tops: list[str]) -> set[str]:
-    """Return the names of the units that `tops` may need. A unit counts if one that is needed mentions its name."""
-    words_in: dict[str, set[str]] = defaultdict(set)
-    for source in sources:
-        end_of_previous = 0
-        for unit in design_units(source.text):
-            with_its_use_clauses = code_of(source.text[end_of_previous : unit.end])
-            words_in[unit.primary_name].update(re.findall(r"\w+", with_its_use_clauses.lower()))
-            end_of_previous = unit.end
-    return set(reachable(tops, lambda name: words_in[name].intersection(words_in)))

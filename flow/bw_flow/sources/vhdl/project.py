@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from bw_flow.design.notes import OtherTops
 from bw_flow.design.sources import Design, Source
-from bw_flow.errors import AmbiguousError, BenchError
+from bw_flow.errors import AmbiguousError, BenchError, CompileError
 from bw_flow.files.reading import plain_ascii
 from bw_flow.sources.confine.vhdl import confined, defused
 from bw_flow.sources.elaborate import Elaborated, require_few_port_bits
@@ -17,6 +17,7 @@ from bw_flow.sources.ordered import reachable, unique
 from bw_flow.sources.paths import FileSet
 from bw_flow.sources.project import Project
 from bw_flow.sources.top import Hierarchy, top_flags
+from bw_flow.sources.vhdl.needed import without_unneeded
 from bw_flow.sources.vhdl.outline import VhdlBody, VhdlOutline
 from bw_flow.sources.vhdl.ports import with_ports
 from bw_flow.sources.vhdl.text import InterfaceItem, UnitUse, all_in_work, unit_uses, with_empty_package
@@ -59,8 +60,9 @@ class VhdlProject(Project):
         entity = self._outline.entities[top]
         generics = _generic_values(top, entity.generics, parameters)
         sources = tuple(self._sources)
+        tops = [top, self._configuration or top]
         if self._is_confined:
-            sources = confined(sources, tops=[top, self._configuration or top])
+            sources = confined(sources, tops)
         code = " ".join(self._code(name) for name in self._outline.entities)
         design = Design(
             top,
@@ -71,7 +73,13 @@ class VhdlProject(Project):
             delay_unit="1ns" if _DELAY.search(code) else None,
             configuration=self._configuration,
         )
-        design = with_ports(design, entity.ports)
+        try:
+            design = with_ports(design, entity.ports)
+        except CompileError:  # GHDL parses every unit, so the error may be in a bench
+            needed = without_unneeded(sources, tops)
+            if needed == sources:
+                raise
+            design = with_ports(replace(design, sources=needed), entity.ports)
         require_few_port_bits(top, design.ports)
         integers = {name: int(value) for name, value in generics.items() if value.isdigit()}
         return Elaborated(design, integers)

@@ -37,6 +37,11 @@ class VhdlUnit(NamedTuple):
     end: int
 
     @property
+    def keyword(self) -> str:
+        """The word with which it begins, in lower case."""
+        return self.code.split(maxsplit=1)[0].lower()
+
+    @property
     def primary_name(self) -> str:
         """Its name in lower case. An architecture has that of its entity, and a body that of its package."""
         return str(_PRIMARY_NAME.findall(self.code.lower())[0])
