@@ -12,6 +12,7 @@ from bw_flow.commands.choose_design import read_user_design, refuse_users_flags
 from bw_flow.commands.invocation import Flags
 from bw_flow.commands.reporter import Reporter
 from bw_flow.design.interface import Dut
+from bw_flow.design.notes import NoLongChecks
 from bw_flow.errors import BenchError
 from bw_flow.kinds.cores import OPTIONS, Core
 from bw_flow.report import phrases, terminal
@@ -24,6 +25,9 @@ from bw_flow.synth.flow import SynthesisFlow
 from bw_flow.synth.matching_core import core_flags
 from bw_flow.synth.origin import Origin
 from bw_flow.synth.result import STANDARD_CELLS
+
+_VECTORS_OF_A_SLOW_DESIGN = 128
+"""If time ran out before the tests of resets and stalls, these few vectors and those tests run without a limit."""
 
 
 class Lineup(NamedTuple):
@@ -100,10 +104,13 @@ def _with_ties(cores: list[Core], tie_off: bool) -> Lineup:
 
 
 def _simulate_source(dut: Dut, flags: Flags) -> Result:
-    """Check a user's design as `bwmult sim` does."""
-    stimulus = Stimulus.within(dut.interface.contract, designs.VECTORS)
-    settings = Settings(jobs=flags["jobs"], seconds=SIMULATION_SECONDS, max_error=flags["max_error"])
-    simulation = simulate(dut, stimulus, settings, flags["sim"])
+    """Check a user's design as `bwmult sim` does. The time limit is our own, so it must not lead to a condition."""
+    contract = dut.interface.contract
+    unlimited = Settings(jobs=flags["jobs"], max_error=flags["max_error"])
+    limited = dataclasses.replace(unlimited, seconds=SIMULATION_SECONDS, sized=False)
+    simulation = simulate(dut, Stimulus.within(contract, designs.VECTORS), limited, flags["sim"])
+    if NoLongChecks() in simulation.remarks and not simulation.interrupted:
+        simulation = simulate(dut, Stimulus.within(contract, _VECTORS_OF_A_SLOW_DESIGN), unlimited, flags["sim"])
     if simulation.interrupted:
         raise KeyboardInterrupt
     return simulation

@@ -339,7 +339,7 @@ class TimeRanOut(Note, frozen=True, tag="time_ran_out"):
 
     vectors: int
     planned: int
-    says = "Only {vectors:,} of {planned:,} planned vectors were compared: time ran out (--time sets it)."
+    says = "Only {vectors:,} of {planned:,} planned vectors were compared: time ran out (sim --time sets it)."
 
 
 class EarlyError(Note, frozen=True, tag="early_error"):
