@@ -1,5 +1,6 @@
 """The steps of `bwmult prove`: choose the designs, prove them side by side, and report each."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from bw_flow.errors import BenchError
 from bw_flow.prove.prover import prove
 from bw_flow.report import terminal
 from bw_flow.results.proof import Proof
+from bw_flow.results.run import Setup
 from bw_flow.tools import parallel, toolchain
 from bw_flow.tools.process import Limit
 
@@ -22,6 +24,10 @@ class _DesignToProve(NamedTuple):
     dut: Dut
     reference: Dut | None = None
     """If the design is a netlist, the source that it was made from."""
+    reference_flags: Sequence[str] = ()
+    """The flags that select that source."""
+    alone: Callable[[], Dut] | None = None
+    """It returns the netlist as it is read without its source."""
 
 
 def run(invocation: Invocation) -> int:
@@ -57,14 +63,37 @@ def _source_and_netlist(flags: Flags) -> list[_DesignToProve]:
     source_flags = flags | {"paths": flags["reference"], "top": None}
     netlist = read_user_design("prove", netlist_flags, Limit(flags["seconds"]))
     source = read_user_design("prove", source_flags, Limit(flags["seconds"]), likely_top=netlist.top).dut()
+    reference_flags = []
+    for path in flags["reference"]:
+        reference_flags += ["--reference", str(path)]
+    for setting in flags["parameter"]:
+        reference_flags += ["-P", setting]
     return [
         _DesignToProve(replace(source, label=f"the source, {source.label}")),
-        _DesignToProve(netlist.dut(source=source), reference=source),
+        _DesignToProve(netlist.dut(source=source), source, reference_flags, alone=netlist.dut),
     ]
 
 
 def _prove(design: _DesignToProve, seconds: float, megabytes: float) -> Proof:
-    return prove(design.dut, seconds, megabytes, reference=design.reference)
+    proof = prove(design.dut, seconds, megabytes, reference=design.reference)
+    proof.setup = replace(proof.setup, arguments=[*proof.setup.arguments, *design.reference_flags])
+    if proof.counterexample and design.alone:
+        proof.shows_in_sim = _is_driven_alike(design.dut, design.alone)
+    return proof
+
+
+def _is_driven_alike(netlist: Dut, alone: Callable[[], Dut]) -> bool:
+    """Return whether `bwmult sim`, which knows no source, finds the ports and the timing that the netlist was given."""
+    try:
+        found = alone()
+    except BenchError:
+        return False
+    return _how_it_is_driven(found) == _how_it_is_driven(netlist)
+
+
+def _how_it_is_driven(dut: Dut) -> list[object]:
+    setup = Setup.of(dut)
+    return [dut.design.top, setup.contract, setup.protocol, setup.wiring, setup.edge]
 
 
 def _prove_for_each(dut: Dut, reporter: Reporter, limit: Limit) -> None:

@@ -69,6 +69,8 @@ class UserDesign:
         self._hints = hints or Hints()
         self._sim = sim
         self._arguments = arguments
+        if not top and self.top == likely_top:  # a replay does not know what was likely
+            self._arguments = [*arguments, "--top", self.top]
         self._widths = widths
         self._fence = fence
 

@@ -30,6 +30,7 @@ def _run_content(run: Result) -> dict[str, Any]:
 def of_proof(proof: Proof) -> dict[str, Any]:
     content: dict[str, Any] = to_builtins(proof)
     del content["counterexample"]  # its failures and its replay stand for it
+    del content["shows_in_sim"]
     return content | {
         "found": roles.for_json(proof.setup),
         "notes": notes.sentences(proof),

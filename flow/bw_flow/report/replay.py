@@ -93,6 +93,6 @@ def prove(arguments: list[str]) -> str:
 
 def of_proof(proof: Proof) -> str:
     """Return the command that shows a proof's counterexample, or else the command that repeats the proof."""
-    if proof.counterexample:
+    if proof.counterexample and proof.shows_in_sim:
         return of_run(proof.counterexample)
     return prove(proof.setup.arguments)

@@ -9,7 +9,7 @@ from bw_flow.results.run import FORMAT, Failure, Result, Setup
 
 
 class Proof(Struct, kw_only=True):
-    """What the prover found for one design. Its fields, but for the counterexample, are keys of the JSON."""
+    """What the prover found for one design. Its fields, but for the last two, are keys of the JSON."""
 
     format: int = FORMAT
     label: str
@@ -27,6 +27,8 @@ class Proof(Struct, kw_only=True):
     seconds: float = 0
     counterexample: Result | None = None
     """The simulation that showed a failure."""
+    shows_in_sim: bool = True
+    """`bwmult sim` can show the counterexample. It cannot if a netlist fails only under its source's port mapping."""
 
     @property
     def notes(self) -> list[Note]:

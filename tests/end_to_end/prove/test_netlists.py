@@ -95,6 +95,23 @@ def test_a_wrong_source_fails_beside_a_right_netlist(prove, write, tmp_path):
     assert verdicts(done) == ["fail", "proven"]
 
 
+@pytest.mark.parametrize(
+    ("result", "command"), [("late", "prove"), ("a == 3 ? 0 : a * b", "sim")], ids=["a clock late", "a wrong product"]
+)
+def test_the_replay_of_a_netlist_fails_as_its_proof_did(prove, bwmult, write, result, command):
+    design = """module m #(parameter W = {width}) (input clk, input signed [W-1:0] a, b, output reg signed [2*W-1:0] p);
+      reg [2*W-1:0] late;
+      always @(posedge clk) begin late <= a * b; p <= {result}; end
+    endmodule"""
+    source = write(design.format(width=8, result="a * b"))
+    netlist = write(design.format(width=3, result=result))
+    done = prove(netlist, "--reference", source, "-PW=3")
+    assert verdicts(done) == ["proven", "fail"]
+    _, *replay = shlex.split(done.json["proofs"][1]["replay"])
+    assert replay[0] == command
+    assert bwmult(*replay, "--jobs=1").status == 1
+
+
 def test_power_pins_and_cells_that_do_nothing_do_no_harm(write, sim, prove):
     flags = ["--signs=unsigned", "--liberty", write(gzip.compress(TINY.encode()), "my cells.lib.gz")]
     right = write(ROUTED)
