@@ -1,7 +1,9 @@
 """The errors that mean "could not run". They reach the user as one message and exit status 2."""
 
+import re
 import shlex
 from collections.abc import Sequence
+from itertools import pairwise
 
 INTERNAL_FAULT = "a fault in bwmult itself, and not in the design"
 """The message for any other exception begins with these words."""
@@ -23,11 +25,39 @@ class AmbiguousError(BenchError):
         return self.commands(before=[])
 
     def commands(self, before: list[str], after: Sequence[str] = ()) -> str:
-        """Return the question, and below it a command for each choice: its flags between `before` and `after`."""
-        lines = [f"{self.question}:"]
+        """Return the question, and below it a command for each choice: its flags between `before` and `after`.
+
+        A choice that adds nothing to `before` is left out, as that command has just led to this error.
+        """
+        commands = []
         for flags in self.choices:
-            lines.append("  " + shlex.join([*before, *flags, *after]))
-        return "\n".join(lines)
+            further = _not_yet_given(flags, before)
+            if further:
+                commands.append("  " + shlex.join([*before, *further, *after]))
+        if not commands:
+            return _without_last_sentence(self.question)  # that sentence leads up to the commands
+        return "\n".join([f"{self.question}:", *dict.fromkeys(commands)])
+
+
+def _not_yet_given(flags: list[str], typed: list[str]) -> list[str]:
+    """Return the words of those flags that were not typed already with the same value."""
+    given = {word for word in typed if word.startswith("--")}
+    given.update(f"{flag}={value}" for flag, value in pairwise(typed))
+    options: list[list[str]] = []
+    for word in flags:
+        if word.startswith("--") or not options:
+            options.append([])
+        options[-1].append(word)
+    further = []
+    for option in options:
+        if "=".join(option) not in given:
+            further += option
+    return further
+
+
+def _without_last_sentence(text: str) -> str:
+    earlier = re.match(r"(?s).*(\.(?= )|(?=\n))", text)
+    return earlier[0] if earlier else text
 
 
 class TimeLimitError(BenchError):
