@@ -1,7 +1,6 @@
 """The `bwmult` command line. Each command's file declares its flags, and makes one call into bw_flow.commands."""
 
 import importlib
-import json
 import signal
 import sys
 
@@ -9,6 +8,8 @@ import click
 
 from bw_flow.commands.error_text import error_text
 from bw_flow.errors import AmbiguousError
+from bw_flow.text.encoding import as_json
+from bw_flow.tools import interrupts
 
 COMMANDS = ("sim", "prove", "regress", "coverage", "merge", "synth", "rtl", "explain")
 
@@ -26,7 +27,8 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = importlib.import_module(f"bw_flow.cli.{cmd_name}").command
+        with interrupts.deferred():
+            command: click.Command = importlib.import_module(f"bw_flow.cli.{cmd_name}").command
         return command
 
 
@@ -66,7 +68,7 @@ def main(arguments: list[str] | None = None) -> int:
         message = _message(error, arguments)
         click.echo(f"Error: {message}", err=True)
     if "--json" in arguments:
-        click.echo(json.dumps({"format": 2, "verdict": "error", "error": message}))
+        click.echo(as_json({"format": 2, "verdict": "error", "error": message}))
     return _COULD_NOT_RUN
 
 

@@ -63,6 +63,14 @@ class OtherTops(Condition, frozen=True, tag="top"):
     settled_by = ("--top", "{top}")
 
 
+class InnerMultiplier(Condition, frozen=True, tag="inner_multiplier"):
+    top: str
+    outer: str
+    says = "{outer} does not multiply, so only {top}, which it uses, was checked, with its default parameters."
+    in_short = "only {top} inside {outer} checked"
+    settled_by = ("--top", "{top}")
+
+
 class OtherCopies(Condition, frozen=True, tag="copy"):
     module: str
     path: str
@@ -395,7 +403,7 @@ class TimeRanOut(Note, frozen=True, tag="time_ran_out"):
 
     vectors: int
     planned: int
-    says = "Only {vectors:,} of {planned:,} planned vectors were compared: time ran out (--time sets it)."
+    says = "Only {vectors:,} of {planned:,} planned vectors were compared: time ran out (sim --time sets it)."
 
 
 class EarlyError(Note, frozen=True, tag="early_error"):
