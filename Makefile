@@ -82,7 +82,7 @@ lint: $(READY) ## run ruff, mypy, import-linter and Verilator's lint
 	$(BIN)/lint-imports
 	$(BIN)/pytest --quiet --numprocesses=auto -m lint
 
-bench: $(READY) ## measure speed and memory against peers; takes a quiet machine
+bench: $(READY) ## measure speed and memory against peers, and count wrong verdicts; takes a quiet machine
 	@$(BIN)/python -m benchmarks $(call given,ARGS)
 
 clean: ## remove what runs wrote, but keep .venv

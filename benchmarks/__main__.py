@@ -3,6 +3,7 @@
 import sys
 
 from benchmarks import marking, proof, shipped, simulation
+from benchmarks.verdicts import survey
 
 SECTIONS = {
     "sim": simulation.make_sim,
@@ -14,6 +15,7 @@ SECTIONS = {
     "proof": proof.main,
     "clocked": shipped.clocked,
     "netlists": shipped.netlists,
+    "verdicts": survey.main,
 }
 
 if unknown := set(sys.argv[1:]) - SECTIONS.keys():
