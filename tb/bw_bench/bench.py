@@ -44,6 +44,8 @@ class Bench:
         self.scoreboard = Scoreboard(contract, max_error)
         self.coverage.events.update(dict.fromkeys(self.protocol.bins, 0))
         self._was_reset = False
+        self.longest_wait = self.protocol.patience
+        """The clocks that the report of a hang names. A watcher outside that goes on waiting sets its own."""
 
     async def check(self, operations: Iterable[Operation]) -> None:
         """Run some operations. Raise AssertionError if a result is wrong or still owed, or the handshake is broken.
@@ -108,9 +110,7 @@ class Bench:
         except StoppedError:
             scoreboard.reset()
         except HangError:
-            scoreboard.report(
-                f"{self.protocol.awaited} never comes: it was awaited for {self.protocol.patience:,} clocks"
-            )
+            scoreboard.report(f"{self.protocol.awaited} never comes: it was awaited for {self.longest_wait:,} clocks")
             missing = wanted - scoreboard.observed
             scoreboard.give_up(block.rows()[-missing] if 0 < missing <= len(block) else None, pins.result())
         scoreboard.end()

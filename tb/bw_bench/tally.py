@@ -76,6 +76,8 @@ class Tally:
     """The long checks of the protocol ran to their end."""
     never_full: bool = False
     """A stream took all that a jam offered it."""
+    starved: bool = False
+    """A stream showed no result within the timeout, while its sink waited for one."""
     gave_up: bool = False
     """The design stopped answering."""
     errors: ErrorSums = field(default_factory=ErrorSums)

@@ -12,14 +12,14 @@ from msgspec.structs import replace
 from bw_bench import Protocol, Stimulus
 from bw_flow.check.verdict import result_of
 from bw_flow.design.interface import Dut
-from bw_flow.design.notes import Interrupted, KeptLogs, Note
+from bw_flow.design.notes import Interrupted, KeptLogs, Note, SlowAnswer
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.causes import cut_value
 from bw_flow.diagnosis.causes.timing import Timing
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.diagnosis.finding import Finding
 from bw_flow.diagnosis.search import diagnose, observed
-from bw_flow.errors import BenchError
+from bw_flow.errors import BenchError, TimeLimitError
 from bw_flow.files.writing import scratch
 from bw_flow.results.run import Result
 from bw_flow.sim.core_tests import CoreTests, start_core_tests
@@ -44,15 +44,22 @@ def _check(dut: Dut, stimulus: Stimulus, settings: Settings, simulator: Simulato
     began = time.monotonic()
     with scratch() as folder, Runner(dut, stimulus, simulator, settings, folder) as runner:
         simulation = _compare(dut, runner)
+        driven = dut
+        notes_on_waiting: list[Note] = []
+        if simulation.late_answers and not simulation.interrupted:
+            impatient = simulation
+            driven = runner.wait_longest()
+            simulation = _compare(driven, runner)
+            notes_on_waiting = _notes_on_waiting(impatient, simulation)
         waves = _save_waves(runner, settings)
         if settings.code_coverage:
             _save_code_coverage(folder, settings.code_coverage)
-        diagnosis, notes = _diagnose(dut, simulation, runner, settings)
+        diagnosis, notes = _diagnose(driven, simulation, runner, settings)
     seconds = time.monotonic() - began
     result = result_of(
         simulation, dut=dut, simulator=simulator, settings=settings, diagnosis=diagnosis, seconds=seconds
     )
-    return replace(result, waves=waves, remarks=[*result.remarks, *notes])
+    return replace(result, waves=waves, remarks=[*result.remarks, *notes_on_waiting, *notes])
 
 
 def _check_with_core_tests(dut: Dut, stimulus: Stimulus, settings: Settings, simulator: Simulator) -> Result:
@@ -97,6 +104,21 @@ def _compare(dut: Dut, runner: Runner) -> Simulation:
             shown.detail = f": {vectors:,} of {runner.planned:,} vectors"
 
         return runner.run(show_progress)
+
+
+def _notes_on_waiting(impatient: Simulation, patient: Simulation) -> list[Note]:
+    """Say why the run was repeated. The second may pass only if it came past the places where the first gave up."""
+    if Evidence(patient).failed or patient.interrupted:
+        return []
+    clocks = max(impatient.late_answers.values())
+    for (blocks, before), (_, after) in zip(impatient.shares, patient.shares, strict=True):
+        came_past = after.vectors > before.vectors or after.vectors == patient.stimulus.size(blocks)
+        if blocks in impatient.late_answers and not came_past:
+            raise TimeLimitError(
+                f"time ran out on an answer that takes {clocks:,} clocks or more. "
+                f"Give more --time, and --latency {clocks} if the design is meant to be so slow."
+            )
+    return [SlowAnswer(clocks)]
 
 
 def _save_waves(runner: Runner, settings: Settings) -> str | None:

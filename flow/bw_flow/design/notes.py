@@ -334,6 +334,14 @@ class NeverFull(Note, frozen=True, tag="never_full"):
     says = "The design held {waiting:,} operations under back-pressure and refused none. It was not given more."
 
 
+class SlowAnswer(Note, frozen=True, tag="slow_answer"):
+    clocks: int
+    says = (
+        "An answer took about {clocks:,} clocks, so the run was repeated with a longer timeout. "
+        "With --latency {clocks}, the bench waits long enough from the start."
+    )
+
+
 class TimeRanOut(Note, frozen=True, tag="time_ran_out"):
     """Time cut short a sample whose size nobody asked for. If the user did ask, that is `CutShort`."""
 

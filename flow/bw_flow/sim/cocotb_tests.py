@@ -11,11 +11,13 @@ import cocotb
 
 from bw_bench import Stimulus
 from bw_bench.coverage import Counts
+from bw_bench.pins import StoppedError
 from bw_bench.tally import Tally
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.sim.accelerator import Accelerator
 from bw_flow.sim.handles import Handles
+from bw_flow.sim.late_answer import LONGEST_WAIT, clocks_until_an_answer
 from bw_flow.sim.mailbox import Mailbox, Progress
 from bw_flow.sim.messages import LogMessages, LogMonitor, may_report_errors
 from bw_flow.sim.nets import NetRecorder
@@ -41,6 +43,8 @@ class Share:
     """The copies of the design in the accelerator's harness, or 0 if the build has none."""
     nets: Path | None = None
     """Where a recording of every named net goes."""
+    waits_on: bool = False
+    """If the design stops answering, go on waiting to see whether it is only slow."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,8 @@ class ShareResult:
     tally: Tally
     coverage: Counts
     log: LogMessages
+    late_answer: int | None = None
+    """The clocks after which the design answered after all. The tally's failures may then be due to the timeout."""
 
 
 @cocotb.test()
@@ -68,10 +74,14 @@ class _ShareRun:
         self._share = share
         self._mailbox = mailbox
         self._protocol = interface.protocol
-        self._bench = Handles(top, share.dut.design).bench(interface, share.max_error)
+        self._handles = Handles(top, share.dut.design)
+        self._bench = self._handles.bench(interface, share.max_error)
         self._scoreboard = self._bench.scoreboard
         self._pins = self._bench.pins
         self._pins.insert_gaps = share.insert_gaps
+        self._late_answer: int | None = None
+        if share.waits_on:
+            self._bench.longest_wait = max(self._protocol.patience, LONGEST_WAIT)
 
         self._accelerator = None
         if share.lanes:
@@ -81,7 +91,7 @@ class _ShareRun:
         self._monitor = LogMonitor(self._bench, share.dut, planned=share.stimulus.size(share.blocks))
         self._watches_log = may_report_errors(share.dut.design)
         self._recorder = NetRecorder(top, self._pins) if share.nets else None
-        if self._watches_log or self._recorder:
+        if self._watches_log or self._recorder or "out_ready" in self._protocol.controls:
             self._pins.after_tick = self._after_tick
         self._deadline = time.monotonic() + share.seconds
 
@@ -102,6 +112,8 @@ class _ShareRun:
             await self._run_block(number)
             if self._scoreboard.tally.gave_up or time.monotonic() > self._deadline or self._pins.stop:
                 break
+        if self._scoreboard.tally.gave_up and self._share.waits_on:
+            self._late_answer = await clocks_until_an_answer(self._handles, self._protocol, self._pins)
 
     async def _run_block(self, number: int) -> None:
         stimulus = self._share.stimulus
@@ -134,6 +146,9 @@ class _ShareRun:
             self._monitor.poll()
         if self._recorder:
             self._recorder.sample()
+        if self._scoreboard.tally.starved:  # Stop while the sink still waits, so that the wait can go on.
+            self._scoreboard.tally.gave_up = True
+            raise StoppedError
 
     def _heartbeat(self) -> Progress:
         """Return the progress so far, and stop the bench if it is late or the flow asks for that.
@@ -148,5 +163,7 @@ class _ShareRun:
     def _put_result(self) -> None:
         if self._recorder and self._share.nets:
             self._recorder.save(self._share.nets)
-        result = ShareResult(self._scoreboard.tally, self._bench.coverage.counts(), self._monitor.log)
+        result = ShareResult(
+            self._scoreboard.tally, self._bench.coverage.counts(), self._monitor.log, self._late_answer
+        )
         self._mailbox.put("answer", result)

@@ -1,10 +1,11 @@
 """A design, built once, that stimuli can be run on."""
 
+import dataclasses
 import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, field
+from functools import partial, reduce
 from operator import add
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from bw_flow.errors import BenchError
 from bw_flow.sim.build import build
 from bw_flow.sim.cocotb_tests import Share, ShareResult
 from bw_flow.sim.harness import harness_for
+from bw_flow.sim.late_answer import LONGEST_WAIT
 from bw_flow.sim.messages import LogMessages
 from bw_flow.sim.simulators import Simulator
 from bw_flow.sim.workers import InterruptedRunError, Workers
@@ -80,6 +82,8 @@ class Simulation:
     coverage: Counts
     logs: list[LogMessages]
     interrupted: bool = False
+    late_answers: dict[range, int] = field(default_factory=dict)
+    """For the blocks of each worker that gave up too soon, the clocks after which the design answered."""
 
 
 class Runner(AbstractContextManager["Runner"]):
@@ -127,15 +131,23 @@ class Runner(AbstractContextManager["Runner"]):
             limit = NO_LIMIT
             seconds = math.inf
             nets = None
+        share = partial(Share, max_error=settings.max_error, lanes=self._lanes, nets=nets, waits_on=True)
         shares = [
-            Share(self._dut, self._stimulus, own, seconds, max_error=settings.max_error, lanes=self._lanes, nets=nets)
-            for own in self._deal_to_workers(blocks or self.blocks)
+            share(self._dut, self._stimulus, own, seconds) for own in self._deal_to_workers(blocks or self.blocks)
         ]
         return self._execute(shares, progress, limit)
 
+    def wait_longest(self) -> Dut:
+        """Give the design the longest timeout from now on, and return it with that."""
+        self._dut = self._driven_by(dataclasses.replace(self._dut.interface.protocol, timeout=LONGEST_WAIT))
+        return self._dut
+
+    def _driven_by(self, protocol: Protocol) -> Dut:
+        return replace(self._dut, interface=replace(self._dut.interface, protocol=protocol))
+
     def rerun(self, protocol: Protocol, stimulus: Stimulus) -> Simulation:
         """Make a short run for the diagnosis, with no gaps or resets."""
-        dut = replace(self._dut, interface=replace(self._dut.interface, protocol=protocol))
+        dut = self._driven_by(protocol)
         if stimulus.total > _RERUN_IN_PARALLEL_ABOVE_VECTORS:
             blocks_by_worker = self._deal_to_workers(stimulus.numbers)
         else:
@@ -181,10 +193,15 @@ class Runner(AbstractContextManager["Runner"]):
                 raise
             results = interruption.answers
             interrupted = True
+        late_answers = {}
+        for worker, result in results.items():
+            if result.late_answer:
+                late_answers[shares[worker].blocks] = result.late_answer
         return Simulation(
             stimulus=shares[0].stimulus,
             shares=[(shares[worker].blocks, result.tally) for worker, result in results.items()],
             coverage=reduce(add, [result.coverage for result in results.values()]),
             logs=[result.log for result in results.values()],
             interrupted=interrupted,
+            late_answers=late_answers,
         )

@@ -177,6 +177,7 @@ class ReadyValid(Protocol):
             starved = starved + 1 if (offered or scoreboard.owed) and not (valid or ready) else 0
             if starved == self.patience - 1:
                 scoreboard.report(f"{self.out_valid} waits for {self.out_ready}")
+                scoreboard.tally.starved = True
 
     def _watch_inputs(self, pins: Pins, scoreboard: Scoreboard, taken: dict[str, deque[Operation]]) -> bool:
         """An operation is taken once each channel has taken its part. It returns whether any channel offers one."""

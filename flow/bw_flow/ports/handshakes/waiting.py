@@ -9,10 +9,10 @@ from bw_flow.ports.mapping import PortMapping
 from bw_flow.ports.open_ports import OpenPorts
 from bw_flow.ports.probe.result import ProbeResult
 from bw_flow.ports.similarity import LIKE_A_PRODUCT, NEARLY_RIGHT
+from bw_flow.sim.late_answer import LONGEST_WAIT
 
 LATENCIES_PER_TIMEOUT = 4
 
-_LONGEST_TIMEOUT = 70_000
 _MOST_COUNTED_BITS = 16
 """A design that takes a clock for each unit of an operand is waited for up to this width."""
 _STEADY_DEVIATION = 4
@@ -37,7 +37,7 @@ def first_timeout(ports: OpenPorts) -> int:
 def for_a_slow_design(mapping: PortMapping) -> Iterator[PortMapping]:
     """Yield the mapping with small operands, and then with a far longer timeout as well."""
     yield mapping.costlier(3, small_operands=True, only_below=NEARLY_RIGHT)
-    patient = mapping.with_protocol(timeout=max(_LONGEST_TIMEOUT, mapping.protocol.timeout))
+    patient = mapping.with_protocol(timeout=max(LONGEST_WAIT, mapping.protocol.timeout))
     yield patient.costlier(7, small_operands=True, only_below=LIKE_A_PRODUCT, is_guess=True)
 
 
