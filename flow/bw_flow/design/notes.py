@@ -298,6 +298,11 @@ class ListedTop(Note, frozen=True, tag="listed_top"):
     says = "{top} is the top, so what the file list names as top is passed over: {listed}."
 
 
+class IdleInputs(Note, frozen=True, tag="idle_inputs"):
+    ports: list[str]
+    says = "These inputs reach nothing in the design, and were tied: {ports}."
+
+
 class NeverStreamed(Note, frozen=True, tag="never_streamed"):
     says = "Operands were only held, never streamed."
 

@@ -7,6 +7,8 @@ from bw_flow.kinds.cores import Core
 from bw_flow.ports.candidates import PortCandidates
 from bw_flow.ports.conclude import interface_of
 from bw_flow.ports.hints import Hints
+from bw_flow.ports.idle_inputs import without_idle_conditions
+from bw_flow.ports.structure import Structure
 from bw_flow.sim.build import build
 from bw_flow.sim.simulators import Simulator, on_simulator
 from bw_flow.sim.workers import Workers
@@ -28,7 +30,13 @@ def find_interface(elaborated: Elaborated, hints: Hints, sim: str | None, limit:
         if core:
             return core.interface(design)
 
-    candidates = PortCandidates.of(design, hints)
+    structure = Structure(design)
+    interface = _interface_among(PortCandidates.of(design, hints), sim, limit)
+    return without_idle_conditions(interface, structure)
+
+
+def _interface_among(candidates: PortCandidates, sim: str | None, limit: Limit) -> Interface:
+    design = candidates.design
     evident = evident_interface(candidates)
     if evident:
         return evident
