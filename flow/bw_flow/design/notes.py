@@ -150,6 +150,16 @@ class NeverModelled(Unchecked, frozen=True, tag="never_modelled"):
     says = "The model gave no value for {ports} in any operation."
 
 
+class PadDirection(Condition, frozen=True, tag="pad_direction"):
+    pins: list[str]
+    says = (
+        "uio_oe contradicts the use of {pins}: on the chip, those pads point the other way. "
+        "Set a bit of uio_oe to 0 for an input, and to 1 for an output."
+    )
+    in_short = "{pins} used against uio_oe"
+    settled_by = ("--ignore", "uio_oe")
+
+
 class Reversed(Condition, frozen=True, tag="reversed"):
     roles: list[str] = []
     says = "The bits of each word are read in the reverse of their usual order, as only that multiplies."
@@ -357,6 +367,16 @@ class ListedTop(Note, frozen=True, tag="listed_top"):
     says = "{top} is the top, so what the file list names as top is passed over: {listed}."
 
 
+class IdleInputs(Note, frozen=True, tag="idle_inputs"):
+    ports: list[str]
+    says = "These inputs reach nothing in the design, and were tied: {ports}."
+
+
+class NoPinsLeft(Note, frozen=True, tag="no_pins_left"):
+    width: int
+    says = "The operands leave only {width} pins for the product, so its low {width} bits were compared."
+
+
 class NeverStreamed(Note, frozen=True, tag="never_streamed"):
     says = "Operands were only held, never streamed."
 
@@ -396,6 +416,14 @@ class ShortSums(Note, frozen=True, tag="short_sums"):
 class NeverFull(Note, frozen=True, tag="never_full"):
     waiting: int
     says = "The design held {waiting:,} operations under back-pressure and refused none. It was not given more."
+
+
+class SlowAnswer(Note, frozen=True, tag="slow_answer"):
+    clocks: int
+    says = (
+        "An answer took about {clocks:,} clocks, so the run was repeated with a longer timeout. "
+        "With --latency {clocks}, the bench waits long enough from the start."
+    )
 
 
 class TimeRanOut(Note, frozen=True, tag="time_ran_out"):

@@ -11,11 +11,13 @@ import cocotb
 
 from bw_bench import Pipeline, Stimulus
 from bw_bench.coverage import Counts
+from bw_bench.pins import StoppedError
 from bw_bench.tally import Tally
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.sim.accelerator import Accelerator
 from bw_flow.sim.handles import Handles
+from bw_flow.sim.late_answer import LONGEST_WAIT, clocks_until_an_answer
 from bw_flow.sim.long_sum import LongSum, clocks_to_hold, hold_extreme_terms
 from bw_flow.sim.mailbox import Mailbox, Progress
 from bw_flow.sim.messages import LogMessages, LogMonitor, may_report_errors
@@ -45,6 +47,8 @@ class Share:
     """Where a recording of every named net goes."""
     long_sum: bool = False
     """The last block of the stimulus is followed by an accumulator's extreme terms, where it needs them."""
+    waits_on: bool = False
+    """If the design stops answering, go on waiting to see whether it is only slow."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,8 @@ class ShareResult:
     coverage: Counts
     log: LogMessages
     long_sum: LongSum | None = None
+    late_answer: int | None = None
+    """The clocks after which the design answered after all. The tally's failures may then be due to the timeout."""
 
 
 @cocotb.test()
@@ -73,10 +79,14 @@ class _ShareRun:
         self._share = share
         self._mailbox = mailbox
         self._protocol = interface.protocol
-        self._bench = Handles(top, share.dut.design).bench(interface, share.max_error)
+        self._handles = Handles(top, share.dut.design)
+        self._bench = self._handles.bench(interface, share.max_error)
         self._scoreboard = self._bench.scoreboard
         self._pins = self._bench.pins
         self._pins.insert_gaps = share.insert_gaps
+        self._late_answer: int | None = None
+        if share.waits_on:
+            self._bench.longest_wait = max(self._protocol.patience, LONGEST_WAIT)
 
         self._accelerator = None
         if share.lanes:
@@ -86,7 +96,7 @@ class _ShareRun:
         self._monitor = LogMonitor(self._bench, share.dut, planned=share.stimulus.size(share.blocks))
         self._watches_log = may_report_errors(share.dut.design)
         self._recorder = NetRecorder(top, self._pins) if share.nets else None
-        if self._watches_log or self._recorder:
+        if self._watches_log or self._recorder or "out_ready" in self._protocol.controls:
             self._pins.after_tick = self._after_tick
         self._deadline = time.monotonic() + share.seconds
         self._long_sum: LongSum | None = None
@@ -110,6 +120,8 @@ class _ShareRun:
                 break
             if self._share.long_sum and number == self._share.stimulus.numbers[-1]:
                 await self._run_long_sum()
+        if self._scoreboard.tally.gave_up and self._share.waits_on:
+            self._late_answer = await clocks_until_an_answer(self._handles, self._protocol, self._pins)
 
     async def _run_long_sum(self) -> None:
         contract = self._bench.contract
@@ -152,6 +164,9 @@ class _ShareRun:
             self._monitor.poll()
         if self._recorder:
             self._recorder.sample()
+        if self._scoreboard.tally.starved:  # Stop while the sink still waits, so that the wait can go on.
+            self._scoreboard.tally.gave_up = True
+            raise StoppedError
 
     def _heartbeat(self) -> Progress:
         """Return the progress so far, and stop the bench if it is late or the flow asks for that.
@@ -166,5 +181,11 @@ class _ShareRun:
     def _put_result(self) -> None:
         if self._recorder and self._share.nets:
             self._recorder.save(self._share.nets)
-        result = ShareResult(self._scoreboard.tally, self._bench.coverage.counts(), self._monitor.log, self._long_sum)
+        result = ShareResult(
+            tally=self._scoreboard.tally,
+            coverage=self._bench.coverage.counts(),
+            log=self._monitor.log,
+            long_sum=self._long_sum,
+            late_answer=self._late_answer,
+        )
         self._mailbox.put("answer", result)

@@ -1,10 +1,11 @@
 """A design, built once, that stimuli can be run on."""
 
+import dataclasses
 import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, field
+from functools import partial, reduce
 from operator import add
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from bw_flow.errors import BenchError
 from bw_flow.sim.build import build
 from bw_flow.sim.cocotb_tests import Share, ShareResult
 from bw_flow.sim.harness import harness_for
+from bw_flow.sim.late_answer import LONGEST_WAIT
 from bw_flow.sim.long_sum import LongSum
 from bw_flow.sim.messages import LogMessages
 from bw_flow.sim.simulators import Simulator
@@ -84,6 +86,8 @@ class Simulation:
     logs: list[LogMessages]
     interrupted: bool = False
     long_sum: LongSum | None = None
+    late_answers: dict[range, int] = field(default_factory=dict)
+    """For the blocks of each worker that gave up too soon, the clocks after which the design answered."""
 
 
 class Runner(AbstractContextManager["Runner"]):
@@ -131,24 +135,30 @@ class Runner(AbstractContextManager["Runner"]):
             limit = NO_LIMIT
             seconds = math.inf
             nets = None
+        share = partial(
+            Share,
+            max_error=settings.max_error,
+            lanes=self._lanes,
+            nets=nets,
+            waits_on=True,
+            long_sum=settings.every_sum_bit and not settings.max_error,
+        )
         shares = [
-            Share(
-                self._dut,
-                self._stimulus,
-                own,
-                seconds,
-                max_error=settings.max_error,
-                lanes=self._lanes,
-                nets=nets,
-                long_sum=settings.every_sum_bit and not settings.max_error,
-            )
-            for own in self._deal_to_workers(blocks or self.blocks)
+            share(self._dut, self._stimulus, own, seconds) for own in self._deal_to_workers(blocks or self.blocks)
         ]
         return self._execute(shares, progress, limit)
 
+    def wait_longest(self) -> Dut:
+        """Give the design the longest timeout from now on, and return it with that."""
+        self._dut = self._driven_by(dataclasses.replace(self._dut.interface.protocol, timeout=LONGEST_WAIT))
+        return self._dut
+
+    def _driven_by(self, protocol: Protocol) -> Dut:
+        return replace(self._dut, interface=replace(self._dut.interface, protocol=protocol))
+
     def rerun(self, protocol: Protocol, stimulus: Stimulus, max_error: int | None = None) -> Simulation:
         """Make a further short run from power-up, with no gaps or resets."""
-        dut = replace(self._dut, interface=replace(self._dut.interface, protocol=protocol))
+        dut = self._driven_by(protocol)
         if stimulus.total > _RERUN_IN_PARALLEL_ABOVE_VECTORS:
             blocks_by_worker = self._deal_to_workers(stimulus.numbers)
         else:
@@ -196,6 +206,10 @@ class Runner(AbstractContextManager["Runner"]):
                 raise
             results = interruption.answers
             interrupted = True
+        late_answers = {}
+        for worker, result in results.items():
+            if result.late_answer:
+                late_answers[shares[worker].blocks] = result.late_answer
         return Simulation(
             stimulus=shares[0].stimulus,
             shares=[(shares[worker].blocks, result.tally) for worker, result in results.items()],
@@ -203,4 +217,5 @@ class Runner(AbstractContextManager["Runner"]):
             logs=[result.log for result in results.values()],
             interrupted=interrupted,
             long_sum=next((result.long_sum for result in results.values() if result.long_sum), None),
+            late_answers=late_answers,
         )
