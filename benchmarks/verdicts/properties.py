@@ -69,8 +69,7 @@ def examine(seed: int, folder: Path) -> Examined:
 
 def _of_a_right_design(plan: Plan, outcome: Outcome) -> list[Check]:
     checks = [Check(Property.NO_FALSE_FAILURE, outcome, outcome.status != 1)]
-    is_excused = outcome.verdict == "unknown" and _may_be_unprovable(plan)
-    if _is_usual(plan) and not is_excused:
+    if _is_usual(plan) and not _is_a_limit_of_proofs(plan, outcome):
         checks.append(Check(Property.USUAL_PASSES, outcome, outcome.status == 0))
 
     has_conditions = outcome.status == 3 and outcome.verdict != "unknown"
@@ -92,6 +91,8 @@ def _is_usual(plan: Plan) -> bool:
     return plan.naming == "usual" and plan.packing != "split_product"
 
 
-def _may_be_unprovable(plan: Plan) -> bool:
-    """Tell whether docs/reference/proof.md promises no proof: of back-pressure, or of a latency that varies."""
-    return plan.handshake == "ready_valid" or plan.style == "early_exit"
+def _is_a_limit_of_proofs(plan: Plan, outcome: Outcome) -> bool:
+    """Tell whether a proof fell short as docs/reference/proof.md says: of back-pressure, or of a varying latency."""
+    if plan.handshake == "ready_valid":
+        return outcome.verdict in ("proven", "unknown") and outcome.status == 3
+    return plan.style == "early_exit" and outcome.verdict == "unknown"
