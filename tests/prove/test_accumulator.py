@@ -49,16 +49,6 @@ def test_a_sum_with_no_clear_and_no_product_register():
     assert "plus a * b" in claim_of(dut)
 
 
-@pytest.mark.parametrize(("cleared", "is_proven"), [("acc", True), ("acc[14:0]", False)])
-def test_a_clear_that_comes_between_terms(cleared, is_proven):
-    text = f"""module mac (input clk, en, clear, input signed [5:0] a, b, output reg signed [15:0] acc);
-                 always @(posedge clk) if (en) acc <= acc + a * b; else if (clear) {cleared} <= 0;
-               endmodule"""
-    protocol = Pipeline(latency=1, enable="en", lone_clear="stall")
-    dut = dut_with_roles(text, Accumulator(6, 6, p_width=16, clear="product"), protocol, p="acc")
-    assert (judge_source(dut, Budget(60)).verdict == "proven") == is_proven
-
-
 def test_a_clear_that_comes_after_its_operands():
     protocol = Pipeline(clock="clk", latency=2, clear_delay=1)
     text = (DESIGNS / "ports/clear_skew.v").read_text()

@@ -45,9 +45,7 @@ class _Induction:
         self._clauses = pipeline.claim_clauses(circuit, protocol, result)
         self._goals = [self._step(in_valid=TRUE, clear=FALSE)]
         self._faults = pipeline.control_faults(circuit, protocol, in_a_stall=self._between_terms)
-        if protocol.lone_clear:
-            self._add_lone_clear()
-        elif self._clear:
+        if self._clear:
             self._add_clear()
         if protocol.in_valid:
             self._add_bubble()
@@ -57,9 +55,7 @@ class _Induction:
     def obligations(self) -> Obligations:
         claim = "; ".join(self._clauses) + "."
         gaps = self._gaps_between_terms()
-        if self._protocol.lone_clear:
-            claim += " It assumes no clear at any other time."
-        elif self._clear and self._between_terms and gaps:
+        if self._clear and self._between_terms and gaps:
             claim += f" It assumes no clear in a {' or a '.join(gaps)}."
         return Obligations(claim=claim, goals=self._goals, faults=self._faults, unknown=self._circuit.unknown)
 
@@ -79,27 +75,6 @@ class _Induction:
         else:
             self._clauses.append(f"{clause} it is 0")
             self._faults.append(("a clear does not give 0", self._circuit.graph.any(cleared.p)))
-
-    def _add_lone_clear(self) -> None:
-        """Require that the sum before the next term is 0 after a clear that comes as the bench gives it."""
-        circuit = self._circuit
-        protocol = self._protocol
-        advance = {**ADVANCE, "clear": FALSE}
-        bubble = {**advance, "in_valid": FALSE}
-        idle = [bubble] * (protocol.latency + 1)
-        if protocol.lone_clear == "stall":
-            idle += [{**bubble, "enable": FALSE}] * protocol.latency
-        zeros = {}
-        if not protocol.in_valid:
-            zeros = {bit >> 1: FALSE for bit in circuit.operands["a"] + circuit.operands["b"]}
-
-        state: State = {}
-        for controls in [*idle, {**idle[-1], "clear": TRUE}]:
-            state = Cycle(circuit, {**state, **zeros}, controls).next_state()
-        for _ in range(protocol.latency - 1):
-            state = Cycle(circuit, state, advance).next_state()
-        self._clauses.append("a clear between terms, once the last has been added, starts the sum at 0")
-        self._faults.append(("a clear does not start the sum at 0", circuit.graph.any(self._sum_in(state))))
 
     def _add_bubble(self) -> None:
         bubble = self._step(in_valid=FALSE, clear=self._between_terms.get("clear"))
@@ -144,9 +119,7 @@ class _Induction:
         circuit = self._circuit
         edges = [dict(ADVANCE) for _ in range(self._protocol.latency)]
         edges[0]["in_valid"] = in_valid
-        if self._protocol.lone_clear:
-            edges = [{**controls, "clear": FALSE} for controls in edges]
-        elif clear is not None:
+        if clear is not None:
             edges[self._protocol.clear_delay]["clear"] = clear
 
         states: list[State] = [{}]
