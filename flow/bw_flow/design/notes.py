@@ -150,16 +150,6 @@ class NeverModelled(Unchecked, frozen=True, tag="never_modelled"):
     says = "The model gave no value for {ports} in any operation."
 
 
-class PadDirection(Condition, frozen=True, tag="pad_direction"):
-    pins: list[str]
-    says = (
-        "uio_oe contradicts the use of {pins}: on the chip, those pads point the other way. "
-        "Set a bit of uio_oe to 0 for an input, and to 1 for an output."
-    )
-    in_short = "{pins} used against uio_oe"
-    settled_by = ("--ignore", "uio_oe")
-
-
 class Reversed(Condition, frozen=True, tag="reversed"):
     roles: list[str] = []
     says = "The bits of each word are read in the reverse of their usual order, as only that multiplies."
@@ -360,11 +350,6 @@ class ListedTop(Note, frozen=True, tag="listed_top"):
 class IdleInputs(Note, frozen=True, tag="idle_inputs"):
     ports: list[str]
     says = "These inputs reach nothing in the design, and were tied: {ports}."
-
-
-class NoPinsLeft(Note, frozen=True, tag="no_pins_left"):
-    width: int
-    says = "The operands leave only {width} pins for the product, so its low {width} bits were compared."
 
 
 class NeverStreamed(Note, frozen=True, tag="never_streamed"):
