@@ -1,21 +1,18 @@
 """Turn a user's paths and flags into a design under test: read the sources, and then find the role of each port."""
 
-import copy
 import dataclasses
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace
 
 from bw_bench import ReadyValid
-from bw_flow.commands.inner_multiplier import only_inner_multiplier, says_no_multiplier
 from bw_flow.commands.sweep import sweep_settings
 from bw_flow.design.interface import Dut, Interface, Tie, whole
-from bw_flow.design.notes import Condition, InnerMultiplier, Note, WideNumber
+from bw_flow.design.notes import Condition, Note, WideNumber
 from bw_flow.design.sources import Design
 from bw_flow.errors import AmbiguousError, BenchError, CompileError, TimeLimitError
 from bw_flow.ports.find import find_interface
@@ -60,9 +57,9 @@ class UserDesign:
 
         A design with a `fence` is not trusted: it reads only what that allows, writes no file and starts no program.
         """
-        self._read = partial(
-            read_project,
+        self._project, self._parameters = read_project(
             paths,
+            top=top,
             likely_top=likely_top,
             include_folders=include_folders,
             defines=defines,
@@ -72,7 +69,6 @@ class UserDesign:
             verilog_only=verilog_only,
             fence=fence,
         )
-        self._project, self._parameters = self._read(top=top)
         self._hints = hints or Hints()
         self._sim = sim
         self._arguments = arguments
@@ -91,45 +87,7 @@ class UserDesign:
 
         If the design is a netlist, `source` may be the RTL that it was made from. With the same ports, the netlist
         takes over that one's interface, and none is searched for.
-
-        If a guessed top does not multiply and just one module in it does, that becomes the top, with a condition.
         """
-        try:
-            return self._dut_of_top(parameters, limit, source)
-        except BenchError as error:
-            if not says_no_multiplier(error) or self._flags_describe_the_top():
-                raise
-            dut = self._move_to_inner_multiplier(limit)
-            if dut is None:
-                raise
-            return dut
-
-    def _flags_describe_the_top(self) -> bool:
-        """Return whether the user has said more than the signs, and so has shown that the top is what they mean."""
-        hints = self._hints
-        other_flags = hints.flags.keys() - {"signs"}
-        return bool(self._parameters or hints.ports or hints.ties or hints.ignored or other_flags)
-
-    def _move_to_inner_multiplier(self, limit: Limit) -> Dut | None:
-        """Make the only multiplier below the top our top, and return it. Return None if there is no such module."""
-
-        @cache
-        def inner(name: str) -> UserDesign:
-            design = copy.copy(self)
-            with limit.enforced("reading the sources"):
-                design._project, _parameters = self._read(top=name)
-            design._project.notes.append(InnerMultiplier(name, outer=self.top))
-            design._arguments = [*self._arguments, "--top", name]
-            return design
-
-        dut = only_inner_multiplier(self._project, lambda name: inner(name).dut(limit=limit), self._sim, limit)
-        if dut:
-            chosen = inner(dut.design.top)
-            self._project = chosen._project
-            self._arguments = chosen._arguments
-        return dut
-
-    def _dut_of_top(self, parameters: dict[str, str] | None, limit: Limit, source: Dut | None) -> Dut:
         if parameters is None:
             parameters = self._parameters
         dut = self._dut(parameters, self._hints, limit, source)
