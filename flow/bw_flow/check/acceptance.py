@@ -16,6 +16,7 @@ from bw_flow.design.notes import InputsLive, InputsTaken, Interrupted, LostStart
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.errors import BenchError
 from bw_flow.ports import names
+from bw_flow.sim.late_answer import LONGEST_WAIT
 from bw_flow.sim.runner import Simulation
 from bw_model import Contract
 from bw_model.words import Block, ones
@@ -70,7 +71,9 @@ class _Trials:
         self._known_errors = known_errors
         """The places at which the design reports errors even when it is driven as usual."""
         # Only a design whose latency grows with its operands gets more time than any design of its latency.
-        self._protocol = replace(protocol, timeout=DEFAULT_TIMEOUT)
+        # One that has answered late keeps the longest wait.
+        has_answered_late = protocol.timeout == LONGEST_WAIT
+        self._protocol = protocol if has_answered_late else replace(protocol, timeout=DEFAULT_TIMEOUT)
         has_growing_latency = protocol.patience > self._protocol.patience
         self._operations = _sample(self._contract, protocol.latency, small=has_growing_latency)
 

@@ -14,7 +14,7 @@ from bw_flow.check import acceptance
 from bw_flow.check.certainty import require_certain_failure
 from bw_flow.check.verdict import result_of
 from bw_flow.design.interface import Dut
-from bw_flow.design.notes import Interrupted, KeptLogs, Note, SlowAnswer
+from bw_flow.design.notes import Interrupted, KeptLogs, Note, OtherLatency, SlowAnswer
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.causes import cut_value
 from bw_flow.diagnosis.causes.timing import Timing
@@ -54,7 +54,7 @@ def _check(dut: Dut, stimulus: Stimulus, settings: Settings, simulator: Simulato
             impatient = simulation
             driven = runner.wait_longest()
             simulation = _compare(driven, runner)
-            notes_on_waiting = _notes_on_waiting(impatient, simulation)
+            notes_on_waiting = _notes_on_waiting(dut, impatient, simulation)
         waves = _save_waves(runner, settings)
         if settings.code_coverage:
             _save_code_coverage(folder, settings.code_coverage)
@@ -112,7 +112,7 @@ def _compare(dut: Dut, runner: Runner) -> Simulation:
         return runner.run(show_progress)
 
 
-def _notes_on_waiting(impatient: Simulation, patient: Simulation) -> list[Note]:
+def _notes_on_waiting(dut: Dut, impatient: Simulation, patient: Simulation) -> list[Note]:
     """Say why the run was repeated. The second may pass only if it came past the places where the first gave up."""
     if Evidence(patient).failed or patient.interrupted:
         return []
@@ -124,6 +124,9 @@ def _notes_on_waiting(impatient: Simulation, patient: Simulation) -> list[Note]:
                 f"time ran out on an answer that takes {clocks:,} clocks or more. "
                 f"Give more --time, and --latency {clocks} if the design is meant to be so slow."
             )
+    if "--latency" in dut.arguments:
+        stated = int(dut.arguments[dut.arguments.index("--latency") + 1])
+        return [OtherLatency(clocks, stated)]
     return [SlowAnswer(clocks)]
 
 

@@ -130,6 +130,7 @@ class _ShareRun:
             return
         assert isinstance(contract, Accumulator)
         assert isinstance(self._protocol, Pipeline)
+        self._monitor.judging = False  # We force an overflow, which a right design may well report.
         self._pins.after_tick = self._monitor.poll  # This also empties the log of a design that prints at each clock.
         self._long_sum = await hold_extreme_terms(self._pins, contract, self._protocol, clocks)
 

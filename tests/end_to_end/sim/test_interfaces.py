@@ -246,7 +246,8 @@ def test_an_addend_is_found_or_named(sim, write):
 def test_flags_override_guesses(sim, designs, write):
     pipeline = write(renamed(PIPELINE, EDGE="posedge"))
     assert sim(pipeline, "--latency=2").kinds[0] == "timing"
-    assert sim(pipeline, "--port", "reset=i0:high", "--port", "in_valid=i2", "--port", "out_valid=o0").status == 1
+    controls = "--port=reset=i0:high", "--port=enable=i1", "--port=in_valid=i2", "--port=out_valid=o0"
+    assert sim(pipeline, *controls).status == 1
     assert sim(designs / "skewed_pipeline.v", "--held", "--vectors=128").status == 0
     unmarked = sim(designs / "valid_drops.v", "--port", "out_valid=none", "--ignore", "out_valid", "--vectors=128")
     assert (unmarked.status, unmarked.json["caveats"]) == (3, ["reset without effect"])
