@@ -53,6 +53,7 @@ def structure(write):
         ("wire #(x[0]) w = 1; assign y = w;", 0b0001),
         ("bus b (); assign b.w = x[0]; reader r (b, y);", 0b1111),
         ("`ifdef VERILATOR\nassign y = x[0];\n`endif", 0b1111),
+        ("if (1) begin : g assign y = x[0]; end else assign y = h[-1].w;", 0b0001),
         ("assign y = x[0] + missing;", 0b1111),
     ],
 )

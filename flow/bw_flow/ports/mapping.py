@@ -31,6 +31,11 @@ class PortMapping:
         """Such a mapping counts only if every result is right, because tiny operands can multiply by chance."""
         return self.is_guess and self.ports.operands.is_cut
 
+    @property
+    def tied_unnamed_bits(self) -> list[str]:
+        """The one-bit inputs that have neither a role nor a name that suggests one."""
+        return [port for port in self.ports.unnamed_bits if port in self.ties]
+
     def costlier(self, cost: int, **fields: Any) -> Self:
         return replace(self, cost=self.cost + cost, **fields)
 

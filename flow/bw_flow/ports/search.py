@@ -57,12 +57,11 @@ def search_interface(prober: SimulatingProber) -> Interface:
     origins = Origins(candidates, best, mapping)
     if not origins.guesses:
         return interface
-    has_a_tied_bit = any(port in mapping.ties for port in mapping.ports.unnamed_bits)
     guesses = Guesses(
         roles=tuple(origins.guesses),
         flags=tuple(origins.stating_flags),
         most_results_are_right=best.is_mostly_right_in_some_mode,
-        may_hide_a_control=bool(mapping.protocol.clock) and has_a_tied_bit,
+        may_hide_a_control=bool(mapping.protocol.clock and mapping.tied_unnamed_bits),
     )
     return replace(interface, guesses=guesses)
 

@@ -60,8 +60,7 @@ class PipelineHandshake(Handshake[Pipeline]):
         if probe.ports.hints["held"]:
             return True
         # A design whose start stays active begins one operation after another, and its done keeps coming.
-        has_a_tied_bit = any(port in probe.mapping.ties for port in probe.ports.unnamed_bits)
-        may_have_a_start = has_a_tied_bit or probe.protocol.enable
+        may_have_a_start = probe.mapping.tied_unnamed_bits or probe.protocol.enable
         return not _is_iterative(probe) and not (may_have_a_start and _restless_outputs(probe))
 
     def refine(self, prober: Prober, probe: ProbeResult) -> PortMapping:

@@ -21,7 +21,7 @@ def with_a_status_raised(prober: Prober, probe: ProbeResult) -> ProbeResult:
     An unnamed valid or reset may act on an unnamed out_valid alone. So the search may have tied it the wrong way.
     """
     ports = probe.ports
-    pins = _tied_unnamed_bits(probe.mapping)
+    pins = probe.mapping.tied_unnamed_bits
     if ports.marker or not ports.status_outputs or not 0 < len(pins) <= _MOST_UNNAMED:
         return probe
     if 1 in _steady_levels(probe).values():
@@ -38,7 +38,7 @@ def with_unnamed_controls(prober: Prober, probe: ProbeResult, mapping: PortMappi
     """Return the mapping with as many of its unnamed pins as possible in the roles of controls."""
     steady = _steady_levels(probe)
     acting = {}
-    for pin in _tied_unnamed_bits(mapping):
+    for pin in mapping.tied_unnamed_bits:
         inverted = prober.again(probe, probe.mapping.with_tie(pin, 1 - mapping.ties[pin]))
         if is_stopped(inverted) or _drops_a_status(probe, inverted, steady):
             acting[pin] = inverted
@@ -55,10 +55,6 @@ def with_unnamed_controls(prober: Prober, probe: ProbeResult, mapping: PortMappi
 def is_stopped(probe: ProbeResult) -> bool:
     """Tell whether the output keeps one value after the first operation."""
     return len(set(probe.final_values[1:])) == 1
-
-
-def _tied_unnamed_bits(mapping: PortMapping) -> list[str]:
-    return [port for port in mapping.ports.unnamed_bits if port in mapping.ties]
 
 
 def _steady_levels(probe: ProbeResult) -> dict[str, int]:

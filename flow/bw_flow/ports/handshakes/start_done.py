@@ -195,11 +195,10 @@ def _with_unnamed_reset(prober: Prober, probe: ProbeResult, mapping: PortMapping
     """A tied input is the reset if the design keeps the rules of a reset with it."""
     if mapping.protocol.reset or "reset" in mapping.ports.stated.controls:
         return mapping
-    for pin in mapping.ports.unnamed_bits:
-        if pin in mapping.ties:
-            with_reset = mapping.with_control("reset", pin, active=1 - mapping.ties[pin])
-            if prober.keeps_the_rules(probe, with_reset, with_resets=True):
-                return with_reset
+    for pin in mapping.tied_unnamed_bits:
+        with_reset = mapping.with_control("reset", pin, active=1 - mapping.ties[pin])
+        if prober.keeps_the_rules(probe, with_reset, with_resets=True):
+            return with_reset
     return mapping
 
 
