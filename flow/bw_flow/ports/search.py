@@ -1,6 +1,8 @@
 """Probes the mappings in turn, and keeps the one under which the design multiplies best."""
 
+from collections.abc import Hashable
 from enum import IntEnum
+from itertools import chain
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -70,13 +72,21 @@ def _probe_mappings(prober: SimulatingProber) -> SearchResult:
     probes: list[ProbeResult] = []
     best: ProbeResult | None = None
     best_score: _Score | None = None
+    still_ways = set()
     for mapping in prober.candidates.mappings():
+        if _way_of_driving(mapping) in still_ways:
+            continue
         if best and best_score:
             if _is_needless(mapping, best, best_score):
                 continue
             if prober.is_out_of_time:
                 return SearchResult(best, probes, is_complete=False)
-        for probe in prober.run(mapping):
+        # Under most wrong mappings a design does nothing. Such a probe can only count if it is the first.
+        must_move = best is not None or mapping.is_guess
+        results = prober.run(mapping, stops_if_still=must_move)
+        if must_move and all(probe.is_still for probe in results):
+            still_ways.add(_way_of_driving(mapping))
+        for probe in results:
             _refuse_other_arithmetic(prober, probe)
             score = _score(prober, probe)
             if score is None:
@@ -90,6 +100,14 @@ def _probe_mappings(prober: SimulatingProber) -> SearchResult:
         question = "a design with state needs a clock, and none was found. Name it"
         raise AmbiguousError(question, [["--port", "clock=NAME"]])
     return SearchResult(best, probes, is_complete=True)
+
+
+def _way_of_driving(mapping: PortMapping) -> Hashable:
+    """Return what mappings share if they differ only in how they cut or order the same bits."""
+    operands = mapping.ports.operands
+    inputs = frozenset(part.port for part in operands.input_bits)
+    outputs = frozenset(part.port for part in chain.from_iterable(operands.products))
+    return mapping.protocol, tuple(mapping.ties.items()), mapping.small_operands, inputs, outputs
 
 
 def _is_needless(mapping: PortMapping, best: ProbeResult, best_score: _Score) -> bool:

@@ -4,6 +4,7 @@ The netlist is judged first. If it is proven, a short simulation must agree with
 operations that the judgement suspects, and the design fails if it shows a fault.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,7 +13,7 @@ from msgspec.structs import replace
 from bw_flow.design.interface import Dut
 from bw_flow.design.notes import LostStart, UnprovenStart
 from bw_flow.diagnosis.causes import widths
-from bw_flow.errors import BenchError
+from bw_flow.errors import AmbiguousError, BenchError
 from bw_flow.netlist.budget import Budget
 from bw_flow.prove.cross_check import CrossCheck
 from bw_flow.prove.judgement import Judgement
@@ -59,12 +60,14 @@ def _prove_stream(stream: Dut, view: Dut, budget: Budget, reference: Dut | None)
     if judgement.verdict == "suspect":
         reason = f"a stream is proven only as a design without back-pressure, and in that {reason}"
     as_stream = _proof_of(stream, Judgement("unsupported", reason, operations=judgement.operations), budget)
-    if judgement.verdict == "proven" and as_stream.verdict != "fail":
+    works_as_a_stream = as_stream.reason == reason  # A fault or an error in the simulation would have added to it.
+    if judgement.verdict != "proven" or not works_as_a_stream:
+        return as_stream
+    with suppress(AmbiguousError):
         as_view = _proof_of(view, judgement, budget)
         if as_view.verdict == "proven":
             return as_view
-        return replace(as_stream, reason="the stream does not work with its back-pressure tied off")
-    return as_stream
+    return replace(as_stream, reason="the stream does not work with its back-pressure tied off")
 
 
 def _proof_of(dut: Dut, judgement: Judgement, budget: Budget) -> Proof:
@@ -75,6 +78,8 @@ def _proof_of(dut: Dut, judgement: Judgement, budget: Budget) -> Proof:
             conclusion = _confirm_proof(dut, cross_check)
         else:
             conclusion = _look_for_a_fault(dut, judgement, cross_check)
+    except AmbiguousError:  # The simulator showed a fault that a guess may have caused.
+        raise
     except BenchError as error:
         of_netlist = judgement.reason or "the netlist is right"
         conclusion = _Conclusion("unknown", f"{of_netlist}; and in simulation {error}")

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -37,9 +38,9 @@ class SimulatingProber:
     def _probe_deadline(self) -> float:
         return max(self._deadline, time.monotonic() + _LEAST_SECONDS)
 
-    def run(self, mapping: PortMapping) -> list[ProbeResult]:
+    def run(self, mapping: PortMapping, stops_if_still: bool = False) -> list[ProbeResult]:
         """Run one probe, and return a result for each output that could be the product."""
-        request = self._plan(mapping)
+        request = replace(self._plan(mapping), stops_if_still=stops_if_still)
         recording = self._record(request)
         return [self._result(request, recording, p) for p in mapping.ports.operands.products]
 

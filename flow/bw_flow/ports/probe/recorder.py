@@ -18,6 +18,8 @@ _MOST_FOLLOW_UP_CLOCKS = 72
 _MOST_TICKS = 30_000
 """A slow design is stopped after this many ticks, once a few of its operations are over."""
 _TICKS_PER_HEARTBEAT = 16
+_TELLING_OPERATIONS = 6
+"""An output that none of this many operations moves does not follow the operands."""
 
 
 class Recorder:
@@ -90,6 +92,8 @@ class Recorder:
         begun = len(recording.begins)
         if begun < len(self._operands) and self._operands[begun].items() <= pins.operation.items():
             recording.begins.append(row)
+            if begun == _TELLING_OPERATIONS and self._request.stops_if_still and self._is_still():
+                pins.stop = True
         is_waiting = len(recording.starts) < len(recording.begins)
         if is_waiting and (not self._has_start or pins.active("start")):
             recording.starts.append(row)
@@ -98,7 +102,14 @@ class Recorder:
         if pins.ticks % _TICKS_PER_HEARTBEAT == 0:
             self._beat()
             has_seen_enough = pins.ticks > _MOST_TICKS and begun > FOLLOW_UP_OPERATIONS
-            pins.stop = has_seen_enough or time.monotonic() > self._request.deadline
+            if has_seen_enough or time.monotonic() > self._request.deadline:
+                pins.stop = True
+
+    def _is_still(self) -> bool:
+        """Tell whether all possible products have kept one value since the first operation, which may end an x."""
+        products = len(self._request.mapping.ports.operands.products)
+        rows = self._recording.rows[self._recording.begins[1] :]
+        return len({row[:products] for row in rows}) == 1
 
     async def _watch_the_edge(self) -> None:
         recording = self._recording

@@ -19,6 +19,8 @@ class ProbeRequest:
     """The probe is stopped when `time.monotonic()` passes this."""
     watched: list[Signal] = field(default_factory=list)
     follow_ups: tuple[dict[str, bool], ...] = ()
+    stops_if_still: bool = False
+    """The probe ends early if its first operations move no output that could be the product."""
     insert_gaps: bool = False
     long_checks: bool = False
     """The protocol's long checks run too, which include its resets."""

@@ -183,6 +183,11 @@ class ProbeResult:
         return _count_values(self.final_values), _count_values(self.values)
 
     @property
+    def is_still(self) -> bool:
+        """Several operations came to an end, and `p` kept one value after the first."""
+        return len(self.values) > FOLLOW_UP_OPERATIONS and len(set(self.values[1:].ravel())) == 1
+
+    @property
     def follows_operands(self) -> bool:
         resting_values, _ = self.variety
         return resting_values == _ENOUGH_VARIETY
