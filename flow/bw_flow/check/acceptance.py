@@ -12,10 +12,20 @@ from bw_bench.controls import DEFAULT_TIMEOUT
 from bw_bench.pins import Pins
 from bw_bench.scoreboard import Operation
 from bw_flow.design.interface import Dut, signal_name
-from bw_flow.design.notes import InputsLive, InputsTaken, Interrupted, LostStart, NoLongChecks, Note, PartlyTaken
+from bw_flow.design.notes import (
+    InputsLive,
+    InputsTaken,
+    Interrupted,
+    LostStart,
+    NoLongChecks,
+    Note,
+    PartlyTaken,
+    UntriedStarts,
+)
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.errors import BenchError
 from bw_flow.ports import names
+from bw_flow.ports.contracts.base import SMALL_OPERAND_BITS
 from bw_flow.sim.late_answer import LONGEST_WAIT
 from bw_flow.sim.runner import Simulation
 from bw_model import Contract
@@ -24,7 +34,6 @@ from bw_model.words import Block, ones
 _MOST_OPERATIONS = 32
 _LEAST_OPERATIONS = 6
 _CLOCKS_PER_RUN = 4000
-_SMALL_OPERAND_BITS = 5
 
 Rerun = Callable[[Protocol, Stimulus], Simulation]
 
@@ -46,9 +55,13 @@ def notes(dut: Dut, passed: Simulation, rerun: Rerun) -> list[Note]:
     protocol = dut.interface.protocol
     if not isinstance(protocol, StartDone) or not dut.interface.found or protocol.held or protocol.hold_start:
         return []
-    trials = _Trials(dut, protocol, rerun, _places_of_errors(passed))
+    trials = _Trials(dut, protocol, rerun, passed.places_of_errors)
     try:
-        return [*trials.notes_on_starts(), *trials.notes_on_inputs()]
+        found = [*trials.notes_on_starts(), *trials.notes_on_inputs()]
+        if found == [InputsTaken()] or trials.is_right_as_usual():
+            return found
+        # The trials then show nothing. A user who picked the operands has asked about no others.
+        return [] if passed.stimulus.kind == "listed" else [UntriedStarts()]
     except KeyboardInterrupt:
         return [Interrupted()]
 
@@ -83,8 +96,7 @@ class _Trials:
             return
         run = self._run_if_right(_WithEarlyStarts(**asdict(self._protocol)))
         if run is None:
-            if self._is_right_with(taken=[]):
-                yield LostStart(invitation)
+            yield LostStart(invitation)
         elif not any(tally.long_checks for tally in run.tallies):
             yield NoLongChecks()
 
@@ -93,14 +105,16 @@ class _Trials:
         if self._is_right_with(taken=inputs):
             yield InputsTaken()
             return
-        if not self._is_right_with(taken=[]):
-            return
         live = [name for name in inputs if not self._is_right_with(taken=[name])]
         taken = [name for name in inputs if name not in live and self._matters(name)]
         if live and taken:
             yield PartlyTaken(self._ports(taken), self._ports(live))
         else:
             yield InputsLive()
+
+    def is_right_as_usual(self) -> bool:
+        """Tell whether the sample is right when it is driven as the run was. Only then does a trial tell anything."""
+        return self._is_right_with(taken=[])
 
     def _is_right_with(self, taken: list[str]) -> bool:
         return self._run_if_right(replace(self._protocol, taken=taken)) is not None
@@ -113,7 +127,7 @@ class _Trials:
         except BenchError:
             return None
         run = Evidence(simulation)
-        if run.failed or run.gave_up or _places_of_errors(simulation) - self._known_errors:
+        if run.failed or run.gave_up or simulation.places_of_errors - self._known_errors:
             return None
         return run
 
@@ -127,14 +141,10 @@ class _Trials:
         return [signal_name(self._dut.design, self._dut.interface.ports[name]) for name in inputs]
 
 
-def _places_of_errors(simulation: Simulation) -> set[str]:
-    return {place for log in simulation.logs for place in log.errors}
-
-
 def _sample(contract: Contract, latency: int, small: bool) -> Block:
     """Return some random operations. They do not depend on the seed, so that all shards of a run find the same."""
     count = min(max(_CLOCKS_PER_RUN // max(latency, 1), _LEAST_OPERATIONS), _MOST_OPERATIONS)
     operations = contract.random([0], count)
     if not small:
         return operations
-    return Block({name: words & ones(_SMALL_OPERAND_BITS) for name, words in operations.columns.items()})
+    return Block({name: words & ones(SMALL_OPERAND_BITS) for name, words in operations.columns.items()})

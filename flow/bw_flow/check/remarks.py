@@ -21,7 +21,6 @@ from bw_flow.design.notes import (
 )
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.sim.long_sum import LongSum
-from bw_flow.sim.messages import LogMessages
 from bw_flow.sim.runner import Settings, Simulation
 from bw_flow.sim.simulators import Simulator, icarus_warnings
 from bw_model import Accumulator
@@ -90,18 +89,16 @@ def operations_left_open(run: Evidence) -> int:
     return sum(tally.free for tally in run.tallies)
 
 
-def notes_on_logs(logs: list[LogMessages]) -> Iterator[Note]:
+def notes_on_logs(simulation: Simulation) -> Iterator[Note]:
     """Yield the notes on messages of the design's that are no failure."""
-    failing_places: set[str] = set()
     early_errors = {}
-    for log in logs:
-        failing_places.update(log.errors)
+    for log in simulation.logs:
         early_errors.update(log.early)
     for place, error in early_errors.items():
-        if place not in failing_places:
+        if place not in simulation.places_of_errors:
             yield EarlyError(place, error.said)
 
-    warnings = [log.metavalue for log in logs if log.metavalue]
+    warnings = [log.metavalue for log in simulation.logs if log.metavalue]
     if warnings:
         yield Metavalues(warnings[0])
 

@@ -124,9 +124,8 @@ def _notes_on_waiting(dut: Dut, impatient: Simulation, patient: Simulation) -> l
                 f"time ran out on an answer that takes {clocks:,} clocks or more. "
                 f"Give more --time, and --latency {clocks} if the design is meant to be so slow."
             )
-    if "--latency" in dut.arguments:
-        stated = int(dut.arguments[dut.arguments.index("--latency") + 1])
-        return [OtherLatency(clocks, stated)]
+    if dut.interface.stated_latency is not None:
+        return [OtherLatency(clocks, dut.interface.stated_latency)]
     return [SlowAnswer(clocks)]
 
 

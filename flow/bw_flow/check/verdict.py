@@ -48,7 +48,7 @@ def result_of(
         notes += remarks.notes_on_sums(dut, simulation, settings)
     if not failed and _lacks_long_checks(dut, settings, run):
         notes.append(NoLongChecks())
-    notes += remarks.notes_on_logs(simulation.logs)
+    notes += remarks.notes_on_logs(simulation)
     notes += remarks.notes_on_simulator(dut, simulator, run)
     notes += [UnjudgedError(error.place, error.said) for error in unjudged_errors]
 

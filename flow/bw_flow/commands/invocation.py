@@ -36,5 +36,5 @@ def _absolute(path: Path) -> str:
 
 
 def is_given(value: object) -> bool:
-    """Return whether a flag with this value was given. A 0 counts, and a switch that is off does not."""
-    return value is not None and value is not False
+    """Return whether a flag with this value was given. A 0 counts. A switch that is off, or no values, do not."""
+    return value is not None and value is not False and value != ()

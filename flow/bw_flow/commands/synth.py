@@ -7,12 +7,13 @@ from pathlib import Path
 import click
 import msgspec
 
-from bw_flow.commands.invocation import Flags, Invocation
+from bw_flow.commands.invocation import Flags, Invocation, is_given
 from bw_flow.commands.reporter import Reporter
 from bw_flow.commands.synth_lineup import lineup_of_cores, lineup_of_users_design, read_dut
 from bw_flow.errors import BenchError
 from bw_flow.files.writing import write_atomically
 from bw_flow.netlist.peers import peer_of
+from bw_flow.ports.contracts import as_flag
 from bw_flow.report import settle, terminal
 from bw_flow.results.store import slug
 from bw_flow.results.summary import EXIT_STATUS, Summary
@@ -70,8 +71,8 @@ def run(invocation: Invocation) -> int:
 
 def _chosen_flow(target: str, flags: Flags) -> SynthesisFlow:
     for name, targets in _TARGETS_OF_FLAG.items():
-        if _is_given(flags[name]) and target not in targets:
-            raise BenchError(f"--{name.replace('_', '-')} is for --target {' or '.join(targets)}")
+        if is_given(flags[name]) and target not in targets:
+            raise BenchError(f"{as_flag(name)} is for --target {' or '.join(targets)}")
     if flags["load"] is not None and math.isnan(flags["load"]):
         raise BenchError("--load must be a number")
     if target == STANDARD_CELLS:
@@ -80,11 +81,6 @@ def _chosen_flow(target: str, flags: Flags) -> SynthesisFlow:
         )
         return StandardCellFlow(library)
     return FpgaFlow(target, seeds=flags["seeds"] or DEFAULT_SEEDS, hard_blocks=not flags["no_blocks"])
-
-
-def _is_given(value: object) -> bool:
-    """Return whether a flag was on the command line. Its value may be 0 or an empty text."""
-    return value is not None and value is not False and value != ()
 
 
 def _peers(spec: Specification, flow: SynthesisFlow, all_peers: bool) -> list[ComparedDesign]:

@@ -75,6 +75,8 @@ class Interface(Struct, frozen=True):
     ignored_messages: tuple[str, ...] = ()
     """The FILE:LINE of checks in the design that do not count, and perhaps `METAVALUES` or `GUARD_BITS`."""
     guesses: Guesses | None = None
+    stated_latency: int | None = None
+    """The value of --latency."""
 
 
 class Dut(Struct, frozen=True):

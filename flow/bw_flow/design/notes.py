@@ -219,6 +219,15 @@ class UnprovenStart(Condition, frozen=True, tag="unproven_start"):
     settled_by = ("--held",)
 
 
+class UntriedStarts(Condition, frozen=True, tag="untried_starts"):
+    says = (
+        "Early starts, and other inputs after a start, could not be tried: "
+        "a further short run on random operands went wrong, or ran out of time."
+    )
+    in_short = "early starts untried"
+    settled_by = ("--held",)
+
+
 class PartlyTaken(Condition, frozen=True, tag="partly_taken"):
     taken: list[str]
     live: list[str]

@@ -51,6 +51,7 @@ def interface_of(
         found=True,
         notes=tuple(notes),
         ignored_messages=tuple(as_reported(design, text) for text in hints.ignored if is_message(text)),
+        stated_latency=hints["latency"],
     )
 
 

@@ -89,6 +89,11 @@ class Simulation:
     late_answers: dict[range, int] = field(default_factory=dict)
     """For the blocks of each worker that gave up too soon, the clocks after which the design answered."""
 
+    @property
+    def places_of_errors(self) -> set[str]:
+        """The FILE:LINE of each check in the design that reported an error."""
+        return {place for log in self.logs for place in log.errors}
+
 
 class Runner(AbstractContextManager["Runner"]):
     """Builds the design in `folder`. Its simulators are let go when the `with` block ends."""

@@ -62,3 +62,17 @@ def test_a_stream_that_never_answers_fails(sim, write, old, new, words):
     run = sim(write(edited(STREAM, old, new)), *pairs)
     assert run.status == 1, run.err
     assert words in run.err
+
+
+def test_an_answer_later_than_the_stated_latency_is_a_condition(sim, write):
+    run = sim(write(START_DONE), *ONE_SLOW_PAIR, "--latency=3")
+    assert run.status == 3, run.err
+    assert "--latency says 3" in run.err
+
+
+def test_early_starts_are_offered_to_a_slow_design_too(sim, write):
+    text = edited(START_DONE, "output reg done", "output busy, output reg done")
+    text = edited(text, "  always", "  assign busy = n > 2;\n  always")
+    run = sim(write(edited(text, "if (start)", "if (start && n == 0)")), *ONE_SLOW_PAIR)
+    assert run.status == 3, run.err
+    assert "a start lost although busy is low" in run.err
