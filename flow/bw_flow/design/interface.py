@@ -57,7 +57,7 @@ class Guesses(Struct, frozen=True):
     most_results_are_right: bool
     """That was so, in some sign mode, for the operations with which the ports were found."""
     may_hide_a_control: bool = False
-    """A clocked design has a one-bit input that is tied at a guess, and that may be part of its handshake."""
+    """A clocked design has a one-bit port without a role, and that may be part of its handshake."""
 
 
 class Interface(Struct, frozen=True):

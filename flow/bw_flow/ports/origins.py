@@ -51,8 +51,36 @@ class Origins:
 
     @property
     def stating_flags(self) -> list[str]:
-        """The flags that leave nothing guessed. They name all operands, so that the user sees the whole mapping."""
-        return self.data_flags + _flags([role for role in self._others if role.origin == Origin.GUESSED])
+        """The flags that leave nothing guessed. They name all operands, so that the user sees the whole mapping.
+
+        A right design would fail if a wrong handshake were stated. So the user must fill in the roles of a doubtful one.
+        """
+        guessed = [role for role in self._others if role.origin == Origin.GUESSED]
+        if not self._is_handshake_doubtful():
+            return self.data_flags + _flags(guessed)
+        flags = self.data_flags
+        for port in [*self._ports.unnamed_bits, *self._unnamed_outputs]:
+            flags += ["--port", f"ROLE={port}"]
+        return flags
+
+    @property
+    def may_hide_a_control(self) -> bool:
+        """A one-bit port of a clocked design has no role, and the handshake may need it."""
+        if not self._mapping.protocol.clock or not self._ports.unnamed_bits:
+            return False
+        controls = self._mapping.protocol.controls.values()
+        return bool(self._mapping.tied_unnamed_bits) or any(port not in controls for port in self._unnamed_outputs)
+
+    @property
+    def _unnamed_outputs(self) -> list[str]:
+        """The status outputs to which neither a flag nor a name gives a role."""
+        outputs = self._ports.unstated_outputs
+        return [port for port in outputs if not names.says_done(port) and not names.says_ready(port)]
+
+    def _is_handshake_doubtful(self) -> bool:
+        if not self._mapping.protocol.clock or not self._ports.unnamed_bits:
+            return False
+        return not self._probe.looks_like_product or (self.may_hide_a_control and bool(self._unnamed_outputs))
 
     def _data_roles(self) -> list[BoundRole]:
         roles = []

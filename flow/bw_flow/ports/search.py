@@ -63,7 +63,7 @@ def search_interface(prober: SimulatingProber) -> Interface:
         roles=tuple(origins.guesses),
         flags=tuple(origins.stating_flags),
         most_results_are_right=best.is_mostly_right_in_some_mode,
-        may_hide_a_control=bool(mapping.protocol.clock and mapping.tied_unnamed_bits),
+        may_hide_a_control=origins.may_hide_a_control,
     )
     return replace(interface, guesses=guesses)
 

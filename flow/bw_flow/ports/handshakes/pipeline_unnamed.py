@@ -47,9 +47,24 @@ def with_unnamed_controls(prober: Prober, probe: ProbeResult, mapping: PortMappi
     if len(acting) <= _MOST_UNNAMED:
         for other in _assignments(options, list(acting)):
             has_a_new_reset = other.protocol.reset != mapping.protocol.reset
+            if has_a_new_reset and not _shows_its_reset(prober, probe, other):
+                continue
             if prober.keeps_the_rules(probe, other, with_resets=has_a_new_reset):
                 return other
     return options[-1]
+
+
+def _shows_its_reset(prober: Prober, probe: ProbeResult, mapping: PortMapping) -> bool:
+    """With no out_valid and no sum to clear, the rules of a reset ask nothing, and a faulty enable would keep them."""
+    if mapping.protocol.out_valid or probe.contract.stateful:
+        return True
+    pin = mapping.protocol.reset
+    active = int(pin not in mapping.protocol.active_low)
+    follow_ups = prober.again(probe, probe.mapping.with_control("reset", pin, active)).follow_ups
+    if not follow_ups:
+        return False
+    _, during_reset = follow_ups
+    return bool((during_reset.values[:, -1] == 0).all())
 
 
 def is_stopped(probe: ProbeResult) -> bool:
