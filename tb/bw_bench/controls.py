@@ -51,3 +51,7 @@ class Controls:
     def delays(self, contract: Contract) -> dict[str, int]:
         """The inputs and roles that reach the design some enabled clocks after the driver has set them."""
         return {}
+
+    def pulsed(self, contract: Contract) -> list[str]:
+        """The inputs of the contract that the driver sets as controls, and not with their operation."""
+        return []

@@ -51,7 +51,11 @@ class Pins:
                 handles[name] = self._delayed(handles[name], clocks, contract.quiet.get(name, 0))
             elif control := self._find(name):
                 self._controls[name] = self._delayed(control[0], clocks, control[1]), control[1]
-        self._inputs = [(name, handles[name]) for name in contract.inputs]
+        pulsed = protocol.pulsed(contract)
+        for name in pulsed:
+            self._controls[name] = handles[name], False
+            self._tied.append((handles[name], 0))  # until the first pulse
+        self._inputs = [(name, handles[name]) for name in contract.inputs if name not in pulsed]
         for port in protocol.active_low:
             self._handle(port)  # a name that is no port's would leave a polarity wrong
         self._driven: dict[str, bool] = {}

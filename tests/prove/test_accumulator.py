@@ -49,6 +49,27 @@ def test_a_sum_with_no_clear_and_no_product_register():
     assert "plus a * b" in claim_of(dut)
 
 
+@pytest.mark.parametrize(("cleared", "is_proven"), [("acc <= 0", True), ("acc[14:0] <= 0", False), ("acc <= a", False)])
+def test_a_clear_that_comes_between_terms(cleared, is_proven):
+    text = f"""module mac (input clk, en, clear, input signed [5:0] a, b, output reg signed [15:0] acc);
+                 always @(posedge clk) if (en) acc <= acc + a * b; else if (clear) {cleared};
+               endmodule"""
+    protocol = Pipeline(latency=1, enable="en", lone_clear="stall")
+    dut = dut_with_roles(text, Accumulator(6, 6, p_width=16, clear="product"), protocol, p="acc")
+    assert (judge_source(dut, Budget(60)).verdict == "proven") == is_proven
+
+
+@pytest.mark.parametrize(("cleared", "is_proven"), [("0", True), ("a == 3", False)])
+def test_a_clear_that_comes_with_a_first_term_after_a_pause(cleared, is_proven):
+    text = f"""module mac (input clk, clear, input signed [5:0] a, b, output reg signed [15:0] acc);
+                 reg signed [11:0] m;
+                 always @(posedge clk) begin m <= a * b; if (clear) acc <= {cleared}; else acc <= acc + m; end
+               endmodule"""
+    protocol = Pipeline(latency=2, lone_clear="term")
+    dut = dut_with_roles(text, Accumulator(6, 6, p_width=16, clear="product"), protocol, p="acc")
+    assert (judge_source(dut, Budget(60)).verdict == "proven") == is_proven
+
+
 def test_a_clear_that_comes_after_its_operands():
     protocol = Pipeline(clock="clk", latency=2, clear_delay=1)
     text = (DESIGNS / "ports/clear_skew.v").read_text()

@@ -186,6 +186,16 @@ class NoStall(Condition, frozen=True, tag="no_stall"):
     settled_by = ("--port", "in_valid={port}")
 
 
+class EarlyClear(Condition, frozen=True, tag="early_clear"):
+    operations: int
+    says = (
+        "The clear was only given once the last sum was complete. Among terms it acts {operations} operation(s) early. "
+        "If that is not meant, --clear-delay 0 shows the fault."
+    )
+    in_short = "clears after a pause only"
+    settled_by = ("--clear-delay", "{operations}")
+
+
 class NoEffect(Condition, frozen=True, tag="no_effect"):
     port: str
     says = "{port} has no effect on the outputs that are checked."

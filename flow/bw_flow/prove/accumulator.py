@@ -19,6 +19,8 @@ from bw_flow.prove import pipeline
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.obligations import Obligations, UnprovableError, edges_in_words, result_in_words
 
+_BUBBLE: Controls = {**ADVANCE, "in_valid": FALSE, "clear": FALSE}
+
 
 def obligations(circuit: Circuit, dut: Dut) -> Obligations:
     protocol = dut.interface.protocol
@@ -45,7 +47,11 @@ class _Induction:
         self._clauses = pipeline.claim_clauses(circuit, protocol, result)
         self._goals = [self._step(in_valid=TRUE, clear=FALSE)]
         self._faults = pipeline.control_faults(circuit, protocol, in_a_stall=self._between_terms)
-        if self._clear:
+        if protocol.lone_clear == "term":
+            self._add_clear_with_a_first_term()
+        elif protocol.lone_clear:
+            self._add_lone_clear()
+        elif self._clear:
             self._add_clear()
         if protocol.in_valid:
             self._add_bubble()
@@ -55,7 +61,9 @@ class _Induction:
     def obligations(self) -> Obligations:
         claim = "; ".join(self._clauses) + "."
         gaps = self._gaps_between_terms()
-        if self._clear and self._between_terms and gaps:
+        if self._protocol.lone_clear:
+            claim += " It assumes no clear at any other time."
+        elif self._clear and self._between_terms and gaps:
             claim += f" It assumes no clear in a {' or a '.join(gaps)}."
         return Obligations(claim=claim, goals=self._goals, faults=self._faults, unknown=self._circuit.unknown)
 
@@ -75,6 +83,38 @@ class _Induction:
         else:
             self._clauses.append(f"{clause} it is 0")
             self._faults.append(("a clear does not give 0", self._circuit.graph.any(cleared.p)))
+
+    def _add_lone_clear(self) -> None:
+        """Require that the sum before the next term is 0 after a clear with any operands, in a bubble or a stall."""
+        circuit = self._circuit
+        protocol = self._protocol
+        state = self._drained_state()
+        gap = _BUBBLE
+        if protocol.lone_clear == "stall":
+            gap = {**_BUBBLE, "enable": FALSE}
+            for _ in range(protocol.latency):
+                state = Cycle(circuit, state, gap).next_state()
+        state = Cycle(circuit, state, {**gap, "clear": TRUE}).next_state()
+        for _ in range(protocol.latency - 1):
+            state = Cycle(circuit, state, {**ADVANCE, "clear": FALSE}).next_state()
+        self._clauses.append("a clear between terms, once the last has been added, starts the sum at 0")
+        self._faults.append(("a clear does not start the sum at 0", circuit.graph.any(self._sum_in(state))))
+
+    def _add_clear_with_a_first_term(self) -> None:
+        cleared = self._step(in_valid=TRUE, clear=TRUE, start=self._drained_state())
+        self._clauses.append("with clear, once the last term has been added, it is a * b")
+        self._goals.append(replace(cleared, before=[FALSE] * len(cleared.p)))
+
+    def _drained_state(self) -> State:
+        """Return any state in which the last term has been added. Without in_valid, terms of 0 have followed it."""
+        circuit = self._circuit
+        zeros = {}
+        if not self._protocol.in_valid:
+            zeros = {bit >> 1: FALSE for bit in circuit.operands["a"] + circuit.operands["b"]}
+        state: State = {}
+        for _ in range(self._protocol.latency + 1):
+            state = Cycle(circuit, {**state, **zeros}, _BUBBLE).next_state()
+        return state
 
     def _add_bubble(self) -> None:
         bubble = self._step(in_valid=FALSE, clear=self._between_terms.get("clear"))
@@ -111,18 +151,20 @@ class _Induction:
             state = Cycle(circuit, state, ADVANCE).next_state()
         return circuit.graph.any(self._sum_in(state))
 
-    def _step(self, in_valid: int, clear: int | None) -> Goal:
-        """Return the goal for one term, from any state and with any terms or bubbles around it.
+    def _step(self, in_valid: int, clear: int | None, start: State | None = None) -> Goal:
+        """Return the goal for one term, from `start` or any state, and with any terms or bubbles around it.
 
         `in_valid` and `clear` are the controls that belong to this term. A clear of None may have any value.
         """
         circuit = self._circuit
         edges = [dict(ADVANCE) for _ in range(self._protocol.latency)]
         edges[0]["in_valid"] = in_valid
+        if self._protocol.lone_clear:
+            edges = [{**controls, "clear": FALSE} for controls in edges]
         if clear is not None:
             edges[self._protocol.clear_delay]["clear"] = clear
 
-        states: list[State] = [{}]
+        states: list[State] = [start or {}]
         cycles = []
         for number, controls in enumerate(edges):
             cycle = Cycle(circuit, states[-1], controls, same_operands=number == 0)

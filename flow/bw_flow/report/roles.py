@@ -24,6 +24,7 @@ def _phrases(setup: Setup, with_every_level: bool) -> list[str]:
         return []
     return [
         *_data(setup.contract, setup.found),
+        *_clear(setup),
         *_controls(setup, with_every_level),
         *_timing(setup.protocol),
         *(f"{port} = {value}" for port, value in setup.ties.items()),
@@ -38,9 +39,17 @@ def _data(contract: dict[str, Any], ports: dict[str, str]) -> list[str]:
         if role == "a_signed" and contract.get("same_signs"):
             role = "a_signed = b_signed"
         phrases.append(f"{role} = {port}")
-    if contract.get("clear") in _CLEARS:
-        phrases.append(_CLEARS[contract["clear"]])
     return phrases
+
+
+def _clear(setup: Setup) -> list[str]:
+    if setup.protocol.get("lone_clear") == "term":
+        return ["a clear comes with the first term, once the last sum is complete"]
+    if setup.protocol.get("lone_clear"):
+        return ["a clear comes between terms"]
+    if setup.contract.get("clear") in _CLEARS:
+        return [_CLEARS[setup.contract["clear"]]]
+    return []
 
 
 def _controls(setup: Setup, with_every_level: bool) -> list[str]:

@@ -97,7 +97,7 @@ def _handshake(setup: Setup) -> list[Any]:
             port = facts.get(role)
             shared.append((port, port in facts["active_low"]))
     if facts["kind"] == "Pipeline":
-        shared += [facts["latency"], facts.get("clear_delay", 0)]
+        shared += [facts["latency"], facts.get("clear_delay", 0), facts.get("lone_clear")]
     if facts["kind"] == "StartDone":
         shared += [bool(facts.get("hold_start")), bool(facts.get("reset_each"))]
         if not facts.get("done"):  # with a done, the latency is only the longest that was seen

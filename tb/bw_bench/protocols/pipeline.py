@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import product
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from bw_bench.pins import Pins
 from bw_bench.protocols.base import AFTER_RESET, LONG_REST_CLOCKS, SPARE_CLOCKS, Protocol
@@ -35,6 +35,8 @@ class Pipeline(Protocol):
         reset_wins: reset acts whatever enable and in_valid are. With False, as for some clears, it comes only
             with enable active and in_valid inactive.
         clear_delay: an accumulator's clear comes this many enabled clocks after its operands. It may be negative.
+        lone_clear: the clear waits until the earlier results have shown. It then comes in a "bubble" or a "stall"
+            before its operation, with random operands, or beside that "term". The contract's clear must be "product".
     """
 
     latency: int
@@ -45,6 +47,7 @@ class Pipeline(Protocol):
     strict: bool = False
     reset_wins: bool = True
     clear_delay: int = 0
+    lone_clear: Literal["bubble", "stall", "term"] | None = None
 
     idle: ClassVar = {"enable": True, "in_valid": False}
     roles = ("reset", "enable", "in_valid", "out_valid")
@@ -64,6 +67,15 @@ class Pipeline(Protocol):
         others = [name for name in (*contract.inputs, "in_valid") if name not in contract.quiet]
         late = list(contract.quiet) if self.clear_delay > 0 else others if self.clear_delay else []
         return dict.fromkeys(late, abs(self.clear_delay))
+
+    def pulsed(self, contract: Contract) -> list[str]:
+        if not self.lone_clear:
+            return []
+        if self.lone_clear not in ("bubble", "stall", "term"):
+            raise ValueError(f'lone_clear must be "bubble", "stall" or "term", not {self.lone_clear!r}')
+        if not contract.quiet or self.clear_delay or self.held:
+            raise ValueError("lone_clear needs a contract with a clear, and cannot go with clear_delay or held")
+        return [] if self.lone_clear == "term" else ["clear"]
 
     @property
     def marker(self) -> str | None:
@@ -96,8 +108,23 @@ class Pipeline(Protocol):
                 continue
             if pins.insert_gaps and count >= len(operations) // 2:
                 await self._gap(pins)
-            await pins.tick(operation, reset=False, enable=True, in_valid=True)
+            await self._give(pins, operation)
         await self._flush(pins)
+
+    async def _give(self, pins: Pins, operation: Operation) -> None:
+        if self.lone_clear and operation["clear"]:
+            await self._flush(pins)
+            if self.lone_clear != "term":
+                await self._clear_alone(pins)
+                await pins.tick(operation, clear=False, enable=True, in_valid=True)
+                return
+        await pins.tick(operation, reset=False, enable=True, in_valid=True)
+
+    async def _clear_alone(self, pins: Pins) -> None:
+        """Give the clear for one clock. Its operands are random, so that a clear which loads anything shows."""
+        for _ in range(self._stages if self.lone_clear == "stall" else 0):
+            await pins.tick(pins.decoy(), enable=False)
+        await pins.tick(pins.decoy(), clear=True, enable=self.lone_clear == "bubble")
 
     async def _gap(self, pins: Pins) -> None:
         kinds = [(True, False)] * 2 if self.in_valid else []
@@ -108,11 +135,11 @@ class Pipeline(Protocol):
 
     async def _flush(self, pins: Pins) -> None:
         for _ in range(self._stages + 1):
-            await pins.tick(pins.decoy() if self.in_valid else pins.zeros(), **self.idle)
+            await pins.tick(pins.decoy() if self.in_valid else pins.zeros(), reset=False, **self.idle)
 
     async def _fill(self, pins: Pins, operations: Iterator[Operation]) -> None:
         for _ in range(self._stages + 2):
-            await pins.tick(next(operations), reset=False, enable=True, in_valid=True)
+            await self._give(pins, next(operations))
 
     async def long_checks(self, pins: Pins, operations: Iterator[Operation], scoreboard: Scoreboard) -> None:
         """A long bubble and a long stall, for what only a counter would show. Then resets, with every stage full."""

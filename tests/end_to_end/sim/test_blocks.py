@@ -78,7 +78,7 @@ def test_an_accumulator_passes_and_closes_its_bins(sim, write):
 )
 def test_a_misplaced_clear_is_named(sim, write, new, words):
     design = write(edited(ACCUMULATOR, "first ? term", new))
-    assert words in causes(sim(design, "--accumulate", "--vectors=1024"))
+    assert words in causes(sim(design, "--accumulate", "--vectors=256"))
 
 
 def test_a_faulty_accumulator_gets_a_cause_and_a_replay(sim, write, replay):

@@ -47,7 +47,7 @@ def acts_late(protocol: Pipeline, case: Case) -> Clear | None:
 
     No model can find it: the first sum of each block starts from whatever the block before it left.
     """
-    if protocol.reset:
+    if protocol.reset or protocol.lone_clear:
         return None
     contract: Any = case.contract
     for late in (1, 2):

@@ -46,6 +46,8 @@ class AccumulatorPorts(ContractPorts[Accumulator]):
             port for port in filter(ports.is_bit, ports.inputs) if port not in ports.stated.controls.values()
         ]
         clears = [port for port in unstated_bits if names.says_clear(port)]
+        if not clears and not ports.with_role("start"):
+            clears = [port for port in unstated_bits if ports.role(port) == "load"]
         if "clear" in operands.inputs or not clears:
             return [operands]
         clear = Slice(clears[0], low=0, width=1, inverted=not ports.active_level(clears[0]))
@@ -53,6 +55,8 @@ class AccumulatorPorts(ContractPorts[Accumulator]):
         # A clear that is the design's only reset is taken as that, if it passes for one.
         if clears == ports.with_role("reset") and not ports.hints["clear_delay"]:
             return [replace(operands, is_tentative=True), with_clear]
+        if ports.role(clears[0]) == "load":  # It may also be the start of each operation.
+            return [with_clear, operands]
         return [with_clear]
 
     def probe_operations(self, contract: Accumulator, small: bool) -> Block:
@@ -63,9 +67,17 @@ class AccumulatorPorts(ContractPorts[Accumulator]):
         return Block.of(operations.columns | {"clear": clears}, contract.dtype)
 
     def refuse_if_unasked(self, probe: ProbeResult) -> None:
-        if probe.protocol.clock and probe.follows_operands and not probe.matching and _accumulates(probe):
+        if probe.matching and not _may_load_a_sum(probe):
+            return
+        if probe.protocol.clock and probe.follows_operands and _accumulates(probe):
             question = f"{probe.ports.design.top} accumulates: it adds each product to its output. To check that"
             raise AmbiguousError(question, [["--accumulate"]])
+
+
+def _may_load_a_sum(probe: ProbeResult) -> bool:
+    """A load that begins a sum shows each product for one clock, and so passes for the start of a multiplier."""
+    start = probe.protocol.controls.get("start")
+    return bool(start) and probe.ports.role(start) == "load" and not probe.protocol.done
 
 
 def _accumulates(probe: ProbeResult) -> bool:

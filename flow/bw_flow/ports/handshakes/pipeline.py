@@ -12,6 +12,7 @@ from bw_flow.design.notes import NoEffect, NoStall, OtherLatency
 from bw_flow.errors import AmbiguousError
 from bw_flow.ports import names
 from bw_flow.ports.handshakes.base import Handshake
+from bw_flow.ports.handshakes.pipeline_clear import borne_out_contract, unless_it_hides_a_fault, with_lone_clears
 from bw_flow.ports.handshakes.pipeline_unnamed import is_stopped, with_a_status_raised, with_unnamed_controls
 from bw_flow.ports.handshakes.stream_roles import stream_roles
 from bw_flow.ports.handshakes.waiting import fixed_wait
@@ -47,11 +48,14 @@ class PipelineHandshake(Handshake[Pipeline]):
         mapping = PortMapping(ports, protocol)
         if has_state:
             yield mapping
+            yield from with_lone_clears(mapping)
         else:
             yield mapping.with_protocol(latency=_SHORT_WAIT)
             yield mapping.costlier(2)
 
     def fits(self, probe: ProbeResult) -> bool:
+        if probe.protocol.lone_clear and not borne_out_contract(probe):
+            return False
         marker = probe.ports.marker
         if marker:
             is_active = probe.status[marker] == probe.ports.active_level(marker)
@@ -72,6 +76,8 @@ class PipelineHandshake(Handshake[Pipeline]):
         if latency and not one_at_a_time:
             mapping = with_unnamed_controls(prober, probe, mapping)
             mapping = _enable_or_valid(prober, probe, mapping)
+        if mapping.protocol.lone_clear:
+            mapping = unless_it_hides_a_fault(prober, probe, mapping)
         if latency and _reset_has_no_effect(probe, mapping):
             mapping = mapping.with_note(NoEffect(probe.protocol.reset))
 

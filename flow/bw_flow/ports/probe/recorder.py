@@ -7,7 +7,7 @@ from typing import Any
 
 import cocotb
 
-from bw_bench import Bench
+from bw_bench import Bench, Pipeline
 from bw_bench.pins import StoppedError
 from bw_bench.scoreboard import Decoy
 from bw_flow.ports.probe.recording import ProbeRecording, ProbeRequest
@@ -32,6 +32,7 @@ class Recorder:
         self._beat = beat
         self._protocol = request.mapping.protocol
         self._has_start = "start" in self._protocol.controls
+        self._has_lone_clear = isinstance(self._protocol, Pipeline) and bool(self._protocol.lone_clear)
         self._handles = Handles(top, request.mapping.ports.design)
         self._apply_ties()
         ports = {name: self._handles.signal(signal) for name, signal in request.data.items()}
@@ -90,7 +91,10 @@ class Recorder:
         pins = self._bench.pins
         row = len(recording.rows)
         begun = len(recording.begins)
-        if begun < len(self._operands) and self._operands[begun].items() <= pins.operation.items():
+        is_next = begun < len(self._operands) and self._operands[begun].items() <= pins.operation.items()
+        # The random operands around a lone clear may happen to be those of the next operation.
+        is_filler = self._has_lone_clear and isinstance(pins.operation, Decoy)
+        if is_next and not is_filler:
             recording.begins.append(row)
             if begun == _TELLING_OPERATIONS and self._request.stops_if_still and self._is_still():
                 pins.stop = True
