@@ -15,6 +15,7 @@ from bw_flow.design.notes import (
     NeverModelled,
     Note,
     OldIcarus,
+    Saturates,
     ShortSums,
     SpoiltBlock,
     UnreachedBits,
@@ -50,6 +51,8 @@ def notes_on_sums(dut: Dut, simulation: Simulation, settings: Settings) -> Itera
     is_random = stimulus.kind == "random"
     terms = _terms_of_the_climb(simulation) if is_random else stimulus.block_size
     held = simulation.long_sum or LongSum()
+    if held.saturates_unasked:
+        yield Saturates()
     if held.has_overflowed or terms >= contract.terms_to_overflow:
         return
 

@@ -313,6 +313,12 @@ class UnreachedBits(Condition, frozen=True, tag="unreached_bits"):
     settled_by = ("--ignore", GUARD_BITS)
 
 
+class Saturates(Condition, frozen=True, tag="saturates"):
+    says = "A long sum saturates, and does not wrap. It was checked as a sum that is meant to saturate."
+    in_short = "a sum that saturates"
+    settled_by = ("--saturate",)
+
+
 class MissingShards(Condition, frozen=True, tag="missing_shards"):
     seed: int
     shards: list[str]

@@ -5,7 +5,7 @@ that the design shows once that term fills its pipeline, so no latency or earlie
 """
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bw_bench import Pipeline, Protocol, Stimulus
 from bw_bench.pins import Pins, StoppedError
@@ -18,6 +18,8 @@ _LEAST_CLOCKS = 1 << 16
 """Even a short run may take this many, which reach every bit of an 8x8 accumulator with 32 bits."""
 _CLOCKS_PER_VECTOR = 16
 _MOST_CLOCKS = _LEAST_CLOCKS + (1 << 20)
+_CLOCKS_IF_OUT_OF_REACH = 1 << 17
+"""If the top bit cannot be reached, the run has a condition anyway. These still find a register of under 32 bits."""
 _CLOCKS_PER_COMPARISON = 256
 
 
@@ -40,6 +42,8 @@ class LongSum:
     bits: int = 0
     """The bits that the largest sum needed."""
     has_overflowed: bool = False
+    saturates_unasked: bool = False
+    """The sum saturated at its first overflow, and was expected to from then on."""
     wrong: WrongSum | None = None
 
 
@@ -52,7 +56,11 @@ def clocks_to_hold(stimulus: Stimulus, protocol: Protocol) -> int:
         return 0
     if contract.terms_to_overflow <= stimulus.size_of_block(contract.CLIMB):
         return 0
-    return min(_LEAST_CLOCKS + _CLOCKS_PER_VECTOR * stimulus.total, _MOST_CLOCKS)
+    clocks = min(_LEAST_CLOCKS + _CLOCKS_PER_VECTOR * stimulus.total, _MOST_CLOCKS)
+    reached = max(contract.bits_needed(clocks * product) for product in contract.product.reach)
+    if reached < contract.p_width:
+        return min(clocks, _CLOCKS_IF_OUT_OF_REACH)
+    return clocks
 
 
 async def hold_extreme_terms(pins: Pins, contract: Accumulator, protocol: Pipeline, most_clocks: int) -> LongSum:
@@ -99,11 +107,19 @@ class _Holder:
             result.terms += clocks
             exact = start + terms * product
             got = self._shown_sum()
+            if got == end and got != self._contract.fitted(exact) and not least <= exact <= most:
+                self._expect_saturation()
             if got != self._contract.fitted(exact):
                 result.wrong = WrongSum(product, terms + self._clocks_to_fill, exact, got)
                 return False
             result.bits = max(result.bits, self._contract.bits_needed(exact))
         return True
+
+    def _expect_saturation(self) -> None:
+        """No flag says that a sum must wrap, so it may saturate, unless it has wrapped at its other end."""
+        if not self.result.has_overflowed:
+            self._contract = replace(self._contract, saturate=True)
+            self.result.saturates_unasked = True
 
     def _shown_sum(self) -> int | None:
         bits = self._pins.result()["p"].replace("L", "0").replace("H", "1")
