@@ -42,6 +42,6 @@ def require_certain_failure(guesses: Guesses | None, diagnosis: list[Finding]) -
     if guesses and not may_fail(guesses, diagnosis):
         raise AmbiguousError(
             f"the design does not pass, but {wording.listing(list(guesses.roles))} had to be guessed, "
-            "and that may be the reason. If the guess is right, state it",
+            "and that may be the reason. If you know the port mapping, state it, as in",
             [list(guesses.flags)],
         )

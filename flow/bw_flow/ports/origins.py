@@ -53,7 +53,7 @@ class Origins:
     def stating_flags(self) -> list[str]:
         """The flags that leave nothing guessed. They name all operands, so that the user sees the whole mapping.
 
-        A right design would fail if a wrong handshake were stated. So the user must fill in the roles of a doubtful one.
+        Stating a wrong handshake would fail a right design. So the user must fill in the roles of a doubtful one.
         """
         guessed = [role for role in self._others if role.origin == Origin.GUESSED]
         if not self._is_handshake_doubtful():

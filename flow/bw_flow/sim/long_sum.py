@@ -18,8 +18,8 @@ _LEAST_CLOCKS = 1 << 16
 """Even a short run may take this many, which reach every bit of an 8x8 accumulator with 32 bits."""
 _CLOCKS_PER_VECTOR = 16
 _MOST_CLOCKS = _LEAST_CLOCKS + (1 << 20)
-_CLOCKS_IF_OUT_OF_REACH = 1 << 17
-"""If the top bit cannot be reached, the run has a condition anyway. These still find a register of under 32 bits."""
+_CLOCKS_IF_OUT_OF_REACH = 1 << 18
+"""If the top bit cannot be reached, the run has a condition anyway. These still find a register of 32 bits."""
 _CLOCKS_PER_COMPARISON = 256
 
 
