@@ -63,3 +63,28 @@ def test_the_bits_that_may_have_an_effect(structure, body, live):
 
 def test_bits_count_from_the_least_significant(structure):
     assert structure("assign y = ^x[1:2];", "input [1:4] x, output y").live_bits("x") == 0b1100
+
+
+@pytest.mark.parametrize(
+    ("body", "levels"),
+    [
+        ("assign y = 4'b0110;", "0110"),
+        ("assign y = -1;", "1111"),
+        ("wire [2:0] w; assign {w, y} = 7'h13;", "0011"),
+        ("localparam L = 1; assign y[3:2] = {2{L[0]}}; assign y[0] = 0;", "11?0"),
+        ("assign y = {1'b1, x[1:0], 1'b0};", "1??0"),
+        ("assign y = x;", "????"),
+        ("assign y = 4'bz;", "????"),
+        ("assign y = 0; assign y[1] = x[0];", "00?0"),
+        ("assign y = 0; pass p (x[0], y[2]);", "0?00"),
+        ("assign y = 0; always @* if (x[0]) force y = 1;", "????"),
+        ("if (0) assign y = 0; else assign y = x;", "????"),
+        ("if (0) assign y = 0;", "????"),
+        ("if (0) assign y = 0; else assign y = 3;", "0011"),
+        ("wire [3:0] w = x; assign y = w;", "????"),
+        ("reg [3:0] r = 0; always @* r = x; assign y = r;", "????"),
+    ],
+)
+def test_the_bits_that_are_constant(structure, body, levels):
+    found = structure(body, "input [3:0] x, output [3:0] y").constant_bits("y")
+    assert "".join(str(found.get(bit, "?")) for bit in (3, 2, 1, 0)) == levels

@@ -8,7 +8,7 @@ from bw_flow.diagnosis.causes.sign_magnitude import SignMagnitude
 from bw_flow.diagnosis.causes.stuck_bits import StuckBits
 from bw_flow.diagnosis.causes.timing import Lost, NeedsRest, Timing
 from bw_flow.diagnosis.finding import Finding
-from bw_flow.errors import AmbiguousError
+from bw_flow.errors import AmbiguousError, UnjudgedFailureError
 from bw_flow.text import wording
 
 _FEW = 4
@@ -39,6 +39,8 @@ def _is_small_cause(finding: Finding) -> bool:
 
 def require_certain_failure(guesses: Guesses | None, diagnosis: list[Finding]) -> None:
     """Raise AmbiguousError, with the command that states the guesses, unless the design may fail."""
+    if guesses and guesses.in_place_of_failure:
+        raise UnjudgedFailureError(guesses.in_place_of_failure, [list(guesses.flags)])
     if guesses and not may_fail(guesses, diagnosis):
         raise AmbiguousError(
             f"the design does not pass, but {wording.listing(list(guesses.roles))} had to be guessed, "

@@ -142,6 +142,31 @@ class NeverModelled(Unchecked, frozen=True, tag="never_modelled"):
     says = "The model gave no value for {ports} in any operation."
 
 
+class PadDirection(Condition, frozen=True, tag="pad_direction"):
+    pins: list[str]
+    says = (
+        "uio_oe contradicts the use of {pins}: on the chip, those pads point the other way. "
+        "Set a bit of uio_oe to 0 for an input, and to 1 for an output."
+    )
+    in_short = "{pins} used against uio_oe"
+    settled_by = ("--ignore", "uio_oe")
+
+
+class WidthsFromUse(Condition, frozen=True, tag="widths_from_use"):
+    operands: list[str]
+    """Each is "role=bits"."""
+    p: str
+    says = (
+        "The operands were taken to be the pins that the design reads: {operands}. "
+        "If they are meant to be wider, the design is wrong."
+    )
+    in_short = "{operands} as the operands"
+
+    @property
+    def flags(self) -> list[str]:
+        return _each("--port", [*self.operands, f"p={self.p}"])
+
+
 class Reversed(Condition, frozen=True, tag="reversed"):
     roles: list[str] = []
     says = "The bits of each word are read in the reverse of their usual order, as only that multiplies."

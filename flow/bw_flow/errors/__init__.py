@@ -34,6 +34,8 @@ class AmbiguousError(BenchError):
             further = _not_yet_given(flags, before)
             if further:
                 commands.append("  " + shlex.join([*before, *further, *after]))
+        if not any(self.choices):
+            return self.question
         if not commands:
             return _without_last_sentence(self.question)  # that sentence leads up to the commands
         return "\n".join([f"{self.question}:", *dict.fromkeys(commands)])
@@ -58,6 +60,14 @@ def _not_yet_given(flags: list[str], typed: list[str]) -> list[str]:
 def _without_last_sentence(text: str) -> str:
     earlier = re.match(r"(?s).*(\.(?= )|(?=\n))", text)
     return earlier[0] if earlier else text
+
+
+class NoMultiplierError(AmbiguousError):
+    """The top lacks the ports of a multiplier, or multiplies under no port mapping. There may be no choices."""
+
+
+class UnjudgedFailureError(AmbiguousError):
+    """A check did not pass, but it rests on a guess that no result can bear out."""
 
 
 class TimeLimitError(BenchError):

@@ -9,6 +9,7 @@ from bw_flow.ports.conclude import interface_of
 from bw_flow.ports.hints import Hints
 from bw_flow.ports.idle_inputs import without_idle_conditions
 from bw_flow.ports.structure import Structure
+from bw_flow.ports.tiny_tapeout import Tile, is_tile
 from bw_flow.sim.build import build
 from bw_flow.sim.simulators import Simulator, on_simulator
 from bw_flow.sim.workers import Workers
@@ -31,7 +32,10 @@ def find_interface(elaborated: Elaborated, hints: Hints, sim: str | None, limit:
             return core.interface(design)
 
     structure = Structure(design)
-    interface = _interface_among(PortCandidates.of(design, hints), sim, limit)
+    if is_tile(design):
+        interface = Tile(structure, hints).interface(lambda candidates: _interface_among(candidates, sim, limit))
+    else:
+        interface = _interface_among(PortCandidates.of(design, hints), sim, limit)
     return without_idle_conditions(interface, structure)
 
 

@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 from bw_flow.design.interface import Signal, Slice, sum_of, whole, width_of
 from bw_flow.design.signs import SIGNS
 from bw_flow.design.sources import Design, Port
-from bw_flow.errors import BenchError
+from bw_flow.errors import BenchError, NoMultiplierError
 from bw_flow.ports import names
 from bw_flow.ports.hints import Hints, Stated
 from bw_flow.ports.numbered import counts_down, numbered_words
@@ -62,9 +62,11 @@ def operand_choices(design: Design, hints: Hints, stated: Stated) -> list[Operan
         choices += _cut_choices(design, hints, stated, further)
     if not choices:
         inputs = ", ".join(f"{port.name}[{port.left}:{port.right}]" for port in design.inputs) or "none"
-        raise BenchError(
+        raise NoMultiplierError(
             f"{design.top} does not have two operands; its inputs are: {inputs}. "
-            "If one port holds both, say which bits: --port 'a=in[3:0]' --port 'b=in[7:4]'. --top picks another module."
+            "If one port holds both, say which bits: --port 'a=in[3:0]' --port 'b=in[7:4]'. "
+            "--top picks another module.",
+            choices=[],
         )
     return choices
 
@@ -75,8 +77,11 @@ def _cut_choices(design: Design, hints: Hints, stated: Stated, further: dict[str
         products = _products(design, stated, width_of(a + b))
         choices.append(Operands({"a": a, "b": b} | further, products, is_cut=True))
     choices += _uneven_choices(design, stated, further)
+    return in_both_orders(choices, hints)
 
-    # Nothing says which part of a word is a. That matters if only one operand is signed.
+
+def in_both_orders(choices: list[Operands], hints: Hints) -> list[Operands]:
+    """Nothing says which part of a word is a. That matters if only one operand is signed."""
     a_signed, b_signed = SIGNS[hints["signs"] or "signed"]
     if a_signed == b_signed:
         return choices
@@ -232,7 +237,7 @@ def _products(design: Design, stated: Stated, full_width: int) -> tuple[Signal, 
         return (stated.data["p"],)
     words = _output_words(design, stated, full_width)
     if not words:
-        raise BenchError(f"{design.top} has no output for the product. --top picks another module.")
+        raise NoMultiplierError(f"{design.top} has no output for the product. --top picks another module.", choices=[])
 
     wide = [word for word in words if width_of(word) >= full_width - 1]
     products = list(wide)

@@ -10,7 +10,7 @@ import numpy as np
 
 from bw_flow.design.interface import Signal, width_of
 from bw_flow.design.signs import sign_flags
-from bw_flow.errors import AmbiguousError, BenchError
+from bw_flow.errors import AmbiguousError, BenchError, NoMultiplierError
 from bw_flow.ports import names
 from bw_flow.ports.candidates import PortCandidates
 from bw_flow.ports.mapping import PortMapping
@@ -237,7 +237,7 @@ def _does_not_multiply(candidates: PortCandidates, found: SearchResult, mapping:
     else:
         left_open = ", ".join(_guessed_ties(best.mapping)) or "some"
         which = f"that there was time for, with {left_open} left open"
-    return AmbiguousError(
+    return NoMultiplierError(
         f"{candidates.design.top} does not {verb} under any port mapping {which}. "
         "To have it judged all the same, say what it is, as in",
         choices,

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import pyslang
-from pyslang.ast import ArgumentDirection, EvalContext, ExpressionKind, RangeSelectionKind, SymbolKind
+from pyslang.ast import ArgumentDirection, EvalContext, ExpressionKind, RangeSelectionKind, SymbolKind, VisitAction
 
 from bw_flow.design import slang
 from bw_flow.design.sources import Design
@@ -35,6 +35,51 @@ class Structure:
             mask |= self._bits_named(name)
         return mask
 
+    def constant_bits(self, port: str) -> dict[int, int]:
+        """Return the level of each bit of an output to which the top assigns a constant, and nothing else."""
+        if not self._top:
+            return {}
+        path = self._path(port)
+        others = {id(name): name for name in self._names if name.symbol.hierarchicalPath == path}
+        levels: dict[int, int | None] = {}
+        for statement in self._all(SymbolKind.ContinuousAssign):
+            assignment = statement.assignment
+            if not any(id(name) in others for name in slang.find_all(assignment.left, *_NAMES)):
+                continue
+            # The two sides are as wide as each other, but for an error.
+            for (name, bit), level in zip(self._targets(assignment.left), self._levels(assignment.right), strict=False):
+                if name and name.symbol.hierarchicalPath == path:
+                    others.pop(id(name), None)
+                    levels[bit] = None if bit in levels else level
+
+        in_doubt = 0
+        for name in others.values():  # Any other mention might drive its bits too.
+            in_doubt |= self._bits_named(name)
+        return {bit: level for bit, level in levels.items() if level is not None and not in_doubt >> bit & 1}
+
+    def _targets(self, left: Any) -> list[tuple[Any, int]]:
+        """Return the name and the number of each bit that is assigned to, from the lowest. The name may be None."""
+        if left.kind == ExpressionKind.Concatenation:
+            return [target for operand in reversed(list(left.operands)) for target in self._targets(operand)]
+        name = left.value if left.kind in _SELECTS else left
+        if name.kind in _NAMES:
+            span = range(left.type.bitWidth) if name is left else self._span(left)
+            if span:
+                return [(name, bit) for bit in span]
+        return [(None, 0)] * int(left.type.bitWidth)
+
+    def _levels(self, expression: Any) -> list[int | None]:
+        """Return each bit of a value, from the lowest, or None for one that is not constant."""
+        width = int(expression.type.bitWidth)
+        number = self._number(expression)
+        if number is not None:
+            return [number >> bit & 1 for bit in range(width)]
+        if expression.kind == ExpressionKind.Concatenation:
+            return [level for operand in reversed(list(expression.operands)) for level in self._levels(operand)]
+        if expression.kind == ExpressionKind.Conversion and expression.operand.type.bitWidth == width:
+            return self._levels(expression.operand)
+        return [None] * width
+
     @cached_property
     def _compilation(self) -> Any:
         """It owns all symbols and expressions, and so must be kept."""
@@ -53,8 +98,12 @@ class Structure:
         return compilation.getRoot().topInstances[0]
 
     def _all(self, *kinds: Any) -> list[Any]:
+        """Return the design's nodes of these kinds, but for those in a branch of a generate that is not taken."""
+        found: list[Any] = []
         _tree, compilation = self._compilation
-        return slang.find_all(compilation.getRoot(), *kinds)
+        handlers = {SymbolKind.GenerateBlock: _skip_if_untaken, **dict.fromkeys(kinds, found.append)}
+        compilation.getRoot().visit(lookup_table=handlers)
+        return found
 
     def _path(self, port: str) -> str:
         return str(self._top.body.findPort(port).internalSymbol.hierarchicalPath)
@@ -150,6 +199,10 @@ class Structure:
         if isinstance(value, pyslang.SVInt) and not value.hasUnknown:
             return int(value)
         return None
+
+
+def _skip_if_untaken(block: Any) -> VisitAction:
+    return VisitAction.Skip if block.isUninstantiated else VisitAction.Advance
 
 
 def _is_plain_port(port: Any) -> bool:

@@ -20,7 +20,7 @@ VERDICTS = {
     "sign_pins.v --exhaustive": (0, "PASS  flexmul 4x4: 1,024 of 1,024"),
     "one_sign_pin.v": (1, "(tc = 1), it multiplies as signed x unsigned"),
     "wide_addend.v": (0, "c = c"),
-    "tile_pins.v": (3, "a = ui_in[3:0], b = ui_in[7:4]"),
+    "tile_pins.v": (0, "a = ui_in[3:0], b = ui_in[7:4]"),
     "numbered_nets.v": (0, "PASS  k66 6x6"),
     "alu_offset.v": (1, "FAIL with sel = 2"),
     "wrapped_top.v": (0, "PASS  mult5 5x5"),
