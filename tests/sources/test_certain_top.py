@@ -3,7 +3,7 @@
 import pytest
 
 from bw_flow.design.notes import Condition
-from bw_flow.errors import BenchError
+from bw_flow.errors import AmbiguousError, BenchError
 from bw_flow.sources.paths import FileSet
 from bw_flow.sources.project import VerilogProject
 
@@ -14,6 +14,8 @@ BOARD = "(input [5:0] sw, output [5:0] led);"
 # Each of these is the text of a file that lies beside `MULT`.
 HARMLESS = {
     "a cell": "module blah (input x, y, output s, c); assign {c, s} = x + y; endmodule",
+    "a library's cell": "module sky130_fd_sc_hd__macro_sparecell (input A, output LO); endmodule",
+    "a multiplier's cell": "module mult_cell (input a, b, c, output s, co); endmodule",
     "a part": f"module ripple_adder4 {BOARD} endmodule",
     "a broken part": f"module counter {BOARD} absent u (); endmodule",
     "a broken bench": "module tb; this is not Verilog; endmodule",
@@ -68,3 +70,9 @@ def test_the_top_must_be_named_beside_what_is_as_likely_the_design(project, name
     with pytest.raises(BenchError, match=words):
         project(rival)
     assert project(rival, top="mult").notes == []
+
+
+def test_a_cell_is_not_offered_as_the_top(project):
+    with pytest.raises(AmbiguousError) as raised:
+        project(f"module booth {BOARD} endmodule " + HARMLESS["a cell"])
+    assert raised.value.choices == [["--top", "mult"], ["--top", "booth"]]

@@ -87,6 +87,7 @@ def read_user_design(
             likely_top=likely_top,
             fence=fence,
             for_proof=command == "prove",
+            keeps_its_top=command == "coverage",  # A shortfall in a module that we chose must not be a failure.
         )
 
 

@@ -1,20 +1,23 @@
 """Turn a user's paths and flags into a design under test: read the sources, and then find the role of each port."""
 
+import copy
 import dataclasses
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace
 
 from bw_bench import ReadyValid
+from bw_flow.commands.inner_multiplier import as_a_guess, only_inner_multiplier
 from bw_flow.commands.sweep import sweep_settings
 from bw_flow.design.interface import Dut, Interface, Tie, whole
 from bw_flow.design.notes import Condition, Note, WideNumber
 from bw_flow.design.sources import Design
-from bw_flow.errors import AmbiguousError, BenchError, CompileError, TimeLimitError
+from bw_flow.errors import AmbiguousError, BenchError, CompileError, NoMultiplierError, TimeLimitError
 from bw_flow.ports.find import find_interface
 from bw_flow.ports.hints import Hints
 from bw_flow.sources.cells import is_power, supply_level
@@ -49,6 +52,7 @@ class UserDesign:
         likely_top: str | None = None,
         fence: Fence | None = None,
         for_proof: bool = False,
+        keeps_its_top: bool = False,
     ) -> None:
         """Read the sources. `read_project` explains the arguments that it takes.
 
@@ -56,10 +60,11 @@ class UserDesign:
         the paths and flags as they were typed, less the parameters, for the commands that a report prints.
 
         A design with a `fence` is not trusted: it reads only what that allows, writes no file and starts no program.
+        With `keeps_its_top`, a multiplier inside a top that does not multiply is only offered, and never taken.
         """
-        self._project, self._parameters = read_project(
+        self._read = partial(
+            read_project,
             paths,
-            top=top,
             likely_top=likely_top,
             include_folders=include_folders,
             defines=defines,
@@ -69,6 +74,7 @@ class UserDesign:
             verilog_only=verilog_only,
             fence=fence,
         )
+        self._project, self._parameters = self._read(top=top)
         self._hints = hints or Hints()
         self._sim = sim
         self._arguments = arguments
@@ -77,6 +83,9 @@ class UserDesign:
         self._widths = widths
         self._fence = fence
         self._for_proof = for_proof
+        self._keeps_its_top = keeps_its_top
+        self._outer: str | None = None
+        """The module that was the top, if a multiplier inside it has taken its place."""
 
     @property
     def top(self) -> str:
@@ -87,7 +96,46 @@ class UserDesign:
 
         If the design is a netlist, `source` may be the RTL that it was made from. With the same ports, the netlist
         takes over that one's interface, and none is searched for.
+
+        If a guessed top does not multiply and just one module in it does, that becomes the top, with a condition.
         """
+        try:
+            dut = self._dut_of_top(parameters, limit, source)
+        except NoMultiplierError as error:
+            inner = None if source else self._move_to_inner_multiplier(limit)
+            if inner is None:
+                raise self._offering_inner_multipliers(error) from None
+            dut = inner
+        return as_a_guess(dut, self._outer) if self._outer else dut
+
+    def _flags_describe_the_top(self) -> bool:
+        """Return whether the user has said more than the signs, and so has shown that the top is what they mean."""
+        hints = self._hints
+        other_flags = hints.flags.keys() - {"signs"}
+        return bool(self._parameters or hints.ports or hints.ties or hints.ignored or other_flags)
+
+    def _move_to_inner_multiplier(self, limit: Limit) -> Dut | None:
+        """Make the only multiplier below the top our top, and return it. Return None if there is no such module."""
+        if self._keeps_its_top or self._flags_describe_the_top():
+            return None
+
+        @cache
+        def inner(name: str) -> UserDesign:
+            design = copy.copy(self)
+            with limit.enforced("reading the sources"):
+                design._project, _parameters = self._read(top=name)
+            design._arguments = [*self._arguments, "--top", name]
+            return design
+
+        dut = only_inner_multiplier(self._project, lambda name: inner(name).dut(limit=limit))
+        if dut:
+            chosen = inner(dut.design.top)
+            self._outer = self.top
+            self._project = chosen._project
+            self._arguments = chosen._arguments
+        return dut
+
+    def _dut_of_top(self, parameters: dict[str, str] | None, limit: Limit, source: Dut | None) -> Dut:
         if parameters is None:
             parameters = self._parameters
         dut = self._dut(parameters, self._hints, limit, source)
@@ -136,7 +184,7 @@ class UserDesign:
         hints = _with_power_tied(hints, elaborated.design)
         try:
             return find_interface(elaborated, hints, self._sim, limit)
-        except (CompileError, TimeLimitError):
+        except (CompileError, NoMultiplierError, TimeLimitError):
             raise
         except BenchError as error:
             raise self._offering_inner_multipliers(error) from None
@@ -146,7 +194,7 @@ class UserDesign:
         choices = top_flags(self._project.inner_multipliers())
         if not choices:
             return error
-        if isinstance(error, AmbiguousError):
+        if isinstance(error, AmbiguousError) and error.choices:
             return AmbiguousError(error.question, [*choices, *error.choices])
         return AmbiguousError(f"{error}\nTo check a multiplier that it uses", choices)
 

@@ -63,6 +63,14 @@ class OtherTops(Condition, frozen=True, tag="top"):
     settled_by = ("--top", "{top}")
 
 
+class InnerMultiplier(Condition, frozen=True, tag="inner_multiplier"):
+    top: str
+    outer: str
+    says = "{outer} was not found to multiply, so only {top}, which it uses, was checked, with its default parameters."
+    in_short = "only {top} inside {outer} checked"
+    settled_by = ("--top", "{top}")
+
+
 class OtherCopies(Condition, frozen=True, tag="copy"):
     module: str
     path: str

@@ -50,9 +50,9 @@ class Project(ABC):
         """The top as `--top` would name it."""
         return self.top
 
-    def inner_multipliers(self) -> list[str]:
-        """Return the modules below the top that look like multipliers. There are none unless the top was guessed."""
-        return self._finder.multipliers_below(self.top) if self._finder else []
+    def inner_multipliers(self, below: str | None = None) -> list[str]:
+        """Return the modules below the top, or below another, that look like multipliers. A stated top has none."""
+        return self._finder.multipliers_below(below or self.top) if self._finder else []
 
     def _choose_top(self, stated: str | None, listed: list[str], defined: Container[str]) -> str:
         """Return the top that the user stated, or else the one that the file lists name, or else a guess.

@@ -25,11 +25,12 @@ _MAX_MODULES_EXAMINED = 40
 """Each module that is examined has to be elaborated, which takes time."""
 _SIMILARITY_OF_A_TYPO = 0.8
 
-_MULTIPLIER = re.compile(r"mul|booth|baugh|wallace|dadda|mac|prod|shift.?(and|n)?.?add|^bw\d*$", re.IGNORECASE)
+_MULTIPLIER = re.compile(r"mul|booth|baugh|wallace|dadda|mac(?!ro)|prod|shift.?(and|n)?.?add|^bw\d*$", re.IGNORECASE)
 # Each of these must match a whole word of a module's name.
 _TOP = "top"
 _REFERENCE = r"gold(en)?|ref(erence)?|model|behav\w*|expected"
 _CHECKER = r"tb|test(er|bench)?|bench|check(er)?|spec|formal|miter|equiv|verify"
+_CELL = r"cell|gate"
 _PART = (
     r"\w*(adder|subtractor|counter|decoder|encoder|register|comparator|divider|compressor|shifter)|add|sub|[fh]a"
     r"|rca|cla|csa|x?n?or|n?and|not|inv|buf|mux|d?ff|reg|latch|seg|debounce|sync|fifo|uart|ram|rom|pll"
@@ -76,7 +77,7 @@ class TopFinder:
             return roots[0], []
         possible = [name for name in examined if name not in likely and self._could_be_the_design(name, likely)]
 
-        choices = self._choices(likely, rest=[*possible, *candidates, *roots])
+        choices = self._choices(likely, rest=[*possible, *candidates]) or roots[:MAX_MODULES_NAMED]
         self._refuse_a_broken_top(likely, possible, choices)
         if len(candidates) > len(examined) or not self._has_a_clear_winner(likely, possible):
             raise AmbiguousError("more than one module could be the multiplier. Choose one", top_flags(choices))
@@ -88,12 +89,9 @@ class TopFinder:
         return top, [UnusedModules(top, unused[:MAX_MODULES_NAMED])]
 
     def multipliers_below(self, name: str) -> list[str]:
-        """Return the modules below `name` that look like multipliers, other than our own."""
-        return [
-            part
-            for part in self._below(name)
-            if self._traits(part).looks_like_a_multiplier and not part.startswith("bw_")
-        ]
+        """Return the modules below `name` that look like multipliers, other than our own, the nearest first."""
+        parts = [part for part in self._below(name) if not part.startswith("bw_") and not self._has_only_bits(part)]
+        return [part for part in parts if self._traits(part).looks_like_a_multiplier]
 
     def _likely_tops(self, roots: list[str]) -> list[str]:
         """Return the multipliers that these roots stand for, the likeliest first."""
@@ -171,8 +169,13 @@ class TopFinder:
 
     def _is_cell(self, name: str) -> bool:
         """Return whether the module is too small to be the design. One that uses a larger may be a serial wrapper."""
-        if _MULTIPLIER.search(name) or _name_has_word(name, _TOP):
+        has_a_designs_name = _MULTIPLIER.search(name) or _name_has_word(name, _TOP)
+        if has_a_designs_name and not _name_has_word(name, _CELL):
             return False
+        return self._has_only_bits(name)
+
+    def _has_only_bits(self, name: str) -> bool:
+        """Return whether the module, and each that it uses, has only a few ports of one bit."""
         with_its_parts = [module for module in (name, *self._hierarchy[name]) if module in self._hierarchy]
         return all(module in self._cells for module in with_its_parts)
 

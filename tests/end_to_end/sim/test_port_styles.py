@@ -94,7 +94,7 @@ def test_a_clear_may_come_before_its_operands(sim, write):
     ("name", "inputs", "gain", "top_bit"),
     [("smooth", "x", "4'sd5", 9), ("smooth", "x, k", "k", 9), ("fir2", "x, k", "k", 7)],
 )
-def test_a_multiplier_inside_a_filter_is_offered(sim, write, name, inputs, gain, top_bit):
+def test_a_multiplier_inside_a_filter_is_checked_with_a_condition(sim, write, name, inputs, gain, top_bit):
     design = write(
         f"""module core (input signed [3:0] x, y, output signed [7:0] z); assign z = x * y; endmodule
             module {name} (input clk, input signed [3:0] {inputs}, output reg signed [{top_bit}:0] y);
@@ -104,7 +104,9 @@ def test_a_multiplier_inside_a_filter_is_offered(sim, write, name, inputs, gain,
             endmodule"""
     )
     run = sim(design)
-    assert (run.status, "--top core" in run.err) == (2, True), run.err
+    assert run.status == 3, run.err
+    assert run.json["caveats"] == [f"only core inside {name} checked"]
+    assert run.json["settle"][0].endswith("--top core")
 
 
 def test_the_b_in_a_channels_name_is_no_bar(sim, write, designs):
