@@ -8,7 +8,7 @@ from bw_flow.diagnosis.causes.sign_magnitude import SignMagnitude
 from bw_flow.diagnosis.causes.stuck_bits import StuckBits
 from bw_flow.diagnosis.causes.timing import Lost, NeedsRest, Timing
 from bw_flow.diagnosis.finding import Finding
-from bw_flow.errors import AmbiguousError, UnjudgedFailureError
+from bw_flow.errors import AmbiguousError
 from bw_flow.text import wording
 
 _FEW = 4
@@ -22,6 +22,8 @@ def may_fail(guesses: Guesses | None, diagnosis: list[Finding]) -> bool:
     """
     if guesses is None:
         return True
+    if guesses.in_place_of_failure:
+        return False
     if guesses.may_hide_a_control and any(isinstance(finding, Timing | Lost | NeedsRest) for finding in diagnosis):
         return False
     if guesses.most_results_are_right:
@@ -39,11 +41,10 @@ def _is_small_cause(finding: Finding) -> bool:
 
 def require_certain_failure(guesses: Guesses | None, diagnosis: list[Finding]) -> None:
     """Raise AmbiguousError, with the command that states the guesses, unless the design may fail."""
-    if guesses and guesses.in_place_of_failure:
-        raise UnjudgedFailureError(guesses.in_place_of_failure, [list(guesses.flags)])
-    if guesses and not may_fail(guesses, diagnosis):
-        raise AmbiguousError(
-            f"the design does not pass, but {wording.listing(list(guesses.roles))} had to be guessed, "
-            "and that may be the reason. If you know the port mapping, state it, as in",
-            [list(guesses.flags)],
-        )
+    if guesses is None or may_fail(guesses, diagnosis):
+        return
+    question = guesses.in_place_of_failure or (
+        f"the design does not pass, but {wording.listing(list(guesses.roles))} had to be guessed, "
+        "and that may be the reason. If you know the port mapping, state it, as in"
+    )
+    raise AmbiguousError(question, [list(guesses.flags)])

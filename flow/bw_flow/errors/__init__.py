@@ -66,10 +66,6 @@ class NoMultiplierError(AmbiguousError):
     """The top lacks the ports of a multiplier, or multiplies under no port mapping. There may be no choices."""
 
 
-class UnjudgedFailureError(AmbiguousError):
-    """A check did not pass, but it rests on a guess that no result can bear out."""
-
-
 class TimeLimitError(BenchError):
     """A tool was stopped because its time ran out."""
 

@@ -143,8 +143,6 @@ class Structure:
         assert self._names is not None  # They must exist before any of them is met again.
         ports = {port.internalSymbol.hierarchicalPath for port in self._all(SymbolKind.Port)}
         for statement in self._all(SymbolKind.ContinuousAssign):
-            if statement.assignment.bad:  # It is in a generate branch that is not taken, where it need not be legal.
-                continue
             targets = [name.symbol.hierarchicalPath for name in slang.find_all(statement.assignment.left, *_NAMES)]
             if ports.isdisjoint(targets):
                 yield targets, statement.assignment

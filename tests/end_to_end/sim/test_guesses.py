@@ -51,3 +51,50 @@ def test_a_start_without_a_usual_name_is_not_tied_active(sim, write):
     run = sim(design)
     assert run.status == 0, run.err
     assert "start = kick" in run.found
+
+
+def test_a_proof_has_the_same_rule(bwmult, write):
+    run = bwmult("prove", write(SCRAMBLED))
+    assert run.status == 2
+    assert "--tie sel=2" in run.err
+
+
+def test_an_unnamed_enable_that_fails_to_stall_is_not_taken_for_a_reset(sim, write):
+    design = write(
+        """module m (input clk, u, input signed [3:0] a, b, output reg signed [7:0] p);
+             reg signed [7:0] first;
+             always @(posedge clk) begin first <= a * b; if (u) p <= first; end
+           endmodule"""
+    )
+    run = sim(design)
+    assert run.status == 3, run.err
+    assert "reset" not in run.found
+
+
+def test_a_valid_is_a_start_if_an_unnamed_output_keeps_changing_under_it(sim, write):
+    design = write(
+        """module m (input clk, rst, valid, input signed [3:0] a, b, output reg signed [7:0] p, output reg fertig);
+             reg run; reg signed [3:0] x, y;
+             always @(posedge clk) begin
+               run <= !rst && valid && !run;
+               fertig <= !rst && run;
+               if (!run) {x, y} <= {a, b}; else p <= x * y;
+             end
+           endmodule"""
+    )
+    assert "start = valid" in sim(design).found
+
+
+def test_the_roles_of_a_doubtful_handshake_are_left_to_the_user(sim, write):
+    """The design is right if `u` gives a certain pattern, which no mapping does."""
+    design = write(
+        """module m (input clk, input u, input signed [3:0] a, b, output reg signed [7:0] p = 0, output v);
+             reg [7:0] seen = 0;
+             assign v = seen == 8'b10110111;
+             always @(posedge clk) begin seen <= {seen, u}; if (v) p <= a * b; end
+           endmodule"""
+    )
+    run = sim(design)
+    assert run.status == 2
+    assert "--port ROLE=u" in run.err
+    assert "--tie" not in run.err
