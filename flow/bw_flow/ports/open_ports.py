@@ -11,7 +11,7 @@ from bw_flow.design.signs import SIGNS
 from bw_flow.design.sources import Design, Port
 from bw_flow.ports import names
 from bw_flow.ports.hints import Hints, Stated
-from bw_flow.ports.numbered import numbered_words
+from bw_flow.ports.numbered import counts_down, numbered_words
 from bw_flow.ports.operands import Operands
 
 MOST_MODE_BITS = 6
@@ -31,10 +31,11 @@ class OpenPorts:
         """The inputs that a mapping must use as controls or tie, by name."""
         ports = self._left_of(self.design.inputs, taken=self.operands.input_bits)
         ports = [port for port in ports if port != self.clock]
-        # Where the operands are made of single bits, other numbered bits make words too.
+        # Where the operands are made of single bits, other bits make words too, if their numbers have no gap.
         words = []
         if all(self.is_bit(part.port) for part in self.operands.input_bits):
             words = numbered_words([port for port in ports if self.is_bit(port) and not self.role(port)])
+            words = list(filter(counts_down, words))
         in_words = {part.port for word in words for part in word}
         signals = words + [whole(self.design, port) for port in ports if port not in in_words]
         return {signal_name(self.design, signal): signal for signal in signals}

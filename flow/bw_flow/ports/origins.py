@@ -55,9 +55,8 @@ class Origins:
 
         Stating a wrong handshake would fail a right design. So the user must fill in the roles of a doubtful one.
         """
-        guessed = [role for role in self._others if role.origin == Origin.GUESSED]
         if not self._is_handshake_doubtful():
-            return self.data_flags + _flags(guessed)
+            return self.data_flags + _flags(self._guessed_controls)
         flags = self.data_flags
         for port in [*self._ports.unnamed_bits, *self._unnamed_outputs]:
             flags += ["--port", f"ROLE={port}"]
@@ -65,11 +64,17 @@ class Origins:
 
     @property
     def may_hide_a_control(self) -> bool:
-        """A one-bit port of a clocked design has no role, and the handshake may need it."""
-        if not self._mapping.protocol.clock or not self._ports.unnamed_bits:
+        """A control or a tie is guessed, and a one-bit port has no role although the handshake may need it."""
+        protocol = self._mapping.protocol
+        if not protocol.clock or not self._guessed_controls:
             return False
-        controls = self._mapping.protocol.controls.values()
-        return bool(self._mapping.tied_unnamed_bits) or any(port not in controls for port in self._unnamed_outputs)
+        has_a_tied_bit = any(self._ports.is_bit(name) for name in self._mapping.ties)
+        return has_a_tied_bit or any(port not in protocol.controls.values() for port in self._unnamed_outputs)
+
+    @property
+    def _guessed_controls(self) -> list[BoundRole]:
+        """The guesses beside the operands and the result. Ties count as controls."""
+        return [role for role in self._others if role.origin == Origin.GUESSED]
 
     @property
     def _unnamed_outputs(self) -> list[str]:
@@ -78,9 +83,10 @@ class Origins:
         return [port for port in outputs if not names.says_done(port) and not names.says_ready(port)]
 
     def _is_handshake_doubtful(self) -> bool:
-        if not self._mapping.protocol.clock or not self._ports.unnamed_bits:
-            return False
-        return not self._probe.looks_like_product or (self.may_hide_a_control and bool(self._unnamed_outputs))
+        if self.may_hide_a_control and self._unnamed_outputs:
+            return True
+        may_need_a_control = self._ports.design.clocked and bool(self._ports.unnamed_bits)
+        return may_need_a_control and not self._probe.looks_like_product
 
     def _data_roles(self) -> list[BoundRole]:
         roles = []

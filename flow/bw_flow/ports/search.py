@@ -113,6 +113,8 @@ def _way_of_driving(mapping: PortMapping) -> Hashable:
 def _is_needless(mapping: PortMapping, best: ProbeResult, best_score: _Score) -> bool:
     """Tell whether the best probe so far is good enough to skip this mapping."""
     operands = mapping.ports.operands
+    if operands.is_cut and best.ports.operands == operands.swapped() and best.protocol == mapping.protocol:
+        return False  # With mixed signs, the best probe may just have a and b the wrong way round.
     if operands.is_cut and best.ports.operands not in (operands, operands.swapped()):
         whole_ports_multiply = best.looks_like_product and not best.ports.operands.is_cut
         if best.matching or whole_ports_multiply:

@@ -65,7 +65,7 @@ class PipelineHandshake(Handshake[Pipeline]):
             return True
         # A design whose start stays active begins one operation after another, and its done keeps coming.
         is_unmarked = probe.protocol.in_valid and not marker
-        may_have_a_start = probe.mapping.tied_unnamed_bits or probe.protocol.enable or is_unmarked
+        may_have_a_start = probe.ports.unnamed_bits or probe.protocol.enable or is_unmarked
         return not _is_iterative(probe) and not (may_have_a_start and _restless_outputs(probe))
 
     def refine(self, prober: Prober, probe: ProbeResult) -> PortMapping:
