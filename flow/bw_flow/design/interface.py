@@ -58,6 +58,8 @@ class Guesses(Struct, frozen=True):
     """That was so, in some sign mode, for the operations with which the ports were found."""
     may_hide_a_control: bool = False
     """A clocked design has a one-bit port without a role, and that may be part of its handshake."""
+    controls: tuple[str, ...] = ()
+    """The guessed controls, each as the value of --port."""
     in_place_of_failure: str = ""
     """If no result could bear the guesses out, the message of the error that a failure becomes."""
 

@@ -200,7 +200,7 @@ class Polarity(Condition, frozen=True, tag="polarity"):
 
 class UsedAsStart(Condition, frozen=True, tag="start"):
     port: str
-    says = "{port} is used as a start, against its name, as no other port mapping works."
+    says = "{port} is used as a start, against its name."
     in_short = "{port} as start"
     settled_by = ("--port", "start={port}")
 

@@ -78,9 +78,9 @@ def _spare(design: Design, ports: list[Port], mapping: PortMapping, in_use: list
     return [bits for bits in spare if bits]
 
 
-def polarities_against_names(mapping: PortMapping) -> list[Note]:
+def polarities_against_names(mapping: PortMapping) -> list[Polarity]:
     ports = mapping.ports
-    notes: list[Note] = []
+    notes = []
     for role, port in mapping.protocol.controls.items():
         active = int(port not in mapping.protocol.active_low)
         is_named = ports.role(port) == role or names.says_done(port)

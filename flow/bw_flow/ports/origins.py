@@ -45,6 +45,11 @@ class Origins:
         return [role.flag[-1] for role in self._data + self._others if role.origin == Origin.GUESSED]
 
     @property
+    def guessed_controls(self) -> list[str]:
+        """The guessed roles of the handshake, as in "reset=pin3:low"."""
+        return [role.flag[-1] for role in self._other_guesses if role.flag[0] == "--port"]
+
+    @property
     def data_flags(self) -> list[str]:
         """The flags that state the operands and the result."""
         return _flags([role for role in self._data if role.origin != Origin.STATED])
@@ -56,7 +61,7 @@ class Origins:
         Stating a wrong handshake would fail a right design. So the user must fill in the roles of a doubtful one.
         """
         if not self._is_handshake_doubtful():
-            return self.data_flags + _flags(self._guessed_controls)
+            return self.data_flags + _flags(self._other_guesses)
         flags = self.data_flags
         for port in [*self._ports.unnamed_bits, *self._unnamed_outputs]:
             flags += ["--port", f"ROLE={port}"]
@@ -66,14 +71,14 @@ class Origins:
     def may_hide_a_control(self) -> bool:
         """A control or a tie is guessed, and a one-bit port has no role although the handshake may need it."""
         protocol = self._mapping.protocol
-        if not protocol.clock or not self._guessed_controls:
+        if not protocol.clock or not self._other_guesses:
             return False
         has_a_tied_bit = any(self._ports.is_bit(name) for name in self._mapping.ties)
         return has_a_tied_bit or any(port not in protocol.controls.values() for port in self._unnamed_outputs)
 
     @property
-    def _guessed_controls(self) -> list[BoundRole]:
-        """The guesses beside the operands and the result. Ties count as controls."""
+    def _other_guesses(self) -> list[BoundRole]:
+        """The guesses beside the operands and the result, which are controls and ties."""
         return [role for role in self._others if role.origin == Origin.GUESSED]
 
     @property

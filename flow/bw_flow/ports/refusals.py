@@ -254,7 +254,9 @@ def _likely_probes(candidates: PortCandidates, found: SearchResult) -> list[Prob
 
 
 def _is_worth_offering(candidates: PortCandidates, probe: ProbeResult) -> bool:
-    """Operands that we cut or joined need results that speak for them. Stated wrongly, they fail a right design."""
+    """Operands of our own making need results that speak for them. Stated wrongly, they fail a right design."""
     is_our_making = probe.ports.operands.is_cut or _has_guessed_bit_order(candidates, probe)
+    if _has_a_one_bit_word(probe) and len(candidates.operands) > 1:
+        is_our_making = True
     is_telling = _full_width(candidates, probe) >= _LEAST_TELLING_BITS or _multiplies(probe)
     return (probe.looks_like_product and is_telling) or not is_our_making

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from bw_flow.design.interface import Guesses, Interface
 from bw_flow.errors import AmbiguousError
-from bw_flow.ports.conclude import interface_of
+from bw_flow.ports.conclude import interface_of, polarities_against_names
 from bw_flow.ports.contracts import CONTRACTS
 from bw_flow.ports.extra_inputs import with_extra_inputs
 from bw_flow.ports.handshakes import handshake_of
@@ -64,6 +64,7 @@ def search_interface(prober: SimulatingProber) -> Interface:
         flags=tuple(origins.stating_flags),
         most_results_are_right=best.is_mostly_right_in_some_mode,
         may_hide_a_control=origins.may_hide_a_control,
+        controls=tuple(origins.guessed_controls),
     )
     return replace(interface, guesses=guesses)
 
@@ -130,10 +131,17 @@ def _score(prober: SimulatingProber, probe: ProbeResult) -> _Score | None:
         return None
     if probe.mapping.is_far_fetched and not probe.matching:
         return None
+    if _inverts_a_handshake(probe.mapping) and not probe.is_mostly_right_in_some_mode:
+        return None
     if probe.ports.operands.is_tentative and not _passes_all_checks(prober, probe):
         return None
     similarity = round(probe.similarity, 1) if probe.looks_like_product else 0
     return _Score(_grade(probe), probe.variety, fits, similarity)
+
+
+def _inverts_a_handshake(mapping: PortMapping) -> bool:
+    """Tell whether a control other than the reset has the opposite polarity to its name, which is rarely meant."""
+    return any(polarity.role != "reset" for polarity in polarities_against_names(mapping))
 
 
 def _passes_all_checks(prober: SimulatingProber, probe: ProbeResult) -> bool:

@@ -191,11 +191,14 @@ class Tile:
         moving = free["uio_out"] & ~self._constant("uio_out")
         on_pads = _signal("uio_out", moving & ~self._input_pads)
         if self._constant("uo_out") == _ALL and moving:
-            products = [on_pads or _signal("uio_out", moving)]
+            products = [on_pads, _signal("uio_out", moving)]  # Their pads may point the wrong way.
         elif width <= _PINS:
             products = [uo_out, _signal("uo_out", free["uo_out"] & ones(width))]
             if width_of(on_pads) >= width:
                 products.append(on_pads)
+            moving_uo_out = _signal("uo_out", free["uo_out"] & ~self._constant("uo_out"))
+            if on_pads and width_of(on_pads + moving_uo_out) == width:
+                products = [on_pads + moving_uo_out, moving_uo_out + on_pads]
         else:
             products = [on_pads + uo_out, uo_out + on_pads]
             if moving.bit_count() == width - _PINS:  # Their pads may point the wrong way.

@@ -59,9 +59,11 @@ def _prove_stream(stream: Dut, view: Dut, budget: Budget, reference: Dut | None)
     reason = judgement.reason
     if judgement.verdict == "suspect":
         reason = f"a stream is proven only as a design without back-pressure, and in that {reason}"
-    as_stream = _proof_of(stream, Judgement("unsupported", reason, operations=judgement.operations), budget)
-    works_as_a_stream = as_stream.reason == reason  # A fault or an error in the simulation would have added to it.
-    if judgement.verdict != "proven" or not works_as_a_stream:
+    unproven = Judgement("unsupported", reason, operations=judgement.operations)
+    as_stream = _proof_of(stream, unproven, budget)
+    # A fault or an error in the simulation would have added to the reason.
+    passes_as_a_stream = as_stream.verdict == "unknown" and as_stream.reason == unproven.reason
+    if judgement.verdict != "proven" or not passes_as_a_stream:
         return as_stream
     with suppress(AmbiguousError):
         as_view = _proof_of(view, judgement, budget)

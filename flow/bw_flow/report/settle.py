@@ -4,11 +4,20 @@ Such a command either states what was guessed, as with `--tie sel=2`, or checks 
 shard. It then passes without conditions.
 """
 
+from itertools import pairwise
 from pathlib import Path
 
-from bw_flow.design.notes import Condition, CutShort, MovedToVerilator, NoLongChecks, UnreachedBits
+from bw_flow.design.notes import (
+    Condition,
+    CutShort,
+    MovedToVerilator,
+    NoLongChecks,
+    TiedAtAGuess,
+    Unchecked,
+    UnreachedBits,
+)
 from bw_flow.report import replay
-from bw_flow.results.run import Result
+from bw_flow.results.run import Result, Setup
 from bw_flow.results.summary import PASSING, Summary, conditions_of
 from bw_flow.text.encoding import as_command
 
@@ -27,10 +36,22 @@ def commands(summary: Summary) -> list[str]:
     flags = _flags(conditions)
     if summary.runs and summary.runs[0].merged:
         return _for_a_merge(summary.runs[0], flags, summary.typed)[:_MOST_COMMANDS]
+    if len(summary.checks) == 1 and any(isinstance(condition, TiedAtAGuess | Unchecked) for condition in conditions):
+        flags += _other_guesses(summary.checks[0].setup, flags)
     words = summary.typed
     if any(isinstance(condition, CutShort | NoLongChecks) for condition in conditions):
         words = _without_time(words)
     return [with_flags(words, flags)]
+
+
+def _other_guesses(setup: Setup, flags: list[str]) -> list[str]:
+    """Return the flags for the guessed controls that `flags` lack. With fewer open ports, a search may find others."""
+    stated_roles = {value.partition("=")[0] for flag, value in pairwise(flags) if flag == "--port"}
+    further = []
+    for control in setup.guessed_controls:
+        if control.partition("=")[0] not in stated_roles:
+            further += ["--port", control]
+    return further
 
 
 def _needs_a_proof(run: Result) -> bool:

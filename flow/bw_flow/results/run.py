@@ -152,6 +152,8 @@ class Setup(Struct, frozen=True):
     ties: dict[str, str] = {}
     """The value of each input that the user tied."""
     edge: str = "rising"
+    guessed_controls: list[str] = []
+    """The controls that were found by experiment, each as the value of --port."""
 
     @classmethod
     def of(cls, dut: Dut) -> "Setup":
@@ -169,6 +171,7 @@ class Setup(Struct, frozen=True):
             found=_port_of_each_role(dut) if interface.found else None,
             ties={signal_name(dut.design, tie.signal): str(tie.value) for tie in interface.ties if tie.stated},
             edge=interface.edge,
+            guessed_controls=list(interface.guesses.controls) if interface.guesses else [],
         )
 
     @property

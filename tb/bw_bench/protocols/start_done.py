@@ -243,10 +243,10 @@ class StartDone(Protocol):
                 if self._finished(pins, since_last):
                     scoreboard.observe(pins.result(), note)
                 since_last += 1
-            elif clocks > 0:
+            else:
                 is_old_done = is_old_done and bool(pins.active("done"))
                 is_still_working = is_old_done and not self._says_free(pins)
-                if self._finished(pins, clocks) and not is_still_working:
+                if clocks > 0 and self._finished(pins, clocks) and not is_still_working:
                     scoreboard.observe(pins.result(), note)
                     return
 
