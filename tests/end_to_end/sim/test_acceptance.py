@@ -46,3 +46,14 @@ def test_a_further_run_that_goes_wrong_is_a_condition(sim, write):
 def test_a_start_that_wins_over_the_reset_at_every_second_clock(sim, write):
     text = edited(BUSY_START_DONE, "if (rst) run <= 0;", "if (rst) begin run <= start && run === 0; n <= 0; end")
     assert sim(write(text), "--vectors=128").status == 1
+
+
+def test_a_done_that_comes_one_clock_after_an_early_start_is_the_new_one(sim, write):
+    design = write(
+        """module m (input clk, rst, start, input signed [3:0] a, b, output ready, output reg [7:0] p, output reg done);
+             assign ready = !done;
+             always @(posedge clk) begin done <= !rst && start && ready; if (start && ready) p <= a * b; end
+           endmodule"""
+    )
+    run = sim(design, "--vectors=32")
+    assert run.status == 0, run.err

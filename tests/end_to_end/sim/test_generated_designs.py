@@ -9,7 +9,12 @@ from benchmarks.verdicts.properties import Property, examine
 from bw_flow import cli
 from bw_flow.errors import INTERNAL_FAULT
 
-SEEDS = range(16)
+RARE_SEEDS = [
+    302,  # Once a tie is stated, the search would find other controls.
+    416,  # A reset is named as a start, and an output is left over.
+    682,  # The controls have numbers in their names, as the operands' bits do.
+]
+SEEDS = [*range(16), *RARE_SEEDS]
 
 RIGHT_AND_USUAL = 42
 WRONG = 49

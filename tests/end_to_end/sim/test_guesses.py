@@ -2,6 +2,8 @@
 
 import shlex
 
+import pytest
+
 SCRAMBLED = """module m (input [1:0] sel, input signed [5:0] a, b, output [11:0] p);
   assign p = sel == 2 ? a * b + (a[2] ^ a[3] ^ b[2] ? 256 : 512) : 0;
 endmodule"""
@@ -98,3 +100,36 @@ def test_the_roles_of_a_doubtful_handshake_are_left_to_the_user(sim, write):
     assert run.status == 2
     assert "--port ROLE=u" in run.err
     assert "--tie" not in run.err
+
+
+@pytest.mark.parametrize("signs", ["signed-unsigned", "unsigned-signed"])
+def test_mixed_signs_in_one_word_are_tried_both_ways_under_a_guessed_start(sim, write, signs):
+    design = write(
+        """module m (input clk, rst, kick, input [5:0] word, output reg signed [5:0] p, output reg fertig);
+             reg run; reg [2:0] x, y;
+             always @(posedge clk) begin
+               run <= !rst && kick && !run;
+               fertig <= !rst && run;
+               if (!run) {x, y} <= word; else p <= $signed(x) * $signed({1'b0, y});
+             end
+           endmodule"""
+    )
+    run = sim(design, f"--signs={signs}")
+    assert run.status == 0, run.err
+
+
+def test_a_valid_is_not_inverted_against_its_name_for_results_that_are_wrong(sim, write):
+    """The design gives a result for every second operation only, so it hangs under the right polarity."""
+    design = write(
+        """module m (input clk, rst, in_valid, out_ready, input signed [3:0] a, b,
+                     output in_ready, output reg out_valid, output reg signed [7:0] p);
+             reg odd;
+             assign in_ready = !out_valid || out_ready;
+             always @(posedge clk)
+               if (rst) {odd, out_valid} <= 0;
+               else if (in_ready) begin out_valid <= in_valid && odd; odd <= odd ^ in_valid; p <= a * b + 1; end
+           endmodule"""
+    )
+    run = sim(design, "--vectors=16")
+    assert run.status == 1, run.err
+    assert "active low" not in run.found

@@ -44,6 +44,11 @@ TILES = {
         "assign {uio_out[7:4], uo_out} = ui_in * uio_in[3:0]; assign uio_out[3:0] = 0, uio_oe = 8'h70;",
         (3, "uio_oe contradicts the use of uio_out[7]"),
     ),
+    "product mostly on inputs": (f"assign uio_out = {NIBBLES}, uo_out = 0, uio_oe = 1;", (3, "use of uio_out[7:1]")),
+    "a nibble on each output": (
+        f"wire [7:0] p = {NIBBLES}; assign uo_out = {{4'b0, p[3:0]}}, uio_out = {{4'b0, p[7:4]}}, uio_oe = 15;",
+        (0, "p = uio_out[3:0],uo_out[3:0]"),
+    ),
     "a spare output that moves": (
         f"assign uo_out = {NIBBLES}, uio_out = {{7'b0, ^ui_in}}, uio_oe = 1;",
         (3, "uio_out[0] unchecked"),
