@@ -6,7 +6,7 @@ import click
 
 from bw_flow import kinds
 from bw_flow.cli.options import core_options, together, top_option
-from bw_flow.design.notes import GUARD_BITS, METAVALUES
+from bw_flow.design.notes import CLEAR_AMONG_TERMS, GUARD_BITS, METAVALUES
 from bw_flow.kinds.cores import OPTIONS
 
 design_options = together(
@@ -36,7 +36,8 @@ design_options = together(
         metavar="PORT",
         help="An output that need not be checked. It also takes a source file that is not part of the design, "
         f"the FILE:LINE of an assertion that does not count, the word {METAVALUES} for VHDL's warnings of U and X, "
-        f"or the word {GUARD_BITS} for the bits of an accumulator that no sum reaches.",
+        f"the word {GUARD_BITS} for the bits of an accumulator that no sum reaches, "
+        f"or {CLEAR_AMONG_TERMS} for a clear that only works after a pause.",
     ),
     *(flag for name, flag in kinds.FLAGS.items() if name not in OPTIONS),  # the others are among `core_options`
 )

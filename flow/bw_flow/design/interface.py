@@ -77,7 +77,7 @@ class Interface(Struct, frozen=True):
     """The roles were worked out, and are to be shown."""
     notes: tuple[Note, ...] = ()
     ignored_messages: tuple[str, ...] = ()
-    """The FILE:LINE of checks in the design that do not count, and perhaps `METAVALUES` or `GUARD_BITS`."""
+    """The FILE:LINE of checks in the design that do not count, and perhaps words such as `METAVALUES`."""
     guesses: Guesses | None = None
     stated_latency: int | None = None
     """The value of --latency."""

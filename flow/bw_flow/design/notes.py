@@ -15,6 +15,8 @@ METAVALUES = "metavalues"
 """What --ignore takes for the warnings of IEEE's VHDL packages."""
 GUARD_BITS = "guard-bits"
 """What --ignore takes for the upper bits of an accumulator, which no sum of a run is long enough to reach."""
+CLEAR_AMONG_TERMS = "clear-among-terms"
+"""What --ignore takes for an accumulator whose clear is meant to come only after a pause."""
 
 
 class Note(Struct, frozen=True, tag_field="kind"):
@@ -227,6 +229,23 @@ class EarlyClear(Condition, frozen=True, tag="early_clear"):
     )
     in_short = "clears after a pause only"
     settled_by = ("--clear-delay", "{operations}")
+
+
+class ClearAfterPause(Condition, frozen=True, tag="clear_after_pause"):
+    says = (
+        "The clear was only given once the last sum was complete. Among terms it does not start a new sum at any one "
+        "operation. If it should, --clear-delay 0 shows the fault."
+    )
+    in_short = "clears after a pause only"
+    settled_by = ("--ignore", CLEAR_AMONG_TERMS)
+
+
+class UsedAsClear(Condition, frozen=True, tag="used_as_clear"):
+    port: str
+    level: str
+    says = "{port} starts a new sum when it is {level}, although its name is not that of a clear."
+    in_short = "{port} as the clear"
+    settled_by = ("--port", "clear={port}:{level}")
 
 
 class NoEffect(Condition, frozen=True, tag="no_effect"):

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from bw_flow import kinds
 from bw_flow.design.interface import Signal, Slice, Tie, sum_of, width_of
-from bw_flow.design.notes import GUARD_BITS, METAVALUES
+from bw_flow.design.notes import CLEAR_AMONG_TERMS, GUARD_BITS, METAVALUES
 from bw_flow.design.sources import Design, Port
 from bw_flow.errors import BenchError
 from bw_flow.ports.contracts import asked_contract
@@ -112,7 +112,7 @@ def _state_tie(design: Design, stated: Stated, hint: str) -> None:
 
 def is_message(ignored: str) -> bool:
     """Tell whether a value of --ignore names a message, by its FILE:LINE or its kind, and not a port."""
-    return ignored in (METAVALUES, GUARD_BITS) or bool(re.search(r"\.\w+:\d+$", ignored))
+    return ignored in (METAVALUES, GUARD_BITS, CLEAR_AMONG_TERMS) or bool(re.search(r"\.\w+:\d+$", ignored))
 
 
 def as_reported(design: Design, message: str) -> str:

@@ -4,6 +4,7 @@ from msgspec.structs import replace
 
 from bw_flow.design.interface import Interface, Signal, signal_name
 from bw_flow.design.notes import IdleInputs, Note, TiedAtAGuess
+from bw_flow.ports import names
 from bw_flow.ports.structure import Structure
 from bw_model.words import ones
 
@@ -12,7 +13,9 @@ def without_idle_conditions(interface: Interface, structure: Structure) -> Inter
     """Return the interface with a note, in place of the condition, for each guessed tie that cannot matter."""
     idle = {}
     for tie in interface.ties:
-        if not tie.stated and _is_idle(tie.signal, structure):
+        # An accumulator's start or load is meant to do something, so it is a fault if it reaches nothing.
+        is_a_start = interface.contract.stateful and names.control_role(tie.signal[0].port) in ("start", "load")
+        if not tie.stated and not is_a_start and _is_idle(tie.signal, structure):
             name = signal_name(structure.design, tie.signal)
             idle[f"{name} = {tie.value}"] = name
     if not idle:

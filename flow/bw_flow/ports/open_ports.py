@@ -139,7 +139,9 @@ class OpenPorts:
         if names.says_signed(name) and a_signed == b_signed:
             return [int(a_signed == names.signed_level(name))]
         level = self._working_level(name)
-        if name in self.stated.active:
+        # An accumulator that needs its start to be active is driven with that start, and not with a tie.
+        is_a_start_beside_a_clear = "clear" in self.operands.inputs and self.role(name) in ("start", "load")
+        if name in self.stated.active or is_a_start_beside_a_clear:
             return [level]
         return [level, 1 - level]
 

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
-from bw_flow.design.notes import LeftOpen, ShortSums
+from bw_flow.design.notes import LeftOpen, Saturates, ShortSums
 from bw_flow.diagnosis.causes.scaling import Scaling
 from bw_flow.diagnosis.causes.timing import Timing
 from bw_flow.report import replay
@@ -147,7 +147,8 @@ def _a_proof_would_help(run: Result) -> bool:
     part = run.parts[0]
     is_exact = run.verdict == "pass" and not run.mismatches
     is_a_sample = not run.exhaustive and part.kind != "listed" and part.shards == 1
-    return is_exact and is_a_sample and run.setup.is_provable and part.simulator != "ghdl"
+    is_provable = run.setup.is_provable and not any(isinstance(note, Saturates) for note in run.notes)
+    return is_exact and is_a_sample and is_provable and part.simulator != "ghdl"
 
 
 def _may_be_approximate(run: Result) -> bool:

@@ -49,6 +49,7 @@ def test_a_sum_that_saturates_unasked_at_both_ends_is_a_condition(sim, write, at
     assert outcome.status == status
     if status == 3:
         assert outcome.json["settle"][0].endswith("--saturate")
+        assert "For a proof" not in outcome.out
 
 
 @pytest.mark.parametrize(("when", "status"), [("wide[22] != wide[21]", 0), ("s < 0", 1)])

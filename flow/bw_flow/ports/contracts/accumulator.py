@@ -41,23 +41,12 @@ class AccumulatorPorts(ContractPorts[Accumulator]):
         return [contract]
 
     def with_control_inputs(self, ports: OpenPorts) -> list[Operands]:
-        operands = ports.operands
+        if "clear" in ports.operands.inputs:
+            return [ports.operands]
         unstated_bits = [
             port for port in filter(ports.is_bit, ports.inputs) if port not in ports.stated.controls.values()
         ]
-        clears = [port for port in unstated_bits if names.says_clear(port)]
-        if not clears and not ports.with_role("start"):
-            clears = [port for port in unstated_bits if ports.role(port) == "load"]
-        if "clear" in operands.inputs or not clears:
-            return [operands]
-        clear = Slice(clears[0], low=0, width=1, inverted=not ports.active_level(clears[0]))
-        with_clear = replace(operands, inputs=operands.inputs | {"clear": (clear,)})
-        # A clear that is the design's only reset is taken as that, if it passes for one.
-        if clears == ports.with_role("reset") and not ports.hints["clear_delay"]:
-            return [replace(operands, is_tentative=True), with_clear]
-        if ports.role(clears[0]) == "load":  # It may also be the start of each operation.
-            return [with_clear, operands]
-        return [with_clear]
+        return _with_inverted_clears(ports, unstated_bits) + _with_a_named_clear(ports, unstated_bits)
 
     def probe_operations(self, contract: Accumulator, small: bool) -> Block:
         operations = super().probe_operations(contract, small)
@@ -65,6 +54,11 @@ class AccumulatorPorts(ContractPorts[Accumulator]):
             return operations
         clears = [int(number in _CLEARED_OPERATIONS) for number in range(PROBE_OPERATIONS)]
         return Block.of(operations.columns | {"clear": clears}, contract.dtype)
+
+    def in_any_sign_mode(self, contract: Accumulator) -> list[Accumulator]:
+        """A narrow sum overflows within a probe. Its clear must be found even if it then saturates unasked."""
+        modes = super().in_any_sign_mode(contract)
+        return list(dict.fromkeys([*modes, replace(contract, saturate=True)]))
 
     def refuse_if_unasked(self, probe: ProbeResult) -> None:
         if probe.matching and not _may_load_a_sum(probe):
@@ -74,10 +68,43 @@ class AccumulatorPorts(ContractPorts[Accumulator]):
             raise AmbiguousError(question, [["--accumulate"]])
 
 
+def _with_inverted_clears(ports: OpenPorts, unstated_bits: list[str]) -> list[Operands]:
+    """An input such as `acc_en` may begin a new sum whenever it is inactive. That counts only if all is then right."""
+    guesses = []
+    for port in unstated_bits:
+        if names.says_sum(port) and not names.says_clear(port) and ports.role(port) in ("enable", None):
+            guess = _with_clear(ports.operands, port, active=1 - ports.active_level(port))
+            guesses.append(replace(guess, is_tentative=True))
+    return guesses
+
+
+def _with_a_named_clear(ports: OpenPorts, unstated_bits: list[str]) -> list[Operands]:
+    operands = ports.operands
+    clears = [port for port in unstated_bits if names.says_clear(port)]
+    starts = ports.with_role("start") or ports.with_role("load")
+    has_a_handshake = ports.with_role("start") and (ports.marker or ports.with_role("load"))
+    if not clears and not has_a_handshake:
+        clears = [port for port in starts if port in unstated_bits]
+    if not clears:
+        return [operands]
+    with_clear = _with_clear(operands, clears[0], ports.active_level(clears[0]))
+    # A clear that is the design's only reset is taken as that, if it passes for one.
+    if clears == ports.with_role("reset") and not ports.hints["clear_delay"]:
+        return [replace(operands, is_tentative=True), with_clear]
+    if clears[0] in starts:  # It may also be the start of each operation.
+        return [with_clear, operands]
+    return [with_clear]
+
+
+def _with_clear(operands: Operands, port: str, active: int) -> Operands:
+    clear = Slice(port, low=0, width=1, inverted=not active)
+    return replace(operands, inputs=operands.inputs | {"clear": (clear,)})
+
+
 def _may_load_a_sum(probe: ProbeResult) -> bool:
-    """A load that begins a sum shows each product for one clock, and so passes for the start of a multiplier."""
+    """An input that begins a sum shows each product for one clock, and so passes for the start of a multiplier."""
     start = probe.protocol.controls.get("start")
-    return bool(start) and probe.ports.role(start) == "load" and not probe.protocol.done
+    return bool(start) and probe.ports.role(start) in ("load", "start") and not probe.protocol.done
 
 
 def _accumulates(probe: ProbeResult) -> bool:

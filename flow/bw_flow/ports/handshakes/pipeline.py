@@ -12,7 +12,12 @@ from bw_flow.design.notes import NoEffect, NoStall, OtherLatency
 from bw_flow.errors import AmbiguousError
 from bw_flow.ports import names
 from bw_flow.ports.handshakes.base import Handshake
-from bw_flow.ports.handshakes.pipeline_clear import borne_out_contract, unless_it_hides_a_fault, with_lone_clears
+from bw_flow.ports.handshakes.pipeline_clear import (
+    borne_out_contract,
+    unless_it_hides_a_fault,
+    with_a_guessed_clear_noted,
+    with_lone_clears,
+)
 from bw_flow.ports.handshakes.pipeline_unnamed import is_stopped, with_a_status_raised, with_unnamed_controls
 from bw_flow.ports.handshakes.stream_roles import stream_roles
 from bw_flow.ports.handshakes.waiting import fixed_wait
@@ -29,7 +34,7 @@ class PipelineHandshake(Handshake[Pipeline]):
     follow_ups = ({"in_valid": False}, {"in_valid": True, "reset": True})
 
     def mappings(self, ports: OpenPorts, has_state: bool) -> Iterator[PortMapping]:
-        if not ports.clock or ports.with_role("start") or ports.with_role("load") or stream_roles(ports):
+        if not ports.clock or _needs_a_start(ports) or stream_roles(ports):
             return
         controls: dict[str, str | None] = {**ports.controls("reset", "in_valid")}
         # An enable for each register follows no one rule. Such inputs are tied, which is a condition.
@@ -79,6 +84,7 @@ class PipelineHandshake(Handshake[Pipeline]):
             mapping = _enable_or_valid(prober, probe, mapping)
         if mapping.protocol.lone_clear:
             mapping = unless_it_hides_a_fault(prober, probe, mapping)
+        mapping = with_a_guessed_clear_noted(mapping)
         if latency and _reset_has_no_effect(probe, mapping):
             mapping = mapping.with_note(NoEffect(probe.protocol.reset))
 
@@ -88,6 +94,14 @@ class PipelineHandshake(Handshake[Pipeline]):
         if latency is not None and probe.looks_like_product:
             mapping = mapping.with_note(OtherLatency(latency, stated_latency))
         return mapping.with_protocol(latency=stated_latency)
+
+
+def _needs_a_start(ports: OpenPorts) -> bool:
+    """Beside a clear, an accumulator's start or load may be another way to begin a sum, and is then tied."""
+    starts = ports.with_role("start") + ports.with_role("load")
+    if "clear" not in ports.operands.inputs or ports.marker:
+        return bool(starts)
+    return any(port in ports.stated.controls.values() for port in starts)
 
 
 def _restless_outputs(probe: ProbeResult) -> list[str]:
