@@ -67,7 +67,7 @@ def test_a_design_with_a_start_holds_no_terms_and_so_has_the_condition(sim, writ
     assert "of 24 bits" in outcome.err.splitlines()[0]
 
 
-@pytest.mark.parametrize(("width", "clocks"), [(36, 1_114_112), (37, 131_072)])
+@pytest.mark.parametrize(("width", "clocks"), [(36, 1_114_112), (37, 262_144)])
 def test_fewer_terms_are_held_if_the_top_bit_is_out_of_reach(width, clocks):
     stimulus = Stimulus.random(Accumulator(8, 8, p_width=width), 65_536)
     assert clocks_to_hold(stimulus, Pipeline(latency=1)) == clocks
