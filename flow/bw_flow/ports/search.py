@@ -19,6 +19,7 @@ from bw_flow.ports.probe.prober import SimulatingProber
 from bw_flow.ports.probe.result import ProbeResult
 from bw_flow.ports.refusals import SearchResult, refuse_doubtful_mapping
 from bw_flow.ports.rivals import refuse_rivals
+from bw_flow.ports.similarity import NEARLY_RIGHT
 
 
 class _Grade(IntEnum):
@@ -131,7 +132,8 @@ def _score(prober: SimulatingProber, probe: ProbeResult) -> _Score | None:
         return None
     if probe.mapping.is_far_fetched and not probe.matching:
         return None
-    if _inverts_a_handshake(probe.mapping) and not probe.is_mostly_right_in_some_mode:
+    is_nearly_right = probe.similarity >= NEARLY_RIGHT or probe.is_mostly_right_in_some_mode
+    if _inverts_a_handshake(probe.mapping) and not is_nearly_right:
         return None
     if probe.ports.operands.is_tentative and not _passes_all_checks(prober, probe):
         return None

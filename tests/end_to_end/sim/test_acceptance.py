@@ -37,10 +37,11 @@ def test_sim_and_prove_have_the_same_conditions_and_held_settles_them(bwmult, wr
 def test_a_further_run_that_goes_wrong_is_a_condition(sim, write):
     """The few vectors of this run miss the fault. The further runs meet it, and so tell nothing about starts."""
     path = write(edited(BUSY_START_DONE, "p <= x * y;", "p <= x == 5 ? 0 : x * y;"))
-    run = sim(path, "--vectors=4")
+    levels = ["--port=start=start:pulsed:high", "--port=reset=rst:high"]  # They shorten the search for ports.
+    run = sim(path, "--vectors=4", *levels)
     assert run.status == 3, run.err
     assert "early starts untried" in run.err
-    assert sim(path, "--pair=3,2").status == 0
+    assert sim(path, "--pair=3,2", *levels).status == 0
 
 
 def test_a_start_that_wins_over_the_reset_at_every_second_clock(sim, write):

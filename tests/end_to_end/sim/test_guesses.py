@@ -118,18 +118,12 @@ def test_mixed_signs_in_one_word_are_tried_both_ways_under_a_guessed_start(sim, 
     assert run.status == 0, run.err
 
 
-def test_a_valid_is_not_inverted_against_its_name_for_results_that_are_wrong(sim, write):
-    """The design gives a result for every second operation only, so it hangs under the right polarity."""
-    design = write(
-        """module m (input clk, rst, in_valid, out_ready, input signed [3:0] a, b,
-                     output in_ready, output reg out_valid, output reg signed [7:0] p);
-             reg odd;
-             assign in_ready = !out_valid || out_ready;
-             always @(posedge clk)
-               if (rst) {odd, out_valid} <= 0;
-               else if (in_ready) begin out_valid <= in_valid && odd; odd <= odd ^ in_valid; p <= a * b + 1; end
-           endmodule"""
-    )
-    run = sim(design, "--vectors=16")
-    assert run.status == 1, run.err
-    assert "active low" not in run.found
+def test_an_enable_is_inverted_against_its_name_only_if_the_design_then_multiplies(sim, write):
+    text = """module m (input clk, en, input signed [3:0] a, b, output reg signed [7:0] p = 0);
+                always @(posedge clk) if (!en) p <= RESULT;
+              endmodule"""
+    approximate = sim(write(text.replace("RESULT", "a * b + 1")), "--vectors=16", "--max-error=1")
+    assert approximate.status == 3, approximate.err
+    adder = sim(write(text.replace("RESULT", "a + b")), "--vectors=16")
+    assert adder.status == 1, adder.err
+    assert "active low" not in adder.found

@@ -136,7 +136,7 @@ def test_the_search_has_a_bound_of_its_own(sim, write, monkeypatch):
             endmodule"""
     )
     began, run = time.monotonic(), sim(design, "--time=3000")
-    assert (run.status, "--tie key=" in run.err) == (2, True), run.err
+    assert (run.status, "key left open" in run.err) == (2, True), run.err
     assert time.monotonic() - began < 1000, "it went on for as long as --time allows"
 
 
