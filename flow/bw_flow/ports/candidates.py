@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations, product
 from typing import Any, Self
 
+from bw_bench import ReadyValid
 from bw_flow.design.interface import Signal, width_of
 from bw_flow.design.signs import name_of_signs
 from bw_flow.design.sources import Design
@@ -198,11 +199,13 @@ def _with_inverted_controls(mapping: PortMapping) -> Iterator[PortMapping]:
     if mapping.is_guess:
         return
     ports = mapping.ports
-    by_name = {
-        role: port
-        for role, port in mapping.protocol.controls.items()
-        if port in ports.inputs and ports.role(port) and port not in ports.stated.active
-    }
+    is_a_stream = isinstance(mapping.protocol, ReadyValid)
+    by_name = {}
+    for role, port in mapping.protocol.controls.items():
+        # A stream's probe depends on its outputs too. The level of a done is read from the probe instead.
+        is_a_named_input = port in ports.inputs and ports.role(port)
+        if (is_a_named_input or is_a_stream) and port not in ports.stated.active:
+            by_name[role] = port
     for roles in [*combinations(by_name, 1), *combinations(by_name, 2)]:
         other = mapping.costlier(len(roles) * _POLARITY_AGAINST_NAME, only_below=min(mapping.only_below, NEARLY_RIGHT))
         for role in roles:

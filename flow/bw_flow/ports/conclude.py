@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal
 
+from bw_bench import ReadyValid
 from bw_flow import kinds
 from bw_flow.design.interface import Interface, Signal, Tie, signal_name, spare_bits
 from bw_flow.design.notes import NeverStreamed, Note, Polarity, Reversed, TiedAtAGuess, Unchecked
@@ -83,7 +84,8 @@ def polarities_against_names(mapping: PortMapping) -> list[Polarity]:
     notes = []
     for role, port in mapping.protocol.controls.items():
         active = int(port not in mapping.protocol.active_low)
-        is_named = ports.role(port) == role or names.says_done(port)
+        is_a_stream_role = isinstance(mapping.protocol, ReadyValid) and role != "reset"
+        is_named = ports.role(port) == role or names.says_done(port) or is_a_stream_role
         if is_named and active != ports.active_level(port, role):
             notes.append(Polarity(role, port, _LEVELS[active], _LEVELS[1 - active]))
     return notes

@@ -13,6 +13,7 @@ RARE_SEEDS = [
     302,  # Once a tie is stated, the search would find other controls.
     416,  # A reset is named as a start, and an output is left over.
     682,  # The controls have numbers in their names, as the operands' bits do.
+    836,  # A stream's ready is active low, against its name.
 ]
 SEEDS = [*range(16), *RARE_SEEDS]
 
