@@ -3,7 +3,8 @@
 import sys
 
 from benchmarks import marking, proof, shipped, simulation
-from benchmarks.verdicts import survey
+from benchmarks.fixes import survey as fixes
+from benchmarks.verdicts import survey as verdicts
 
 SECTIONS = {
     "sim": simulation.make_sim,
@@ -15,7 +16,8 @@ SECTIONS = {
     "proof": proof.main,
     "clocked": shipped.clocked,
     "netlists": shipped.netlists,
-    "verdicts": survey.main,
+    "verdicts": verdicts.main,
+    "fixes": fixes.main,
 }
 
 if unknown := set(sys.argv[1:]) - SECTIONS.keys():
