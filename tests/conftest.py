@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from bw_bench.cores import RTL
 from bw_flow.cli import main
+from bw_flow.commands import fixing
 from bw_flow.errors import INTERNAL_FAULT
 from bw_flow.sim.build import clean_environment
 from bw_flow.sim.simulators import Simulator
@@ -49,6 +50,18 @@ class Outcome:
 def plain_environment(monkeypatch):
     for name in ("SIM", "WAVES", "COCOTB_RANDOM_SEED"):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(autouse=True)
+def fixes_only_where_tested(request, monkeypatch):
+    """Hundreds of tests fail a design. Only those that ask for the fixture `with_fixes` wait for a fix."""
+    if "with_fixes" not in request.fixturenames:
+        monkeypatch.setattr(fixing, "with_fix", lambda dut, run, invocation: run)
+
+
+@pytest.fixture
+def with_fixes():
+    """Has `sim` and `prove` look for a fix, as they do for a user."""
 
 
 @pytest.fixture

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from bw_flow import cli
 from bw_flow.errors import INTERNAL_FAULT
 
-_OUR_FLAGS = ("--json", "--jobs=1")
-"""These are added to every command. Neither changes a verdict."""
+_OUR_FLAGS = ("--json", "--jobs=1", "--no-fix")
+"""These are added to every command. None changes a verdict."""
 _INTERRUPTED = 130
 
 

@@ -147,3 +147,6 @@ def out_option(default: str | None = None) -> Callable[[F], F]:
     folder = click.Path(file_okay=False, path_type=Path)
     text = "The folder to write results and reports in."
     return click.option("--out", type=folder, default=default, show_default=True, help=text)
+
+
+no_fix_option = click.option("--no-fix", is_flag=True, help="Do not look for a fix of a design that fails.")

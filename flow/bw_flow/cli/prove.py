@@ -5,7 +5,15 @@ from pathlib import Path
 import click
 
 from bw_flow.cli.context import current_invocation
-from bw_flow.cli.options import each_option, jobs_option, json_option, out_option, strict_option, time_option
+from bw_flow.cli.options import (
+    each_option,
+    jobs_option,
+    json_option,
+    no_fix_option,
+    out_option,
+    strict_option,
+    time_option,
+)
 from bw_flow.cli.selection import design_options, liberty_option
 from bw_flow.commands import prove
 from bw_flow.prove.prover import DEFAULT_MEGABYTES, DEFAULT_SECONDS
@@ -32,6 +40,7 @@ from bw_flow.prove.prover import DEFAULT_MEGABYTES, DEFAULT_SECONDS
     metavar="MB",
     help="Give up on a design that takes more memory.",
 )
+@no_fix_option
 @jobs_option
 @strict_option
 @out_option()

@@ -10,6 +10,7 @@ from bw_flow.cli.options import (
     jobs_option,
     json_option,
     max_error_option,
+    no_fix_option,
     out_option,
     sim_option,
     stimulus_options,
@@ -48,6 +49,7 @@ def _parse_shard(_context: click.Context, _option: click.Parameter, text: str) -
 )
 @sim_option
 @click.option("--waves", is_flag=True, envvar="WAVES", help="Write a waveform.")
+@no_fix_option
 @jobs_option
 @out_option()
 @strict_option

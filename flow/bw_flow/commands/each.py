@@ -147,6 +147,7 @@ def _report(table: list[Mark], reporter: Reporter, stem: str) -> None:
     if reporter.folder:
         write_atomically(reporter.folder / f"{stem}.csv", marks.as_csv(table))
         write_atomically(reporter.folder / f"{stem}.html", marks.as_page(table))
+        reporter.save_patch([line for mark in table for line in mark.fix])
         reporter.say(f"Table:  {reporter.folder / stem}.csv")
         reporter.say(f"Report: {reporter.folder / stem}.html")
     if reporter.invocation.flags["as_json"]:

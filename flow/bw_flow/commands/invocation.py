@@ -9,7 +9,7 @@ from typing import Any
 Flags = dict[str, Any]
 """The value of each flag and argument of a command, by its name in bw_flow.cli. Most are None unless they are given."""
 
-_NOT_IN_THE_TAG = ("out", "as_json", "jobs", "waves", "strict")
+_NOT_IN_THE_TAG = ("out", "as_json", "jobs", "waves", "strict", "no_fix")
 """These flags do not change what a command finds."""
 
 

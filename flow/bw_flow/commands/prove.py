@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from bw_flow.commands import fixing
 from bw_flow.commands.choose_design import chosen_duts, read_user_design
 from bw_flow.commands.each import run_each
 from bw_flow.commands.invocation import Flags, Invocation
@@ -13,7 +14,6 @@ from bw_flow.commands.reporter import Reporter
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.prove.prover import prove
-from bw_flow.report import terminal
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Setup
 from bw_flow.tools import parallel, toolchain
@@ -42,10 +42,18 @@ def run(invocation: Invocation) -> int:
         toolchain.require("yosys")
         designs = _designs(flags)
         work = partial(_prove, seconds=flags["seconds"], megabytes=flags["megabytes"])
-        for proof in parallel.each(work, designs, flags["jobs"]):
-            reporter.summary.proofs.append(proof)
-            reporter.say(terminal.proof_text(proof))
+        for design, proof in zip(designs, parallel.each(work, designs, flags["jobs"]), strict=True):
+            _report(design.dut, proof, reporter)
     return reporter.finish()
+
+
+def _report(dut: Dut, proof: Proof, reporter: Reporter) -> None:
+    reporter.announce(proof)
+    run = proof.counterexample
+    if run:
+        proof.counterexample = fixing.with_fix(dut, run, reporter.invocation)
+        proof.remarks += proof.counterexample.remarks[len(run.remarks) :]
+    reporter.add_proof(proof)
 
 
 def _designs(flags: Flags) -> list[_DesignToProve]:
@@ -99,4 +107,4 @@ def _how_it_is_driven(dut: Dut) -> list[object]:
 def _prove_for_each(dut: Dut, reporter: Reporter, limit: Limit) -> None:
     """Prove one design of --each, in the time that reading it has left."""
     seconds = max(limit.left, 1)
-    reporter.summary.proofs.append(prove(dut, seconds, reporter.invocation.flags["megabytes"]))
+    _report(dut, prove(dut, seconds, reporter.invocation.flags["megabytes"]), reporter)

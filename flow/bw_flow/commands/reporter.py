@@ -10,10 +10,11 @@ from bw_flow.commands.error_text import error_text
 from bw_flow.commands.invocation import Invocation
 from bw_flow.errors import BenchError
 from bw_flow.files.writing import make_folder, write_atomically
-from bw_flow.report import html, junit, terminal
+from bw_flow.report import html, junit, patch, terminal
 from bw_flow.report import json as json_report
 from bw_flow.results import store
-from bw_flow.results.run import Result
+from bw_flow.results.proof import Proof
+from bw_flow.results.run import FixedLine, Result
 from bw_flow.results.summary import Problem, Summary
 from bw_flow.text.encoding import as_json
 
@@ -30,6 +31,7 @@ class Reporter:
         self.tag = invocation.tag
         self._as_json = flags["as_json"]
         self._report_name = report_name
+        self._announced = ""
 
     def say(self, text: str) -> None:
         """Print text for people. With --json it goes to standard error, as standard output is kept for the JSON."""
@@ -51,10 +53,27 @@ class Reporter:
         part = f"-shard{number}of{count}" if count > 1 else ""
         return f"{store.slug(label)}-seed{seed}{part}-{self.tag}-{rtl[:8]}"
 
+    def announce(self, check: Result | Proof) -> None:
+        """Print the verdict of a check that is still to be added, so that it need not wait for the search for a fix."""
+        self._announced = terminal.verdict_text(check)
+        self.say(self._announced)
+
+    def _say_the_rest(self, text: str) -> None:
+        rest = text.removeprefix(self._announced).removeprefix("\n")
+        self._announced = ""
+        if rest:
+            self.say(rest)
+
+    def add_proof(self, proof: Proof) -> None:
+        self.summary.proofs.append(proof)
+        self._say_the_rest(terminal.proof_text(proof))
+        if proof.counterexample and proof.counterexample.interrupted:
+            raise KeyboardInterrupt
+
     def add(self, run: Result) -> None:
         """Print and store the result of a simulation. If that was interrupted, the command then ends too."""
         self.summary.runs.append(run)
-        self.say(terminal.run_text(run))
+        self._say_the_rest(terminal.run_text(run))
         part = run.parts[0]
         self.save(json_report.of_run(run), self.stem(run.label, run.rtl, run.seed, (part.shard, part.shards)))
         if run.interrupted:
@@ -103,7 +122,13 @@ class Reporter:
         if earlier_reports and earlier_reports[0].stem != name:
             earlier_reports[0].unlink(missing_ok=True)
             earlier_reports[0].with_suffix(".html").unlink(missing_ok=True)
+        self.save_patch(self.summary.fix, self._report_name or "fix")
         self.say(f"Report: {self.folder / name}.html")
+
+    def save_patch(self, fix: list[FixedLine], name: str = "fix") -> None:
+        if self.folder and fix:
+            write_atomically(self.folder / f"{name}.patch", patch.render(fix))
+            self.say(f"Patch:  {self.folder / name}.patch")
 
     def _name_after_first_design(self) -> str:
         checks = self.summary.checks

@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from bw_flow.check.run import simulate
+from bw_flow.commands import fixing
 from bw_flow.commands.choose_design import chosen_duts, read_user_design
 from bw_flow.commands.choose_stimulus import chosen_stimulus
 from bw_flow.commands.each import run_each
@@ -61,7 +62,9 @@ def _simulate(dut: Dut, reporter: Reporter, limit: Limit) -> None:
         every_sum_bit=True,
     )
     is_our_core = not flags["paths"]
-    reporter.add(simulate(dut, stimulus, settings, sim=flags["sim"], tb_tests=is_our_core and not is_partial))
+    result = simulate(dut, stimulus, settings, sim=flags["sim"], tb_tests=is_our_core and not is_partial)
+    reporter.announce(result)
+    reporter.add(fixing.with_fix(dut, result, reporter.invocation))
 
 
 def _sweep(reporter: Reporter, limit: Limit) -> None:

@@ -511,6 +511,16 @@ class SpoiltBlock(Note, frozen=True, tag="block"):
     says = "One wrong result may spoil those after it, so the first failure is the one that tells."
 
 
+class NoFixSought(Note, frozen=True, tag="no_fix_sought"):
+    reason: str
+    says = "No fix was looked for: {reason}."
+
+
+class NoFixFound(Note, frozen=True, tag="no_fix_found"):
+    reason: str
+    says = "No fix was found: {reason}."
+
+
 class KeptLogs(Note, frozen=True, tag="test_log"):
     files: list[str]
     says = "The failing tests left: {files}"

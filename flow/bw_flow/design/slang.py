@@ -21,6 +21,8 @@ _LENIENT_FLAGS = (
     ast.CompilationFlags.RelaxEnumConversions,
 )
 _MAX_CONSTANT_FUNCTION_STEPS = 50_000_000
+_MAX_STEPS_OF_A_TRIAL = 500_000
+_MAX_GENERATE_STEPS_OF_A_TRIAL = 1024
 _MAX_ERRORS_SHOWN = 5
 
 
@@ -42,8 +44,11 @@ def parse(
     return SyntaxTree.fromFiles(paths, pyslang.SourceManager(), pyslang.Bag([options]))
 
 
-def compile_design(design: Design) -> tuple[SyntaxTree, ast.Compilation]:
-    """Parse and elaborate the design. A syntax error is raised, and any other is left in the compilation."""
+def compile_design(design: Design, is_trial: bool = False) -> tuple[SyntaxTree, ast.Compilation]:
+    """Parse and elaborate the design. A syntax error is raised, and any other is left in the compilation.
+
+    A trial is a design with an edit of ours, which may have made a loop endless. Its loops are cut off soon.
+    """
     with scratch() as folder:
         tree = parse(folder, design.stage(folder))
     syntax_errors = errors(tree.diagnostics)
@@ -54,6 +59,9 @@ def compile_design(design: Design) -> tuple[SyntaxTree, ast.Compilation]:
     options.topModules = {design.top}
     options.defaultTimeScale = pyslang.TimeScale.fromString("1ns/1ps")
     options.maxConstexprSteps = _MAX_CONSTANT_FUNCTION_STEPS
+    if is_trial:
+        options.maxConstexprSteps = _MAX_STEPS_OF_A_TRIAL
+        options.maxGenerateSteps = _MAX_GENERATE_STEPS_OF_A_TRIAL
     options.paramOverrides = [f"{name}={value}" for name, value in design.parameters.items()]
     for flag in _LENIENT_FLAGS:
         options.flags |= flag

@@ -31,12 +31,16 @@ def of_proof(proof: Proof) -> dict[str, Any]:
     content: dict[str, Any] = to_builtins(proof)
     del content["counterexample"]  # its failures and its replay stand for it
     del content["shows_in_sim"]
+    run = proof.counterexample
     return content | {
         "found": roles.for_json(proof.setup),
         "notes": notes.sentences(proof),
         "caveats": notes.caveats(proof),
         "failures": to_builtins(proof.failures),
         "replay": replay.of_proof(proof),
+        "diagnosis": to_builtins(run.diagnosis) if run else [],
+        "fix": to_builtins(proof.fix),
+        "repair": to_builtins(run.repair) if run else None,
     }
 
 
@@ -69,6 +73,7 @@ def _totals_and_lists(summary: Summary) -> dict[str, Any]:
         "latency": max((run.latency for run in runs), default=0),
         "failures": to_builtins(failures[:FAILURES_KEPT]),
         "diagnosis": to_builtins(diagnosis),
+        "fix": to_builtins(summary.fix),
         "caveats": notes.caveats(*summary.checks),
         "settle": settle.commands(summary),
         "runs": [of_run(run) for run in runs],

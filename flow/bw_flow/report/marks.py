@@ -3,19 +3,33 @@
 import csv
 import io
 from collections import Counter
+from pathlib import Path
 from typing import Any, Self
 
 from msgspec import Struct, to_builtins
 
 from bw_flow.design.notes import Supplied
+from bw_flow.diagnosis.causes.lines import Slip
 from bw_flow.report import html, notes, terminal
-from bw_flow.results.run import FORMAT
+from bw_flow.results.run import FORMAT, FixedLine
 from bw_flow.results.summary import EXIT_STATUS, PASSING, Summary
 
 _STATUSES_WORST_FIRST = [EXIT_STATUS[verdict] for verdict in ("fail", "error", "unknown", "pass")]
 _LONGEST_CAUSE = 100
 """The terminal cuts a longer cause. The other views show all of it."""
 _YES_OR_NO = {True: "yes", False: "no", None: "?"}
+_CSV_COLUMNS = (
+    "name",
+    "verdict",
+    "status",
+    "wrong",
+    "compared",
+    "uses_operator",
+    "cause",
+    "report",
+    "uses_core",
+    "fix",
+)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
@@ -36,6 +50,7 @@ class Mark(Struct, frozen=True):
     """The path of the design's own report, from the folder of the table."""
     uses_core: bool | None = None
     """The design has an instance of one of our multipliers. None if that could not be found out."""
+    fix: list[FixedLine] = []
 
     @classmethod
     def of(
@@ -52,6 +67,7 @@ class Mark(Struct, frozen=True):
             uses_operator=uses_operator,
             report=report,
             uses_core=uses_core,
+            fix=summary.fix,
         )
 
     @classmethod
@@ -72,6 +88,10 @@ class Mark(Struct, frozen=True):
         return f"{self.wrong:,} of {self.compared:,}"
 
     @property
+    def fix_text(self) -> str:
+        return " ".join(f"{Path(line.file).name}:{line.line}: {' '.join(line.new.split())}" for line in self.fix)
+
+    @property
     def operator_text(self) -> str:
         return _YES_OR_NO[self.uses_operator]
 
@@ -85,7 +105,8 @@ def _cause(summary: Summary) -> str:
     sentences = [problem.error for problem in summary.problems]
     counterexamples = [proof.counterexample for proof in summary.proofs if proof.counterexample]
     for run in summary.runs + counterexamples:
-        sentences += [finding.message for finding in run.diagnosis]
+        slips_first = sorted(run.diagnosis, key=lambda finding: not isinstance(finding, Slip))
+        sentences += [finding.message for finding in slips_first]
     if not sentences:
         sentences = [proof.reason for proof in summary.proofs if proof.reason]
     caveats = notes.caveats(*summary.checks)
@@ -130,7 +151,7 @@ def as_csv(marks: list[Mark]) -> bytes:
     """Return the table for a spreadsheet. It begins with the byte order mark by which Excel knows UTF-8."""
     text = io.StringIO()
     table = csv.writer(text)
-    table.writerow(["name", "verdict", "status", "wrong", "compared", "uses_operator", "cause", "report", "uses_core"])
+    table.writerow(_CSV_COLUMNS)
     for mark in marks:
         cells = [
             mark.name,
@@ -142,6 +163,7 @@ def as_csv(marks: list[Mark]) -> bytes:
             mark.cause,
             mark.report,
             mark.core_text,
+            mark.fix_text,
         ]
         table.writerow([_never_a_formula(cell) for cell in cells])
     return text.getvalue().encode("utf-8-sig", errors="replace")

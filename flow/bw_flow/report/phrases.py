@@ -5,9 +5,12 @@ from collections import Counter
 from typing import NamedTuple
 
 from bw_flow.design.notes import LeftOpen, Saturates, ShortSums
+from bw_flow.diagnosis.causes.lines import Slip, SuspectLines, Wiring
 from bw_flow.diagnosis.causes.scaling import Scaling
 from bw_flow.diagnosis.causes.timing import Timing
+from bw_flow.diagnosis.finding import Finding
 from bw_flow.report import replay
+from bw_flow.results.proof import Proof
 from bw_flow.results.run import Failure, Result, Setup
 from bw_flow.results.summary import PASSING, Summary
 from bw_flow.text import wording
@@ -214,3 +217,30 @@ def percent(value: float) -> str:
     """Return a percentage with up to two decimals. It is rounded down, so that 100% means all."""
     hundredths = math.floor(value * 100 + 1e-9)  # the small term keeps 0.29 * 100 from falling to 28
     return f"{hundredths / 100:g}%"
+
+
+def fix_headline(run: Result) -> str:
+    """Return the places of a run's fix, and the check that the fixed design has passed."""
+    if not run.fix or not run.repair:
+        return ""
+    places = " and ".join(f"{line.file}:{line.line}" for line in run.fix)
+    change = "this change" if len(run.fix) == 1 else "these changes"
+    if run.repair.signs:
+        change += f" and --signs {run.repair.signs}"
+    return f"{places}. With {change}, {run.repair.evidence}."
+
+
+def fix_rows(run: Result) -> list[str]:
+    """Return each line of a fix as it is and as it should be, marked as in a patch."""
+    rows = []
+    for line in run.fix:
+        rows += [f"- {line.old.expandtabs(4).strip()}", f"+ {line.new.expandtabs(4).strip()}"]
+    return rows
+
+
+def causes_of_a_proof(proof: Proof) -> list[Finding]:
+    """Return the causes to show. Where a result is wrong, that says more than a cause fitted to so few vectors."""
+    findings = proof.counterexample.diagnosis if proof.counterexample else []
+    if not proof.failures:
+        return findings
+    return [finding for finding in findings if isinstance(finding, Slip | Wiring | SuspectLines)]

@@ -23,11 +23,16 @@ _NAME_WIDTH = 8
 """The room for the name of a field, such as "Replay:"."""
 
 
+def verdict_text(check: Result | Proof) -> str:
+    """Return the first lines of a check's block. No search for a fix changes them, so they are printed before it."""
+    lines = _field("Found", roles.for_people(check.setup)) + _failure_lines(check)
+    headline = phrases.run_headline(check) if isinstance(check, Result) else _proof_headline(check)
+    return _block(check.verdict, headline, lines, notes.conditions(check))
+
+
 def run_text(run: Result) -> str:
-    lines = _field("Found", roles.for_people(run.setup))
-    lines += _failure_lines(run)
-    lines += _cause_lines(run)
-    lines += _matrix_lines(run)
+    lines = _cause_lines(run)
+    lines += _fix_lines(run) or _matrix_lines(run)
     lines += _field("Error", phrases.error_figures(run))
     lines += _test_lines(run)
     lines += _remark_lines(run)
@@ -35,7 +40,7 @@ def run_text(run: Result) -> str:
     if run.verdict == "fail":
         lines += _field("Replay", replay.of_run(run))
     lines += _field("Waves", run.waves)
-    return _block(run.verdict, phrases.run_headline(run), lines, notes.conditions(run))
+    return _continued(verdict_text(run), lines)
 
 
 def bins_line(run: Result) -> str:
@@ -45,19 +50,23 @@ def bins_line(run: Result) -> str:
 
 
 def proof_text(proof: Proof) -> str:
-    lines = _field("Found", roles.for_people(proof.setup))
-    lines += _failure_lines(proof)
-    lines += _field("Claim", proof.claim)
+    lines = _field("Claim", proof.claim)
     lines += _field("Reason", proof.reason)
-    if proof.counterexample and not proof.failures:  # no result is wrong, so only the cause tells what is
-        lines += _cause_lines(proof.counterexample)
+    if proof.counterexample:
+        for finding in phrases.causes_of_a_proof(proof):
+            lines += _field("Cause", finding.message)
+        lines += _fix_lines(proof.counterexample)
     lines += _remark_lines(proof)
     if proof.verdict == "fail":
         lines += _field("Replay", replay.of_proof(proof))
+    return _continued(verdict_text(proof), lines)
+
+
+def _proof_headline(proof: Proof) -> str:
     effort = f"{proof.seconds:.1f} s"
     if proof.method:
         effort = f"{proof.method}, {effort}"
-    return _block(proof.verdict, f"{proof.label} ({effort})", lines, notes.conditions(proof))
+    return f"{proof.label} ({effort})"
 
 
 def closure_text(closure: Closure) -> str:
@@ -153,6 +162,10 @@ def _block(verdict: str, head: str, lines: list[str], conditions: str = "") -> s
     return _coloured(verdict, has_conditions=bool(conditions)) + printable(text)
 
 
+def _continued(block: str, lines: list[str]) -> str:
+    return block + printable("".join(f"\n  {line}" for line in lines))
+
+
 def _coloured(verdict: str, has_conditions: bool = False) -> str:
     colour = _COLOURS[verdict]
     if has_conditions and verdict in PASSING:
@@ -183,6 +196,10 @@ def _cause_lines(run: Result) -> list[str]:
     for finding in run.diagnosis:
         lines += _field("Cause", finding.message)
     return lines
+
+
+def _fix_lines(run: Result) -> list[str]:
+    return _field("Fix", phrases.fix_headline(run)) + [" " * _NAME_WIDTH + row for row in phrases.fix_rows(run)]
 
 
 def _remark_lines(check: Result | Proof) -> list[str]:

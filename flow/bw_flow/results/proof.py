@@ -5,7 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from bw_flow.design.notes import Note, StoredNote
-from bw_flow.results.run import FORMAT, Failure, Result, Setup
+from bw_flow.results.run import FORMAT, Failure, FixedLine, Result, Setup
 
 
 class Proof(Struct, kw_only=True):
@@ -34,6 +34,10 @@ class Proof(Struct, kw_only=True):
     def notes(self) -> list[Note]:
         """The notes and conditions, under the same name as those of a `Result`."""
         return self.remarks
+
+    @property
+    def fix(self) -> list[FixedLine]:
+        return self.counterexample.fix if self.counterexample else []
 
     @property
     def failures(self) -> list[Failure]:

@@ -217,6 +217,25 @@ def _port_of_each_role(dut: Dut) -> dict[str, str]:
     return {role: signal_name(dut.design, dut.interface.ports[role]) for role in roles}
 
 
+class FixedLine(Struct, frozen=True):
+    """One line of a fix, as the user has it and as it should be. Neither has its line end."""
+
+    file: str
+    line: int
+    old: str
+    new: str
+
+
+class Repair(Struct, frozen=True):
+    """The search for a fix."""
+
+    evidence: str
+    """A clause that says which check the fixed design has passed. It is empty if no fix was found."""
+    signs: str | None
+    """The value of --signs for which the design was mended, if that is not the run's."""
+    seconds: float
+
+
 class Result(Struct, frozen=True, kw_only=True):
     """The outcome of one run, or of several that were merged."""
 
@@ -246,6 +265,8 @@ class Result(Struct, frozen=True, kw_only=True):
     tests: list[CaseResult] = []
     """The cocotb tests in tb/, which run for our cores only."""
     merged: bool = False
+    fix: list[FixedLine] = []
+    repair: Repair | None = None
 
     @property
     def interrupted(self) -> bool:

@@ -7,7 +7,7 @@ from msgspec import Struct
 from bw_flow.design.notes import Condition
 from bw_flow.results.closure import Closure
 from bw_flow.results.proof import Proof
-from bw_flow.results.run import Result
+from bw_flow.results.run import FixedLine, Result
 from bw_flow.sim.workers import CaseResult
 
 EXIT_STATUS = {"pass": 0, "proven": 0, "fail": 1, "error": 2, "unknown": 3}
@@ -52,6 +52,11 @@ class Summary:
     @property
     def checks(self) -> list[Result | Proof]:
         return [*self.runs, *self.proofs]
+
+    @property
+    def fix(self) -> list[FixedLine]:
+        """The first fix of any check. Those of the others, such as other widths, may change the same lines."""
+        return next((check.fix for check in self.checks if check.fix), [])
 
     def undecided(self, check: Result | Proof) -> bool:
         """Return whether a pass does not count, because it rests on a guess or leaves something out."""

@@ -1,0 +1,143 @@
+"""Tries edits on the model, the cheapest first, and yields those under which it is right."""
+
+import heapq
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import count
+from typing import Any
+
+from pyslang.syntax import SyntaxKind
+
+from bw_flow.design import slang
+from bw_flow.design.interface import Dut
+from bw_flow.errors import BenchError
+from bw_flow.repair.edits import Edit, ModuleEdits
+from bw_flow.repair.model.scenario import Error, Scenario
+from bw_flow.repair.model.traced import TracedDesign
+from bw_flow.repair.signals import Signals
+from bw_flow.repair.suspects import Suspects
+from bw_flow.tools.process import Limit
+
+_MOST_SLIPS = 2
+_SECOND_SLIP = 2.5
+"""What it costs to build on an edit that mends only some bits, beyond the cost of that edit."""
+_MOST_PARTIAL_FIXES = 6
+
+
+@dataclass
+class Draft:
+    """A design after some edits, which is still wrong."""
+
+    edits: tuple[Edit, ...]
+    """Each applies to the text that those before it leave."""
+    cost: float
+    design: TracedDesign
+    signals: Signals
+    suspects: Suspects
+    error: Error
+    tried: set[object] = field(default_factory=set)
+
+
+class Search:
+    def __init__(self, dut: Dut, scenario: Scenario, editable: set[str], limit: Limit) -> None:
+        """`editable` has the names of the sources that are the user's own."""
+        self._dut = dut
+        self._scenario = scenario
+        self._editable = editable
+        self._limit = limit
+        self._steps: list[tuple[float, int, Callable[[], tuple[Edit, ...] | None]]] = []
+        self._numbers = count()
+        self._best_progress = (0, 0)
+        self._partial_fixes = 0
+        self.edits_tried = 0
+        self.further: list[Scenario] = []
+        """A fix must be right in these too. The caller adds the operations on which an earlier one has failed."""
+
+    def begin(
+        self, design: TracedDesign, signals: Signals, edits: tuple[Edit, ...] = (), cost: float = 0
+    ) -> Draft | None:
+        """Queue the edits of a design. Return None if the model shows nothing wrong with it."""
+        error = self._scenario.first_error(self._scenario.simulate(design))
+        if error is None:
+            return None
+        draft = Draft(edits, cost, design, signals, Suspects(self._dut, design, signals, self._scenario, error), error)
+        for edit in draft.suspects.matches():
+            if edit.span.source in self._editable:
+                self._queue(cost + edit.cost, partial(self._try, draft, edit, cost + edit.cost))
+        elaboration = design.elaboration
+        texts = {source.name: source.text for source in design.design.sources}
+        widest = max(port.width for port in design.design.outputs)
+        for module in slang.find_all(elaboration.tree.root, SyntaxKind.ModuleDeclaration):
+            source = elaboration.span(module).source
+            if source not in self._editable or module.header.name.valueText not in signals.widths:
+                continue
+            module_edits = ModuleEdits(module, texts[source], elaboration, signals, widest)
+            for node in module_edits.places():
+                span = elaboration.span(node)
+                if span.source == source:
+                    place_cost = cost + draft.suspects.cost_of(span)
+                    self._queue(place_cost, partial(self._queue_edits, draft, module_edits, node, place_cost))
+        return draft
+
+    def fixes(self) -> Iterator[tuple[Edit, ...]]:
+        while self._steps and self._limit.left > 0:
+            _, _, step = heapq.heappop(self._steps)
+            fix = step()
+            if fix:
+                yield fix
+
+    def _queue(self, cost: float, step: Callable[[], tuple[Edit, ...] | None]) -> None:
+        heapq.heappush(self._steps, (cost, next(self._numbers), step))
+
+    def _queue_edits(self, draft: Draft, module_edits: ModuleEdits, node: Any, cost: float) -> None:
+        for edit in module_edits.at(node):
+            self._queue(cost + edit.cost, partial(self._try, draft, edit, cost + edit.cost))
+
+    def _try(self, draft: Draft, edit: Edit, cost: float) -> tuple[Edit, ...] | None:
+        design = edit.applied(draft.design.design)
+        if design.digest in draft.tried or not _keeps_the_lines(edit, draft):
+            return None
+        draft.tried.add(design.digest)
+        self.edits_tried += 1
+        processes = [] if edit.is_removal else draft.suspects.processes_of(edit.span)
+        try:
+            with draft.design.edited(design, edit.span, processes) as model:
+                if any(len(model.ports[port.name]) != port.width for port in design.inputs):
+                    return None
+                error = self._scenario.first_error(self._scenario.simulate(model))
+                if error is None and not any(other.first_error(other.simulate(model)) for other in self.further):
+                    return (*draft.edits, edit)
+        except (BenchError, IndexError):  # The edit is not legal. It may even have removed a statement or a pin.
+            return None
+        if error and len(draft.edits) + 1 < _MOST_SLIPS and _is_progress(draft.error, error):
+            self._best_progress = max(self._best_progress, _progress(error))
+            self._queue(cost + _SECOND_SLIP, partial(self._build_on, draft, edit, error, cost))
+        return None
+
+    def _build_on(self, draft: Draft, edit: Edit, error: Error, cost: float) -> None:
+        """Look for a second slip, if no other edit has come further than this one."""
+        if _progress(error) < self._best_progress or self._partial_fixes == _MOST_PARTIAL_FIXES:
+            return
+        self._partial_fixes += 1
+        try:
+            design = TracedDesign(edit.applied(draft.design.design))
+        except BenchError:
+            return
+        self.begin(design, Signals(design), (*draft.edits, edit), cost=_SECOND_SLIP)
+
+
+def _progress(error: Error) -> tuple[int, int]:
+    return error.bit, -error.vectors.bit_count()
+
+
+def _is_progress(before: Error, after: Error) -> bool:
+    """An edit may mend one of two slips if the lowest wrong bit moves up, or is wrong clearly less often."""
+    is_rarer = 4 * after.vectors.bit_count() <= 3 * before.vectors.bit_count()
+    return after.bit > before.bit or (after.bit == before.bit and is_rarer)
+
+
+def _keeps_the_lines(edit: Edit, draft: Draft) -> bool:
+    """A fix is given as whole lines, so it may neither add one nor remove one."""
+    text = next(source.text for source in draft.design.design.sources if source.name == edit.span.source)
+    return not any("\n" in text[span.start : span.end] + new or span.start > span.end for span, new in edit.changes)

@@ -1,0 +1,101 @@
+"""A failure names its line and its fix, in every report, and only once the fix has passed a check."""
+
+import os
+import subprocess
+
+import pytest
+
+from bw_flow.repair import run as repair
+from tests.repair.test_search import WIRED
+from tests.support.batches import edited
+
+pytestmark = pytest.mark.usefixtures("with_fixes")
+
+RIGHT_LINE = "  cell3 u5 (m3, k1, k2, p[3], k4);"
+WRONG_LINE = "  cell3 u5 (m3, k1, k0, p[3], k4);"
+MISWIRED = edited(WIRED, RIGHT_LINE, WRONG_LINE)
+
+
+def test_the_fix_is_in_every_report_and_the_patch_keeps_the_files_bytes(sim, write, tmp_path, monkeypatch):
+    def as_saved(text):
+        return text.replace("k4);", "k4); // Übertrag").replace("\n", "\r\n").encode("latin-1")
+
+    monkeypatch.chdir(tmp_path)
+    path = write(as_saved(MISWIRED), "my mult.v")
+    run = sim(path.name, "--out=out")
+    assert run.status == 1
+    comment = " // Übertrag"
+    assert run.json["fix"] == [
+        {"file": path.name, "line": 13, "old": WRONG_LINE + comment, "new": RIGHT_LINE + comment}
+    ]
+    assert "my mult.v:13: `k0` should be `k2`. Nothing reads `k2`." in run.err
+    assert "it is right for all 64 inputs" in run.err
+    assert "no known cause" not in run.err
+    for suffix in ("html", "xml"):
+        assert RIGHT_LINE.strip() in next(tmp_path.glob(f"out/*.{suffix}")).read_text()
+    assert path.read_bytes() == as_saved(MISWIRED)
+    subprocess.run(["git", "apply", "--whitespace=nowarn", "out/fix.patch"], check=True)
+    assert path.read_bytes() == as_saved(WIRED)
+
+
+def test_a_proof_gives_a_proven_fix(bwmult, write):
+    run = bwmult("prove", write(MISWIRED), "--json")
+    assert run.status == 1
+    assert [line["new"] for line in run.json["fix"]] == [RIGHT_LINE]
+    assert "it is proven for all inputs" in run.err
+
+
+def test_each_submission_gets_its_fix_in_its_own_layout(sim, write, tmp_path):
+    run = sim(write(MISWIRED), "--each", f"--out={tmp_path / 'out'}")
+    assert [line["new"] for line in run.json["each"][0]["fix"]] == [RIGHT_LINE]
+    assert RIGHT_LINE in (tmp_path / "out/fix.patch").read_text()
+
+
+def test_a_slip_in_a_pipeline(sim, write):
+    text = """module m (input clk, input signed [2:0] a, b, output reg signed [5:0] p);
+      reg signed [2:0] x, y;
+      always @(posedge clk) begin x <= a; y <= b; p <= x * b; end
+    endmodule"""
+    assert "p <= x * y;" in sim(write(text)).json["fix"][0]["new"]
+
+
+def test_an_output_that_is_too_narrow(sim, write):
+    text = "module m (input signed [2:0] a, b, output signed [4:0] p); assign p = a * b; endmodule"
+    assert "[5:0] p" in sim(write(text)).json["fix"][0]["new"]
+
+
+def test_an_edit_that_only_the_model_likes_is_not_shown(sim, write):
+    """The model does not know that the block misses its input b."""
+    text = """module m (input signed [2:0] a, b, output reg signed [5:0] p);
+      always @(a) p = a * b + 1;
+    endmodule"""
+    run = sim(write(text), "--time=5")
+    assert (run.status, run.json["fix"]) == (1, [])
+    assert "No fix was found" in run.err
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("implicit_net.v", "implicit_net.v:7: `lower` is not declared"), ("two_drivers.v", "`t` has two drivers, at ")],
+)
+def test_a_wrongly_wired_net_is_named_even_without_a_fix(sim, designs, name, words):
+    run = sim(designs / name, "--no-fix")
+    assert (run.status, run.json["fix"], run.json["repair"]) == (1, [], None)
+    assert words in run.err
+
+
+def test_a_net_without_a_driver_is_named(sim, write):
+    run = sim(write(edited(WIRED, "m3, k3);", "m3, );")), "--no-fix")
+    assert ":14: `k3` is read, and has no driver" in run.err
+
+
+def test_the_verdict_stands_if_the_search_crashes(sim, write, monkeypatch):
+    monkeypatch.setattr(repair, "_attempt", lambda *_: os._exit(1))
+    run = sim(write(MISWIRED))
+    assert (run.status, run.json["fix"]) == (1, [])
+    assert "No fix was found: the check crashed" in run.err
+
+
+def test_a_note_says_why_no_fix_was_looked_for(sim, write):
+    text = "module m (input [2:0] a, b, output [5:0] p); assign p = a * b + a / (b | 1); endmodule"
+    assert "No fix was looked for: the search does not take the operator Divide" in sim(write(text)).err
