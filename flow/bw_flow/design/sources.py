@@ -90,6 +90,8 @@ class Design(Struct, frozen=True):
     """Errors by the letter of the standard. They count against the design only if the simulator refuses it too."""
     cells: tuple[str, ...] = ()
     """The cells for which we supplied models, if the design is a gate netlist."""
+    signed_ports: tuple[str, ...] = ()
+    """The names of the ports that are declared `signed`."""
 
     vhdl: str | None = None
     """The standard as GHDL names it, if the design is in VHDL."""

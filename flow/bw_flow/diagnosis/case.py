@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from msgspec import structs
+
 from bw_bench import Protocol, Stimulus
 from bw_flow.design.interface import Dut
 from bw_flow.diagnosis.evidence import Evidence
@@ -13,6 +15,7 @@ from bw_model import Contract
 from bw_model.words import Block, Words, ones
 
 _SAMPLE_VECTORS = 192
+_MOST_VECTORS_AGAIN = 4096
 
 
 @dataclass
@@ -24,6 +27,8 @@ class Case:
     """Simulates the design again from power-up, with no gaps or resets."""
     runs: list[Evidence] = field(default_factory=list)
     """All runs that a cause must predict. The first is the probe, a run that the diagnosis made for itself."""
+    earlier_runs: list[Evidence] = field(default_factory=list)
+    """Runs in another sign mode. A cause must predict them too, but their wrong results are not those of this case."""
 
     @property
     def contract(self) -> Contract:
@@ -61,11 +66,17 @@ class Case:
         return bool(self.bits("high") & self.bits("low"))
 
     def predicts(self, model: Model) -> bool:
-        return all(run.predicted_by(model) for run in self.runs)
+        return all(run.predicted_by(model) for run in [*self.runs, *self.earlier_runs])
 
     def sample(self, protocol: Protocol) -> Evidence:
         """Run the corners and a few random operations under this protocol."""
         return self.rerun(protocol, Stimulus(self.contract, "random", _SAMPLE_VECTORS, fixed=self.contract.corners()))
+
+    def again(self, contract: Contract, protocol: Protocol) -> "Case":
+        """Return the case of a short new run, in which the design is held to this contract and protocol."""
+        interface = structs.replace(self.dut.interface, contract=contract, protocol=protocol)
+        run = self.rerun(protocol, Stimulus.within(contract, _MOST_VECTORS_AGAIN))
+        return Case(structs.replace(self.dut, interface=interface), run, self.rerun)
 
     def run_unhurried(self, block: Block) -> Evidence:
         return self.rerun(self.unhurried, Stimulus(self.contract, "listed", len(block), fixed=block))

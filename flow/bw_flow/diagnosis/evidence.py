@@ -76,6 +76,11 @@ class Evidence:
     def is_complete(self) -> bool:
         return self.vectors == self.stimulus.total
 
+    @property
+    def keeps_the_handshake(self) -> bool:
+        """Every operation got its answer by the rules, whether or not that was right."""
+        return not self.gave_up and not self.violations
+
     def predicted_by(self, model: Model) -> bool:
         """Tell whether a model gives every output of the run, the right ones too."""
         if not self.stimulus.contract.stateful:

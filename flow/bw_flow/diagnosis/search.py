@@ -2,9 +2,10 @@
 
 from contextlib import suppress
 
-from bw_bench import Stimulus
+from bw_bench import Protocol, Stimulus
 from bw_flow.diagnosis.case import Case
-from bw_flow.diagnosis.causes import operand_value, unexplained, unknown_bits
+from bw_flow.diagnosis.causes import operand_value, signedness, unexplained, unknown_bits, unread
+from bw_flow.diagnosis.causes.cells import Terms
 from bw_flow.diagnosis.causes.timing import Timing, context
 from bw_flow.diagnosis.finding import Finding
 from bw_flow.diagnosis.table import FAULT_MODELS
@@ -31,15 +32,19 @@ def diagnose(case: Case) -> list[Finding]:
     with suppress(BenchError, ModelError):
         root_cause = timing.root_cause(case.protocol, case) if run.failed else None
         if root_cause:
-            return [root_cause]
+            findings = [root_cause]
+            return findings + _second_fault(case, timing.without_root_cause(case.protocol))
         restated = timing.restated_rule(case.protocol, case)
         if restated:
             findings = [restated, *unknown_bits.findings(case)]
         if run.gave_up:
-            findings += timing.why_it_hangs(case.protocol, case)
+            reasons = timing.why_it_hangs(case.protocol, case)
+            findings += reasons
+            if reasons:
+                findings += _second_fault(case, case.unhurried)
         elif run.wrong or run.bits("unknown"):
             findings += _with_state(case) if case.contract.stateful else _without_state(case)
-    return findings
+    return findings + unread.findings(case.dut.design, findings)
 
 
 def _without_state(case: Case) -> list[Finding]:
@@ -52,7 +57,7 @@ def _without_state(case: Case) -> list[Finding]:
     if run.wrong and probe.wrong:
         if case.protocol.clock:  # A design that only works once would otherwise pass for one without any cells.
             case.runs.append(case.run_alone(run.first_wrong_inputs))
-        arithmetic = _modelled_faults(case)
+        arithmetic = _arithmetic_faults(case)
         if arithmetic:
             return arithmetic
 
@@ -61,7 +66,50 @@ def _without_state(case: Case) -> list[Finding]:
         return timing
     if not run.wrong:
         return []
+    return _in_nearer_mode(case, by_cells=False) or _pattern(case)
+
+
+def _arithmetic_faults(case: Case) -> list[Finding]:
+    """Return the cause that predicts every output. Faulty cells are given in the nearest sign mode."""
+    findings = _modelled_faults(case)
+    if any(isinstance(finding, Terms) for finding in findings):
+        return _in_nearer_mode(case, by_cells=True) or findings
+    return findings
+
+
+def _pattern(case: Case) -> list[Finding]:
     return operand_value.findings(case) or [unexplained.pattern(case)]
+
+
+def _in_nearer_mode(case: Case, by_cells: bool) -> list[Finding]:
+    """If the design is much nearer to another sign mode, return that finding and the faults under that mode."""
+    nearer = signedness.nearer_mode(case, by_cells)
+    if nearer is None:
+        return []
+    other = case.again(nearer, case.unhurried)
+    other.earlier_runs = case.runs
+    findings: list[Finding] = [signedness.nearer_signs(nearer)]
+    if _probe_wrong_results(other):
+        findings += _modelled_faults(other) or _pattern(other)
+    return findings
+
+
+def _second_fault(case: Case, protocol: Protocol | None) -> list[Finding]:
+    """Return the faults of arithmetic that remain under a protocol that avoids the fault of timing."""
+    if protocol is None or case.contract.stateful or not case.sample(protocol).wrong:
+        return []
+    other = case.again(case.contract, protocol)
+    if not _probe_wrong_results(other):
+        return []
+    return _arithmetic_faults(other) or _in_nearer_mode(other, by_cells=False) or _pattern(other)
+
+
+def _probe_wrong_results(case: Case) -> bool:
+    """Give a new case its probe, and tell whether it has wrong results to explain."""
+    if case.run.gave_up or not case.run.wrong:
+        return False
+    case.runs = [case.run_unhurried(_probe_operations(case)), case.run]
+    return not case.probe.gave_up
 
 
 def _probe_operations(case: Case) -> Block:
@@ -88,8 +136,10 @@ def _timing_faults(case: Case) -> list[Finding] | None:
     # The arithmetic may be wrong as well. Only the probe can show that, unless stale registers spoil it too.
     case.runs = [case.probe]
     has_leftovers = any(isinstance(finding, Timing) and finding.fault == "leftover" for finding in findings)
-    if case.probe.wrong and not (has_leftovers and case.protocol.clock):
-        return findings + _modelled_faults(case)
+    if case.probe.wrong and not has_leftovers:
+        return findings + (_arithmetic_faults(case) or _second_fault(case, case.unhurried))
+    if case.probe.wrong and not case.protocol.clock:
+        return findings + _arithmetic_faults(case)
     return findings
 
 

@@ -155,15 +155,14 @@ class Runner(AbstractContextManager["Runner"]):
 
     def wait_longest(self) -> Dut:
         """Give the design the longest timeout from now on, and return it with that."""
-        self._dut = self._driven_by(dataclasses.replace(self._dut.interface.protocol, timeout=LONGEST_WAIT))
+        protocol = dataclasses.replace(self._dut.interface.protocol, timeout=LONGEST_WAIT)
+        self._dut = replace(self._dut, interface=replace(self._dut.interface, protocol=protocol))
         return self._dut
 
-    def _driven_by(self, protocol: Protocol) -> Dut:
-        return replace(self._dut, interface=replace(self._dut.interface, protocol=protocol))
-
     def rerun(self, protocol: Protocol, stimulus: Stimulus, max_error: int | None = None) -> Simulation:
-        """Make a further short run from power-up, with no gaps or resets."""
-        dut = self._driven_by(protocol)
+        """Make a further short run from power-up, with no gaps or resets. It is held to the stimulus's contract."""
+        interface = replace(self._dut.interface, protocol=protocol, contract=stimulus.contract)
+        dut = replace(self._dut, interface=interface)
         if stimulus.total > _RERUN_IN_PARALLEL_ABOVE_VECTORS:
             blocks_by_worker = self._deal_to_workers(stimulus.numbers)
         else:

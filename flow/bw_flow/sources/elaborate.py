@@ -82,6 +82,7 @@ def _elaborate(assembly: Assembly, top: str, parameters: dict[str, str]) -> Elab
         delay_unit=_largest_time_unit(assembly.sources) if assembly.has_delays else None,
         source_errors=source_errors,
         cells=assembly.cells,
+        signed_ports=tuple(symbol.name for symbol in instance.body.portList if symbol.type.isSigned),
     )
     notes = (*wide_numbers, *_supplied_notes(assembly, instance))
     return Elaborated(design, _integer_values(settable), notes)

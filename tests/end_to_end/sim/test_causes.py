@@ -9,7 +9,10 @@ def multiplier(m, n, body, width=None):
 
 
 def test_a_wide_output_needs_the_constant_in_every_upper_bit(sim, write):
-    run = sim(write(multiplier(4, 4, "assign p = a * b + 256;", width=12)))
+    array = """
+      function [3:0] row(input [3:0] x, input y); row = (x & {4{y}}) ^ 4'b1000; endfunction
+      assign p = row(a, b[0]) + {row(a, b[1]), 1'b0} + {row(a, b[2]), 2'b0} + {~row(a, b[3]), 3'b0} + 8'h90;"""
+    run = sim(write(multiplier(4, 4, array, width=12)))
     assert "a one in every bit from 7 up, and lacks bits 8 to 11" in run.json["diagnosis"][0]["message"]
 
 

@@ -7,11 +7,13 @@ If only the matrix is miswired, the error in a product is, modulo 2^width,
 and the pairs of zero and one-hot operands give every coefficient. Each w that is not zero is a faulty cell.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 
 from msgspec import Struct
 
+from bw_flow.design.sources import Design
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.diagnosis.finding import Cause, Finding
@@ -23,6 +25,9 @@ from bw_model.words import Block, Words, ones, set_bits, to_int
 Cell = tuple[int | None, int | None]
 """(i, j) stands for the term a[i] b[j]. None stands for a factor of one, so (i, None) is a[i] alone."""
 _CONSTANT: Cell = (None, None)
+_COMMENT = re.compile(r"(?://|--).*|/\*(?s:.*?)\*/")
+_AND = re.compile(r"(?i)&|\bn?and")
+_INVERSION = re.compile(r"(?i)[~^]|!(?!=)|\b(?:nand|not\b|xn?or)")
 
 
 class Term(Struct, frozen=True, omit_defaults=True):
@@ -55,7 +60,7 @@ class Offset(Finding, frozen=True, tag="offset"):
 def causes(contract: Product, case: Case) -> Iterator[Cause]:
     if not case.probe.is_complete:
         return
-    coefficients = _coefficients(contract, case.probe)
+    coefficients = error_coefficients(contract, case.probe)
 
     def model(block: Block) -> Words:
         total = contract.expected(block)["p"]
@@ -66,10 +71,10 @@ def causes(contract: Product, case: Case) -> Iterator[Cause]:
         return case.at_output(total)
 
     if coefficients:
-        yield Cause(_findings(contract, coefficients), model)
+        yield Cause(_findings(contract, coefficients, _has_gates(case.dut.design)), model)
 
 
-def _coefficients(contract: Product, probe: Evidence) -> dict[Cell, int]:
+def error_coefficients(contract: Product, probe: Evidence) -> dict[Cell, int]:
     """Return the coefficients of the error that are not zero."""
     errors = {}
     right_results = contract.expected(probe.kept)["p"].tolist()
@@ -92,7 +97,13 @@ def _coefficients(contract: Product, probe: Evidence) -> dict[Cell, int]:
     return {cell: weight & mask for cell, weight in weights.items() if weight & mask}
 
 
-def _findings(contract: Product, coefficients: dict[Cell, int]) -> list[Finding]:
+def _has_gates(design: Design) -> bool:
+    """Tell whether the sources have both an AND and an inversion, without which no cell can be a NAND."""
+    code = " ".join(_COMMENT.sub("", source.text) for source in design.sources)
+    return bool(_AND.search(code) and _INVERSION.search(code))
+
+
+def _findings(contract: Product, coefficients: dict[Cell, int], has_gates: bool) -> list[Finding]:
     matrix = Matrix.of(contract)
     width = contract.p_width
     offset = coefficients.get(_CONSTANT, 0)
@@ -110,13 +121,20 @@ def _findings(contract: Product, coefficients: dict[Cell, int]) -> list[Finding]
         elif j is not None:
             lone.append(Lone("b", j, str(to_int(error, width))))
 
+    # A NAND in place of an AND moves the constant. So with no constant error, the design is not built on NANDs.
+    has_nands = has_gates and offset != 0
     findings: list[Finding] = []
     if terms or lone:
-        findings.append(Terms(_terms_message(matrix, terms, lone), terms, lone))
-    # With no constant error at all, the design is not built on inverted terms, and lacks no correction for them.
+        findings.append(Terms(_terms_message(matrix, terms, lone, has_nands), terms, lone))
     unexplained = to_int(offset - offset_of_terms, width)
-    if offset and unexplained:
+    # A gate with an inverted input, such as ~a & b for ~(a & b), trades its constant for a lone bit.
+    is_from_lone_bits = (unexplained + sum(int(each.weight) for each in lone)) & ones(width) == 0
+    if offset and unexplained and not is_from_lone_bits:
+        if not has_nands:
+            unexplained = to_int(offset, width)
         message = _offset_message(contract, unexplained)
+        if has_nands and not lone:
+            message += f" {_constant_fault(contract, unexplained)}"
         if findings:
             message = f"apart from that, {message}"
         findings.append(Offset(message, str(unexplained)))
@@ -144,10 +162,11 @@ def _offset_of(matrix: Matrix, term: Term, weight: int) -> int:
     return constant - right_constant
 
 
-def _terms_message(matrix: Matrix, terms: list[Term], lone: list[Lone]) -> str:
+def _terms_message(matrix: Matrix, terms: list[Term], lone: list[Lone], has_nands: bool) -> str:
     cells_by_fault: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for term in terms:
-        cells_by_fault[_fault_words(matrix, term, with_weights=len(terms) <= 3)].append((term.i, term.j))
+        words = _fault_words(matrix, term, terms, has_nands)
+        cells_by_fault[words].append((term.i, term.j))
     sentences = [f"{_cell_words(matrix, cells)} {fault}" for fault, cells in cells_by_fault.items()]
     if lone:
         bits = [f"{each.operand}[{each.bit}] (weight {wording.powers(int(each.weight))})" for each in lone]
@@ -157,16 +176,30 @@ def _terms_message(matrix: Matrix, terms: list[Term], lone: list[Lone]) -> str:
     return "; ".join(sentences) + "."
 
 
-def _fault_words(matrix: Matrix, term: Term, with_weights: bool) -> str:
+def _fault_words(matrix: Matrix, term: Term, terms: list[Term], has_nands: bool) -> str:
     if term.fault == "missing":
         return "missing from the sum"
+    if term.fault == "inverted" and not has_nands:
+        return _wrong_sign_words(matrix, term, terms)
     if term.fault == "inverted":
         return "AND and should be NAND" if matrix.inverted(term.i, term.j) else "NAND and should be AND"
-    if not with_weights:
+    if len(terms) > 3:
         return "of the wrong weight"
     weight = wording.powers(int(term.weight or 0))
     right_weight = wording.powers(matrix.weight(term.i, term.j))
     return f"of the wrong weight, {weight} for {right_weight}: check its column"
+
+
+def _wrong_sign_words(matrix: Matrix, term: Term, terms: list[Term]) -> str:
+    """A whole row has the sign of its bit of b, whatever the sign of its last cell."""
+    negated = [each for each in terms if each.fault == "inverted"]
+    if len(negated) == len(matrix.cells):
+        return "of the wrong sign, so the product is negated"
+    if sum(each.j == term.j for each in negated) == matrix.a_width:
+        weighs_negative = matrix.b_signed and term.j == matrix.b_width - 1
+    else:
+        weighs_negative = matrix.inverted(term.i, term.j)
+    return "added and should be subtracted" if weighs_negative else "subtracted and should be added"
 
 
 def _cell_words(matrix: Matrix, cells: list[tuple[int, int]]) -> str:
@@ -192,7 +225,7 @@ def _offset_message(contract: Product, offset: int) -> str:
         amount = wording.powers(offset)
     else:
         amount = str(offset)
-    return f"every product is off by {amount}. {_constant_fault(contract, offset)}"
+    return f"every product is off by {amount}."
 
 
 def _constant_fault(contract: Product, offset: int) -> str:

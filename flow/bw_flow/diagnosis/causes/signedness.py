@@ -1,4 +1,4 @@
-"""Right arithmetic in another sign mode."""
+"""Arithmetic that is right, or nearly right, in another sign mode."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,19 +7,31 @@ from itertools import product
 import numpy as np
 
 from bw_flow.design.interface import signal_name
-from bw_flow.design.signs import in_each_mode, sign_flags
+from bw_flow.design.signs import in_each_mode, name_of_signs, sign_flags
 from bw_flow.diagnosis.case import Case
+from bw_flow.diagnosis.causes.cells import error_coefficients
 from bw_flow.diagnosis.finding import Cause, Finding
 from bw_model import Accumulator, Dot, Product
+from bw_model.matrix import Matrix
 from bw_model.product import Mode, mode_name
-from bw_model.words import Block, Words
+from bw_model.words import Block, Words, ones
 
 _VERILOG_TRAP = (
     "In Verilog one unsigned operand, part-select or concatenation makes a whole expression unsigned: use $signed(). "
 )
+_SAMPLE = 256
+_MAJORITY = 3
+"""Another sign mode is much nearer if it gets more than this many times the votes of the stated one."""
 
 
 class Signedness(Finding, frozen=True, tag="signedness"):
+    a_signed: bool
+    b_signed: bool
+
+
+class NearerSigns(Finding, frozen=True, tag="nearer_signs"):
+    """The design is wrong in every sign mode, and much less so in this one. The causes after it assume this mode."""
+
     a_signed: bool
     b_signed: bool
 
@@ -62,3 +74,79 @@ def in_one_mode(contract: Product, case: Case) -> Iterator[Cause]:
 def _with_one_mode_replaced(contract: Product, mode: Mode, replacement: Product, block: Block) -> Words:
     is_in_the_mode = (contract.signed("a", block) == mode[0]) & (contract.signed("b", block) == mode[1])
     return np.where(is_in_the_mode, replacement.expected(block)["p"], contract.expected(block)["p"])
+
+
+def nearer_signs(nearer: Product) -> NearerSigns:
+    signs = nearer.sign_modes[0]
+    message = (
+        f"it is much nearer to {mode_name(*signs)} than to the stated signs, but is wrong in that mode too. "
+        f"If that mode is meant, pass --signs {name_of_signs(*signs)}. Any further cause assumes it."
+    )
+    return NearerSigns(message, *signs)
+
+
+def nearer_mode(case: Case, by_cells: bool) -> Product | None:
+    """Return the contract in the sign mode to which the design is much nearer than to the stated one, if any.
+
+    Whatever is right in just one of two modes is a vote for it. The cells vote if they explain every output, and
+    otherwise the results do.
+    """
+    stated = case.contract
+    if not isinstance(stated, Product) or len(stated.sign_modes) > 1:
+        return None
+    if stated.result_width != stated.p_width:  # The bench extends a narrow output by the stated signs.
+        return None
+    others = [other for other in in_each_mode(stated)[1:] if _keeps_declared_signs(other, stated, case)]
+    if not others:
+        return None
+    count = _votes_of_cells if by_cells else _votes_of_results
+    leads = {}
+    for other, (in_favour, against) in zip(others, count(stated, others, case), strict=True):
+        if in_favour > _MAJORITY * against:
+            leads[other] = in_favour - against
+    return max(leads, key=lambda other: leads[other], default=None)
+
+
+def _keeps_declared_signs(other: Product, stated: Product, case: Case) -> bool:
+    for name, was_signed, is_signed in zip("ab", stated.sign_modes[0], other.sign_modes[0], strict=True):
+        signal = case.dut.interface.ports[name]
+        if was_signed and not is_signed and signal[0].port in case.dut.design.signed_ports:
+            return False
+    return True
+
+
+def _votes_of_cells(stated: Product, others: list[Product], case: Case) -> Iterator[tuple[int, int]]:
+    errors = error_coefficients(stated, case.probe)
+    # One fault leaves at most one bit in the constant. More are what a Baugh-Wooley array's correction leaves.
+    has_a_correction = errors.get((None, None), 0).bit_count() > 1
+    matrix = Matrix.of(stated)
+    for other in others:
+        in_favour = 0
+        against = 0
+        faulty = 0
+        other_matrix = Matrix.of(other)
+        for i, j in matrix.cells:
+            difference = (other_matrix.weight(i, j) - matrix.weight(i, j)) & ones(stated.p_width)
+            faulty += errors.get((i, j), 0) != difference
+            if difference:
+                in_favour += errors.get((i, j)) == difference
+                against += (i, j) not in errors
+        is_far_from_both = 2 * faulty >= len(matrix.cells)
+        if in_favour < 2 or is_far_from_both or (has_a_correction and not all(other.sign_modes[0])):
+            in_favour = 0
+        yield in_favour, against
+
+
+def _votes_of_results(stated: Product, others: list[Product], case: Case) -> Iterator[tuple[int, int]]:
+    operations = stated.random([0], _SAMPLE)
+    run = case.run_unhurried(operations)
+    wrong = run.kept
+    has_all_results = run.is_complete and len(wrong) == run.wrong and not run.bits("unknown")
+    for other in others:
+        telling = int((other.expected(operations)["p"] != stated.expected(operations)["p"]).sum())
+        in_other_mode = other.expected(wrong)["p"]
+        in_favour = int((in_other_mode == wrong["p"]).sum())
+        against = telling - int((in_other_mode != stated.expected(wrong)["p"]).sum())
+        if not has_all_results or 8 * in_favour < telling:  # So few may be right by chance.
+            in_favour = 0
+        yield in_favour, against

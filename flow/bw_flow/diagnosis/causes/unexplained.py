@@ -31,7 +31,7 @@ def pattern(case: Case) -> Finding:
     if shared and has_all_failures and run.wrong >= _LEAST_FAILURES:
         message += f" Every failure has {wording.listing(shared)}."
     is_mostly_wrong = 2 * run.wrong > run.vectors
-    if case.dut.interface.found and case.contract.factors and is_mostly_wrong:
+    if case.dut.interface.guesses and case.contract.factors and is_mostly_wrong:
         message += " If a port was misread, --port and --tie correct it: --port 'a=pins[3:0]' takes part of one."
     return Unexplained(message, set_bits(wrong_bits))
 

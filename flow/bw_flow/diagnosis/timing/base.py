@@ -2,6 +2,8 @@
 
 from typing import Generic, TypeVar
 
+from msgspec.structs import replace
+
 from bw_bench import Protocol
 from bw_bench.tally import Mismatch
 from bw_flow.diagnosis.case import Case
@@ -13,7 +15,11 @@ P = TypeVar("P", bound=Protocol)
 
 class TimingCauses(Generic[P]):
     def root_cause(self, protocol: P, case: Case) -> Finding | None:
-        """Return a fault from which all that went wrong follows, so that nothing else need be said."""
+        """Return a fault from which all that went wrong follows, so that no broken rule need be named."""
+        return None
+
+    def without_root_cause(self, protocol: P) -> P | None:
+        """Return a protocol under which that fault does not show, so that a second one can be seen."""
         return None
 
     def restated_rule(self, protocol: P, case: Case) -> Finding | None:
@@ -36,6 +42,10 @@ class TimingCauses(Generic[P]):
             findings = self.when_hurried(protocol, case, first)
             if findings is not None:
                 return findings
+        elif protocol != case.unhurried and case.sample(protocol).wrong > 2 * case.sample(case.unhurried).wrong:
+            findings = self.when_hurried(protocol, case, first)
+            if findings:
+                return [replace(each, message=f"apart from a second fault, {each.message}") for each in findings]
         if not _is_right_by_itself(case, first):
             return None
         if case.run.violations:

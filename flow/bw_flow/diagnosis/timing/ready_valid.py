@@ -10,9 +10,13 @@ from bw_flow.diagnosis.timing.base import TimingCauses
 
 class ReadyValidCauses(TimingCauses[ReadyValid]):
     def why_it_hangs(self, protocol: ReadyValid, case: Case) -> list[Finding]:
-        if protocol.held or case.sample(case.unhurried).failed:
+        if protocol.held:
             return []
-        message = "it is right for one operation at a time. Look for one that is lost, or stuck, under back-pressure."
+        one_at_a_time = case.sample(case.unhurried)
+        if not one_at_a_time.keeps_the_handshake:
+            return []
+        works = "answers" if one_at_a_time.failed else "is right for"
+        message = f"it {works} one operation at a time. Look for one that is lost, or stuck, under back-pressure."
         return [Lost(message)]
 
     def when_hurried(self, protocol: ReadyValid, case: Case, first: Mismatch) -> list[Finding]:

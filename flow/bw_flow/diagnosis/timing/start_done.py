@@ -33,9 +33,12 @@ class StartDoneCauses(TimingCauses[StartDone]):
             message += " If it is meant to need a reset before each operation, pass --reset-each."
         return Timing.at(case, first, fault, message)
 
+    def without_root_cause(self, protocol: StartDone) -> StartDone | None:
+        return replace(protocol, reset_each=True) if protocol.reset else None
+
     def why_it_hangs(self, protocol: StartDone, case: Case) -> list[Finding]:
         hangs_back_to_back = not protocol.held and case.sample(protocol).gave_up
-        if not hangs_back_to_back or case.sample(case.unhurried).failed:
+        if not hangs_back_to_back or not case.sample(case.unhurried).keeps_the_handshake:
             return []
         message = "it misses a start that follows a result at once. If it needs idle clocks between them, pass --held."
         return [NeedsRest(message)]
@@ -53,9 +56,16 @@ class StartDoneCauses(TimingCauses[StartDone]):
 
 
 def _needs_a_reset_each_time(protocol: StartDone, case: Case) -> bool:
-    """Tell whether the design is right with a reset before each operation, and not with mere idle clocks."""
+    """Tell whether the design is right with a reset before each operation, and not with mere idle clocks.
+
+    With a second fault it is never quite right. Then the resets must at least double the right results.
+    """
     if not protocol.reset or protocol.reset_each:
         return False
-    if case.sample(replace(protocol, reset_each=True)).failed:
+    with_resets = case.sample(replace(protocol, reset_each=True))
+    if not with_resets.keeps_the_handshake or with_resets.bits("unknown"):
         return False
-    return case.sample(case.unhurried).failed
+    without = case.sample(case.unhurried)
+    if not with_resets.failed:
+        return without.failed
+    return with_resets.vectors - with_resets.wrong > 2 * (without.vectors - without.wrong)

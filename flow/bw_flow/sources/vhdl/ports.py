@@ -20,6 +20,7 @@ from bw_flow.sources.vhdl.text import InterfaceItem
 
 _STANDARDS = ("08", "93c")
 _OUTPUT_MODE = re.compile(r"(?i)(out|buffer|inout)\b")
+_SIGNED_TYPE = re.compile(r"(?i)\b(signed|sfixed)\b")
 _MODE_OR_DEFAULT = re.compile(r"(?is)^(in|out|buffer|inout)\b|:=.*")
 
 # An architecture sees its entity's generics, so it can work out the ends of a port's type.
@@ -48,7 +49,8 @@ def with_ports(design: Design, declared: list[InterfaceItem]) -> Design:
             if ends:
                 port = _integer_port(port, *ends)
         ports.append(port)
-    return replace(design, ports=tuple(ports))
+    signed = [item.name for item in declared if _SIGNED_TYPE.search(item.declaration)]
+    return replace(design, ports=tuple(ports), signed_ports=tuple(signed))
 
 
 def _integer_range(design: Design, subtype: str) -> tuple[int, int] | None:

@@ -21,6 +21,7 @@ _INSTANCE = re.compile(
     r"(?P<label>\w+)\s*:\s*(?:(?:entity|configuration)\s+(?:\w+\.)?|component\s+)?"
     rf"{_NAME_AND_ARCHITECTURE}\s+(?:generic|port)\s+map"
 )
+_PORT_MAP = re.compile(r"\bport\s+map\s*\(")
 _BINDING = re.compile(
     r"\bfor\s+(?P<labels>[\w\s,]+):\s*(?P<component>\w+)\s+use\s+(?:entity|configuration)\s+(?:\w+\.)?"
     + _NAME_AND_ARCHITECTURE
@@ -133,6 +134,22 @@ def unit_uses(code: str) -> list[UnitUse]:
 
     unbound = [instance for instance in _INSTANCE.finditer(code) if not is_bound(instance)]
     return [UnitUse(match["name"], match["architecture"]) for match in unbound + bindings]
+
+
+def port_maps(code: str) -> list[tuple[str, list[tuple[int, int]]]]:
+    """Return the unit's name for each instance in this lower-case code, and where its associations start and end."""
+    maps = []
+    for instance in _INSTANCE.finditer(code):
+        opening = _PORT_MAP.search(code, instance.start())
+        if not opening:
+            continue
+        bounds = [opening.end() - 1]
+        closing = _closing_bracket(code, opening.end())
+        for offset in range(opening.end(), closing):
+            if code[offset] == "," and code.count("(", bounds[-1] + 1, offset) == code.count(")", bounds[-1], offset):
+                bounds.append(offset)
+        maps.append((instance["name"], [(start + 1, end) for start, end in pairwise([*bounds, closing])]))
+    return maps
 
 
 def all_in_work(sources: list[Source]) -> list[Source]:
