@@ -117,8 +117,7 @@ def _keeps_declared_signs(other: Product, stated: Product, case: Case) -> bool:
 
 def _votes_of_cells(stated: Product, others: list[Product], case: Case) -> Iterator[tuple[int, int]]:
     errors = error_coefficients(stated, case.probe)
-    # One fault leaves at most one bit in the constant. More are what a Baugh-Wooley array's correction leaves.
-    has_a_correction = errors.get((None, None), 0).bit_count() > 1
+    constant = errors.get((None, None), 0)
     matrix = Matrix.of(stated)
     for other in others:
         in_favour = 0
@@ -132,9 +131,19 @@ def _votes_of_cells(stated: Product, others: list[Product], case: Case) -> Itera
                 in_favour += errors.get((i, j)) == difference
                 against += (i, j) not in errors
         is_far_from_both = 2 * faulty >= len(matrix.cells)
-        if in_favour < 2 or is_far_from_both or (has_a_correction and not all(other.sign_modes[0])):
+        if in_favour < 2 or is_far_from_both or _is_a_correction(constant, other):
             in_favour = 0
         yield in_favour, against
+
+
+def _is_a_correction(constant: int, other: Product) -> bool:
+    """Tell whether a wrong 0 x 0 marks a signed array that lacks some NANDs, and so speaks against another mode."""
+    a_signed, b_signed = other.sign_modes[0]
+    if a_signed and b_signed:
+        return False
+    if a_signed or b_signed:
+        return constant != 0
+    return constant.bit_count() > 1  # One fault in an unsigned array leaves at most one bit.
 
 
 def _votes_of_results(stated: Product, others: list[Product], case: Case) -> Iterator[tuple[int, int]]:
