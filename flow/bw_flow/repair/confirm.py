@@ -67,7 +67,7 @@ def failed_operations(contract: Contract, run: Result) -> Block:
     """Return the operations that a run lists as wrong."""
     operations = []
     for failure in run.failures:
-        given = failure.inputs or {"a": failure.a, "b": failure.b, "c": failure.c}
+        given = {"a": failure.a, "b": failure.b, "c": failure.c, **failure.inputs}
         operation = {name: int(text) for name, text in given.items() if text is not None}
         if failure.signs:
             for operand, word in zip("ab", failure.signs.split(" x "), strict=True):

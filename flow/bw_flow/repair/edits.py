@@ -250,7 +250,7 @@ class ModuleEdits:
                 return
             for other in sorted(self._numbers - {name}):
                 yield self._change(context, node, other, 1.5)
-            for step, cost in (("+ 1", 1), ("- 1", 1), ("+ 2", 3), ("- 2", 3)):
+            for step, cost in (("+ 1", 1.0), ("- 1", 1.0), ("+ 2", 3.0), ("- 2", 3.0)):
                 yield self._change(context, node, self._bracketed(node, f"{name} {step}"), cost)
             yield self._change(context, node, f"2 * {name}", 3)
             for other in sorted(self._numbers - {name}):

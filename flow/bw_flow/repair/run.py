@@ -13,6 +13,7 @@ from bw_flow.design.interface import Dut
 from bw_flow.design.notes import NoFixFound, NoFixSought, Note
 from bw_flow.design.signs import name_of_signs
 from bw_flow.design.sources import Source
+from bw_flow.diagnosis.causes.signedness import NearerSigns
 from bw_flow.diagnosis.causes.unexplained import Unexplained
 from bw_flow.diagnosis.causes.unknown_bits import UnknownBits
 from bw_flow.diagnosis.finding import Finding
@@ -111,7 +112,7 @@ class _Repairer:
         """Fill in the outcome. If the design is nearer to other signs than were assumed, it is mended for those."""
         dut = asked
         for finding in self.run.diagnosis:
-            if finding.__struct_config__.tag == "nearer_signs" and not self.request.signs_are_stated:
+            if isinstance(finding, NearerSigns) and not self.request.signs_are_stated:
                 contract: Any = asked.interface.contract
                 contract = dataclasses.replace(contract, a_signed=finding.a_signed, b_signed=finding.b_signed)
                 dut = replace(asked, interface=replace(asked.interface, contract=contract))

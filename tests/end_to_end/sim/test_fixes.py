@@ -24,10 +24,8 @@ def test_the_fix_is_in_every_report_and_the_patch_keeps_the_files_bytes(sim, wri
     path = write(as_saved(MISWIRED), "my mult.v")
     run = sim(path.name, "--out=out")
     assert run.status == 1
-    comment = " // Übertrag"
-    assert run.json["fix"] == [
-        {"file": path.name, "line": 13, "old": WRONG_LINE + comment, "new": RIGHT_LINE + comment}
-    ]
+    old, new = f"{WRONG_LINE} // Übertrag", f"{RIGHT_LINE} // Übertrag"
+    assert run.json["fix"] == [{"file": path.name, "line": 13, "old": old, "new": new}]
     assert "my mult.v:13: `k0` should be `k2`. Nothing reads `k2`." in run.err
     assert "it is right for all 64 inputs" in run.err
     assert "no known cause" not in run.err
@@ -62,6 +60,16 @@ def test_a_slip_in_a_pipeline(sim, write):
 def test_an_output_that_is_too_narrow(sim, write):
     text = "module m (input signed [2:0] a, b, output signed [4:0] p); assign p = a * b; endmodule"
     assert "[5:0] p" in sim(write(text)).json["fix"][0]["new"]
+
+
+def test_an_unsigned_design_is_mended_as_that_unless_its_signs_are_stated(sim, write):
+    path = write("""module m (input [3:0] a, b, output [7:0] p);
+      wire [3:0] r0 = a & {4{b[0]}}, r2 = a & {4{b[2]}}, r3 = a & {4{b[3]}};
+      wire [3:0] r1 = {a[3:1] & {3{b[1]}}, a[0] & b[2]};
+      assign p = r0 + {r1, 1'b0} + {r2, 2'b0} + {r3, 3'b0};
+    endmodule""")
+    assert "With this change and --signs unsigned, it is right" in sim(path).err
+    assert sim(path, "--signs=signed", "--time=3").json["fix"] == []
 
 
 def test_an_edit_that_only_the_model_likes_is_not_shown(sim, write):

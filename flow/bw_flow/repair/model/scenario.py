@@ -51,7 +51,7 @@ class Scenario:
             inversion = self._all if signal[0].inverted else 0
             for bit, wave in zip(_bits(signal), _waves(operations[name], width), strict=True):
                 self._data[bit] = wave ^ inversion
-        self._tied = {}
+        self._tied: dict[tuple[str, int], int] = {}
         for tie in interface.ties:
             self._tied |= {bit: tie.value >> place & 1 for place, bit in enumerate(_bits(tie.signal))}
         self._roles = {port: role for role, port in self._protocol.controls.items()}
@@ -79,7 +79,7 @@ class Scenario:
             if not isinstance(self._protocol, Pipeline) or self._protocol.held:
                 return wave
             # In a pipeline, the operations around it are those of other vectors.
-            turn = 7 * (cycle - self._first) % len(self.operations)
+            turn: int = 7 * (cycle - self._first) % len(self.operations)
             return (wave >> turn | wave << len(self.operations) - turn) & self._all
         if port in self._roles:
             is_high = self._is_active(self._roles[port], cycle) != (port in self._protocol.active_low)

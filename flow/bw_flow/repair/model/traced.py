@@ -160,7 +160,7 @@ class TracedDesign:
         for route, member in members.items():
             span = spans.get(route)
             # Flipping one of many copies of a statement says little, so only a statement that has none is tapped.
-            reader = Reader(elaboration.span if copies[span] == 1 else None)
+            reader = Reader(elaboration.span if span and copies[span] == 1 else None)
             for pin in range(_count_processes(member)):
                 process = self._trace(Process(route, pin), member, reader)
                 if with_spans:
@@ -247,7 +247,7 @@ def _when(member: Any) -> str:
     event = member.body.timing
     if event.kind == TimingControlKind.EventList:
         event = event.events[0]
-    is_an_edge = event.kind == TimingControlKind.SignalEvent and event.edge != EdgeKind.None_
+    is_an_edge = event.kind == TimingControlKind.SignalEvent and event.edge in (EdgeKind.PosEdge, EdgeKind.NegEdge)
     return "clocked" if is_an_edge else "always"
 
 
