@@ -1,7 +1,7 @@
 """Examine many seeds on all cores, and print each miss and the counts by style."""
 
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import Pool
 from pathlib import Path
 from statistics import median
 
@@ -20,8 +20,8 @@ def main() -> None:
 def survey(seeds: range, folder: Path, jobs: int, most_bits: int = MOST_BITS) -> int:
     """Return the number of false fixes. Each miss is printed as it is found, and its design stays in the folder."""
     designs = []
-    with Pool(jobs) as pool:
-        for examined in pool.imap(partial(examine, folder=folder, most_bits=most_bits), seeds):
+    with ProcessPoolExecutor(jobs) as pool:
+        for examined in pool.map(partial(examine, folder=folder, most_bits=most_bits), seeds):
             designs.append(examined)
             if examined.outcome != "fixed":
                 _print_miss(examined)

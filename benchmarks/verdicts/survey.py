@@ -1,8 +1,8 @@
 """Examine many seeds on all cores, and print the counts and each violation."""
 
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import Pool
 from pathlib import Path
 
 from benchmarks.verdicts.properties import SUBCOMMANDS, Examined, Property, examine
@@ -19,8 +19,8 @@ def main() -> None:
 def survey(seeds: range, folder: Path, jobs: int) -> int:
     """Return the number of violations. Each is printed as it is found, and its design stays in the folder."""
     designs = []
-    with Pool(jobs) as pool:
-        for examined in pool.imap(partial(examine, folder=folder), seeds):
+    with ProcessPoolExecutor(jobs) as pool:
+        for examined in pool.map(partial(examine, folder=folder), seeds):
             designs.append(examined)
             for check in examined.violations:
                 print(f'seed {examined.seed} violates "{check.property.value}"')

@@ -62,9 +62,7 @@ def with_fix(dut: Dut, run: Result, request: Request) -> Result:
     began = time.monotonic()
     limit = Limit(max(min(request.seconds, MOST_SECONDS) - _SECONDS_TO_END_A_FORK, 1))
     with stage("Looking for a fix"):
-        ((_, outcome),) = parallel.isolated(lambda _: _attempt(dut, run, request, limit), [None], 1, limit.seconds)
-    if isinstance(outcome, str):
-        outcome = _Outcome(note=NoFixFound(outcome))
+        outcome = _attempt_in_a_fork(dut, run, request, limit)
 
     diagnosis = run.diagnosis
     if outcome.findings:
@@ -75,6 +73,14 @@ def with_fix(dut: Dut, run: Result, request: Request) -> Result:
     repair = Repair(outcome.evidence, outcome.signs, seconds=round(time.monotonic() - began, 2))
     remarks = [*run.remarks, outcome.note] if outcome.note else run.remarks
     return replace(run, fix=outcome.fix, repair=repair, remarks=remarks)
+
+
+def _attempt_in_a_fork(dut: Dut, run: Result, request: Request, limit: Limit) -> _Outcome:
+    try:
+        ((_, outcome),) = parallel.isolated(lambda _: _attempt(dut, run, request, limit), [None], 1, limit.seconds)
+    except (OSError, AssertionError) as error:  # A daemon process, as in a pool, may not fork, and Python asserts that.
+        return _Outcome(note=NoFixSought(f"no process could be started for it ({error})"))
+    return _Outcome(note=NoFixFound(outcome)) if isinstance(outcome, str) else outcome
 
 
 def _attempt(dut: Dut, run: Result, request: Request, limit: Limit) -> _Outcome:

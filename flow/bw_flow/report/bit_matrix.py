@@ -4,9 +4,12 @@ The cell (i, j) is the term a[i] b[j]. It stands in row j and column i + j.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from bw_flow.diagnosis.causes.cells import Terms
+from bw_flow.diagnosis.causes.signedness import NearerSigns
 from bw_flow.diagnosis.finding import Finding
+from bw_model import Product
 from bw_model.matrix import Matrix
 from bw_model.words import to_int
 
@@ -77,7 +80,15 @@ def faulty_cells(diagnosis: list[Finding]) -> dict[tuple[int, int], str]:
     return faults
 
 
-def mark_faults(matrix: Matrix, faults: dict[tuple[int, int], str]) -> list[str]:
+def matrix_of(product: Product, diagnosis: list[Finding]) -> Matrix:
+    """Return the matrix in the sign mode in which a diagnosis gives its faults."""
+    for finding in diagnosis:
+        if isinstance(finding, NearerSigns):
+            product = replace(product, a_signed=finding.a_signed, b_signed=finding.b_signed)
+    return Matrix.of(product)
+
+
+def mark_faults(matrix: Matrix, faults: dict[tuple[int, int], str], has_gates: bool = True) -> list[str]:
     """Return a drawing of the matrix with a letter on each faulty cell, or nothing if it is too wide for a terminal."""
     columns = range(matrix.a_width + matrix.b_width - 2, -1, -1)
     if not faults or len(columns) > _MOST_COLUMNS:
@@ -89,7 +100,9 @@ def mark_faults(matrix: Matrix, faults: dict[tuple[int, int], str]) -> list[str]
         return "o" if matrix.inverted(i, j) else "."
 
     rows = [(f"b[{j}]", _row(matrix, j, symbol, columns)) for j in range(matrix.b_width)]
-    key = [". = AND", "o = NAND"]
+    key = [". = AND", "o = NAND"] if has_gates else [". = added", "o = subtracted"]
+    if not any(matrix.inverted(i, j) for i, j in matrix.cells):
+        key.pop()
     for fault, mark in _FAULT_MARKS.items():
         if fault in faults.values():
             key.append(f"{mark} = {fault.replace('_', ' ')}")

@@ -3,10 +3,9 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from bw_flow.report.bit_matrix import faulty_cells
+from bw_flow.report.bit_matrix import faulty_cells, matrix_of
 from bw_flow.results.run import Result
 from bw_model import Product
-from bw_model.matrix import Matrix
 
 _SQUARE_WITH_A_GAP = "h.92v.92h-.92z"
 _WHOLE_SQUARE = "h1v1h-1z"
@@ -62,7 +61,7 @@ def _plane_style(vectors: int, failures: int, mean: float) -> str:
 
 def matrix(run: Result, contract: Product) -> Picture:
     """Return the bit matrix as it is drawn by hand: a row for each bit of b, and the lowest column on the right."""
-    terms = Matrix.of(contract)
+    terms = matrix_of(contract, run.diagnosis)
     faults = faulty_cells(run.diagnosis)
     columns = terms.a_width + terms.b_width - 1
     styles = {}

@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import click
 
+from bw_flow.diagnosis.causes.cells import Terms
+from bw_flow.diagnosis.causes.lines import Slip
+from bw_flow.diagnosis.finding import Finding
 from bw_flow.report import bit_matrix, notes, phrases, replay, roles, settle
 from bw_flow.results.closure import Closure, Measure
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Result
 from bw_flow.results.summary import PASSING, Problem, Summary, conditions_of
 from bw_flow.sim.workers import CaseResult
-from bw_model.matrix import Matrix
 
 _COLOURS = {"pass": "green", "proven": "green", "fail": "red", "error": "red", "unknown": "yellow", "skip": "yellow"}
 _MOST_SHOWN = 3
@@ -31,8 +33,11 @@ def verdict_text(check: Result | Proof) -> str:
 
 
 def run_text(run: Result) -> str:
-    lines = _cause_lines(run)
-    lines += _fix_lines(run) or _matrix_lines(run)
+    slips: list[Finding] = [finding for finding in run.diagnosis if isinstance(finding, Slip)]
+    lines = _cause_lines([finding for finding in run.diagnosis if finding not in slips])
+    lines += _matrix_lines(run)
+    lines += _cause_lines(slips)
+    lines += _fix_lines(run)
     lines += _field("Error", phrases.error_figures(run))
     lines += _test_lines(run)
     lines += _remark_lines(run)
@@ -53,8 +58,7 @@ def proof_text(proof: Proof) -> str:
     lines = _field("Claim", proof.claim)
     lines += _field("Reason", proof.reason)
     if proof.counterexample:
-        for finding in phrases.causes_of_a_proof(proof):
-            lines += _field("Cause", finding.message)
+        lines += _cause_lines(phrases.causes_of_a_proof(proof))
         lines += _fix_lines(proof.counterexample)
     lines += _remark_lines(proof)
     if proof.verdict == "fail":
@@ -191,9 +195,9 @@ def _failure_lines(check: Result | Proof) -> list[str]:
     return lines
 
 
-def _cause_lines(run: Result) -> list[str]:
+def _cause_lines(findings: list[Finding]) -> list[str]:
     lines = []
-    for finding in run.diagnosis:
+    for finding in findings:
         lines += _field("Cause", finding.message)
     return lines
 
@@ -221,7 +225,9 @@ def _matrix_lines(run: Result) -> list[str]:
     product = run.setup.product
     if product is None:
         return []
-    drawing = bit_matrix.mark_faults(Matrix.of(product), bit_matrix.faulty_cells(run.diagnosis))
+    matrix = bit_matrix.matrix_of(product, run.diagnosis)
+    has_gates = all(finding.has_gates for finding in run.diagnosis if isinstance(finding, Terms))
+    drawing = bit_matrix.mark_faults(matrix, bit_matrix.faulty_cells(run.diagnosis), has_gates)
     return [" " * _NAME_WIDTH + row for row in drawing]
 
 

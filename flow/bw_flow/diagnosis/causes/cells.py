@@ -51,6 +51,8 @@ class Lone(Struct, frozen=True):
 class Terms(Finding, frozen=True, tag="terms"):
     terms: list[Term]
     lone: list[Lone]
+    has_gates: bool = True
+    """The source has ANDs and inversions, so its cells may be drawn as gates."""
 
 
 class Offset(Finding, frozen=True, tag="offset"):
@@ -125,7 +127,7 @@ def _findings(contract: Product, coefficients: dict[Cell, int], has_gates: bool)
     has_nands = has_gates and offset != 0
     findings: list[Finding] = []
     if terms or lone:
-        findings.append(Terms(_terms_message(matrix, terms, lone, has_nands), terms, lone))
+        findings.append(Terms(_terms_message(matrix, terms, lone, has_nands), terms, lone, has_gates))
     unexplained = to_int(offset - offset_of_terms, width)
     # A gate with an inverted input, such as ~a & b for ~(a & b), trades its constant for a lone bit.
     is_from_lone_bits = (unexplained + sum(int(each.weight) for each in lone)) & ones(width) == 0
