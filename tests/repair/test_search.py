@@ -58,7 +58,7 @@ SLIPS = {
     "generate bound": (LOOPS, "i = 0;", "i = 1;"),
     "loop bound": (LOOPS, "k < N - 1", "k < N - 2"),
     "operator": (LOOPS, "p + row", "p - row"),
-    "width": (LOOPS, "[2*N-1:0] shifted", "[2*N-3:0] shifted"),
+    "width": (LOOPS, "[2*N-1:0] shifted", "[N-1:0] shifted"),
     "signed": (LOOPS, "wire signed [", "wire ["),
     "function": (LOOPS, "term = 0", "term = 1"),
 }
