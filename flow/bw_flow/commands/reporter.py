@@ -18,6 +18,8 @@ from bw_flow.results.run import FixedLine, Result
 from bw_flow.results.summary import Problem, Summary
 from bw_flow.text.encoding import as_json
 
+_PATCH_HEADING = b"This fix was found by bwmult."
+
 
 class Reporter:
     """Collects the `Summary` of one command, prints its parts as they come, and writes the files of --out."""
@@ -126,11 +128,25 @@ class Reporter:
         self.say(f"Report: {self.folder / name}.html")
 
     def save_patch(self, fix: list[FixedLine], name: str = "fix") -> None:
-        if self.folder and fix:
-            write_atomically(self.folder / f"{name}.patch", patch.render(fix))
-            self.say(f"Patch:  {self.folder / name}.patch")
+        """Write the patch, or remove the one that this command wrote before. A user's own file is left alone."""
+        if not self.folder:
+            return
+        path = self.folder / f"{name}.patch"
+        if path.exists() and not _begins_with(path, _PATCH_HEADING):
+            path = self.folder / f"{name}-{self.tag}.patch"
+        heading = _PATCH_HEADING + f" The command's tag is {self.tag}.\n".encode()
+        content = patch.render(fix)
+        if content:
+            write_atomically(path, heading + content)
+            self.say(f"Patch:  {path}")
+        elif _begins_with(path, heading):
+            path.unlink()
 
     def _name_after_first_design(self) -> str:
         checks = self.summary.checks
         label = checks[0].label if checks else "error"
         return f"{store.slug(label)}-{self.invocation.command}-{self.tag}"
+
+
+def _begins_with(path: Path, heading: bytes) -> bool:
+    return path.is_file() and path.read_bytes().startswith(heading)

@@ -21,8 +21,9 @@ from bw_model import Contract
 from bw_model.words import Block
 
 _QUICK_RUN_SECONDS = 5
-_SPARE_SECONDS = 2
-"""A simulation stops this long before the time is up, so that its result still counts."""
+_SHARE_OF_A_SIMULATION = 0.8
+"""A simulation stops before all the time is up, so that its result still counts."""
+_LEAST_VECTORS = 1024
 
 
 class Confirmation(NamedTuple):
@@ -54,12 +55,14 @@ def confirm(dut: Dut, edited: Design, run: Result, limit: Limit, by_proof: bool)
     if len(failed) and (stimulus.kind != "exhaustive" or run.seconds > _QUICK_RUN_SECONDS):
         stimuli.insert(0, Stimulus.listed(contract, failed.rows()))
     for each in stimuli:
-        settings = Settings(limit=Limit(limit.left - _SPARE_SECONDS), sized=False)
+        settings = Settings(limit=Limit(_SHARE_OF_A_SIMULATION * limit.left), sized=False)
         result = simulate(dut, each, settings, sim=part.simulator)
         if result.verdict == "fail":
             return Confirmation(failure=result)
     if result.exhaustive:
         return Confirmation(f"it is right for all {result.vectors:,} inputs")
+    if result.vectors < max(run.vectors, _LEAST_VECTORS):  # That is less of a check than the design has failed.
+        return Confirmation()
     return Confirmation(f"it is right for {result.vectors:,} vectors, which are not all inputs")
 
 

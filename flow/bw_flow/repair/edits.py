@@ -99,6 +99,7 @@ class ModuleEdits:
         self._signals = signals
         self._widest = widest
         self._numbers = _names_of_numbers(module)
+        self._parameters = _declared_in(slang.find_all(module, SyntaxKind.ParameterDeclaration))[:4]
         widths = signals.widths[module.header.name.valueText]
         self._widths = {name: width for name, width in widths.items() if name not in self._numbers}
         loose = [bit for bit in signals.undriven + signals.unread if bit.signal in self._widths]
@@ -110,18 +111,33 @@ class ModuleEdits:
         found: list[Any] = []
 
         def collect(node: Any) -> None:
-            if isinstance(node, _EDITED) or node.kind in _DECLARATIONS:
+            if isinstance(node, _EDITED) or node.kind in (*_DECLARATIONS, SyntaxKind.ModuleHeader):
                 found.append(node)
 
         self._module.visit(collect)
         return found
 
+    def _signed_inputs(self) -> Iterator[Edit]:
+        """A product is unsigned if either operand is, so neither `signed` would help by itself."""
+        changes: list[tuple[Span, str]] = []
+        for port in slang.find_all(self._module, SyntaxKind.PortDeclaration, SyntaxKind.ImplicitAnsiPort):
+            for edit in self._declaration(port):
+                if self._text(port).startswith("input") and edit.changes[0][1].strip() == "signed":
+                    changes += edit.changes
+        if len(changes) > 1:
+            yield Edit(0.5, tuple(changes), "the inputs should be signed")
+
     def at(self, node: Any) -> Iterator[Edit]:
-        if node.kind in _DECLARATIONS:
+        if node.kind == SyntaxKind.ModuleHeader:
+            yield from self._signed_inputs()
+        elif node.kind in _DECLARATIONS:
             yield from self._declaration(node)
         elif isinstance(node, _DRIVERS):
             if self._signals.contested:
-                yield Edit(1.5, ((self._span(node), ""),), "this statement is one driver too many", is_removal=True)
+                line_ends = "\n" * self._text(node).count("\n")
+                yield Edit(
+                    1.5, ((self._span(node), line_ends),), "this statement is one driver too many", is_removal=True
+                )
         elif isinstance(node, syntax.HierarchicalInstanceSyntax):
             yield from self._instance(node)
         elif isinstance(node, syntax.RangeSelectSyntax):
@@ -186,6 +202,8 @@ class ModuleEdits:
         yield self._replace(node, f"$signed({text})", 2)
         if self._widths.get(text, 0) > 1:
             yield self._replace(node, f"-{text}", 2)
+            for distance in ["1", *sorted(self._numbers.difference(self._parameters))]:
+                yield self._replace(node, f"({text} << {distance})", 3)
             yield self._replace(node, f"$signed({{1'b0, {text}}})", 3)
         if _is_right_side(node) and len(self._widths) <= _MOST_PINS_OF_A_CELL + 3:
             yield from self._missing_terms(node, operand)
@@ -202,6 +220,8 @@ class ModuleEdits:
 
     def _number(self, node: Any) -> Iterator[Edit]:
         text = self._text(node)
+        if text in ("'0", "'1"):
+            yield self._replace(node, "'1" if text == "'0" else "'0", 1)
         parts = _NUMBER.fullmatch(text)
         if not parts:
             return
@@ -209,6 +229,9 @@ class ModuleEdits:
         context = _context_of(node)
         if not parts["base"]:
             if text.isdigit():
+                for name in self._parameters:
+                    yield self._change(context, node, self._bracketed(node, f"{name}-1"), 0.7 if int(text) > 1 else 3)
+                    yield self._change(context, node, name, 0.7 if int(text) > 1 else 3)
                 for other, cost in self._other_numbers(int(text)).items():
                     yield self._change(context, node, str(other), cost)
             return
@@ -300,7 +323,9 @@ class ModuleEdits:
         if "Assignment" in node.kind.name:
             return
         left, right = self._text(node.left), self._text(node.right)
-        yield self._replace(node, left, 0.7 if self._is_number(node.right) else 2.5)
+        if right == "1":
+            yield self._replace(node, left, 0.75)
+        yield self._replace(node, left, 1.2 if self._is_number(node.right) else 2.5)
         yield self._replace(node, right, 2.5)
         if token.rawText == "-":
             yield self._swap(node.left, node.right, 2)
@@ -361,7 +386,7 @@ class ModuleEdits:
         head = re.match(r"((?:input|output|wire|reg|logic|var)\b\s*)+(signed\b\s*)?(\[[^\]]*\]\s*)?", text)
         if not head:
             return
-        names = ", ".join(declarator.name.valueText for declarator in slang.find_all(node, SyntaxKind.Declarator))
+        names = ", ".join(_declared_in([node]))
 
         def at(start: int, end: int) -> Span:
             return Span(span.source, span.start + start, span.start + end)
@@ -409,6 +434,11 @@ def _names_of_numbers(module: Any) -> set[str]:
     holders = slang.find_all(module, SyntaxKind.ParameterDeclaration, SyntaxKind.ForVariableDeclaration)
     holders += [each for each in slang.find_all(module, SyntaxKind.DataDeclaration) if each.type.kind in _COUNTER_TYPES]
     names = {loop.identifier.valueText for loop in slang.find_all(module, SyntaxKind.LoopGenerate)}
-    for holder in holders:
-        names.update(declarator.name.valueText for declarator in slang.find_all(holder, SyntaxKind.Declarator))
+    return names.union(_declared_in(holders))
+
+
+def _declared_in(declarations: list[Any]) -> list[str]:
+    names = []
+    for declaration in declarations:
+        names += [declarator.name.valueText for declarator in slang.find_all(declaration, SyntaxKind.Declarator)]
     return names

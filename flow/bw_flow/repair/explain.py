@@ -20,12 +20,14 @@ def slips(design: Design, edits: tuple[Edit, ...], signals: Signals) -> list[Sli
     found = []
     for edit in edits:
         where = place(design, edit.span)
-        message = f"{where}: {edit.slip}."
+        message = f"{where}: {' '.join(edit.slip.split())}."
         for bit in signals.unread:
             if any(new == bit.name for _, new in edit.changes):
                 message += f" Nothing reads `{bit.name}`."
         found.append(Slip(message, where))
         design = edit.applied(design)
+    if len({slip.place for slip in found}) < len(found):  # The second edit speaks of text that the user never wrote.
+        return [Slip(f"{found[0].place}: this line needs two changes.", found[0].place)]
     return found
 
 

@@ -28,6 +28,7 @@ from bw_flow.repair.model.traced import TracedDesign
 from bw_flow.repair.search import Search
 from bw_flow.repair.signals import Signals
 from bw_flow.results.run import FixedLine, Repair, Result
+from bw_flow.text import wording
 from bw_flow.text.progress import stage
 from bw_flow.tools import parallel
 from bw_flow.tools.process import Limit
@@ -135,7 +136,7 @@ class _Repairer:
                 if self._accept(dut, edits, search):
                     return
         self.outcome.findings += explain.suspects(dut.design, draft.suspects.lines())
-        self.outcome.note = NoFixFound(f"none of {search.edits_tried:,} small edits makes the design right")
+        self.outcome.note = NoFixFound(f"none of {search.edits_tried:,} small edits was shown to make the design right")
 
     def _operations(self, dut: Dut) -> Block:
         contract = dut.interface.contract
@@ -155,7 +156,8 @@ class _Repairer:
         if evidence:
             self.outcome.findings += explain.slips(dut.design, edits, self.signals)
             self.outcome.fix = lines
-            self.outcome.evidence = evidence
+            settings = [f"{name}={value}" for name, value in dut.design.parameters.items()]
+            self.outcome.evidence = f"{evidence} at {wording.listing(settings)}" if settings else evidence
         return bool(evidence)
 
 

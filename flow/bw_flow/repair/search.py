@@ -23,6 +23,8 @@ _MOST_SLIPS = 2
 _SECOND_SLIP = 2.5
 """What it costs to build on an edit that mends only some bits, beyond the cost of that edit."""
 _MOST_PARTIAL_FIXES = 6
+_FIXED_INDEX = 2.5
+"""A match names a bit by its number, which may hold at one width only. So edits that name a parameter go first."""
 
 
 @dataclass
@@ -62,9 +64,11 @@ class Search:
         if error is None:
             return None
         draft = Draft(edits, cost, design, signals, Suspects(self._dut, design, signals, self._scenario, error), error)
+        has_parameters = any(not parameter.isLocalParam for parameter in design.elaboration.top.body.parameters)
         for edit in draft.suspects.matches():
             if edit.span.source in self._editable:
-                self._queue(cost + edit.cost, partial(self._try, draft, edit, cost + edit.cost))
+                total = cost + edit.cost + (_FIXED_INDEX if has_parameters else 0)
+                self._queue(total, partial(self._try, draft, edit, total))
         elaboration = design.elaboration
         texts = {source.name: source.text for source in design.design.sources}
         widest = max(port.width for port in design.design.outputs)
@@ -140,4 +144,7 @@ def _is_progress(before: Error, after: Error) -> bool:
 def _keeps_the_lines(edit: Edit, draft: Draft) -> bool:
     """A fix is given as whole lines, so it may neither add one nor remove one."""
     text = next(source.text for source in draft.design.design.sources if source.name == edit.span.source)
-    return not any("\n" in text[span.start : span.end] + new or span.start > span.end for span, new in edit.changes)
+    for span, new in edit.changes:
+        if span.start > span.end or text.count("\n", span.start, span.end) != new.count("\n"):
+            return False
+    return True

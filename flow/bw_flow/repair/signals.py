@@ -4,7 +4,7 @@ from collections import defaultdict
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from pyslang.ast import ExpressionKind, SymbolKind
+from pyslang.ast import ArgumentDirection, ExpressionKind, SymbolKind
 
 from bw_flow.repair.model import Span
 from bw_flow.repair.model.traced import Process, TracedDesign, members_of
@@ -104,7 +104,13 @@ class Signals:
         return bool(value.kind == ExpressionKind.Conversion and value.operand.type.bitWidth > len(driver.drives))
 
     def first_use(self, bit: Bit) -> Span:
-        """Return the first statement that reads a bit, or the declaration of its signal if none does."""
+        """Return the instance that leaves a pin open, or else the first statement that reads a bit."""
+        for route in self._design.routes:
+            member = self._design.elaboration.member(route)
+            if member.kind == SymbolKind.Instance and member.hierarchicalPath == bit.scope:
+                port = member.body.findPort(bit.signal)
+                if port and port.direction == ArgumentDirection.In:
+                    return self._design.elaboration.span(member.syntax)
         node = bit.literal >> 1
         tapped = self._design.nets.tapped
         for process in self._design.processes:

@@ -46,19 +46,20 @@ class Suspects:
         self._first_bits = self._first_output_bits()
         self._taps = {span: nodes[0] for span, nodes in design.nets.taps.items() if len(nodes) == 1}
         self._tapped_statements = {self.statement_of(span) for span in self._taps}
-        self._taps |= self._outputs_of_gates()
+        self._outputs = self._outputs_of_cells()
+        self._taps |= self._outputs
         self._matters = self._flip_taps()
         """For each suspect tap, the vectors in which its value matters."""
         self._suspect_statements = {self.statement_of(span) for span in self._matters}
 
-    def _outputs_of_gates(self) -> dict[Span, int]:
-        """A gate or a cell has no expression for its output. So its net is flipped for the whole statement."""
+    def _outputs_of_cells(self) -> dict[Span, int]:
+        """A gate or a cell has no expression for its output. So its nets are flipped, under spans of its statement."""
         outputs = {}
         for statement, processes in self._processes.items():
             if statement in self._tapped_statements:
                 own = [node for node in _nets_of(processes) if self._is_in_scope(node, processes[0].scope)]
-                if len(own) == 1:
-                    outputs[statement] = own[0]
+                for number, node in enumerate(own[:2]):
+                    outputs[statement._replace(end=statement.end - number)] = node
         return outputs
 
     def _is_in_scope(self, node: int, scope: str) -> bool:
@@ -153,7 +154,7 @@ class Suspects:
             node = self._taps[span]
             cycles = [cycle for cycle, waves in self._simulation.waves.items() if node in waves]
             processes = self.processes_of(span)
-            if not processes or span in self._processes:
+            if not processes or span in self._outputs:
                 continue
             key = processes[0].scope, cycles[0]
             if key not in offers:
@@ -177,7 +178,7 @@ class Suspects:
         offers += [(bit.name, simulation.wave(bit.literal, cycle), -0.5 if bit in unread else 0) for bit in bits]
         for a, b in product(self._operand("a", bits), self._operand("b", bits)):
             wave = simulation.wave(a.literal, cycle) & simulation.wave(b.literal, cycle)
-            offers.append((f"({a.name} & {b.name})", wave, 2))
+            offers.append((f"({a.name} & {b.name})", wave, 2.5))
         return offers
 
     def _operand(self, role: str, bits: list[Bit]) -> list[Bit]:

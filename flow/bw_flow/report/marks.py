@@ -129,10 +129,13 @@ def headline(marks: list[Mark]) -> str:
 
 
 def as_text(marks: list[Mark]) -> str:
-    rows = [("name", "verdict", "wrong", "uses *", "uses core", "cause")]
+    rows: list[tuple[str, ...]] = [("name", "verdict", "wrong", "uses *", "uses core", "cause")]
     for mark in marks:
         cause = _shortened(mark.cause)
         rows.append((mark.name, mark.verdict_text.upper(), mark.wrong_text, mark.operator_text, mark.core_text, cause))
+    if any(mark.fix for mark in marks):
+        fixes = ["fix", *(_shortened(mark.fix_text) for mark in marks)]
+        rows = [(*row, fix) for row, fix in zip(rows, fixes, strict=True)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = []
     for row in rows:

@@ -17,18 +17,21 @@ def render(fix: list[FixedLine]) -> bytes:
     """Return the patch. Its paths start from the current folder, or else from the nearest that holds all the files."""
     paths = {line.file: Path(line.file).resolve() for line in fix}
     root = Path.cwd()
-    text = ""
+    advice = ""
     if not all(path.is_relative_to(root) for path in paths.values()):
         root = Path(os.path.commonpath([path.parent for path in paths.values()]))
-        text = f"Apply this in the folder {str(root)!r}.\n"
+        advice = f"Apply this in the folder {str(root)!r}.\n"
+    text = ""
     for file, path in paths.items():
         lines = [line for line in fix if line.file == file]
         text += _of_file(path, path.relative_to(root).as_posix(), lines)
-    return text.encode(errors="surrogateescape")
+    return (advice + text).encode(errors="surrogateescape") if text else b""
 
 
 def _of_file(path: Path, name: str, fix: list[FixedLine]) -> str:
-    """Return nothing for a file that no patch can change, as one in UTF-16, or whose name no patch can hold."""
+    """Return nothing for a file that is gone or has changed, that is in UTF-16, or whose name no patch can hold."""
+    if not path.is_file():
+        return ""
     old = re.findall(r"[^\n]*\n|[^\n]+", path.read_bytes().decode(errors="surrogateescape"))
     new = list(old)
     for line in fix:

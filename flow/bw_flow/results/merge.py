@@ -48,8 +48,11 @@ def merge(named: list[tuple[str, Result]]) -> Result:
 
     # The seed and the other fields that are not added up come from the result that a replay would start from.
     first = failed[0] if failed else results[0]
+    with_a_fix = next((result for result in failed if result.fix), first)
     return replace(
         first,
+        fix=with_a_fix.fix,
+        repair=with_a_fix.repair,
         verdict="fail" if failed else "pass",
         vectors=vectors,
         mismatches=mismatches,

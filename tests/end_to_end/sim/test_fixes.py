@@ -4,7 +4,10 @@ import os
 import subprocess
 
 import pytest
+from msgspec.structs import replace
 
+from bw_flow.check.run import simulate
+from bw_flow.repair import confirm
 from bw_flow.repair import run as repair
 from tests.repair.test_search import WIRED
 from tests.support.batches import edited
@@ -107,3 +110,46 @@ def test_the_verdict_stands_if_the_search_crashes(sim, write, monkeypatch):
 def test_a_note_says_why_no_fix_was_looked_for(sim, write):
     text = "module m (input [2:0] a, b, output [5:0] p); assign p = a * b + a / (b | 1); endmodule"
     assert "No fix was looked for: the search does not take the operator Divide" in sim(write(text)).err
+
+
+def test_both_operands_may_lack_their_sign(sim, write):
+    text = "module m (a, b, p);\n input [2:0] a;\n input [2:0] b;\n output [5:0] p;\n assign p = a * b;\nendmodule"
+    assert [line["new"] for line in sim(write(text)).json["fix"]] == [
+        " input signed [2:0] a;",
+        " input signed [2:0] b;",
+    ]
+
+
+def test_a_fix_names_the_parameter_and_not_its_value(sim, write):
+    text = """module m #(parameter N = 4) (input signed [N-1:0] a, b, output [2*N-1:0] p);
+      wire signed [N:0] wide = {b[3], b};
+      assign p = a * wide;
+    endmodule"""
+    run = sim(write(text), "-P", "N=5")
+    assert "{b[N-1], b}" in run.json["fix"][0]["new"]
+    assert "inputs at N=5." in run.err
+
+
+def test_a_check_that_is_cut_short_confirms_nothing(sim, write, monkeypatch):
+    def cut_short(*arguments, **keywords):
+        return replace(simulate(*arguments, **keywords), vectors=32, exhaustive=False)
+
+    monkeypatch.setattr(confirm, "simulate", cut_short)
+    assert sim(write(MISWIRED), "--time=3").json["fix"] == []
+
+
+def test_a_patch_is_never_stale_and_replaces_no_file_of_the_users(sim, bwmult, write, tmp_path):
+    design, out = write(MISWIRED), tmp_path / "out"
+    sim(design, "--out", out)
+    assert (out / "fix.patch").exists()
+    design.unlink()
+    assert bwmult("merge", out, "--out", tmp_path / "merged").status == 1
+    assert not (tmp_path / "merged/fix.patch").exists()
+    design.write_text(MISWIRED)
+    sim(design, "--out", out, "--no-fix")
+    assert not (out / "fix.patch").exists()
+
+    own = write("mine", "out/fix.patch")
+    sim(design, "--out", out)
+    assert own.read_text() == "mine"
+    assert len(list(out.glob("fix-*.patch"))) == 1
