@@ -229,9 +229,12 @@ class ModuleEdits:
         context = _context_of(node)
         if not parts["base"]:
             if text.isdigit():
+                is_a_whole_index = node.parent.kind == SyntaxKind.BitSelect and int(text) > 1
                 for name in self._parameters:
-                    yield self._change(context, node, self._bracketed(node, f"{name}-1"), 0.7 if int(text) > 1 else 3)
-                    yield self._change(context, node, name, 0.7 if int(text) > 1 else 3)
+                    yield self._change(
+                        context, node, self._bracketed(node, f"{name}-1"), 0.3 if is_a_whole_index else 3
+                    )
+                    yield self._change(context, node, name, 0.3 if is_a_whole_index else 3)
                 for other, cost in self._other_numbers(int(text)).items():
                     yield self._change(context, node, str(other), cost)
             return

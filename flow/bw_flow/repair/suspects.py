@@ -25,6 +25,7 @@ _MOST_MATCHES = 4
 _LIKELY = 0.0
 _POSSIBLE = 1.0
 _PER_RIGHT_BIT = 0.15
+_DECLARATION = 1.5
 _UNLIKELY = 3.0
 _CLEARED = 6.0
 
@@ -114,7 +115,7 @@ class Suspects:
         """Return what it adds to the cost of an edit that it lies here."""
         statement = self.statement_of(span)
         if statement is None:  # It is a declaration or a loop's head, and each edit there takes a whole new model.
-            return _POSSIBLE + min(len(self._design.processes) / 1000, 2 * _POSSIBLE)
+            return _DECLARATION + min(len(self._design.processes) / 1000, _DECLARATION)
         processes = self._processes[statement]
         if any(self._design.drivers.get(node, True) is None for node in _nets_of(processes)):
             return _LIKELY if self._signals.contested else _POSSIBLE
