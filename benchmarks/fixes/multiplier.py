@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 
-import jinja2
-
 from benchmarks.fixes.adders import Row, Wiring
+from benchmarks.generated import verilog_templates
 
 LEAST_BITS = 4
 MOST_BITS = 16
@@ -18,14 +17,7 @@ _HAND_WIRED = ("by position", "by name", "gates", "bit assigns")
 _COMBINATIONAL = (*_HAND_WIRED, "row assigns", "generate", "shift and add", "Booth")
 STYLES = (*_COMBINATIONAL, "pipeline", "start/done")
 
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-    variable_start_string="${",  # Verilog has its own use for two braces
-    variable_end_string="}",
-    line_statement_prefix="%",
-    keep_trailing_newline=True,
-    undefined=jinja2.StrictUndefined,
-)
+_TEMPLATES = verilog_templates(Path(__file__).with_name("templates"))
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,6 @@
 """Run `bwmult sim` on the design of one seed, in this process, and judge its fix with the plain bench."""
 
-import io
-import json
 import time
-from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -11,9 +8,7 @@ from typing import Any, Literal
 from benchmarks.fixes.design import Generated, generate
 from benchmarks.fixes.multiplier import MOST_BITS
 from benchmarks.fixes.truth import judge
-from bw_flow import cli
-
-_INTERRUPTED = 130
+from benchmarks.generated import bwmult
 
 
 @dataclass(frozen=True)
@@ -32,16 +27,12 @@ class Examined:
 def examine(seed: int, folder: Path, most_bits: int = MOST_BITS) -> Examined:
     design = generate(seed, most_bits)
     path = design.write(folder)
-    output = io.StringIO()
     started = time.perf_counter()
-    with redirect_stdout(output), redirect_stderr(io.StringIO()):
-        status = cli.main(["sim", str(path), "--signs", design.signs, "--json", "--jobs=1"])
+    status, result, _ = bwmult("sim", str(path), "--signs", design.signs, "--json", "--jobs=1")
     seconds = time.perf_counter() - started
-    if status == _INTERRUPTED:
-        raise KeyboardInterrupt  # bwmult caught it, but it is meant for the whole survey
-    result = json.loads(output.getvalue())
-    fix = result.get("fix") or []
-    search_seconds = (result.get("repair") or {}).get("seconds")
+    fix = result.get("fix", [])  # A command that could not run has neither key.
+    repair = result.get("repair")
+    search_seconds = repair["seconds"] if repair else None
     return Examined(
         design=design,
         path=path,

@@ -1,17 +1,13 @@
-"""Run one `bwmult` command in this process, which saves the time that Python takes to start."""
+"""Run one `bwmult` command on a generated design, and read its verdict and the commands that it offers."""
 
-import io
-import json
 import shlex
-from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 
-from bw_flow import cli
+from benchmarks.generated import bwmult
 from bw_flow.errors import INTERNAL_FAULT
 
 _OUR_FLAGS = ("--json", "--jobs=1", "--no-fix")
 """These are added to every command. None changes a verdict."""
-_INTERRUPTED = 130
 
 
 @dataclass(frozen=True)
@@ -26,20 +22,14 @@ class Outcome:
 
 def run(command: str) -> Outcome:
     _, subcommand, *arguments = shlex.split(command)
-    output = io.StringIO()
-    messages = io.StringIO()
-    with redirect_stdout(output), redirect_stderr(messages):
-        status = cli.main([subcommand, *_OUR_FLAGS, *arguments])
-    if status == _INTERRUPTED:
-        raise KeyboardInterrupt  # bwmult caught it, but it is meant for the whole survey
-    result = json.loads(output.getvalue())
+    status, result, text = bwmult(subcommand, *_OUR_FLAGS, *arguments)
     lines = [*result.get("settle", []), *result.get("error", "").splitlines()]
     return Outcome(
         command=command,
         status=status,
         verdict=result["verdict"],
         offered=[_as_typed(line) for line in lines if line.strip().startswith("bwmult ")],
-        has_crashed=INTERNAL_FAULT in output.getvalue() + messages.getvalue(),
+        has_crashed=INTERNAL_FAULT in text,
     )
 
 

@@ -8,19 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 
-import jinja2
-
+from benchmarks.generated import verilog_templates
 from benchmarks.verdicts.plan import Plan, draw_plan
 from benchmarks.verdicts.ports import Port, draw_ports
 
-TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-    variable_start_string="${",  # Verilog has its own use for two braces
-    variable_end_string="}",
-    line_statement_prefix="%",
-    keep_trailing_newline=True,
-    undefined=jinja2.StrictUndefined,
-)
+TEMPLATES = verilog_templates(Path(__file__).with_name("templates"))
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,13 @@ LOOPS = """module m #(parameter N = 3) (input [N-1:0] a, b, output reg [2*N-1:0]
     for (k = 0; k < N - 1; k = k + 1) p = p + row[k];
   end
 endmodule"""
+U4_BY_NAME = """u4 (
+    .i(~(a[2] & b[1])),
+    .j(~(a[1] & b[2])),
+    .k(1'b1),
+    .s(m3),
+    .c(k3)
+  )"""
 
 SLIPS = {
     "net": (WIRED, "m3, k1, k2", "m3, k1, k0"),
@@ -55,6 +62,10 @@ SLIPS = {
     "output net": (WIRED, "m3, k3);", "m3, k1);"),
     "shared cell": (WIRED, "i ^ j ^ k", "i ^ j | k"),
     "missing term": (WIRED, "i ^ j ^ k", "i ^ j"),
+    "open pin": (WIRED, ".j(k0)", ".j()"),
+    "open output": (WIRED, ".c(k2)", ".c()"),
+    "missing pin": (WIRED, ", .c(k2)", ""),
+    "missing pin by position": (WIRED, "m3, k1, k2, p[3], k4", "m3, k1, k2, p[3]"),
     "generate bound": (LOOPS, "i = 0;", "i = 1;"),
     "loop bound": (LOOPS, "k < N - 1", "k < N - 2"),
     "operator": (LOOPS, "p + row", "p - row"),
@@ -89,6 +100,21 @@ def test_the_model_of_a_right_design_is_right(write, text):
 def test_the_slip_is_undone(write, name):
     right, old, new = SLIPS[name]
     assert first_fix(write(edited(right, old, new))) == right
+
+
+def test_a_sum_gets_its_first_value(write):
+    text = """module m (input [2:0] a, b, output reg [5:0] p);
+  integer i;
+  always @* begin
+    p = 0; for (i = 0; i < 3; i = i + 1) if (b[i]) p = i == 2 ? p - ({{3{a[2]}}, a} << i) : p + ({{3{a[2]}}, a} << i);
+  end
+endmodule"""
+    assert first_fix(write(edited(text, "p = 0; ", ""))) == text
+
+
+def test_swapped_outputs_are_swapped_back_and_not_their_readers(write):
+    right = edited(WIRED, "u4 (~(a[2] & b[1]), ~(a[1] & b[2]), 1'b1, m3, k3)", U4_BY_NAME)
+    assert first_fix(write(edited(edited(right, ".s(m3)", ".s(k3)"), ".c(k3)", ".c(m3)"))) == right
 
 
 def test_two_slips_are_undone(write):

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from bw_flow.netlist.graph import Waves
-from bw_model.words import Block, ones
+from bw_model.words import Block, Words, ones
 
 Operands = Mapping[str, list[int]]
 """For each input of a contract, its literals, least significant first."""
@@ -24,14 +24,21 @@ def waves_of(operands: Operands, block: Block) -> Waves:
     """Return the waves that apply the operations of `block` to the operands."""
     waves = {}
     for name, literals in operands.items():
-        words = block[name]
-        for low in range(0, len(literals), _LIMB_BITS):
-            limbs = (words >> low & ones(_LIMB_BITS)).astype(np.uint64)
-            for place, literal in enumerate(literals[low : low + _LIMB_BITS]):
-                bits = (limbs >> place & 1).astype(np.uint8)
-                packed = np.packbits(bits, bitorder="little")
-                waves[literal >> 1] = int.from_bytes(packed.tobytes(), "little")
+        for literal, wave in zip(literals, waves_of_words(block[name], len(literals)), strict=True):
+            waves[literal >> 1] = wave
     waves.pop(0, None)  # an operand may hold constants, and their node takes no wave
+    return waves
+
+
+def waves_of_words(words: Words, width: int) -> list[int]:
+    """Return a wave for each bit of the words, from the lowest."""
+    waves = []
+    for low in range(0, width, _LIMB_BITS):
+        limbs = (words >> low & ones(_LIMB_BITS)).astype(np.uint64)
+        for place in range(min(width - low, _LIMB_BITS)):
+            bits = (limbs >> place & 1).astype(np.uint8)
+            packed = np.packbits(bits, bitorder="little")
+            waves.append(int.from_bytes(packed.tobytes(), "little"))
     return waves
 
 

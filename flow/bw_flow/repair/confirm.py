@@ -13,8 +13,10 @@ from bw_flow.design.interface import Dut, whole
 from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError
 from bw_flow.prove.prover import prove
-from bw_flow.repair.model.traced import TracedDesign
+from bw_flow.repair.model.traced import Elaboration
+from bw_flow.results.proof import Proof
 from bw_flow.results.run import Result
+from bw_flow.results.summary import conditions_of
 from bw_flow.sim.runner import Settings
 from bw_flow.tools.process import Limit
 from bw_model import Contract
@@ -46,7 +48,7 @@ def confirm(dut: Dut, edited: Design, run: Result, limit: Limit, by_proof: bool)
         with suppress(BenchError):  # Without Yosys, the simulator must do.
             proof = prove(dut, seconds=limit.left / 2)
             if proof.verdict == "proven":
-                return Confirmation("it is proven for all inputs")
+                return _passed("it is proven for all inputs", proof)
             if proof.verdict == "fail":
                 return Confirmation(failure=proof.counterexample)
 
@@ -60,10 +62,18 @@ def confirm(dut: Dut, edited: Design, run: Result, limit: Limit, by_proof: bool)
         if result.verdict == "fail":
             return Confirmation(failure=result)
     if result.exhaustive:
-        return Confirmation(f"it is right for all {result.vectors:,} inputs")
+        return _passed(f"it is right for all {result.vectors:,} inputs", result)
     if result.vectors < max(run.vectors, _LEAST_VECTORS):  # That is less of a check than the design has failed.
         return Confirmation()
-    return Confirmation(f"it is right for {result.vectors:,} vectors, which are not all inputs")
+    return _passed(f"it is right for {result.vectors:,} vectors, which are not all inputs", result)
+
+
+def _passed(claim: str, check: Result | Proof) -> Confirmation:
+    """A fix claims no more than its check has shown, so it names the conditions of that check."""
+    caveats = dict.fromkeys(condition.caveat for condition in conditions_of(check))
+    if caveats:
+        claim += f" (with {'; '.join(caveats)})"
+    return Confirmation(claim)
 
 
 def failed_operations(contract: Contract, run: Result) -> Block:
@@ -87,7 +97,7 @@ def _with_design(dut: Dut, edited: Design) -> Dut:
     if not signal or signal != whole(edited, signal[0].port):
         return replace(dut, design=edited)
     port = edited.port(signal[0].port)
-    width = len(TracedDesign(edited).ports[port.name])
+    width = Elaboration(edited, is_trial=True).top.body.findPort(port.name).type.bitWidth
     if width == port.width:
         return replace(dut, design=edited)
     wider = replace(port, left=width - 1, right=0)

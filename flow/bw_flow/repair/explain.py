@@ -2,7 +2,7 @@
 
 from bw_flow.design.sources import Design
 from bw_flow.diagnosis.causes.lines import Slip, SuspectLines, Wiring
-from bw_flow.repair.edits import Edit
+from bw_flow.repair.edits.edit import Edit
 from bw_flow.repair.model import Span
 from bw_flow.repair.model.traced import TracedDesign
 from bw_flow.repair.signals import Bit, Signals

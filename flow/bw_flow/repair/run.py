@@ -4,7 +4,7 @@ import dataclasses
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -20,7 +20,7 @@ from bw_flow.diagnosis.finding import Finding
 from bw_flow.errors import INTERNAL_FAULT, BenchError
 from bw_flow.repair import explain
 from bw_flow.repair.confirm import confirm, failed_operations
-from bw_flow.repair.edits import Edit
+from bw_flow.repair.edits.edit import Edit
 from bw_flow.repair.lines import fixed_lines
 from bw_flow.repair.model import UnmodelledError
 from bw_flow.repair.model.scenario import Scenario
@@ -120,8 +120,7 @@ class _Repairer:
         dut = asked
         for finding in self.run.diagnosis:
             if isinstance(finding, NearerSigns) and not self.request.signs_are_stated:
-                contract: Any = asked.interface.contract
-                contract = dataclasses.replace(contract, a_signed=finding.a_signed, b_signed=finding.b_signed)
+                contract = finding.applied(asked.interface.contract)
                 dut = replace(asked, interface=replace(asked.interface, contract=contract))
                 self.outcome.signs = name_of_signs(finding.a_signed, finding.b_signed)
 

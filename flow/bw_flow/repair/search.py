@@ -12,7 +12,9 @@ from pyslang.syntax import SyntaxKind
 from bw_flow.design import slang
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
-from bw_flow.repair.edits import Edit, ModuleEdits
+from bw_flow.repair import edits
+from bw_flow.repair.edits.edit import Edit
+from bw_flow.repair.edits.module import Module
 from bw_flow.repair.model.scenario import Error, Scenario
 from bw_flow.repair.model.traced import TracedDesign
 from bw_flow.repair.signals import Signals
@@ -33,9 +35,7 @@ class Draft:
 
     edits: tuple[Edit, ...]
     """Each applies to the text that those before it leave."""
-    cost: float
     design: TracedDesign
-    signals: Signals
     suspects: Suspects
     error: Error
     tried: set[object] = field(default_factory=set)
@@ -56,33 +56,43 @@ class Search:
         self.further: list[Scenario] = []
         """A fix must be right in these too. The caller adds the operations on which an earlier one has failed."""
 
-    def begin(
-        self, design: TracedDesign, signals: Signals, edits: tuple[Edit, ...] = (), cost: float = 0
-    ) -> Draft | None:
-        """Queue the edits of a design. Return None if the model shows nothing wrong with it."""
+    def begin(self, design: TracedDesign, signals: Signals, made: tuple[Edit, ...] = ()) -> Draft | None:
+        """Queue the edits of a design that has had the edits `made`. Return None if the model shows no fault in it."""
         error = self._scenario.first_error(self._scenario.simulate(design))
         if error is None:
             return None
-        draft = Draft(edits, cost, design, signals, Suspects(self._dut, design, signals, self._scenario, error), error)
-        has_parameters = any(not parameter.isLocalParam for parameter in design.elaboration.top.body.parameters)
+        draft = Draft(made, design, Suspects(self._dut, design, signals, self._scenario, error), error)
+        cost = _SECOND_SLIP * len(made)
+        self._queue_matches(draft, cost)
+        for module in self._modules(design, signals):
+            self._queue_places(draft, module, cost)
+        return draft
+
+    def _queue_matches(self, draft: Draft, cost: float) -> None:
+        if any(not parameter.isLocalParam for parameter in draft.design.elaboration.top.body.parameters):
+            cost += _FIXED_INDEX
         for edit in draft.suspects.matches():
             if edit.span.source in self._editable:
-                total = cost + edit.cost + (_FIXED_INDEX if has_parameters else 0)
-                self._queue(total, partial(self._try, draft, edit, total))
+                self._queue_edit(draft, edit, cost)
+
+    def _modules(self, design: TracedDesign, signals: Signals) -> Iterator[Module]:
+        """Yield the user's own modules that the design uses."""
         elaboration = design.elaboration
         texts = {source.name: source.text for source in design.design.sources}
         widest = max(port.width for port in design.design.outputs)
         for module in slang.find_all(elaboration.tree.root, SyntaxKind.ModuleDeclaration):
             source = elaboration.span(module).source
-            if source not in self._editable or module.header.name.valueText not in signals.widths:
-                continue
-            module_edits = ModuleEdits(module, texts[source], elaboration, signals, widest)
-            for node in module_edits.places():
-                span = elaboration.span(node)
-                if span.source == source:
-                    place_cost = cost + draft.suspects.cost_of(span)
-                    self._queue(place_cost, partial(self._queue_edits, draft, module_edits, node, place_cost))
-        return draft
+            if source in self._editable and module.header.name.valueText in signals.widths:
+                yield Module(module, texts[source], elaboration, signals, widest)
+
+    def _queue_places(self, draft: Draft, module: Module, cost: float) -> None:
+        """The edits of a place are listed only once the search has reached its cost."""
+        source = module.span(module.syntax).source
+        for place in edits.places(module):
+            span = module.span(place)
+            if span.source == source:
+                place_cost = cost + draft.suspects.cost_of(span)
+                self._queue(place_cost, partial(self._queue_edits, draft, module, place, place_cost))
 
     def fixes(self) -> Iterator[tuple[Edit, ...]]:
         while self._steps and self._limit.left > 0:
@@ -94,15 +104,20 @@ class Search:
     def _queue(self, cost: float, step: Callable[[], tuple[Edit, ...] | None]) -> None:
         heapq.heappush(self._steps, (cost, next(self._numbers), step))
 
-    def _queue_edits(self, draft: Draft, module_edits: ModuleEdits, node: Any, cost: float) -> None:
-        for edit in module_edits.at(node):
-            self._queue(cost + edit.cost, partial(self._try, draft, edit, cost + edit.cost))
+    def _queue_edits(self, draft: Draft, module: Module, place: Any, cost: float) -> None:
+        for edit in edits.at(module, place):
+            self._queue_edit(draft, edit, cost)
+
+    def _queue_edit(self, draft: Draft, edit: Edit, cost: float) -> None:
+        total = cost + edit.cost
+        self._queue(total, partial(self._try, draft, edit, total))
 
     def _try(self, draft: Draft, edit: Edit, cost: float) -> tuple[Edit, ...] | None:
         design = edit.applied(draft.design.design)
-        if design.digest in draft.tried or not _keeps_the_lines(edit, draft):
+        digest = design.digest
+        if digest in draft.tried or not _keeps_the_lines(edit, draft):
             return None
-        draft.tried.add(design.digest)
+        draft.tried.add(digest)
         self.edits_tried += 1
         processes = [] if edit.is_removal else draft.suspects.processes_of(edit.span)
         try:
@@ -116,10 +131,10 @@ class Search:
             return None
         if error and len(draft.edits) + 1 < _MOST_SLIPS and _is_progress(draft.error, error):
             self._best_progress = max(self._best_progress, _progress(error))
-            self._queue(cost + _SECOND_SLIP, partial(self._build_on, draft, edit, error, cost))
+            self._queue(cost + _SECOND_SLIP, partial(self._build_on, draft, edit, error))
         return None
 
-    def _build_on(self, draft: Draft, edit: Edit, error: Error, cost: float) -> None:
+    def _build_on(self, draft: Draft, edit: Edit, error: Error) -> None:
         """Look for a second slip, if no other edit has come further than this one."""
         if _progress(error) < self._best_progress or self._partial_fixes == _MOST_PARTIAL_FIXES:
             return
@@ -128,7 +143,7 @@ class Search:
             design = TracedDesign(edit.applied(draft.design.design))
         except BenchError:
             return
-        self.begin(design, Signals(design), (*draft.edits, edit), cost=_SECOND_SLIP)
+        self.begin(design, Signals(design), (*draft.edits, edit))
 
 
 def _progress(error: Error) -> tuple[int, int]:

@@ -25,11 +25,15 @@ class Signals:
         """Each bit that the design reads or drives, by its node."""
         self.widths: dict[str, dict[str, int]] = defaultdict(dict)
         """For each module, the width of each of its signals."""
+        self.pins: dict[str, list[str]] = {}
+        """For each module, the names of its ports in order."""
         self.undeclared: dict[int, Span] = {}
         """The node of each net that has no declaration, and where it is first used."""
         self._declarations: dict[tuple[str, str], Any] = {}
         for route in [(), *design.routes]:
             scope = design.elaboration.member(route)
+            if scope.kind == SymbolKind.Instance and scope.definition.name not in self.pins:
+                self.pins[scope.definition.name] = [port.name for port in scope.body.portList]
             for symbol in members_of(scope):
                 if symbol.kind in (SymbolKind.Net, SymbolKind.Variable):
                     self._add(symbol, scope.hierarchicalPath)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from itertools import islice, product
 
 from bw_flow.design.interface import Dut
-from bw_flow.repair.edits import Edit, replacing
+from bw_flow.repair.edits.edit import Edit, replacing
 from bw_flow.repair.model import Span
 from bw_flow.repair.model.scenario import Error, Scenario
 from bw_flow.repair.model.traced import Process, TracedDesign
@@ -20,6 +20,7 @@ from bw_model.words import ones, set_bits
 _BITS_IN_A_WAVE = 1 << 14
 _SCREENING_VECTORS = 48
 _MOST_MATCHES = 4
+_MOST_OUTPUTS_OF_A_CELL = 2
 
 # What a place adds to the cost of an edit there.
 _LIKELY = 0.0
@@ -47,20 +48,22 @@ class Suspects:
         self._first_bits = self._first_output_bits()
         self._taps = {span: nodes[0] for span, nodes in design.nets.taps.items() if len(nodes) == 1}
         self._tapped_statements = {self.statement_of(span) for span in self._taps}
-        self._outputs = self._outputs_of_cells()
-        self._taps |= self._outputs
-        self._matters = self._flip_taps()
-        """For each suspect tap, the vectors in which its value matters."""
-        self._suspect_statements = {self.statement_of(span) for span in self._matters}
+        self._statement_of_node = self._outputs_of_cells()
+        """The nodes that are flipped, each with the statement that gives it its value."""
+        for span, node in self._taps.items():
+            self._statement_of_node[node] = self.statement_of(span)
+        self._matters = self._flip_nodes()
+        """For each suspect node, the vectors in which its value matters."""
+        self._suspect_statements = {self._statement_of_node[node] for node in self._matters}
+        self._costs: dict[Span, float] = {}
 
-    def _outputs_of_cells(self) -> dict[Span, int]:
-        """A gate or a cell has no expression for its output. So its nets are flipped, under spans of its statement."""
-        outputs = {}
+    def _outputs_of_cells(self) -> dict[int, Span | None]:
+        """A gate or a cell has no expression for its output. So the nets that it drives are flipped."""
+        outputs: dict[int, Span | None] = {}
         for statement, processes in self._processes.items():
             if statement in self._tapped_statements:
                 own = [node for node in _nets_of(processes) if self._is_in_scope(node, processes[0].scope)]
-                for number, node in enumerate(own[:2]):
-                    outputs[statement._replace(end=statement.end - number)] = node
+                outputs |= dict.fromkeys(own[:_MOST_OUTPUTS_OF_A_CELL], statement)
         return outputs
 
     def _is_in_scope(self, node: int, scope: str) -> bool:
@@ -85,48 +88,67 @@ class Suspects:
             self._simulation.reached.clear()
         return first_bits
 
-    def _flip_taps(self) -> dict[Span, int]:
-        """Most taps are cleared by a few wrong vectors, and then many fit side by side in one wave."""
-        spans = [span for span, node in self._taps.items() if node in self._first_bits]
+    def _flip_nodes(self) -> dict[int, int]:
+        """Most nodes are cleared by a few wrong vectors, and then many fit side by side in one wave."""
+        nodes = [node for node in self._statement_of_node if node in self._first_bits]
         wrong_vectors = set_bits(self._error.vectors)[:_SCREENING_VECTORS]
         screening = Scenario(self._dut, self._scenario.operations[wrong_vectors])
-        spans = [span for span, _ in self._flips_that_mend(screening, spans)]
-        return dict(self._flips_that_mend(self._scenario, spans))
+        nodes = [node for node, _ in self._flips_that_mend(screening, nodes)]
+        return dict(self._flips_that_mend(self._scenario, nodes))
 
-    def _flips_that_mend(self, scenario: Scenario, spans: list[Span]) -> Iterator[tuple[Span, int]]:
-        """Yield each tap whose flip mends the wrong vectors, with the vectors in which it changes any bit so far."""
+    def _flips_that_mend(self, scenario: Scenario, nodes: list[int]) -> Iterator[tuple[int, int]]:
+        """Yield each node whose flip mends the wrong vectors, with the vectors in which it changes any bit so far."""
         vectors = len(scenario.operations)
         bits = self._error.bit + 1
         before = list(islice(scenario.errors(scenario.simulate(self._design)), bits))
         step = max(_BITS_IN_A_WAVE // vectors, 1)
-        for first in range(0, len(spans), step):
-            some = spans[first : first + step]
-            simulation = scenario.simulate(self._design, flipped=[self._taps[span] for span in some])
+        for first in range(0, len(nodes), step):
+            some = nodes[first : first + step]
+            simulation = scenario.simulate(self._design, flipped=some)
             wrong = 0
             changed = 0
             for old, new in zip(before, scenario.errors(simulation), strict=False):
                 wrong |= new
                 changed |= new ^ simulation.in_each_copy(old)
-            for copy, span in enumerate(some):
+            for copy, node in enumerate(some):
                 if not wrong >> copy * vectors & before[-1]:
-                    yield span, changed >> copy * vectors & ones(vectors)
+                    yield node, changed >> copy * vectors & ones(vectors)
 
     def cost_of(self, span: Span) -> float:
         """Return what it adds to the cost of an edit that it lies here."""
         statement = self.statement_of(span)
         if statement is None:  # It is a declaration or a loop's head, and each edit there takes a whole new model.
             return _DECLARATION + min(len(self._design.processes) / 1000, _DECLARATION)
-        processes = self._processes[statement]
-        if any(self._design.drivers.get(node, True) is None for node in _nets_of(processes)):
+        if self._is_cleared_operand(span, statement):
+            return _UNLIKELY
+        if statement not in self._costs:
+            self._costs[statement] = self._cost_of_statement(statement)
+        return self._costs[statement]
+
+    def _is_cleared_operand(self, span: Span, statement: Span) -> bool:
+        """Tell whether a statement is suspect, but not because of this expression in it."""
+        if span not in self._taps or self._taps[span] in self._matters:
+            return False
+        return statement in self._suspect_statements and self._is_all_tapped(statement) and not self._shares(statement)
+
+    def _is_all_tapped(self, statement: Span) -> bool:
+        drives_bits = all(len(process.drives) <= _MOST_OUTPUTS_OF_A_CELL for process in self._processes[statement])
+        return drives_bits and statement in self._tapped_statements
+
+    def _shares(self, statement: Span) -> bool:
+        """Tell whether a statement drives a net that has another driver."""
+        return any(self._design.drivers.get(node, True) is None for node in _nets_of(self._processes[statement]))
+
+    def _cost_of_statement(self, statement: Span) -> float:
+        if self._shares(statement):
             return _LIKELY if self._signals.contested else _POSSIBLE
-        bits = [self._first_bits[node] for node in _nets_of(processes) if node in self._first_bits]
-        is_all_tapped = statement in self._tapped_statements and all(len(each.drives) <= 2 for each in processes)
-        if is_all_tapped and statement not in self._suspect_statements:
-            drives_in_vain = not bits and any(bit.literal >> 1 in _nets_of(processes) for bit in self._signals.unread)
+        processes = self._processes[statement]
+        nets = set(_nets_of(processes))
+        bits = [self._first_bits[node] for node in nets if node in self._first_bits]
+        if self._is_all_tapped(statement) and statement not in self._suspect_statements:
+            drives_in_vain = not bits and any(bit.literal >> 1 in nets for bit in self._signals.unread)
             return _POSSIBLE if drives_in_vain else _CLEARED
         if not bits:
-            return _UNLIKELY
-        if span in self._taps and span not in self._matters and is_all_tapped:
             return _UNLIKELY
         # A statement that has served many right bits is less likely to be wrong.
         served = self._error.bit - min(bits) if len(processes) <= len(self._design.ports) + 4 else 0
@@ -139,10 +161,10 @@ class Suspects:
         for vectors in scenario.errors(self._simulation):
             wrong |= vectors
         statements = set()
-        for span in self._matters:
-            statement = self.statement_of(span)
+        for node in self._matters:
+            statement = self._statement_of_node[node]
             if statement and statement not in statements:
-                flipped = scenario.simulate(self._design, flipped=[self._taps[span]])
+                flipped = scenario.simulate(self._design, flipped=[node])
                 if not any(vectors & wrong for vectors in scenario.errors(flipped)):
                     statements.add(statement)
         return sorted(statements)
@@ -151,12 +173,12 @@ class Suspects:
         """Yield the edits that put, in a suspect's place, something that has the value which it should have."""
         texts = {source.name: source.text for source in self._design.design.sources}
         offers: dict[tuple[str, int], list[tuple[str, int, float]]] = {}
-        for span, matters in self._matters.items():
-            node = self._taps[span]
-            cycles = [cycle for cycle, waves in self._simulation.waves.items() if node in waves]
+        for span, node in self._taps.items():
             processes = self.processes_of(span)
-            if not processes or span in self._outputs:
+            if node not in self._matters or not processes:
                 continue
+            matters = self._matters[node]
+            cycles = [cycle for cycle, waves in self._simulation.waves.items() if node in waves]
             key = processes[0].scope, cycles[0]
             if key not in offers:
                 offers[key] = self._offers(*key)

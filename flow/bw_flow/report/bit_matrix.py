@@ -4,7 +4,6 @@ The cell (i, j) is the term a[i] b[j]. It stands in row j and column i + j.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from bw_flow.diagnosis.causes.cells import Terms
 from bw_flow.diagnosis.causes.signedness import NearerSigns
@@ -84,7 +83,7 @@ def matrix_of(product: Product, diagnosis: list[Finding]) -> Matrix:
     """Return the matrix in the sign mode in which a diagnosis gives its faults."""
     for finding in diagnosis:
         if isinstance(finding, NearerSigns):
-            product = replace(product, a_signed=finding.a_signed, b_signed=finding.b_signed)
+            product = finding.applied(product)
     return Matrix.of(product)
 
 

@@ -46,6 +46,12 @@ def test_a_proof_gives_a_proven_fix(bwmult, write):
     assert "it is proven for all inputs" in run.err
 
 
+def test_a_fix_names_the_conditions_of_its_check(sim, write):
+    text = edited(MISWIRED, "output [5:0] p", "input trim, output [5:0] p")
+    run = sim(write(edited(text, "~k5", "~k5 ^ trim")))
+    assert run.json["repair"]["evidence"] == "it is right for all 64 inputs (with trim = 0)"
+
+
 def test_each_submission_gets_its_fix_in_its_own_layout(sim, write, tmp_path):
     run = sim(write(MISWIRED), "--each", f"--out={tmp_path / 'out'}")
     assert [line["new"] for line in run.json["each"][0]["fix"]] == [RIGHT_LINE]

@@ -1,8 +1,10 @@
 """Arithmetic that is right, or nearly right, in another sign mode."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +36,9 @@ class NearerSigns(Finding, frozen=True, tag="nearer_signs"):
 
     a_signed: bool
     b_signed: bool
+
+    def applied(self, contract: Any) -> Any:
+        return replace(contract, a_signed=self.a_signed, b_signed=self.b_signed)
 
 
 def in_all_operations(contract: Product | Dot | Accumulator, case: Case) -> Iterator[Cause]:

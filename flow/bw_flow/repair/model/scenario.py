@@ -7,10 +7,11 @@ import numpy as np
 
 from bw_bench import Pipeline, ReadyValid, StartDone
 from bw_flow.design.interface import Dut, Signal, summands, whole
+from bw_flow.netlist.vectors import waves_of_words
 from bw_flow.repair.model import UnmodelledError
 from bw_flow.repair.model.simulation import Simulation
 from bw_flow.repair.model.traced import TracedDesign
-from bw_model.words import Block, Words, ones
+from bw_model.words import Block, ones
 
 _RESET_CYCLES = 2
 _MOST_CYCLES = 300
@@ -38,18 +39,18 @@ class Scenario:
         if contract.stateful or answers.other or is_carry_save:
             raise UnmodelledError("a running sum, more than one right result, or a result in carry-save form")
         self._expected = {
-            name: _waves(answers.expected[name], contract.compared_width(name)) for name in contract.outputs
+            name: waves_of_words(answers.expected[name], contract.compared_width(name)) for name in contract.outputs
         }
         self._judged = dict.fromkeys(contract.outputs, self._all)
         if answers.free:
-            self._judged = {name: self._all ^ _waves(answers.free[name], 1)[0] for name in contract.outputs}
+            self._judged = {name: self._all ^ _wave_of_flags(answers.free[name]) for name in contract.outputs}
         self._signs = {name: self._wave_of_sign(name) for name in contract.outputs}
 
         self._data: dict[tuple[str, int], int] = {}
         for name, width in contract.inputs.items():
             signal = interface.ports[name]
             inversion = self._all if signal[0].inverted else 0
-            for bit, wave in zip(_bits(signal), _waves(operations[name], width), strict=True):
+            for bit, wave in zip(_bits(signal), waves_of_words(operations[name], width), strict=True):
                 self._data[bit] = wave ^ inversion
         self._tied: dict[tuple[str, int], int] = {}
         for tie in interface.ties:
@@ -59,7 +60,7 @@ class Scenario:
 
     def _wave_of_sign(self, name: str) -> int:
         is_signed = self._interface.contract.signed(name, self.operations)
-        return _waves(np.broadcast_to(is_signed, len(self.operations)), 1)[0]
+        return _wave_of_flags(np.broadcast_to(is_signed, len(self.operations)))
 
     def _first_cycle(self) -> int:
         """Return the cycle in which the operation is given. Those before it reset the design and empty its stages."""
@@ -165,11 +166,5 @@ def _bits(signal: Signal) -> list[tuple[str, int]]:
     return bits
 
 
-def _waves(words: Words, width: int) -> list[int]:
-    if words.dtype == bool:
-        words = words.astype(np.uint8)
-    waves = []
-    for place in range(width):
-        packed = np.packbits((words >> place & 1).astype(np.uint8), bitorder="little")
-        waves.append(int.from_bytes(packed.tobytes(), "little"))
-    return waves
+def _wave_of_flags(flags: Any) -> int:
+    return waves_of_words(flags.astype(np.uint64), 1)[0]
