@@ -1,14 +1,11 @@
 """Time and peak memory of a proof, Yosys included, beside plain SAT on the same netlist."""
 
 import math
-import multiprocessing
 import sys
-import time
 from collections.abc import Callable
 from contextlib import suppress
 
-import psutil
-
+from benchmarks.peak_memory import usage_of
 from bw_flow.errors import TimeLimitError
 from bw_flow.kinds.cores import STRUCTURES, Core
 from bw_flow.netlist.budget import Budget
@@ -38,17 +35,10 @@ def by_sat(core: Core) -> None:
 
 def measured(method: Callable[[Core], None], core: Core) -> tuple[bool, float, float]:
     """Whether it was proven, the seconds, and the most megabytes that a new process and its tools held at once."""
-    worker = multiprocessing.get_context("spawn").Process(target=method, args=(core,), daemon=True)
-    start, peak = time.monotonic(), 0
-    worker.start()
-    process = psutil.Process(worker.pid)
-    while worker.is_alive():
-        with suppress(psutil.Error):
-            peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
-        worker.join(0.05)
-    if worker.exitcode not in (0, UNDECIDED):
+    status, seconds, megabytes = usage_of(method, core)
+    if status not in (0, UNDECIDED):
         raise SystemExit(f"{core.label}: {method.__name__} failed")
-    return worker.exitcode == 0, time.monotonic() - start, peak / 2**20
+    return status == 0, seconds, megabytes
 
 
 def main() -> None:

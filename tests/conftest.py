@@ -56,7 +56,7 @@ def plain_environment(monkeypatch):
 def fixes_only_where_tested(request, monkeypatch):
     """Hundreds of tests fail a design. Only those that ask for the fixture `with_fixes` wait for a fix."""
     if "with_fixes" not in request.fixturenames:
-        monkeypatch.setattr(fixing, "with_fix", lambda dut, run, invocation: run)
+        monkeypatch.setattr(fixing, "with_fix", lambda dut, run, *_: run)
 
 
 @pytest.fixture

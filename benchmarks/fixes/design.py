@@ -47,7 +47,10 @@ def generate(seed: int, most_bits: int = MOST_BITS) -> Generated:
     """Return the design of a seed. A seed that ends in 9 has two slips, each of which is seen without the other."""
     random = Random(seed)
     multiplier = draw_multiplier(random, random.choice(STYLES), most_bits)
-    wanted = 2 if seed % 10 == 9 else 1
+    return with_slips_drawn(random, multiplier, seed, wanted=2 if seed % 10 == 9 else 1)
+
+
+def with_slips_drawn(random: Random, multiplier: Multiplier, seed: int, wanted: int) -> Generated:
     drawn = draw_slips(random, multiplier.text)
     slips: list[Slip] = []
     while len(slips) < wanted:

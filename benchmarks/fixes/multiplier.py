@@ -32,7 +32,10 @@ class Multiplier:
 def draw_multiplier(random: Random, style: str, most_bits: int) -> Multiplier:
     a_width = random.randint(LEAST_BITS, most_bits)
     b_width = random.choice([a_width, random.randint(LEAST_BITS, most_bits)])
-    is_signed = random.random() < 0.6
+    return written(random, style, a_width, b_width, is_signed=random.random() < 0.6)
+
+
+def written(random: Random, style: str, a_width: int, b_width: int, is_signed: bool) -> Multiplier:
     is_pipeline = style == "pipeline"
     core = random.choice(_COMBINATIONAL) if is_pipeline else style
     a, b, p = ("a_q", "b_q", "result") if is_pipeline else ("a", "b", "p")

@@ -9,7 +9,7 @@ from benchmarks.fixes.multiplier import MOST_BITS, STYLES
 from benchmarks.fixes.trial import Examined, examine
 from bw_flow.tools import process
 
-SEEDS = range(300)
+SEEDS = range(200)
 FOLDER = Path("build/fixes")
 
 

@@ -117,6 +117,18 @@ def test_swapped_outputs_are_swapped_back_and_not_their_readers(write):
     assert first_fix(write(edited(edited(right, ".s(m3)", ".s(k3)"), ".c(k3)", ".c(m3)"))) == right
 
 
+def test_a_function_in_a_package_is_edited(write):
+    text = """package arithmetic;
+  function automatic [3:0] row (input [1:0] x, input [1:0] chooser, input int k);
+    return chooser[k] ? {{2{x[1]}}, x} << k : 0;
+  endfunction
+endpackage
+module m (input [1:0] a, b, output [3:0] p);
+  assign p = arithmetic::row(a, b, 0) - arithmetic::row(a, b, 1);
+endmodule"""
+    assert first_fix(write(edited(text, "x[1]", "x[0]"), "m.sv")) == text
+
+
 def test_two_slips_are_undone(write):
     text = edited(edited(WIRED, "a[0] & b[1]", "a[0] & b[2]"), "k3, k4, p[4]", "k3, k2, p[4]")
     assert first_fix(write(text)) == WIRED

@@ -9,8 +9,11 @@ from bw_flow.results.run import Result
 from bw_flow.tools import interrupts
 
 
-def with_fix(dut: Dut, run: Result, invocation: Invocation) -> Result:
-    """Return a failed run of a user's design with what its source shows. Any other run is returned as it is."""
+def with_fix(dut: Dut, run: Result, invocation: Invocation, passed: tuple[Dut, ...] = ()) -> Result:
+    """Return a failed run of a user's design with what its source shows. Any other run is returned as it is.
+
+    `passed` has the same design at other widths, at which it is right.
+    """
     flags = invocation.flags
     if run.verdict != "fail" or run.interrupted or not flags["paths"]:
         return run
@@ -23,6 +26,7 @@ def with_fix(dut: Dut, run: Result, invocation: Invocation) -> Result:
             wants_a_fix=not flags["no_fix"],
             by_proof=invocation.command == "prove",
             signs_are_stated=flags["signs"] is not None,
+            passed=passed,
         )
         return repair.with_fix(dut, run, request)
     except KeyboardInterrupt:

@@ -75,6 +75,15 @@ class Reporter:
     def add(self, run: Result) -> None:
         """Print and store the result of a simulation. If that was interrupted, the command then ends too."""
         self.summary.runs.append(run)
+        self._report(run)
+
+    def amend(self, earlier: Result, run: Result) -> None:
+        """Put a result in the place of one that was added before, and print it if it says more."""
+        self.summary.runs[self.summary.runs.index(earlier)] = run
+        if run != earlier:
+            self._report(run)
+
+    def _report(self, run: Result) -> None:
         self._say_the_rest(terminal.run_text(run))
         part = run.parts[0]
         self.save(json_report.of_run(run), self.stem(run.label, run.rtl, run.seed, (part.shard, part.shards)))

@@ -14,6 +14,7 @@ from bw_flow.commands.reporter import Reporter
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.report import terminal
+from bw_flow.results.run import Result
 from bw_flow.results.summary import Problem
 from bw_flow.sim.runner import DEFAULT_SECONDS, Settings
 from bw_flow.tools.process import Limit
@@ -39,7 +40,13 @@ def run(invocation: Invocation) -> int:
 
 
 def _simulate(dut: Dut, reporter: Reporter, limit: Limit) -> None:
-    """Simulate one design, and report its result."""
+    """Simulate one design, and report its result and its fix."""
+    result = _result_of(dut, reporter, limit)
+    reporter.announce(result)
+    reporter.add(fixing.with_fix(dut, result, reporter.invocation))
+
+
+def _result_of(dut: Dut, reporter: Reporter, limit: Limit) -> Result:
     flags = reporter.invocation.flags
     stimulus = chosen_stimulus(dut.interface.contract, flags)
     waves = None
@@ -62,9 +69,7 @@ def _simulate(dut: Dut, reporter: Reporter, limit: Limit) -> None:
         every_sum_bit=True,
     )
     is_our_core = not flags["paths"]
-    result = simulate(dut, stimulus, settings, sim=flags["sim"], tb_tests=is_our_core and not is_partial)
-    reporter.announce(result)
-    reporter.add(fixing.with_fix(dut, result, reporter.invocation))
+    return simulate(dut, stimulus, settings, sim=flags["sim"], tb_tests=is_our_core and not is_partial)
 
 
 def _sweep(reporter: Reporter, limit: Limit) -> None:
@@ -75,14 +80,28 @@ def _sweep(reporter: Reporter, limit: Limit) -> None:
     design = read_user_design("sim", flags, limit)
     dut = design.dut(limit=limit)
     other_parameters = design.sweep(dut)
-    _simulate(dut, reporter, limit)
+    duts = [dut]
+    reporter.add(_result_of(dut, reporter, limit))
     for parameters in other_parameters:
         limit = Limit(limit.seconds)
         try:
-            _simulate(design.dut(parameters, limit), reporter, limit)
+            other = design.dut(parameters, limit)
+            reporter.add(_result_of(other, reporter, limit))
+            duts.append(other)
         except BenchError as error:
             settings = [f"{name}={value}" for name, value in parameters.items()]
             problem = Problem(" ".join([dut.design.top, *settings]), str(error))
             reporter.summary.problems.append(problem)
             reporter.say(terminal.problem_text(problem))
+    _fix_first_failure(duts, reporter)
     reporter.say(terminal.table(reporter.summary))
+
+
+def _fix_first_failure(duts: list[Dut], reporter: Reporter) -> None:
+    """All widths share one source. So they get one fix, which must not spoil a width that has passed."""
+    runs = list(zip(duts, reporter.summary.runs, strict=True))
+    passed = tuple(dut for dut, run in runs if run.verdict == "pass")
+    for dut, run in runs:
+        if run.verdict == "fail":
+            reporter.amend(run, fixing.with_fix(dut, run, reporter.invocation, passed))
+            return

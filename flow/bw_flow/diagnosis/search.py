@@ -88,7 +88,8 @@ def _in_nearer_mode(case: Case, by_cells: bool) -> list[Finding]:
         return []
     other = case.again(nearer, case.unhurried)
     other.earlier_runs = case.runs
-    findings: list[Finding] = [signedness.nearer_signs(nearer)]
+    is_right_unhurried = not other.run.failed and other.protocol != case.protocol
+    findings: list[Finding] = [signedness.nearer_signs(nearer, is_right_unhurried)]
     if _probe_wrong_results(other):
         findings += _modelled_faults(other) or _pattern(other)
     return findings

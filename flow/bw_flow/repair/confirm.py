@@ -26,6 +26,12 @@ _QUICK_RUN_SECONDS = 5
 _SHARE_OF_A_SIMULATION = 0.8
 """A simulation stops before all the time is up, so that its result still counts."""
 _LEAST_VECTORS = 1024
+_RAREST_SAMPLED_FAULT = 1 / 256
+"""An edit may move a rare fault to other inputs, and a sample would not notice."""
+
+
+class TooRareError(Exception):
+    """The fault is so rare that only a proof could show it to be gone, and there is none."""
 
 
 class Confirmation(NamedTuple):
@@ -52,6 +58,8 @@ def confirm(dut: Dut, edited: Design, run: Result, limit: Limit, by_proof: bool)
             if proof.verdict == "fail":
                 return Confirmation(failure=proof.counterexample)
 
+    if stimulus.kind != "exhaustive" and 0 < run.mismatches < _RAREST_SAMPLED_FAULT * run.vectors:
+        raise TooRareError
     stimuli = [stimulus]
     failed = failed_operations(contract, run)
     if len(failed) and (stimulus.kind != "exhaustive" or run.seconds > _QUICK_RUN_SECONDS):

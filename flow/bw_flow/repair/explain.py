@@ -31,8 +31,8 @@ def slips(design: Design, edits: tuple[Edit, ...], signals: Signals) -> list[Sli
     return found
 
 
-def wiring(traced: TracedDesign, signals: Signals, has_unknown_bits: bool) -> list[Wiring]:
-    """Name the nets that are undeclared to some effect. If an output was x or z, name the wrongly driven ones too."""
+def wiring(traced: TracedDesign, signals: Signals, with_drivers: bool) -> list[Wiring]:
+    """Name the nets that are undeclared to some effect. `with_drivers` adds those with two drivers or none."""
     design = traced.design
     found = []
     loose = {bit.literal >> 1 for bit in signals.undriven}
@@ -42,7 +42,7 @@ def wiring(traced: TracedDesign, signals: Signals, has_unknown_bits: bool) -> li
         where = place(design, signals.undeclared[node])
         message = f"{where}: `{name}` is not declared, so it is an implicit net of one bit."
         found.append(Wiring(message, name, "undeclared", [where]))
-    if not has_unknown_bits:
+    if not with_drivers:
         return found
 
     for bit in _one_of_each_signal(signals.contested):

@@ -12,14 +12,14 @@ from bw_bench.cores import RTL
 from bw_flow.design.interface import Dut
 from bw_flow.design.notes import NoFixFound, NoFixSought, Note
 from bw_flow.design.signs import name_of_signs
-from bw_flow.design.sources import Source
+from bw_flow.design.sources import Design, Source
 from bw_flow.diagnosis.causes.signedness import NearerSigns
 from bw_flow.diagnosis.causes.unexplained import Unexplained
 from bw_flow.diagnosis.causes.unknown_bits import UnknownBits
 from bw_flow.diagnosis.finding import Finding
 from bw_flow.errors import INTERNAL_FAULT, BenchError
 from bw_flow.repair import explain
-from bw_flow.repair.confirm import confirm, failed_operations
+from bw_flow.repair.confirm import TooRareError, confirm, failed_operations
 from bw_flow.repair.edits.edit import Edit
 from bw_flow.repair.lines import fixed_lines
 from bw_flow.repair.model import UnmodelledError
@@ -47,6 +47,8 @@ class Request(NamedTuple):
     """Without it, only the nets that are wired wrongly are named."""
     by_proof: bool = False
     signs_are_stated: bool = False
+    passed: tuple[Dut, ...] = ()
+    """The same design at other widths, at which it must stay right."""
 
 
 @dataclasses.dataclass
@@ -91,8 +93,7 @@ def _attempt(dut: Dut, run: Result, request: Request, limit: Limit) -> _Outcome:
             raise BenchError("that is done only for Verilog and SystemVerilog source")
         traced = TracedDesign(dut.design)
         signals = Signals(traced)
-        has_unknown_bits = any(isinstance(finding, UnknownBits) for finding in run.diagnosis)
-        outcome.findings += explain.wiring(traced, signals, has_unknown_bits)
+        outcome.findings += explain.wiring(traced, signals, _may_be_driven_wrongly(run))
         if run.max_error is not None:
             raise BenchError("an approximate design has no one right result")
         if request.wants_a_fix:
@@ -104,6 +105,13 @@ def _attempt(dut: Dut, run: Result, request: Request, limit: Limit) -> _Outcome:
     except Exception as error:
         outcome.note = NoFixSought(f"{INTERNAL_FAULT}: {error!r}")
     return outcome
+
+
+def _may_be_driven_wrongly(run: Result) -> bool:
+    """A net with two drivers or none does harm by an x or a z, which Verilator does not show."""
+    if run.parts[0].simulator == "verilator":
+        return True
+    return any(isinstance(finding, UnknownBits) for finding in run.diagnosis)
 
 
 @dataclasses.dataclass
@@ -130,12 +138,21 @@ class _Repairer:
         draft = search.begin(self.traced, self.signals)
         if draft is None:
             raise BenchError("the fault does not show in one operation after a reset, which is all that is searched")
+        try:
+            if self._accept_first(dut, search):
+                return
+            reason = f"none of {search.edits_tried:,} small edits was shown to make the design right"
+        except TooRareError:
+            reason = "the fault is so rare that only a proof could confirm an edit, and there was none"
+        self.outcome.findings += explain.suspects(dut.design, draft.suspects.lines())
+        self.outcome.note = NoFixFound(reason)
+
+    def _accept_first(self, dut: Dut, search: Search) -> bool:
         for edits in search.fixes():
             with suppress(BenchError):  # The simulator may refuse what slang has taken.
                 if self._accept(dut, edits, search):
-                    return
-        self.outcome.findings += explain.suspects(dut.design, draft.suspects.lines())
-        self.outcome.note = NoFixFound(f"none of {search.edits_tried:,} small edits was shown to make the design right")
+                    return True
+        return False
 
     def _operations(self, dut: Dut) -> Block:
         contract = dut.interface.contract
@@ -147,7 +164,7 @@ class _Repairer:
         for edit in edits:
             edited = edit.applied(edited)
         lines = fixed_lines(dut.design, edited)
-        if not lines:
+        if not lines or any(_spoils(edited, other) for other in self.request.passed):
             return False
         evidence, failure = confirm(dut, edited, self.run, self.limit, self.request.by_proof)
         if failure and failure.failures:
@@ -158,6 +175,13 @@ class _Repairer:
             settings = [f"{name}={value}" for name, value in dut.design.parameters.items()]
             self.outcome.evidence = f"{evidence} at {wording.listing(settings)}" if settings else evidence
         return bool(evidence)
+
+
+def _spoils(edited: Design, passed: Dut) -> bool:
+    """Tell whether the model of a design that has passed is wrong with these sources in the place of its own."""
+    scenario = Scenario(passed, passed.interface.contract.random([0], _VECTORS))
+    model = TracedDesign(replace(passed.design, sources=edited.sources))
+    return scenario.first_error(scenario.simulate(model)) is not None
 
 
 def _is_the_users(source: Source) -> bool:

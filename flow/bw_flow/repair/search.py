@@ -21,6 +21,7 @@ from bw_flow.repair.signals import Signals
 from bw_flow.repair.suspects import Suspects
 from bw_flow.tools.process import Limit
 
+_EDITED_UNITS = (SyntaxKind.ModuleDeclaration, SyntaxKind.PackageDeclaration)
 _MOST_SLIPS = 2
 _SECOND_SLIP = 2.5
 """What it costs to build on an edit that mends only some bits, beyond the cost of that edit."""
@@ -76,13 +77,16 @@ class Search:
                 self._queue_edit(draft, edit, cost)
 
     def _modules(self, design: TracedDesign, signals: Signals) -> Iterator[Module]:
-        """Yield the user's own modules that the design uses."""
+        """Yield the user's own packages, and those of their modules that the design uses."""
         elaboration = design.elaboration
         texts = {source.name: source.text for source in design.design.sources}
         widest = max(port.width for port in design.design.outputs)
-        for module in slang.find_all(elaboration.tree.root, SyntaxKind.ModuleDeclaration):
+        for module in slang.find_all(
+            elaboration.tree.root, SyntaxKind.ModuleDeclaration, SyntaxKind.PackageDeclaration
+        ):
             source = elaboration.span(module).source
-            if source in self._editable and module.header.name.valueText in signals.widths:
+            is_used = module.kind == SyntaxKind.PackageDeclaration or module.header.name.valueText in signals.widths
+            if is_used and source in self._editable:
                 yield Module(module, texts[source], elaboration, signals, widest)
 
     def _queue_places(self, draft: Draft, module: Module, cost: float) -> None:

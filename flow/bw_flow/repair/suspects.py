@@ -197,7 +197,7 @@ class Suspects:
         simulation = self._simulation
         bits = [bit for bit in self._signals.bits.values() if bit.scope == scope]
         unread = set(self._signals.unread)
-        offers = [("1'b0", 0, 0.5), ("1'b1", simulation.mask, 0.5)]
+        offers = [("1'b0", 0, -0.25), ("1'b1", simulation.mask, -0.25)]  # before a net that only happens to rest
         offers += [(bit.name, simulation.wave(bit.literal, cycle), -0.5 if bit in unread else 0) for bit in bits]
         for a, b in product(self._operand("a", bits), self._operand("b", bits)):
             wave = simulation.wave(a.literal, cycle) & simulation.wave(b.literal, cycle)

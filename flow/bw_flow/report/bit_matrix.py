@@ -104,7 +104,8 @@ def mark_faults(matrix: Matrix, faults: dict[tuple[int, int], str], has_gates: b
         key.pop()
     for fault, mark in _FAULT_MARKS.items():
         if fault in faults.values():
-            key.append(f"{mark} = {fault.replace('_', ' ')}")
+            words = "wrong sign" if fault == "inverted" and not has_gates else fault.replace("_", " ")
+            key.append(f"{mark} = {words}")
     return [*_aligned(rows), f"Each row has a[0] on the right. Key: {', '.join(key)}"]
 
 

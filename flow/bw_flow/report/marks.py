@@ -11,7 +11,7 @@ from msgspec import Struct, to_builtins
 from bw_flow.design.notes import Supplied
 from bw_flow.diagnosis.causes.lines import Slip
 from bw_flow.report import html, notes, terminal
-from bw_flow.results.run import FORMAT, FixedLine
+from bw_flow.results.run import FORMAT, FixedLine, Repair, Result
 from bw_flow.results.summary import EXIT_STATUS, PASSING, Summary
 
 _STATUSES_WORST_FIRST = [EXIT_STATUS[verdict] for verdict in ("fail", "error", "unknown", "pass")]
@@ -51,6 +51,7 @@ class Mark(Struct, frozen=True):
     uses_core: bool | None = None
     """The design has an instance of one of our multipliers. None if that could not be found out."""
     fix: list[FixedLine] = []
+    repair: Repair | None = None
 
     @classmethod
     def of(
@@ -68,6 +69,7 @@ class Mark(Struct, frozen=True):
             report=report,
             uses_core=uses_core,
             fix=summary.fix,
+            repair=next((failure.repair for failure in _simulations(summary)), None),
         )
 
     @classmethod
@@ -89,7 +91,10 @@ class Mark(Struct, frozen=True):
 
     @property
     def fix_text(self) -> str:
-        return " ".join(f"{Path(line.file).name}:{line.line}: {' '.join(line.new.split())}" for line in self.fix)
+        words = [f"{Path(line.file).name}:{line.line}: {' '.join(line.new.split())}" for line in self.fix]
+        if self.fix and self.repair and self.repair.signs:
+            words.insert(0, f"(as {self.repair.signs})")
+        return " ".join(words)
 
     @property
     def operator_text(self) -> str:
@@ -100,11 +105,14 @@ class Mark(Struct, frozen=True):
         return _YES_OR_NO[self.uses_core]
 
 
+def _simulations(summary: Summary) -> list[Result]:
+    return summary.runs + [proof.counterexample for proof in summary.proofs if proof.counterexample]
+
+
 def _cause(summary: Summary) -> str:
     """Return, on one line, all that a teacher should know beside the verdict."""
     sentences = [problem.error for problem in summary.problems]
-    counterexamples = [proof.counterexample for proof in summary.proofs if proof.counterexample]
-    for run in summary.runs + counterexamples:
+    for run in _simulations(summary):
         slips_first = sorted(run.diagnosis, key=lambda finding: not isinstance(finding, Slip))
         sentences += [finding.message for finding in slips_first]
     if not sentences:

@@ -75,10 +75,18 @@ def outcome(run: Result) -> str:
         return f"{all_right}, but {fault}"
     if run.verdict == "pass":
         return f"{run.vectors:,} {results} are within {run.max_error} of exact, and {run.mismatches:,} are inexact"
-    if all(isinstance(finding, Timing) for finding in run.diagnosis):
+    if _is_only_mistimed(run):
         return f"{run.mismatches:,} of {run.vectors:,} results are wrong or mistimed"
     verb = "is" if run.mismatches == 1 else "are"
     return f"{run.mismatches:,} of {run.vectors:,} {results} {verb} wrong"
+
+
+def _is_only_mistimed(run: Result) -> bool:
+    """The search for a fix adds its findings after the verdict is printed, and they must not change its words."""
+    causes = [finding for finding in run.diagnosis if not isinstance(finding, Slip | SuspectLines | Wiring)]
+    if not causes:  # They may have taken the place of a mere pattern of wrong products.
+        return not run.diagnosis
+    return all(isinstance(finding, Timing) for finding in causes)
 
 
 def extent(run: Result) -> str:

@@ -55,7 +55,7 @@ class Summary:
 
     @property
     def fix(self) -> list[FixedLine]:
-        """The first fix of any check. Those of the others, such as other widths, may change the same lines."""
+        """The fix of the one check that has one, or else nothing."""
         return next((check.fix for check in self.checks if check.fix), [])
 
     def undecided(self, check: Result | Proof) -> bool:

@@ -7,6 +7,8 @@ import pytest
 from msgspec.structs import replace
 
 from bw_flow.check.run import simulate
+from bw_flow.commands.user_design import UserDesign
+from bw_flow.errors import BenchError
 from bw_flow.repair import confirm
 from bw_flow.repair import run as repair
 from tests.repair.test_search import WIRED
@@ -159,3 +161,51 @@ def test_a_patch_is_never_stale_and_replaces_no_file_of_the_users(sim, bwmult, w
     sim(design, "--out", out)
     assert own.read_text() == "mine"
     assert len(list(out.glob("fix-*.patch"))) == 1
+
+
+def test_the_fix_of_a_sweep_keeps_the_widths_that_passed(sim, write, monkeypatch):
+    monkeypatch.setattr(UserDesign, "sweep", lambda *_: [{"N": "2"}])
+    text = """module m #(parameter N = 4) (input signed [N-1:0] a, b, output reg signed [2*N-1:0] p);
+  integer i;
+  always @* begin
+    p = 0;
+    for (i = 0; i < N; i = i + 1)
+      if (b[i]) p = i == 3 ? p - (a <<< i) : p + (a <<< i);
+  end
+endmodule"""
+    run = sim(write(text), "--sweep")
+    assert run.status == 1
+    assert "+ if (b[i]) p = i == N-1 ? p" in run.err
+
+
+def test_a_sample_confirms_no_fix_of_a_rare_fault(sim, write, monkeypatch):
+    def without_yosys(*_, **__):
+        raise BenchError("there is no Yosys")
+
+    monkeypatch.setattr(confirm, "prove", without_yosys)
+    text = """module m (input signed [11:0] a, b, output signed [23:0] p);
+  assign p = a == -2048 && b == -2048 ? 0 : a * b;
+endmodule"""
+    run = sim(write(text), "--vectors=4096")
+    assert (run.status, run.json["fix"]) == (1, [])
+    assert "only a proof could confirm an edit" in run.err
+
+
+def test_other_signs_hide_no_fault_of_timing_and_the_verdict_is_printed_once(sim, write):
+    text = """module m (input clk, input [3:0] a, b, output reg [7:0] p);
+  reg [5:0] low; reg [3:0] a1; reg [1:0] b1;
+  always @(posedge clk) begin
+    low <= a * b[1:0]; a1 <= a; b1 <= b[3:2];
+    p <= low + ((a * b1) << 2);
+  end
+endmodule"""
+    assert "it also has a fault of timing" in sim(write(text), "--no-fix").err
+    run = sim(write(text), "--signs=unsigned")
+    assert run.json["fix"]
+    assert run.err.count("FAIL") == 1
+
+
+def test_the_table_says_if_a_fix_needs_other_signs(sim, tmp_path):
+    text = "module m (input [2:0] a, b, output [5:0] p);\n  assign p = a * b ^ (a[0] & b[0]);\nendmodule"
+    (tmp_path / "ann.v").write_text(text)
+    assert "(as unsigned) ann.v:2:" in sim("--each", tmp_path / "ann.v").err

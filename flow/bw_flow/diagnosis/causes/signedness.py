@@ -81,12 +81,19 @@ def _with_one_mode_replaced(contract: Product, mode: Mode, replacement: Product,
     return np.where(is_in_the_mode, replacement.expected(block)["p"], contract.expected(block)["p"])
 
 
-def nearer_signs(nearer: Product) -> NearerSigns:
+def nearer_signs(nearer: Product, is_right_unhurried: bool) -> NearerSigns:
     signs = nearer.sign_modes[0]
-    message = (
-        f"it is much nearer to {mode_name(*signs)} than to the stated signs, but is wrong in that mode too. "
-        f"If that mode is meant, pass --signs {name_of_signs(*signs)}. Any further cause assumes it."
-    )
+    flag = f"--signs {name_of_signs(*signs)}"
+    if is_right_unhurried:
+        message = (
+            f"given one operation at a time, it multiplies correctly as {mode_name(*signs)}. "
+            f"So it also has a fault of timing. If that mode is meant, pass {flag} to have that fault named."
+        )
+    else:
+        message = (
+            f"it is much nearer to {mode_name(*signs)} than to the stated signs, but is wrong in that mode too. "
+            f"If that mode is meant, pass {flag}. Any further cause assumes it."
+        )
     return NearerSigns(message, *signs)
 
 

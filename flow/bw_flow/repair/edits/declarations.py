@@ -32,10 +32,12 @@ def other_types(module: Module, declaration: Any) -> Iterator[Edit]:
         return Span(span.source, span.start + start, span.start + end)
 
     if head["sign"]:
-        yield Edit(1.5, ((at(*head.span("sign")), ""),), f"`{names}` should not be signed")
+        yield Edit(1.5, ((at(*head.span("sign")), ""),), f"the declaration of `{names}` should not be signed")
     elif head["range"]:
         word = "signed " if head["kind"][-1].isspace() else " signed "
-        yield Edit(0.5, ((at(head.end("kind"), head.end("kind")), word),), f"`{names}` should be signed")
+        yield Edit(
+            0.5, ((at(head.end("kind"), head.end("kind")), word),), f"the declaration of `{names}` should be signed"
+        )
 
     if head["range"]:
         place = at(*head.span("range"))

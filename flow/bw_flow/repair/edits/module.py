@@ -29,7 +29,8 @@ class Module:
         self.numbers = names_of_numbers(syntax)
         """The names of its parameters and loop counters."""
         self.parameters = declared_in(slang.find_all(syntax, SyntaxKind.ParameterDeclaration))[:_MOST_PARAMETERS]
-        self.widths = {name: width for name, width in signals.widths[self.name].items() if name not in self.numbers}
+        widths = signals.widths.get(self.name, {})  # A package has no signals.
+        self.widths = {name: width for name, width in widths.items() if name not in self.numbers}
         """The width of each of its signals."""
         self.ranges = list(dict.fromkeys(map(self.text, slang.find_all(syntax, SyntaxKind.VariableDimension))))
         """The text of each range that it declares."""
