@@ -68,6 +68,22 @@ def test_a_slip_in_a_pipeline(sim, write):
     assert "p <= x * y;" in sim(write(text)).json["fix"][0]["new"]
 
 
+def test_a_design_that_never_answers(sim, write):
+    text = """module m (input clk, rst, start, input signed [2:0] a, b, output reg done, output reg signed [5:0] p);
+  reg busy; reg [3:0] count;
+  always @(posedge clk) begin
+    done <= 0;
+    if (rst) busy <= 0;
+    else if (start && busy) begin busy <= 1; count <= 0; end
+    else if (busy) begin
+      count <= count + 1;
+      if (count == 12) begin p <= a * b; busy <= 0; done <= 1; end
+    end
+  end
+endmodule"""
+    assert [line["line"] for line in sim(write(text)).json["fix"]] == [6]
+
+
 def test_an_output_that_is_too_narrow(sim, write):
     text = "module m (input signed [2:0] a, b, output signed [4:0] p); assign p = a * b; endmodule"
     assert "[5:0] p" in sim(write(text)).json["fix"][0]["new"]

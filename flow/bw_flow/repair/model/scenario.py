@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bw_bench import Pipeline, ReadyValid, StartDone
+from bw_bench import Pipeline, StartDone
 from bw_flow.design.interface import Dut, Signal, summands, whole
 from bw_flow.netlist.vectors import waves_of_words
 from bw_flow.repair.model import UnmodelledError
@@ -145,7 +145,8 @@ class Scenario:
             return {due: simulation.mask}, mistimed
 
         earliest = 1 + protocol.lag if isinstance(protocol, StartDone) else 0
-        latest = 4 * self._interface.contract.input_bits if isinstance(protocol, ReadyValid) else 2 * protocol.latency
+        # A stream has no latency, and a design that never answered has shown none.
+        latest = 2 * protocol.depth if protocol.depth > 1 else 4 * self._interface.contract.input_bits
         arrivals = {}
         pending = simulation.mask
         for cycle in range(self._first + earliest, self._first + latest + 8):
