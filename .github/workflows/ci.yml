@@ -21,9 +21,12 @@ jobs:
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v5
-      - run: make sim
+      - run: make sim OUT=build/sim
       - run: make regress
       - run: for width in 8 16 32; do make coverage WIDTH="$width"; done
+      - name: Show the summary on the job's page
+        if: always()
+        run: find build -name summary.md -exec cat {} + >> "$GITHUB_STEP_SUMMARY"
       - uses: actions/upload-artifact@v7
         if: always()
         with:
@@ -41,6 +44,9 @@ jobs:
     steps:
       - uses: actions/checkout@v5
       - run: make sim WIDTH=14 ARCH=ARRAY SIM=verilator EXHAUSTIVE=1 SHARD=${{ matrix.shard }}/4 OUT=build/shards
+      - name: Show the summary on the job's page
+        if: always()
+        run: find build -name summary.md -exec cat {} + >> "$GITHUB_STEP_SUMMARY"
       - uses: actions/upload-artifact@v7
         if: always()
         with:
@@ -59,6 +65,9 @@ jobs:
           path: build/shards
       - run: make setup
       - run: .venv/bin/bwmult merge build/shards --out build/merged
+      - name: Show the summary on the job's page
+        if: always()
+        run: find build -name summary.md -exec cat {} + >> "$GITHUB_STEP_SUMMARY"
       - uses: actions/upload-artifact@v7
         if: always()
         with:

@@ -28,7 +28,7 @@ def test_strict_readers_take_every_report(tmp_path, capsys):
     reporter.summary.problems.append(Problem(NAME, f"{NAME}:1: expected ';'"))
     reporter.finish()
 
-    page, stored, junit = sorted(tmp_path.iterdir(), key=lambda file: file.suffix)
+    page, stored, _summary, junit = sorted(tmp_path.iterdir(), key=lambda file: file.suffix)
     label = "Andr?'s caf?.v: m 4x4"
     assert "caf?.v" in page.read_text()
     assert ElementTree.parse(junit).find(".//testcase").get("name") == label

@@ -22,7 +22,7 @@ from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
 from bw_flow.files.writing import write_atomically
 from bw_flow.netlist.operator import multiplies_signals
-from bw_flow.report import marks
+from bw_flow.report import markdown, marks
 from bw_flow.report.marks import Mark
 from bw_flow.sources.confine.fence import Fence
 from bw_flow.tools import interrupts, parallel, toolchain
@@ -48,6 +48,7 @@ def run_each(invocation: Invocation, check: CheckDesign) -> int:
     _prepare_forks()
 
     reporter = Reporter(invocation)
+    reporter.begin_section()
     stem = f"{invocation.command}-{reporter.tag}"
     report_folder = reporter.folder / stem if reporter.folder else None
     seconds = flags["seconds"] or _DEFAULT_SECONDS
@@ -101,7 +102,7 @@ def _mark(check: CheckDesign, invocation: Invocation, fence: Fence, name: str, f
     """Check one design, write its report, and return its line of the table."""
     from bw_flow.sources.our_cores import uses_our_core  # pyslang is slow to load
 
-    reporter = Reporter(invocation, report_name=file_name)
+    reporter = Reporter(invocation, report_name=file_name, has_section=False)
     limit = Limit(invocation.flags["seconds"])
     dut = None
     with suppress(Exception), reporter.gathering(name):  # `gathering` has put the error in the summary
@@ -147,6 +148,7 @@ def _report(table: list[Mark], reporter: Reporter, stem: str) -> None:
     if reporter.folder:
         write_atomically(reporter.folder / f"{stem}.csv", marks.as_csv(table))
         write_atomically(reporter.folder / f"{stem}.html", marks.as_page(table))
+        reporter.save_section(markdown.of_marks(table, reporter.invocation.words))
         reporter.save_patch([line for mark in table for line in mark.fix])
         reporter.say(f"Table:  {reporter.folder / stem}.csv")
         reporter.say(f"Report: {reporter.folder / stem}.html")

@@ -22,7 +22,7 @@ def run(invocation: Invocation) -> int:
         merged = merge([(str(file), store.load(file)) for file in files])
         reporter.summary.runs.append(merged)
         reporter.say(terminal.run_text(merged))
-        reporter.say(terminal.bins_line(merged))
+        reporter.say(terminal.bins_text(merged))
         reporter.save(json.of_run(merged), f"{store.slug(merged.label)}-{reporter.tag}{_MERGED_SUFFIX}")
     return reporter.finish()
 

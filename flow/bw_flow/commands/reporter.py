@@ -10,7 +10,7 @@ from bw_flow.commands.error_text import error_text
 from bw_flow.commands.invocation import Invocation
 from bw_flow.errors import BenchError
 from bw_flow.files.writing import make_folder, write_atomically
-from bw_flow.report import html, junit, patch, terminal
+from bw_flow.report import html, junit, markdown, patch, summary_file, terminal
 from bw_flow.report import json as json_report
 from bw_flow.results import store
 from bw_flow.results.proof import Proof
@@ -24,8 +24,11 @@ _PATCH_HEADING = b"This fix was found by bwmult."
 class Reporter:
     """Collects the `Summary` of one command, prints its parts as they come, and writes the files of --out."""
 
-    def __init__(self, invocation: Invocation, report_name: str | None = None) -> None:
-        """`report_name` names the HTML and JUnit files. By default, they are named after the first design."""
+    def __init__(self, invocation: Invocation, report_name: str | None = None, has_section: bool = True) -> None:
+        """`report_name` names the HTML and JUnit files. By default, they are named after the first design.
+
+        With `has_section`, the command gets a section in summary.md.
+        """
         flags = invocation.flags
         self.invocation = invocation
         self.summary = Summary(strict=flags.get("strict", True), typed=invocation.words)
@@ -33,6 +36,7 @@ class Reporter:
         self.tag = invocation.tag
         self._as_json = flags["as_json"]
         self._report_name = report_name
+        self._has_section = has_section
         self._announced = ""
 
     def say(self, text: str) -> None:
@@ -48,6 +52,16 @@ class Reporter:
         if self.folder:
             write_atomically(self.folder / f"{name}.json", as_json(content) + "\n")
             self.say(f"  Result: {self.folder / name}.json")
+
+    def save_section(self, text: str) -> None:
+        """Make this Markdown the command's section of summary.md, if there is an output folder."""
+        if self.folder and self._has_section:
+            summary_file.put_section(self.folder, self.tag, text)
+
+    def begin_section(self) -> None:
+        """Withdraw the verdict of an earlier run, so that it does not look current if this one is killed."""
+        text = "This command is still running, or it was stopped before it had a verdict."
+        self.save_section(markdown.of_text("UNFINISHED", self.invocation.words, text))
 
     def stem(self, label: str, rtl: str, seed: int, shard: tuple[int, int] = (1, 1)) -> str:
         """Return the name of one run's files. `rtl` is the digest of the sources, so an edit gives another name."""
@@ -97,6 +111,7 @@ class Reporter:
         The reports are written even if nothing was found, so that no older one is left to look current.
         """
         label = label or f"bwmult {self.invocation.command}"
+        self.begin_section()
         try:
             yield
         except KeyboardInterrupt:
@@ -129,6 +144,7 @@ class Reporter:
         name = self._report_name or self._name_after_first_design()
         write_atomically(self.folder / f"{name}.xml", junit.render(self.summary))
         write_atomically(self.folder / f"{name}.html", html.render(self.summary))
+        self.save_section(markdown.of_summary(self.summary))
         # The same command may have reported under another label before. CI must not take that report as current.
         if earlier_reports and earlier_reports[0].stem != name:
             earlier_reports[0].unlink(missing_ok=True)

@@ -130,6 +130,12 @@ def tests(run: Result) -> str | None:
     return "; ".join(groups) or None
 
 
+def own_bins(run: Result) -> list[str]:
+    """Return each bin that the user's tests added, with its hits."""
+    bins = run.coverage.bins.get("your own", {})
+    return [f"{name}: {wording.count(hits, 'hit')}" for name, hits in bins.items()]
+
+
 def error_figures(run: Result) -> str | None:
     """Return the error statistics of a design that --max-error allows to be approximate, if it has any errors."""
     errors = run.errors

@@ -48,10 +48,12 @@ def run_text(run: Result) -> str:
     return _continued(verdict_text(run), lines)
 
 
-def bins_line(run: Result) -> str:
-    """Return a further line for a run's block, with its functional coverage."""
+def bins_text(run: Result) -> str:
+    """Return further lines for a run's block, with its functional coverage and the hits of the user's own bins."""
     share = phrases.percent(run.coverage.percent)
-    return f"  Bins:   {share} of {run.coverage.total:,} functional coverage bins were hit"
+    lines = _field("Bins", f"{share} of {run.coverage.total:,} functional coverage bins were hit")
+    lines += [" " * _NAME_WIDTH + words for words in phrases.own_bins(run)]
+    return printable("\n".join(f"  {line}" for line in lines))
 
 
 def proof_text(proof: Proof) -> str:

@@ -47,7 +47,7 @@ def test_the_report_and_junit_show_a_failure_and_the_holes(sim, designs, tmp_pat
 def test_a_write_that_fails_leaves_the_old_file(sim, tmp_path, monkeypatch):
     sim("--width=2", "--out", tmp_path)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    assert len(before) == 3
+    assert len(before) == 4
 
     def disk_is_full(_):
         raise OSError(28, "No space left on device")
