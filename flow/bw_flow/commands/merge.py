@@ -1,13 +1,16 @@
 """The steps of `bwmult merge`: load the stored results, join them, and report the whole."""
 
+from collections import Counter
 from pathlib import Path
 
+from bw_bench.save_format import Save
 from bw_flow.commands.invocation import Invocation
 from bw_flow.commands.reporter import Reporter
 from bw_flow.errors import BenchError
 from bw_flow.report import json, terminal
-from bw_flow.results import store
+from bw_flow.results import saves, store
 from bw_flow.results.merge import merge
+from bw_flow.results.run import Result
 
 _MERGED_SUFFIX = "-merged"
 
@@ -19,12 +22,35 @@ def run(invocation: Invocation) -> int:
         files = []
         for path in invocation.flags["results"]:
             files += _result_files(path)
-        merged = merge([(str(file), store.load(file)) for file in files])
-        reporter.summary.runs.append(merged)
-        reporter.say(terminal.run_text(merged))
-        reporter.say(terminal.bins_text(merged))
-        reporter.save(json.of_run(merged), f"{store.slug(merged.label)}-{reporter.tag}{_MERGED_SUFFIX}")
+        slugs: Counter[str] = Counter()
+        for merged in _merged(files):
+            reporter.summary.runs.append(merged)
+            reporter.say(terminal.run_text(merged))
+            reporter.say(terminal.bins_text(merged))
+            slug = store.slug(merged.label)
+            slugs[slug] += 1
+            if slugs[slug] > 1:
+                slug += f".{slugs[slug]}"
+            reporter.save(json.of_run(merged), f"{slug}-{reporter.tag}{_MERGED_SUFFIX}")
+        if len(reporter.summary.runs) > 1:
+            reporter.say(terminal.table(reporter.summary))
     return reporter.finish()
+
+
+def _merged(files: list[Path]) -> list[Result]:
+    """Return the runs of `bwmult sim` as one result, and then a result for each design that a user's tests saved."""
+    runs = []
+    saved_tests = []
+    for file in files:
+        stored = store.load_any(file)
+        if isinstance(stored, Save):
+            saved_tests.append(stored)
+        elif stored.is_of_saves:
+            raise BenchError(f"{file} is a merge of saved tests, and cannot be merged again. Give their own folder.")
+        else:
+            runs.append((str(file), stored))
+    of_runs = [merge(runs)] if runs else []
+    return of_runs + saves.results_of(saved_tests)
 
 
 def _result_files(path: Path) -> list[Path]:

@@ -378,6 +378,13 @@ class MissingShards(Condition, frozen=True, tag="missing_shards"):
     in_short = "shards missing"
 
 
+class StoppedTest(Condition, frozen=True, tag="stopped_test"):
+    test: str
+    exception: str
+    says = "{test} was saved while {exception} was stopping it, so it may not have come to its end."
+    in_short = "{test} stopped early"
+
+
 class OldCondition(Condition, frozen=True, tag="old_condition"):
     """A condition from a result of format 1, which kept only sentences."""
 
@@ -519,6 +526,10 @@ class NoFixSought(Note, frozen=True, tag="no_fix_sought"):
 class NoFixFound(Note, frozen=True, tag="no_fix_found"):
     reason: str
     says = "No fix was found: {reason}."
+
+
+class FlagsInCauses(Note, frozen=True, tag="flags_in_causes"):
+    says = "The flags in a cause are those of `bwmult sim`. In your own test, give the contract those settings."
 
 
 class KeptLogs(Note, frozen=True, tag="test_log"):

@@ -1,6 +1,6 @@
 """A run that failed, and the further runs that may explain it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -8,18 +8,20 @@ from typing import Any
 from msgspec import structs
 
 from bw_bench import Protocol, Stimulus
-from bw_flow.design.interface import Dut
+from bw_flow.design.interface import Dut, signal_name
+from bw_flow.design.sources import Design
 from bw_flow.diagnosis.evidence import Evidence
-from bw_flow.diagnosis.finding import Cause, Model
+from bw_flow.diagnosis.finding import Model
+from bw_flow.diagnosis.observations import Observations
 from bw_model import Contract
-from bw_model.words import Block, Words, ones
+from bw_model.words import Block, ones
 
 _SAMPLE_VECTORS = 192
 _MOST_VECTORS_AGAIN = 4096
 
 
 @dataclass
-class Case:
+class Case(Observations):
     dut: Dut
     run: Evidence
     """The run that failed."""
@@ -37,6 +39,17 @@ class Case:
     @property
     def protocol(self) -> Protocol:
         return self.dut.interface.protocol
+
+    @property
+    def design(self) -> Design:
+        return self.dut.design
+
+    def port_name(self, role: str) -> str:
+        return signal_name(self.design, self.dut.interface.ports[role])
+
+    @property
+    def wrong_results(self) -> Block:
+        return self.run.kept
 
     @property
     def probe(self) -> Evidence:
@@ -61,10 +74,6 @@ class Case:
             mask |= run.bits(kind, self.probe.output)
         return mask
 
-    @property
-    def output_changes(self) -> bool:
-        return bool(self.bits("high") & self.bits("low"))
-
     def predicts(self, model: Model) -> bool:
         return all(run.predicted_by(model) for run in [*self.runs, *self.earlier_runs])
 
@@ -85,22 +94,5 @@ class Case:
         """Run one operation as the first after power-up."""
         return self.run_unhurried(self.contract.block([operation]))
 
-    def as_if(self, other: Contract) -> Model:
-        """Return the model of a design that keeps another contract."""
-
-        def model(block: Block) -> Words:
-            return self.at_output(other.expected(Block.of(block.columns, other.dtype))["p"])
-
-        return model
-
-    def at_output(self, values: Words) -> Words:
-        """Return these values as the bench would see them on p: cut to its width, and then extended."""
-        contract = self.contract
-        if values.dtype != contract.dtype:
-            values = values.astype(object)
-        on_the_port = values & ones(contract.outputs["p"])
-        return contract.extend("p", on_the_port.astype(contract.dtype))
-
-
-FaultModel = Callable[[Any, Case], Iterator[Cause]]
-"""A function that takes a contract and a case, and yields the causes of one sort that are worth a test."""
+    def further_test(self, operations: Block) -> Callable[[Model], bool]:
+        return self.run_unhurried(operations).predicted_by

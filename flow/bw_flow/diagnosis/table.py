@@ -1,6 +1,5 @@
 """The causes that each contract can have, in the order in which they are tried."""
 
-from bw_flow.diagnosis.case import FaultModel
 from bw_flow.diagnosis.causes import (
     accumulation,
     cells,
@@ -12,6 +11,7 @@ from bw_flow.diagnosis.causes import (
     signedness,
     stuck_bits,
 )
+from bw_flow.diagnosis.observations import FaultModel
 from bw_model import Accumulator, Contract, Dot, Fixed, Product
 
 FAULT_MODELS: dict[type[Contract], list[FaultModel]] = {

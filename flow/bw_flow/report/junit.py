@@ -1,4 +1,4 @@
-"""JUnit XML, for CI servers. Each run, proof, coverage closure, test in tb/ and problem is one test case."""
+"""JUnit XML, for CI servers. Each run, proof, coverage closure, test and problem is one test case."""
 
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -56,6 +56,10 @@ def _cases(summary: Summary) -> list[_JunitCase]:
     cases = []
     for run in summary.runs:
         cases.append(_JunitCase("sim", run.label, verdict(run), terminal.run_text(run), run.seconds))
+        if run.is_of_saves:
+            for test, part in zip(run.tests, run.parts, strict=True):
+                name = f"{run.label}: {test.name}"
+                cases.append(_JunitCase("saved", name, test.verdict, terminal.case_text(test), part.seconds))
     for proof in summary.proofs:
         cases.append(_JunitCase("prove", proof.label, verdict(proof), terminal.proof_text(proof), proof.seconds))
     for closure in summary.closures:

@@ -67,14 +67,19 @@ def run_headline(run: Result) -> str:
 def outcome(run: Result) -> str:
     """Return how many results were right or wrong."""
     results = f"{run.setup.contract_kind.noun}s"
+    if not run.vectors:
+        return "no result was compared"
     if not run.mismatches:
         all_right = f"{run.vectors:,} of {run.vectors:,} {results} are right"
         if run.verdict == "pass":
             return all_right
-        fault = run.diagnosis[0].in_short if run.diagnosis else "a cocotb test failed"
-        return f"{all_right}, but {fault}"
+        if run.diagnosis:
+            return f"{all_right}, but {run.diagnosis[0].in_short}"
+        return f"{all_right}, but {'a test' if run.is_of_saves else 'a cocotb test'} failed"
     if run.verdict == "pass":
         return f"{run.vectors:,} {results} are within {run.max_error} of exact, and {run.mismatches:,} are inexact"
+    if run.is_of_saves and not run.failures:
+        return f"{run.vectors:,} {results} are within {run.max_error} of exact, but a test failed"
     if _is_only_mistimed(run):
         return f"{run.mismatches:,} of {run.vectors:,} results are wrong or mistimed"
     verb = "is" if run.mismatches == 1 else "are"
@@ -91,6 +96,8 @@ def _is_only_mistimed(run: Result) -> bool:
 
 def extent(run: Result) -> str:
     """Return how much of the input space a run compared, such as "directed and random, shard 1/4, seed 1"."""
+    if run.is_of_saves:
+        return _extent_of_saves(run)
     facts = [_kind_of_stimulus(run)]
     if run.vectors < run.planned:
         facts.append("cut short")
@@ -109,6 +116,13 @@ def extent(run: Result) -> str:
     return ", ".join(facts)
 
 
+def _extent_of_saves(run: Result) -> str:
+    facts = ["exhaustive"] if run.exhaustive else []
+    if any(isinstance(note, LeftOpen) for note in run.remarks):
+        facts.append("some left open by the model")
+    return ", ".join([*facts, wording.count(len(run.parts), "saved test")])
+
+
 def _kind_of_stimulus(run: Result) -> str:
     first = run.parts[0]
     if run.exhaustive:
@@ -121,7 +135,7 @@ def _kind_of_stimulus(run: Result) -> str:
 
 
 def tests(run: Result) -> str | None:
-    """Return the cocotb tests of tb/ by their verdicts, such as "corners, random passed; exhaustive skipped"."""
+    """Return a run's tests by their verdicts, such as "corners, random passed; exhaustive skipped"."""
     groups = []
     for verdict, word in _TEST_VERDICTS.items():
         names = [test.name for test in run.tests if test.verdict == verdict]
@@ -152,6 +166,8 @@ def error_figures(run: Result) -> str | None:
 
 def next_step(run: Result) -> str | None:
     """Return a hint at what to run next, if there is one."""
+    if run.is_of_saves:
+        return None
     if _a_proof_would_help(run):
         return f"Not all 2^{run.setup.input_bits} inputs were tried. For a proof: {replay.prove(run.setup.arguments)}"
     if _may_be_approximate(run):

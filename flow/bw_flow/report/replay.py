@@ -14,7 +14,11 @@ def of_run(run: Result) -> str:
 
     A wrong product shows by itself. A fault in timing or in a running sum needs the operations around it, and so
     the block of vectors in which it came.
+
+    For the saves of a user's own tests there is no such command, and the text is empty.
     """
+    if run.is_of_saves:
+        return ""
     for finding in run.diagnosis:
         if isinstance(finding, Placed):
             return _of_placed_finding(run, finding)

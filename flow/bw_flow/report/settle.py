@@ -4,6 +4,7 @@ Such a command either states what was guessed, as with `--tie sel=2`, or checks 
 shard. It then passes without conditions.
 """
 
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -27,8 +28,11 @@ _MOST_COMMANDS = 20
 
 def commands(summary: Summary) -> list[str]:
     """Return the commands that remove the conditions of a pass. There are none after any other outcome."""
+    if summary.verdict not in PASSING:
+        return []
+    summary = replace(summary, runs=[run for run in summary.runs if not run.is_of_saves])  # we cannot run those again
     conditions = conditions_of(*summary.checks)
-    if summary.verdict not in PASSING or not conditions:
+    if not conditions:
         return []
     unsettled = [run for run in summary.runs if conditions_of(run)]
     if unsettled and all(map(_needs_a_proof, unsettled)):

@@ -238,7 +238,8 @@ def _test_lines(run: Result) -> list[str]:
     for test in run.tests:
         if test.verdict == "fail":
             message = f"{test.name}: {test.message}".splitlines()
-            lines += [f"    {line}" for line in message[:_MOST_SHOWN]]
+            shown = 1 if run.is_of_saves and run.failures else _MOST_SHOWN  # the wrong results are listed above
+            lines += [f"    {line}" for line in message[:shown]]
     return lines
 
 

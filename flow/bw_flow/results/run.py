@@ -24,6 +24,7 @@ from bw_model.product import mode_name
 FORMAT = 2
 _MOST_MISSING_SHARDS = 20
 """How many missing shards of one stimulus are named."""
+_USERS_CONTRACT = ContractKind(Contract, roles={}, flags={}, has_small_errors=False, is_provable=False)  # type: ignore[type-abstract]
 
 # To load a finding, msgspec needs the union of all its subclasses, which a type checker cannot follow.
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ class Failure(Struct, frozen=True, omit_defaults=True):
     note: str | None = None
 
     @classmethod
-    def of(cls, mismatch: Mismatch, contract: Contract) -> "Failure":
+    def of(cls, mismatch: Mismatch, contract: Contract | None) -> "Failure":
         inputs = {name: str(value) for name, value in mismatch.inputs.items()}
         return cls(
             expected=str(mismatch.expected),
@@ -71,7 +72,7 @@ class Failure(Struct, frozen=True, omit_defaults=True):
         )
 
 
-def _run_time_signs(contract: Contract, inputs: dict[str, int]) -> str | None:
+def _run_time_signs(contract: Contract | None, inputs: dict[str, int]) -> str | None:
     """Return the sign mode of an operation, if the contract is a product that has several."""
     if not isinstance(contract, Product) or len(contract.sign_modes) == 1:
         return None
@@ -94,8 +95,8 @@ class Errors(Struct, frozen=True):
     @classmethod
     def of(cls, sums: ErrorSums, mismatches: int, vectors: int) -> "Errors":
         return cls(
-            rate=mismatches / vectors,
-            mean_absolute=sums.absolute / vectors,
+            rate=mismatches / (vectors or 1),
+            mean_absolute=sums.absolute / (vectors or 1),
             mean_relative=sums.relative / (sums.nonzero or 1),
             worst=sums.worst,
             sums=sums,
@@ -103,9 +104,9 @@ class Errors(Struct, frozen=True):
 
 
 class Part(Struct, frozen=True):
-    """The share of a stimulus that one run took: shard number `shard` of `shards`."""
+    """The share of a stimulus that one run took: shard number `shard` of `shards`. A saved test is one whole part."""
 
-    kind: Literal["exhaustive", "random", "listed"]
+    kind: Literal["exhaustive", "random", "listed", "saved"]
     total: int
     """The operations in the whole stimulus."""
     seed: int
@@ -196,7 +197,8 @@ class Setup(Struct, frozen=True):
 
     @property
     def contract_kind(self) -> ContractKind:
-        return kinds.CONTRACTS[self.contract["kind"]]
+        """A saved test may have a contract of the user's own class."""
+        return kinds.CONTRACTS.get(self.contract["kind"], _USERS_CONTRACT)
 
     @property
     def protocol_kind(self) -> ProtocolKind:
@@ -263,7 +265,7 @@ class Result(Struct, frozen=True, kw_only=True):
     """A run has one part, and a merge has one for each run."""
     coverage: Counts
     tests: list[CaseResult] = []
-    """The cocotb tests in tb/, which run for our cores only."""
+    """The cocotb tests in tb/, which run for our cores only. For a merge of saves, the tests that saved them."""
     merged: bool = False
     fix: list[FixedLine] = []
     repair: Repair | None = None
@@ -271,6 +273,11 @@ class Result(Struct, frozen=True, kw_only=True):
     @property
     def interrupted(self) -> bool:
         return Interrupted() in self.remarks
+
+    @property
+    def is_of_saves(self) -> bool:
+        """A user's own tests ran the design, so no command of ours can run it again."""
+        return self.parts[0].kind == "saved"
 
     @property
     def planned(self) -> int:

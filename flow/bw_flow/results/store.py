@@ -1,6 +1,5 @@
 """Results on disk: JSON with a format version and a checksum."""
 
-import hashlib
 import json
 import re
 from pathlib import Path
@@ -8,6 +7,8 @@ from typing import Any
 
 import msgspec
 
+from bw_bench import save_format
+from bw_bench.save_format import Save
 from bw_flow.errors import BenchError
 from bw_flow.files.reading import read_text
 from bw_flow.results import format1
@@ -25,22 +26,23 @@ def slug(label: str) -> str:
 
 def with_checksum(content: dict[str, Any]) -> dict[str, Any]:
     as_written = without_stray_bytes(content)
-    return content | {"checksum": _checksum(as_written)}
-
-
-def _checksum(content: dict[str, Any]) -> str:
-    """Return a hash of the content that does not depend on its spelling, so that a result may be reformatted.
-
-    Keys are sorted and numbers become text, so that 1.0 and 1 are the same. A float is rounded to 12 digits first.
-    """
-    canonical = json.loads(json.dumps(content), parse_float=lambda text: f"{float(text):.12g}", parse_int=str)
-    return hashlib.sha256(json.dumps(canonical, sort_keys=True).encode()).hexdigest()
+    return content | {"checksum": save_format.checksum(as_written)}
 
 
 def load(path: Path) -> Result:
     """Read a result of this format or an older one. Raise BenchError if the file is anything else, or was edited."""
+    stored = load_any(path)
+    if isinstance(stored, Save):
+        raise BenchError(f"{path}: a saved test, and not the result of a run")
+    return stored
+
+
+def load_any(path: Path) -> Result | Save:
+    """Read what `bwmult sim --out` or a user's test has stored."""
     content = _checked_content(path)
     try:
+        if content.get("kind") == save_format.KIND:
+            return msgspec.convert(content, Save)
         if content["format"] == 1:
             content = format1.upgrade(content)
         return msgspec.convert(content, Result)
@@ -54,15 +56,16 @@ def _checked_content(path: Path) -> dict[str, Any]:
         content = json.loads(read_text(path, _MAX_RESULT_BYTES))
     except (ValueError, RecursionError) as error:
         raise BenchError(f"{path}: damaged, or not a result: {error}") from None
-    not_a_result = BenchError(f"{path}: not the result of one configuration, as `bwmult sim --out` writes it")
+    not_a_result = BenchError(f"{path}: not the result of one configuration, as `sim --out` or `save` writes it")
     if not isinstance(content, dict):
         raise not_a_result
     version = content.get("format")
-    if isinstance(version, int) and version > FORMAT:
-        raise BenchError(f"{path}: format {version} is from a newer bwmult; this one reads up to {FORMAT}")
+    newest = save_format.FORMAT if content.get("kind") == save_format.KIND else FORMAT
+    if isinstance(version, int) and version > newest:
+        raise BenchError(f"{path}: format {version} is from a newer bwmult; this one reads up to {newest}")
     if "checksum" not in content:
         raise not_a_result
     stored_checksum = content.pop("checksum")
-    if stored_checksum != _checksum(content):
+    if stored_checksum != save_format.checksum(content):
         raise BenchError(f"{path}: damaged: its content does not match its checksum")
     return content

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.finding import Cause, Finding
+from bw_flow.diagnosis.observations import Observations
 from bw_model import Accumulator
 
 
@@ -12,7 +12,7 @@ class Accumulation(Finding, frozen=True, tag="accumulation"):
     saturate: bool
 
 
-def causes(contract: Accumulator, case: Case) -> Iterator[Cause]:
+def causes(contract: Accumulator, case: Observations) -> Iterator[Cause]:
     other = replace(contract, saturate=not contract.saturate)
     if other.saturate:
         message = "the sum saturates. If that is meant, pass --saturate."

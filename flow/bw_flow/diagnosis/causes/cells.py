@@ -10,21 +10,23 @@ and the pairs of zero and one-hot operands give every coefficient. Each w that i
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 from msgspec import Struct
 
 from bw_flow.design.sources import Design
+from bw_flow.diagnosis import matrix_fit
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.evidence import Evidence
 from bw_flow.diagnosis.finding import Cause, Finding
+from bw_flow.diagnosis.matrix_fit import CONSTANT, Cell
+from bw_flow.diagnosis.observations import Observations
+from bw_flow.diagnosis.saved_outputs import SavedOutputs
 from bw_flow.text import wording
 from bw_model import Product
 from bw_model.matrix import Matrix
 from bw_model.words import Block, Words, ones, set_bits, to_int
 
-Cell = tuple[int | None, int | None]
-"""(i, j) stands for the term a[i] b[j]. None stands for a factor of one, so (i, None) is a[i] alone."""
-_CONSTANT: Cell = (None, None)
 _COMMENT = re.compile(r"(?://|--).*|/\*(?s:.*?)\*/")
 _AND = re.compile(r"(?i)&|\bn?and")
 _INVERSION = re.compile(r"(?i)[~^]|!(?!=)|\b(?:nand|not\b|xn?or)")
@@ -59,21 +61,27 @@ class Offset(Finding, frozen=True, tag="offset"):
     value: str
 
 
-def causes(contract: Product, case: Case) -> Iterator[Cause]:
-    if not case.probe.is_complete:
-        return
-    coefficients = error_coefficients(contract, case.probe)
+def causes(contract: Product, case: Observations) -> Iterator[Cause]:
+    for coefficients in _candidates(contract, case):
+        if coefficients:
+            has_gates = _has_gates(case.design) if case.design else _suggests_gates(contract, coefficients)
+            yield Cause(_findings(contract, coefficients, has_gates), partial(_model, contract, case, coefficients))
 
-    def model(block: Block) -> Words:
-        total = contract.expected(block)["p"]
-        for (i, j), weight in coefficients.items():
-            a_bit = 1 if i is None else block["a"] >> i & 1
-            b_bit = 1 if j is None else block["b"] >> j & 1
-            total = total + (a_bit & b_bit) * weight
-        return case.at_output(total)
 
-    if coefficients:
-        yield Cause(_findings(contract, coefficients, _has_gates(case.dut.design)), model)
+def _candidates(contract: Product, case: Observations) -> Iterator[dict[Cell, int]]:
+    if isinstance(case, SavedOutputs):
+        yield from matrix_fit.candidates(contract, case.results)
+    elif isinstance(case, Case) and case.probe.is_complete:
+        yield error_coefficients(contract, case.probe)
+
+
+def _model(contract: Product, case: Observations, coefficients: dict[Cell, int], block: Block) -> Words:
+    total = contract.expected(block)["p"]
+    for (i, j), weight in coefficients.items():
+        a_bit = 1 if i is None else block["a"] >> i & 1
+        b_bit = 1 if j is None else block["b"] >> j & 1
+        total = total + (a_bit & b_bit) * weight
+    return case.at_output(total)
 
 
 def error_coefficients(contract: Product, probe: Evidence) -> dict[Cell, int]:
@@ -88,7 +96,7 @@ def error_coefficients(contract: Product, probe: Evidence) -> dict[Cell, int]:
     def error(a: int, b: int) -> int:
         return int(errors.get((a, b), 0))
 
-    weights: dict[Cell, int] = {_CONSTANT: error(0, 0)}
+    weights: dict[Cell, int] = {CONSTANT: error(0, 0)}
     for i in range(contract.a_width):
         weights[i, None] = error(1 << i, 0) - error(0, 0)
     for j in range(contract.b_width):
@@ -105,10 +113,20 @@ def _has_gates(design: Design) -> bool:
     return bool(_AND.search(code) and _INVERSION.search(code))
 
 
+def _suggests_gates(contract: Product, coefficients: dict[Cell, int]) -> bool:
+    """Without the sources, speak of gates only if cells are faulty, or the error is just what the constant lacks."""
+    if set(coefficients) != {CONSTANT}:
+        return True
+    mask = ones(contract.p_width)
+    right = Matrix.of(contract).constant & mask
+    actual = (right + coefficients[CONSTANT]) & mask
+    return not actual & ~right
+
+
 def _findings(contract: Product, coefficients: dict[Cell, int], has_gates: bool) -> list[Finding]:
     matrix = Matrix.of(contract)
     width = contract.p_width
-    offset = coefficients.get(_CONSTANT, 0)
+    offset = coefficients.get(CONSTANT, 0)
     terms: list[Term] = []
     lone: list[Lone] = []
     offset_of_terms = 0

@@ -11,6 +11,7 @@ import numpy as np
 from bw_bench import Pipeline, Stimulus
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.finding import Cause, Finding, Model
+from bw_flow.diagnosis.observations import Observations
 from bw_flow.text import wording
 from bw_model import Accumulator
 from bw_model.words import Block, Words
@@ -24,7 +25,7 @@ class Clear(Finding, frozen=True, tag="clear"):
     """The clear acts this many operations before its own. None means that it does nothing."""
 
 
-def causes(contract: Accumulator, case: Case) -> Iterator[Cause]:
+def causes(contract: Accumulator, case: Observations) -> Iterator[Cause]:
     if not contract.clear:
         return
     for early, gives in product([None, *_SKEWS], _WHAT_A_CLEAR_GIVES):
@@ -58,7 +59,7 @@ def acts_late(protocol: Pipeline, case: Case) -> Clear | None:
     return None
 
 
-def _finding(early: int | None, case: Case) -> Clear:
+def _finding(early: int | None, case: Observations) -> Clear:
     if early is None:
         return Clear("the sums are right, but the clear does nothing.", early)
     distance = wording.count(abs(early), "operation")

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from bw_flow.design.signs import sign_flags
-from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.finding import Cause, Finding
+from bw_flow.diagnosis.observations import Observations
 from bw_model import Dot, Product
 from bw_model.words import Block, Words, ones
 
@@ -24,7 +24,7 @@ class WrongSign(Finding, frozen=True, tag="wrong_sign"):
     term: int
 
 
-def in_place_of_a_product(contract: Product, case: Case) -> Iterator[Cause]:
+def in_place_of_a_product(contract: Product, case: Observations) -> Iterator[Cause]:
     if set(contract.inputs) != {"a", "b"}:
         return
     for dot in Dot.in_place_of(contract):
@@ -33,7 +33,7 @@ def in_place_of_a_product(contract: Product, case: Case) -> Iterator[Cause]:
         yield Cause([DotProduct(message, dot.terms, dot.a_signed, dot.b_signed)], case.as_if(dot))
 
 
-def missing_term(contract: Dot, case: Case) -> Iterator[Cause]:
+def missing_term(contract: Dot, case: Observations) -> Iterator[Cause]:
     for term in range(contract.terms):
 
         def model(block: Block, term: int = term) -> Words:
@@ -45,7 +45,7 @@ def missing_term(contract: Dot, case: Case) -> Iterator[Cause]:
         yield Cause([MissingTerm(message, term)], model)
 
 
-def wrong_sign(contract: Dot, case: Case) -> Iterator[Cause]:
+def wrong_sign(contract: Dot, case: Observations) -> Iterator[Cause]:
     for term in range(contract.terms):
         other = replace(contract, subtract=contract.subtract ^ (1 << term))
         does = "subtracted, and not added" if other.subtract > contract.subtract else "added, and not subtracted"

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.finding import Cause, Finding
+from bw_flow.diagnosis.observations import Observations
 from bw_model import Dot, Product
 from bw_model.words import Block, Words, ones
 
@@ -12,7 +12,7 @@ class NarrowOutput(Finding, frozen=True, tag="narrow_output"):
     pass
 
 
-def at_the_port(contract: Product | Dot, case: Case) -> Iterator[Cause]:
+def at_the_port(contract: Product | Dot, case: Observations) -> Iterator[Cause]:
     if contract.p_width < contract.result_width:
         message = (
             f"the output has {contract.p_width} bits, and every result that fits is right. The full result needs "
@@ -21,7 +21,7 @@ def at_the_port(contract: Product | Dot, case: Case) -> Iterator[Cause]:
         yield Cause([NarrowOutput(message)], case.as_if(contract))
 
 
-def inside(contract: Product, case: Case) -> Iterator[Cause]:
+def inside(contract: Product, case: Observations) -> Iterator[Cause]:
     for width in range(1, min(contract.p_width, contract.a_width + contract.b_width)):
 
         def model(block: Block, width: int = width) -> Words:

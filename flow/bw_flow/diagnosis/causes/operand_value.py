@@ -5,7 +5,6 @@ import math
 import numpy as np
 from msgspec import Struct
 
-from bw_flow.design.interface import signal_name
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.finding import Finding
 from bw_model import Contract
@@ -102,7 +101,7 @@ def _finding(case: Case, failures: Block, cover: _Cover, conjunction: str) -> Op
     for name, bits in sorted(cover):
         width = case.contract.inputs[name]
         value = to_int(bits, width, signed=case.contract.signed(name, failures) is not False)
-        port = signal_name(case.dut.design, case.dut.interface.ports[name])
+        port = case.port_name(name)
         operands.append(Operand(name, port, str(value)))
         if value == -(1 << (width - 1)):
             advice = f" {value} is the most negative value: negating it takes {width + 1} bits, so widen what holds it."

@@ -6,8 +6,8 @@ from itertools import product
 from typing import Any
 
 from bw_flow.design.signs import in_each_mode, sign_flags
-from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.finding import Cause, Finding
+from bw_flow.diagnosis.observations import Observations
 from bw_flow.text import wording
 from bw_model import Fixed, Product
 from bw_model.fixed import ROUNDINGS
@@ -25,13 +25,13 @@ class Scaling(Finding, frozen=True, tag="scaling"):
     b_signed: bool
 
 
-def of_product(contract: Product, case: Case) -> Iterator[Cause]:
+def of_product(contract: Product, case: Observations) -> Iterator[Cause]:
     if set(contract.inputs) == {"a", "b"}:
         signs: dict[str, Any] = {"a_signed": contract.a_signed, "b_signed": contract.b_signed}
         yield from of_fixed(Fixed(contract.a_width, contract.b_width, p_width=contract.p_width, **signs), case)
 
 
-def of_fixed(stated: Fixed, case: Case) -> Iterator[Cause]:
+def of_fixed(stated: Fixed, case: Observations) -> Iterator[Cause]:
     if not case.output_changes:
         return
     fitting = [other for other in _near_scalings(stated, case) if case.predicts(case.as_if(other))]
@@ -39,9 +39,9 @@ def of_fixed(stated: Fixed, case: Case) -> Iterator[Cause]:
         return
     # Only ties, and the ends of the range, tell some of these apart. So run operations that aim at those.
     operations = Block.join([fitting[0].corners(), fitting[0].random([0], 512)])
-    aimed_run = case.run_unhurried(Block.of(operations.columns, case.contract.dtype))
+    passes_aimed_test = case.further_test(Block.of(operations.columns, case.contract.dtype))
     for found in fitting:
-        if aimed_run.predicted_by(case.as_if(found)):
+        if passes_aimed_test(case.as_if(found)):
             finding = Scaling(
                 _message(found, stated, has_flags=stated == case.contract),
                 shift=found.shift,
@@ -53,9 +53,9 @@ def of_fixed(stated: Fixed, case: Case) -> Iterator[Cause]:
             yield Cause([finding], case.as_if(found))
 
 
-def _near_scalings(stated: Fixed, case: Case) -> Iterator[Fixed]:
+def _near_scalings(stated: Fixed, case: Observations) -> Iterator[Fixed]:
     """Yield the scalings that come within one unit of the first wrong results, those nearest to the flags first."""
-    wrong = case.run.kept[:64]
+    wrong = case.wrong_results[:64]
     modes = in_each_mode(replace(stated, round="floor", overflow=False))
     shifts = range(stated.product.p_width)
     roundings = [rounding for rounding in dict.fromkeys([stated.round, *ROUNDINGS]) if rounding != "faithful"]

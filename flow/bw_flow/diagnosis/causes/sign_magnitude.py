@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import product
 
-from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.finding import Cause, Finding
+from bw_flow.diagnosis.observations import Observations
 from bw_model import Product
 from bw_model.words import Block, Words, ones
 
@@ -14,7 +14,7 @@ class SignMagnitude(Finding, frozen=True, tag="sign_magnitude"):
     pass
 
 
-def causes(contract: Product, case: Case) -> Iterator[Cause]:
+def causes(contract: Product, case: Observations) -> Iterator[Cause]:
     yield Cause([_finding("two's complement")], partial(_as_twos_complement, contract, case))
     # The sign may be the output's top bit, or lie just above the magnitude. A zero may keep its sign, or lose it.
     top_bit = contract.p_width - 1
@@ -39,12 +39,14 @@ def _sign_and_magnitude(contract: Product, block: Block) -> tuple[Words, Words]:
     return sign, magnitude
 
 
-def _as_twos_complement(contract: Product, case: Case, block: Block) -> Words:
+def _as_twos_complement(contract: Product, case: Observations, block: Block) -> Words:
     sign, magnitude = _sign_and_magnitude(contract, block)
     return case.at_output(magnitude - 2 * sign * magnitude)
 
 
-def _as_sign_and_magnitude(contract: Product, case: Case, sign_bit: int, zero_has_a_sign: bool, block: Block) -> Words:
+def _as_sign_and_magnitude(
+    contract: Product, case: Observations, sign_bit: int, zero_has_a_sign: bool, block: Block
+) -> Words:
     sign, magnitude = _sign_and_magnitude(contract, block)
     if not zero_has_a_sign:
         sign = sign * (magnitude != 0)

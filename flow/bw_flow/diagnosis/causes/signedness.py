@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from bw_flow.design.interface import signal_name
 from bw_flow.design.signs import in_each_mode, name_of_signs, sign_flags
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.causes.cells import error_coefficients
 from bw_flow.diagnosis.finding import Cause, Finding
+from bw_flow.diagnosis.observations import Observations
 from bw_model import Accumulator, Dot, Product
 from bw_model.matrix import Matrix
 from bw_model.product import Mode, mode_name
@@ -41,7 +41,7 @@ class NearerSigns(Finding, frozen=True, tag="nearer_signs"):
         return replace(contract, a_signed=self.a_signed, b_signed=self.b_signed)
 
 
-def in_all_operations(contract: Product | Dot | Accumulator, case: Case) -> Iterator[Cause]:
+def in_all_operations(contract: Product | Dot | Accumulator, case: Observations) -> Iterator[Cause]:
     for other in in_each_mode(contract):
         if other != contract:
             signs = other.a_signed, other.b_signed
@@ -49,18 +49,18 @@ def in_all_operations(contract: Product | Dot | Accumulator, case: Case) -> Iter
             yield Cause([Signedness(message, *signs)], case.as_if(other))
 
 
-def _advice(contract: Product | Dot | Accumulator, signs: Mode, case: Case) -> str:
+def _advice(contract: Product | Dot | Accumulator, signs: Mode, case: Observations) -> str:
     if contract.a_signed is None or contract.b_signed is None:
         return "It ignores a sign input."
     if all(signs):
         return "If that is meant, pass --signs signed."
     advice = f"If it is meant to be so, pass {' '.join(sign_flags(*signs))}."
-    return advice if case.dut.design.vhdl else _VERILOG_TRAP + advice
+    return advice if case.design and case.design.vhdl else _VERILOG_TRAP + advice
 
 
-def in_one_mode(contract: Product, case: Case) -> Iterator[Cause]:
+def in_one_mode(contract: Product, case: Observations) -> Iterator[Cause]:
     """With run-time signs, one mode may give the products of another."""
-    pins = {role: signal for role, signal in case.dut.interface.ports.items() if role.endswith("_signed")}
+    pins = [role for role in contract.inputs if role.endswith("_signed")]
     if not pins:
         return
     for asked, other in product(contract.sign_modes, in_each_mode(contract)):
@@ -68,7 +68,7 @@ def in_one_mode(contract: Product, case: Case) -> Iterator[Cause]:
         if signs == asked:
             continue
         levels = {"a_signed": int(asked[0]), "b_signed": int(asked[1])}
-        setting = ", ".join(f"{signal_name(case.dut.design, pin)} = {levels[role]}" for role, pin in pins.items())
+        setting = ", ".join(f"{case.port_name(role)} = {levels[role]}" for role in pins)
         message = (
             f"asked for {mode_name(*asked)} ({setting}), it multiplies as {mode_name(*signs)}. "
             "The other modes are right."

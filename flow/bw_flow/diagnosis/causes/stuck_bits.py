@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.finding import Cause, Finding
+from bw_flow.diagnosis.observations import Observations
 from bw_flow.text import wording
 from bw_model import Product
 from bw_model.words import Block, Words, ones, set_bits
@@ -13,7 +13,7 @@ class StuckBits(Finding, frozen=True, tag="stuck_bits"):
     bits: list[int]
 
 
-def causes(contract: Product, case: Case) -> Iterator[Cause]:
+def causes(contract: Product, case: Observations) -> Iterator[Cause]:
     mask = ones(contract.p_width)
     wrong = case.bits("wrong") & mask
     stuck_low = wrong & ~case.bits("high")

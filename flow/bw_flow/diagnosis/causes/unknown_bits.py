@@ -17,12 +17,17 @@ def findings(case: Case) -> list[Finding]:
     bits = set_bits(run.bits("unknown"))
     if not bits:
         return []
-    name = "output" if run.output == "p" else run.output
+    are_others_right = not run.wrong and len(bits) < case.contract.outputs[run.output]
+    return [finding(run.output, bits, are_others_right)]
+
+
+def finding(output: str, bits: list[int], are_others_right: bool = False) -> Finding:
+    name = "output" if output == "p" else output
     message = f"{name} {wording.are(bits)} x or z"
-    if not run.wrong and len(bits) < case.contract.outputs[run.output]:
+    if are_others_right:
         message += ", and the other bits are right"
     message += (
         ". A z is a net that nothing drives. "
         "An x comes from such a net, from two drivers, or from a register that was never set."
     )
-    return [UnknownBits(message, bits)]
+    return UnknownBits(message, bits)
