@@ -24,7 +24,7 @@ async def exhaustive(dut):
     if len(dut.a) + len(dut.b) > 16:
         pytest.skip("too many pairs")
     bench = bench_for(dut)
-    await bench.check(bench.exhaustive())
+    await bench.check(bench.exhaustive(shuffled=False))
 
 
 @cocotb.test()
@@ -34,7 +34,9 @@ async def random(dut):
 
 
 @pytest.mark.parametrize(("a_width", "b_width"), [(6, 4), (24, 17)])
-@pytest.mark.parametrize(("arch", "adder"), [("TREE", "PREFIX"), ("ARRAY", "INFERRED"), ("CHAIN", "INFERRED")])
+@pytest.mark.parametrize(
+    ("arch", "adder"), [("TREE", "PREFIX"), ("ARRAY", "INFERRED"), ("CHAIN", "INFERRED"), ("DSP", "INFERRED")]
+)
 def test_bw_mult(simulate, a_width, b_width, arch, adder):
     """pytest's part: build the design, and start the cocotb tests above. `simulate` is in conftest.py."""
     simulate("bw_mult", A_WIDTH=a_width, B_WIDTH=b_width, ARCH=arch, ADDER=adder)

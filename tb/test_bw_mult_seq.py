@@ -27,6 +27,14 @@ async def corners(dut):
 
 
 @cocotb.test()
+async def exhaustive(dut):
+    if len(dut.a) + len(dut.b) > 10:
+        pytest.skip("too many pairs, at four sign modes and several clocks each")
+    bench = bench_for(dut)
+    await bench.check(bench.exhaustive())
+
+
+@cocotb.test()
 async def random(dut):
     bench = bench_for(dut)
     await bench.check(bench.random(200))
@@ -53,6 +61,6 @@ async def timing(dut):
         assert (await tick(start=0), dut.p.value) == ((0, 0), 1)
 
 
-@pytest.mark.parametrize(("a_width", "b_width", "rows"), [(1, 1, 1), (8, 8, 1), (5, 7, 3), (6, 4, 4)])
+@pytest.mark.parametrize(("a_width", "b_width", "rows"), [(1, 1, 1), (4, 4, 1), (8, 8, 1), (5, 7, 3), (6, 4, 4)])
 def test_bw_mult_seq(simulate, a_width, b_width, rows):
     simulate("bw_mult_seq", A_WIDTH=a_width, B_WIDTH=b_width, ROWS=rows)

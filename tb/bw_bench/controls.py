@@ -11,12 +11,14 @@ DEFAULT_TIMEOUT = 1100
 
 @dataclass(frozen=True, kw_only=True)
 class Controls:
-    """
+    """The settings that every protocol has.
+
     Args:
         clock, reset: the names of those ports. A design may have no reset.
         active_low: the control ports that are active at 0.
         period_ns: the clock's period.
         timeout: the clocks for which the driver may wait before the design counts as hung.
+        drive_clock: with False, the test's own clock drives the pin.
     """
 
     clock: str | None = "clk"
@@ -24,6 +26,7 @@ class Controls:
     active_low: Collection[str] = ()
     period_ns: float = 10
     timeout: int = DEFAULT_TIMEOUT
+    drive_clock: bool = True
 
     roles: ClassVar[tuple[str, ...]] = ("reset",)
     """The fields that name a control port."""
@@ -45,13 +48,14 @@ class Controls:
         return 0
 
     @property
-    def patience(self) -> int:
+    def longest_wait(self) -> int:
+        """The timeout in clocks, made longer for a design that is known to be slow."""
         return max(self.timeout, 4 * self.depth)
 
     def delays(self, contract: Contract) -> dict[str, int]:
-        """The inputs and roles that reach the design some enabled clocks after the driver has set them."""
+        """Return the inputs and roles that reach the design some enabled clocks after the driver has set them."""
         return {}
 
     def pulsed(self, contract: Contract) -> list[str]:
-        """The inputs of the contract that the driver sets as controls, and not with their operation."""
+        """Return the inputs of the contract that the driver sets as controls, and not with their operation."""
         return []

@@ -3,27 +3,30 @@
 import operator
 import random
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-from cocotb.clock import Clock
 from cocotb.handle import IntegerObject
-from cocotb.simtime import convert, get_sim_time
-from cocotb.triggers import Timer
 
+from bw_bench.clocks import ExternalClock, NoClock, bench_clock
 from bw_bench.controls import Controls
-from bw_bench.ports import Integer, Late, named
-from bw_bench.scoreboard import Decoy, Operation
+from bw_bench.operations import Filler, Operation
+from bw_bench.ports import Integer, Late, is_part_of_a_port, named
 from bw_model import Contract
 
 _LEVELS = {"0": False, "L": False, "1": True, "H": True}
+_SPARE_WAIT = 8
+"""The driver waits this many clocks beyond the timeout, so that a monitor can report first."""
+_WAIT_OF_A_FILLER = 1 / 20
+"""A clock with a new filler counts this much toward the timeout. Long gaps then pass, and endless ones do not."""
 
 
 class HangError(Exception):
     """The driver has waited for longer than the protocol's timeout."""
 
 
-class StoppedError(Exception):
-    """The run was told to stop."""
+class _Control(NamedTuple):
+    handle: Any
+    is_active_low: bool
 
 
 class Pins:
@@ -34,181 +37,229 @@ class Pins:
     """
 
     def __init__(self, dut: Any, contract: Contract, protocol: Controls, ports: Mapping[str, Any]) -> None:
-        widths = contract.inputs | contract.outputs
-        for name in ports.keys() - widths.keys():
-            raise ValueError(f"ports names {name!r}, and the contract has only {', '.join(widths)}")
-        self._dut, self._contract, self._protocol = dut, contract, protocol
-        handles = {name: self._data(name, ports.get(name, name)) for name in widths}
-        for name, width in widths.items():
-            if len(handles[name]) != width:
-                raise ValueError(f"{name} has {width} bit(s) in the contract, and {len(handles[name])} in the design")
-        self._tied = [(self._data(name, name), value) for name, value in contract.tied.items()]
+        self._dut = dut
+        self.contract = contract
+        self._protocol = protocol
+        self._is_clocked = bool(protocol.clock)
+        self._longest_wait = protocol.longest_wait + _SPARE_WAIT
+
+        handles = self._data_handles(ports)
         self._outputs = {name: handles[name] for name in contract.outputs}
-        self._controls = {role: self._control(port) for role, port in protocol.controls.items()}
+        self._inputs = {name: handles[name] for name in contract.inputs}
+        self._shares_a_port = any(map(is_part_of_a_port, self._inputs.values()))
+        self._tied = [(self._data_handle(name, name), value) for name, value in contract.tied.items()]
+        self._controls = {role: self._control_at(port) for role, port in protocol.controls.items()}
         self._late: list[Late] = []
-        for name, clocks in protocol.delays(contract).items():
-            if name in handles:
-                handles[name] = self._delayed(handles[name], clocks, contract.quiet.get(name, 0))
-            elif control := self._find(name):
-                self._controls[name] = self._delayed(control[0], clocks, control[1]), control[1]
-        pulsed = protocol.pulsed(contract)
-        for name in pulsed:
-            self._controls[name] = handles[name], False
-            self._tied.append((handles[name], 0))  # until the first pulse
-        self._inputs = [(name, handles[name]) for name in contract.inputs if name not in pulsed]
+        self._add_delays()
+        self._add_pulsed_inputs()
         for port in protocol.active_low:
-            self._handle(port)  # a name that is no port's would leave a polarity wrong
-        self._driven: dict[str, bool] = {}
+            self._handle(port)  # A name that is no port's would leave a polarity wrong.
 
-        half = max(1, int(convert(protocol.period_ns / 2, "ns", to="step", round_mode="ceil")))
-        self._clock = Clock(self._handle(protocol.clock), 2 * half, impl="gpi") if protocol.clock else None
-        self._falling = self._clock.signal.falling_edge if self._clock else None
-        self._moment = Timer(max(half // 2, 1))
-        self._half_period = half
-        self._rested: int | None = None
-        self._sampled, self._patience = False, protocol.patience + 8
-        self.waited = 0.0
-        """Clocks since the driver last gave a new operation."""
+        self._values: dict[str, int] = {}
+        """What was last written to each input."""
+        self._levels: dict[str, bool] = {}
+        """What was last written to each control."""
+        self._is_at_a_sample = False
+        """The last thing that the driver awaited was the edge, so the inputs must not change yet."""
 
-        self.edge: Any = self._clock.signal.rising_edge if self._clock else Timer(2 * half)
+        self.clock = self._make_clock()
+        self.edge: Any = self.clock.sample
         """Await it for the next time at which outputs are read."""
-        self.operation: Operation = Decoy(dict.fromkeys(contract.inputs, 0))
+        self.operation: Operation = self.zeros()
         """What is on the inputs."""
         self.random = random.Random(0)
-        """Seeded for each block, so that a run can be repeated."""
-        self.insert_gaps = self.long_checks = True
-        """Whether the driver may leave gaps; and whether it is also to run the checks that cost many clocks."""
-        self.ticks, self.stop = 0, False
-        """For a watcher outside: the ticks so far, and its request to end the run."""
-        self.after_tick: Callable[[], None] | None = None
-        """For the same: it is called at the end of each tick."""
+        """It is seeded for each block, so that a run can be repeated."""
+        self.insert_gaps = True
+        """The driver may leave gaps between operations."""
+        self.long_checks = True
+        """The driver is also to run the checks that cost many clocks."""
+        self.ticks = 0
+        self.waited = 0.0
+        """The clocks since the driver last gave a new operation."""
         self.seen_inactive: set[str] = set()
         """The outputs that `active` has found to be not active."""
 
     async def tick(self, operation: Operation | None = None, /, **controls: bool) -> None:
-        """Change what is given, keep the rest, and wait until the outputs can be read: one clock."""
+        """Run one clock: change what is given, keep the rest, and wait until the outputs can be read."""
         self.ticks += 1
-        if self.stop:
-            raise StoppedError
-        is_new = operation is not None and operation is not self.operation
-        if self._clock:
-            # A filler cycle counts 1/20 toward the timeout.
-            self.waited = 0 if is_new and not isinstance(operation, Decoy) else self.waited + (0.05 if is_new else 1)
-            if self.waited > self._patience:
-                raise HangError
-            controls = {
-                role: level for role, level in controls.items() if self._driven.get(role) != level and self._find(role)
-            }
-            if self._sampled and (is_new or controls or self._late):
-                await self._falling  # type: ignore[misc]
-            for late in self._late:
-                late.clock(bool(self.active("enable", absent=True)), bool(self.active("reset")))
-        if operation is not None and is_new:
-            self.operation = operation
-            for name, handle in self._inputs:
-                handle.value = operation[name]
-        self._drive(controls)
-        await self.edge
-        self._sampled = self._clock is not None
-        if self.after_tick:
-            self.after_tick()
+        if operation is self.operation:
+            operation = None
+        if self._is_clocked:
+            self._count_the_wait(operation)
+            controls = self._changes_among(controls)
 
-    async def hold(self, clocks: int) -> None:
-        """After a tick, keep every input for some more clocks. No Python runs in between, unless a monitor does."""
-        self.ticks += 1
-        if self.stop:
-            raise StoppedError
-        await Timer((2 * clocks - 1) * self._half_period)
+        if self._is_at_a_sample and (operation is not None or controls or self._late):
+            await self.clock.change
+        for late in self._late:
+            late.clock(enable=bool(self.active("enable", absent=True)), reset=bool(self.active("reset")))
+        if operation is not None:
+            self._drive_inputs(operation)
+        if controls:
+            self._drive_controls(controls)
+
         await self.edge
-        if self.after_tick:
-            self.after_tick()
+        self.clock.check_edge()
+        self._is_at_a_sample = True
+
+    def _drive_inputs(self, operation: Operation) -> None:
+        self.operation = operation
+        for name, pin in self._inputs.items():
+            value = operation[name]
+            if value != self._values.get(name):  # A write takes far longer than this comparison.
+                pin.value = value
+                self._values[name] = value
+
+    def _drive_controls(self, controls: Mapping[str, bool]) -> None:
+        for role, is_active in controls.items():
+            control = self._control(role)
+            if control:
+                control.handle.value = int(is_active != control.is_active_low)
+                self._levels[role] = is_active
+
+    def _changes_among(self, controls: Mapping[str, bool]) -> dict[str, bool]:
+        changes = {}
+        for role, is_active in controls.items():
+            if self._levels.get(role) != is_active and self._control(role):
+                changes[role] = is_active
+        return changes
+
+    def _count_the_wait(self, new_operation: Operation | None) -> None:
+        if new_operation is None:
+            self.waited += 1
+        elif isinstance(new_operation, Filler):
+            self.waited += _WAIT_OF_A_FILLER
+        else:
+            self.waited = 0
+        if self.waited > self._longest_wait:
+            raise HangError
+
+    def result(self) -> dict[str, str]:
+        """Return the bits on each output, for `Scoreboard.observe`."""
+        return {name: str(pin.value) for name, pin in self._outputs.items()}
 
     def active(self, role: str, absent: bool = False) -> bool | None:
-        """Whether a control is active, or None if it is x or z. `absent` stands for one that the design lacks."""
-        if role in self._driven:
-            return self._driven[role]
-        if not (control := self._find(role)):
+        """Tell whether a control is active. It is None for an x or a z, and `absent` if the design lacks it."""
+        if role in self._levels:
+            return self._levels[role]
+        control = self._control(role)
+        if not control:
             return absent
-        level = _LEVELS.get(str(control[0].value))
-        if level is None or level == control[1]:
+        level = _LEVELS.get(str(control.handle.value))
+        is_active = None if level is None else level != control.is_active_low
+        if not is_active:
             self.seen_inactive.add(role)
-        return None if level is None else level != control[1]
+        return is_active
 
     async def peek(self, role: str, /, **controls: bool) -> bool | None:
-        """What `active` will say of an output at the next edge, unless the next tick's inputs change it.
+        """Return what `active` will say of an output at the next edge, unless the next tick's inputs change it.
 
         The first peek after a tick may set some controls before it looks.
         """
-        if self._sampled:
-            await self._falling  # type: ignore[misc]
-            self._drive(controls)
-            await self._moment
-            self._sampled = False
+        if self._is_at_a_sample:
+            await self.clock.change
+            self._drive_controls(controls)
+            await self.clock.settle
+            self._is_at_a_sample = False
         return self.active(role)
-
-    def result(self) -> dict[str, str]:
-        """The bits on each output, for `Scoreboard.observe`."""
-        return {name: str(handle.value) for name, handle in self._outputs.items()}
-
-    def decoy(self) -> Decoy:
-        """Random inputs, whose result is not judged."""
-        return self.lingering({name: self.random.getrandbits(width) for name, width in self.widths.items()})
-
-    def lingering(self, operation: Operation) -> Decoy:
-        """What stays on the inputs after an operation was taken: all of it, but for a clear."""
-        return Decoy({**operation, **self._contract.quiet})
-
-    def zeros(self) -> Decoy:
-        return Decoy(dict.fromkeys(self.widths, 0))
 
     @property
     def widths(self) -> dict[str, int]:
-        return self._contract.inputs
+        return self.contract.inputs
+
+    def filler(self) -> Filler:
+        """Return random inputs, whose result is not judged."""
+        return self.after_taking({name: self.random.getrandbits(width) for name, width in self.widths.items()})
+
+    def after_taking(self, operation: Operation) -> Filler:
+        """Return what stays on the inputs after an operation was taken. That is all of it, but for a clear."""
+        return Filler({**operation, **self.contract.quiet})
+
+    def zeros(self) -> Filler:
+        return Filler(dict.fromkeys(self.widths, 0))
+
+    async def take_over(self) -> None:
+        """Begin after the test itself has run, and may have driven pins or started a clock."""
+        await self.clock.claim()
+        if self._shares_a_port:  # What the test has just written to its own bits of that port must show first.
+            await self.clock.settle
 
     async def open(self) -> None:
         """Start the clock, or get in step with it."""
-        for handle, value in self._tied:
-            handle.value = value
-        if self._clock and self._rested is None:
-            self._clock.start(start_high=False)
-        elif self._falling and self._rested != get_sim_time("step"):
-            await self._falling
-        self._rested, self.waited = get_sim_time("step"), 0
+        for pin, value in self._tied:
+            pin.value = value
+        await self.clock.start()
+        self._values.clear()
+        self.waited = 0
 
     async def close(self) -> None:
         """Let the monitor see the last edge."""
-        if self._falling and self._sampled:
-            await self._falling
-        self._sampled, self._rested = False, get_sim_time("step")
+        if self._is_at_a_sample:
+            await self.clock.change
+        self._is_at_a_sample = False
+        self.clock.pause()
 
-    def _drive(self, controls: Mapping[str, bool]) -> None:
-        for role, level in controls.items():
-            if control := self._find(role):
-                self._driven[role], control[0].value = level, int(level != control[1])
+    def _make_clock(self) -> NoClock:
+        protocol = self._protocol
+        if not protocol.clock:
+            return NoClock(protocol.period_ns)
+        make = bench_clock if protocol.drive_clock else ExternalClock
+        return make(self._handle(protocol.clock), protocol.clock, protocol.period_ns)
 
-    def _data(self, name: str, port: Any) -> Any:
+    def _data_handles(self, ports: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the handle of each input and output of the contract."""
+        widths = self.contract.inputs | self.contract.outputs
+        strangers = sorted(ports.keys() - widths.keys())
+        if strangers:
+            raise ValueError(f"ports names {strangers[0]!r}, and the contract has only {', '.join(widths)}")
+        handles = {name: self._data_handle(name, ports.get(name, name)) for name in widths}
+        for name, width in widths.items():
+            if len(handles[name]) != width:
+                raise ValueError(f"{name} has {width} bit(s) in the contract, and {len(handles[name])} in the design")
+        return handles
+
+    def _data_handle(self, name: str, port: Any) -> Any:
         handle = self._handle(port, named) if isinstance(port, str) else port
         if not isinstance(handle, IntegerObject):
             return handle
-        signed = self._contract.signed(name, self._contract.corners()[:1])
-        return Integer(handle, (self._contract.inputs | self._contract.outputs)[name], bool(signed))
+        contract = self.contract
+        is_signed = bool(contract.signed(name, contract.corners()[:1]))
+        return Integer(handle, (contract.inputs | contract.outputs)[name], is_signed)
 
-    def _delayed(self, handle: Any, clocks: int, rest: int) -> Late:
-        self._late.append(Late(handle, clocks, int(rest)))
-        return self._late[-1]
+    def _add_delays(self) -> None:
+        """Put registers before each input or control that is to reach the design late."""
+        for name, clocks in self._protocol.delays(self.contract).items():
+            if name in self._inputs:
+                late = Late(self._inputs[name], clocks, idle=self.contract.quiet.get(name, 0))
+                self._inputs[name] = late
+                self._late.append(late)
+                continue
+            control = self._control(name)
+            if control:
+                late = Late(control.handle, clocks, idle=int(control.is_active_low))
+                self._controls[name] = control._replace(handle=late)
+                self._late.append(late)
+
+    def _add_pulsed_inputs(self) -> None:
+        for name in self._protocol.pulsed(self.contract):
+            pin = self._inputs.pop(name)
+            self._controls[name] = _Control(pin, is_active_low=False)
+            self._tied.append((pin, 0))  # It is low until the first pulse.
+
+    def _control(self, role: str) -> _Control | None:
+        """Return the control of a role or of a port's name, or None if the protocol leaves that role out."""
+        if role not in self._controls:
+            port = getattr(self._protocol, role, role)
+            is_a_field_for_a_port = isinstance(port, str | None)
+            self._controls[role] = self._control_at(port if is_a_field_for_a_port else role)
+        return self._controls[role]
+
+    def _control_at(self, port: str | None) -> _Control | None:
+        if not port:
+            return None
+        return _Control(self._handle(port), is_active_low=port in self._protocol.active_low)
 
     def _handle(self, port: str, find: Callable[[Any, str], Any] = operator.getitem) -> Any:
         try:
             return find(self._dut, port)
         except KeyError:
             raise ValueError(f"the design has no port {port!r}: name its own with ports=, or in the protocol") from None
-
-    def _control(self, port: str | None) -> tuple[Any, bool] | None:
-        """Its handle, and whether it is active low."""
-        return (self._handle(port), port in self._protocol.active_low) if port else None
-
-    def _find(self, role: str) -> tuple[Any, bool] | None:
-        if role not in self._controls:
-            port = getattr(self._protocol, role, role)
-            self._controls[role] = self._control(port if isinstance(port, str | None) else role)
-        return self._controls[role]

@@ -3,19 +3,24 @@
 Each has a length, and a `value` that is read as a string of bits and written as an unsigned number.
 """
 
-from collections import defaultdict, deque
+from collections import deque
 from dataclasses import dataclass
 from typing import Any
+
+from cocotb.simtime import get_sim_time
 
 from bw_model.slices import Select, parse_signal
 from bw_model.words import ones, to_int
 
-_DRIVEN: defaultdict[Any, int] = defaultdict(int)
-"""What was last written to each port that is driven in parts. A simulator would show it only later."""
+_UNKNOWN_AS_ZERO = str.maketrans("LHXZUW-", "0100000")
+_LAST_WRITES: dict[Any, tuple[int, int]] = {}
+"""The time and the value of the last write to each port that is driven in parts. The simulator shows it only later."""
 
 
 @dataclass(eq=False)
 class Bits:
+    """Some bits of a port. A write leaves the port's other bits as they are, or makes them 0 if they are x or z."""
+
     handle: Any
     low: int
     width: int
@@ -26,18 +31,32 @@ class Bits:
 
     @property
     def value(self) -> Any:
-        return str(self.handle.value)[::-1][self.low : self.low + self.width][::-1]
+        bits = str(self.handle.value)
+        end = len(bits) - self.low
+        return bits[end - self.width : end]
 
     @value.setter
     def value(self, value: int) -> None:
-        mask, bits = ones(self.width) << self.low, ~value if self.inverted else value
-        self.handle.value = _DRIVEN[self.handle] = _DRIVEN[self.handle] & ~mask | bits << self.low & mask
+        if self.inverted:
+            value = ~value
+        mask = ones(self.width) << self.low
+        now = get_sim_time("step")
+        word = (self._whole_port(now) & ~mask) | (value << self.low & mask)
+        self.handle.value = word
+        _LAST_WRITES[self.handle] = now, word
+
+    def _whole_port(self, now: int) -> int:
+        time, word = _LAST_WRITES.get(self.handle, (None, 0))
+        if time == now:
+            return word
+        return int(str(self.handle.value).upper().translate(_UNKNOWN_AS_ZERO), 2)
 
 
 @dataclass(eq=False)
 class Joined:
+    """Several ports, or parts of ports, that carry one number. The most significant part comes first."""
+
     parts: list[Any]
-    """The most significant first."""
 
     def __len__(self) -> int:
         return sum(map(len, self.parts))
@@ -49,7 +68,8 @@ class Joined:
     @value.setter
     def value(self, value: int) -> None:
         for part in reversed(self.parts):
-            part.value, value = value & ones(len(part)), value >> len(part)
+            part.value = value & ones(len(part))
+            value >>= len(part)
 
 
 @dataclass(eq=False)
@@ -66,7 +86,8 @@ class Sum:
         words = [str(part.value) for part in self.parts]
         if any(word.strip("01") for word in words):
             return "X" * len(self)
-        return f"{sum(int(word, 2) for word in words) & ones(len(self)):0{len(self)}b}"
+        total = sum(int(word, 2) for word in words) & ones(len(self))
+        return f"{total:0{len(self)}b}"
 
 
 @dataclass(eq=False)
@@ -90,20 +111,30 @@ class Integer:
 
 
 class Late:
-    """Registers before an input. A reset fills them with `rest`."""
+    """Registers before an input. A reset fills them with the value `idle`."""
 
-    def __init__(self, handle: Any, clocks: int, rest: int) -> None:
-        self.value = rest
-        self._handle, self._rest = handle, [rest] * clocks
-        self._line = deque(self._rest, maxlen=clocks)
+    def __init__(self, handle: Any, clocks: int, idle: int) -> None:
+        self.value = idle
+        self._handle = handle
+        self._when_reset = [idle] * clocks
+        self._registers = deque(self._when_reset, maxlen=clocks)
 
     def clock(self, enable: bool, reset: bool) -> None:
-        self._line.extend(self._rest if reset else [self.value] * enable)
-        self._handle.value = self._line[0]
+        if reset:
+            self._registers.extend(self._when_reset)
+        elif enable:
+            self._registers.append(self.value)
+        self._handle.value = self._registers[0]
+
+
+def is_part_of_a_port(handle: Any) -> bool:
+    if isinstance(handle, Joined):
+        return any(map(is_part_of_a_port, handle.parts))
+    return isinstance(handle, Bits)
 
 
 def named(dut: Any, text: str) -> Any:
-    """A port; `word[7:4]`, counted from its least significant bit; `hi,lo`; or `sum+carry`."""
+    """Return the handle of a port's name, of `word[7:4]`, of `hi,lo` or of `sum+carry`. Bit 0 is the lowest."""
     words = []
     for selects in parse_signal(text):
         parts = [_selected(dut, select) for select in selects]
@@ -115,7 +146,8 @@ def _selected(dut: Any, select: Select) -> Any:
     handle = dut[select.port]
     if not select.indices:
         return handle
-    high, low = select.indices[0], select.indices[-1]
+    high = select.indices[0]
+    low = select.indices[-1]
     if not 0 <= low <= high < len(handle):
         raise ValueError(f"{select.text} is outside {select.port}[{len(handle) - 1}:0]")
     return Bits(handle, low, high - low + 1)

@@ -7,9 +7,19 @@ import numpy as np
 
 from bw_model.words import Block
 
+FAILURES_KEPT = 8
+UNMARKED = "no valid or done"
+"""A result with this note is a mismatch whatever its value."""
+
+_GOLDEN_RATIO = 0x9E3779B97F4A7C15
+_LARGEST_PRIME = 0xFFFFFFFFFFFFFFC5
+"""No larger prime fits in 64 bits."""
+
 
 @dataclass(frozen=True)
 class Mismatch:
+    """One operation with a wrong result."""
+
     inputs: dict[str, int]
     output: str
     expected: int
@@ -55,8 +65,12 @@ class ErrorSums:
     worst: str = "0"
 
     def __add__(self, other: "ErrorSums") -> "ErrorSums":
-        sums = self.absolute + other.absolute, self.relative + other.relative, self.nonzero + other.nonzero
-        return ErrorSums(*sums, max(self.worst, other.worst, key=int))
+        return ErrorSums(
+            absolute=self.absolute + other.absolute,
+            relative=self.relative + other.relative,
+            nonzero=self.nonzero + other.nonzero,
+            worst=max(self.worst, other.worst, key=int),
+        )
 
 
 @dataclass
@@ -75,7 +89,7 @@ class Tally:
     long_checks: bool = False
     """The long checks of the protocol ran to their end."""
     never_full: bool = False
-    """A stream took all that a jam offered it."""
+    """A stream took all that it was offered under back-pressure."""
     starved: bool = False
     """A stream showed no result within the timeout, while its sink waited for one."""
     gave_up: bool = False
@@ -105,7 +119,7 @@ def fingerprint(block: Block) -> int:
     """
     mixed = np.zeros(len(block), np.uint64)
     for words in block.columns.values():
-        folded = words % 0xFFFFFFFFFFFFFFC5 if words.dtype == object else words
-        mixed = (mixed ^ folded.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+        folded = words % _LARGEST_PRIME if words.dtype == object else words
+        mixed = (mixed ^ folded.astype(np.uint64)) * np.uint64(_GOLDEN_RATIO)
         mixed ^= mixed >> np.uint64(29)
     return int(mixed.sum())

@@ -53,30 +53,32 @@ async def one_streamed_operation(dut):
 
 def test_a_stream_owes_nothing_after_a_reset(tmp_path, subtests):
     stage = Example(clocked_designs.STREAM_STAGE, BenchCheck(TINY, STREAM))
-    unowed = "out_valid is active when no result is owed"
-    in_jam = faulty("green/rv_reset_in_jam.v", BenchCheck(SMALL, STREAM), unowed)
+    unasked = "out_valid is active when no result is pending"
+    blocked = faulty("green/rv_reset_in_jam.v", BenchCheck(SMALL, STREAM), unasked)
     resets_high = faulty("green/rv_valid_resets_high.v", BenchCheck(SMALL, STREAM), "active before any operation")
     with_synchroniser = stage.edited("assign", "reg [1:0] late; assign")
     one_operation = replace(stage, check=one_streamed_operation)
 
     examples = {
         "a right stage": stage,
-        "reset needs an offer or a sink": stage.edited("if (rst)", "if (rst && (in_valid || out_ready))", unowed),
-        "a transfer wins over reset": stage.edited("if (rst)", "if (rst && !(in_valid && out_ready))", unowed),
+        "reset needs an offer or a sink": stage.edited("if (rst)", "if (rst && (in_valid || out_ready))", unasked),
+        "a transfer wins over reset": stage.edited("if (rst)", "if (rst && !(in_valid && out_ready))", unasked),
         "a reset may come two clocks late": with_synchroniser.edited("if (rst)", "late <= {late, rst}; if (late[1])"),
-        "reset is ignored in a jam": in_jam,
-        "reset is ignored in a jam, mended": in_jam.edited("if (in_ready) begin", "if (in_ready || rst) begin"),
+        "reset is ignored under back-pressure": blocked,
+        "reset is ignored under back-pressure, mended": blocked.edited(
+            "if (in_ready) begin", "if (in_ready || rst) begin"
+        ),
         "reset raises out_valid": resets_high,
         "reset raises out_valid, mended": resets_high.edited("out_valid <= 1", "out_valid <= 0"),
         "one operation on a right stage": one_operation,
-        "one operation brings all the checks": one_operation.edited("if (rst)", "if (rst && in_ready !== 0)", unowed),
+        "one operation brings all the checks": one_operation.edited("if (rst)", "if (rst && in_ready !== 0)", unasked),
     }
     assert_outcomes(examples, tmp_path, subtests)
 
 
-def test_a_fifo_loses_nothing_in_a_jam(tmp_path, subtests):
+def test_a_fifo_loses_nothing_under_back_pressure(tmp_path, subtests):
     fifo = Example(clocked_designs.STREAM_FIFO, BenchCheck(TINY, STREAM))
-    lost = "results are lost in a jam"
+    lost = "results are lost under back-pressure"
     wraps = faulty("green/fifo16_wrap.v", BenchCheck(SMALL, STREAM), lost)
 
     examples = {
@@ -105,7 +107,7 @@ def test_a_stream_gives_each_result_once_under_back_pressure(tmp_path, subtests)
     serial = Example(clocked_designs.SHIFT_AND_ADD_STREAM, serial_check)
     overwritten = "a waiting result is overwritten"
     longer_serial = replace(serial, check=replace(serial_check, vectors=256))  # few operations end with x = 8
-    unowed = "is active when no result is owed"
+    unasked = "is active when no result is pending"
 
     examples = {
         "two right stages": axi,
@@ -114,10 +116,10 @@ def test_a_stream_gives_each_result_once_under_back_pressure(tmp_path, subtests)
         "lost": axi.edited("s_axis_tready = move", "s_axis_tready = 1", "m_axis_tvalid or s_axis_tready never comes"),
         "moves in a stall": axi.edited("if (move) begin term", "begin term", "results are wrong"),
         "waits for ready": axi.edited("= full[1];", "= full[1] && m_axis_tready;", "waits for m_axis_tready"),
-        "outlives reset": axi.edited("full <= 0;", "full <= {1'b0, full[0] === 1};", unowed),
+        "outlives reset": axi.edited("full <= 0;", "full <= {1'b0, full[0] === 1};", unasked),
         "a right serial multiplier": serial,
         "dropped": serial.edited("else if (ready_i) busy", "else busy", "drops before ready_i has taken the result"),
-        "repeated": longer_serial.edited("if (ready_i) busy", "if (ready_i && x != 8) busy", unowed),
+        "repeated": longer_serial.edited("if (ready_i) busy", "if (ready_i && x != 8) busy", unasked),
         "hangs": serial.edited("y <= y >> 1", "y <= y == 63 ? y : y >> 1", "never comes"),
     }
     assert_outcomes(examples, tmp_path, subtests)

@@ -57,7 +57,7 @@ class NeverRequests(FourPhase):
 class NeverEnds(FourPhase):
     async def driver(self, pins, operations):
         while True:
-            await pins.tick(pins.decoy(), rst_n=False, req=pins.random.random() < 0.5)
+            await pins.tick(pins.filler(), rst_n=False, req=pins.random.random() < 0.5)
 
 
 PROTOCOLS = {
@@ -126,7 +126,7 @@ def test_the_scoreboard_alone_passes_right_results_but_not_none():
 @pytest.mark.parametrize(
     ("results", "words"),
     [
-        ([], "still owed"),
+        ([], "still pending"),
         ([-15, 0], "no operation asked for"),
         ([15], "expected p = -15, got 15"),
         (["1111z001"], "got 1111z001"),

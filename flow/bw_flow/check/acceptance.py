@@ -9,8 +9,9 @@ from dataclasses import asdict, dataclass, replace
 
 from bw_bench import Protocol, Scoreboard, StartDone, Stimulus
 from bw_bench.controls import DEFAULT_TIMEOUT
+from bw_bench.operations import Operation
 from bw_bench.pins import Pins
-from bw_bench.scoreboard import Operation
+from bw_bench.protocols.early_starts import EarlyStarts
 from bw_flow.design.interface import Dut, signal_name
 from bw_flow.design.notes import (
     InputsLive,
@@ -72,7 +73,7 @@ class _WithEarlyStarts(StartDone):
 
     async def run(self, pins: Pins, operations: Sequence[Operation], scoreboard: Scoreboard) -> None:
         await super().run(pins, operations, scoreboard)
-        await self.offer_early_starts(pins, operations, scoreboard)
+        await EarlyStarts(self, pins, scoreboard).run(operations)
         scoreboard.tally.long_checks = True
 
 
@@ -87,7 +88,7 @@ class _Trials:
         # One that has answered late keeps the longest wait.
         has_answered_late = protocol.timeout == LONGEST_WAIT
         self._protocol = protocol if has_answered_late else replace(protocol, timeout=DEFAULT_TIMEOUT)
-        has_growing_latency = protocol.patience > self._protocol.patience
+        has_growing_latency = protocol.longest_wait > self._protocol.longest_wait
         self._operations = _sample(self._contract, protocol.latency, small=has_growing_latency)
 
     def notes_on_starts(self) -> Iterator[Note]:

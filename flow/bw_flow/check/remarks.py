@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bw_bench.protocols.stream import MOST_WAITING
+from bw_bench.protocols.source_and_sink import MOST_WAITING
 from bw_flow.design.interface import Dut
 from bw_flow.design.notes import (
     GUARD_BITS,

@@ -5,7 +5,7 @@ from operator import add
 
 from msgspec.structs import replace
 
-from bw_bench.scoreboard import FAILURES_KEPT
+from bw_bench.tally import FAILURES_KEPT
 from bw_flow.check import remarks
 from bw_flow.design import pairs
 from bw_flow.design.interface import Dut

@@ -4,7 +4,7 @@ from typing import Any
 
 from msgspec import to_builtins
 
-from bw_bench.scoreboard import FAILURES_KEPT
+from bw_bench.tally import FAILURES_KEPT
 from bw_flow.report import notes, replay, roles, settle
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import FORMAT, Result

@@ -14,7 +14,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from bw_bench.scoreboard import FAILURES_KEPT
+from bw_bench.tally import FAILURES_KEPT
 from bw_flow.design.notes import Note
 from bw_flow.diagnosis.causes.unexplained import Unexplained
 from bw_flow.diagnosis.finding import Finding

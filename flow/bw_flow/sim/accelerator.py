@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from bw_bench import Scoreboard
-from bw_bench.pins import Pins
 from bw_bench.stimulus import MAX_BLOCK
 from bw_flow.sim.harness import HARNESS_INSTANCE, Bus
+from bw_flow.sim.watched import WatchedPins
 from bw_model import Contract
 from bw_model.words import Block, Words, from_bytes, to_bytes
 
@@ -24,7 +24,7 @@ _BATCH_SECONDS = 0.25
 
 
 class Accelerator:
-    def __init__(self, top: Any, contract: Contract, pins: Pins, *, lanes: int, worker: int) -> None:
+    def __init__(self, top: Any, contract: Contract, pins: WatchedPins, *, lanes: int, worker: int) -> None:
         self._contract = contract
         self._pins = pins
         self._lanes = lanes

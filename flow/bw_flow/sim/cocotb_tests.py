@@ -11,7 +11,6 @@ import cocotb
 
 from bw_bench import Pipeline, Stimulus
 from bw_bench.coverage import Counts
-from bw_bench.pins import StoppedError
 from bw_bench.tally import Tally
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
@@ -22,6 +21,7 @@ from bw_flow.sim.long_sum import LongSum, clocks_to_hold, hold_extreme_terms
 from bw_flow.sim.mailbox import Mailbox, Progress
 from bw_flow.sim.messages import LogMessages, LogMonitor, may_report_errors
 from bw_flow.sim.nets import NetRecorder
+from bw_flow.sim.watched import StoppedError
 from bw_model import Accumulator
 from bw_model.function import ModelError
 
@@ -85,8 +85,6 @@ class _ShareRun:
         self._pins = self._bench.pins
         self._pins.insert_gaps = share.insert_gaps
         self._late_answer: int | None = None
-        if share.waits_on:
-            self._bench.longest_wait = max(self._protocol.patience, LONGEST_WAIT)
 
         self._accelerator = None
         if share.lanes:
@@ -121,7 +119,16 @@ class _ShareRun:
             if self._share.long_sum and number == self._share.stimulus.numbers[-1]:
                 await self._run_long_sum()
         if self._scoreboard.tally.gave_up and self._share.waits_on:
-            self._late_answer = await clocks_until_an_answer(self._handles, self._protocol, self._pins)
+            await self._wait_on()
+
+    async def _wait_on(self) -> None:
+        """Go on waiting for a design that the bench has given up on. The report of its hang names the longer wait."""
+        protocol = self._protocol
+        violations = self._scoreboard.tally.violations
+        hang = violations.pop(protocol.never_comes(protocol.longest_wait), None)
+        if hang:
+            violations[protocol.never_comes(max(protocol.longest_wait, LONGEST_WAIT))] = hang
+        self._late_answer = await clocks_until_an_answer(self._handles, protocol, self._pins)
 
     async def _run_long_sum(self) -> None:
         contract = self._bench.contract

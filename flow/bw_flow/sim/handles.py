@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from bw_bench import Bench
 from bw_bench.ports import Bits, Integer, Joined, Sum
 from bw_flow.design.interface import Interface, Signal, Slice, summands
 from bw_flow.design.sources import Design
+from bw_flow.sim.watched import WatchedBench
 
 
 def wrapper_names(design: Design) -> list[str]:
@@ -34,12 +34,12 @@ class Handles(dict[str, Any]):
         words = [self._word(word) for word in summands(signal)]
         return Sum(words) if len(words) > 1 else words[0]
 
-    def bench(self, interface: Interface, max_error: int | None = None) -> Bench:
+    def bench(self, interface: Interface, max_error: int | None = None) -> WatchedBench:
         """Drive the tied inputs with their values, and return a bench for the other ports."""
         for tie in interface.ties:
             self.signal(tie.signal).value = tie.value
         ports = {name: self.signal(signal) for name, signal in interface.ports.items()}
-        return Bench(self, interface.contract, interface.protocol, ports=ports, max_error=max_error)
+        return WatchedBench(self, interface.contract, interface.protocol, ports=ports, max_error=max_error)
 
     def _word(self, word: Signal) -> Any:
         parts = [self._slice(part) for part in word]

@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from bw_bench import Pipeline, Protocol, Stimulus
-from bw_bench.pins import Pins, StoppedError
+from bw_bench.operations import Filler
 from bw_bench.protocols.base import SPARE_CLOCKS
-from bw_bench.scoreboard import Decoy
+from bw_flow.sim.watched import StoppedError, WatchedPins
 from bw_model import Accumulator
 from bw_model.words import to_int
 
@@ -63,12 +63,12 @@ def clocks_to_hold(stimulus: Stimulus, protocol: Protocol) -> int:
     return clocks
 
 
-async def hold_extreme_terms(pins: Pins, contract: Accumulator, protocol: Pipeline, most_clocks: int) -> LongSum:
+async def hold_extreme_terms(pins: WatchedPins, contract: Accumulator, protocol: Pipeline, most_clocks: int) -> LongSum:
     holder = _Holder(pins, contract, protocol, most_clocks)
     await pins.open()
     with suppress(StoppedError):
         for product, operation in contract.extreme_terms.items():
-            if not await holder.pass_the_end(product, Decoy(operation)):
+            if not await holder.pass_the_end(product, Filler(operation)):
                 break
             holder.result.has_overflowed = True
         await pins.close()
@@ -76,14 +76,14 @@ async def hold_extreme_terms(pins: Pins, contract: Accumulator, protocol: Pipeli
 
 
 class _Holder:
-    def __init__(self, pins: Pins, contract: Accumulator, protocol: Pipeline, most_clocks: int) -> None:
+    def __init__(self, pins: WatchedPins, contract: Accumulator, protocol: Pipeline, most_clocks: int) -> None:
         self._pins = pins
         self._contract = contract
         self._clocks_to_fill = protocol.latency + abs(protocol.clear_delay) + SPARE_CLOCKS
         self._most_clocks = most_clocks
         self.result = LongSum()
 
-    async def pass_the_end(self, product: int, operation: Decoy) -> bool:
+    async def pass_the_end(self, product: int, operation: Filler) -> bool:
         """Add one product until the sum has overflowed. Return whether it came so far, and was right all the way."""
         result = self.result
         self._pins.waited = 0

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from cocotb.simtime import get_sim_time
 
 from bw_bench import Bench
-from bw_bench.scoreboard import Decoy, Operation
+from bw_bench.operations import Filler, Operation
 from bw_flow.design.interface import Dut
 from bw_flow.design.notes import METAVALUES
 from bw_flow.design.sources import Design
@@ -122,7 +122,7 @@ class LogMonitor:
         """
         pins = self._bench.pins
         complement = {name: value ^ ones(pins.widths[name]) for name, value in first.items()}
-        await pins.tick(Decoy(complement))
+        await pins.tick(Filler(complement))
         await pins.tick(first)
 
     def _error_count(self) -> int:
@@ -155,7 +155,7 @@ class LogMonitor:
 
     def _is_unjudged(self, operation: Operation) -> bool:
         """Return whether the operation is only a filler, or one for which the model takes any result."""
-        if isinstance(operation, Decoy):
+        if isinstance(operation, Filler):
             return True
         contract = self._bench.contract
         if not operation or contract.stateful:

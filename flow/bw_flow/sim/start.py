@@ -6,12 +6,10 @@ import os
 import signal
 import sys
 from multiprocessing.connection import Connection
-from pathlib import Path
-from typing import Any
 
 from pygpi.entry import load_entry
 
-from bw_flow.sim.mailbox import CONNECTION_VARIABLE, KEEP_VARIABLE, ExhaustivePass, ForkRequest, Mailbox
+from bw_flow.sim.mailbox import CONNECTION_VARIABLE, KEEP_VARIABLE, ForkRequest
 from bw_flow.tools.process import END_WITH_PARENT
 
 _LIBRARIES = ("bw_bench", "cocotb.regression")
@@ -24,7 +22,7 @@ def start(*arguments: object) -> None:
         serve_forks()
     # A test in tb/ may compare all inputs. The flow then takes that tally, and need not compare them again.
     if KEEP_VARIABLE in os.environ:
-        importlib.import_module("bw_bench").Bench.after_check = _keep_exhaustive_pass
+        importlib.import_module("bw_flow.sim.keeping").install()
     del os.environ["PYGPI_USERS"]  # Without it, load_entry starts cocotb itself, and not this function again.
     load_entry(*arguments)
 
@@ -63,18 +61,3 @@ def _become_fork(request: ForkRequest) -> None:
     gc.freeze()
     gc.enable()
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
-
-
-def _keep_exhaustive_pass(bench: Any, stimulus: Any) -> None:
-    """Leave the tally of a test in tb/ that has passed on all inputs, which spares the flow a run of its own."""
-    tally = bench.scoreboard.tally
-    if stimulus.kind != "exhaustive" or tally.vectors != stimulus.total or tally.mismatches:
-        return
-    kept = ExhaustivePass(
-        contract_facts=bench.contract.facts,
-        protocol=bench.protocol,
-        seed=stimulus.seed,
-        tally=tally,
-        coverage=bench.coverage.counts(),
-    )
-    Mailbox(Path.cwd(), worker=0).put("answer", kept)

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
 from typing import ClassVar
 
 import cocotb
 
 from bw_bench.controls import DEFAULT_TIMEOUT, Controls
+from bw_bench.operations import Operation, Repeat
 from bw_bench.pins import Pins
-from bw_bench.scoreboard import Operation, Repeat, Scoreboard
+from bw_bench.scoreboard import Scoreboard
 
 AFTER_RESET = "the first after a reset"
 SPARE_CLOCKS = 4
 """A design may enter and leave reset this much late, so a reset that lasts as long is a long one."""
-LONG_REST_CLOCKS = 300
+LONG_IDLE_CLOCKS = 300
 _FIRST_OPERATIONS = 32
 """A slow design gets its long checks after this many, as time may run out before the end of the block."""
 
@@ -37,7 +37,7 @@ class Protocol(Controls):
         raise NotImplementedError
 
     async def long_checks(self, pins: Pins, operations: Iterator[Operation], scoreboard: Scoreboard) -> None:
-        """After the driver, and under the monitor: long rests, jams and resets. `operations` never runs out."""
+        """Try long idle times, back-pressure and resets, under the monitor. `operations` never runs out."""
 
     @property
     def marker(self) -> str | None:
@@ -51,43 +51,58 @@ class Protocol(Controls):
 
     @property
     def awaited(self) -> str:
-        """What the driver waits for, to name in a hang."""
+        """What the driver waits for."""
         return "the design's answer"
 
+    def never_comes(self, clocks: int) -> str:
+        """Return the rule that a design breaks if it hangs."""
+        return f"{self.awaited} never comes: it was awaited for {clocks:,} clocks"
+
     async def restart(self, pins: Pins, scoreboard: Scoreboard) -> None:
-        """Reset, then idle until nothing is in flight."""
-        for _ in range(self.depth + SPARE_CLOCKS if self.reset else 0):
-            await pins.tick(pins.zeros(), reset=True, **self.idle)
-        has_valids = "out_valid" in self.controls and bool({"in_valid", "a_valid"} & self.controls.keys())
-        for _ in range(self.depth + SPARE_CLOCKS):
+        """Reset the design, and then idle until nothing is in flight."""
+        clocks = self.depth + SPARE_CLOCKS
+        if self.reset:
+            for _ in range(clocks):
+                await pins.tick(pins.zeros(), reset=True, **self.idle)
+        has_valids = "out_valid" in self.controls and ("in_valid" in self.controls or "a_valid" in self.controls)
+        for _ in range(clocks):
             await pins.tick(pins.zeros(), reset=False, **self.idle)
             if self.marker and pins.active(self.marker) and has_valids:
                 scoreboard.report(f"{self.controls[self.marker]} is active before any operation was given")
 
     async def run(self, pins: Pins, operations: Sequence[Operation], scoreboard: Scoreboard) -> None:
+        """Run the driver and the monitor side by side, until each operation has its result."""
         monitor = cocotb.start_soon(self.monitor(pins, scoreboard))
-        split = _FIRST_OPERATIONS if pins.long_checks and self.patience > DEFAULT_TIMEOUT else len(operations)
-        first, rest = operations[:split], operations[split:]
         try:
-            await self.driver(pins, first)
-            await self._collect(pins, scoreboard)
-            if pins.long_checks:
-                await self.long_checks(pins, (Repeat(pins.random.choice(first)) for _ in count()), scoreboard)
-                await self._collect(pins, scoreboard)
-                scoreboard.tally.long_checks = True
-            if rest:
-                await self.driver(pins, rest)
-                await self._collect(pins, scoreboard)
+            await self._drive(pins, operations, scoreboard)
             await pins.close()
         finally:
             monitor.cancel()
         if self.marker and self.marker not in pins.seen_inactive:
             scoreboard.report(f"{self.controls[self.marker]} is always active, so it marks nothing")
 
-    async def _collect(self, pins: Pins, scoreboard: Scoreboard) -> None:
-        """Idle until no result is owed."""
+    async def _drive(self, pins: Pins, operations: Sequence[Operation], scoreboard: Scoreboard) -> None:
+        is_slow = self.longest_wait > DEFAULT_TIMEOUT
+        first = operations[:_FIRST_OPERATIONS] if pins.long_checks and is_slow else operations
+        await self.driver(pins, first)
+        await self._wait_for_results(pins, scoreboard)
+        if pins.long_checks:
+            await self.long_checks(pins, _repeats(pins, first), scoreboard)
+            await self._wait_for_results(pins, scoreboard)
+            scoreboard.tally.long_checks = True
+        if len(first) < len(operations):
+            await self.driver(pins, operations[len(first) :])
+            await self._wait_for_results(pins, scoreboard)
+
+    async def _wait_for_results(self, pins: Pins, scoreboard: Scoreboard) -> None:
         await pins.tick(None, **self.idle)
-        while owed := scoreboard.owed:
+        while scoreboard.pending:
+            before = scoreboard.pending
             await pins.tick()
-            if scoreboard.owed < owed:
+            if scoreboard.pending < before:
                 pins.waited = 0
+
+
+def _repeats(pins: Pins, operations: Sequence[Operation]) -> Iterator[Repeat]:
+    while True:
+        yield Repeat(pins.random.choice(operations))

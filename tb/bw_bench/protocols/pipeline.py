@@ -1,25 +1,19 @@
 """Clocked designs with a fixed latency."""
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
 from itertools import product
 from typing import ClassVar, Literal
 
+from bw_bench.monitors.pipeline import PipelineMonitor
+from bw_bench.operations import Filler, Operation
 from bw_bench.pins import Pins
-from bw_bench.protocols.base import AFTER_RESET, LONG_REST_CLOCKS, SPARE_CLOCKS, Protocol
-from bw_bench.scoreboard import UNMARKED, Decoy, Operation, Scoreboard
+from bw_bench.protocols.base import LONG_IDLE_CLOCKS, SPARE_CLOCKS, Protocol
+from bw_bench.scoreboard import Scoreboard
 from bw_model import Contract
 
-_STRAY = "is active, or x, when no result is due"
-
-
-class _Empty(Enum):
-    """Why a stage holds no operation."""
-
-    BUBBLE = auto()
-    FLUSHED = auto()
+_GAP_CLOCKS = (0, 0, 0, 0, 0, 1, 2, 3)
+"""The length of a gap is drawn from these."""
 
 
 @dataclass(frozen=True)
@@ -57,16 +51,19 @@ class Pipeline(Protocol):
         return self.latency
 
     @property
-    def _stages(self) -> int:
-        """From the first input of an operation, which may be its clear, to its result."""
+    def stages(self) -> int:
+        """The clocks from the first input of an operation, which may be its clear, to its result."""
         return self.latency + max(-self.clear_delay, 0)
 
     def delays(self, contract: Contract) -> dict[str, int]:
-        if self.clear_delay and not contract.quiet:
+        if not self.clear_delay:
+            return {}
+        if not contract.quiet:
             raise ValueError("clear_delay needs a contract with a clear")
-        others = [name for name in (*contract.inputs, "in_valid") if name not in contract.quiet]
-        late = list(contract.quiet) if self.clear_delay > 0 else others if self.clear_delay else []
-        return dict.fromkeys(late, abs(self.clear_delay))
+        if self.clear_delay > 0:
+            return dict.fromkeys(contract.quiet, self.clear_delay)
+        all_but_the_clear = [name for name in (*contract.inputs, "in_valid") if name not in contract.quiet]
+        return dict.fromkeys(all_but_the_clear, -self.clear_delay)
 
     def pulsed(self, contract: Contract) -> list[str]:
         if not self.lone_clear:
@@ -79,7 +76,7 @@ class Pipeline(Protocol):
 
     @property
     def marker(self) -> str | None:
-        return "out_valid" if self.out_valid and self._stages else None
+        return "out_valid" if self.out_valid and self.stages else None
 
     @property
     def bins(self) -> list[str]:
@@ -87,29 +84,32 @@ class Pipeline(Protocol):
             "back to back": True,
             "bubble": self.in_valid,
             "stall with operands waiting": self.enable,
-            "stall with a result showing": self.enable and self._stages,
-            "reset in flight": self.reset and self._stages,
-            "reset during a stall": self.reset_wins and self.reset and self.enable and self._stages,
+            "stall with a result showing": self.enable and self.stages,
+            "reset in flight": self.reset and self.stages,
+            "reset during a stall": self.reset_wins and self.reset and self.enable and self.stages,
         }
         return [name for name, exists in possible.items() if exists and not self.held]
 
     async def restart(self, pins: Pins, scoreboard: Scoreboard) -> None:
         await super().restart(pins, scoreboard)
-        for _ in range(0 if self.in_valid else 4):  # the idle clocks were operations too, and these have come out
-            scoreboard.expect(pins.zeros())
-            scoreboard.observe(None)
+        if not self.in_valid:  # The idle clocks were operations too, and these have come out.
+            for _ in range(SPARE_CLOCKS):
+                scoreboard.expect(pins.zeros())
+                scoreboard.observe(None)
 
     async def driver(self, pins: Pins, operations: Sequence[Operation]) -> None:
         """Half of the operations go back to back, and half among bubbles and stalls."""
         for count, operation in enumerate(operations):
-            if self.held:  # for longer than the latency, so that a late result is right here and wrong when streamed
-                for copy in [Decoy(operation)] * SPARE_CLOCKS + [operation] + [Decoy(operation)] * self._stages:
-                    await pins.tick(copy, enable=True, in_valid=True)
+            if self.held:
+                await self._hold(pins, operation)
                 continue
             if pins.insert_gaps and count >= len(operations) // 2:
                 await self._gap(pins)
             await self._give(pins, operation)
         await self._flush(pins)
+
+    async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
+        await PipelineMonitor(self, pins, scoreboard).run()
 
     async def _give(self, pins: Pins, operation: Operation) -> None:
         if self.lone_clear and operation["clear"]:
@@ -120,125 +120,96 @@ class Pipeline(Protocol):
                 return
         await pins.tick(operation, reset=False, enable=True, in_valid=True)
 
+    async def _hold(self, pins: Pins, operation: Operation) -> None:
+        """Give an operation for longer than the latency. A late result is then right here, and wrong when streamed."""
+        copy = Filler(operation)
+        for _ in range(SPARE_CLOCKS):
+            await pins.tick(copy, enable=True, in_valid=True)
+        await pins.tick(operation)
+        for _ in range(self.stages):
+            await pins.tick(copy)
+
     async def _clear_alone(self, pins: Pins) -> None:
         """Give the clear for one clock. Its operands are random, so that a clear which loads anything shows."""
-        for _ in range(self._stages if self.lone_clear == "stall" else 0):
-            await pins.tick(pins.decoy(), enable=False)
-        await pins.tick(pins.decoy(), clear=True, enable=self.lone_clear == "bubble")
+        if self.lone_clear == "stall":
+            for _ in range(self.stages):
+                await pins.tick(pins.filler(), enable=False)
+        await pins.tick(pins.filler(), clear=True, enable=self.lone_clear == "bubble")
 
     async def _gap(self, pins: Pins) -> None:
-        kinds = [(True, False)] * 2 if self.in_valid else []
-        kinds += [(False, True), (False, False)] if self.enable else []
-        for _ in range(max(pins.random.randrange(8) - 4, 0) if kinds else 0):
-            enable, in_valid = pins.random.choice(kinds)
-            await pins.tick(pins.decoy(), enable=enable, in_valid=in_valid)
+        """Leave a few clocks, or none, each of which is a bubble or a stall."""
+        kinds = []
+        if self.in_valid:
+            kinds += [{"enable": True, "in_valid": False}] * 2
+        if self.enable:
+            kinds += [{"enable": False, "in_valid": True}, {"enable": False, "in_valid": False}]
+        if not kinds:
+            return
+        for _ in range(pins.random.choice(_GAP_CLOCKS)):
+            controls = pins.random.choice(kinds)
+            await pins.tick(pins.filler(), **controls)
 
     async def _flush(self, pins: Pins) -> None:
-        for _ in range(self._stages + 1):
-            await pins.tick(pins.decoy() if self.in_valid else pins.zeros(), reset=False, **self.idle)
+        for _ in range(self.stages + 1):
+            inputs = pins.filler() if self.in_valid else pins.zeros()
+            await pins.tick(inputs, reset=False, **self.idle)
 
     async def _fill(self, pins: Pins, operations: Iterator[Operation]) -> None:
-        for _ in range(self._stages + 2):
+        for _ in range(self.stages + 2):
             await self._give(pins, next(operations))
 
     async def long_checks(self, pins: Pins, operations: Iterator[Operation], scoreboard: Scoreboard) -> None:
-        """A long bubble and a long stall, for what only a counter would show. Then resets, with every stage full."""
+        """Try a long bubble and a long stall, for what only a counter would show, and then resets."""
         if self.held:
             return
-        for control in ("in_valid", "enable"):
-            await self._fill(pins, operations)
-            for _ in range(LONG_REST_CLOCKS if getattr(self, control) else 0):
-                await pins.tick(pins.decoy(), **{"enable": True, "in_valid": True, control: False})
         await self._fill(pins, operations)
+        if self.in_valid:
+            await self._long_gap(pins, enable=True, in_valid=False)
+        await self._fill(pins, operations)
+        if self.enable:
+            await self._long_gap(pins, enable=False, in_valid=True)
+        await self._fill(pins, operations)
+        if self.reset:
+            await self._try_resets(pins, operations, scoreboard)
+        await self._flush(pins)
 
+    async def _long_gap(self, pins: Pins, **controls: bool) -> None:
+        for _ in range(LONG_IDLE_CLOCKS):
+            await pins.tick(pins.filler(), **controls)
+
+    async def _try_resets(self, pins: Pins, operations: Iterator[Operation], scoreboard: Scoreboard) -> None:
+        """Give a short reset and a long one, under each level of the controls that reset must win over."""
+        lengths = (1, self.stages + SPARE_CLOCKS)
         enables = (True, False) if self.enable and self.reset_wins else (True,)
         valids = (False, True) if self.in_valid and self.reset_wins else (False,)
-        for clocks, in_valid in product((1, self._stages + SPARE_CLOCKS), valids) if self.reset else ():
-            steady, shown = pins.decoy(), []
+        for clocks, in_valid in product(lengths, valids):
+            steady = pins.filler()
+            shown = []
             for enable in enables:
                 shown.append(await self._reset(pins, steady, clocks, enable, in_valid))
                 await self._fill(pins, operations)
-            # With nothing else to show a reset, p must show the same whether the pipeline stood still or not.
-            only_p_tells = not (self.out_valid or scoreboard.contract.stateful)
-            if only_p_tells and clocks == 1 and not in_valid and shown[0] != shown[-1]:
-                scoreboard.report(f"what {self.reset} does depends on {self.enable}")
-        await self._flush(pins)
+            if clocks == 1 and not in_valid:
+                self._reset_ignores_enable(shown, scoreboard)
+
+    def _reset_ignores_enable(self, shown: list[list[dict[str, str]]], scoreboard: Scoreboard) -> None:
+        """With nothing else to show a reset, p must show the same whether the pipeline stood still or not."""
+        only_p_tells = not (self.out_valid or scoreboard.contract.stateful)
+        if only_p_tells and shown[0] != shown[-1]:
+            scoreboard.report(f"what {self.reset} does depends on {self.enable}")
 
     async def _reset(
-        self, pins: Pins, steady: Decoy, clocks: int, enable: bool, in_valid: bool
+        self, pins: Pins, steady: Filler, clocks: int, enable: bool, in_valid: bool
     ) -> list[dict[str, str]]:
-        """Fill every stage with one operation, and reset. It returns the outputs of the clocks that follow."""
-        for _ in range(self._stages + 1):
-            await pins.tick(Decoy(steady), enable=True, in_valid=True)
+        """Fill every stage with one operation, and reset. Return the outputs of the clocks that follow."""
+        for _ in range(self.stages + 1):
+            await pins.tick(Filler(steady), enable=True, in_valid=True)
         if not enable:
             await pins.tick(enable=False)
         for _ in range(clocks):
             await pins.tick(reset=True, enable=enable, in_valid=in_valid)
         shown = []
-        for _ in range(0 if self.strict else SPARE_CLOCKS):
-            await pins.tick(reset=False, enable=True, in_valid=False)
-            shown.append(pins.result())
+        if not self.strict:
+            for _ in range(SPARE_CLOCKS):
+                await pins.tick(reset=False, enable=True, in_valid=False)
+                shown.append(pins.result())
         return shown
-
-    async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
-        stages: deque[Operation | _Empty] = deque([_Empty.BUBBLE if self.in_valid else pins.zeros()] * self._stages)
-        reset_clocks, was_taken, note = 0, False, ""
-        promised = None  # what the outputs must show when the next result is due
-        while True:
-            await pins.edge
-            reset, enable = bool(pins.active("reset")), bool(pins.active("enable", absent=True))
-            offered = pins.operation if pins.active("in_valid", absent=True) else _Empty.BUBBLE
-            due = stages[0] if stages else offered
-            # Designs differ in a stall, in a reset, and just after a short one.
-            judged = not self.held and (self.strict or (enable and not reset and reset_clocks != 1))
-            valid = self._check_valid(pins, scoreboard, due) if judged else not isinstance(due, _Empty)
-
-            if isinstance(due, _Empty):
-                promised = pins.result() if valid is not False and not self.in_valid else promised
-            elif judged:
-                if promised and promised != pins.result():
-                    scoreboard.report("a result changes in a stall" if self.strict else f"{self.out_valid} {_STRAY}")
-                promised = pins.result() if not (enable or reset) else None
-
-            if not self.held:
-                _count(scoreboard, reset, enable, offered, stages, was_taken)
-            if reset:
-                scoreboard.reset()
-                stages, note = deque([_Empty.FLUSHED] * self._stages), AFTER_RESET
-            elif enable:
-                stages.append(offered)
-                if not isinstance(operation := stages.popleft(), _Empty):
-                    scoreboard.expect(operation)
-                    scoreboard.observe(pins.result(), note if valid else UNMARKED)
-                    note = note if isinstance(operation, Decoy) else ""
-            reset_clocks = reset_clocks + 1 if reset else 0
-            was_taken = enable and not reset and offered is not _Empty.BUBBLE
-
-    def _check_valid(self, pins: Pins, scoreboard: Scoreboard, due: Operation | _Empty) -> bool | None:
-        """Without in_valid any inputs count, so out_valid may come early for those that have stayed on them."""
-        valid = pins.active("out_valid", absent=not isinstance(due, _Empty))
-        if not isinstance(due, _Empty) and not valid:
-            scoreboard.report(f"{self.out_valid} is not active when a result is due")
-        elif isinstance(due, _Empty) and valid is not False and self.in_valid:
-            scoreboard.report(f"{self.out_valid} {'is not cleared by reset' if due is _Empty.FLUSHED else _STRAY}")
-        return valid
-
-
-def _count(
-    scoreboard: Scoreboard,
-    reset: bool,
-    enable: bool,
-    offered: object,
-    stages: deque[Operation | _Empty],
-    was_taken: bool,
-) -> None:
-    showing = bool(stages) and not isinstance(stages[0], _Empty)
-    if reset and showing:
-        scoreboard.hit("reset in flight" if enable else "reset during a stall")
-    elif enable and not reset and was_taken:
-        scoreboard.hit("bubble" if offered is _Empty.BUBBLE else "back to back")
-    elif not (enable or reset):
-        if offered is not _Empty.BUBBLE:
-            scoreboard.hit("stall with operands waiting")
-        if showing:
-            scoreboard.hit("stall with a result showing")

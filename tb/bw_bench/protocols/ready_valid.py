@@ -1,18 +1,26 @@
 """Streams with back-pressure, such as AXI-Stream."""
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import ClassVar
 
+from bw_bench.monitors.ready_valid import ReadyValidMonitor
+from bw_bench.operations import Operation
 from bw_bench.pins import HangError, Pins
-from bw_bench.protocols.base import AFTER_RESET, LONG_REST_CLOCKS, SPARE_CLOCKS, Protocol
-from bw_bench.protocols.stream import MOST_WAITING, Stream, on_channel
-from bw_bench.scoreboard import Operation, Scoreboard
+from bw_bench.protocols.base import LONG_IDLE_CLOCKS, SPARE_CLOCKS, Protocol
+from bw_bench.protocols.source_and_sink import FULL_SPEED, MOST_WAITING, SourceAndSink, Traffic
+from bw_bench.scoreboard import Scoreboard
 
-_TRAFFIC = ((1.0, 1.0), (1.0, 0.5), (0.5, 1.0), (0.6, 0.6), (1.0, 0.2), (0.2, 0.8))
-"""By turns, the chances that an operation is offered in a clock and that a result is taken."""
+_TRAFFIC = (
+    FULL_SPEED,
+    Traffic(offers=1.0, takes=0.5),
+    Traffic(offers=0.5, takes=1.0),
+    Traffic(offers=0.6, takes=0.6),
+    Traffic(offers=1.0, takes=0.2),
+    Traffic(offers=0.2, takes=0.8),
+)
+_LEAST_OPERATIONS_OF_A_TURN = 8
 _CLOCKS_WHILE_FULL = 20_000
 
 
@@ -62,13 +70,15 @@ class ReadyValid(Protocol):
             object.__setattr__(self, "in_ready", None)
 
     @property
-    def _channels(self) -> list[str]:
+    def channels(self) -> list[str]:
         return ["a", "b"] if self.a_valid else ["in"]
 
     @property
     def awaited(self) -> str:
-        free = self.busy and f"the end of {self.busy}"
-        return " or ".join(filter(None, (self.out_valid, self.in_ready, self.a_ready, self.b_ready, free)))
+        signals = [port for port in (self.out_valid, self.in_ready, self.a_ready, self.b_ready) if port]
+        if self.busy:
+            signals.append(f"the end of {self.busy}")
+        return " or ".join(signals)
 
     @property
     def marker(self) -> str | None:
@@ -85,111 +95,77 @@ class ReadyValid(Protocol):
         return [name for name, exists in possible.items() if exists and not self.held]
 
     async def driver(self, pins: Pins, operations: Sequence[Operation]) -> None:
-        """The traffic changes several times in a block."""
-        stream = Stream(pins, self._channels, bool(self.busy), self.held)
+        """The kinds of traffic take turns within a block."""
+        stream = SourceAndSink(pins, self.channels, bool(self.busy), self.held)
         first_turn = pins.random.randrange(len(_TRAFFIC))
+        length_of_a_turn = max(len(operations) // len(_TRAFFIC), _LEAST_OPERATIONS_OF_A_TURN)
         for count, operation in enumerate(operations):
-            turn = (first_turn + count // max(len(operations) // len(_TRAFFIC), 8)) % len(_TRAFFIC)
-            stream.offers, stream.takes = _TRAFFIC[turn if pins.insert_gaps and not self.held else 0]
+            if pins.insert_gaps and not self.held:
+                turn = first_turn + count // length_of_a_turn
+                stream.traffic = _TRAFFIC[turn % len(_TRAFFIC)]
             await stream.send(operation)
             if self.held:
                 await stream.drain()
         await stream.flush()
 
+    async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
+        await ReadyValidMonitor(self, pins, scoreboard).run()
+
     async def long_checks(self, pins: Pins, operations: Iterator[Operation], scoreboard: Scoreboard) -> None:
-        """A sink that waits for valid; resets; a jam; and a long rest."""
         if self.held:
             return
-        stream, pace = Stream(pins, self._channels, bool(self.busy)), 0
-        stream.offers = 0.7 if self.a_valid else 1  # so that a reset may find one operand waiting for the other
-        await pins.tick()  # the monitor has then seen the last result
-        for _ in range(3):
-            began, stream.waits_for_valid = pins.ticks, self.patience
-            await stream.send(next(operations))
-            await stream.drain()
-            pace = max(pace, pins.ticks - began)
-
-        either = (False, True)
-        for waiting, in_valid, out_ready, long in product(either, repeat=4) if self.reset else ():
-            await stream.jam(operations, 2 * pace + 8 if waiting else pins.random.randint(1, pace))
-            await stream.reset(SPARE_CLOCKS if long else 1, in_valid, out_ready)
-            await stream.send(next(operations))
-            await stream.drain()
+        stream = SourceAndSink(pins, self.channels, bool(self.busy))
+        if self.a_valid:  # With gaps, a reset may find one operand waiting for the other.
+            stream.traffic = Traffic(offers=0.7, takes=1.0)
+        await pins.tick()  # The monitor has then seen the last result.
+        latency = await self._wait_for_valid(pins, stream, operations)
+        if self.reset:
+            await self._try_resets(pins, stream, operations, latency)
         if self.out_ready:
-            await self._overfill(stream, operations, pace, scoreboard)
-        for _ in range(LONG_REST_CLOCKS):
-            await pins.tick(pins.decoy(), **self.idle)
+            await self._overfill(stream, operations, latency, scoreboard)
+        for _ in range(LONG_IDLE_CLOCKS):
+            await pins.tick(pins.filler(), **self.idle)
         await stream.send(next(operations))
         await stream.flush()
 
-    async def _overfill(
-        self, stream: Stream, operations: Iterator[Operation], pace: int, scoreboard: Scoreboard
+    async def _wait_for_valid(self, pins: Pins, stream: SourceAndSink, operations: Iterator[Operation]) -> int:
+        """Be a sink that is ready only once a result shows. Return the most clocks that an operation has taken."""
+        latency = 0
+        for _ in range(3):
+            began = pins.ticks
+            stream.waits_for_valid = self.longest_wait
+            await stream.send(next(operations))
+            await stream.drain()
+            latency = max(latency, pins.ticks - began)
+        return latency
+
+    async def _try_resets(
+        self, pins: Pins, stream: SourceAndSink, operations: Iterator[Operation], latency: int
     ) -> None:
-        """Jam until the design refuses. Then keep it full, one result at a time, while any pointers go twice round."""
-        refused = False
-        while not refused and stream.in_flight < MOST_WAITING:
-            refused = not await stream.jam(operations, LONG_REST_CLOCKS + 2 * pace)
-        scoreboard.tally.never_full |= not refused
-        for _ in range(min(2 * stream.in_flight + 2, _CLOCKS_WHILE_FULL // (pace + 2)) if refused else 0):
-            await stream.offer(operations)
-            await stream.jam(operations, pace + 1)
+        for has_a_result_waiting, in_valid, out_ready, is_long in product((False, True), repeat=4):
+            clocks = 2 * latency + 8 if has_a_result_waiting else pins.random.randint(1, latency)
+            await stream.apply_back_pressure(operations, clocks)
+            await stream.reset(SPARE_CLOCKS if is_long else 1, in_valid, out_ready)
+            await stream.send(next(operations))
+            await stream.drain()
+
+    async def _overfill(
+        self, stream: SourceAndSink, operations: Iterator[Operation], latency: int, scoreboard: Scoreboard
+    ) -> None:
+        """Take no result until the design refuses operations. Then keep it full while any pointers go twice round."""
+        is_full = False
+        while not is_full and stream.in_flight < MOST_WAITING:
+            taken = await stream.apply_back_pressure(operations, LONG_IDLE_CLOCKS + 2 * latency)
+            is_full = taken == 0
+        if is_full:
+            affordable = _CLOCKS_WHILE_FULL // (latency + 2)
+            for _ in range(min(2 * stream.in_flight + 2, affordable)):
+                await stream.offer(operations)
+                await stream.apply_back_pressure(operations, latency + 1)
+        else:
+            scoreboard.tally.never_full = True
         try:
             await stream.drain()
         except HangError:
-            scoreboard.report("results are lost in a jam: the design takes more operations than it can hold")
+            scoreboard.report("results are lost under back-pressure: the design takes more operations than it can hold")
             raise
-
-    async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
-        waiting, starved, note, reset_clocks = None, 0, "", 0
-        taken: dict[str, deque[Operation]] = {channel: deque() for channel in self._channels}
-        # A design may enter reset this many clocks late. Without a sink that waits, more would hide a stale result.
-        late = 2 if self.out_ready else 1
-        while True:
-            await pins.edge
-            if pins.active("reset"):
-                if scoreboard.owed:
-                    scoreboard.hit("reset in flight")
-                scoreboard.reset()
-                taken = {channel: deque() for channel in taken}
-                waiting, note, reset_clocks = None, AFTER_RESET, reset_clocks + 1
-                continue
-            if 0 < reset_clocks <= late:
-                reset_clocks += 1
-                continue
-            reset_clocks = 0
-            offered = self._watch_inputs(pins, scoreboard, taken)
-            valid, ready = pins.active("out_valid"), pins.active("out_ready", absent=True)
-            if valid is None:
-                scoreboard.report(f"{self.out_valid} is x or z")
-            if waiting and not valid:
-                scoreboard.report(f"{self.out_valid} drops before {self.out_ready} has taken the result")
-            elif waiting and waiting != pins.result():
-                scoreboard.report("a waiting result is overwritten")
-            waiting = pins.result() if valid and not ready else None
-            if waiting:
-                scoreboard.hit("result kept waiting")
-            if valid and not scoreboard.owed and (ready or not offered):
-                scoreboard.report(f"{self.out_valid} is active when no result is owed")
-            elif valid and ready:
-                scoreboard.observe(pins.result(), note)
-                note = ""
-
-            starved = starved + 1 if (offered or scoreboard.owed) and not (valid or ready) else 0
-            if starved == self.patience - 1:
-                scoreboard.report(f"{self.out_valid} waits for {self.out_ready}")
-                scoreboard.tally.starved = True
-
-    def _watch_inputs(self, pins: Pins, scoreboard: Scoreboard, taken: dict[str, deque[Operation]]) -> bool:
-        """An operation is taken once each channel has taken its part. It returns whether any channel offers one."""
-        offering = [channel for channel in taken if pins.active(f"{channel}_valid")]
-        for channel in offering:
-            if (accepts := pins.active(f"{channel}_ready", absent=True)) is None:
-                scoreboard.report(f"{self.controls[f'{channel}_ready']} is x or z")
-            elif accepts:
-                taken[channel].append(on_channel(pins.operation, channel))
-        if is_whole := all(taken.values()):
-            operation, *_ = (parts.popleft() for parts in taken.values())
-            scoreboard.expect(operation)
-        if not self.held and (is_whole or not offering):
-            scoreboard.hit("operation taken" if is_whole else "bubble")
-        return bool(offering)

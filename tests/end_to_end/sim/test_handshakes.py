@@ -62,7 +62,7 @@ def test_a_last_stage_that_ignores_a_stated_enable_fails(sim, designs):
     assert [finding["fault"] for finding in outcome.json["diagnosis"]] == ["disturbance"]
 
 
-def test_a_jam_that_never_fills_the_design_is_noted(sim, write):
+def test_back_pressure_that_never_fills_the_design_is_noted(sim, write):
     outcome = sim(write(edited(STREAM_FIFO, "BITS = 10", "BITS = 11")))
     assert outcome.status == 0
     assert [remark["kind"] for remark in outcome.json["remarks"]] == ["never_full"]

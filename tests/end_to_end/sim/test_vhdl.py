@@ -127,7 +127,7 @@ def test_without_ghdl_the_message_gives_the_install_command(designs, tmp_path):
 @needs_ghdl
 def test_a_result_must_not_outlive_a_reset(sim, designs, write, ports_as_declared):
     design = designs / "green/axis_no_reset.vhd"
-    assert "m_axis_tvalid is active when no result is owed" in sim(design, "--vectors=32").err
+    assert "m_axis_tvalid is active when no result is pending" in sim(design, "--vectors=32").err
     reset = "if aresetn='0' then m_axis_tvalid<='0'; end if;"
     mended = design.read_text().replace("end if; end if;", f"end if; {reset} end if;")
     assert sim(write(mended, "m.vhd"), "--vectors=32").status == 0

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from bw_bench import StartDone
-from bw_bench.protocols.start_done import STALE_DONE
+from bw_bench.monitors.start_done import STALE_DONE
 from bw_bench.tally import Mismatch
 from bw_flow.diagnosis.case import Case
 from bw_flow.diagnosis.causes.timing import NeedsRest, Timing, in_bits

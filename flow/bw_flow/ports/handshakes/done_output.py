@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from bw_bench.protocols.start_done import IDLE_CLOCKS
+from bw_bench.monitors.start_done import IDLE_CLOCKS
 from bw_flow.design.notes import Lag, MayStream, StaleDone
 from bw_flow.ports import names
 from bw_flow.ports.mapping import PortMapping

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bw_bench import StartDone
-from bw_bench.protocols.start_done import IDLE_CLOCKS
+from bw_bench.monitors.start_done import IDLE_CLOCKS
 from bw_flow.design.interface import width_of
 from bw_flow.design.notes import OtherLatency, UsedAsStart
 from bw_flow.errors import AmbiguousError, BenchError

@@ -7,12 +7,12 @@ from typing import Any
 
 import cocotb
 
-from bw_bench import Bench, Pipeline
-from bw_bench.pins import StoppedError
-from bw_bench.scoreboard import Decoy
+from bw_bench import Pipeline
+from bw_bench.operations import Filler
 from bw_flow.ports.probe.recording import ProbeRecording, ProbeRequest
 from bw_flow.ports.probe.result import FOLLOW_UP_OPERATIONS
 from bw_flow.sim.handles import Handles
+from bw_flow.sim.watched import StoppedError, WatchedBench
 
 _MOST_FOLLOW_UP_CLOCKS = 72
 _MOST_TICKS = 30_000
@@ -36,7 +36,7 @@ class Recorder:
         self._handles = Handles(top, request.mapping.ports.design)
         self._apply_ties()
         ports = {name: self._handles.signal(signal) for name, signal in request.data.items()}
-        self._bench = Bench(self._handles, request.contract, self._protocol, ports=ports)
+        self._bench = WatchedBench(self._handles, request.contract, self._protocol, ports=ports)
         self._watched = [self._handles.signal(signal) for signal in request.watched]
 
         # A contract's `quiet` inputs, such as a clear, are inactive between operations and may come at another clock
@@ -80,7 +80,7 @@ class Recorder:
         clocks = min(len(rows) // len(self._operands) + 4, _MOST_FOLLOW_UP_CLOCKS)
         for controls in self._request.follow_ups:
             for operation in self._request.operations[:FOLLOW_UP_OPERATIONS].rows():
-                filler = Decoy(operation)
+                filler = Filler(operation)
                 pins.waited = 0
                 for _ in range(clocks):
                     await pins.tick(filler, **controls)
@@ -93,7 +93,7 @@ class Recorder:
         begun = len(recording.begins)
         is_next = begun < len(self._operands) and self._operands[begun].items() <= pins.operation.items()
         # The random operands around a lone clear may happen to be those of the next operation.
-        is_filler = self._has_lone_clear and isinstance(pins.operation, Decoy)
+        is_filler = self._has_lone_clear and isinstance(pins.operation, Filler)
         if is_next and not is_filler:
             recording.begins.append(row)
             if begun == _TELLING_OPERATIONS and self._request.stops_if_still and self._is_still():

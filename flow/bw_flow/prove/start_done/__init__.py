@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from bw_bench import StartDone
-from bw_bench.protocols.start_done import IDLE_CLOCKS
+from bw_bench.monitors.start_done import IDLE_CLOCKS
 from bw_flow.check.acceptance import invitation_of
 from bw_flow.design.interface import Dut
 from bw_flow.design.notes import Condition, UnprovenStart

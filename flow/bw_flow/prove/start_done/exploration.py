@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from bw_bench import StartDone
+from bw_bench.monitors.start_done import IDLE_CLOCKS
 from bw_bench.protocols.base import SPARE_CLOCKS
-from bw_bench.protocols.start_done import IDLE_CLOCKS
 from bw_flow.netlist.budget import Budget
 from bw_flow.netlist.circuit import Circuit
 from bw_flow.netlist.graph import FALSE, TRUE, is_constant, literal_of
