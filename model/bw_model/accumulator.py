@@ -1,21 +1,23 @@
 """A running sum of products."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
+from bw_model.bins import accumulator as bins
 from bw_model.contract import Answers, Bins
-from bw_model.draw import Draw
 from bw_model.on_product import OnProduct
-from bw_model.words import Block, ones, to_int
+from bw_model.stimulus import accumulator as stimulus
+from bw_model.words import Block, fit, ones
 
-_LONG_SUM = 1024
-"""The terms that a sum is sure to reach in a default run."""
-_SHORT_BLOCK = 256
-"""In fewer operations than this, the random clears might all fall where the sum is 0."""
-_OPENING_CLEARS = (1, 0, 1, 0, 0, 1, 1, 0)
+
+def accumulate(total: int, a: int, b: int, clear: str | None = None) -> int:
+    """Return the sum after one more operation. `clear` is None unless this operation clears the sum."""
+    if clear == "zero":
+        return 0
+    if clear == "product":
+        return a * b
+    return total + a * b
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,8 +37,41 @@ class Accumulator(OnProduct):
 
     factors = ("a", "b")
     stateful = True
-    CLIMB = 2
-    """The first block of random operations in which most terms are the greatest product."""
+    CLIMB = stimulus.CLIMB
+    """This is the first block of random operations in which most terms are the greatest product."""
+
+    def reference(self, operation: Mapping[str, int], total: int = 0) -> dict[str, int]:
+        """Return p after an operation. `total` is p before it, which is 0 after a reset."""
+        a, b = self.operands(operation["a"], operation["b"])
+        clear = self.clear if operation.get("clear") else None
+        return {"p": self.fitted(accumulate(total, a, b, clear))}
+
+    def expected(self, block: Block) -> Block:
+        return self.model()(block).expected
+
+    def model(self) -> Callable[[Block], Answers]:
+        total = 0
+        least, most = self.p_range
+        mask = ones(self.p_width)
+
+        def run(block: Block) -> Answers:
+            nonlocal total
+            terms = self.exact(block["a"], block["b"])
+            clears = block["clear"].tolist() if self.clear else [0] * len(block)
+            sums = []
+            for term, clear in zip(terms, clears, strict=True):
+                if not clear:
+                    total += term
+                elif self.clear == "product":
+                    total = term
+                else:
+                    total = 0
+                if self.saturate:
+                    total = min(max(total, least), most)
+                sums.append(total & mask)
+            return Answers(Block.of({"p": sums}, self.dtype))
+
+        return run
 
     def __post_init__(self) -> None:
         if self.clear not in (None, "zero", "product"):
@@ -45,7 +80,9 @@ class Accumulator(OnProduct):
 
     @cached_property
     def inputs(self) -> dict[str, int]:
-        return self.product.inputs | ({"clear": 1} if self.clear else {})
+        if self.clear:
+            return self.product.inputs | {"clear": 1}
+        return self.product.inputs
 
     @property
     def quiet(self) -> dict[str, int]:
@@ -53,22 +90,24 @@ class Accumulator(OnProduct):
 
     @property
     def terms_to_overflow(self) -> int:
-        """The terms after which a climb of the random operations has passed p's greatest value."""
-        return (self.p_range[1] // max(self.product.reach[1], 1) + 1) * 5 // 4
+        """Return the number of terms after which a climb of the random operations has passed p's greatest value."""
+        _, greatest_sum = self.p_range
+        _, greatest_product = self.product.reach
+        greatest_terms = greatest_sum // max(greatest_product, 1) + 1
+        return greatest_terms * 100 // stimulus.CLIMB_PERCENT
 
     @property
     def extreme_terms(self) -> dict[int, dict[str, int]]:
-        """The greatest product and then the least, unless it is 0, each with an operation that adds it."""
+        """Return the greatest product and then the least, unless it is 0, each with an operation that adds it."""
         corners = self.product.corners()
-        operations = dict(zip(self.exact(corners["a"], corners["b"]), corners.rows(), strict=True))
-        return {term: operations[term] | self.quiet for term in (max(operations), min(operations)) if term}
+        products = self.exact(corners["a"], corners["b"])
+        operation_of = dict(zip(products, corners.rows(), strict=True))
+        extremes = (max(operation_of), min(operation_of))
+        return {term: operation_of[term] | self.quiet for term in extremes if term != 0}
 
     def fitted(self, total: int) -> int:
         """Return what p shows of a sum that has only grown, or only fallen."""
-        least, most = self.p_range
-        if self.saturate:
-            return min(max(total, least), most)
-        return to_int(total, self.p_width, self.p_signed)
+        return fit(total, self.p_width, self.p_signed, self.saturate)
 
     def bits_needed(self, total: int) -> int:
         """Return how many of p's bits it takes to hold a sum."""
@@ -77,68 +116,24 @@ class Accumulator(OnProduct):
 
     def bits_reached(self, terms: int) -> int:
         """Return how many of p's bits a climb of the random operations needs after this many terms."""
-        return self.bits_needed(max(terms * 4 // 5, 1) * self.product.reach[1])
-
-    def model(self) -> Callable[[Block], Answers]:
-        total, (least, most) = 0, self.p_range
-
-        def run(block: Block) -> Answers:
-            nonlocal total
-            sums, clears = [], block["clear"] if self.clear else [0] * len(block)
-            for term, clear in zip(self.exact(block["a"], block["b"]), clears, strict=True):
-                total = (term if self.clear == "product" else 0) if clear else total + term
-                total = min(max(total, least), most) if self.saturate else total
-                sums.append(total & ones(self.p_width))
-            return Answers(Block.of({"p": sums}, self.dtype))
-
-        return run
-
-    def expected(self, block: Block) -> Block:
-        return self.model()(block).expected
-
-    def _with_clears(self, pairs: Block, clears: np.ndarray) -> Block:
-        """The first operation clears, so that a design needs no reset."""
-        clears[:1] = True
-        return Block.of(pairs.columns | ({"clear": clears.astype(int)} if self.clear else {}), self.dtype)
+        _, greatest_product = self.product.reach
+        greatest_terms = max(terms * stimulus.CLIMB_PERCENT // 100, 1)
+        return self.bits_needed(greatest_terms * greatest_product)
 
     def corners(self) -> Block:
-        pairs = self.product.corners()
-        return self._with_clears(pairs, np.arange(len(pairs)) % 16 < 2)
+        return stimulus.corners(self)
 
     def random(self, key: list[int], count: int) -> Block:
-        """By turns from block to block: short sums with the corners; one long sum; a climb; and a fall."""
-        draw, pairs, turn = Draw([*key, 1], count, np.uint64), self.product.random(key, count), key[-1] % 4
-        corners = self.product.corners()
-        if turn == 0:
-            pairs = Block.join([corners, pairs])[:count]
-        elif turn > 1:
-            values = self.exact(corners["a"], corners["b"])
-            extreme = int(values.argmax() if turn == self.CLIMB or values.min() == 0 else values.argmin())
-            pairs = Block.join([pairs, corners])[np.where(draw.below(8) > 0, count + extreme, np.arange(count))]
-        block = self._with_clears(pairs, draw.below(8) == 0 if turn == 0 else np.zeros(count, bool))
-        if self.clear and turn == 0 and count < _SHORT_BLOCK:
-            return Block.join([self._opening(), block])[:count]
-        return block
-
-    def _opening(self) -> Block:
-        """Return a few operations that clear sums which are not 0. Their product has as many ones as any."""
-        return self.block([{"a": ones(self.a_width), "b": 1, "clear": clear} for clear in _OPENING_CLEARS])
+        return stimulus.random(self, key, count)
 
     def bins(self, block: Block, expected: Block) -> Bins:
-        sums = self.numbers(expected, block)["p"].astype(object)
-        clear = block["clear"][1:] != 0 if self.clear else np.zeros(len(block), bool)[1:]
-        unbounded = (sums[:-1] + self.exact(block["a"], block["b"])[1:])[~clear]
-        (least, most), (lowest, highest) = self.p_range, self.product.reach
-        hits = {"grows": sums[1:] > sums[:-1]} if highest else {}
-        hits |= {"falls": sums[1:] < sums[:-1]} if lowest else {}
-        hits |= {"passes its greatest value": unbounded > most} if _LONG_SUM * highest > most else {}
-        hits |= {"passes its least value": unbounded < least} if _LONG_SUM * lowest < least else {}
-        hits |= {"cleared": clear & (sums[:-1] != 0), "cleared twice": clear[1:] & clear[:-1]} if self.clear else {}
-        return self.product.bins(block, expected) | {
-            "sum": {name: int(np.count_nonzero(flags)) for name, flags in hits.items()}
-        }
+        return self.product.bins(block, expected) | bins.hits(self, block, expected)
 
     @property
     def moving_bits(self) -> dict[str, int]:
-        lowest, highest = self.product.reach
-        return self.inputs | {"p": self.p_width if lowest else min(self.p_width, (_LONG_SUM * highest).bit_length())}
+        """Without negative products, the bits of p above a long sum stay zero."""
+        least, most = self.product.reach
+        if least < 0:
+            return super().moving_bits
+        long_sum = stimulus.LONG_SUM * most
+        return self.inputs | {"p": min(self.p_width, long_sum.bit_length())}

@@ -1,4 +1,8 @@
-"""What every kind of arithmetic gives to the stimulus, the scoreboard and the coverage."""
+"""A contract gives the stimulus, the scoreboard and the coverage all that they need to know of the arithmetic.
+
+Each contract states its arithmetic twice. `reference` computes one operation on plain integers, and is the one to read.
+`expected` computes a block of operations with NumPy, for speed. The tests hold the second to the first.
+"""
 
 import operator
 from abc import ABC, abstractmethod
@@ -9,32 +13,32 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from bw_model.words import Block, Words, dtype_for, ones
+from bw_model.words import NATIVE_BITS, Block, Words, dtype_for, ones
 
 Bins = dict[str, dict[str, int]]
-"""Hits, by group and bin."""
+"""The number of hits is stored by group, and then by bin."""
 
 
 class Answers(NamedTuple):
-    """What a design may give for some operations."""
+    """These are the results that a design may give for a block of operations."""
 
     expected: Block
     other: Block | None = None
-    """Where two results are right, the second."""
+    """Where two results are right, this holds the second."""
     free: Block | None = None
-    """For each output, the operations in which anything will do."""
+    """For each output, this flags the operations in which any value is right."""
 
 
 class Contract(ABC):
-    """Named inputs and outputs, the expected outputs, and the inputs that are most likely to show a fault.
+    """A contract has named inputs and outputs, their arithmetic, and the inputs that are most likely to show a fault.
 
     Call it with integers for the expected result: `Product(8, 8)(a=-3, b=5)` is -15.
     """
 
     factors: ClassVar[tuple[str, ...]] = ()
-    """The two inputs that are multiplied, if there is one such pair."""
+    """These two inputs are multiplied. It is empty unless there is exactly one such pair."""
     packed: ClassVar[tuple[str, ...]] = ()
-    """Inputs that hold several numbers side by side, and so have no value of their own."""
+    """These inputs hold several numbers side by side, and so have no value of their own."""
     hexadecimal: ClassVar[bool] = False
     """Values are bit patterns, and are best read in hexadecimal."""
     stateful = False
@@ -43,79 +47,96 @@ class Contract(ABC):
     @property
     @abstractmethod
     def inputs(self) -> dict[str, int]:
-        """The width of each input."""
+        """Return the width of each input."""
 
     @property
     @abstractmethod
     def outputs(self) -> dict[str, int]:
-        """The width of each output."""
+        """Return the width of each output."""
 
     @abstractmethod
     def signed(self, name: str, block: Block) -> Words | bool:
-        """Whether an input or output is two's complement: always, or operation by operation."""
+        """Return whether an input or output is two's complement, for the whole block or for each operation."""
+
+    @abstractmethod
+    def reference(self, operation: Mapping[str, int]) -> Mapping[str, int | None]:
+        """Return the right outputs, as numbers, for the bit patterns of one operation that follows a reset."""
 
     @abstractmethod
     def expected(self, block: Block) -> Block:
-        """The right outputs, each in its `compared_width`. With state, the operations follow a reset."""
+        """Return the right outputs as bit patterns of their `compared_width`. With state, the block follows a reset."""
 
     @abstractmethod
     def corners(self) -> Block:
-        """The operations at the ends of the ranges."""
+        """Return the operations at the ends of the ranges."""
 
     @abstractmethod
     def random(self, key: list[int], count: int) -> Block:
-        """Operations that depend on `key` alone."""
+        """Return random operations that depend on `key` alone."""
 
     def model(self) -> Callable[[Block], Answers]:
-        """A function to call with one block after another. With state, it starts from a reset."""
+        """Return a function to call with one block after another. With state, it starts from a reset."""
         return lambda block: Answers(self.expected(block))
 
     @property
     def quiet(self) -> dict[str, int]:
-        """Inputs that may act even without an operation, each with the value at which it does not."""
+        """Return the inputs that may act even without an operation, each with the value at which it does not."""
         return {}
 
     @property
     def tied(self) -> dict[str, int]:
-        """Bits that the bench holds constant, such as `{"word[7:1]": 45}`."""
+        """Return the bits that the bench holds constant, such as `{"word[7:1]": 45}`."""
         return {}
 
     @property
     def facts(self) -> dict[str, Any]:
-        """What tells this contract from any other, in plain values."""
+        """Return what tells this contract from any other, in plain values."""
         fields: dict[str, Any] = asdict(self) if is_dataclass(self) else {}
         return {"kind": type(self).__name__, **fields}
 
     def directed(self) -> Block:
-        """The fixed part of a run. It begins with the corners."""
+        """Return the fixed part of a run, which begins with the corners."""
         return self.corners()
 
     def lane_corners(self) -> Block:
-        """Corners for inputs that may hold several numbers side by side, where the contract does not know."""
+        """Return corners for inputs that might hold several numbers side by side, unknown to the contract."""
         return self.corners()[:0]
 
     def bins(self, block: Block, expected: Block) -> Bins:
-        """The hits of the coverage bins that only this kind of arithmetic has."""
+        """Count the hits of the coverage bins that only this kind of arithmetic has."""
         return {}
 
     @property
     def moving_bits(self) -> dict[str, int]:
-        """How many low bits of each input and output can change."""
+        """Return how many low bits of each input and output can change."""
         return self.inputs | self.outputs
 
     def compared_width(self, name: str) -> int:
-        """More than its width, for an output that cannot hold every right answer."""
+        """Return the width of a port, or a greater one for an output that cannot hold every right answer."""
         return (self.inputs | self.outputs)[name]
 
     def extend(self, name: str, words: Words) -> Words:
-        """What a design gave on an output, in `compared_width` bits."""
+        """Widen what a design gave on an output to `compared_width` bits."""
         return words
 
     def __call__(self, /, **inputs: int) -> Any:
-        """The expected output; for a contract with several, a dict of them."""
-        block = self.block([inputs])
-        (result,) = self.numbers(self.expected(block), block).rows()
-        return result if len(result) > 1 else result.popitem()[1]
+        """Return the expected output. A contract with several outputs returns a dict of them."""
+        self._check_names(inputs)
+        operation = {}
+        for name, width in self.inputs.items():
+            value = operator.index(inputs[name])
+            _check_fits(name, value, width)
+            operation[name] = value & ones(width)
+
+        outputs = self.reference(operation)
+        if len(outputs) > 1:
+            return outputs
+        (only_output,) = outputs.values()
+        return only_output
+
+    def _check_names(self, operation: Mapping[str, int]) -> None:
+        if operation.keys() != self.inputs.keys():
+            raise ValueError(f"an operation gives {', '.join(self.inputs)}, and {dict(operation)} does not")
 
     @property
     def input_bits(self) -> int:
@@ -126,25 +147,31 @@ class Contract(ABC):
         return dtype_for(max(map(self.compared_width, self.inputs | self.outputs)))
 
     def block(self, operations: Sequence[Mapping[str, int]]) -> Block:
-        """Operations in which each input is a number, or its bit pattern."""
+        """Make a block of operations, in which each input is given as a number or as its bit pattern."""
         for operation in operations:
-            if operation.keys() != self.inputs.keys():
-                raise ValueError(f"an operation gives {', '.join(self.inputs)}, and {dict(operation)} does not")
+            self._check_names(operation)
         columns = {}
         for name, width in self.inputs.items():
             values = [operator.index(operation[name]) for operation in operations]
-            for value in (min(values, default=0), max(values, default=0)):
-                if not -(1 << (width - 1)) <= value <= ones(width):
-                    raise ValueError(f"{name} = {value} does not fit in {width} bit(s)")
+            _check_fits(name, min(values, default=0), width)
+            _check_fits(name, max(values, default=0), width)
             columns[name] = np.array(values, dtype=object) & ones(width)
         return Block.of(columns, self.dtype)
 
     def numbers(self, patterns: Block, block: Block) -> Block:
-        """Inputs or outputs of the operations in `block`, as the numbers that they stand for."""
+        """Convert inputs or outputs of the operations in `block` to the numbers that they stand for."""
         columns = {}
         for name, words in patterns.columns.items():
             width = self.compared_width(name)
-            words = words.astype(np.int64 if width < 63 else object)
+            fits_int64 = width + 1 < NATIVE_BITS  # 2^width must fit as well, beside the sign
+            words = words.astype(np.int64 if fits_int64 else object)
             signed = np.asarray(self.signed(name, block)).astype(np.int64).astype(words.dtype)
-            columns[name] = words - ((words >> (width - 1) & signed) << width)
+            negative = (words >> (width - 1)) & signed
+            columns[name] = words - (negative << width)
         return Block(columns)
+
+
+def _check_fits(name: str, value: int, width: int) -> None:
+    """Refuse a value that fits in `width` bits neither as a signed nor as an unsigned number."""
+    if not -(1 << (width - 1)) <= value <= ones(width):
+        raise ValueError(f"{name} = {value} does not fit in {width} bit(s)")

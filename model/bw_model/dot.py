@@ -1,6 +1,6 @@
 """A sum of products."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -8,12 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from bw_model import patterns
+from bw_model.bins import dot as bins
 from bw_model.contract import Bins
-from bw_model.draw import Draw
 from bw_model.on_product import OnProduct
 from bw_model.product import Product
-from bw_model.words import Block, Words, ones
+from bw_model.stimulus import dot as stimulus
+from bw_model.words import Block, Words, ones, sign_extend, to_int
+
+
+def dot_product(pairs: list[tuple[int, int]], c: int = 0, subtract: int = 0) -> int:
+    """Return c plus the product of each pair. Where bit k of `subtract` is 1, product k is subtracted."""
+    total = c
+    for k, (a, b) in enumerate(pairs):
+        if (subtract >> k) & 1:
+            total -= a * b
+        else:
+            total += a * b
+    return total
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +43,39 @@ class Dot(OnProduct):
     addend: bool = False
     modulo: bool = False
     subtract: int = 0
+
     packed = ("a", "b")
+
+    def reference(self, operation: Mapping[str, int]) -> dict[str, int]:
+        pairs = []
+        for k in range(self.terms):
+            a_bits = operation["a"] >> (k * self.a_width)
+            b_bits = operation["b"] >> (k * self.b_width)
+            pairs.append(self.operands(a_bits, b_bits))
+        c = to_int(operation.get("c", 0), self.p_width, self.p_signed)
+        total = dot_product(pairs, c, self.subtract)
+        return {"p": to_int(total, self.result_width, self.p_signed)}
+
+    def expected(self, block: Block) -> Block:
+        if self.addend:
+            total = block["c"].astype(object)
+        else:
+            total = np.zeros(len(block), object)
+        for k, term in enumerate(self.products(block)):
+            if (self.subtract >> k) & 1:
+                total = total - term
+            else:
+                total = total + term
+        return Block.of({"p": total & ones(self.result_width)}, self.dtype)
+
+    def products(self, block: Block) -> list[Words]:
+        """Return a column of exact products for each term."""
+        columns = []
+        for k in range(self.terms):
+            a = (block["a"] >> (k * self.a_width)) & ones(self.a_width)
+            b = (block["b"] >> (k * self.b_width)) & ones(self.b_width)
+            columns.append(self.exact(a, b))
+        return columns
 
     def __post_init__(self) -> None:
         if self.terms < 1:
@@ -43,16 +86,29 @@ class Dot(OnProduct):
 
     @classmethod
     def in_place_of(cls, whole: Product) -> Iterator["Dot"]:
-        """Each dot product that has the same ports."""
-        m, n = whole.a_width, whole.b_width
-        for terms, a_signed, b_signed in product(range(2, min(m, n) // 2 + 1), (True, False), (True, False)):
-            if m % terms == n % terms == 0:
-                signs: dict[str, Any] = {"a_signed": a_signed, "b_signed": b_signed}
-                yield cls(m // terms, n // terms, terms=terms, p_width=whole.p_width, modulo=True, **signs)
+        """Yield each dot product that has the same ports as `whole`, with operands of at least two bits."""
+        most_terms = min(whole.a_width, whole.b_width) // 2
+        for terms in range(2, most_terms + 1):
+            if whole.a_width % terms or whole.b_width % terms:
+                continue
+            for a_signed, b_signed in product((True, False), repeat=2):
+                yield cls(
+                    whole.a_width // terms,
+                    whole.b_width // terms,
+                    a_signed=a_signed,
+                    b_signed=b_signed,
+                    terms=terms,
+                    p_width=whole.p_width,
+                    modulo=True,
+                )
 
     @property
     def _full_width(self) -> int:
-        return self.product.p_width + (self.terms - 1).bit_length() + (self.p_signed and not self.product.p_signed)
+        """Return the bits that hold every sum of products."""
+        width = self.product.p_width + (self.terms - 1).bit_length()
+        if self.subtract and not self.product.p_signed:
+            width += 1  # a difference of unsigned products needs a sign
+        return width
 
     @property
     def p_signed(self) -> bool:
@@ -61,17 +117,26 @@ class Dot(OnProduct):
     @property
     def facts(self) -> dict[str, Any]:
         """A sum that subtracts nothing does not say so, and a mask may be too long for a number in JSON."""
-        facts = super().facts | {"subtract": str(self.subtract)}
-        return {name: value for name, value in facts.items() if name != "subtract" or self.subtract}
+        facts = super().facts
+        if self.subtract:
+            facts["subtract"] = str(self.subtract)
+        else:
+            del facts["subtract"]
+        return facts
 
     @cached_property
     def inputs(self) -> dict[str, int]:
-        packed = {name: self.terms * width for name, width in self.product.inputs.items()}
-        return packed | ({"c": self.p_width} if self.addend else {})
+        widths = {"a": self.terms * self.a_width, "b": self.terms * self.b_width}
+        if self.addend:
+            widths["c"] = self.p_width
+        return widths
 
     @property
     def result_width(self) -> int:
-        return self.p_width if self.modulo or self.addend else max(self.p_width, self._full_width)
+        """Return the bits in which p is compared. Without `modulo` or an addend, they hold every sum."""
+        if self.modulo or self.addend:
+            return self.p_width
+        return max(self.p_width, self._full_width)
 
     def compared_width(self, name: str) -> int:
         return self.result_width if name == "p" else self.inputs[name]
@@ -80,53 +145,24 @@ class Dot(OnProduct):
         return name in ("c", "p") and self.p_signed  # a and b are only bits until they are cut into terms
 
     def extend(self, name: str, words: Words) -> Words:
-        upper = ones(self.result_width) ^ ones(self.p_width) if self.p_signed else 0
-        return np.asarray(words | (words >> (self.p_width - 1)) * upper)
-
-    def products(self, block: Block) -> list[Words]:
-        (m, a), (n, b) = ((width, block[name]) for name, width in self.product.inputs.items())
-        return [self.exact(a >> k * m & ones(m), b >> k * n & ones(n)) for k in range(self.terms)]
-
-    def expected(self, block: Block) -> Block:
-        terms = (-each if self.subtract >> k & 1 else each for k, each in enumerate(self.products(block)))
-        total = sum(terms, block["c"].astype(object) if self.addend else np.zeros(len(block), object))
-        return Block.of({"p": total & ones(self.result_width)}, self.dtype)
-
-    def _pack(self, pairs: list[Block], c: Words | int) -> Block:
-        columns = {
-            name: sum(pair[name].astype(object) << k * width for k, pair in enumerate(pairs))
-            for name, width in self.product.inputs.items()
-        }
-        return Block.of(columns | ({"c": c} if self.addend else {}), self.dtype)
+        if not self.p_signed:
+            return words
+        return sign_extend(words, self.p_width, self.result_width)
 
     def corners(self) -> Block:
-        """Each corner of a product in all terms at once, and then in each term alone."""
-        corners = self.product.corners()
-        zeros = self.product.operations([0] * len(corners), 0)
-        addends = np.resize(np.array([*patterns.corners(self.p_width), 0, 0], dtype=object), len(corners))
-        alone = ([corners if k == term else zeros for k in range(self.terms)] for term in range(self.terms))
-        return Block.join(self._pack(pairs, addends) for pairs in ([corners] * self.terms, *alone))
+        return stimulus.corners(self)
 
     def random(self, key: list[int], count: int) -> Block:
-        addends = patterns.any_word(Draw(key, count, object), self.p_width)
-        return self._pack([self.product.random([*key, k], count) for k in range(self.terms)], addends)
+        return stimulus.random(self, key, count)
 
     def bins(self, block: Block, expected: Block) -> Bins:
-        products, (least, most) = np.stack(self.products(block)), self.product.reach
-        ends = {name: value for name, value in (("largest", most), ("most negative", least)) if value}
-        hits = {
-            f"term {k} {name}": row == value
-            for k, row in enumerate(products)
-            for name, value in ({"zero": 0} | ends).items()
-        }
-        hits |= {f"all terms {name}": (products == value).all(axis=0) for name, value in ends.items()}
-        return {"terms": {name: int(np.count_nonzero(flags)) for name, flags in hits.items()}}
+        return bins.hits(self, block)
 
     @property
     def moving_bits(self) -> dict[str, int]:
+        """Without negative terms or an addend, the bits of p above the largest sum stay zero."""
         least, most = self.product.reach
-        return self.inputs | {
-            "p": self.p_width
-            if least or self.addend or self.subtract
-            else min(self.p_width, (self.terms * most).bit_length())
-        }
+        if least < 0 or self.addend or self.subtract:
+            return super().moving_bits
+        largest_sum = self.terms * most
+        return self.inputs | {"p": min(self.p_width, largest_sum.bit_length())}

@@ -1,17 +1,41 @@
 """A product that is shifted, rounded, and then wrapped or saturated."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 
-from bw_model import patterns
+from bw_model.bins import fixed as bins
 from bw_model.contract import Answers, Bins
-from bw_model.draw import Draw
 from bw_model.on_product import OnProduct
-from bw_model.words import Block, Words, ones, to_int
+from bw_model.stimulus import fixed as stimulus
+from bw_model.words import Block, Words, any_bits, fit, ones
+
+
+def rounded_product(a: int, b: int, shift: int, rounding: str) -> int:
+    """Return a * b / 2^shift, rounded to an integer."""
+    unit = 1 << shift
+    below, remainder = divmod(a * b, unit)
+    above = below + 1
+    negative = a * b < 0
+
+    if remainder == 0 or rounding in ("floor", "faithful"):  # "faithful" accepts `above` as well
+        return below
+    if rounding == "to-zero":
+        return above if negative else below
+
+    # The other modes take the nearer integer, and differ only in a tie.
+    if 2 * remainder < unit:
+        return below
+    if 2 * remainder > unit:
+        return above
+    if rounding == "half-away":
+        return below if negative else above
+    if rounding == "half-even":
+        return below if below % 2 == 0 else above
+    return above  # "half-up"
+
 
 ROUNDINGS = ("floor", "to-zero", "half-up", "half-away", "half-even", "faithful")
 
@@ -37,6 +61,61 @@ class Fixed(OnProduct):
 
     factors = ("a", "b")
 
+    def reference(self, operation: Mapping[str, int]) -> dict[str, int]:
+        a, b = self.operands(operation["a"], operation["b"])
+        value = rounded_product(a, b, self.shift, self.round)
+        p = fit(value, self.p_width, self.p_signed, self.saturate)
+        if self.overflow:
+            return {"p": p, "overflow": int(p != value)}
+        return {"p": p}
+
+    def expected(self, block: Block) -> Block:
+        exact = self.exact(block["a"], block["b"])
+        return self._fitted(self.rounded(exact))
+
+    def rounded(self, exact: Words) -> Words:
+        """Shift and round a column of exact products."""
+        below = exact >> self.shift
+        if self.round in ("floor", "faithful"):
+            return np.asarray(below)
+
+        remainder = exact & ones(self.shift)
+        if self.round == "to-zero":
+            goes_up = (remainder != 0) & (exact < 0)
+        else:
+            unit = 1 << self.shift
+            twice_remainder = 2 * remainder
+            tie_goes_up = twice_remainder == unit
+            if self.round == "half-away":
+                tie_goes_up &= exact >= 0
+            elif self.round == "half-even":
+                tie_goes_up &= (below & 1) == 1
+            goes_up = (twice_remainder > unit) | tie_goes_up
+        return np.asarray(np.where(goes_up, below + 1, below))
+
+    def _fitted(self, values: Words) -> Block:
+        """Return the outputs for a column of rounded values."""
+        least, most = self.p_range
+        p = values
+        if self.saturate:
+            p = np.minimum(np.maximum(values, least), most)
+        columns = {"p": p & ones(self.p_width)}
+        if self.overflow:
+            out_of_range = (values < least) | (values > most)
+            columns["overflow"] = out_of_range.astype(int)
+        return Block.of(columns, self.dtype)
+
+    def model(self) -> Callable[[Block], Answers]:
+        if self.round == "faithful":
+            return self._both_neighbours
+        return super().model()
+
+    def _both_neighbours(self, block: Block) -> Answers:
+        exact = self.exact(block["a"], block["b"])
+        floor = exact >> self.shift
+        ceiling = -(-exact >> self.shift)
+        return Answers(self._fitted(floor), other=self._fitted(ceiling))
+
     def __post_init__(self) -> None:
         if not 0 <= self.shift < self.product.p_width:
             raise ValueError(f"the shift must be from 0 to {self.product.p_width - 1}, not {self.shift}")
@@ -50,124 +129,33 @@ class Fixed(OnProduct):
 
     @cached_property
     def outputs(self) -> dict[str, int]:
-        return {"p": self.p_width} | ({"overflow": 1} if self.overflow else {})
-
-    def rounded(self, exact: Words) -> Words:
-        floor, twice_rest, unit = exact >> self.shift, 2 * (exact & ones(self.shift)), 1 << self.shift
-        above, tie = twice_rest > unit, twice_rest == unit
-        goes_up = {
-            "to-zero": (twice_rest != 0) & (exact < 0),
-            "half-up": above | tie,
-            "half-away": above | tie & (exact >= 0),
-            "half-even": above | tie & (floor & 1 == 1),
-        }
-        return np.asarray(np.where(goes_up.get(self.round, False), floor + 1, floor))
-
-    def _fitted(self, values: Words) -> Block:
-        least, most = self.p_range
-        p = np.minimum(np.maximum(values, least), most) if self.saturate else values
-        columns = {"p": p & ones(self.p_width), "overflow": (values < least) | (values > most)}
-        return Block.of(
-            {name: columns[name].astype(int if name != "p" else object) for name in self.outputs}, self.dtype
-        )
-
-    def expected(self, block: Block) -> Block:
-        return self._fitted(self.rounded(self.exact(block["a"], block["b"])))
-
-    def model(self) -> Callable[[Block], Answers]:
-        if self.round != "faithful":
-            return super().model()
-        return lambda block: Answers(
-            self.expected(block), self._fitted(-(-self.exact(block["a"], block["b"]) >> self.shift))
-        )
+        widths = {"p": self.p_width}
+        if self.overflow:
+            widths["overflow"] = 1
+        return widths
 
     def corners(self) -> Block:
-        """Those of the product; and, for several a, the b that come nearest to a tie or an end of p's range."""
         return self._corners
 
     @cached_property
     def _corners(self) -> Block:
-        m, n = self.a_width, self.b_width
-        half = 1 << self.shift >> 1
-        targets = [k * half for k in (1, -1, 3, -3)]
-        targets += [(end << self.shift) + k * half for end in self.p_range for k in (-2, -1, 0, 1, 2)]
-        powers = [1 << k for k in {max(self.shift - 1, 0), self.shift // 2, m // 2, m - 2, m - 1} if 0 <= k < m]
-        values = {
-            to_int(sign * a, m, self.a_signed) for a in (*patterns.corners(m), *powers, 3) for sign in (1, -1)
-        } - {0}
-        pairs = [(a, target // a + step) for a, target, step in product(sorted(values), targets, (0, 1))]
-        pairs += [(a, k << max(self.shift - a.bit_length(), 0)) for a in powers for k in (1, -1, 3, -3)]
-        a, b = zip(
-            *dict.fromkeys((a & ones(m), b & ones(n)) for a, b in pairs if b == to_int(b, n, self.b_signed)),
-            strict=True,
-        )
-        return Block.of(Block.join([self.product.corners(), self.product.operations(a, b)]).columns, self.dtype)
+        return stimulus.corners(self)
 
     def random(self, key: list[int], count: int) -> Block:
-        """Half are the product's; a quarter are ties or next to one, and a quarter are at the ends of p's range."""
-        draw = Draw([*key, 1], count, object)
-        plain = Block.of(self.product.random(key, count).columns, object)
-        pairs = [(plain["a"], plain["b"])] * 2 + [self._ties(draw), self._ends(draw)]
-        choice = draw.below(len(pairs)), np.arange(count)
-        return Block.of(
-            {name: np.stack(side)[choice] for name, side in zip("ab", zip(*pairs, strict=True), strict=True)},
-            self.dtype,
-        )
-
-    def _ties(self, draw: Draw) -> tuple[Words, Words]:
-        """An odd number times an odd number, with shift - 1 zeros after the two together, is a tie."""
-        m, n, zeros = self.a_width, self.b_width, max(self.shift - 1, 0)
-        i = draw.choice(list(range(max(zeros - n + 1, 0), min(zeros, m - 1) + 1)))
-        # Small values keep the product within p's range, where the rounding shows.
-        odd = [(draw.bits(width) >> draw.choice([0, *range(width)]) | 1) * draw.choice([1, -1]) for width in (m, n)]
-        return odd[0] << i & ones(m), (odd[1] << zeros - i) + draw.choice([0, 0, 0, 1, -1]) & ones(n)
-
-    def _ends(self, draw: Draw) -> tuple[Words, Words]:
-        a = patterns.any_word(draw, self.a_width)
-        value = a - (a >> (self.a_width - 1) << self.a_width) * self.a_signed
-        target = (draw.choice(list(self.p_range)) << self.shift) + (draw.choice(list(range(-3, 4))) << self.shift >> 1)
-        return a, target // np.where(value == 0, 1, value) + draw.choice([0, 1]) & ones(self.b_width)
+        return stimulus.random(self, key, count)
 
     def bins(self, block: Block, expected: Block) -> Bins:
-        """Those bins that the corners can reach."""
-        hits = self._hits(block)
-        groups = {
-            group: {name: hits[group][name] for name in names} for group, names in self._reachable.items() if names
-        }
-        return self.product.bins(block, expected) | groups
+        return self.product.bins(block, expected) | bins.hits(self, block, self._reachable_bins)
 
     @cached_property
-    def _reachable(self) -> dict[str, list[str]]:
-        return {group: [name for name in hits if hits[name]] for group, hits in self._hits(self.corners()).items()}
-
-    def _hits(self, block: Block) -> Bins:
-        exact = self.exact(block["a"], block["b"])
-        value, twice_rest, unit = self.rounded(exact), 2 * (exact & ones(self.shift)), 1 << self.shift
-        rounding = {
-            "exact": twice_rest == 0,
-            "below half": (twice_rest > 0) & (twice_rest < unit),
-            "above half": twice_rest > unit,
-        }
-        for (sign, negative), (parity, odd) in product(
-            (("positive", False), ("negative", True)), (("even", 0), ("odd", 1))
-        ):
-            rounding[f"{sign} tie above an {parity} value"] = (
-                (twice_rest == unit) & ((exact < 0) == negative) & (exact >> self.shift & 1 == odd)
-            )
-        least, most = self.p_range
-        ends = {"greatest": value == most, "one above": value == most + 1, "far above": value > most + 1}
-        ends |= {"least": value == least, "one below": value == least - 1, "far below": value < least - 1}
-        ends["rounded out of range"] = (value > most) & (exact >> self.shift <= most)
-        groups = {"rounding": rounding, "range of p": ends}
-        return {
-            group: {name: int(np.count_nonzero(flags)) for name, flags in bins.items()}
-            for group, bins in groups.items()
-        }
+    def _reachable_bins(self) -> dict[str, list[str]]:
+        return bins.reachable(self)
 
     @property
     def moving_bits(self) -> dict[str, int]:
-        """The bits that the corners move."""
-        expected = self.expected(self.corners())
-        return self.inputs | {
-            name: int(np.bitwise_or.reduce(words ^ words[0])).bit_length() for name, words in expected.columns.items()
-        }
+        """A bit of an output counts as moving if the corners change it, or change a bit above it."""
+        moving = dict(self.inputs)
+        for name, words in self.expected(self.corners()).columns.items():
+            changed = any_bits(words ^ words[0])
+            moving[name] = changed.bit_length()
+        return moving

@@ -5,11 +5,13 @@ from functools import cached_property
 
 from bw_model.contract import Contract
 from bw_model.product import Product
-from bw_model.words import Block, Words, dtype_for, ones
+from bw_model.words import Block, Words, dtype_for, to_int, value_range
 
 
 @dataclass(frozen=True)
 class OnProduct(Contract):
+    """This is the base of `Fixed`, `Dot` and `Accumulator`, whose operands have fixed signs."""
+
     a_width: int
     b_width: int
     _: KW_ONLY
@@ -33,7 +35,8 @@ class OnProduct(Contract):
 
     @cached_property
     def dtype(self) -> type:
-        return dtype_for(max(self.product.p_width, *map(self.compared_width, self.inputs | self.outputs)))
+        port_widths = [self.compared_width(name) for name in self.inputs | self.outputs]
+        return dtype_for(max(self.product.p_width, *port_widths))
 
     @property
     def p_signed(self) -> bool:
@@ -41,13 +44,20 @@ class OnProduct(Contract):
 
     @property
     def p_range(self) -> tuple[int, int]:
-        least = -(1 << (self.p_width - 1)) if self.p_signed else 0
-        return least, least + ones(self.p_width)
+        """Return the least and the greatest value of p."""
+        return value_range(self.p_width, self.p_signed)
 
     def signed(self, name: str, block: Block) -> bool:
-        return {"a": self.a_signed, "b": self.b_signed, "c": self.p_signed, "p": self.p_signed}.get(name, False)
+        signs = {"a": self.a_signed, "b": self.b_signed, "c": self.p_signed, "p": self.p_signed}
+        return signs.get(name, False)
+
+    def operands(self, a_bits: int, b_bits: int) -> tuple[int, int]:
+        """Return the numbers that the low bits of two patterns stand for."""
+        a = to_int(a_bits, self.a_width, self.a_signed)
+        b = to_int(b_bits, self.b_width, self.b_signed)
+        return a, b
 
     def exact(self, a: Words, b: Words) -> Words:
-        """The products of two columns of bit patterns, as Python's integers."""
+        """Return the products of two columns of bit patterns, as Python's integers."""
         pairs = self.product.operations(a, b)
         return self.product.numbers(self.product.expected(pairs), pairs)["p"].astype(object)

@@ -1,115 +1,173 @@
 """The operands that show faults: corners, one-hot pairs, and random patterns that make long carries."""
 
-from itertools import product
+from collections.abc import Hashable, Iterable
+from itertools import cycle, islice, product
+from typing import TypeVar
 
 import numpy as np
 
 from bw_model.draw import Draw
 from bw_model.words import Words, ones
 
-
-def corners(width: int) -> list[int]:
-    """0, the minimum, -1, 1, the maximum, and their neighbours."""
-    least = 1 << (width - 1)
-    return list(dict.fromkeys(v & ones(width) for v in (0, least, -1, 1, least - 1, least + 1, least - 2, -2, 2)))
-
+_Item = TypeVar("_Item", bound=Hashable)
 
 LANE_CORNERS = 4
-"""The minimum, the maximum, all ones and zero."""
+"""A lane has this many corners: the minimum, the maximum, all ones and zero, in that order."""
+_LANE_COUNTS = (2, 3, 4)
+"""A word may be cut into halves, thirds or quarters."""
+_LANE_WIDTHS = (8, 4)
+"""A word may be cut into bytes or nibbles."""
+_RARELY = 8
+"""About one in this many lanes departs from the pattern of the others."""
+
+
+def unique(items: Iterable[_Item]) -> list[_Item]:
+    """Return the items in their order, without repeats."""
+    return list(dict.fromkeys(items))
+
+
+def corners(width: int) -> list[int]:
+    """Return the bit patterns of 0, the minimum, -1, 1, the maximum, and their neighbours."""
+    least = 1 << (width - 1)
+    values = (0, least, -1, 1, least - 1, least + 1, least - 2, -2, 2)
+    return unique(value & ones(width) for value in values)
+
+
+def addends(width: int, count: int) -> list[int]:
+    """Return `count` addends that step through their corners.
+
+    Two more zeros put the cycle out of step with the operands' corners, so that each addend meets many products.
+    """
+    return list(islice(cycle([*corners(width), 0, 0]), count))
+
+
+def one_hot_pairs(a_width: int, b_width: int) -> list[tuple[int, int]]:
+    """Return zero and each one-hot value of a against those of b. Together they weigh every cell of the matrix."""
+    a_values = [0] + [1 << k for k in range(a_width)]
+    b_values = [0] + [1 << k for k in range(b_width)]
+    return list(product(a_values, b_values))
 
 
 def lane_widths(width: int) -> list[int]:
-    """The numbers that a word may hold: itself, its halves, thirds or quarters, its bytes or its nibbles."""
-    lanes = [width // count for count in (1, 2, 3, 4) if width % count == 0]
-    return [lane for lane in dict.fromkeys([*lanes, 8, 4]) if lane > 1 and width % lane == 0]
+    """Return the widths of the numbers that a word may hold side by side. The whole word comes first."""
+    fractions = [width // count for count in _LANE_COUNTS if width % count == 0]
+    candidates = unique([width, *fractions, *_LANE_WIDTHS])
+    return [lane for lane in candidates if lane > 1 and width % lane == 0]
 
 
 def cuts(widths: list[int]) -> list[tuple[int, ...]]:
-    """Lanes for several words: all of one width, or as many in each. A word that cannot be cut so stays whole."""
+    """Return the ways to cut several words into lanes, each as a lane width for every word.
+
+    The lanes are all of one width, or there are as many in each word. A word that cannot be cut so stays whole.
+    """
     options = [lane_widths(width) for width in widths]
-    wishes = [[lane] * len(widths) for lanes in options for lane in lanes]
-    wishes += [[width // count for width in widths] for count in (2, 3, 4)]
-    found = (
-        tuple(lane if lane in lanes else lanes[0] for lane, lanes in zip(wish, options, strict=True)) for wish in wishes
-    )
-    return [cut for cut in dict.fromkeys(found) if list(cut) != widths]
+    wishes = []
+    for possible in options:
+        wishes += [[lane] * len(widths) for lane in possible]
+    for count in _LANE_COUNTS:
+        wishes.append([width // count for width in widths])
+
+    found = []
+    for wish in wishes:
+        cut = []
+        for lane, possible, width in zip(wish, options, widths, strict=True):
+            cut.append(lane if lane in possible else width)
+        if cut != widths:
+            found.append(tuple(cut))
+    return unique(found)
 
 
 def in_every_lane(corner: int, lane: int, width: int) -> int:
-    return (1 << lane - 1, ones(lane - 1), ones(lane), 0)[corner] * (ones(width) // ones(lane))
+    """Return a word of `width` bits that has corner number `corner` in each of its lanes of `lane` bits."""
+    values = (1 << (lane - 1), ones(lane - 1), ones(lane), 0)
+    one_in_every_lane = ones(width) // ones(lane)
+    return values[corner] * one_in_every_lane
 
 
 def lanes(draw: Draw, width: int, cut: Words, corner: Words) -> Words:
-    """Words with a corner in each lane. The inputs of one operation share `cut` and `corner`.
+    """Draw words with a corner in each lane. The inputs of one operation share `cut` and `corner`.
 
-    Most lanes have that corner. Where it is past the last, each is the minimum or the maximum, or seldom any number.
+    Most lanes have the corner with that number. Where there is no such corner, each lane is the minimum or the
+    maximum, or seldom any number.
     """
     words = []
     for lane in lane_widths(width):
         values: Words = np.array([in_every_lane(k, lane, lane) for k in range(LANE_CORNERS)], draw.dtype)
         word: Words = np.zeros(draw.count, draw.dtype)
-        for low in range(0, width, lane):
-            own = np.where(draw.below(8) == 0, draw.bits(lane), values[draw.below(2)])
-            shared = (corner < LANE_CORNERS) & (draw.below(max(width // lane, 8)) > 0)
-            word |= np.where(shared, values[corner % LANE_CORNERS], own) << low
+        for low_bit in range(0, width, lane):
+            is_any_number = draw.below(_RARELY) == 0
+            any_number = draw.bits(lane)
+            minimum_or_maximum = values[draw.below(2)]
+            own_value = np.where(is_any_number, any_number, minimum_or_maximum)
+            follows_the_others = draw.below(max(width // lane, _RARELY)) > 0
+            is_shared = (corner < LANE_CORNERS) & follows_the_others
+            word |= np.where(is_shared, values[corner % LANE_CORNERS], own_value) << low_bit
         words.append(word)
     return np.asarray(np.stack(words)[cut % len(words), np.arange(draw.count)])
 
 
-def one_hot_pairs(m: int, n: int) -> list[tuple[int, int]]:
-    """Zero and each one-hot value against the same: together they weigh every cell of the matrix."""
-    a, b = ([0] + [1 << k for k in range(width)] for width in (m, n))
-    return list(product(a, b))
-
-
 def runs(draw: Draw, width: int) -> Words:
-    """A few long runs of ones and zeros."""
+    """Draw words that have a few long runs of ones and zeros."""
     masks = [ones(k) for k in range(width + 1)]
-    some = [*masks, *[0] * width]
-    return np.asarray(draw.choice(masks) ^ draw.choice(some) ^ draw.choice(some) ^ draw.choice([0, ones(width)]))
+    masks_or_nothing = masks + [0] * width
+    words = draw.choice(masks) ^ draw.choice(masks_or_nothing) ^ draw.choice(masks_or_nothing)
+    return _invert_half(draw, words, width)
 
 
 def biased(draw: Draw, width: int) -> Words:
-    """Mostly zeros or mostly ones."""
-    quarter = draw.bits(width) & draw.bits(width)
-    return np.asarray(draw.mix(quarter, quarter & draw.bits(width)) ^ draw.choice([0, ones(width)]))
+    """Draw words that are mostly zeros or mostly ones."""
+    quarter_ones = draw.bits(width) & draw.bits(width)
+    eighth_ones = quarter_ones & draw.bits(width)
+    return _invert_half(draw, draw.mix(quarter_ones, eighth_ones), width)
+
+
+def _invert_half(draw: Draw, words: Words, width: int) -> Words:
+    return np.asarray(words ^ draw.choice([0, ones(width)]))
 
 
 def any_word(draw: Draw, width: int) -> Words:
+    """Draw a mix of uniform words, corners, runs and biased words."""
     return draw.mix(draw.bits(width), draw.choice(corners(width)), runs(draw, width), biased(draw, width))
 
 
-def _uniform(draw: Draw, m: int, n: int) -> tuple[Words, Words]:
-    return draw.bits(m), draw.bits(n)
+def _uniform(draw: Draw, a_width: int, b_width: int) -> tuple[Words, Words]:
+    return draw.bits(a_width), draw.bits(b_width)
 
 
-def _shaped(draw: Draw, m: int, n: int) -> tuple[Words, Words]:
-    """Corners, runs, biased and uniform words, each against each."""
-    return any_word(draw, m), any_word(draw, n)
+def _shaped(draw: Draw, a_width: int, b_width: int) -> tuple[Words, Words]:
+    return any_word(draw, a_width), any_word(draw, b_width)
 
 
-def _low_carry(draw: Draw, m: int, n: int) -> tuple[Words, Words]:
-    """Products whose low half is long runs: b is such a target divided by an odd a, modulo 2^n."""
-    a = any_word(draw, m) | 1
+def _low_carry(draw: Draw, a_width: int, b_width: int) -> tuple[Words, Words]:
+    """Draw products whose low half is long runs: b is such a target divided by an odd a, modulo 2^b_width."""
+    a = any_word(draw, a_width) | 1
     inverse = a
-    for _ in range(n.bit_length()):  # Newton's step doubles the number of right bits
-        inverse = inverse * (2 - a * inverse) & ones(n)
-    return a, inverse * runs(draw, n) & ones(n)
-
-
-def _high_carry(draw: Draw, m: int, n: int) -> tuple[Words, Words]:
-    """Products whose high half is long runs: b is such a target divided by a, rounded either way."""
-    a = (any_word(draw, m) & ones(m - 1) | 1).astype(object)
-    target = runs(draw, n).astype(object) << draw.below(m).astype(object)
-    b = ((target // a + draw.below(2).astype(object)) & ones(n)).astype(draw.dtype)
-    a = a.astype(draw.dtype)
-    return draw.mix(a, -a & ones(m)), draw.mix(b, -b & ones(n))
-
-
-def random_pairs(draw: Draw, m: int, n: int) -> tuple[Words, Words]:
-    """Operands that take turns through the four families above."""
-    count, draw.count = draw.count, -(-draw.count // 4)
-    pairs = [family(draw, m, n) for family in (_uniform, _shaped, _low_carry, _high_carry)]
-    a, b = (np.stack(side, axis=1).ravel()[:count] for side in zip(*pairs, strict=True))
-    draw.count = count
+    for _ in range(b_width.bit_length()):  # Newton's step doubles the number of right bits
+        inverse = (inverse * (2 - a * inverse)) & ones(b_width)
+    b = (inverse * runs(draw, b_width)) & ones(b_width)
     return a, b
+
+
+def _high_carry(draw: Draw, a_width: int, b_width: int) -> tuple[Words, Words]:
+    """Draw products whose high half is long runs: b is such a target divided by a, rounded either way."""
+    a = (any_word(draw, a_width) & ones(a_width - 1)) | 1
+    target = runs(draw, b_width).astype(object) << draw.below(a_width).astype(object)
+    quotient = target // a.astype(object) + draw.below(2).astype(object)
+    b = (quotient & ones(b_width)).astype(draw.dtype)
+    return draw.mix(a, -a & ones(a_width)), draw.mix(b, -b & ones(b_width))
+
+
+_FAMILIES = (_uniform, _shaped, _low_carry, _high_carry)
+
+
+def random_pairs(draw: Draw, a_width: int, b_width: int) -> tuple[Words, Words]:
+    """Draw operands that take turns through the families above."""
+    count = draw.count
+    draw.count = (count + len(_FAMILIES) - 1) // len(_FAMILIES)
+    pairs = [family(draw, a_width, b_width) for family in _FAMILIES]
+    draw.count = count
+
+    a_columns, b_columns = zip(*pairs, strict=True)
+    a = np.stack(a_columns, axis=1).ravel()
+    b = np.stack(b_columns, axis=1).ravel()
+    return a[:count], b[:count]

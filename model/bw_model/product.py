@@ -1,5 +1,6 @@
 """The golden product: plain integer multiplication, which knows nothing of Baugh-Wooley."""
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from itertools import product
@@ -7,17 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from bw_model import patterns
+from bw_model.bins import product as bins
 from bw_model.contract import Bins, Contract
-from bw_model.draw import Draw
-from bw_model.words import Block, Words, ones
-
-Mode = tuple[bool, bool]
-"""Whether a is signed, and whether b is."""
+from bw_model.signs import Mode
+from bw_model.stimulus import product as stimulus
+from bw_model.words import Block, Words, ones, sign_extend, to_int, value_range
 
 
-def mode_name(a_signed: bool, b_signed: bool) -> str:
-    return " x ".join("signed" if signed else "unsigned" for signed in (a_signed, b_signed))
+def multiply(a: int, b: int, c: int = 0) -> int:
+    """Return the product, plus the addend if there is one."""
+    return a * b + c
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,34 @@ class Product(Contract):
 
     factors = ("a", "b")
 
+    def reference(self, operation: Mapping[str, int]) -> dict[str, int]:
+        a_signed = bool(operation.get(self.sign_input("a"), self.a_signed))
+        b_signed = bool(operation.get(self.sign_input("b"), self.b_signed))
+        p_signed = a_signed or b_signed
+
+        a = to_int(operation["a"], self.a_width, a_signed)
+        b = to_int(operation["b"], self.b_width, b_signed)
+        c = to_int(operation["c"], self.inputs["c"], p_signed) if self.addend else 0
+        return {"p": to_int(multiply(a, b, c), self.result_width, p_signed)}
+
+    def expected(self, block: Block) -> Block:
+        # uint64 wraps modulo 2^64, which loses none of the bits that are kept.
+        result = self._values("a", block) * self._values("b", block)
+        if self.addend:
+            result = result + self._values("c", block)
+        return Block({"p": result & ones(self.result_width)})
+
+    def _values(self, name: str, block: Block) -> Words:
+        """Return an input as numbers. A sign bit weighs negative, so its weight is taken off twice."""
+        signed: Words = np.asarray(self.signed(name, block)).astype(np.uint64).astype(self.dtype)
+        sign_bit = signed << (self.inputs[name] - 1)
+        return np.asarray(block[name] - 2 * (block[name] & sign_bit))
+
     def __post_init__(self) -> None:
         if self.p_width is None:
             object.__setattr__(self, "p_width", self.a_width + self.b_width)
-        object.__setattr__(self, "modulo", self.modulo or self.addend or len(self.sign_modes) > 1)
+        has_run_time_sign = len(self.sign_modes) > 1
+        object.__setattr__(self, "modulo", self.modulo or self.addend or has_run_time_sign)
         if self.c_width == self.p_width:
             object.__setattr__(self, "c_width", None)
         if self.c_width is not None and not (self.addend and 1 <= self.c_width < self.p_width):
@@ -62,36 +86,44 @@ class Product(Contract):
             if getattr(self, name) < 1:
                 raise ValueError(f"{name} must be at least 1, not {getattr(self, name)}")
 
-    def expected(self, block: Block) -> Block:
-        def value(name: str) -> Words:  # uint64 wraps modulo 2^64, which loses none of the bits that are kept
-            sign: Words = np.asarray(self.signed(name, block)).astype(np.uint64).astype(self.dtype)
-            return np.asarray(block[name] - 2 * (block[name] & sign << (self.inputs[name] - 1)))
-
-        result = value("a") * value("b") + (value("c") if self.addend else 0)
-        return Block({"p": result & ones(self.result_width)})
-
     @cached_property
     def inputs(self) -> dict[str, int]:
-        widths = {"a": self.a_width, "b": self.b_width} | ({"c": self.c_width or self.p_width} if self.addend else {})
-        return widths | {self.sign_input(name): 1 for name in self.factors if getattr(self, f"{name}_signed") is None}
+        widths = {"a": self.a_width, "b": self.b_width}
+        if self.addend:
+            widths["c"] = self.c_width or self.p_width
+        if self.a_signed is None:
+            widths[self.sign_input("a")] = 1
+        if self.b_signed is None:
+            widths[self.sign_input("b")] = 1
+        return widths
 
     @cached_property
     def outputs(self) -> dict[str, int]:
         return {"p": self.p_width}
 
     def sign_input(self, operand: str) -> str:
+        """Return the name of the input that chooses an operand's sign, if that is chosen at run time."""
         return "a_signed" if self.same_signs else f"{operand}_signed"
 
     def signed(self, name: str, block: Block) -> Words | bool:
-        if name in self.factors:
-            fixed: bool | None = getattr(self, f"{name}_signed")
-            return block[self.sign_input(name)] != 0 if fixed is None else fixed
-        return name in ("c", "p") and self.signed("a", block) | self.signed("b", block)
+        if name in ("c", "p"):
+            either: Words | bool = self.signed("a", block) | self.signed("b", block)
+            return either
+        if name not in self.factors:
+            return False
+        fixed_sign: bool | None = getattr(self, f"{name}_signed")
+        if fixed_sign is None:
+            return block[self.sign_input(name)] != 0
+        return fixed_sign
 
     @property
     def sign_modes(self) -> list[Mode]:
-        a, b = ([True, False] if signed is None else [signed] for signed in (self.a_signed, self.b_signed))
-        return [mode for mode in product(a, b) if mode[0] == mode[1] or not self.same_signs]
+        """Return every sign mode that an operation can have. Signed comes before unsigned."""
+        if self.same_signs:
+            return [(True, True), (False, False)]
+        a_signs = [True, False] if self.a_signed is None else [self.a_signed]
+        b_signs = [True, False] if self.b_signed is None else [self.b_signed]
+        return list(product(a_signs, b_signs))
 
     @property
     def p_signed(self) -> bool:
@@ -99,7 +131,10 @@ class Product(Contract):
 
     @property
     def result_width(self) -> int:
-        return self.p_width if self.modulo else max(self.p_width, self.a_width + self.b_width)
+        """Return the bits in which p is compared. Without `modulo`, they hold every product."""
+        if self.modulo:
+            return self.p_width
+        return max(self.p_width, self.a_width + self.b_width)
 
     def compared_width(self, name: str) -> int:
         return self.result_width if name == "p" else self.inputs[name]
@@ -107,98 +142,59 @@ class Product(Contract):
     def extend(self, name: str, words: Words) -> Words:
         if self.result_width == self.p_width or not self.p_signed:
             return words
-        return np.asarray(words | (words >> (self.p_width - 1)) * (ones(self.result_width) ^ ones(self.p_width)))
+        return sign_extend(words, self.p_width, self.result_width)
 
     def operations(self, a: Any, b: Any, **others: Any) -> Block:
-        """From lists or arrays of bit patterns. By default c is 0 and a run-time sign is signed."""
+        """Make a block from lists or arrays of bit patterns. By default c is 0 and a run-time sign is signed."""
         given = {"a": a, "b": b, "c": 0, "a_signed": 1, "b_signed": 1} | others
         return Block.of({name: given[name] for name in self.inputs}, self.dtype)
 
     def corners(self) -> Block:
-        """Corner against corner, in each sign mode."""
-        return self._beside_addends(self._corner_rows())
+        return stimulus.corners(self)
 
     def directed(self) -> Block:
-        """The corners, then zero and each one-hot value against the same."""
-        one_hot = [(*pair, *self.sign_modes[0]) for pair in patterns.one_hot_pairs(self.a_width, self.b_width)]
-        return self._beside_addends(list(dict.fromkeys(self._corner_rows() + one_hot)))
-
-    def _corner_rows(self) -> list[tuple[int, ...]]:
-        pairs = product(patterns.corners(self.a_width), patterns.corners(self.b_width))
-        return [(*pair, *mode) for pair in pairs for mode in self.sign_modes]
-
-    def _beside_addends(self, rows: list[tuple[int, ...]]) -> Block:
-        """Stepping through the addend's corners beside the rows gives each of them many different products."""
-        a, b, a_signed, b_signed = zip(*[map(int, row) for row in rows], strict=True)
-        addends = [*patterns.corners(self.c_width or self.p_width), 0, 0]
-        c = [addends[k % len(addends)] for k in range(len(a))]
-        return self.operations(a, b, c=c, a_signed=a_signed, b_signed=b_signed)
+        return stimulus.directed(self)
 
     def random(self, key: list[int], count: int) -> Block:
-        draw = Draw(key, count, self.dtype)
-        a, b = patterns.random_pairs(draw, self.a_width, self.b_width)
-        others: dict[str, Words] = {name: draw.bits(1) for name in ("a_signed", "b_signed") if name in self.inputs}
-        if self.addend:
-            # An addend that cancels the product leaves only the runs, so carries travel through all of the sum.
-            cancelling = patterns.runs(draw, self.p_width) - self.expected(self.operations(a, b, **others))["p"]
-            others["c"] = draw.mix(patterns.any_word(draw, self.inputs["c"]), cancelling & ones(self.inputs["c"]))
-        return self.operations(a, b, **others)
+        return stimulus.random(self, key, count)
+
+    def bins(self, block: Block, expected: Block) -> Bins:
+        return bins.hits(self, block, expected)
 
     @property
     def ranges(self) -> list[tuple[int, int]]:
-        """The least and the greatest value of a and of b, in the first sign mode."""
+        """Return the least and the greatest value of a and of b, in the first sign mode."""
         return self._ranges(self.sign_modes[0])
 
     @property
     def reach(self) -> tuple[int, int]:
-        """The least and the greatest product, likewise."""
+        """Return the least and the greatest product, in the first sign mode."""
         products = [a * b for a, b in product(*self.ranges)]
         return min(products), max(products)
 
     def _ranges(self, mode: Mode) -> list[tuple[int, int]]:
-        widths = zip((self.a_width, self.b_width), mode, strict=True)
-        return [(-(1 << (width - 1)), ones(width - 1)) if signed else (0, ones(width)) for width, signed in widths]
+        a_signed, b_signed = mode
+        return [value_range(self.a_width, a_signed), value_range(self.b_width, b_signed)]
 
-    def _extremes(self, mode: Mode) -> dict[str, list[tuple[int, int]]]:
-        """The operands of the largest and the most negative product, unless that product is zero."""
-        products = {(a, b): a * b for a, b in product(*self._ranges(mode))}
-        values = {"largest": max(0, *products.values()), "most negative": min(0, *products.values())}
-        return {name: [pair for pair in products if products[pair] == value] for name, value in values.items() if value}
+    def extremes(self, mode: Mode) -> dict[str, list[tuple[int, int]]]:
+        """Return the operands of the "largest" and of the "most negative" product, unless that product is zero."""
+        pairs = list(product(*self._ranges(mode)))
+        products = [a * b for a, b in pairs]
+        largest = max(products)
+        least = min(products)
+        extremes = {}
+        if largest > 0:
+            extremes["largest"] = [(a, b) for a, b in pairs if a * b == largest]
+        if least < 0:
+            extremes["most negative"] = [(a, b) for a, b in pairs if a * b == least]
+        return extremes
 
     @property
     def moving_bits(self) -> dict[str, int]:
-        """Without negative products, p is zero above the largest one."""
-        reach = [self._extremes(mode) for mode in self.sign_modes]
-        if self.addend or any("most negative" in ends for ends in reach):
-            return super().moving_bits
-        largest = max(a * b for ends in reach for a, b in ends["largest"])
-        return self.inputs | {"p": min(self.p_width, largest.bit_length())}
-
-    def bins(self, block: Block, expected: Block) -> Bins:
-        (m, a), (n, b) = ((self.inputs[name], block[name]) for name in self.factors)
-        nonzero = (a != 0) & (b != 0)
-        products = {}
+        """Without negative products, the bits of p above the largest product stay zero."""
+        products = []
         for mode in self.sign_modes:
-            extremes = self._extremes(mode)
-            chosen = (self.signed("a", block) == mode[0]) & (self.signed("b", block) == mode[1])
-            negative = (a > ones(m - mode[0])) ^ (b > ones(n - mode[1]))
-            hits = {"zero": ~nonzero}
-            hits |= {"positive": nonzero & ~negative} if "largest" in extremes else {}
-            hits |= {"negative": nonzero & negative} if "most negative" in extremes else {}
-            for name, pairs in extremes.items():
-                hits[name] = np.any([(a == x & ones(m)) & (b == y & ones(n)) for x, y in pairs], axis=0)
-            for name, flags in hits.items():
-                products[f"{name}, {mode_name(*mode)}"] = int(
-                    np.count_nonzero(flags if chosen is True else flags & chosen)
-                )
-        wraps = self.addend and not self.c_width
-        return {"product": products} | ({"wrap-around": self._wraps(block["c"], expected["p"])} if wraps else {})
-
-    def _wraps(self, c: Words, total: Words) -> dict[str, int]:
-        """How the sum of the product and c leaves `p_width` bits."""
-        width = self.p_width
-        p_top, c_top, total_top = (words > ones(width - 1) for words in ((total - c) & ones(width), c, total))
-        hits = {"no carry out": total >= c, "carry out": total < c}
-        if width > 1 and len(self._extremes(self.sign_modes[0])) == 2:
-            hits |= {"signed overflow": ~p_top & ~c_top & total_top, "signed underflow": p_top & c_top & ~total_top}
-        return {name: int(np.count_nonzero(flags)) for name, flags in hits.items()}
+            products += [a * b for a, b in product(*self._ranges(mode))]
+        if self.addend or min(products) < 0:
+            return super().moving_bits
+        return self.inputs | {"p": min(self.p_width, max(products).bit_length())}

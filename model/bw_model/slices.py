@@ -16,7 +16,7 @@ _WITH_INDICES = re.compile(r"(?P<port>.+)\[(?P<left>-?\d+)(?::(?P<right>-?\d+))?
 
 class Select(NamedTuple):
     text: str
-    """The select as it was written, for messages."""
+    """This is the select as it was written, for messages."""
     port: str
     indices: tuple[int, ...] = ()
     """It has no index for a whole port, one for a bit or an element, and two for a range."""

@@ -1,4 +1,4 @@
-"""Bit patterns of any width, many at a time."""
+"""Bit patterns of any width, one at a time and in NumPy arrays."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -8,14 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 Words = NDArray[Any]
-"""Unsigned bit patterns: `uint64`, or Python integers (`object`) where 64 bits are too few."""
+"""An array holds unsigned bit patterns as `uint64`, or as Python integers (`object`) where 64 bits are too few."""
 
 Flags = NDArray[np.bool_]
+
+NATIVE_BITS = 64
+"""NumPy's widest integer has this many bits."""
+
+_NATIVE_SIZES = (1, 2, 4, 8)
+"""NumPy has an integer type for each of these numbers of bytes."""
+_NATIVE_BYTES = max(_NATIVE_SIZES)
 
 
 @dataclass(frozen=True)
 class Block:
-    """Operations or results, as a column of bit patterns for each name. A name picks a column; another index, rows."""
+    """A block is a table of operations or results, with a column of bit patterns for each name.
+
+    Indexing by a name gives that column. Any other index gives a block of the chosen rows.
+    """
 
     columns: dict[str, Words]
 
@@ -35,7 +45,8 @@ class Block:
         return Block(self.columns | other.columns)
 
     def rows(self) -> list[dict[str, int]]:
-        names, columns = list(self.columns), [words.tolist() for words in self.columns.values()]
+        names = list(self.columns)
+        columns = [words.tolist() for words in self.columns.values()]
         return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
     @staticmethod
@@ -45,7 +56,7 @@ class Block:
 
     @staticmethod
     def of(columns: Mapping[str, Any], dtype: type) -> "Block":
-        """From lists, arrays, or single values that stand for a whole column."""
+        """Make a block from lists, arrays, or single values that stand for a whole column."""
         arrays = np.broadcast_arrays(*(np.asarray(column, dtype=dtype) for column in columns.values()))
         return Block(dict(zip(columns, arrays, strict=True)))
 
@@ -55,18 +66,43 @@ def ones(width: int) -> int:
 
 
 def to_int(bits: int, width: int, signed: bool = True) -> int:
-    """The number that the low `width` bits of `bits` stand for."""
+    """Return the number that the low `width` bits of `bits` stand for."""
     bits &= ones(width)
-    return bits - (1 << width) if signed and bits >> (width - 1) else bits
+    if signed and bits >> (width - 1):
+        return bits - (1 << width)
+    return bits
+
+
+def value_range(width: int, signed: bool) -> tuple[int, int]:
+    """Return the least and the greatest number that `width` bits can hold."""
+    if signed:
+        return -(1 << (width - 1)), ones(width - 1)
+    return 0, ones(width)
+
+
+def fit(value: int, width: int, signed: bool, saturate: bool) -> int:
+    """Return the nearest number that `width` bits can hold if `saturate` is true. Otherwise, wrap around."""
+    if saturate:
+        least, most = value_range(width, signed)
+        return min(max(value, least), most)
+    return to_int(value, width, signed)
+
+
+def sign_extend(words: Words, width: int, new_width: int) -> Words:
+    """Copy the top bit of each word into the bits from `width` up to `new_width`."""
+    new_bits = ones(new_width) ^ ones(width)
+    return np.asarray(words | (words >> (width - 1)) * new_bits)
 
 
 def dtype_for(width: int) -> type:
-    return np.uint64 if width <= 64 else object
+    return np.uint64 if width <= NATIVE_BITS else object
 
 
 def any_bits(words: Words) -> int:
-    """The bits that are set in at least one word."""
-    return int(np.bitwise_or.reduce(words)) if len(words) else 0
+    """Return the bits that are set in at least one word."""
+    if len(words) == 0:
+        return 0
+    return int(np.bitwise_or.reduce(words))
 
 
 def set_bits(mask: int) -> list[int]:
@@ -74,18 +110,20 @@ def set_bits(mask: int) -> list[int]:
 
 
 def to_bytes(words: Words, size: int) -> NDArray[np.uint8]:
-    """One row a word, least significant byte first."""
-    if size <= 8:
-        fitting = next(n for n in (1, 2, 4, 8) if n >= size)
+    """Return a row of `size` bytes for each word, with the least significant byte first."""
+    if size <= _NATIVE_BYTES:
+        fitting = next(native for native in _NATIVE_SIZES if native >= size)
         return words.astype(f"<u{fitting}").view(np.uint8).reshape(-1, fitting)[:, :size]
     joined = b"".join(int(word).to_bytes(size, "little") for word in words)
     return np.frombuffer(joined, np.uint8).reshape(-1, size)
 
 
 def from_bytes(rows: NDArray[np.uint8]) -> Words:
+    """Return the word in each row of bytes, which has the least significant byte first."""
     size = rows.shape[1]
-    if size > 8:
+    if size > _NATIVE_BYTES:
         return np.array([int.from_bytes(row.tobytes(), "little") for row in rows], dtype=object)
-    if size not in (1, 2, 4, 8):
-        rows, size = np.pad(rows, ((0, 0), (0, 8 - size))), 8
+    if size not in _NATIVE_SIZES:
+        rows = np.pad(rows, ((0, 0), (0, _NATIVE_BYTES - size)))
+        size = _NATIVE_BYTES
     return np.ascontiguousarray(rows).view(f"<u{size}").ravel().astype(np.uint64)

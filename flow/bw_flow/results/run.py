@@ -19,7 +19,7 @@ from bw_flow.kinds.contracts import ContractKind
 from bw_flow.kinds.protocols import ProtocolKind
 from bw_flow.sim.workers import CaseResult
 from bw_model import Contract, Product
-from bw_model.product import mode_name
+from bw_model.signs import mode_name
 
 FORMAT = 2
 _MOST_MISSING_SHARDS = 20

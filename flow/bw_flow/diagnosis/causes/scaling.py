@@ -11,7 +11,7 @@ from bw_flow.diagnosis.finding import Cause, Finding
 from bw_flow.text import wording
 from bw_model import Fixed, Product
 from bw_model.fixed import ROUNDINGS
-from bw_model.product import mode_name
+from bw_model.signs import mode_name
 from bw_model.words import Block, ones
 
 _ROUNDS = {"floor": "down", "faithful": "faithfully"}

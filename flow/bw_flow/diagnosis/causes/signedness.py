@@ -15,7 +15,7 @@ from bw_flow.diagnosis.causes.cells import error_coefficients
 from bw_flow.diagnosis.finding import Cause, Finding
 from bw_model import Accumulator, Dot, Product
 from bw_model.matrix import Matrix
-from bw_model.product import Mode, mode_name
+from bw_model.signs import Mode, mode_name
 from bw_model.words import Block, Words, ones
 
 _VERILOG_TRAP = (
