@@ -107,13 +107,12 @@ class Product(Contract):
 
     def signed(self, name: str, block: Block) -> Words | bool:
         if name in ("c", "p"):
-            either: Words | bool = self.signed("a", block) | self.signed("b", block)
-            return either
+            return self.signed("a", block) | self.signed("b", block)
         if name not in self.factors:
             return False
         fixed_sign: bool | None = getattr(self, f"{name}_signed")
         if fixed_sign is None:
-            return block[self.sign_input(name)] != 0
+            return np.asarray(block[self.sign_input(name)] != 0)
         return fixed_sign
 
     @property
