@@ -122,4 +122,4 @@ def fingerprint(block: Block) -> int:
         folded = words % _LARGEST_PRIME if words.dtype == object else words
         mixed = (mixed ^ folded.astype(np.uint64)) * np.uint64(_GOLDEN_RATIO)
         mixed ^= mixed >> np.uint64(29)
-    return int(mixed.sum())
+    return int((mixed >> np.uint64(24)).sum())  # Without the shift the sum would wrap, and depend on the blocks.

@@ -103,7 +103,7 @@ def test_a_bug_turns_the_tests_of_tb_and_the_examples_red(buggy):
         "examples/peripheral",
     )
     assert "a = -1, b = -1: expected p = 1" in reports["test_bw_mult"]
-    assert "results are wrong" in reports["test_bw_textbook"]
+    assert "-1 x -1: expected 1" in reports["test_bw_textbook"]
     assert ": expected " in reports["test_plain"]
     assert "results are wrong" in reports["test_peripheral"]
 

@@ -55,7 +55,7 @@ def _advice(contract: Product | Dot | Accumulator, signs: Mode, case: Case) -> s
     if all(signs):
         return "If that is meant, pass --signs signed."
     advice = f"If it is meant to be so, pass {' '.join(sign_flags(*signs))}."
-    return advice if case.dut.design.vhdl else _VERILOG_TRAP + advice
+    return advice if case.dut.design.vhdl or case.dut.design.myhdl else _VERILOG_TRAP + advice
 
 
 def in_one_mode(contract: Product, case: Case) -> Iterator[Cause]:
