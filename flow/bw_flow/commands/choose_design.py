@@ -86,6 +86,7 @@ def read_user_design(
             liberty=flags.get("liberty", ()),
             likely_top=likely_top,
             fence=fence,
+            limit=limit,
             for_proof=command == "prove",
             keeps_its_top=command == "coverage",  # A shortfall in a module that we chose must not be a failure.
         )

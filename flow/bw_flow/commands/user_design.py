@@ -16,8 +16,10 @@ from bw_flow.commands.inner_multiplier import as_a_guess, only_inner_multiplier
 from bw_flow.commands.sweep import sweep_settings
 from bw_flow.design.interface import Dut, Interface, Tie, whole
 from bw_flow.design.notes import Condition, Note, WideNumber
+from bw_flow.design.signs import SIGNS, sign_flags
 from bw_flow.design.sources import Design
 from bw_flow.errors import AmbiguousError, BenchError, CompileError, NoMultiplierError, TimeLimitError
+from bw_flow.ports.declared_signs import signs_of_signals
 from bw_flow.ports.find import find_interface
 from bw_flow.ports.hints import Hints
 from bw_flow.sources.cells import is_power, supply_level
@@ -51,6 +53,7 @@ class UserDesign:
         liberty: Sequence[Path] = (),
         likely_top: str | None = None,
         fence: Fence | None = None,
+        limit: Limit = NO_LIMIT,
         for_proof: bool = False,
         keeps_its_top: bool = False,
     ) -> None:
@@ -73,6 +76,7 @@ class UserDesign:
             liberty=liberty,
             verilog_only=verilog_only,
             fence=fence,
+            limit=limit,
         )
         self._project, self._parameters = self._read(top=top)
         self._hints = hints or Hints()
@@ -162,6 +166,9 @@ class UserDesign:
         settings = [f"{name}={value}" for name, value in parameters.items()]
         label = " ".join([self._project.title, _checked_against(facts), *settings])
         arguments = list(self._arguments)
+        declared_signs = signs_of_signals(elaborated.design, hints, interface.ports)
+        if declared_signs and "a_signed" not in interface.ports and "b_signed" not in interface.ports:
+            arguments += sign_flags(*SIGNS[declared_signs])  # A netlist that is made of the design does not show them.
         for setting in settings:
             arguments += ["-P", setting]
         return Dut(elaborated.design, interface, label, tuple(arguments), self._widths)

@@ -97,6 +97,8 @@ class Design(Struct, frozen=True):
     """The standard as GHDL names it, if the design is in VHDL."""
     configuration: str | None = None
     """The VHDL configuration of the top, if one was chosen."""
+    myhdl: bool = False
+    """Whether MyHDL wrote the top. Its ports are then signed just if the design's signals are."""
 
     @property
     def inputs(self) -> list[Port]:

@@ -12,6 +12,7 @@ from bw_flow.design.signs import name_of_signs
 from bw_flow.design.sources import Design
 from bw_flow.errors import BenchError
 from bw_flow.ports.contracts import ContractPorts, asked_contract
+from bw_flow.ports.declared_signs import signs_of_signals
 from bw_flow.ports.flags import resolve
 from bw_flow.ports.handshakes import HANDSHAKES
 from bw_flow.ports.hints import Hints, Stated
@@ -114,7 +115,12 @@ class PortCandidates:
         """Return what the flags may mean for these ports. Raise ValueError if the ports do not suit them."""
         if self.stated.contract:
             return [self.stated.contract]
-        return self.arithmetic.build(self.hints, self.data(operands, p))
+        ports = self.data(operands, p)
+        hints = self.hints
+        declared_signs = signs_of_signals(self.design, hints, ports)
+        if declared_signs:
+            hints = replace(hints, flags={**hints.flags, "signs": declared_signs})
+        return self.arithmetic.build(hints, ports)
 
     def open_ports(self, operands: Operands, clock: str | None = None) -> OpenPorts:
         return OpenPorts(self.design, self.hints, self.stated, operands, clock)

@@ -91,6 +91,8 @@ def _attempt(dut: Dut, run: Result, request: Request, limit: Limit) -> _Outcome:
     try:
         if dut.design.vhdl or dut.design.cells:
             raise BenchError("that is done only for Verilog and SystemVerilog source")
+        if dut.design.myhdl:
+            raise BenchError("MyHDL wrote this Verilog, so a change to it would not mend your source")
         traced = TracedDesign(dut.design)
         signals = Signals(traced)
         outcome.findings += explain.wiring(traced, signals, _may_be_driven_wrongly(run))

@@ -8,5 +8,6 @@ finds the top module (`top`) and can elaborate it with any parameters. Verilog g
 3. `assemble` keeps what the top needs, and supplies the cores of ours and the `cells` that the files lack.
 4. `elaborate` has slang work out the ports, and find the user's errors.
 
-`vhdl` does the same for VHDL, and `confine` refuses what a design that is not trusted may not do.
+`vhdl` does the same for VHDL, and `myhdl` converts a design in Python to Verilog.
+`confine` refuses what a design that is not trusted may not do.
 """

@@ -10,6 +10,7 @@ from bw_flow.errors import BenchError
 from bw_flow.files.reading import read_text
 from bw_flow.sources import file_list
 from bw_flow.sources.confine.fence import Fence, RefusedError
+from bw_flow.sources.myhdl.convert import is_python
 from bw_flow.sources.synthesis_view import SYNTHESIS, without_hidden
 
 MAX_FILES = 2000
@@ -45,6 +46,10 @@ class FileSet:
     """The name of the top, provided that there is such a module."""
     fence: Fence | None = None
     """The limits on what the design may read, if it is not trusted."""
+    python: Path | None = None
+    """The MyHDL design, as FILE.py:NAME. Collecting it does not run it."""
+    texts: dict[Path, str] = field(default_factory=dict)
+    """The text of each of `named` that is in no file."""
 
     # The rest comes from file lists alone.
     timescale: str | None = None
@@ -62,7 +67,7 @@ class FileSet:
 
     def read(self, path: Path) -> str:
         """Return a file's text, less what it hides from synthesis if the sources are to be read that way."""
-        text = read_text(path)
+        text = self.texts.get(path) or read_text(path)
         return without_hidden(text) if self.as_synthesised else text
 
     def may_read(self, path: Path) -> bool:
@@ -75,6 +80,8 @@ class FileSet:
             self._add_folder(path)
         elif path.suffix.lower() == ".f":
             self._add_list(path, lists)
+        elif is_python(path):
+            self._add_python(path, lists)
         elif path.exists():
             self.named.append(path)
         elif lists:
@@ -83,6 +90,11 @@ class FileSet:
             raise BenchError(f"{path}: no such file or folder")
         if len(self.named) + len(self.found) > MAX_FILES:
             raise BenchError(f"{path}: more than the limit of {MAX_FILES:,} source files")
+
+    def add_text(self, name: Path, text: str) -> None:
+        """Add a source that is in no file."""
+        self.named.append(name)
+        self.texts[name] = text
 
     def set_aside(self, paths: Sequence[Path]) -> None:
         """Take these files, and those in these folders, out of the design. Verilog ones become library files."""
@@ -102,11 +114,11 @@ class FileSet:
         The language of the named files is kept. If no file was named, Verilog is kept unless there is none.
         """
         named_vhdl = [file for file in self.named if is_vhdl(file)]
-        if 0 < len(named_vhdl) < len(self.named):
+        if named_vhdl and (self.python or len(named_vhdl) < len(self.named)):
             raise BenchError(
                 f"{named_vhdl[0]} is VHDL, and other files are Verilog. No simulator here can mix the two."
             )
-        keeps_vhdl = all(is_vhdl(file) for file in self.named or self.found)
+        keeps_vhdl = not self.python and all(is_vhdl(file) for file in self.named or self.found)
         dropped = [file for file in self.found if is_vhdl(file) != keeps_vhdl]
         self.found = [file for file in self.found if is_vhdl(file) == keeps_vhdl]
         return dropped
@@ -115,13 +127,25 @@ class FileSet:
         if not self.may_read(path):
             raise RefusedError(str(path), "this symbolic link leads out of the submission")
 
+    def _add_python(self, path: Path, lists: tuple[Path, ...]) -> None:
+        if self.fence:
+            raise RefusedError(str(path), "--each runs no Python of a submission. Ask for its converted Verilog")
+        if lists:
+            raise BenchError(f"{lists[-1]}: a file list cannot run Python. Give {path} on the command line.")
+        if self.python:
+            raise BenchError(f"{self.python} and {path} are both Python. Give one design, which imports what it needs.")
+        self.python = path
+
     def _add_folder(self, folder: Path) -> None:
         files = _visible_files(folder)
         sources = [path for path in files if path.suffix.lower() in _SOURCE_SUFFIXES]
         for path in sources:
             self._refuse_link_out(path)
-        if not sources and not self.named:
-            raise BenchError(f"{folder}: no .v, .sv or .vhd file in this folder")
+        if not sources and not self.named and not self.python:
+            message = f"{folder}: no .v, .sv or .vhd file in this folder"
+            if not self.fence and any(map(is_python, files)):
+                message += ". Give a MyHDL design as FILE.py:NAME."
+            raise BenchError(message)
         self.found += sources
         self.headers += [path for path in files if path.suffix.lower() in _HEADER_SUFFIXES]
         self.folders.append(folder)

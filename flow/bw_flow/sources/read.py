@@ -1,5 +1,6 @@
 """Read the paths and flags that a user gives into a project, in whichever language its files are."""
 
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,6 +9,8 @@ from bw_flow.design.notes import IdleOptions, ListedTop, Note, PassedOver
 from bw_flow.errors import BenchError
 from bw_flow.files.reading import read_text
 from bw_flow.sources.confine.fence import Fence
+from bw_flow.sources.myhdl.convert import DEFAULT_SECONDS, convert
+from bw_flow.sources.myhdl.project import MyhdlProject
 from bw_flow.sources.ordered import unique
 from bw_flow.sources.parameters import parse_parameters
 from bw_flow.sources.paths import FileSet, is_vhdl
@@ -15,6 +18,7 @@ from bw_flow.sources.project import Project, VerilogProject
 from bw_flow.sources.synthesis_view import SYNTHESIS
 from bw_flow.sources.vhdl.project import VhdlProject
 from bw_flow.text.progress import stage
+from bw_flow.tools.process import NO_LIMIT, Limit
 
 _NAME_OF_A_UNIT_WITH_PORTS = re.compile(
     r"""\b(?:module|entity)\s+(\w+)\b
@@ -37,12 +41,13 @@ def read_project(
     liberty: Sequence[Path] = (),
     verilog_only: str = "",
     fence: Fence | None = None,
+    limit: Limit = NO_LIMIT,
 ) -> tuple[Project, dict[str, str]]:
     """Return the project in `paths`, and the values that `parameters` and the file lists give its top's parameters.
 
     `likely_top` is the top if there is such a module and `top` is not given. `set_aside` are files and folders that are
     not the design. `verilog_only` is the name of the command, if it cannot take VHDL. With a `fence`, the design is not
-    trusted, and may read only what that allows.
+    trusted, and may read only what that allows. Without a `limit`, a MyHDL design gets a default one to convert in.
     """
     stated = parse_parameters(parameters)
     files = FileSet(include_folders=list(include_folders), liberty=list(liberty), likely_top=likely_top, fence=fence)
@@ -63,11 +68,15 @@ def read_project(
         _ignore_verilog_options(files)
 
     project: Project
+    where = ", ".join(map(str, paths))
     with stage("Reading the sources"):
         if vhdl_files:
             project = VhdlProject(files, top)
+        elif files.python:
+            seconds = limit.left_for_setup if math.isfinite(limit.seconds) else DEFAULT_SECONDS
+            project = MyhdlProject(convert(files.python, seconds), files, top, where)
         else:
-            project = VerilogProject(files, top, where=", ".join(map(str, paths)))
+            project = VerilogProject(files, top, where)
     project.notes += _other_language_notes(other_language, top, language="VHDL" if vhdl_files else "Verilog")
     project.notes += _file_list_notes(files, project.top)
 
