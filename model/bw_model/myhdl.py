@@ -137,9 +137,7 @@ def _inverted_terms(matrix: Matrix, a_width: int, row: int) -> int:
 def _check_ports(a: Any, b: Any, p: Any) -> None:
     for signal in (a, b, p):
         if not (isinstance(signal, SignalType) and isinstance(signal.val, intbv) and len(signal)):
-            raise ValueError(
-                "a, b and p must be signals of intbv with a width, such as Signal(intbv(0, min=-8, max=8))"
-            )
+            raise ValueError("a, b and p must be signals of intbv with a width, as in Signal(intbv(0, min=-8, max=8))")
 
     # The `max` of an intbv is one more than its greatest value.
     extremes = [x * y for x in (a.min, a.max - 1) for y in (b.min, b.max - 1)]

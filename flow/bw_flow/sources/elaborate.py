@@ -22,6 +22,8 @@ from bw_flow.tools import parallel
 _MAX_PORT_BITS = 4096
 _FEWEST_MISSING_IN_A_NETLIST = 3
 """A design that lacks this many modules is likely to be a gate netlist without its library."""
+_OUR_PARAMETER_ERROR = "bw_error_"
+"""Our cores refuse a bad parameter by an instance of a module that does not exist, and whose name begins so."""
 _OUT_OF_RANGE = (pyslang.Diags.IndexOOB, pyslang.Diags.RangeOOB, pyslang.Diags.RangeWidthOOB)
 _TIME_UNIT = re.compile(r"(?:`timescale|timeunit)\s*(10{0,2})\s*([munpf]?s)")
 _FEMTOSECONDS = {"fs": 1, "ps": 10**3, "ns": 10**6, "us": 10**9, "ms": 10**12, "s": 10**15}
@@ -107,7 +109,8 @@ def _source_errors(compilation: ast.Compilation) -> list[Any]:
 
 
 def _liberty_hint(assembly: Assembly) -> str:
-    if len(assembly.missing_modules) < _FEWEST_MISSING_IN_A_NETLIST:
+    missing = [name for name in assembly.missing_modules if not name.startswith(_OUR_PARAMETER_ERROR)]
+    if len(missing) < _FEWEST_MISSING_IN_A_NETLIST:
         return ""
     return "\nIf these are a netlist's cells, give the library that has them with --liberty."
 
