@@ -15,7 +15,7 @@ from bw_flow.diagnosis.finding import Cause, Finding
 from bw_flow.diagnosis.observations import Observations
 from bw_model import Accumulator, Dot, Product
 from bw_model.matrix import Matrix
-from bw_model.product import Mode, mode_name
+from bw_model.signs import Mode, mode_name
 from bw_model.words import Block, Words, ones
 
 _VERILOG_TRAP = (
@@ -55,7 +55,9 @@ def _advice(contract: Product | Dot | Accumulator, signs: Mode, case: Observatio
     if all(signs):
         return "If that is meant, pass --signs signed."
     advice = f"If it is meant to be so, pass {' '.join(sign_flags(*signs))}."
-    return advice if case.design and case.design.vhdl else _VERILOG_TRAP + advice
+    if case.design and (case.design.vhdl or case.design.myhdl):
+        return advice
+    return _VERILOG_TRAP + advice
 
 
 def in_one_mode(contract: Product, case: Observations) -> Iterator[Cause]:
