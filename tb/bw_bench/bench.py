@@ -1,7 +1,9 @@
 """A contract and a protocol, put to work on a design."""
 
+import os
 import random
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from bw_bench.coverage import Coverage
@@ -43,6 +45,11 @@ class Bench:
         self.coverage.events.update(dict.fromkeys(self.protocol.bins, 0))
         self._was_reset = False
 
+        saver = self.scoreboard.saver
+        saver.dut = dut
+        saver.ports = ports or {}
+        saver.protocol = type(self.protocol).__name__
+
     async def check(self, operations: Iterable[Operation]) -> None:
         """Run some operations. Raise AssertionError if a result is wrong or missing, or the handshake is broken.
 
@@ -52,6 +59,7 @@ class Bench:
         stimulus = operations if isinstance(operations, Stimulus) else Stimulus.listed(self.contract, operations)
         if stimulus.contract.inputs != self.contract.inputs:
             raise ValueError(f"the stimulus is for {stimulus.contract}, and the bench for {self.contract}")
+        self.scoreboard.saver.is_in_a_check = True
         await self.pins.take_over()
         if not self._was_reset:
             await self.reset()
@@ -60,7 +68,15 @@ class Bench:
             await self.apply(block, number, stimulus.seed)
             if self.scoreboard.tally.gave_up:
                 break
+        self.scoreboard.saver.is_in_a_check = False
         self.scoreboard.check()
+
+    def save(self, folder: str | os.PathLike[str], *, design: str | None = None) -> Path:
+        """Store the result so far, pass or fail, in a new file for `bwmult merge`, and return its path.
+
+        `design` names the design in the report. By default, that is the name of `dut`.
+        """
+        return self.scoreboard.save(folder, design=design)
 
     def corners(self) -> Stimulus:
         """Return the minimum, -1, 0, 1, the maximum and their neighbours, each against each."""

@@ -38,6 +38,14 @@ class _Outputs(NamedTuple):
     expected: Block
 
 
+class Judged(NamedTuple):
+    """What the design gave for the operations of one comparison."""
+
+    got: Block
+    is_unmarked: Flags
+    """No valid or done came for these, so what was on the outputs is no result."""
+
+
 class Comparison:
     def __init__(self, contract: Contract, max_error: int, nanoseconds: Callable[[int | None], float | None]) -> None:
         """`nanoseconds` gives the time to report for a time step."""
@@ -49,18 +57,18 @@ class Comparison:
 
     def judge_rows(
         self, rows: list[int], transactions: Sequence[Transaction], block: Block, answers: Answers, number: int
-    ) -> None:
+    ) -> Judged:
         """Judge only some of the transactions."""
         expected, other, free = answers
         chosen = Answers(expected[rows], other and other[rows], free and free[rows])
-        self.judge_transactions([transactions[row] for row in rows], block[rows], chosen, number)
+        return self.judge_transactions([transactions[row] for row in rows], block[rows], chosen, number)
 
     def judge_transactions(
         self, transactions: Sequence[Transaction], block: Block, answers: Answers, number: int
-    ) -> None:
+    ) -> Judged:
         """`block` has the operations of the transactions, and `number` is that of the stimulus's block."""
         values, unknown = self._patterns([result for _, result, _, _ in transactions])
-        self.judge(block, answers, values, unknown, number, transactions)
+        return self.judge(block, answers, values, unknown, number, transactions)
 
     def judge(
         self,
@@ -70,13 +78,14 @@ class Comparison:
         unknown: Block,
         number: int,
         transactions: Sequence[Transaction] = (),
-    ) -> None:
+    ) -> Judged:
         outputs = self._beside_answers(values, unknown, answers)
         self._count_free_results(answers)
         is_wrong = np.zeros(len(block), bool)
-        is_rejected = np.zeros(len(block), bool)
+        is_unmarked = np.zeros(len(block), bool)
         if transactions:
-            is_rejected |= [note == UNMARKED for _, _, _, note in transactions]
+            is_unmarked |= [note == UNMARKED for _, _, _, note in transactions]
+        is_rejected = is_unmarked.copy()
         rejected_by_output = {}
         for name in self._contract.outputs:
             differs, rejected_by_output[name] = self._judge_output(name, block, outputs)
@@ -94,6 +103,7 @@ class Comparison:
         self.tally.mismatches += int(np.count_nonzero(is_wrong | is_rejected))
         self.tally.rejected += int(np.count_nonzero(is_rejected))
         self.coverage.sample_block(block, outputs.expected, is_wrong | is_rejected)
+        return Judged(outputs.got, is_unmarked)
 
     def _beside_answers(self, values: Block, unknown: Block, answers: Answers) -> _Outputs:
         """Where more than one result is right, expect the one that was given."""

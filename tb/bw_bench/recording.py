@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bw_bench.comparison import Judged
 from bw_model import Contract
 from bw_model.words import Block, Flags
 
@@ -18,9 +19,17 @@ class Batch(NamedTuple):
     """Operations in the order in which the design took them."""
 
     operations: Block
-    is_compared: Flags
-    outputs: Block
-    """What the design gave for those that were compared."""
+    rows: slice | list[int]
+    """The operations that were judged. The others only change the state of the design."""
+    judged: Judged | None
+
+    @property
+    def is_compared(self) -> Flags:
+        """The operations that got a result of their own."""
+        flags = np.zeros(len(self.operations), bool)
+        if self.judged:
+            flags[self.rows] = ~self.judged.is_unmarked
+        return flags
 
 
 class Recording:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from bw_bench import origin
+from bw_bench.comparison import Judged
 from bw_bench.coverage import Counts
 from bw_bench.recording import Batch, Recording
 from bw_bench.save_format import NOT_COMPARED, Save, SavedTest, checksum, packed
@@ -84,6 +85,8 @@ class Saver:
         self._note_exception()
         if self.is_in_a_check:
             failure = f"a check did not come to its end\n{failure}".strip()
+        if self._raised and not self._raised.startswith("AssertionError"):
+            failure = f"{self._raised}\n{failure}".strip()  # It may be the reason for the scoreboard's faults.
         test = origin.running_test()
         seconds = round(time.monotonic() - self._began, 2)
         return SavedTest(test.name, test.seed, test.simulator, seconds, failure or self._raised, self._stopped_by)
@@ -103,7 +106,7 @@ class Saver:
         sequences = [batches for batches in self._recording.sequences if batches]
         if self._tally.kept and not self._recording.is_complete and not self._contract.stateful:
             wrong = Block.join(self._tally.kept)[-_LATE_WRONG_RESULTS:]
-            sequences.append([Batch(wrong, np.ones(len(wrong), bool), wrong)])
+            sequences.append([Batch(wrong, slice(None), Judged(wrong, np.zeros(len(wrong), bool)))])
         return sequences
 
     def _as_text(self, batches: list[Batch]) -> dict[str, str]:
@@ -113,8 +116,9 @@ class Saver:
                 words[name] += [f"{value:x}" for value in batch.operations[name].tolist()]
             for name in self._contract.outputs:
                 column = np.full(len(batch.operations), NOT_COMPARED, object)
-                if batch.is_compared.any():
-                    column[batch.is_compared] = [f"{value:x}" for value in batch.outputs[name].tolist()]
+                if batch.judged:
+                    results = batch.judged.got[name][~batch.judged.is_unmarked]
+                    column[batch.is_compared] = [f"{value:x}" for value in results.tolist()]
                 words[name] += column.tolist()
         return {name: " ".join(column) for name, column in words.items()}
 

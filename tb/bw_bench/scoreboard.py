@@ -2,7 +2,9 @@
 
 import logging
 import operator
+import os
 from collections import deque
+from pathlib import Path
 from typing import Any
 
 import cocotb
@@ -12,6 +14,8 @@ from cocotb.types import Logic, LogicArray
 from bw_bench.comparison import Comparison, Transaction
 from bw_bench.coverage import Coverage
 from bw_bench.operations import Filler, Operation, Repeat
+from bw_bench.recording import Batch, Recording
+from bw_bench.saver import Saver
 from bw_bench.tally import UNMARKED, Violation, at
 from bw_model import Contract
 from bw_model.words import Block
@@ -36,6 +40,8 @@ class Scoreboard:
         self._repeats: Comparison | None = None
         """The repeats of this block, which are kept out of the tally and the coverage."""
         self.tally = self._planned.tally
+        self._recording = Recording(contract)
+        self.saver = Saver(contract, max_error, self.tally, self._recording)
 
         self._pending: deque[Operation] = deque()
         """The operations that await their results."""
@@ -86,6 +92,7 @@ class Scoreboard:
         if self.contract.stateful:
             self.flush()
             self._model = self.contract.model()
+            self._recording.reset()
 
     def report(self, rule: str) -> None:
         """Note that the design broke a rule of its protocol."""
@@ -116,12 +123,32 @@ class Scoreboard:
     def faults(self) -> list[str]:
         """Return the lines that say what is wrong so far."""
         self.flush()
+        return self._known_faults()
+
+    def save(self, folder: str | os.PathLike[str], *, design: str | None = None) -> Path:
+        """Store the result so far, pass or fail, in a new file for `bwmult merge`, and return its path.
+
+        `design` names the design in the report. By default, that is the name of the simulation's top.
+        """
+        try:
+            self.flush()
+        finally:  # A test is stored even if its last results cannot be compared.
+            coverage = self._planned.coverage.counts()
+            failure = "\n".join(self._known_faults())
+            pending = len(self._awaited())
+            path = self.saver.save(Path(folder), design=design, coverage=coverage, failure=failure, pending=pending)
+        return path
+
+    def _awaited(self) -> list[Operation]:
+        return [operation for operation in self._pending if not isinstance(operation, Filler)]
+
+    def _known_faults(self) -> list[str]:
         tally = self.tally
         lines = [f"{rule}{at(first.time_ns)} ({first.count:,} in all)" for rule, first in tally.violations.items()]
         if tally.rejected:
             lines.append(f"{tally.rejected:,} of {tally.vectors:,} results are wrong")
             lines += [f"  {failure}" for failure in tally.failures]
-        pending = [operation for operation in self._pending if not isinstance(operation, Filler)]
+        pending = self._awaited()
         if pending:
             now = at(self._nanoseconds(_now()))
             lines.append(f"{len(pending):,} result(s) still pending{now}, first for {pending[0]}")
@@ -175,13 +202,17 @@ class Scoreboard:
         self._batch = []
         self._unplanned_in_batch = 0
         if not has_unplanned:
-            self._planned.judge_transactions(batch, block, answers, self._block)
+            judged = self._planned.judge_transactions(batch, block, answers, self._block)
+            self._recording.add(Batch(block, slice(None), judged))
             return
 
         planned = [row for row, (operation, *_) in enumerate(batch) if not isinstance(operation, (Filler, Repeat))]
         repeats = [row for row, (operation, *_) in enumerate(batch) if isinstance(operation, Repeat)]
         if planned:
-            self._planned.judge_rows(planned, batch, block, answers, self._block)
+            judged = self._planned.judge_rows(planned, batch, block, answers, self._block)
+            self._recording.add(Batch(block, planned, judged))
+        else:
+            self._recording.add(Batch(block, [], None))
         if repeats:
             self._repeats = self._repeats or Comparison(self.contract, self._max_error, self._nanoseconds)
             self._repeats.judge_rows(repeats, batch, block, answers, self._block)

@@ -8,10 +8,12 @@ from contextlib import suppress
 from xml.etree import ElementTree
 
 import pytest
-from myhdl import StopSimulation
+from myhdl import Signal, Simulation, StopSimulation, delay, intbv
 
 from bw_bench import Scoreboard, Stimulus, recording
 from bw_model import Accumulator, Dot, Fixed, Function, Product
+from bw_model.myhdl import multiplier
+from bw_model.words import Block
 from tests.support.stored import STORED
 
 SMALL = Product(4, 4)
@@ -86,9 +88,11 @@ def test_only_the_last_save_of_a_scoreboard_counts(saves, merge):
 def test_parallel_processes_lose_no_save(saves, merge):
     scoreboard = Scoreboard(SMALL)
     fork = multiprocessing.get_context("fork")
-    processes = [
-        fork.Process(target=lambda: scored(right, SMALL, ALL_INPUTS, scoreboard).save(saves)) for _ in range(4)
-    ]
+
+    def test():
+        scored(right, SMALL, ALL_INPUTS, scoreboard).save(saves)
+
+    processes = [fork.Process(target=test) for _ in range(4)]
     for process in processes:
         process.start()
     for process in processes:
@@ -162,6 +166,28 @@ def test_an_exception_that_ends_the_test_sets_the_status(saves, merge, exception
     assert merge().status == status
 
 
+def test_a_myhdl_testbench_saves(saves, merge):
+    a = Signal(intbv(0, min=-8, max=8))
+    b = Signal(intbv(0, min=-8, max=8))
+    p = Signal(intbv(0, min=-128, max=128))
+    scoreboard = Scoreboard(SMALL)
+
+    def stimulus():
+        try:
+            for operation in ALL_INPUTS:
+                a.next = operation["a"]
+                b.next = operation["b"]
+                scoreboard.expect(operation)
+                yield delay(1)
+                scoreboard.observe(int(p))
+            raise StopSimulation
+        finally:
+            scoreboard.save(saves)
+
+    Simulation(multiplier(a, b, p), stimulus()).run(quiet=True)
+    assert (merge().status, merge().json["exhaustive"]) == (0, True)
+
+
 def sample(contract, count=600):
     return Stimulus.random(contract, count)
 
@@ -223,16 +249,16 @@ def test_a_cause_must_predict_the_right_results_of_other_tests(saves, merge):
     assert merge().kinds == ["unexplained"]
 
 
-class Doubled(Product):
+class Square(Product):
     def expected(self, block):
-        return super().expected(block | self.block([{"a": 2, "b": 0}] * len(block)) | type(block)({"b": block["b"]}))
+        return super().expected(block | Block({"b": block["a"]}))
 
 
 def test_contracts_of_the_users_own_are_saved(saves, merge):
     def with_flag(a, b):
         return {"sum": a + b}
 
-    for contract in (Function(right, {"a": 4, "b": 4}, {"y": 8}), Doubled(4, 4)):
+    for contract in (Function(right, {"a": 4, "b": 4}, {"y": 8}), Square(4, 4)):
         scored(lambda a, b: a + b, contract, Stimulus.exhaustive(contract)).save(saves)
     for run in merge().json["runs"]:
         assert (run["verdict"], run["exhaustive"]) == ("fail", True)

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
+from bw_bench.coverage import OWN_BINS
 from bw_flow.design.notes import LeftOpen, Saturates, ShortSums
 from bw_flow.diagnosis.causes.lines import Slip, SuspectLines, Wiring
 from bw_flow.diagnosis.causes.scaling import Scaling
@@ -146,7 +147,7 @@ def tests(run: Result) -> str | None:
 
 def own_bins(run: Result) -> list[str]:
     """Return each bin that the user's tests added, with its hits."""
-    bins = run.coverage.bins.get("your own", {})
+    bins = run.coverage.bins.get(OWN_BINS, {})
     return [f"{name}: {wording.count(hits, 'hit')}" for name, hits in bins.items()]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from bw_bench.recording import MOST_MAPPED_BITS
 from bw_bench.save_format import Save, unpacked
-from bw_bench.scoreboard import FAILURES_KEPT
+from bw_bench.tally import FAILURES_KEPT
 from bw_flow import kinds
 from bw_flow.design.notes import FlagsInCauses, GaveUp, LeftOpen, NeverModelled, Note, StoppedTest
 from bw_flow.diagnosis.finding import Finding
@@ -125,9 +125,9 @@ def _remarks(saves: list[Save], diagnosis: list[Finding]) -> list[Note]:
     left_open = sum(save.left_open for save in saves)
     if left_open:
         remarks.append(LeftOpen(left_open))
-        never_modelled = set.intersection(*(set(save.never_modelled) for save in saves))
-        if never_modelled:
-            remarks.append(NeverModelled(sorted(never_modelled)))
+    never_modelled = set.intersection(*(set(save.never_modelled) for save in saves))
+    if never_modelled and any(save.vectors for save in saves):
+        remarks.append(NeverModelled(sorted(never_modelled)))
     if any(" --" in finding.message for finding in diagnosis):
         remarks.append(FlagsInCauses())
     return remarks
