@@ -58,7 +58,7 @@ def _parameters(dut: Any) -> dict[str, str]:
         if isinstance(value, bytes):
             value = value.decode(errors="replace")
         elif isinstance(value, LogicArray) and value.is_resolvable:
-            value = value.to_unsigned()
+            value = value.to_signed() if getattr(handle, "is_signed", False) else value.to_unsigned()
         parameters[handle._name] = str(value)
     return dict(sorted(parameters.items()))
 

@@ -117,7 +117,9 @@ def test_tests_and_seeds_add_up_for_each_design(simulate, bwmult, tmp_path):
 
 def test_a_hang_and_a_timeout_fail_in_junit(simulate, bwmult, tmp_path):
     simulate(".", seed=1)
-    assert bwmult("merge", tmp_path / "saves", "--out", tmp_path / "report").status == 1
+    merged = bwmult("merge", tmp_path / "saves", "--json", "--out", tmp_path / "report")
+    assert merged.status == 1
+    assert set(merged.kinds) <= {"broken_rule", "pending"}
     junit = ElementTree.parse(next((tmp_path / "report").glob("*.xml")))
     cases = junit.iterfind(".//testcase[@classname='bwmult.saved']")
     failures = {case.get("name").split()[2]: case.findtext("failure") for case in cases}

@@ -230,7 +230,7 @@ def test_a_cause_with_state_follows_the_resets(saves, merge):
 @pytest.mark.parametrize(
     ("design", "contract", "operations", "words"),
     [
-        (unsigned, Product(8, 8), [{"a": -3, "b": -5}], "only 1 stored result"),
+        (unsigned, Product(8, 8), [{"a": -3, "b": -5}], "only 1 distinct stored result"),
         (unsigned, Product(8, 8), [{"a": a, "b": -a} for a in range(100)], "different causes"),
         (and_for_nand, Product(16, 16), Stimulus.corners(Product(16, 16)), "different causes"),
     ],
@@ -280,7 +280,10 @@ def test_a_long_run_keeps_little_and_still_shows_a_late_fault(saves, merge, monk
         scored(lambda a, b: a * b & ~1, contract, operations[start : start + 64], scoreboard).flush()
     scoreboard.save(saves)
     assert merge().json["exhaustive"]
-    assert "going by the 1,088 stored results, output bit 0 is always 0" in merge().json["diagnosis"][0]["message"]
+    assert (
+        "going by the 1,088 distinct stored results, output bit 0 is always 0"
+        in merge().json["diagnosis"][0]["message"]
+    )
 
 
 def test_memory_stays_flat_once_the_recording_is_full(monkeypatch):

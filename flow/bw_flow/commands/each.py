@@ -45,10 +45,10 @@ def run_each(invocation: Invocation, check: CheckDesign) -> int:
     if not flags["paths"]:
         raise BenchError("--each needs a PATH for each design")
     refuse_core_flags(flags)
-    _prepare_forks()
-
     reporter = Reporter(invocation)
     reporter.begin_section()
+    _prepare_forks()
+
     stem = f"{invocation.command}-{reporter.tag}"
     report_folder = reporter.folder / stem if reporter.folder else None
     seconds = flags["seconds"] or _DEFAULT_SECONDS

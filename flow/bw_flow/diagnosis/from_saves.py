@@ -27,12 +27,14 @@ _ADVICE = "Save a test with more random operations."
 def diagnose(saves: list[Save], contract: Contract | None) -> list[Finding]:
     """`contract` is None if it is the user's own, for which no causes are known."""
     findings = _broken_handshake(saves)
-    if not any(save.rejected for save in saves):
+    # A hang counts as one rejected result, but what was then on the outputs says nothing of the arithmetic.
+    saves_with_wrong_results = [save for save in saves if save.rejected > int(save.gave_up)]
+    if not saves_with_wrong_results:
         return findings
-    unknown = _joined([save.unknown_bits for save in saves])
+    unknown = _joined([save.unknown_bits for save in saves_with_wrong_results])
     for output, bits in unknown.items():
         findings.append(unknown_bits.finding(output, bits))
-    for output, bits in _joined([save.wrong_bits for save in saves]).items():
+    for output, bits in _joined([save.wrong_bits for save in saves_with_wrong_results]).items():
         if contract and output == "p" and not unknown:
             findings += _of_wrong_products(saves, contract, bits)
         else:
@@ -70,7 +72,7 @@ def _of_wrong_products(saves: list[Save], contract: Contract, wrong_bits: list[i
     for save in saves:
         sequences += save.sequences
     outputs = SavedOutputs(contract, sequences)
-    stored = wording.count(len(outputs.results), "stored result")
+    stored = wording.count(len(outputs.results), "stored result" if contract.stateful else "distinct stored result")
     if not len(outputs.wrong_results):
         return no_cause("the saves hold no wrong result from which to tell a cause.")
     if len(outputs.results) < _LEAST_RESULTS and not outputs.has_all_inputs:

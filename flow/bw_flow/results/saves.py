@@ -48,9 +48,10 @@ def _label(save: Save, of_all_groups: list[Save]) -> str:
 
 def _short_label(save: Save) -> str:
     facts = save.contract
-    if "a_width" in facts:
-        return f"{save.design.name} {facts['a_width']}x{facts['b_width']}"
-    return f"{save.design.name} against {facts.get('model', facts['kind'])}"
+    if "a_width" not in facts:
+        return f"{save.design.name} against {facts.get('model', facts['kind'])}"
+    label = f"{save.design.name} {facts['a_width']}x{facts['b_width']}"
+    return label if facts["kind"] == "Product" else f"{label} {facts['kind']}"
 
 
 def _settings(save: Save) -> dict[str, Any]:
