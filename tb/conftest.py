@@ -13,6 +13,7 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import warnings
 from pathlib import Path
 from xml.etree import ElementTree
@@ -48,7 +49,7 @@ def simulator_options():
         trace = ["--trace"] if WAVES else []
         return {
             "compile_args": ["--timing", "-Wno-fatal", *trace],
-            "make_args": [f"CXX={compiler}", f"LINK={compiler}", "AR=ar", f"-j{os.cpu_count()}"],
+            "make_args": [f"CXX={compiler}", f"LINK={compiler}", "AR=ar", f"PYTHON3={sys.executable}", "-j2"],
             "plus_args": trace,
         }
     return {"waves": WAVES}

@@ -1,6 +1,7 @@
 """The `bwmult` command line. Each command's file declares its flags, and makes one call into bw_flow.commands."""
 
 import importlib
+import os
 import signal
 import sys
 
@@ -50,6 +51,7 @@ def main(arguments: list[str] | None = None) -> int:
     """Run one command line, and return its exit status. Any error becomes one message, and exit status 2."""
     if arguments is None:
         arguments = sys.argv[1:]
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Loading NumPy would start threads that only burn time.
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)  # unwind as for Ctrl-C, so that simulators are killed
     try:

@@ -44,7 +44,8 @@ def _parse_thresholds(_context: click.Context, option: click.Parameter, settings
 def command(**_flags: object) -> int:
     """Measure functional, code and fault coverage of one run on Verilator, and fail below the thresholds.
 
-    A PATH is a source file, a folder or a .f file list. Without one, this measures one of our cores.
+    A PATH is a source file, a folder, a .f file list, or FILE.py:NAME for a MyHDL design.
+    Without one, this measures one of our cores.
 
     It writes a report as HTML and JUnit XML, and the code coverage as an lcov file.
     """

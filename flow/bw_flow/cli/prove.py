@@ -48,7 +48,8 @@ from bw_flow.prove.prover import DEFAULT_MEGABYTES, DEFAULT_SECONDS
 def command(**_flags: object) -> int:
     """Prove the design in PATH right for all inputs, or give a counterexample.
 
-    A PATH is a source file, a folder or a .f file list. Without one, this proves one of our cores.
+    A PATH is a source file, a folder, a .f file list, or FILE.py:NAME for a MyHDL design.
+    Without one, this proves one of our cores.
 
     With --out it writes a report as HTML and JUnit XML.
     """

@@ -57,7 +57,8 @@ def _parse_shard(_context: click.Context, _option: click.Parameter, text: str) -
 def command(**_flags: object) -> int:
     """Simulate the design in PATH, and compare its results with the model's.
 
-    A PATH is a source file, a folder or a .f file list. Without one, this checks one of our cores.
+    A PATH is a source file, a folder, a .f file list, or FILE.py:NAME for a MyHDL design.
+    Without one, this checks one of our cores.
 
     With --out it writes the result as JSON, and a report as HTML and JUnit XML.
     """

@@ -120,7 +120,7 @@ def check_command(command, shell):
     assert first_missing_line(command.shown_output, done.stdout) is None, transcript
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/guides/myhdl.md"])
 def test_the_commands_work_as_the_page_shows(page, shell):
     text = (ROOT / page).read_text()
     commands_seen = 0

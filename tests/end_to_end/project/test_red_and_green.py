@@ -34,7 +34,7 @@ class Clone:
         assert old in text
         (self.folder / file).write_text(text.replace(old, new))
 
-    def run(self, *command):
+    def run(self, *command, **variables):
         return run(
             *command,
             cwd=self.folder,
@@ -44,6 +44,7 @@ class Clone:
             # the plugins that the project's own tests need.
             COCOTB_REWRITE_ASSERTION_FILES="test_*.py",
             PYTEST_DISABLE_PLUGIN_AUTOLOAD="1",
+            **variables,
         )
 
     def make(self, *arguments):
@@ -118,6 +119,18 @@ def test_pytest_runs_a_users_own_test_and_fails_if_none_ran(clone):
     reports = clone.pytest(f"tb/test_failing.py::{ONE_CASE_OF_BW_MULT}", f"tb/test_skipped.py::{ONE_CASE_OF_BW_MULT}")
     assert "(1 + 1) == 3" in reports["test_failing"]
     assert "no cocotb test ran" in reports["test_skipped"]
+
+
+def test_pytest_passes_on_the_waves_the_seed_the_log_level_and_the_simulator(clone):
+    case = "tb/test_bw_mult.py::test_bw_mult[DSP-INFERRED-6-4]"
+    variables = {"WAVES": "1", "COCOTB_RANDOM_SEED": "77", "COCOTB_LOG_LEVEL": "DEBUG"}
+    done = clone.run("pytest", "-rP", case, **variables)
+    assert done.returncode == 0
+    assert "Waves: build/waves/test_bw_mult-DSP-INFERRED-6-4.fst" in done.stdout
+    assert (clone.folder / "build/waves/test_bw_mult-DSP-INFERRED-6-4.fst").stat().st_size > 1000
+    assert "module with 77" in done.stdout
+    assert "result p = 1 for a = -1, b = -1" in done.stdout
+    assert "Supported: icarus" in clone.run("pytest", case, SIM="nonesuch").stdout
 
 
 def test_pytest_stops_a_test_that_hangs(clone):
