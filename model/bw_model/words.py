@@ -45,9 +45,11 @@ class Block:
         return Block(self.columns | other.columns)
 
     def rows(self) -> list[dict[str, int]]:
-        names = list(self.columns)
-        columns = [words.tolist() for words in self.columns.values()]
-        return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+        rows: list[dict[str, int]] = [{} for _ in range(len(self))]
+        for name, words in self.columns.items():
+            for row, value in zip(rows, words.tolist(), strict=True):
+                row[name] = value
+        return rows
 
     @staticmethod
     def join(blocks: Iterable["Block"]) -> "Block":
