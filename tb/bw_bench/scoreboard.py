@@ -241,7 +241,7 @@ def _snapshot(result: Any) -> Any:
     if isinstance(result, str):
         return result
     if isinstance(result, dict):
-        return {name: _snapshot(value) for name, value in result.items()}
+        return {name: value if isinstance(value, str) else _snapshot(value) for name, value in result.items()}
     if isinstance(result, (Logic, LogicArray)):
         return str(result)
     return operator.index(result)

@@ -14,7 +14,7 @@ from bw_flow.errors import BenchError
 from bw_flow.files.writing import write_atomically
 from bw_flow.netlist.peers import peer_of
 from bw_flow.ports.contracts import as_flag
-from bw_flow.report import settle, terminal
+from bw_flow.report import markdown, settle, terminal
 from bw_flow.results.store import slug
 from bw_flow.results.summary import EXIT_STATUS, Summary
 from bw_flow.synth import designs, plot, remarks, table
@@ -41,6 +41,8 @@ _TARGETS_OF_FLAG = {
 
 def run(invocation: Invocation) -> int:
     flags = invocation.flags
+    if flags["out"].is_dir():
+        Reporter(invocation).begin_section()
     flow = _chosen_flow(flags["target"], flags)
     # The reporter makes the output folder, so bad input is refused before that.
     if flags["paths"]:
@@ -97,6 +99,7 @@ def _peers(spec: Specification, flow: SynthesisFlow, all_peers: bool) -> list[Co
 def _report(result: SynthesisResult, reporter: Reporter, *, stem: Path, as_json: bool) -> None:
     """Print the result, and write its JSON and its plot twice: as those of the latest run, and under `stem` to stay."""
     reporter.say(table.render(result))
+    reporter.save_section(_section(result, reporter.summary))
     encoded = msgspec.json.encode(without_stray_bytes(msgspec.to_builtins(result)))
     svg = plot.render(result)
     for name in ("synth", stem.name):
@@ -110,6 +113,16 @@ def _report(result: SynthesisResult, reporter: Reporter, *, stem: Path, as_json:
         click.echo(encoded)
     for line in settle_lines(result, reporter.summary):
         reporter.say(line)
+
+
+def _section(result: SynthesisResult, summary: Summary) -> str:
+    """Return the command's section of summary.md."""
+    status = exit_status(result, summary)
+    verdict = next(verdict for verdict, its_status in EXIT_STATUS.items() if its_status == status).upper()
+    if result.verdict == "pass" and status == EXIT_STATUS["unknown"]:
+        verdict = "PASS with conditions"
+    blocks = [*terminal.details(summary), table.render(result), *settle_lines(result, summary)]
+    return markdown.of_text(verdict, summary.typed, "\n".join(blocks))
 
 
 def exit_status(result: SynthesisResult, summary: Summary) -> int:

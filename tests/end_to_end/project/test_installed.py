@@ -26,7 +26,7 @@ def test_an_installed_wheel_runs_anywhere(tmp_path):
 
     done = python(site / "bin" / "bwmult", "sim", "--width=4", "--out=.")
     assert "corners, exhaustive, random passed" in done.stdout, done.stderr
-    assert sorted(path.suffix for path in work.iterdir()) == [".html", ".json", ".xml"]
+    assert sorted(path.suffix for path in work.iterdir()) == [".html", ".json", ".md", ".xml"]
 
 
 def test_a_closed_pipe_is_not_a_wrong_design():
