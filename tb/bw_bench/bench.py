@@ -60,7 +60,7 @@ class Bench:
         if stimulus.contract.inputs != self.contract.inputs:
             raise ValueError(f"the stimulus is for {stimulus.contract}, and the bench for {self.contract}")
         self.scoreboard.saver.is_in_a_check = True
-        await self.pins.take_over()
+        await self.pins.clock.claim()
         if not self._was_reset:
             await self.reset()
         for number, block in enumerate(stimulus.blocks()):

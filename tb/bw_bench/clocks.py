@@ -88,7 +88,8 @@ class BenchClock(_OnPin):
             return
         await self.settle  # The test may just have given the pin its first level.
         still = Timer(max(2 * self.half_period - max(self.half_period // 2, 1), 1))
-        if await First(still, self._pin.value_change) is not still:
+        has_changed = await First(still, self._pin.value_change) is not still
+        if has_changed and not self.is_running:  # Another bench may have started this very clock meanwhile.
             raise self._second_clock()
 
     def check_edge(self) -> None:

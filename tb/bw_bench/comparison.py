@@ -1,6 +1,5 @@
 """Compares many results at once with the golden model's answers, and adds what it finds to a tally and the coverage."""
 
-import logging
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -23,8 +22,6 @@ _AS_UNKNOWN = str.maketrans(_LEVELS, "000011111")
 
 Transaction = tuple[Operation, Any, int | None, str]
 """An operation, its result, the simulator's time step at which that came, and the monitor's note on it."""
-
-_log = logging.getLogger("cocotb.bw_bench")
 
 
 class _Outputs(NamedTuple):
@@ -98,7 +95,7 @@ class Comparison:
         for row in np.flatnonzero(is_rejected)[:room].tolist():
             name = max(rejected_by_output, key=lambda name: rejected_by_output[name][row])
             _, _, step, note = transactions[row] if transactions else (None, None, None, "")
-            self._add_failure(self._mismatch(name, row, block, outputs, note, number, step))
+            self.tally.failures.append(self._mismatch(name, row, block, outputs, note, number, step))
         self.tally.vectors += len(block)
         self.tally.mismatches += int(np.count_nonzero(is_wrong | is_rejected))
         self.tally.rejected += int(np.count_nonzero(is_rejected))
@@ -169,11 +166,6 @@ class Comparison:
         main = next(iter(self._contract.outputs))
         with_main_output = block | Block({main: outputs.got[main]})
         tally.fingerprint += fingerprint(with_main_output[outputs.got[main] != outputs.expected[main]])
-
-    def _add_failure(self, mismatch: Mismatch) -> None:
-        if not self.tally.failures:
-            _log.error("wrong result: %s", mismatch)
-        self.tally.failures.append(mismatch)
 
     def _mismatch(
         self, name: str, row: int, block: Block, outputs: _Outputs, note: str, number: int, step: int | None

@@ -35,6 +35,14 @@ def running_test() -> RunningTest:
         return RunningTest("test", simulator=cocotb.SIM_NAME)
 
 
+def error_that_ends_the_test() -> BaseException | None:
+    """Return what cocotb is cancelling the test for, such as its timeout or the failure of another of its tasks."""
+    with suppress(AttributeError, IndexError):
+        error: BaseException = cocotb._test_manager._current_test._excs[0]  # type: ignore[union-attr]
+        return error
+    return None
+
+
 def design_of(dut: Any, ports: Mapping[str, Any], name: str | None) -> SavedDesign:
     """Describe the design behind a cocotb handle. Without one, it is the simulation's top, if there is a simulation."""
     if dut is None and cocotb.is_simulation:

@@ -46,7 +46,9 @@ class Pins:
         handles = self._data_handles(ports)
         self._outputs = {name: handles[name] for name in contract.outputs}
         self._inputs = {name: handles[name] for name in contract.inputs}
-        self._shares_a_port = any(map(is_part_of_a_port, self._inputs.values()))
+        named_inputs = [pin for name, pin in self._inputs.items() if isinstance(ports.get(name), str)]
+        self._shares_a_port = any(map(is_part_of_a_port, named_inputs))
+        """An input is a slice of a port, whose other bits the test may drive."""
         self._tied = [(self._data_handle(name, name), value) for name, value in contract.tied.items()]
         self._controls = {role: self._control_at(port) for role, port in protocol.controls.items()}
         self._late: list[Late] = []
@@ -90,6 +92,8 @@ class Pins:
 
         if self._is_at_a_sample and (operation is not None or controls or self._late):
             await self.clock.change
+            if self._shares_a_port and self._is_clocked:
+                await self._let_the_test_write()
         for late in self._late:
             late.clock(enable=bool(self.active("enable", absent=True)), reset=bool(self.active("reset")))
         if operation is not None:
@@ -100,6 +104,11 @@ class Pins:
         await self.edge
         self.clock.check_edge()
         self._is_at_a_sample = True
+
+    async def _let_the_test_write(self) -> None:
+        """Wait until what the test has just written to a shared port shows. That may have changed our bits too."""
+        await self.clock.settle
+        self._values.clear()
 
     def _drive_inputs(self, operation: Operation) -> None:
         self.operation = operation
@@ -177,17 +186,13 @@ class Pins:
     def zeros(self) -> Filler:
         return Filler(dict.fromkeys(self.widths, 0))
 
-    async def take_over(self) -> None:
-        """Begin after the test itself has run, and may have driven pins or started a clock."""
-        await self.clock.claim()
-        if self._shares_a_port:  # What the test has just written to its own bits of that port must show first.
-            await self.clock.settle
-
     async def open(self) -> None:
         """Start the clock, or get in step with it."""
         for pin, value in self._tied:
             pin.value = value
         await self.clock.start()
+        if self._shares_a_port:
+            await self._let_the_test_write()
         self._values.clear()
         self.waited = 0
 

@@ -93,7 +93,7 @@ class Saver:
 
     def _note_exception(self) -> None:
         """In a `finally`, the test may be failing for a reason of its own. Later saves must say so too."""
-        error = sys.exception()
+        error = origin.error_that_ends_the_test() or sys.exception()
         name = type(error).__name__
         if error is None or name in _ORDERLY_ENDS:
             return

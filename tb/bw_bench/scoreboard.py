@@ -196,11 +196,21 @@ class Scoreboard:
         batch = self._batch
         if not batch:
             return
-        block = self.contract.block([operation for operation, _, _, _ in batch])
-        answers = self._model(block)
         has_unplanned = self._unplanned_in_batch > 0
+        had_failures = bool(self.tally.failures)
         self._batch = []
         self._unplanned_in_batch = 0
+        try:
+            self._judge(batch, has_unplanned)
+        except Exception as error:  # Even if the caller goes on, the results that were lost must not pass.
+            self.report(f"some results could not be compared ({type(error).__name__}: {error})")
+            raise
+        if self.tally.failures and not had_failures:
+            _log.error("wrong result: %s", self.tally.failures[0])
+
+    def _judge(self, batch: list[Transaction], has_unplanned: bool) -> None:
+        block = self.contract.block([operation for operation, _, _, _ in batch])
+        answers = self._model(block)
         if not has_unplanned:
             judged = self._planned.judge_transactions(batch, block, answers, self._block)
             self._recording.add(Batch(block, slice(None), judged))

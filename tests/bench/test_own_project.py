@@ -1,5 +1,6 @@
 """The bench in someone's own cocotb project: with their clock, their bins, their bits of a port, and their log."""
 
+import itertools
 import logging
 from functools import partial
 
@@ -26,6 +27,9 @@ endmodule"""
 WITH_A_MODE = """module m (input [7:0] word, input signed [2:0] b, output signed [5:0] p);
   assign p = word[7:5] == 3'b101 ? $signed(word[2:0]) * b : 6'sd0;
 endmodule"""
+CLOCKED_SLICE = """module m (input clk, input [7:0] word, input signed [2:0] b, output reg signed [5:0] p);
+  always @(posedge clk) p <= $signed(word[2:0]) * b;
+endmodule"""
 SECOND_CLOCK = "the bench drives clk, and so does another clock.*drive_clock=False"
 
 
@@ -49,6 +53,17 @@ async def with_two_benches(dut):
         await bench.check(bench.corners())
 
 
+async def with_staggered_benches(dut):
+    async def later():
+        await Timer(7, "ns")
+        await Bench(dut, CONTRACT, Pipeline(1)).pins.clock.claim()
+
+    task = cocotb.start_soon(later())
+    bench = Bench(dut, CONTRACT, Pipeline(1))
+    await bench.check(bench.corners())
+    await task
+
+
 def test_a_test_may_bring_its_own_clock_and_a_second_clock_is_an_error(tmp_path, subtests):
     def example(protocol, fails_with=None, **clock):
         return Example(CLOCKED, partial(beside_a_clock, protocol=protocol, **clock), fails_with)
@@ -66,6 +81,7 @@ def test_a_test_may_bring_its_own_clock_and_a_second_clock_is_an_error(tmp_path,
         "a second clock that is slow": example(Pipeline(1), SECOND_CLOCK, period_ns=106),
         "a second clock that starts late": example(Pipeline(1), SECOND_CLOCK, begins_ns=102),
         "two benches share their clock": Example(CLOCKED, with_two_benches),
+        "one starts while the other waits": Example(CLOCKED, with_staggered_benches),
     }
     assert_outcomes(examples, tmp_path, subtests)
 
@@ -79,10 +95,38 @@ async def with_own_bits(dut, mode):
     assert dut.word.value[7:3] == mode << 2 | 0b11
 
 
+async def with_own_bits_at_each_falling_edge(dut):
+    async def count():
+        for number in itertools.count():
+            await dut.clk.falling_edge
+            dut.word.value = number % 32 << 3 | dut.word.value.to_unsigned() % 8
+            await dut.clk.rising_edge
+            assert dut.word.value[7:3] == number % 32
+
+    bench = Bench(dut, CONTRACT, Pipeline(1), ports={"a": "word[2:0]"})
+    await bench.check([{"a": 1, "b": 1}])
+    cocotb.start_soon(count())
+    await bench.check(bench.exhaustive())
+
+
+async def with_a_broken_bin(dut):
+    bench = Bench(dut, CONTRACT, Pipeline(1))
+    bench.coverage.add("broken", lambda operation: operation["z"])
+    with pytest.raises(KeyError):
+        await bench.check(bench.corners())
+    bench.scoreboard.check()
+
+
+def test_an_error_in_a_comparison_comes_out_of_the_check_and_is_not_forgotten(tmp_path, subtests):
+    example = Example(CLOCKED, with_a_broken_bin, "some results could not be compared .KeyError")
+    assert_outcomes({"a broken bin": example}, tmp_path, subtests)
+
+
 def test_a_slice_leaves_the_other_bits_of_its_port_to_the_test(tmp_path, subtests):
     examples = {
         "the right mode": Example(WITH_A_MODE, partial(with_own_bits, mode=0b101)),
         "another mode": Example(WITH_A_MODE, partial(with_own_bits, mode=0b100), "results are wrong"),
+        "bits that change all the time": Example(CLOCKED_SLICE, with_own_bits_at_each_falling_edge),
     }
     assert_outcomes(examples, tmp_path, subtests)
 

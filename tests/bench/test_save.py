@@ -62,6 +62,21 @@ async def times_out(dut):
 
 
 @cocotb.test()
+async def another_task_fails(dut):
+    async def checker():
+        raise AssertionError("my own checker")
+
+    bench = Bench(dut, Product(3, 3), FourPhase(reset="rst"), ports={"a": "x", "b": "y", "p": "z"})
+    dut.stuck.value = 0
+    try:
+        await bench.check([{"a": 1, "b": 1}])
+        cocotb.start_soon(checker())
+        await dut.clk.rising_edge
+    finally:
+        bench.save("../saves")
+
+
+@cocotb.test()
 async def negative(dut):
     await check(dut, range(-4, 0))
 
@@ -125,4 +140,5 @@ def test_a_hang_and_a_timeout_fail_in_junit(simulate, bwmult, tmp_path):
     failures = {case.get("name").split()[2]: case.findtext("failure") for case in cases}
     assert "never comes" in failures.pop("own.hangs")
     assert "did not come to its end" in failures.pop("own.times_out")
+    assert "my own checker" in failures.pop("own.another_task_fails")
     assert failures == {"own.negative": None, "own.positive": None}

@@ -19,7 +19,7 @@ from bw_flow.design.notes import Condition, Note, WideNumber
 from bw_flow.design.signs import SIGNS, sign_flags
 from bw_flow.design.sources import Design
 from bw_flow.errors import AmbiguousError, BenchError, CompileError, NoMultiplierError, TimeLimitError
-from bw_flow.ports.declared_signs import signs_of_signals
+from bw_flow.ports.declared_signs import notes_on_the_range, signs_of_signals
 from bw_flow.ports.find import find_interface
 from bw_flow.ports.hints import Hints
 from bw_flow.sources.cells import is_power, supply_level
@@ -169,6 +169,7 @@ class UserDesign:
         declared_signs = signs_of_signals(elaborated.design, hints, interface.ports)
         if declared_signs and "a_signed" not in interface.ports and "b_signed" not in interface.ports:
             arguments += sign_flags(*SIGNS[declared_signs])  # A netlist that is made of the design does not show them.
+            interface = replace(interface, notes=(*interface.notes, *notes_on_the_range(elaborated.design, interface)))
         for setting in settings:
             arguments += ["-P", setting]
         return Dut(elaborated.design, interface, label, tuple(arguments), self._widths)

@@ -378,6 +378,17 @@ class MissingShards(Condition, frozen=True, tag="missing_shards"):
     in_short = "shards missing"
 
 
+class OutputRange(Condition, frozen=True, tag="output_range"):
+    port: str
+    declared: str
+    needed: str
+    says = (
+        "The signal {port} has {declared}, but the results need {needed}. Only its bits were compared. "
+        "MyHDL's own simulator would raise an error or wrap, so give the signal that range."
+    )
+    in_short = "the range of {port} too narrow"
+
+
 class StoppedTest(Condition, frozen=True, tag="stopped_test"):
     test: str
     exception: str

@@ -99,6 +99,8 @@ class Design(Struct, frozen=True):
     """The VHDL configuration of the top, if one was chosen."""
     myhdl: bool = False
     """Whether MyHDL wrote the top. Its ports are then signed just if the design's signals are."""
+    ranges: dict[str, tuple[int, int]] = {}
+    """In a MyHDL design, the `min` and `max` of each port's signal. `max` itself is outside the range."""
 
     @property
     def inputs(self) -> list[Port]:

@@ -1,8 +1,9 @@
-"""The signs that a MyHDL design declares for its operands. A signal is signed if its `min` is negative."""
+"""The signs and ranges that a MyHDL design declares for its ports. A signal is signed if its `min` is negative."""
 
 from collections.abc import Mapping
 
-from bw_flow.design.interface import Signal
+from bw_flow.design.interface import Interface, Signal, whole
+from bw_flow.design.notes import OutputRange
 from bw_flow.design.signs import name_of_signs
 from bw_flow.design.sources import Design
 from bw_flow.ports import names
@@ -21,6 +22,23 @@ def signs_of_signals(design: Design, hints: Hints, ports: Mapping[str, Signal]) 
     if a_signed is None or b_signed is None:
         return None
     return name_of_signs(a_signed, b_signed)
+
+
+def notes_on_the_range(design: Design, interface: Interface) -> list[OutputRange]:
+    """The converted Verilog has only the bits of p. So look whether its signal can hold the results at the corners."""
+    contract = interface.contract
+    signal = interface.ports.get("p")
+    if not signal or signal[0].port not in design.ranges or signal != whole(design, signal[0].port):
+        return []
+    if contract.facts.get("modulo") or not contract.factors:  # Then p is only bits.
+        return []
+    corners = contract.corners()
+    results = contract.numbers(contract.expected(corners), corners)["p"].tolist()
+    least, beyond = design.ranges[signal[0].port]
+    if least <= min(results) and max(results) < beyond:
+        return []
+    needed = f"min={min(results)}, max={max(results) + 1}"
+    return [OutputRange(signal[0].port, declared=f"min={least}, max={beyond}", needed=needed)]
 
 
 def _is_signed(design: Design, operand: Signal, terms: int) -> bool | None:

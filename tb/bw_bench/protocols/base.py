@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-import cocotb
+from cocotb.triggers import select
 
 from bw_bench.controls import DEFAULT_TIMEOUT, Controls
 from bw_bench.operations import Operation, Repeat
@@ -72,12 +72,8 @@ class Protocol(Controls):
 
     async def run(self, pins: Pins, operations: Sequence[Operation], scoreboard: Scoreboard) -> None:
         """Run the driver and the monitor side by side, until each operation has its result."""
-        monitor = cocotb.start_soon(self.monitor(pins, scoreboard))
-        try:
-            await self._drive(pins, operations, scoreboard)
-            await pins.close()
-        finally:
-            monitor.cancel()
+        # `select` cancels the monitor once the driver is done, and raises any error of either.
+        await select(self.monitor(pins, scoreboard), self._drive(pins, operations, scoreboard))
         if self.marker and self.marker not in pins.seen_inactive:
             scoreboard.report(f"{self.controls[self.marker]} is always active, so it marks nothing")
 
@@ -93,6 +89,7 @@ class Protocol(Controls):
         if len(first) < len(operations):
             await self.driver(pins, operations[len(first) :])
             await self._wait_for_results(pins, scoreboard)
+        await pins.close()
 
     async def _wait_for_results(self, pins: Pins, scoreboard: Scoreboard) -> None:
         await pins.tick(None, **self.idle)

@@ -12,17 +12,6 @@ _SINGLE_CHANGES = 16
 _SINGLE_CHANGES_IN_LONG_CHECKS = 256
 
 
-class _Neighbour(Filler):
-    """It differs from the next operation in one bit. Changing all inputs at once would hide a bit that is missing
-    from a sensitivity list.
-    """
-
-    def __init__(self, operation: Operation, name: str, bit: int) -> None:
-        super().__init__(operation)
-        self[name] ^= 1 << bit
-        self.note = f"only {name}[{bit}] changed"
-
-
 @dataclass(frozen=True, kw_only=True)
 class Combinational(Protocol):
     """The result is there `period_ns` after the inputs change."""
@@ -34,6 +23,7 @@ class Combinational(Protocol):
     long_check_blocks = 4
 
     async def driver(self, pins: Pins, operations: Sequence[Operation]) -> None:
+        """Put each operation on the inputs, and wait. Some come right after a neighbour that differs in one bit."""
         neighbours = _neighbours(pins, operations)
         for index, operation in enumerate(operations):
             if index in neighbours:
@@ -41,6 +31,7 @@ class Combinational(Protocol):
             await pins.tick(operation)
 
     async def monitor(self, pins: Pins, scoreboard: Scoreboard) -> None:
+        """Each time the outputs have settled, give the scoreboard the operation and its result."""
         note = ""
         while True:
             await pins.edge
@@ -57,6 +48,19 @@ class Combinational(Protocol):
     async def _drive(self, pins: Pins, operations: Sequence[Operation], scoreboard: Scoreboard) -> None:
         """No result can be late, so there is nothing to wait for after the driver."""
         await self.driver(pins, operations)
+        await pins.close()
+
+
+class _Neighbour(Filler):
+    """A filler that differs from the next operation in one bit.
+
+    Changing all inputs at once would hide a bit that is missing from a sensitivity list.
+    """
+
+    def __init__(self, operation: Operation, name: str, bit: int) -> None:
+        super().__init__(operation)
+        self[name] ^= 1 << bit
+        self.note = f"only {name}[{bit}] changed"
 
 
 def _neighbours(pins: Pins, operations: Sequence[Operation]) -> dict[int, _Neighbour]:

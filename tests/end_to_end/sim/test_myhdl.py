@@ -57,6 +57,17 @@ def with_spare_output(a, b, p, zero):
         zero.next = a == 0
     return multiply, logic
 
+@block
+def plain(a, b, p, forbidden):
+    @always_comb
+    def logic():
+        assert a != forbidden
+        p.next = a * b
+    return logic
+
+def holds(): return plain(signed(3), signed(3), signed(6), forbidden=9)
+def fires(): return plain(signed(3), signed(3), signed(6), forbidden=3)
+def signed_output(): return plain(unsigned(3), unsigned(3), signed(6), forbidden=9)
 def right(): return in_halves(signed(4), unsigned(4), signed(8), shift=2)
 def wrong(): return in_halves(signed(4), unsigned(4), signed(8), shift=1)
 def bits(): return takes_bits(unsigned(4), unsigned(4), signed(8))
@@ -147,3 +158,12 @@ def test_the_native_testbench_passes_and_fails_for_a_broken_design(tmp_path):
     broken = shutil.copytree(EXAMPLE, tmp_path / "broken") / "design.py"
     broken.write_text(broken.read_text().replace("p.next = product", "p.next = product | 1"))
     assert "results are wrong" in run_testbench(broken.parent).stderr
+
+
+@pytest.mark.parametrize("command", ["sim", "prove"])
+def test_an_assert_and_the_range_of_the_output_count(bwmult, command):
+    assert bwmult(command, "my design.py:holds").status == 0
+    assert bwmult(command, "my design.py:fires").status == 1
+    run = bwmult(command, "my design.py:signed_output")
+    assert run.status == 3
+    assert "has min=-32, max=32, but the results need min=0, max=50" in run.out

@@ -18,6 +18,8 @@ DEFAULT_SECONDS = 60
 _MOST_WARNINGS = 5
 _PYTHON_PATH = re.compile(r"(?P<file>.+\.py)(?::(?P<function>[^/]*))?", re.IGNORECASE | re.DOTALL)
 _FILE_OR_DATE_IN_THE_HEADER = re.compile(r"^// (File|Date): .*", re.MULTILINE)
+_FAILED_ASSERTION = '$display("*** AssertionError ***");'
+"""MyHDL turns an `assert` into this, which no simulator takes for an error."""
 
 _FORM = """\
 Give it as {path}, where build() returns the instance of your block, as in:
@@ -34,6 +36,8 @@ class Converted:
 
     top: str
     verilog: str
+    ranges: dict[str, tuple[int, int]]
+    """The `min` and `max` of each port that is an `intbv`."""
     notes: list[Note]
 
     @property
@@ -68,9 +72,11 @@ def convert(path: Path, seconds: float) -> Converted:
 
     # Shards can only be merged if each conversion gives the same text. The lines stay, so that their numbers do.
     verilog = _FILE_OR_DATE_IN_THE_HEADER.sub("//", answer["verilog"])
+    verilog = verilog.replace(_FAILED_ASSERTION, '$error("an assert has failed");')
     notes: list[Note] = [_what_is_checked(path, function, answer["top"])]
     notes += [Text(f"MyHDL warns: {warning}") for warning in answer["warnings"][:_MOST_WARNINGS]]
-    return Converted(answer["top"], verilog, notes)
+    ranges = {name: (least, beyond) for name, (least, beyond) in answer["ranges"].items()}
+    return Converted(answer["top"], verilog, ranges, notes)
 
 
 def _file_and_function(path: Path) -> tuple[Path, str]:

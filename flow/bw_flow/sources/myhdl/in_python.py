@@ -1,6 +1,6 @@
 """The program that runs a user's MyHDL design and converts it. Its arguments are FILE, NAME and ANSWER.
 
-It writes JSON to the file ANSWER: either `error`, or else `top`, `verilog` and `warnings`.
+It writes JSON to the file ANSWER: either `error`, or else `top`, `verilog`, `ranges` and `warnings`.
 """
 
 import ast
@@ -92,7 +92,12 @@ class _Conversion:
         verilog = (folder / f"{top}.v").read_text()
         for name in _INPUT.findall(verilog):
             _require_full_range(name, instance.argdict.get(name))
-        return {"top": top, "verilog": verilog, "warnings": [str(warning.message) for warning in caught]}
+        ranges = {}
+        for name, signal in instance.argdict.items():
+            if isinstance(getattr(signal, "val", None), myhdl.intbv):
+                ranges[name] = signal.min, signal.max
+        said = [str(warning.message) for warning in caught]
+        return {"top": top, "verilog": verilog, "ranges": ranges, "warnings": said}
 
     def _where(self, error: BaseException) -> str:
         """Return the innermost place in the user's code that led to the error, spelt as they spelt the design."""

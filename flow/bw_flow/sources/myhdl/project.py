@@ -13,6 +13,7 @@ from bw_flow.sources.project import VerilogProject
 class MyhdlProject(VerilogProject):
     def __init__(self, converted: Converted, files: FileSet, top: str | None, where: str) -> None:
         self._converted_top = converted.top
+        self._ranges = converted.ranges
         files.add_text(converted.origin, converted.verilog)
         super().__init__(files, top or converted.top, where)
         if converted.top in {unit.name for unit in self._assembly.units}:
@@ -20,5 +21,7 @@ class MyhdlProject(VerilogProject):
 
     def elaborate(self, parameters: dict[str, str], top: str | None = None) -> Elaborated:
         elaborated = super().elaborate(parameters, top)
-        design = replace(elaborated.design, myhdl=elaborated.design.top == self._converted_top)
+        if elaborated.design.top != self._converted_top:
+            return elaborated
+        design = replace(elaborated.design, myhdl=True, ranges=self._ranges)
         return dataclasses.replace(elaborated, design=design)
