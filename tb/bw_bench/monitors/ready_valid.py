@@ -39,7 +39,15 @@ class ReadyValidMonitor:
                 self._reset_clocks = 0
                 self._watch_outputs(is_offered=self._watch_inputs())
 
+    def _nothing_is_taken_in_reset(self) -> None:
+        for channel in self._taken:
+            role = f"{channel}_ready"
+            if self._pins.active(role) is not False:
+                self._scoreboard.report(f"{self._protocol.controls[role]} is active in a reset")
+
     def _reset(self) -> None:
+        if self._protocol.strict:
+            self._nothing_is_taken_in_reset()
         if self._scoreboard.pending:
             self._scoreboard.hit("reset in flight")
         self._scoreboard.reset()

@@ -1,19 +1,23 @@
 """Clocked designs with a fixed latency."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import ClassVar, Literal
 
 from bw_bench.monitors.pipeline import PipelineMonitor
-from bw_bench.operations import Filler, Operation
+from bw_bench.operations import Filler, Operation, Repeat
 from bw_bench.pins import Pins
 from bw_bench.protocols.base import LONG_IDLE_CLOCKS, SPARE_CLOCKS, Protocol
 from bw_bench.scoreboard import Scoreboard
-from bw_model import Contract
+from bw_model import Accumulator, Contract
+from bw_model.words import ones
 
 _GAP_CLOCKS = (0, 0, 0, 0, 0, 1, 2, 3)
 """The length of a gap is drawn from these."""
+_RESETS_OF_A_SUM = 48
+_LONGEST_CLIMB = 1024
 
 
 @dataclass(frozen=True)
@@ -171,6 +175,10 @@ class Pipeline(Protocol):
         await self._fill(pins, operations)
         if self.reset:
             await self._try_resets(pins, operations, scoreboard)
+        if self.reset and scoreboard.contract.stateful:
+            await self._reset_many_sums(pins, operations)
+        if isinstance(scoreboard.contract, Accumulator):
+            await self._empty_a_full_sum(pins, scoreboard.contract)
         await self._flush(pins)
 
     async def _long_gap(self, pins: Pins, **controls: bool) -> None:
@@ -190,6 +198,30 @@ class Pipeline(Protocol):
                 await self._fill(pins, operations)
             if clocks == 1 and not in_valid:
                 self._reset_ignores_enable(shown, scoreboard)
+
+    async def _reset_many_sums(self, pins: Pins, operations: Iterator[Operation]) -> None:
+        """A bit of the state that misses the reset shows only if it was set, and some, such as carries, seldom are."""
+        for _ in range(_RESETS_OF_A_SUM):
+            await self._reset(pins, pins.filler(), clocks=1, enable=True, in_valid=False)
+            await self._fill(pins, operations)
+
+    async def _empty_a_full_sum(self, pins: Pins, contract: Accumulator) -> None:
+        """Clear a sum whose top bits are set, and reset one. Without negative terms, only a long climb sets those."""
+        least, greatest = contract.product.reach
+        if least < 0 or greatest == 0 or ones(contract.p_width) // greatest > _LONGEST_CLIMB:
+            return
+        term = Repeat(contract.extreme_terms[greatest])
+        ways: list[Callable[[], Awaitable[object]]] = []
+        if contract.clear:
+            ways.append(partial(self._give, pins, Repeat(pins.zeros(), clear=1)))
+        if self.reset:
+            ways.append(partial(self._reset, pins, pins.zeros(), clocks=1, enable=True, in_valid=False))
+        for empty_the_sum in ways:
+            await empty_the_sum()
+            for _ in range(ones(contract.p_width) // greatest):
+                await self._give(pins, term)
+            await empty_the_sum()
+            await self._give(pins, Repeat(pins.zeros()))
 
     def _reset_ignores_enable(self, shown: list[list[dict[str, str]]], scoreboard: Scoreboard) -> None:
         """With nothing else to show a reset, p must show the same whether the pipeline stood still or not."""

@@ -34,6 +34,7 @@ class ReadyValid(Protocol):
             input of the contract goes with b's, and all the others with a's.
         busy: an output. No operation is offered while it is active.
         held: give one operation at a time, and always take its result.
+        strict: no ready may be active in a reset, which would lose the operation. Reset must be synchronous.
     """
 
     in_valid: str | None = "in_valid"
@@ -46,6 +47,7 @@ class ReadyValid(Protocol):
     b_valid: str | None = None
     b_ready: str | None = None
     busy: str | None = None
+    strict: bool = False
 
     idle: ClassVar = {"in_valid": False, "a_valid": False, "b_valid": False, "out_ready": True}
     roles = (

@@ -4,6 +4,9 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+import cocotb
+
+from bw_bench.monitors.exact_timing import check_timing
 from bw_bench.monitors.start_done import IDLE_CLOCKS, StartDoneMonitor
 from bw_bench.operations import Filler, Operation
 from bw_bench.pins import Pins
@@ -13,6 +16,8 @@ from bw_bench.scoreboard import Scoreboard
 
 _LONGEST_IDLE_CLOCKS = 1100
 _CLOCKS_FOR_RESETS = 40_000
+_STRICT_ROUNDS_OF_RESETS = 8
+"""What a cancelled operation leaves in the registers depends on its operands, so each phase is tried with several."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +39,8 @@ class StartDone(Protocol):
         reset_each: the design needs a reset in the clock before each operation.
         taken: the inputs that the design takes at the start. They are changed in the clock after it.
         early_starts: a start must be taken in every clock in which the design says that it is free, even before done.
+        strict: the long checks also judge the timing. done is active for one clock, `latency` clocks after start, and
+            busy in between. Meanwhile the design must ignore start and its inputs. Reset must be synchronous.
     """
 
     start: str = "start"
@@ -50,6 +57,7 @@ class StartDone(Protocol):
     reset_each: bool = False
     taken: Collection[str] = ()
     early_starts: bool = True
+    strict: bool = False
 
     idle: ClassVar = {"start": False, "load": False}
     roles = ("reset", "load", "start", "done", "ready", "busy")
@@ -127,9 +135,17 @@ class StartDone(Protocol):
         strangers = [name for name in self.taken if name not in pins.widths]
         if strangers:
             raise ValueError(f"taken names {strangers[0]!r}, and the contract has only {', '.join(pins.widths)}")
-        await super().run(pins, operations, scoreboard)
-        if pins.long_checks and self.early_starts and self.invitation:
-            await EarlyStarts(self, pins, scoreboard).run(operations)
+        timing = cocotb.start_soon(check_timing(self, pins, scoreboard)) if self._is_strict_now(pins) else None
+        try:
+            await super().run(pins, operations, scoreboard)
+            if pins.long_checks and self.early_starts and self.invitation:
+                await EarlyStarts(self, pins, scoreboard).run(operations)
+        finally:
+            if timing:
+                timing.cancel()
+
+    def _is_strict_now(self, pins: Pins) -> bool:
+        return self.strict and pins.long_checks
 
     async def request(self, pins: Pins, operation: Operation, most_clocks: int | None = None) -> int:
         """Start an operation, and wait for its result or for `most_clocks`. Return the clocks that were waited."""
@@ -139,8 +155,11 @@ class StartDone(Protocol):
         inputs = operation if self.hold_start else self._after_start(pins, operation)
         clocks = 0
         while clocks != most_clocks:
-            await pins.tick(inputs, start=self.hold_start)
             clocks += 1
+            if clocks < self.latency and self._is_strict_now(pins):
+                await pins.tick(pins.filler(), start=pins.random.random() < 0.5)
+            else:
+                await pins.tick(inputs, start=self.hold_start)
             if self.has_finished(pins, clocks):
                 break
         return clocks
@@ -181,7 +200,8 @@ class StartDone(Protocol):
         await self.idle_for(pins, _LONGEST_IDLE_CLOCKS)
         if self.reset:
             await self._reset(pins, SPARE_CLOCKS, idle_clocks=LONG_IDLE_CLOCKS + latency)
-            await self._reset_at_each_phase(pins, operations, latency)
+            for _ in range(_STRICT_ROUNDS_OF_RESETS if self.strict else 1):
+                await self._reset_at_each_phase(pins, operations, latency)
             await self._reset_against_start(pins, operations, latency)
 
     async def _reset_at_each_phase(self, pins: Pins, operations: Iterator[Operation], latency: int) -> None:
