@@ -8,4 +8,5 @@ A design takes these forms in turn:
     circuit.py   Circuit: one clock cycle as a Graph of AND and XOR gates, with each port in its role
     unroll.py    several clock cycles, in the same Graph
     sat.py       questions about a Graph, for a SAT solver
+    reach.py     whether a Graph with registers can ever reach a state, by ABC
 """

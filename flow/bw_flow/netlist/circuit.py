@@ -130,6 +130,20 @@ class Circuit:
         netlist = self.netlist.with_reset_as_logic(reset.net, level=not reset.is_active_low, values=values)
         return Circuit(self._dut, self._budget, netlist=netlist)
 
+    def pins(self, port: str) -> list[int | None]:
+        """Return the literal on each bit of a port, from the lowest. A bit that nothing has translated is None."""
+        return [self.logic.values.get(net) for net in self._nets(whole(self._dut.design, port))]
+
+    def nets_of_nodes(self) -> dict[int, int]:
+        """Return for each node the net for which it was made. A mux makes three nodes, and a copy of a gate none."""
+        nets = {}
+        newest = 0
+        for net, literal in self.logic.values.items():
+            while newest < literal >> 1:
+                newest += 1
+                nets[newest] = net
+        return nets
+
     def names(self) -> dict[int, str]:
         """Return a name for each node that has one in the source. Of several, it is the one nearest the top module."""
 

@@ -52,12 +52,20 @@ _PRAGMA = re.compile(r"\b(synopsys|synthesis|pragma)[ \t]*translate_(off|on)\b")
 
 
 def flatten(
-    design: Design, budget: Budget, *, readers: Sequence[str] = (OWN, SLANG), prepare: Sequence[str] = ()
+    design: Design,
+    budget: Budget,
+    *,
+    readers: Sequence[str] = (OWN, SLANG),
+    prepare: Sequence[str] = (),
+    keep_sources: bool = False,
 ) -> Netlist:
     """Return the netlist that the first of `readers` makes that can read the design.
 
     The commands in `prepare` run first. They may optimise, so no proof may rest on such a netlist.
+    With `keep_sources`, the netlist knows where each gate comes from.
     """
+    if keep_sources:  # flattening would mix a gate's own line with those of the instances above it
+        prepare = [*prepare, "setattr -unset src * %C"]
     with writing.scratch() as folder:
         (folder / "bw_cells.v").write_text(Path(__file__).with_name("cells.v").read_text())
         yosys.run(
@@ -69,7 +77,7 @@ def flatten(
             readers=readers,
         )
         with (folder / "netlist.il").open(encoding="latin-1") as lines:
-            module = FlatModule(lines, budget)
+            module = FlatModule(lines, budget, keep_sources)
         with (folder / "arithmetic.il").open(encoding="latin-1") as lines:
             _spread_x(module, module.cells_in(lines))
     return Netlist(module)

@@ -15,7 +15,7 @@ GATES = {"not": "A", "and": "AB", "or": "AB", "xor": "AB", "xnor": "AB", "mux": 
 
 FLIP_FLOPS = ("dff", "adff", "aldff", "dffsr")
 
-_X_VALUE = "an x or z value (a constant, an index out of range, or a variable that nothing writes)"
+X_VALUE = "an x or z value (a constant, an index out of range, or a variable that nothing writes)"
 
 Driver = tuple[str, tuple[int, ...]]
 """The kind of a gate, and the nets that it reads.
@@ -49,11 +49,13 @@ class Netlist:
         """The gates, by their outputs."""
         self.flops: dict[int, FlipFlop] = {}
         """The flip-flops, by their outputs."""
-        self.causes = {UNDEFINED: _X_VALUE}
+        self.causes = {UNDEFINED: X_VALUE}
         """For a net that is x and does not just float, why that is so."""
         self.causes |= dict.fromkeys(module.inputs, "an input that is not data, such as the clock")
         self.prints: list[tuple[str, int]] = []
         """The first word of each `$display`, and the net that is high when it runs."""
+        self.sources: dict[int, str] = {}
+        """For the output of a gate or a flip-flop, Yosys's `src` attribute, if those were kept."""
         self._size = module.size
 
         origin = origins(module)
@@ -67,6 +69,8 @@ class Netlist:
             cell = module.cells.pop()
             cell.pins = {pin: list(map(origin.__getitem__, nets)) for pin, nets in cell.pins.items()}
             self._add(cell)
+            if cell.source:
+                self.sources |= dict.fromkeys(cell.outputs, cell.source)
 
     def with_reset_as_logic(self, reset: int, level: bool, values: dict[int, int]) -> "Netlist":
         """Return the same design with no asynchronous input.
@@ -76,6 +80,7 @@ class Netlist:
         """
         other = copy.copy(self)
         other.drivers = dict(self.drivers)
+        other.sources = dict(self.sources)
         other.flops = {output: flop._replace(overrides=()) for output, flop in self.flops.items()}
         for output, value in values.items():
             flop = other.flops.pop(output)
@@ -84,6 +89,9 @@ class Netlist:
             other.drivers[data] = _mux(reset, level, value, otherwise=flop.data)
             other.flops[stored] = flop._replace(data=data)
             other.drivers[output] = _mux(reset, level, value, otherwise=stored)
+            if output in self.sources:
+                other.sources[data] = self.sources[output]
+                other.sources[stored] = self.sources[output]
         return other
 
     def _new_net(self) -> int:
@@ -112,7 +120,7 @@ class Netlist:
     def _add_other(self, kind: str, cell: Cell) -> None:
         """Take note of a cell that is neither logic nor storage. Whatever it drives is x."""
         if kind in ("anyseq", "tbuf"):
-            self.causes |= dict.fromkeys(cell.outputs, _X_VALUE)
+            self.causes |= dict.fromkeys(cell.outputs, X_VALUE)
         elif cell.outputs:
             self.causes |= dict.fromkeys(cell.outputs, f"an unsupported cell ({kind})")
         elif kind == "print":

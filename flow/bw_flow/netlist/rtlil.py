@@ -42,6 +42,8 @@ class Cell:
     pins: dict[str, list[int]] = field(default_factory=dict)
     """The nets on each pin, least significant first."""
     parameters: dict[str, str] = field(default_factory=dict)
+    source: str = ""
+    """Yosys's `src` attribute, if it was kept."""
 
     @property
     def outputs(self) -> list[int]:
@@ -56,7 +58,8 @@ class Cell:
 class FlatModule:
     """The wires, cells and assignments of a module with no hierarchy. Each bit of each wire is a net of its own."""
 
-    def __init__(self, lines: Iterable[str], budget: Budget) -> None:
+    def __init__(self, lines: Iterable[str], budget: Budget, keep_sources: bool = False) -> None:
+        self._keeps_sources = keep_sources
         self.size = UNDEFINED + 1
         """The number of nets."""
         self.wires = Wires()
@@ -84,21 +87,27 @@ class FlatModule:
     def _read(self, lines: Iterable[str], budget: Budget) -> None:
         statements = map(str.split, lines)
         initial: list[int] = []  # an attribute stands before the wire that it belongs to
+        source = ""
         for words in statements:
             budget.check()
             match words:
                 case ["attribute", "\\init", value] if not value.startswith('"'):
                     initial = constant(value)
+                case ["attribute", "\\src", text] if self._keeps_sources:
+                    source = text
                 case ["wire", *options, name]:
                     self._declare(name, options)
                     self.initial.update(zip(self.wires.nets[name], initial, strict=False))
                     initial = []
+                    source = ""
                 case ["cell", "$pos" | "$buf" as kind, _]:  # a buffer is an assignment that may change the width
                     cell = self._read_cell(kind, statements)
                     self.targets.extend(cell.outputs)
                     self.sources.extend(resized(cell.pins["A"], len(cell.outputs), cell.flag("A_SIGNED")))
                 case ["cell", kind, _]:
                     self.cells.append(self._read_cell(kind, statements))
+                    self.cells[-1].source = source
+                    source = ""
                 case ["connect", *signals]:
                     stack = signals[::-1]
                     self.targets.extend(self._pop_signal(stack))

@@ -39,7 +39,7 @@ class Cycle:
         self._replacements: dict[int, int] = {}
         for node in circuit.inputs:
             self._replacements[node] = 2 * node if node in kept else circuit.graph.input()
-        self._replacements |= _tied_nodes(circuit, controls)
+        self._replacements |= tied_nodes(circuit, controls)
         self._replacements |= state
 
     def values(self, literals: list[int]) -> list[int]:
@@ -64,7 +64,8 @@ def _data_inputs(circuit: Circuit) -> set[int]:
     return nodes
 
 
-def _tied_nodes(circuit: Circuit, controls: Controls) -> dict[int, int]:
+def tied_nodes(circuit: Circuit, controls: Controls) -> dict[int, int]:
+    """Return the value of the node of each control that is tied."""
     return {circuit.controls[role] >> 1: value for role, value in controls.items() if role in circuit.controls}
 
 
@@ -106,7 +107,7 @@ def after(circuit: Circuit, edges: Sequence[Controls], outputs: list[int]) -> li
     for controls in reversed(edges):
         read = [node for node in graph.cone(needed) if node in registers]
         later_cycles.append((read, needed))
-        needed = graph.substitute([registers[node] for node in read], _tied_nodes(circuit, controls))
+        needed = graph.substitute([registers[node] for node in read], tied_nodes(circuit, controls))
 
     # Forwards from the first cycle: give each cycle's registers what the one before it has computed.
     values = needed
