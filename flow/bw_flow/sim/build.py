@@ -102,7 +102,7 @@ def build(
         elif simulator.name == "icarus":
             tool, wave_file = _icarus(common | verilog, simulator, waves=waves)
         else:
-            is_long_run = harness is not None
+            is_long_run = harness is not None and not coverage
             tool, wave_file = _verilator(
                 common | verilog, folder, waves=waves, coverage=coverage, all_signals=own_pins, optimise=is_long_run
             )

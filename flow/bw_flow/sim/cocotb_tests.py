@@ -21,6 +21,7 @@ from bw_flow.sim.long_sum import LongSum, clocks_to_hold, hold_extreme_terms
 from bw_flow.sim.mailbox import Mailbox, Progress
 from bw_flow.sim.messages import LogMessages, LogMonitor, may_report_errors
 from bw_flow.sim.nets import NetRecorder
+from bw_flow.sim.pin_log import PinRecorder
 from bw_flow.sim.watched import StoppedError
 from bw_model import Accumulator
 from bw_model.function import ModelError
@@ -45,6 +46,8 @@ class Share:
     """The copies of the design in the accelerator's harness, or 0 if the build has none."""
     nets: Path | None = None
     """Where a recording of every named net goes."""
+    pin_log: Path | None = None
+    """The folder for a recording of the pins at each clock."""
     long_sum: bool = False
     """The last block of the stimulus is followed by an accumulator's extreme terms, where it needs them."""
     waits_on: bool = False
@@ -96,6 +99,7 @@ class _ShareRun:
         self._recorder = NetRecorder(top, self._pins) if share.nets else None
         if self._watches_log or self._recorder or "out_ready" in self._protocol.controls:
             self._pins.after_tick = self._after_tick
+        self._pin_recorder = PinRecorder(top, self._bench, mailbox.worker, share.pin_log) if share.pin_log else None
         self._deadline = time.monotonic() + share.seconds
         self._long_sum: LongSum | None = None
 
@@ -108,6 +112,8 @@ class _ShareRun:
                     self._scoreboard.tally.gave_up = True
                     self._put_result()
                 raise
+        if self._pin_recorder:
+            await self._pin_recorder.finish()
         self._put_result()
         self._scoreboard.check()
 
@@ -147,6 +153,8 @@ class _ShareRun:
         driven = self._operations_to_drive(number, len(block))
         self._scoreboard.begin(number, restart_time=True)
         self._monitor.begin(number)
+        if self._pin_recorder:
+            self._pin_recorder.begin(number)
         if driven:
             await self._bench.reset()  # so that no block depends on the one before
         self._monitor.judging = True

@@ -17,6 +17,7 @@ from bw_bench.stimulus import DEFAULT_VECTORS
 from bw_bench.tally import Tally
 from bw_flow.design.interface import Dut
 from bw_flow.errors import BenchError
+from bw_flow.sim import pin_log
 from bw_flow.sim.build import build
 from bw_flow.sim.cocotb_tests import Share, ShareResult
 from bw_flow.sim.harness import harness_for
@@ -59,6 +60,8 @@ class Settings:
     """A folder for Verilator's coverage data."""
     nets: Path | None = None
     """Where a recording of every named net goes. It takes a run of one job."""
+    pin_log: Path | None = None
+    """A folder for a recording of the pins at each clock."""
     accelerate_above: int = DEFAULT_VECTORS
     """A combinational design is run through the accelerator if it gets more vectors than this."""
     sized: bool = True
@@ -111,11 +114,16 @@ class Runner(AbstractContextManager["Runner"]):
                 "use `bwmult prove`, or --sim verilator and --shard"
             )
         self._lanes = self._choose_lanes(simulator)
+        harness = None
+        if self._lanes:
+            harness = harness_for(dut, self._lanes)
+        elif settings.pin_log:
+            harness = pin_log.verilog(dut)
         self.build = build(
             dut.design,
             simulator,
             folder,
-            harness=harness_for(dut, self._lanes) if self._lanes else None,
+            harness=harness,
             waves=bool(settings.waves),
             coverage=bool(settings.code_coverage),
             ieee_warnings=True,
@@ -129,22 +137,25 @@ class Runner(AbstractContextManager["Runner"]):
     def run(self, progress: Callable[[int], object] | None = None, blocks: range | None = None) -> Simulation:
         """Run the shard, and tell `progress` now and then how many operations have been compared.
 
-        Given `blocks`, it runs just those, with no time limit and no recording of nets.
+        Given `blocks`, it runs just those, with no time limit and no recording.
         """
         settings = self._settings
         if blocks is None:
             limit = settings.limit
             seconds = min(settings.seconds, limit.left)
             nets = settings.nets
+            pins = settings.pin_log
         else:
             limit = NO_LIMIT
             seconds = math.inf
             nets = None
+            pins = None
         share = partial(
             Share,
             max_error=settings.max_error,
             lanes=self._lanes,
             nets=nets,
+            pin_log=pins,
             waits_on=True,
             long_sum=settings.every_sum_bit and not settings.max_error,
         )

@@ -11,11 +11,13 @@ from bw_flow.design.sources import WRAPPER
 from bw_flow.errors import BenchError
 from bw_flow.files.writing import write_atomically
 from bw_flow.sim.harness import HARNESS_MODULE
+from bw_flow.sim.pin_log import SWITCH
 from bw_flow.tools import process, toolchain
 
 # cocotb sees only these signals, which leaves Verilator free to optimise the design.
 _CONFIG = f"""`verilator_config
 public_flat_rw -module "{WRAPPER}" -var "port*"
+public_flat_rw -module "{WRAPPER}" -var "{SWITCH}"
 public_flat_rw -module "{HARNESS_MODULE}" -var "go"
 public_flat_rw -module "{HARNESS_MODULE}" -var "worker"
 public_flat_rw -module "{HARNESS_MODULE}" -var "steps"
