@@ -1,11 +1,12 @@
-"""Fault coverage: the fault simulator, SAT's judgement of the survivors, and the default stimulus."""
+"""Fault coverage without a clock: the fault simulator, SAT's judgement of the survivors, and the default stimulus."""
 
 import re
 
 import pytest
 
 from bw_bench.stimulus import Stimulus
-from bw_flow.coverage.faults import grading
+from bw_flow.coverage.faults import combinational
+from bw_flow.coverage.faults.model import FaultModel
 from bw_flow.coverage.faults.stuck import FaultSimulator
 from bw_flow.coverage.faults.survivors import sign_fact
 from bw_flow.errors import BenchError
@@ -16,6 +17,10 @@ from bw_flow.netlist.vectors import waves_of
 from bw_model.draw import Draw
 from bw_model.words import Block, ones
 from tests.support.proving import evaluate, goal_of, plain_dut
+
+
+def measure(dut, blocks, **limits):
+    return combinational.measure(FaultModel(dut), blocks, **limits)
 
 
 def all_inputs(contract):
@@ -57,8 +62,8 @@ def test_the_simulator_agrees_with_injecting_each_fault():
 )
 def test_sat_alone_finds_the_faults_that_all_inputs_expose(core):
     dut = core.dut()
-    simulated = grading.measure(dut, [all_inputs(core.contract)])
-    solved = grading.measure(dut, [])
+    simulated = measure(dut, [all_inputs(core.contract)])
+    solved = measure(dut, [])
     assert simulated.missed == []
     assert solved.detected == 0
     assert solved.undetectable == simulated.undetectable
@@ -70,43 +75,42 @@ def test_sat_alone_finds_the_faults_that_all_inputs_expose(core):
     [
         *(("bw_mult", 16, *each) for each in STRUCTURES),
         ("bw_mult", 32, "TREE", "PREFIX"),
-        ("bw_mult_pipe", 8, "CHAIN", "INFERRED"),
     ],
 )
 def test_the_default_stimulus_exposes_every_detectable_fault(top, width, arch, adder):
     core = Core(top, width, width, arch, adder)
-    coverage = grading.measure(core.dut(), Stimulus.within(core.contract).blocks())
+    coverage = measure(core.dut(), Stimulus.within(core.contract).blocks())
     assert coverage.missed == []
     assert coverage.detected > 20 * width * width
 
 
 @pytest.mark.parametrize("rounding", ["faithful", "to-zero"])
 def test_sat_knows_the_sign_of_a_product_that_is_rounded(rounding):
-    core = Core("bw_mult_fixed", 16, 16, "TREE", "PREFIX", stages=2, round=rounding, saturate=True)
-    assert grading.measure(core.dut(), Stimulus.within(core.contract).blocks()).missed == []
+    core = Core("bw_mult_fixed", 14, 14, "TREE", "PREFIX", round=rounding, saturate=True)
+    assert measure(core.dut(), Stimulus.within(core.contract).blocks()).missed == []
 
 
 def test_poor_stimulus_leaves_faults_and_their_vectors_close_the_gap():
     core = Core("bw_mult", 8, 8, "TREE", "PREFIX")
     poor = uniform(core.contract, 32)
-    coverage = grading.measure(core.dut(), [poor])
+    coverage = measure(core.dut(), [poor])
     assert 0 < len(coverage.missed) < coverage.detected
-    assert all("stuck at" in missed.site for missed in coverage.missed)
+    assert all(re.match(r"rtl/\w+\.v:\d+: .* stuck at", missed.site) for missed in coverage.missed)
     a_values = []
     b_values = []
     for missed in coverage.missed:
-        a, b = re.fullmatch(r"a=(\w+) b=(\w+)", missed.vector).groups()
+        a, b = re.fullmatch(r"exposed by a=(\w+) b=(\w+)", missed.remark).groups()
         a_values.append(int(a, 16))
         b_values.append(int(b, 16))
     more = core.contract.operations(a_values, b_values)
-    assert grading.measure(core.dut(), [poor, more]).missed == []
+    assert measure(core.dut(), [poor, more]).missed == []
 
 
 def test_an_undecided_fault_counts_as_missed():
     core = Core("bw_mult", 4, 4)
-    coverage = grading.measure(core.dut(), [uniform(core.contract, 4)], sat_seconds=0)
+    coverage = measure(core.dut(), [uniform(core.contract, 4)], sat_seconds=0)
     assert coverage.undetectable == 0
-    assert {missed.vector for missed in coverage.missed} == {None}
+    assert {missed.remark for missed in coverage.missed} == {"undecided"}
 
 
 @pytest.mark.parametrize(("m", "n"), [(1, 1), (1, 4), (3, 2), (4, 4)])
@@ -127,4 +131,4 @@ def test_the_sign_fact_is_not_assumed_of_a_wrong_design():
 def test_a_design_with_x_is_refused():
     text = "module mult(input [3:0] a, b, output [7:0] p); assign p[6:0] = a * b; endmodule"
     with pytest.raises(BenchError, match="without a driver"):
-        grading.measure(plain_dut(text), [])
+        measure(plain_dut(text), [])

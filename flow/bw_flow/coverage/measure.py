@@ -3,7 +3,11 @@
 What provably no vector can reach is excluded from each total, and is listed with its reason.
 """
 
-from dataclasses import dataclass
+import dataclasses
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
 
 from msgspec.structs import replace
 
@@ -11,7 +15,8 @@ from bw_bench.stimulus import Stimulus
 from bw_flow.check.run import simulate
 from bw_flow.coverage import verilator
 from bw_flow.coverage.constants import constant_bits
-from bw_flow.coverage.faults import grading
+from bw_flow.coverage.faults import clocked, combinational
+from bw_flow.coverage.faults.model import FaultCoverage, FaultModel
 from bw_flow.coverage.functions import elaboration_lines
 from bw_flow.coverage.lcov import lcov_text
 from bw_flow.coverage.verilator import CodeCounts, Line, Toggle
@@ -21,6 +26,7 @@ from bw_flow.errors import BenchError, CompileError
 from bw_flow.files.writing import scratch
 from bw_flow.results.closure import Closure, Measure
 from bw_flow.results.run import Result
+from bw_flow.sim import pin_log
 from bw_flow.sim.runner import DEFAULT_SECONDS, Settings
 
 THRESHOLDS = {"bins": 100.0, "lines": 100.0, "toggles": 100.0, "faults": 100.0}
@@ -35,36 +41,87 @@ class Measured:
     """The text of an lcov file, without the lines and the toggles that are excluded."""
 
 
-def measure(dut: Dut, plan: Stimulus, jobs: int, thresholds: dict[str, float], look_for_x: bool = False) -> Measured:
-    """Run the plan and measure its coverage. With `look_for_x`, a run that passes is repeated on Icarus."""
-    run, all_counts = _run_on_verilator(dut, plan, jobs)
-    if look_for_x and run.verdict == "pass":
-        run = _confirmed_on_icarus(run, dut, plan, jobs)
+def measure(
+    dut: Dut, plan: Stimulus, jobs: int, thresholds: dict[str, float], *, use_icarus: bool, warn: Callable[[str], None]
+) -> Measured:
+    """Run the plan and measure its coverage. `warn` is told at once of each measure that cannot be taken.
 
-    excluded_lines = _elaborated_lines(dut, all_counts)
-    excluded_toggles = _impossible_toggles(dut, all_counts)
-    counts = all_counts.without(excluded_lines, excluded_toggles)
-    measures = [
-        _bins(run, thresholds["bins"]),
-        _lines(dut, counts, excluded_lines, thresholds["lines"]),
-        _toggles(counts, excluded_toggles, thresholds["toggles"]),
-    ]
-    notes = []
-    try:
-        measures.append(_faults(dut, plan, thresholds["faults"]))
-    except BenchError as error:
-        if thresholds["faults"]:
-            raise BenchError(f"{error}\nTo go on without it, pass --threshold faults=0.") from None
-        notes.append(str(error))
-    return Measured(run, Closure(dut.label, measures, notes), lcov_text(dut.design, counts))
+    With `use_icarus`, a run that passes is repeated on Icarus, which also takes a design that Verilator refuses.
+    """
+    gaps = _Gaps(dut.label, thresholds, warn)
+    model = None
+    with gaps.trying("faults"):
+        model = FaultModel(dut)
 
-
-def _run_on_verilator(dut: Dut, plan: Stimulus, jobs: int) -> tuple[Result, CodeCounts]:
     with scratch() as folder:
-        run = simulate(dut, plan, Settings(jobs, code_coverage=folder), "verilator")
-        if run.interrupted:
-            raise KeyboardInterrupt
-        return run, verilator.read_counts(folder)
+        settings = _settings(dut, jobs, folder, records_pins=model is not None)
+        try:
+            run = _run(dut, plan, settings, "verilator")
+        except CompileError as refusal:
+            if not use_icarus:
+                raise
+            gaps.add(["lines", "toggles"], f"Verilator cannot compile it: {_first_error(refusal)}")
+            run = _run(dut, plan, dataclasses.replace(settings, code_coverage=None), "icarus")
+            measures = [_bins(run, thresholds["bins"])]
+            counts = CodeCounts()
+        else:
+            if use_icarus and run.verdict == "pass":
+                run = _confirmed_on_icarus(run, dut, plan, jobs)
+            code_measures, counts = _code_coverage(dut, verilator.read_counts(folder), thresholds)
+            measures = [_bins(run, thresholds["bins"]), *code_measures]
+        if model:
+            with gaps.trying("faults"):
+                measures.append(_faults(_fault_coverage(model, plan, run, settings), thresholds["faults"]))
+    closure = Closure(dut.label, measures, gaps.notes, gaps.left_out)
+    return Measured(run, closure, lcov_text(dut.design, counts))
+
+
+@dataclass
+class _Gaps:
+    """The measures that cannot be taken. A threshold of 0 waives one."""
+
+    label: str
+    thresholds: dict[str, float]
+    warn: Callable[[str], None]
+    notes: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+
+    def add(self, names: list[str], reason: str) -> None:
+        note = f"The coverage of {' and '.join(names)} cannot be measured for {self.label}: {reason.rstrip('.')}."
+        required = [name for name in names if self.thresholds[name]]
+        if required:
+            flags = " ".join(f"--threshold {name}=0" for name in required)
+            note += f" To pass without it, give {flags}."
+        self.notes.append(note)
+        self.left_out += required
+        self.warn(note)
+
+    @contextmanager
+    def trying(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except BenchError as error:
+            self.add([name], str(error))
+
+
+def _settings(dut: Dut, jobs: int, folder: Path, records_pins: bool) -> Settings:
+    protocol = dut.interface.protocol
+    if not (records_pins and protocol.clock):
+        return Settings(jobs, code_coverage=folder)
+    if dut.interface.contract.stateful and not protocol.reset:
+        jobs = 1  # each block goes on from the one before, so they must run in the order in which they are replayed
+    return Settings(jobs, code_coverage=folder, pin_log=folder)
+
+
+def _run(dut: Dut, plan: Stimulus, settings: Settings, simulator: str) -> Result:
+    run = simulate(dut, plan, settings, simulator)
+    if run.interrupted:
+        raise KeyboardInterrupt
+    return run
+
+
+def _first_error(refusal: CompileError) -> str:
+    return str(refusal).splitlines()[1]  # the line before it only says that the design cannot be compiled
 
 
 def _confirmed_on_icarus(run: Result, dut: Dut, plan: Stimulus, jobs: int) -> Result:
@@ -75,11 +132,20 @@ def _confirmed_on_icarus(run: Result, dut: Dut, plan: Stimulus, jobs: int) -> Re
     try:
         on_icarus = simulate(dut, plan, Settings(jobs, seconds=DEFAULT_SECONDS, sized=False), "icarus")
     except CompileError as refusal:
-        first_error = str(refusal).splitlines()[1]  # the line before it only says that Icarus cannot compile the design
-        return replace(run, remarks=[*run.remarks, MovedToVerilator(first_error)])
+        return replace(run, remarks=[*run.remarks, MovedToVerilator(_first_error(refusal))])
     if on_icarus.interrupted:
         raise KeyboardInterrupt
     return run if on_icarus.verdict == "pass" else on_icarus
+
+
+def _code_coverage(dut: Dut, all_counts: CodeCounts, thresholds: dict[str, float]) -> tuple[list[Measure], CodeCounts]:
+    """Return the measures of lines and toggles, and the counts without what those exclude."""
+    excluded_lines = _elaborated_lines(dut, all_counts)
+    excluded_toggles = _impossible_toggles(dut, all_counts)
+    counts = all_counts.without(excluded_lines, excluded_toggles)
+    lines = _lines(dut, counts, excluded_lines, thresholds["lines"])
+    toggles = _toggles(counts, excluded_toggles, thresholds["toggles"])
+    return [lines, toggles], counts
 
 
 def _elaborated_lines(dut: Dut, counts: CodeCounts) -> list[Line]:
@@ -135,12 +201,16 @@ def _toggles(counts: CodeCounts, excluded: list[Toggle], threshold: float) -> Me
     )
 
 
-def _faults(dut: Dut, plan: Stimulus, threshold: float) -> Measure:
-    coverage = grading.measure(dut, plan.blocks())
-    holes = []
-    for missed in coverage.missed:
-        how = f"exposed by {missed.vector}" if missed.vector else "undecided"
-        holes.append(f"{missed.site}: {how}")
+def _fault_coverage(model: FaultModel, plan: Stimulus, run: Result, settings: Settings) -> FaultCoverage:
+    if not settings.pin_log:
+        return combinational.measure(model, plan.blocks())
+    if run.verdict == "fail":
+        raise BenchError("it fails even without a fault")
+    return clocked.measure(model, plan, pin_log.read(settings.pin_log), settings.jobs)
+
+
+def _faults(coverage: FaultCoverage, threshold: float) -> Measure:
+    holes = [f"{missed.site}: {missed.remark}" for missed in coverage.missed]
     undetectable = []
     if coverage.undetectable:
         undetectable.append(f"{coverage.undetectable:,} of {coverage.total:,} faults")

@@ -32,7 +32,11 @@ class Closure(Struct, frozen=True):
     label: str
     measures: list[Measure]
     notes: list[str] = []
+    left_out: list[str] = []
+    """The names of the measures that could not be taken, and that the user did not waive. The notes say why."""
 
     @property
     def verdict(self) -> str:
-        return "pass" if all(measure.met for measure in self.measures) else "fail"
+        if not all(measure.met for measure in self.measures):
+            return "fail"
+        return "unknown" if self.left_out else "pass"

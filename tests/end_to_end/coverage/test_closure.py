@@ -144,11 +144,28 @@ def test_genhtml_reads_partial_coverage(coverage):
     assert "100.0%" not in branches_by_genhtml(out)
 
 
-@pytest.mark.parametrize("flags", ["--top=bw_mac --width=3 --p-width=16", "--width=5 --rows=1", "--width=5 --rows=2"])
-def test_it_closes_all_but_fault_coverage_of_a_core_with_state(coverage, flags):
-    run, _ = coverage(f"{flags} --vectors=4096 --threshold=faults=0")
-    assert run.status == 0, run.err
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--width=1",
+        "--top=bw_mac --width=2 --p-width=8 --vectors=4096 --jobs=2",
+        "--width=3 --rows=2",
+        "--top=bw_stream --width=1 --stages=1",
+    ],
+)
+def test_it_closes_coverage_of_a_tiny_core_and_of_those_with_state(coverage, flags):
+    run, _ = coverage(flags)
+    assert_closed(run)
+
+
+def test_a_measure_that_cannot_be_taken_is_announced_and_hides_no_other(bwmult, tmp_path):
+    design = tmp_path / "m.v"
+    design.write_text("module m(input signed [1:0] a, b, output [3:0] p); assign p = a * b / 2'sd1; endmodule")
+    run = bwmult("coverage", design, "--sim=verilator", "--out", tmp_path, "--json")
+    assert run.status == 3
     assert list(measures(run)) == ["bins", "lines", "toggles"]
+    assert run.json["closures"][0]["left_out"] == ["faults"]
+    assert run.err.index("--threshold faults=0") < run.err.index("products are right")
 
 
 def test_an_x_that_only_icarus_could_see_leaves_a_condition(bwmult, designs, tmp_path):

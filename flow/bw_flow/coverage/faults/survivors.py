@@ -13,19 +13,21 @@ from bw_flow.prove.formulas import formula_of
 from bw_flow.prove.goal import Goal
 from bw_flow.prove.search import ProofSearch
 
-_CONFLICTS = 50_000
+CONFLICTS = 50_000
 _WINDOW_CONFLICTS = 5_000
 _WINDOW_DEPTHS = (0, 8)
 
 
-def exposing_vector(simulator: FaultSimulator, fault: Fault, fact: int, budget: Budget) -> Waves | None:
+def exposing_vector(
+    simulator: FaultSimulator, fault: Fault, fact: int, budget: Budget, conflicts: int = CONFLICTS
+) -> Waves | None:
     """Return a vector that exposes a fault, or None if it is undetectable. Raise UndecidedError if SAT cannot tell.
 
     `fact` is a literal from `product_fact`, which SAT may take to be true.
     """
     graph = simulator.graph
     with graph.temporary():
-        faulty = _faulty_literal(graph, fault)
+        faulty = faulty_literal(graph, fault)
         is_activated = graph.xor(faulty, 2 * fault.node)
 
         def changes(nodes: Iterable[int]) -> int:
@@ -40,10 +42,10 @@ def exposing_vector(simulator: FaultSimulator, fault: Fault, fact: int, budget: 
                 with suppress(UndecidedError):
                     if solver.find([is_activated, leaves_window], _WINDOW_CONFLICTS) is None:
                         return None
-            return solver.find([is_activated, changes(simulator.outputs), fact], _CONFLICTS)
+            return solver.find([is_activated, changes(simulator.outputs), fact], conflicts)
 
 
-def _faulty_literal(graph: Graph, fault: Fault) -> int:
+def faulty_literal(graph: Graph, fault: Fault) -> int:
     """Return the literal that the node of a fault becomes with that fault."""
     stuck = TRUE if fault.value else FALSE
     if fault.pin == OUTPUT_PIN:
