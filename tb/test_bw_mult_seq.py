@@ -17,7 +17,7 @@ def steps(dut):
 
 def bench_for(dut):
     contract = Product(len(dut.a), len(dut.b), a_signed=None, b_signed=None)
-    return Bench(dut, contract, StartDone(reset="rst", busy="busy", latency=steps(dut) + 1, stays=3))
+    return Bench(dut, contract, StartDone(reset="rst", busy="busy", latency=steps(dut) + 1, stays=3, strict=True))
 
 
 @cocotb.test()

@@ -24,6 +24,7 @@ jobs:
       - run: make sim OUT=build/sim
       - run: make regress
       - run: for width in 8 16 32; do make coverage WIDTH="$width"; done
+      - run: for top in bw_mult_pipe bw_mac bw_mult_seq bw_stream; do make coverage TOP="$top"; done
       - name: Show the summary on the job's page
         if: always()
         run: find build -name summary.md -exec cat {} + >> "$GITHUB_STEP_SUMMARY"

@@ -134,7 +134,7 @@ def test_each_planted_bug_is_caught(tmp_path, subtests):
     examples = {}
     for name, bug in BUGS.items():
         check = BenchCheck(bug.core.contract, bug.core.protocol, vectors=VECTORS)
-        examples[name] = Example(verilog_of(bug.core, bug), check, fails_with=f"^AssertionError: .*{bug.rule}")
+        examples[name] = Example(verilog_of(bug.core, bug), check, fails_with=f"(?s)^AssertionError: .*{bug.rule}")
     assert_outcomes(examples, tmp_path, subtests)
 
 

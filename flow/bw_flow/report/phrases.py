@@ -45,8 +45,13 @@ def _work_done(summary: Summary) -> str:
 
 
 def _coverage_outcome(summary: Summary) -> str:
-    falls_short = any(closure.verdict == "fail" for closure in summary.closures)
-    text = "coverage falls short of its thresholds" if falls_short else "coverage meets its thresholds"
+    verdicts = {closure.verdict for closure in summary.closures}
+    if "fail" in verdicts:
+        text = "coverage falls short of its thresholds"
+    elif "unknown" in verdicts:
+        text = "some coverage could not be measured"
+    else:
+        text = "coverage meets its thresholds"
     excluded: Counter[str] = Counter()
     for closure in summary.closures:
         for measure in closure.measures:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def _protocol(core: "Core") -> StartDone:
     steps = math.ceil(core.b_width / (core.rows or 1))
-    return StartDone(reset="rst", busy="busy", latency=1 + steps, stays=3)
+    return StartDone(reset="rst", busy="busy", latency=1 + steps, stays=3, strict=True)
 
 
 def _check_limits(core: "Core") -> None:
