@@ -21,7 +21,7 @@ from bw_flow.coverage.functions import elaboration_lines
 from bw_flow.coverage.lcov import lcov_text
 from bw_flow.coverage.verilator import CodeCounts, Line, Toggle
 from bw_flow.design.interface import Dut
-from bw_flow.design.notes import MovedToVerilator
+from bw_flow.design.notes import ManyPasses, MovedToVerilator
 from bw_flow.errors import BenchError, CompileError
 from bw_flow.files.writing import scratch
 from bw_flow.results.closure import Closure, Measure
@@ -72,6 +72,9 @@ def measure(
         if model:
             with gaps.trying("faults"):
                 measures.append(_faults(_fault_coverage(model, plan, run, settings), thresholds["faults"]))
+    inputs = 1 << dut.interface.contract.input_bits
+    if plan.kind == "exhaustive" and plan.total > inputs:
+        run = replace(run, remarks=[*run.remarks, ManyPasses(inputs)])
     closure = Closure(dut.label, measures, gaps.notes, gaps.left_out)
     return Measured(run, closure, lcov_text(dut.design, counts))
 
@@ -91,7 +94,7 @@ class _Gaps:
         required = [name for name in names if self.thresholds[name]]
         if required:
             flags = " ".join(f"--threshold {name}=0" for name in required)
-            note += f" To pass without it, give {flags}."
+            note += f" To waive that measure, give {flags}."
         self.notes.append(note)
         self.left_out += required
         self.warn(note)
@@ -211,16 +214,13 @@ def _fault_coverage(model: FaultModel, plan: Stimulus, run: Result, settings: Se
 
 def _faults(coverage: FaultCoverage, threshold: float) -> Measure:
     holes = [f"{missed.site}: {missed.remark}" for missed in coverage.missed]
-    undetectable = []
-    if coverage.undetectable:
-        undetectable.append(f"{coverage.undetectable:,} of {coverage.total:,} faults")
     return Measure(
         name="faults",
         covered=coverage.detected,
         total=coverage.total - coverage.undetectable,
         threshold=threshold,
         holes=holes,
-        excluded=_by_reason("proven by SAT to change no output", undetectable),
+        excluded=_by_reason("proven to change no result and no handshake", coverage.harmless),
         excluded_count=coverage.undetectable,
     )
 

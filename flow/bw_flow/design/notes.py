@@ -534,6 +534,11 @@ class NoFixSought(Note, frozen=True, tag="no_fix_sought"):
     says = "No fix was looked for: {reason}."
 
 
+class ManyPasses(Note, frozen=True, tag="many_passes"):
+    inputs: int
+    says = "There are only {inputs:,} inputs, so they were repeated in random orders."
+
+
 class NoFixFound(Note, frozen=True, tag="no_fix_found"):
     reason: str
     says = "No fix was found: {reason}."

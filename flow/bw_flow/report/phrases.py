@@ -50,6 +50,8 @@ def _coverage_outcome(summary: Summary) -> str:
         text = "coverage falls short of its thresholds"
     elif "unknown" in verdicts:
         text = "some coverage could not be measured"
+    elif any(closure.notes for closure in summary.closures):
+        text = "the coverage that could be measured meets its thresholds"
     else:
         text = "coverage meets its thresholds"
     excluded: Counter[str] = Counter()

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from bw_flow.design.notes import SpoiltBlock
+from bw_flow.design.notes import ManyPasses, SpoiltBlock
 from bw_flow.diagnosis.finding import Placed
 from bw_flow.results.proof import Proof
 from bw_flow.results.run import Part, Result
@@ -19,6 +19,8 @@ def of_run(run: Result) -> str:
     """
     if run.is_of_saves:
         return ""
+    if any(isinstance(note, ManyPasses) for note in run.remarks):  # `sim` would make only one.
+        return as_command(["bwmult", "coverage", *run.setup.arguments, "--seed", str(run.seed)])
     for finding in run.diagnosis:
         if isinstance(finding, Placed):
             return _of_placed_finding(run, finding)

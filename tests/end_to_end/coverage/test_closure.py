@@ -180,3 +180,13 @@ def test_an_x_that_only_icarus_could_see_leaves_a_condition(bwmult, designs, tmp
     assert "fallback_hides_x.sv:4" in condition["cause"]
     (note,) = run.json["closures"][0]["notes"]
     assert "an output can be x" in note
+
+
+def test_a_failure_in_a_later_pass_over_the_inputs_has_a_replay_that_makes_those_passes(bwmult, write, tmp_path):
+    text = """module late (input clk, input signed [2:0] a, b, output reg signed [5:0] p);
+  reg [11:0] n = 0;
+  always @(posedge clk) begin n <= n + 1; p <= n == 3000 ? ~(a * b) : a * b; end
+endmodule"""
+    run = bwmult("coverage", write(text), "--jobs=1", "--out", tmp_path)
+    assert run.status == 1
+    assert "Replay: bwmult coverage " in run.out

@@ -50,7 +50,7 @@ def measure(
             port = model.dut.interface.protocol.controls[replay.disturbances[fault].role]
             outcome = "the bench accepts that" if fault in is_noticed else "was not tried"
             missed[fault] = f"it changes {port}, and {outcome}"
-    return model.coverage(missed, harmless=sum(verdicts.values()))
+    return model.coverage(missed, harmless=[fault for fault, is_harmless in verdicts.items() if is_harmless])
 
 
 def _replay(replay: Replay, clocks: Iterator[Clock], until_quiet: bool) -> None:

@@ -34,7 +34,7 @@ def measure(model: FaultModel, blocks: Iterable[Block], sat_seconds: float = SAT
         fact = product_fact(Goal.of(circuit, latency=0), budget)
         for fault, vector in _vectors_by_sat(survivors, model.simulator, circuit, fact, budget).items():
             missed[fault] = f"exposed by {vector}" if vector else "undecided"
-    return model.coverage(missed, harmless=len(survivors) - len(missed))
+    return model.coverage(missed, harmless=[fault for fault in survivors if fault not in missed])
 
 
 def _survivors(

@@ -3,9 +3,9 @@
 miter.py says which outputs count. There are four proofs, and the quickest comes first.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 from bw_bench import Pipeline
 from bw_flow.coverage.faults.miter import Miter
@@ -22,7 +22,7 @@ from bw_flow.prove.formulas import formula_of
 from bw_flow.prove.goal import Goal
 
 _QUICK_CONFLICTS = 4000
-_SECONDS_FOR_ONE_FAULT = 3
+_SECONDS_FOR_ONE_FAULT = (1, 3)
 _STALL: unroll.Controls = {"enable": FALSE, "reset": FALSE}
 
 
@@ -36,8 +36,15 @@ class Prover:
     def judge(self, faults: list[Fault]) -> dict[Fault, bool]:
         """Return whether each fault is harmless. One that is left out is undecided."""
         verdicts = {}
+        proofs: list[Callable[[Fault], bool | None]] = [
+            self._in_one_clock,
+            self._through_the_pipeline,
+            self._in_two_clocks,
+        ]
+        # The last proof first gets little time, so that a few hard faults cannot keep it from all the others.
+        proofs += [partial(self._from_reset, seconds=seconds) for seconds in _SECONDS_FOR_ONE_FAULT]
         with suppress(TimeLimitError):
-            for proof in (self._in_one_clock, self._through_the_pipeline, self._in_two_clocks, self._from_reset):
+            for proof in proofs:
                 for fault in [fault for fault in faults if fault not in verdicts]:
                     self._budget.check()
                     is_harmless = proof(fault)
@@ -125,9 +132,9 @@ class Prover:
             return TRUE
         return product_fact(Goal.of(circuit, self._model.dut.interface.protocol.depth), self._budget)
 
-    def _from_reset(self, fault: Fault) -> bool | None:
+    def _from_reset(self, fault: Fault, seconds: float) -> bool | None:
         """The fault is harmless if the designs with and without it, run side by side, can never differ."""
         miter = Miter(self._model, fault)
-        seconds = min(_SECONDS_FOR_ONE_FAULT, self._budget.left)
+        seconds = min(seconds, self._budget.left)
         can_differ = can_reach(miter.graph, miter.registers, miter.differs, seconds)
         return None if can_differ is None else not can_differ

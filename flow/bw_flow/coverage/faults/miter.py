@@ -72,13 +72,14 @@ class Miter:
         return since_done
 
     def _has_filled(self, latency: int) -> int:
-        """Return a literal that is true once `latency` edges have been enabled."""
+        """Return a literal that is true once `latency` edges have been enabled since the last reset."""
         graph = self.graph
         enable = self._control("enable", absent=TRUE)
+        reset = self._control("reset", absent=FALSE)
         has_filled = TRUE
         for _ in range(latency):
             stage = graph.input()
-            self.registers[stage >> 1] = graph.mux(enable, stage, has_filled)
+            self.registers[stage >> 1] = graph.and_(graph.mux(enable, stage, has_filled), reset ^ 1)
             has_filled = stage
         return has_filled
 

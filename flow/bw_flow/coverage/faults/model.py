@@ -31,9 +31,13 @@ class Missed(NamedTuple):
 class FaultCoverage(NamedTuple):
     total: int
     detected: int
-    undetectable: int
-    """The number of faults that are proven to change no output."""
+    harmless: list[str]
+    """Where each fault is that is proven to change no result and no handshake."""
     missed: list[Missed]
+
+    @property
+    def undetectable(self) -> int:
+        return len(self.harmless)
 
 
 class FaultModel:
@@ -80,12 +84,12 @@ class FaultModel:
             literals = [registers[node] for node in new if node in registers]
         return nodes
 
-    def coverage(self, missed: dict[Fault, str], harmless: int) -> FaultCoverage:
+    def coverage(self, missed: dict[Fault, str], harmless: list[Fault]) -> FaultCoverage:
         """Return the outcome. `missed` has a remark on each fault that is neither detected nor harmless."""
         return FaultCoverage(
             total=len(self.faults),
-            detected=len(self.faults) - len(missed) - harmless,
-            undetectable=harmless,
+            detected=len(self.faults) - len(missed) - len(harmless),
+            harmless=[self.site(fault) for fault in sorted(harmless)],
             missed=[Missed(self.site(fault), remark) for fault, remark in sorted(missed.items())],
         )
 
