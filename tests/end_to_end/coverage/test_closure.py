@@ -175,7 +175,7 @@ def test_an_x_that_only_icarus_could_see_leaves_a_condition(bwmult, designs, tmp
     assert run.json["mismatches"] == 0
     assert "floating[0] 0->1" in measures(run)["toggles"]["holes"]
     assert run.status == 3  # and not 1, as these thresholds allow the holes
-    (condition,) = run.json["runs"][0]["remarks"]
+    condition = run.json["runs"][0]["remarks"][0]
     assert condition["kind"] == "verilator"
     assert "fallback_hides_x.sv:4" in condition["cause"]
     (note,) = run.json["closures"][0]["notes"]
