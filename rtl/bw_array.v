@@ -11,13 +11,13 @@
 `default_nettype none
 
 module bw_array #(
-    parameter integer     M        = 8,  // these six as in bw_datapath
-    parameter integer     N        = 8,
-    parameter integer     W        = 16,
-    parameter [W-1:0]     OFFSET   = 0,
-    parameter integer     DROP     = 0,
-    parameter integer     C_WIDTH  = W,
-    parameter [32*N+31:0] STAGE_OF = 0   // step 0 makes the rows, and step j + 1 adds row j
+    parameter integer     M        = 8,   // bits of a, and so of each row
+    parameter integer     N        = 8,   // bits of b, and so rows
+    parameter integer     W        = 16,  // columns, at least M + N
+    parameter [W-1:0]     OFFSET   = 0,   // a number to add
+    parameter integer     DROP     = 0,   // low columns of the matrix that are left out
+    parameter integer     C_WIDTH  = W,   // promises that c is zero from this bit up
+    parameter [32*N+31:0] STAGE_OF = 0    // the registers before each step: 0 makes the rows, and j + 1 adds row j
 ) (
     input  wire         clk,       // clock, rising edge
     input  wire         ce,        // clock enable

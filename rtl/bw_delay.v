@@ -5,8 +5,8 @@
 `default_nettype none
 
 module bw_delay #(
-    parameter integer WIDTH = 1,
-    parameter integer DEPTH = 0
+    parameter integer WIDTH = 1,  // bits of d and q
+    parameter integer DEPTH = 0   // registers
 ) (
     input  wire             clk,  // clock, rising edge
     input  wire             ce,   // clock enable

@@ -27,7 +27,7 @@ module bw_dot #(
     output wire [P_WIDTH-1:0]       p     // result
 );
 
-  localparam PAD     = "\000\000\000\000";  // as in bw_datapath
+  localparam PAD     = "\000\000\000\000";  // bw_check says what this is for
   localparam IS_TREE = {PAD, ARCH} == "TREE";
   localparam IS_DSP  = {PAD, ARCH} == "DSP";
 
@@ -45,7 +45,7 @@ module bw_dot #(
 
   localparam [63:0] MINUS = mask_of(64);
 
-  // An illegal value instantiates a module that does not exist: see bw_datapath, which checks the rest.
+  // An illegal value instantiates a module that does not exist: see bw_check, which checks the rest.
   generate
     if (TERMS < 1 || TERMS > 64) begin : g_bad_terms
       bw_error_TERMS_must_be_1_to_64 u_error ();

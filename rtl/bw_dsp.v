@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 //
-// ARCH = "DSP": sum = a[0] * b[0] + ... + OFFSET + c modulo 2^W. It has no matrix: it is written with *, so that an
-// FPGA tool uses its DSP blocks. Such a block has an adder of its own, and registers in these places:
+// ARCH = "DSP": p = a[0] * b[0] + ... + OFFSET + c modulo 2^P_WIDTH. It has no matrix: it is written with *, so that
+// an FPGA tool uses its DSP blocks. Such a block has an adder of its own, and registers in these places:
 //
-//     a, b --> INPUT_CUTS --> * --> PRODUCT_CUTS --> + --> sum
+//     a, b --> INPUT_CUTS --> * --> PRODUCT_CUTS --> + --> SUM_CUTS --> p
 //     c -----> INPUT_CUTS + PRODUCT_CUTS ------------^
 //
 // Yosys 0.69 has a fault that this module steers round. It shortens a signed product or sum to the bits that can
@@ -16,17 +16,18 @@
 `default_nettype none
 
 module bw_dsp #(
-    parameter integer     M            = 8,        // these eight as in bw_datapath
-    parameter integer     N            = 8,
-    parameter integer     W            = 16,
-    parameter integer     TERMS        = 1,
-    parameter [TERMS-1:0] SUBTRACT     = 0,
-    parameter [3:0]       MODES        = 4'b1111,
-    parameter [W-1:0]     OFFSET       = 0,
-    parameter integer     C_WIDTH      = W,
-    parameter integer     INPUT_CUTS   = 0,        // registers before the multipliers
-    parameter integer     PRODUCT_CUTS = 0,        // and after them: 0 or 1
-    parameter integer     HIDDEN_BIT   = -1        // the top bit of sum that is used, or -1 to hide nothing
+    parameter integer     M        = 8,        // bits of each a
+    parameter integer     N        = 8,        // bits of each b
+    parameter integer     W        = 16,       // bits of the sum, at least M + N
+    parameter integer     P_WIDTH  = W,        // the low bits of it that p takes
+    parameter integer     TERMS    = 1,        // products
+    parameter [TERMS-1:0] SUBTRACT = 0,        // bit k subtracts product k
+    parameter [3:0]       MODES    = 4'b1111,  // promises that bit {a_signed, b_signed} of this is set
+    parameter [W-1:0]     OFFSET   = 0,        // a number to add, only if c is zero
+    parameter integer     C_WIDTH  = W,        // promises that c is zero from this bit up
+    parameter [0:0]       FEEDBACK = 0,        // promises that c is an earlier p
+    parameter integer     STAGES   = 0,        // registers on each path, with the last one, which the caller adds
+    parameter integer     TAIL     = 0         // above 0 if the caller has logic before that register
 ) (
     input  wire               clk,       // clock, rising edge
     input  wire               ce,        // clock enable
@@ -35,8 +36,24 @@ module bw_dsp #(
     input  wire               a_signed,  // a is two's complement
     input  wire               b_signed,  // b is two's complement
     input  wire [W-1:0]       c,         // addend
-    output wire [W-1:0]       sum        // the result
+    output wire [P_WIDTH-1:0] p          // result, STAGES - 1 enabled edges later, or at once
 );
+
+  // A block's output register comes first: it is the caller's, unless logic follows. Then come one on the inputs, one
+  // on the product, and a second on the inputs. Any more follow the block. A 16x16 block, as in an iCE40, cannot stall
+  // its product, so a register there would push the addend's adder out of it.
+  localparam         HAS_ADDEND   = C_WIDTH > 0 || OFFSET != 0;
+  localparam         SMALL_SUM    = HAS_ADDEND && M <= 16 && N <= 16 && W <= 32;
+  localparam integer CUTS         = STAGES > 0 ? STAGES - 1 : 0;
+  localparam integer INSIDE       = CUTS > 0 && TAIL > 0 ? CUTS - 1 : CUTS;
+  localparam integer PRODUCT_CUTS = INSIDE > 1 && !SMALL_SUM ? 1 : 0;
+  localparam integer INPUT_CUTS   = INSIDE - PRODUCT_CUTS > 2 ? 2 : INSIDE - PRODUCT_CUTS;
+  localparam integer SUM_CUTS     = CUTS - INPUT_CUTS - PRODUCT_CUTS;
+
+  // Hiding a bit takes an adder. A product alone gets none for this, unless a register of ours follows. A sum that is
+  // fed back has nothing to hide.
+  localparam         HIDES      = !FEEDBACK && (HAS_ADDEND || STAGES > 0);
+  localparam integer HIDDEN_BIT = P_WIDTH - 1;
 
   // A signed multiplier needs one more bit for an operand that may be unsigned. That bit can cost a whole block, so
   // it is left out where it can be.
@@ -54,7 +71,7 @@ module bw_dsp #(
 
   genvar t;
   generate
-    if (HIDDEN_BIT < 0) begin : g_plain
+    if (!HIDES) begin : g_plain
       assign c_d  = c;
       assign bias = OFFSET;
     end else begin : g_hidden
@@ -126,16 +143,22 @@ module bw_dsp #(
 
       if (SUBTRACT[t]) begin : g_minus
         assign so_far = earlier - product_q;
-      end else if (t > 0 || C_WIDTH > 0 || OFFSET != 0 || HIDDEN_BIT >= 0) begin : g_plus
+      end else if (t > 0 || HAS_ADDEND || HIDES) begin : g_plus
         assign so_far = earlier + product_q;
       end else begin : g_alone
         wire [W-1:0] unused_zero = earlier;
         assign so_far = product_q;
       end
     end
+
+    if (P_WIDTH < W) begin : g_some_columns
+      wire unused_columns = ^g_product[TERMS-1].so_far;
+    end
   endgenerate
 
-  assign sum = g_product[TERMS-1].so_far;
+  bw_delay #(.WIDTH(P_WIDTH), .DEPTH(SUM_CUTS)) u_sum (
+      .clk(clk), .ce(ce), .d(g_product[TERMS-1].so_far[P_WIDTH-1:0]), .q(p)
+  );
 
 endmodule
 

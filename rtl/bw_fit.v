@@ -5,13 +5,13 @@
 `default_nettype none
 
 module bw_fit #(
-    parameter integer WIDTH    = 17,
-    parameter integer P_WIDTH  = 16,
-    parameter [0:0]   SIGNED   = 1,  // both value and p are two's complement
-    parameter [0:0]   SATURATE = 1
+    parameter integer WIDTH    = 17,  // bits of value
+    parameter integer P_WIDTH  = 16,  // bits of p
+    parameter [0:0]   SIGNED   = 1,   // both value and p are two's complement
+    parameter [0:0]   SATURATE = 1    // a value that does not fit saturates, and does not wrap
 ) (
-    input  wire [WIDTH-1:0]   value,
-    output wire [P_WIDTH-1:0] p,
+    input  wire [WIDTH-1:0]   value,    // the number
+    output wire [P_WIDTH-1:0] p,        // the same, in P_WIDTH bits
     output wire               overflow  // value does not fit
 );
 

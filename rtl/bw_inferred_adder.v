@@ -6,8 +6,8 @@
 `default_nettype none
 
 module bw_inferred_adder #(
-    parameter integer        WIDTH    = 16,
-    parameter [32*WIDTH-1:0] STAGE_OF = 0    // for each column, the registers before it: see bw_datapath
+    parameter integer        WIDTH    = 16,  // bits of x, y and sum
+    parameter [32*WIDTH-1:0] STAGE_OF = 0    // for each column, the registers before it: see bw_final_adder
 ) (
     input  wire             clk,  // clock, rising edge
     input  wire             ce,   // clock enable

@@ -29,7 +29,7 @@ module bw_mac #(
     output wire [P_WIDTH-1:0] p           // the sum
 );
 
-  localparam PAD         = "\000\000\000\000\000\000\000\000";  // as in bw_datapath
+  localparam PAD         = "\000\000\000\000\000\000\000\000";  // bw_check says what this is for
   localparam IS_TREE     = {PAD, ARCH} == "TREE";
   localparam IS_DSP      = {PAD, ARCH} == "DSP";
   localparam IS_INFERRED = {PAD, ADDER} == "INFERRED";
@@ -38,7 +38,7 @@ module bw_mac #(
   localparam [1:0]         SIGNS = {A_SIGNED == 1, B_SIGNED == 1};
   localparam [P_WIDTH-1:0] ZERO  = 0;
 
-  // An illegal value instantiates a module that does not exist: see bw_datapath.
+  // An illegal value instantiates a module that does not exist: see bw_check.
   generate
     if (A_WIDTH < 1 || A_WIDTH > 128) begin : g_bad_a_width
       bw_error_A_WIDTH_must_be_1_to_128 u_error ();
@@ -57,35 +57,17 @@ module bw_mac #(
     end else if (STAGES < 1 || STAGES > 16) begin : g_bad_stages
       bw_error_STAGES_must_be_1_to_16 u_error ();
     end else begin : g_core
-      reg  [STAGES-1:0] valid_q;
-      wire [STAGES:0]   valid = {valid_q, in_valid};
+      wire [STAGES-1:0] busy;
 
-      always @(posedge clk) begin
-        if (rst) valid_q <= {STAGES{1'b0}};
-        else if (ce) valid_q <= valid[STAGES-1:0];
-      end
-
-      assign out_valid = valid[STAGES];
+      bw_valid #(.STAGES(STAGES)) u_valid (
+          .clk(clk), .rst(rst), .ce(ce), .in_valid(in_valid), .busy(busy), .out_valid(out_valid)
+      );
 
       if (IS_TREE && STAGES > 1) begin : g_carry_save
-        // The narrower operand picks the rows, so that they are few.
-        localparam         SWAP = B_WIDTH > A_WIDTH;
-        localparam integer M    = SWAP ? B_WIDTH : A_WIDTH;
-        localparam integer N    = SWAP ? A_WIDTH : B_WIDTH;
-
-        wire [M+N-1:0] operands;
-
-        if (SWAP) begin : g_swapped
-          assign operands = {b, a};
-        end else begin : g_straight
-          assign operands = {a, b};
-        end
-
         bw_running_sum #(
-            .M(M), .N(N), .P_WIDTH(P_WIDTH), .SIGNS({SIGNS[!SWAP], SIGNS[SWAP]}), .PREFIX(IS_PREFIX), .STAGES(STAGES)
+            .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .P_WIDTH(P_WIDTH), .SIGNS(SIGNS), .PREFIX(IS_PREFIX), .STAGES(STAGES)
         ) u_sum (
-            .clk(clk), .rst(rst), .ce(ce), .valid(valid[STAGES-1:0]), .clear(clear), .a(operands[N+:M]),
-            .b(operands[N-1:0]), .p(p)
+            .clk(clk), .rst(rst), .ce(ce), .busy(busy), .clear(clear), .a(a), .b(b), .p(p)
         );
       end else begin : g_plain
         reg  [P_WIDTH-1:0] sum_q;
@@ -129,7 +111,7 @@ module bw_mac #(
 
         always @(posedge clk) begin
           if (rst) sum_q <= ZERO;
-          else if (ce && valid[STAGES-1]) sum_q <= sum_d;
+          else if (ce && busy[STAGES-1]) sum_q <= sum_d;
         end
 
         assign p = sum_q;

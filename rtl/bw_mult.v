@@ -1,7 +1,25 @@
 // SPDX-License-Identifier: MIT
 //
 // Signed Baugh-Wooley multiplier: p = a * b in two's complement. Combinational, and exact for all operands.
-// bw_datapath holds the parts. To read the algorithm in one file, see bw_textbook.
+//
+// The top bit of each operand weighs negative, so a term a[i]b[j] with just one of them does too. Such a term is
+// inverted, and one constant makes up for that. What is left is a plain sum of bits. For 4x4:
+//
+//     column      7     6      5      4      3     2     1     0
+//     row 0                                ~a3b0  a2b0  a1b0  a0b0
+//     row 1                         ~a3b1   a2b1  a1b1  a0b1
+//     row 2                  ~a3b2   a2b2   a1b2  a0b2
+//     row 3            a3b3  ~a2b3  ~a1b3  ~a0b3
+//     constant    1                    1
+//
+// It is summed in three steps, which bw_datapath joins:
+//
+//     1. bw_matrix makes these rows and the constant.
+//     2. bw_reduction sums them to two rows, in the way that ARCH chooses. By default bw_tree pushes the bits of each
+//        column together, and bw_compressor adds them with full adders, three bits into two.
+//     3. bw_final_adder adds the two rows, in the way that ADDER chooses. By default that is a plain +.
+//
+// "DSP" has none of these steps: it is a plain *, in bw_dsp. To read the whole algorithm in one file, see bw_textbook.
 
 `default_nettype none
 

@@ -30,18 +30,10 @@ module bw_mult_pipe #(
 
   generate
     if (STAGES < 1 || STAGES > 16) begin : g_bad_stages
-      bw_error_STAGES_must_be_1_to_16 u_error ();  // no such module: see bw_datapath
+      bw_error_STAGES_must_be_1_to_16 u_error ();  // no such module: see bw_check
     end else begin : g_pipe
-      reg  [STAGES-1:0]  valid_q;
-      wire [STAGES:0]    valid = {valid_q, in_valid};
       wire [P_WIDTH-1:0] p_d;
-
-      always @(posedge clk) begin
-        if (rst) valid_q <= {STAGES{1'b0}};
-        else if (ce) valid_q <= valid[STAGES-1:0];
-      end
-
-      assign out_valid = valid[STAGES];
+      wire [STAGES-1:0]  unused_busy;
 
       bw_datapath #(
           .A_WIDTH(A_WIDTH), .B_WIDTH(B_WIDTH), .P_WIDTH(P_WIDTH), .ARCH(ARCH), .ADDER(ADDER), .STAGES(STAGES)
@@ -49,6 +41,9 @@ module bw_mult_pipe #(
           .clk(clk), .ce(ce), .a(a), .b(b), .a_signed(a_signed), .b_signed(b_signed), .c(c), .p(p_d)
       );
       bw_delay #(.WIDTH(P_WIDTH), .DEPTH(1)) u_result (.clk(clk), .ce(ce), .d(p_d), .q(p));
+      bw_valid #(.STAGES(STAGES)) u_valid (
+          .clk(clk), .rst(rst), .ce(ce), .in_valid(in_valid), .busy(unused_busy), .out_valid(out_valid)
+      );
     end
   endgenerate
 

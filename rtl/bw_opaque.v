@@ -6,10 +6,10 @@
 
 (* keep_hierarchy = "yes" *)
 module bw_opaque #(
-    parameter integer WIDTH = 1
+    parameter integer WIDTH = 1  // bits of d and q
 ) (
-    input  wire [WIDTH-1:0] d,
-    output wire [WIDTH-1:0] q
+    input  wire [WIDTH-1:0] d,  // value in
+    output wire [WIDTH-1:0] q   // the same value
 );
 
   assign q = d;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 //
-// The valid/ready handshake for a pipelined core. Give both the same STAGES, and drive the core's ce from here: the pair
-// is then an AXI-Stream stage that takes one operation a clock. The whole pipeline stalls while its result waits.
+// The valid/ready handshake for a pipelined core. Give both the same STAGES, and drive the core's ce from here: the
+// pair is then an AXI-Stream stage that takes one operation a clock. All of it stalls while its result waits.
 //
 //     in_valid, in_user --> bw_stream --> out_valid, out_user
 //              in_ready <--     |     <-- out_ready
@@ -28,7 +28,7 @@ module bw_stream #(
   assign ce       = out_ready | ~out_valid;
   assign in_ready = ce & ~rst;
 
-  // An illegal value instantiates a module that does not exist: see bw_datapath.
+  // An illegal value instantiates a module that does not exist: see bw_check.
   generate
     if (STAGES < 0 || STAGES > 16) begin : g_bad_stages
       bw_error_STAGES_must_be_0_to_16 u_error ();
@@ -40,16 +40,11 @@ module bw_stream #(
       assign out_valid = in_valid & ~rst;
       assign out_user  = in_user;
     end else begin : g_pipe
-      reg  [STAGES-1:0] valid_q;
-      wire [STAGES:0]   valid = {valid_q, in_valid};
+      wire [STAGES-1:0] unused_busy;
 
-      always @(posedge clk) begin
-        if (rst) valid_q <= {STAGES{1'b0}};
-        else if (ce) valid_q <= valid[STAGES-1:0];
-      end
-
-      assign out_valid = valid[STAGES];
-
+      bw_valid #(.STAGES(STAGES)) u_valid (
+          .clk(clk), .rst(rst), .ce(ce), .in_valid(in_valid), .busy(unused_busy), .out_valid(out_valid)
+      );
       bw_delay #(.WIDTH(USER_WIDTH), .DEPTH(STAGES)) u_user (.clk(clk), .ce(ce), .d(in_user), .q(out_user));
     end
   endgenerate

@@ -55,16 +55,16 @@ def test_fixed_point_is_proven_in_parts(rounding, structure):
 
 
 @pytest.mark.parametrize(
-    ("rounding", "old", "new"),
+    ("rounding", "file", "old", "new"),
     [
-        ("faithful", "droppable = k + 1", "droppable = k + 2"),
-        ("faithful", "? truncation_bias(DROP)", "? truncation_bias(DROP) - (ONE << DROP)"),
-        ("to-zero", "{W{negative}}", "{W{a[A_WIDTH-1]}}"),
-        ("half-away", "ROUND_BIAS - 1", "ROUND_BIAS"),
+        ("faithful", "bw_faithful.v", "droppable = k + 1", "droppable = k + 2"),
+        ("faithful", "bw_faithful.v", "? truncation_bias(DROP)", "? truncation_bias(DROP) - (ONE << DROP)"),
+        ("to-zero", "bw_rounded.v", "{W{negative}}", "{W{a[A_WIDTH-1]}}"),
+        ("half-away", "bw_mult_fixed.v", "BIAS - 1", "BIAS"),
     ],
 )
-def test_a_sum_that_is_near_the_product_but_rounds_wrongly_is_not_proven(rounding, old, new):
-    dut = edited(Core("bw_mult_fixed", 10, 10, round=rounding).dut(), "bw_mult_fixed.v", old, new)
+def test_a_sum_that_is_near_the_product_but_rounds_wrongly_is_not_proven(rounding, file, old, new):
+    dut = edited(Core("bw_mult_fixed", 10, 10, round=rounding).dut(), file, old, new)
     assert not inner_products.holds(goal_of(dut), Budget(60))
 
 

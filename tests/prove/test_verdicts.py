@@ -93,10 +93,8 @@ def planted_in_the_tree(adder):
     """Return our core with a fault at one pair of operands, in a row that the tree hands to the last adder."""
     flipped = "z = x ^ {a == 16'h3a71 && b == 16'hc49d, 9'd0}"
     dut = Core("bw_mult", 16, 16, "TREE", adder).dut()
-    dut = edited(dut, "bw_datapath.v", "wire [W-1:0]       x, y;", f"wire [W-1:0] x, y; wire [W-1:0] {flipped};")
-    for _ in ADDERS:
-        dut = edited(dut, "bw_datapath.v", ".x(x[DROP+:COLUMNS])", ".x(z)")
-    return dut
+    dut = edited(dut, "bw_datapath.v", "wire [W-1:0] x, y;", f"wire [W-1:0] x, y; wire [W-1:0] {flipped};")
+    return edited(dut, "bw_datapath.v", ".x(x[DROP+:SUM_WIDTH])", ".x(z)")
 
 
 @pytest.mark.parametrize("adder", ADDERS)

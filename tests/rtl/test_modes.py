@@ -127,9 +127,9 @@ def test_every_mode_of_the_dot_product(tmp_path):
 @pytest.mark.parametrize(
     ("cores", "file", "old", "new"),
     [
-        (faithful()[:9], "bw_mult_fixed.v", "droppable = k + 1", "droppable = k + 2"),
-        (fixed("half-even")[:7], "bw_mult_fixed.v", "~|(sum & FRACTION)", "~sum[SHIFT]"),
-        (fixed("half-away")[:7], "bw_mult_fixed.v", "negative = (a", "negative = ~(a"),
+        (faithful()[:9], "bw_faithful.v", "droppable = k + 1", "droppable = k + 2"),
+        (fixed("half-even")[:7], "bw_rounded.v", "~|(sum & FRACTION)", "~sum[SHIFT]"),
+        (fixed("half-away")[:7], "bw_rounded.v", "negative = (a", "negative = ~(a"),
         (fixed("floor")[7:14], "bw_fit.v", "& ~{P_WIDTH{below}}", ""),
         ([Core("bw_dot", 2, 1, p_width=4, terms=2)], "bw_tree.v", "so_far + own", "so_far - own"),
     ],

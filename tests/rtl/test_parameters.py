@@ -106,12 +106,13 @@ def rules_named(tool, configurations, folder, rtl=RTL):
     """Elaborate all the configurations in one run, and return the set of rules that the tool names for each.
 
     The tools do not say which instance lacks a module. So each configuration gets a copy of the modules that check
-    parameters: its own, and bw_datapath. Their names, and those of the missing modules, end in the number of the copy.
+    parameters: its own, bw_check, and bw_datapath between them. Their names, and those of the missing modules, end in
+    the number of the copy.
     """
     numbered = []
     sources = [rtl_text(rtl)]
     for number, configuration in enumerate(configurations):
-        modules = [configuration.split()[0], "bw_datapath"]
+        modules = [configuration.split()[0], "bw_datapath", "bw_check"]
         names = [*modules, r"bw_error_\w+"]
         suffix = f"_copy{number}"
         numbered.append(with_suffix(configuration, names, suffix))

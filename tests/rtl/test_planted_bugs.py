@@ -44,9 +44,9 @@ class Bug(NamedTuple):
 BUGS = {
     "a subtracted term is not inverted": Bug(DOT, "bw_tree.v", "= ~bits", "= bits"),
     "a subtracted term keeps its constant": Bug(DOT, "bw_tree.v", "-(constant + FILLED)", "constant"),
-    "clear leaves the carries": Bug(MAC, "bw_running_sum.v", "y_used & {W{~clear_q}}", "y_used"),
-    "a segment loses its carry": Bug(MAC, "bw_running_sum.v", ".D_BITS(CARRIES)", ".D_BITS(~(~NONE << M + N))"),
-    "a bubble is added": Bug(DEEP_MAC, "bw_running_sum.v", "ce && valid[FRONT_STAGES-1]", "ce"),
+    "clear leaves the carries": Bug(MAC, "bw_loop_in_tree.v", "y_used & {W{~clear}}", "y_used"),
+    "a segment loses its carry": Bug(MAC, "bw_loop_in_tree.v", ".D_BITS(CARRIES)", ".D_BITS(~(~NONE << M + N))"),
+    "a bubble is added": Bug(DEEP_MAC, "bw_loop_after_tree.v", "ce && add", "ce"),
     "reset keeps the sum": Bug(DSP_MAC, "bw_mac.v", "if (rst) sum_q", "if (rst && !ce) sum_q"),
     "clear comes early": Bug(DSP_MAC, "bw_mac.v", ".DEPTH(STAGES - 1)", ".DEPTH(STAGES - 2)"),
     "no carry into the last step": Bug(SEQ, "bw_mult_seq.v", "1'b0}}, negate}", "1'b0}}, 1'b0}"),
@@ -73,15 +73,15 @@ BUGS = {
         "~(rst & ~(busy_q === 1'b1)) & (take",
         rule="reset does not end an operation",
     ),
-    "enable wins over reset": Bug(PIPE, "bw_mult_pipe.v", "if (rst)", "if (rst && ce)", rule="not cleared by reset"),
+    "enable wins over reset": Bug(PIPE, "bw_valid.v", "if (rst)", "if (rst && ce)", rule="not cleared by reset"),
     "asynchronous reset": Bug(
-        PIPE, "bw_mult_pipe.v", "posedge clk", "posedge clk or posedge rst", rule="not active when a result is due"
+        PIPE, "bw_valid.v", "posedge clk", "posedge clk or posedge rst", rule="not active when a result is due"
     ),
     "reset lets an operation in": Bug(
-        PIPE, "bw_mult_pipe.v", "<= {STAGES{1'b0}}", "<= in_valid", rule="not cleared by reset"
+        PIPE, "bw_valid.v", "<= {STAGES{1'b0}}", "<= in_valid", rule="not cleared by reset"
     ),
     "valid masked in a stall": Bug(
-        PIPE, "bw_mult_pipe.v", "= valid[STAGES];", "= valid[STAGES] & ce;", rule="not active when a result is due"
+        PIPE, "bw_valid.v", "= valid[STAGES];", "= valid[STAGES] & ce;", rule="not active when a result is due"
     ),
 }
 
@@ -94,11 +94,9 @@ BUGS_WITH_A_CAUSE = {
     "DSP addend a clock early": Bug(DSP, "bw_dsp.v", "INPUT_CUTS + PRODUCT_CUTS)) u_c", "0)) u_c", cause="timing"),
     "b read as unsigned": Bug(TREE, "bw_mult.v", "2'b11", "2'b10", cause="signedness"),
     "output left open": Bug(TREE, "bw_mult.v", ".p(p)", ".p()", cause="unknown_bits"),
-    "valid moves in a stall": Bug(PIPE, "bw_mult_pipe.v", "else if (ce)", "else", cause="timing"),
-    "valid a clock early": Bug(PIPE, "bw_mult_pipe.v", "= valid[STAGES];", "= valid[STAGES-1];", cause="timing"),
-    "valid repeats": Bug(
-        PIPE, "bw_mult_pipe.v", "= valid[STAGES];", "= valid[STAGES] | valid[STAGES-1];", cause="timing"
-    ),
+    "valid moves in a stall": Bug(PIPE, "bw_valid.v", "else if (ce)", "else", cause="timing"),
+    "valid a clock early": Bug(PIPE, "bw_valid.v", "= valid[STAGES];", "= valid[STAGES-1];", cause="timing"),
+    "valid repeats": Bug(PIPE, "bw_valid.v", "= valid[STAGES];", "= valid[STAGES] | valid[STAGES-1];", cause="timing"),
     "data moves in a stall": Bug(PIPE, "bw_delay.v", "if (ce) ", "", cause="timing"),
     "data waits in a bubble": Bug(PIPE, "bw_mult_pipe.v", ".ce(ce)", ".ce(ce & in_valid)", cause="timing"),
     "data a clock late": Bug(PIPE, "bw_mult_pipe.v", ".STAGES(STAGES)", ".STAGES(STAGES + 1)", cause="timing"),
