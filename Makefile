@@ -53,7 +53,7 @@ $(READY): requirements.txt pyproject.toml
 	@touch $@
 
 sim: $(READY) ## check our core in each Baugh-Wooley architecture, or the design in DUT
-	@$(BIN)/bwmult sim $(if $(call given,DUT),,--arch=TREE,ARRAY,CHAIN) $(FLAGS)
+	@$(BIN)/bwmult sim $(if $(call given,DUT),,--arch=TREE,ARRAY,CHAIN,PAIRS) $(FLAGS)
 
 cosim: $(READY) ## cosimulate the MyHDL multiplier with the RTL
 	@$(ICARUS) $(BIN)/pytest --verbose tb/test_cosim.py $(call given,ARGS)
@@ -62,10 +62,10 @@ regress: $(READY) ## check the matrix of configurations
 	@$(BIN)/bwmult regress $(FLAGS)
 
 coverage: $(READY) ## measure functional, code and fault coverage, and write the report
-	@$(BIN)/bwmult coverage $(if $(call given,DUT),,--arch=TREE,ARRAY,CHAIN) $(FLAGS)
+	@$(BIN)/bwmult coverage $(if $(call given,DUT),,--arch=TREE,ARRAY,CHAIN,PAIRS) $(FLAGS)
 
 prove: $(READY) ## prove our core in each architecture and adder, or the design in DUT
-	@$(BIN)/bwmult prove $(if $(call given,DUT),,--arch=TREE,ARRAY,CHAIN,DSP --adder=INFERRED,PREFIX) $(FLAGS)
+	@$(BIN)/bwmult prove $(if $(call given,DUT),,--arch=TREE,ARRAY,CHAIN,PAIRS,DSP --adder=INFERRED,PREFIX) $(FLAGS)
 
 synth: $(READY) ## measure area and delay beside a * b
 	@$(BIN)/bwmult synth $(FLAGS)

@@ -131,7 +131,7 @@ def make_sim() -> None:
 
     def peer() -> float:
         began = _cpu()
-        for arch in ("TREE", "ARRAY", "CHAIN"):
+        for arch in ("TREE", "ARRAY", "CHAIN", "PAIRS"):
             with scratch() as folder:
                 _plain_loop("all_pairs_are_right", folder, rtl_files(), "bw_mult", ARCH=f'"{arch}"')
         return _cpu() - began

@@ -21,6 +21,7 @@ module bw_check #(
   localparam IS_TREE     = {PAD, ARCH} == "TREE";
   localparam IS_ARRAY    = {PAD, ARCH} == "ARRAY";
   localparam IS_CHAIN    = {PAD, ARCH} == "CHAIN";
+  localparam IS_PAIRS    = {PAD, ARCH} == "PAIRS";
   localparam IS_DSP      = {PAD, ARCH} == "DSP";
   localparam IS_INFERRED = {PAD, ADDER} == "INFERRED";
   localparam IS_PREFIX   = {PAD, ADDER} == "PREFIX";
@@ -32,12 +33,14 @@ module bw_check #(
       bw_error_B_WIDTH_must_be_1_to_128 u_error ();
     end else if (P_WIDTH < 1 || P_WIDTH > 512) begin : g_bad_p_width
       bw_error_P_WIDTH_must_be_1_to_512 u_error ();
-    end else if (!IS_TREE && !IS_ARRAY && !IS_CHAIN && !IS_DSP) begin : g_bad_arch
-      bw_error_ARCH_must_be_TREE_or_ARRAY_or_CHAIN_or_DSP u_error ();
+    end else if (!IS_TREE && !IS_ARRAY && !IS_CHAIN && !IS_PAIRS && !IS_DSP) begin : g_bad_arch
+      bw_error_ARCH_must_be_TREE_or_ARRAY_or_CHAIN_or_PAIRS_or_DSP u_error ();
     end else if (!IS_INFERRED && !IS_PREFIX) begin : g_bad_adder
       bw_error_ADDER_must_be_INFERRED_or_PREFIX u_error ();
     end else if (IS_CHAIN && IS_PREFIX) begin : g_bad_chain_adder
       bw_error_ADDER_must_be_INFERRED_with_CHAIN u_error ();
+    end else if (IS_PAIRS && IS_PREFIX) begin : g_bad_pairs_adder
+      bw_error_ADDER_must_be_INFERRED_with_PAIRS u_error ();
     end
   endgenerate
 

@@ -17,8 +17,8 @@ module bw_datapath #(
     parameter integer       A_WIDTH  = 8,           // bits of each a
     parameter integer       B_WIDTH  = 8,           // bits of each b
     parameter integer       P_WIDTH  = 16,          // bits of c and p
-    parameter               ARCH     = "TREE",      // "TREE", "ARRAY", "CHAIN" or "DSP"
-    parameter               ADDER    = "INFERRED",  // "INFERRED", or "PREFIX" except with "CHAIN"
+    parameter               ARCH     = "TREE",      // "TREE", "ARRAY", "CHAIN", "PAIRS" or "DSP"
+    parameter               ADDER    = "INFERRED",  // "INFERRED", or "PREFIX" except with "CHAIN" or "PAIRS"
     parameter integer       STAGES   = 0,           // parts to cut the logic into; the caller adds the last register
     parameter integer       TAIL     = 0,           // depth of the caller's logic before that register, in XOR delays
     parameter integer       TERMS    = 1,           // products; more than one needs "TREE" or "DSP"
@@ -42,6 +42,7 @@ module bw_datapath #(
   localparam PAD       = "\000\000\000\000\000\000\000\000";  // bw_check says what this is for
   localparam IS_TREE   = {PAD, ARCH} == "TREE";
   localparam IS_ARRAY  = {PAD, ARCH} == "ARRAY";
+  localparam IS_PAIRS  = {PAD, ARCH} == "PAIRS" && DROP == 0;  // see bw_reduction
   localparam IS_DSP    = {PAD, ARCH} == "DSP";
   localparam IS_PREFIX = {PAD, ADDER} == "PREFIX";
 
@@ -76,25 +77,23 @@ module bw_datapath #(
       if (!IS_DSP) begin : g_logic
         localparam integer SUM_WIDTH = P_WIDTH - DROP;
 
-        // The chain's groups of four save cells. Groups of two are faster, which counts for more in a small or deeply
-        // cut multiplier.
-        localparam integer GROUP       = N < 12 || STAGES > 2 ? 2 : 4;
-        localparam integer CHAIN_STEPS = GROUP - 1 + (N > GROUP ? $clog2((N + GROUP - 1) / GROUP) - 1 : 0);
+        // On carry chains, rows are added one after another in groups, which saves cells. Groups of two are faster,
+        // which counts for more in a small or deeply cut multiplier.
+        localparam integer GROUP  = STAGES > 2 ? 2 : IS_PAIRS ? 3 : N < 12 ? 2 : 4;
+        localparam integer ROWS   = IS_PAIRS ? (N + 3) / 2 : N;
+        localparam integer LEVELS = $clog2((ROWS + GROUP - 1) / GROUP);  // of the tree that sums the groups
 
         // A step of the reduction is a 64th of the tree's delay, a row of the array, or else a whole adder.
-        localparam integer STEPS = IS_TREE ? 64 : IS_ARRAY ? N + 1 : CHAIN_STEPS;
+        localparam integer CHAIN_STEPS = GROUP - 1 + (LEVELS > 0 ? LEVELS - 1 : 0);
+        localparam integer STEPS       = IS_TREE ? 64 : IS_ARRAY ? N + 1 : IS_PAIRS ? GROUP + LEVELS : CHAIN_STEPS;
 
         // The time line, estimated in XOR delays. x and y stand in the stage of the reduction's last step.
         localparam integer ADDER_DEPTH     = $clog2(SUM_WIDTH) + 3;
         localparam integer TREE_DEPTH      = $clog2((TERMS * N + 1) ** 3);
         localparam integer REDUCTION_DEPTH = IS_TREE ? TREE_DEPTH : STEPS * (IS_ARRAY ? 2 : ADDER_DEPTH);
-        localparam integer TOTAL_DEPTH     = REDUCTION_DEPTH + ADDER_DEPTH + TAIL;
+        localparam integer TOTAL_DEPTH     = REDUCTION_DEPTH + (IS_PAIRS ? 0 : ADDER_DEPTH) + TAIL;
         localparam integer XY_STAGE        = STAGES * (2 * STEPS - 1) * REDUCTION_DEPTH / (2 * STEPS * TOTAL_DEPTH);
-
-        // The columns reach the adder by their height only if they come straight from the tree. Several products make
-        // the heap taller, and its carries make it wider.
-        localparam integer HEIGHT  = IS_TREE && STAGES * ADDER_DEPTH < TOTAL_DEPTH ? TERMS * N : 1;
-        localparam integer COLUMNS = M + N - 1 + 2 * $clog2(TERMS);
+        localparam integer SUM_STAGE       = STAGES > 0 ? STAGES - 1 : 0;
 
         wire [W-1:0] x, y;
 
@@ -108,20 +107,31 @@ module bw_datapath #(
         );
 
         // Add the two rows.
-        bw_final_adder #(
-            .WIDTH(SUM_WIDTH), .PREFIX(IS_PREFIX),
-            .HEIGHT(HEIGHT), .COLUMNS(COLUMNS), .FIRST(DROP), .SELECT(DROP > 0 || TERMS > 1),
-            .START(REDUCTION_DEPTH), .DEPTH(ADDER_DEPTH), .TOTAL_DEPTH(TOTAL_DEPTH), .STAGES(STAGES),
-            .XY_STAGE(XY_STAGE), .SUM_STAGE(STAGES > 0 ? STAGES - 1 : 0)
-        ) u_final_adder (
-            .clk(clk), .ce(ce), .x(x[DROP+:SUM_WIDTH]), .y(y[DROP+:SUM_WIDTH]), .sum(p[DROP+:SUM_WIDTH])
-        );
+        if (!IS_PAIRS) begin : g_add
+          // The columns reach the adder by their height only if they come straight from the tree. Several products
+          // make the heap taller, and its carries make it wider.
+          localparam integer HEIGHT  = IS_TREE && STAGES * ADDER_DEPTH < TOTAL_DEPTH ? TERMS * N : 1;
+          localparam integer COLUMNS = M + N - 1 + 2 * $clog2(TERMS);
+
+          bw_final_adder #(
+              .WIDTH(SUM_WIDTH), .PREFIX(IS_PREFIX),
+              .HEIGHT(HEIGHT), .COLUMNS(COLUMNS), .FIRST(DROP), .SELECT(DROP > 0 || TERMS > 1),
+              .START(REDUCTION_DEPTH), .DEPTH(ADDER_DEPTH), .TOTAL_DEPTH(TOTAL_DEPTH), .STAGES(STAGES),
+              .XY_STAGE(XY_STAGE), .SUM_STAGE(SUM_STAGE)
+          ) u_final_adder (
+              .clk(clk), .ce(ce), .x(x[DROP+:SUM_WIDTH]), .y(y[DROP+:SUM_WIDTH]), .sum(p[DROP+:SUM_WIDTH])
+          );
+        end else begin : g_added  // the last adder of "PAIRS" takes a carry, so it is its own, and x is the sum
+          bw_delay #(.WIDTH(P_WIDTH), .DEPTH(SUM_STAGE - XY_STAGE)) u_rest (
+              .clk(clk), .ce(ce), .d(x[P_WIDTH-1:0]), .q(p)
+          );
+        end
 
         if (DROP > 0) begin : g_dropped
           assign p[DROP-1:0] = 0;
         end
 
-        if (SUM_WIDTH < W) begin : g_some_columns
+        if (SUM_WIDTH < W || IS_PAIRS) begin : g_some_columns
           wire unused_columns = ^{x, y};
         end
       end else begin : g_dsp

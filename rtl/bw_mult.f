@@ -8,6 +8,10 @@ bw_array_rows.v
 bw_array.v
 bw_chain_adder.v
 bw_chain.v
+bw_pairs_adder.v
+bw_pairs_first.v
+bw_pairs_row.v
+bw_pairs.v
 bw_dsp.v
 bw_inferred_adder.v
 bw_prefix_adder.v

@@ -26,8 +26,8 @@
 module bw_mult #(
     parameter integer A_WIDTH = 8,          // 1 to 128
     parameter integer B_WIDTH = A_WIDTH,    // 1 to 128
-    parameter         ARCH    = "TREE",     // "TREE", "ARRAY", "CHAIN" or "DSP"
-    parameter         ADDER   = "INFERRED"  // "INFERRED", or "PREFIX" except with "CHAIN"
+    parameter         ARCH    = "TREE",     // "TREE", "ARRAY", "CHAIN", "PAIRS" or "DSP"
+    parameter         ADDER   = "INFERRED"  // "INFERRED", or "PREFIX" except with "CHAIN" or "PAIRS"
 ) (
     input  wire [A_WIDTH-1:0]         a,  // multiplicand, signed
     input  wire [B_WIDTH-1:0]         b,  // multiplier, signed

@@ -8,8 +8,8 @@
 module bw_mult_add #(
     parameter integer A_WIDTH = 8,                 // 1 to 128
     parameter integer B_WIDTH = A_WIDTH,           // 1 to 128
-    parameter         ARCH    = "TREE",            // "TREE", "ARRAY", "CHAIN" or "DSP"
-    parameter         ADDER   = "INFERRED",        // "INFERRED", or "PREFIX" except with "CHAIN"
+    parameter         ARCH    = "TREE",            // "TREE", "ARRAY", "CHAIN", "PAIRS" or "DSP"
+    parameter         ADDER   = "INFERRED",        // "INFERRED", or "PREFIX" except with "CHAIN" or "PAIRS"
     parameter integer P_WIDTH = A_WIDTH + B_WIDTH  // 1 to 512: more for guard bits, fewer for the low bits only
 ) (
     input  wire [A_WIDTH-1:0] a,         // multiplicand

@@ -25,8 +25,8 @@ module bw_mult_fixed #(
     parameter integer B_SIGNED = 1,            // the same for b
     parameter         ROUND    = "HALF_UP",    // one of the six above
     parameter         OVERFLOW = "SATURATE",   // "SATURATE" or "WRAP"
-    parameter         ARCH     = "TREE",       // "TREE", "ARRAY", "CHAIN" or "DSP"
-    parameter         ADDER    = "INFERRED",   // "INFERRED", or "PREFIX" except with "CHAIN"
+    parameter         ARCH     = "TREE",       // "TREE", "ARRAY", "CHAIN", "PAIRS" or "DSP"
+    parameter         ADDER    = "INFERRED",   // "INFERRED", or "PREFIX" except with "CHAIN" or "PAIRS"
     parameter integer STAGES   = 0             // 0 is combinational; 1 to 16 as in bw_mult_pipe
 ) (
     input  wire               clk,      // clock, rising edge; unused if STAGES is 0

@@ -10,8 +10,8 @@
 module bw_mult_pipe #(
     parameter integer A_WIDTH = 8,                  // 1 to 128
     parameter integer B_WIDTH = A_WIDTH,            // 1 to 128
-    parameter         ARCH    = "TREE",             // "TREE", "ARRAY", "CHAIN" or "DSP"
-    parameter         ADDER   = "INFERRED",         // "INFERRED", or "PREFIX" except with "CHAIN"
+    parameter         ARCH    = "TREE",             // "TREE", "ARRAY", "CHAIN", "PAIRS" or "DSP"
+    parameter         ADDER   = "INFERRED",         // "INFERRED", or "PREFIX" except with "CHAIN" or "PAIRS"
     parameter integer P_WIDTH = A_WIDTH + B_WIDTH,  // 1 to 512: more for guard bits, fewer for the low bits only
     parameter integer STAGES  = 2                   // 1 to 16
 ) (

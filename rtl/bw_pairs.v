@@ -123,7 +123,9 @@ module bw_pairs #(
       wire [W-1:0] total;     // its group's sum up to here
 
       if (t == 0) begin : g_first
-        bw_pairs_first #(.M(A_BITS), .W(W), .HAS_ROW(ALONE == 1), .CONSTANT(constant_of(0)), .C_WIDTH(C_WIDTH)) u_first (
+        bw_pairs_first #(
+            .M(A_BITS), .W(W), .HAS_ROW(ALONE == 1), .CONSTANT(constant_of(0)), .C_WIDTH(C_WIDTH)
+        ) u_first (
             .a(a_q), .b(b0_q), .c(c_q), .sum(value)
         );
         assign negative = 1'b0;
@@ -132,7 +134,8 @@ module bw_pairs #(
         localparam integer LOW  = low(t);
 
         wire [A_BITS:0]   row;
-        wire [W+A_BITS:0] wide = {NONE, row};
+        wire [W+A_BITS:0] wide         = {NONE, row};
+        wire [A_BITS:0]   unused_zeros = wide[W+A_BITS:W];
 
         bw_pairs_row #(.M(A_BITS)) u_row (.a(a_q), .code(codes_q[2*(t-1)+:2]), .row(row), .negative(negative));
 

@@ -6,6 +6,9 @@
 //     bw_tree     full adders in a tree, which is the fastest in gates
 //     bw_array    full adders, row after row, as in bw_textbook
 //     bw_chain    an FPGA's carry chains
+//     bw_pairs    an FPGA's carry chains, with one row for each two of the matrix. It leaves the whole sum in x.
+//
+// A pair has no columns that could be left out. So with DROP, "PAIRS" is built as "CHAIN", and has its results.
 //
 // For a pipeline, each works in STEPS equal steps. It gets a table, STAGE_OF, of the registers that lie before each.
 // A step belongs to the stage in which its middle falls, and x and y stand in the stage of the last step:
@@ -18,7 +21,7 @@
 `default_nettype none
 
 module bw_reduction #(
-    parameter             ARCH        = "TREE",   // "TREE", "ARRAY" or "CHAIN"
+    parameter             ARCH        = "TREE",   // "TREE", "ARRAY", "CHAIN" or "PAIRS"
     parameter integer     M           = 8,        // bits of each a, and so of each row
     parameter integer     N           = 8,        // bits of each b, and so rows of each matrix
     parameter integer     W           = 16,       // columns, at least M + N
@@ -28,7 +31,7 @@ module bw_reduction #(
     parameter [W-1:0]     OFFSET      = 0,        // a number to add
     parameter integer     DROP        = 0,        // low columns of the matrix that are left out
     parameter integer     C_WIDTH     = W,        // promises that c is zero from this bit up
-    parameter integer     GROUP       = 2,        // rows in each group of "CHAIN"
+    parameter integer     GROUP       = 2,        // rows in each group of "CHAIN" or "PAIRS"
     parameter integer     STEPS       = 64,       // steps in which the architecture works: see bw_datapath
     parameter integer     DEPTH       = 1,        // delay of this module
     parameter integer     TOTAL_DEPTH = 1,        // delay of the whole path, which starts here
@@ -70,7 +73,15 @@ module bw_reduction #(
       ) u_array (
           .clk(clk), .ce(ce), .a(a), .b(b), .a_signed(a_signed), .b_signed(b_signed), .c(c), .x(x), .y(y)
       );
-    end else if ({PAD, ARCH} == "CHAIN") begin : g_chain
+    end else if ({PAD, ARCH} == "PAIRS" && DROP == 0) begin : g_pairs
+      bw_pairs #(
+          .M(M), .N(N), .W(W), .MODES(MODES), .OFFSET(OFFSET), .C_WIDTH(C_WIDTH), .GROUP(GROUP), .STEPS(STEPS),
+          .STAGE_OF(STAGE_OF)
+      ) u_pairs (
+          .clk(clk), .ce(ce), .a(a), .b(b), .a_signed(a_signed), .b_signed(b_signed), .c(c), .sum(x)
+      );
+      assign y = {W{1'b0}};
+    end else if ({PAD, ARCH} == "CHAIN" || {PAD, ARCH} == "PAIRS") begin : g_chain
       bw_chain #(
           .M(M), .N(N), .W(W), .OFFSET(OFFSET), .DROP(DROP), .C_WIDTH(C_WIDTH), .GROUP(GROUP), .STEPS(STEPS),
           .STAGE_OF(STAGE_OF)

@@ -14,7 +14,7 @@ module bw_rounded #(
     parameter integer SHIFT         = 15,          // low bits of the product that are rounded away
     parameter integer P_WIDTH       = 16,          // bits of p
     parameter [0:0]   SATURATE      = 1,           // a value that does not fit saturates, and does not wrap
-    parameter         ARCH          = "TREE",      // "TREE", "ARRAY", "CHAIN" or "DSP"
+    parameter         ARCH          = "TREE",      // "TREE", "ARRAY", "CHAIN", "PAIRS" or "DSP"
     parameter         ADDER         = "INFERRED",  // "INFERRED" or "PREFIX"
     parameter integer STAGES        = 0,           // parts to cut the logic into; the caller adds the last register
     parameter [259:0] BIAS          = 0,           // what is added to a positive product

@@ -68,7 +68,7 @@ from bw_flow.synth.result import STANDARD_CELLS
 def command(**_flags: object) -> int:
     """Measure our core, or the design in PATH, beside a * b through the same flow.
 
-    It takes both adders on standard cells, and TREE and CHAIN on an FPGA, unless you name others.
+    It takes both adders on standard cells, and TREE, CHAIN and PAIRS on an FPGA, unless you name others.
     It writes synth.svg, synth.json and the design's netlists, and prints the command that proves one.
     """
     return synth.run(current_invocation())

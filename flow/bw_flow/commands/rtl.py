@@ -44,7 +44,10 @@ def _unused_modules(core: Core) -> list[str]:
 
     Those of the defaults always stay, because a tool that reads the file alone elaborates the default parameters.
     """
-    unused = [each.module for each in ARCHITECTURES.values() if each.name not in (core.arch, DEFAULT_ARCH)]
+    used = ARCHITECTURES[core.arch].modules + ARCHITECTURES[DEFAULT_ARCH].modules
+    unused = []
+    for architecture in ARCHITECTURES.values():
+        unused += [module for module in architecture.modules if module not in used]
     unused += [module for adder, module in ADDER_MODULES.items() if adder not in (core.adder, DEFAULT_ADDER)]
     return unused
 

@@ -15,6 +15,7 @@ from bw_flow.design.interface import Dut
 from bw_flow.design.notes import NoLongChecks
 from bw_flow.errors import BenchError
 from bw_flow.kinds.cores import OPTIONS, Core
+from bw_flow.kinds.cores.structures import ARCHITECTURES
 from bw_flow.report import phrases, terminal
 from bw_flow.results.run import Result
 from bw_flow.sim.runner import DEFAULT_SECONDS as SIMULATION_SECONDS
@@ -72,13 +73,12 @@ def _structures(flow: SynthesisFlow, flags: Flags) -> dict[str, str | None]:
     adder = flags["adder"]
     if flow.target == STANDARD_CELLS:
         return {"arch": arch or None, "adder": adder or "INFERRED,PREFIX"}
+    usual = [each.name for each in ARCHITECTURES.values() if each.is_for_fpgas]
     if adder and adder.upper() == "PREFIX":
-        usual_archs = "TREE"
+        usual = [name for name in usual if "PREFIX" in ARCHITECTURES[name].adders]
     elif flow.has_dsp:
-        usual_archs = "TREE,CHAIN,DSP"
-    else:
-        usual_archs = "TREE,CHAIN"
-    return {"arch": arch or usual_archs, "adder": adder or None}
+        usual.append("DSP")
+    return {"arch": arch or ",".join(usual), "adder": adder or None}
 
 
 def _with_ties(cores: list[Core], tie_off: bool) -> Lineup:

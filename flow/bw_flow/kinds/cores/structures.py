@@ -16,21 +16,24 @@ class Architecture:
 
     name: str
     """The value of ARCH."""
-    module: str
-    """The Verilog module that bw_datapath instantiates for it."""
+    modules: tuple[str, ...]
+    """The Verilog modules of which it may instantiate one."""
     adders: tuple[str, ...] = ADDERS
     """The final adders that it can be built with."""
     ignores_adder: bool = False
     """It has no final adder, so any other value of ADDER is accepted too, and changes nothing."""
+    is_for_fpgas: bool = False
+    """`bwmult synth` measures it on an FPGA without being asked."""
 
 
 ARCHITECTURES = {
     architecture.name: architecture
     for architecture in (
-        Architecture("TREE", module="bw_tree"),
-        Architecture("ARRAY", module="bw_array"),
-        Architecture("CHAIN", module="bw_chain", adders=("INFERRED",)),
-        Architecture("DSP", module="bw_dsp", adders=("INFERRED",), ignores_adder=True),
+        Architecture("TREE", modules=("bw_tree",), is_for_fpgas=True),
+        Architecture("ARRAY", modules=("bw_array",)),
+        Architecture("CHAIN", modules=("bw_chain",), adders=("INFERRED",), is_for_fpgas=True),
+        Architecture("PAIRS", modules=("bw_pairs", "bw_chain"), adders=("INFERRED",), is_for_fpgas=True),
+        Architecture("DSP", modules=("bw_dsp",), adders=("INFERRED",), ignores_adder=True),
     )
 }
 ARCHS = tuple(ARCHITECTURES)
