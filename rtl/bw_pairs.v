@@ -7,19 +7,23 @@
 // just those carries: each pair of bits in that sum is a digit from -1 to 2, plus one.
 //
 // Each digit gives a row, and each row is added by one carry chain. If b has an even number of bits, its lowest bit
-// gives a row by itself. The last pair is then b's top bit, extended. For 4x4, with b = 0111 = 7:
+// gives a row by itself. The last pair is then b's top bit, extended. For 4x4, with b = 7:
 //
 //     b, extended    00  11  1
 //     plus           01  01
-//     codes          10  00            digits: 1 and -1, so b = 1 * 8 - 1 * 2 + 1
+//     codes          10  00         The digits are 1 and -1, so b = 1 * 8 - 1 * 2 + 1.
 //
-//     column          7    6    5    4    3    2    1    0
-//     constant             1              1    1
-//     row of b[0]                        ~r3   r2   r1   r0       r = b[0] * a
-//     row 0                    ~s4   s3   s2   s1   s0            s = the first digit times a: see bw_pairs_row
-//       its carry                                   n0            n = 1 if the digit is -1, as -a = ~a + 1
-//     row 1          ~t4   t3   t2   t1   t0                      t = the second digit times a
-//       its carry                         n1
+// Below, r is a times b[0], and s and t are a times the two digits. As in any Baugh-Wooley matrix, their sign bits are
+// inverted, and a constant makes up for that. A digit of -1 gives ~a, and a carry n that turns it into -a.
+//
+//     column          7    6    5    4    3    2    1    0      with a = 3
+//     constant             1         1    1                      88
+//     row of b[0]                       ~r3   r2   r1   r0       11
+//     row 0                   ~s4   s3   s2   s1   s0            24
+//       its carry                                  n0             2
+//     row 1         ~t4   t3   t2   t1   t0                     152
+//       its carry                        n1                       0
+//                                                               277 = 256 + 21
 //
 // An adder that follows another finds room for its row in its own LUTs, on a device with LUTs of six inputs. So the
 // rows are added one after another in groups, and a binary tree of adders sums the groups. For 16 bits:
@@ -131,7 +135,6 @@ module bw_pairs #(
         assign negative = 1'b0;
       end else begin : g_digit
         localparam [W-1:0] ONES = constant_of(t);
-        localparam integer LOW  = low(t);
 
         wire [A_BITS:0]   row;
         wire [W+A_BITS:0] wide         = {NONE, row};
@@ -139,7 +142,7 @@ module bw_pairs #(
 
         bw_pairs_row #(.M(A_BITS)) u_row (.a(a_q), .code(codes_q[2*(t-1)+:2]), .row(row), .negative(negative));
 
-        assign value = (wide[W-1:0] << LOW) | ONES;
+        assign value = (wide[W-1:0] << low(t)) | ONES;
       end
 
       if (t == FIRST) begin : g_begins

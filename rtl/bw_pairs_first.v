@@ -42,7 +42,13 @@ module bw_pairs_first #(
       .x(wide[W-1:0]), .y(CONSTANT), .carry(1'b0), .sum(with_constant)
   );
 
-  assign sum = C_WIDTH > 0 ? with_constant + c : with_constant;
+  generate
+    if (C_WIDTH > 0) begin : g_addend
+      assign sum = with_constant + c;
+    end else begin : g_no_addend
+      assign sum = with_constant;
+    end
+  endgenerate
 
 endmodule
 

@@ -35,7 +35,8 @@ async def random(dut):
 
 @pytest.mark.parametrize(("a_width", "b_width"), [(6, 4), (24, 17)])
 @pytest.mark.parametrize(
-    ("arch", "adder"), [("TREE", "PREFIX"), ("ARRAY", "INFERRED"), ("CHAIN", "INFERRED"), ("DSP", "INFERRED")]
+    ("arch", "adder"),
+    [("TREE", "PREFIX"), ("ARRAY", "INFERRED"), ("CHAIN", "INFERRED"), ("PAIRS", "INFERRED"), ("DSP", "INFERRED")],
 )
 def test_bw_mult(simulate, a_width, b_width, arch, adder):
     """pytest's part: build the design, and start the cocotb tests above. `simulate` is in conftest.py."""

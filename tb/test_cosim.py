@@ -58,7 +58,7 @@ endmodule
 """
 
 
-@pytest.mark.parametrize("arch", ["TREE", "ARRAY", "CHAIN"])
+@pytest.mark.parametrize("arch", ["TREE", "ARRAY", "CHAIN", "PAIRS"])
 @pytest.mark.parametrize(("a_width", "b_width", "signs"), CASES)
 def test_cosim(a_width, b_width, signs, arch, vpi, tmp_path):
     a_signed = signs[0] == "s"

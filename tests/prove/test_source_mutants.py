@@ -27,6 +27,7 @@ FILES_OF_PARTS = {
     "TREE": ["tree", "compressor"],
     "ARRAY": ["array"],
     "CHAIN": ["chain"],
+    "PAIRS": ["pairs"],
     "DSP": ["dsp"],
     "PREFIX": ["prefix"],
     "INFERRED": ["inferred"],

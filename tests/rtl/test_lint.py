@@ -84,7 +84,7 @@ def largest(arch, adder="INFERRED"):
 
 
 CORES = [*multipliers(), *fixed_point_multipliers(), *dot_products(), *accumulators(), *cores_of_one_structure()]
-LARGEST = [largest("TREE", "PREFIX"), largest("ARRAY"), largest("CHAIN"), largest("DSP")]
+LARGEST = [largest("TREE", "PREFIX"), largest("ARRAY"), largest("CHAIN"), largest("PAIRS"), largest("DSP")]
 
 
 def top_module(cores, names_as_strings=False):

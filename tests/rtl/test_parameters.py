@@ -26,6 +26,7 @@ ILLEGAL = {
     'bw_mult_add #(.ARCH("ARAY"))': "ARCH_must_be_TREE_or_ARRAY_or_CHAIN_or_PAIRS_or_DSP",
     'bw_mult_pipe #(.ARCH("A_LONG_NAME_THAT_ENDS_IN_ARRAY"))': "ARCH_must_be_TREE_or_ARRAY_or_CHAIN_or_PAIRS_or_DSP",
     'bw_mult #(.ADDER("PREFIX"), .ARCH("CHAIN"))': "ADDER_must_be_INFERRED_with_CHAIN",
+    'bw_mult #(.ADDER("PREFIX"), .ARCH("PAIRS"))': "ADDER_must_be_INFERRED_with_PAIRS",
     'bw_mult #(.ADDER("NOT_INFERRED"))': "ADDER_must_be_INFERRED_or_PREFIX",
     'bw_mult_add #(.ADDER("prefix"))': "ADDER_must_be_INFERRED_or_PREFIX",
     "bw_mult_pipe #(.ADDER(1))": "ADDER_must_be_INFERRED_or_PREFIX",

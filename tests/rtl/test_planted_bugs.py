@@ -17,6 +17,8 @@ from tests.support.many_designs_cocotb import BenchCheck
 ARRAY = Core("bw_mult", 5, 4, "ARRAY")
 TREE = Core("bw_mult", 5, 4, "TREE", "PREFIX")
 CHAIN = Core("bw_mult", 5, 4, "CHAIN")
+PAIRS = Core("bw_mult", 7, 6, "PAIRS")
+PIPED_PAIRS = Core("bw_mult_pipe", 6, 5, "PAIRS", stages=4)
 ADD = Core("bw_mult_add", 6, 5, "ARRAY", p_width=14)
 PIPE = Core("bw_mult_pipe", 6, 5, stages=3)
 DSP = Core("bw_mult_pipe", 6, 5, "DSP", stages=3)
@@ -62,6 +64,11 @@ BUGS = {
     "prefix carry not shifted": Bug(TREE, "bw_prefix_adder.v", "{carry_q, 1'b0}", "{1'b0, carry_q}"),
     "chain skips the top bit": Bug(CHAIN, "bw_chain.v", ".y(zero)", ".y(NONE)"),
     "chain drops low columns": Bug(CHAIN, "bw_chain_adder.v", "x[LOW-1:0] | y", "y"),
+    "a pair takes a for 2a": Bug(PAIRS, "bw_pairs_row.v", "code == TWO", "1'b0"),
+    "a group's first row loses its carry": Bug(PAIRS, "bw_pairs.v", "= g_term[FIRST].negative", "= 1'b0"),
+    "a sum of pairs is too narrow": Bug(PAIRS, "bw_pairs.v", "? above(last) + 2", "? above(last) + 1"),
+    "the top pair ignores the sign input": Bug(PIPED_PAIRS, "bw_pairs.v", "b_signed & b[N-1]", "b[N-1]"),
+    "a carry comes a stage early": Bug(PIPED_PAIRS, "bw_pairs.v", "(1), .DEPTH(NEXT - stage(level))", "(1), .DEPTH(0)"),
     "DSP ignores a sign": Bug(DSP, "bw_dsp.v", "{b_signed & b", "{b"),
     "constant stops below the guard bits": Bug(ADD, "bw_matrix.v", "(M - 1)) - (", "(M - 1)) + ("),
     "sign inputs crossed": Bug(ADD, "bw_mult_add.v", ".a_signed(a_signed)", ".a_signed(b_signed)"),

@@ -88,6 +88,7 @@ def branches_by_genhtml(out):
         "--width=4 --stages=3 --vectors=4096",
         "--width=4 --terms=3 --subtract=2 --vectors=4096",
         "--width=4 --arch=DSP",
+        "--width=6 --arch=PAIRS",
         CORE,
     ],
 )

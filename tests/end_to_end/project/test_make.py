@@ -22,6 +22,7 @@ def test_make_sim_checks_all_pairs_in_each_architecture():
         "bw_mult 8x8 TREE INFERRED",
         "bw_mult 8x8 ARRAY INFERRED",
         "bw_mult 8x8 CHAIN INFERRED",
+        "bw_mult 8x8 PAIRS INFERRED",
     ]
     for result in results:
         assert result["verdict"] == "pass"

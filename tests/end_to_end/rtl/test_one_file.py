@@ -29,7 +29,8 @@ def instantiation_in(text):
     [
         ("--top bw_textbook", "bw_textbook", "bw_matrix"),
         ("--adder PREFIX", "bw_prefix_adder", "bw_array"),
-        ("--arch CHAIN --stages 3", "bw_chain_adder", "bw_mult"),
+        ("--arch CHAIN --stages 3", "bw_chain_adder", "bw_pairs"),
+        ("--arch PAIRS --round faithful", "bw_pairs_row", "bw_array"),
         ("--arch ARRAY --p-width 20", "bw_array_rows", "bw_chain"),
         ("--arch DSP --round half-even --saturate", "bw_fit", "bw_prefix_adder"),
         ("--terms 3 --signs unsigned", "bw_dot", "bw_dsp"),
