@@ -73,11 +73,11 @@ module bw_pairs #(
   endfunction
 
   // The inverted sign bit makes each row too large by its own weight. The constant takes all that away again.
-  function [W-1:0] correction(input integer terms);
+  function [W-1:0] correction(input integer count);
     integer term;
     begin
       correction = ALONE == 1 ? -(ONE << (A_BITS - 1)) : NONE;
-      for (term = 1; term < terms; term = term + 1) correction = correction - (ONE << (above(term) - 1));
+      for (term = 1; term < count; term = term + 1) correction = correction - (ONE << (above(term) - 1));
     end
   endfunction
 
@@ -90,10 +90,10 @@ module bw_pairs #(
     else constant_of = CONSTANT & (~NONE << above(term));
   endfunction
 
-  // The columns that the sum of the terms from first to last can reach.
-  function integer reach(input integer first, input integer last);
-    if (last == DIGITS || (first == 0 && (C_WIDTH > 0 || OFFSET != 0))) reach = W;
-    else reach = above(last) + 2 < W ? above(last) + 2 : W;
+  // The columns that the sum of the terms from lowest to highest can reach.
+  function integer reach(input integer lowest, input integer highest);
+    if (highest == DIGITS || (lowest == 0 && (C_WIDTH > 0 || OFFSET != 0))) reach = W;
+    else reach = above(highest) + 2 < W ? above(highest) + 2 : W;
   endfunction
 
   // The registers before a level of the tree, where level 0 is the groups.

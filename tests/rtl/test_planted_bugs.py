@@ -66,7 +66,7 @@ BUGS = {
     "chain drops low columns": Bug(CHAIN, "bw_chain_adder.v", "x[LOW-1:0] | y", "y"),
     "a pair takes a for 2a": Bug(PAIRS, "bw_pairs_row.v", "code == TWO", "1'b0"),
     "a group's first row loses its carry": Bug(PAIRS, "bw_pairs.v", "= g_term[FIRST].negative", "= 1'b0"),
-    "a sum of pairs is too narrow": Bug(PAIRS, "bw_pairs.v", "? above(last) + 2", "? above(last) + 1"),
+    "a sum of pairs is too narrow": Bug(PAIRS, "bw_pairs.v", "? above(highest) + 2", "? above(highest) + 1"),
     "the top pair ignores the sign input": Bug(PIPED_PAIRS, "bw_pairs.v", "b_signed & b[N-1]", "b[N-1]"),
     "a carry comes a stage early": Bug(PIPED_PAIRS, "bw_pairs.v", "(1), .DEPTH(NEXT - stage(level))", "(1), .DEPTH(0)"),
     "DSP ignores a sign": Bug(DSP, "bw_dsp.v", "{b_signed & b", "{b"),
