@@ -97,6 +97,7 @@ module bw_datapath #(
         localparam integer COLUMNS = M + N - 1 + 2 * $clog2(TERMS);
 
         wire [W-1:0] x, y;
+        wire         unused_without_dsp = FEEDBACK;
 
         // Form the matrix, and sum it to two rows.
         bw_reduction #(

@@ -56,6 +56,8 @@ module bw_final_adder #(
           .clk(clk), .ce(ce), .x(x), .y(y), .sum(sum_d)
       );
     end else begin : g_inferred
+      wire unused_parameters = ^{HEIGHT, COLUMNS, FIRST, SELECT};
+
       bw_inferred_adder #(.WIDTH(WIDTH), .STAGE_OF(STAGE_OF)) u_adder (.clk(clk), .ce(ce), .x(x), .y(y), .sum(sum_d));
     end
   endgenerate

@@ -56,6 +56,8 @@ module bw_reduction #(
 
   localparam [32*STEPS-1:0] STAGE_OF = stage_of_each(STEPS);
 
+  wire unused_by_some_architectures = ^{SUBTRACT, MODES, GROUP};
+
   generate
     if ({PAD, ARCH} == "TREE") begin : g_tree
       bw_tree #(

@@ -186,7 +186,7 @@ def test_yosys_loses_sign_bits_without_each_precaution(tmp_path):
     spare_bits = "{product_d[0], product_d, a_q[A_BITS-1], b_q[B_BITS-1]}"
     designs = {
         "no_spare_bits": edited(pipe(3, signed=True), spare_bits, "{1'b0, product_d, 2'b0}"),
-        "no_hidden_bit": edited(with_narrow_operands(), "HIDES ? P_WIDTH - 1 : -1", "-1"),
+        "no_hidden_bit": edited(with_narrow_operands(), "!FEEDBACK && (HAS_ADDEND || STAGES > 0)", "0"),
     }
     for name, found in synthesize(designs, XILINX_UNTIL_PACKED, tmp_path, simulated=designs).items():
         assert found.dsp_blocks > 0, name
