@@ -96,6 +96,7 @@ module bw_datapath #(
         localparam integer SUM_STAGE       = STAGES > 0 ? STAGES - 1 : 0;
 
         wire [W-1:0] x, y;
+        wire         unused_without_dsp = FEEDBACK;
 
         // Form the matrix, and sum it to two rows.
         bw_reduction #(
