@@ -16,15 +16,15 @@
 `default_nettype none
 
 module bw_chain #(
-    parameter integer        M        = 8,  // these six as in bw_datapath
-    parameter integer        N        = 8,
-    parameter integer        W        = 16,
-    parameter [W-1:0]        OFFSET   = 0,
-    parameter integer        DROP     = 0,
-    parameter integer        C_WIDTH  = W,
-    parameter integer        GROUP    = 2,  // rows in a group
-    parameter integer        STEPS    = 2,  // adders on the longest path: GROUP - 1, and then one for each level
-    parameter [32*STEPS-1:0] STAGE_OF = 0   // for each, the registers before it; a group is never cut
+    parameter integer        M        = 8,   // bits of a, and so of each row
+    parameter integer        N        = 8,   // bits of b, and so rows
+    parameter integer        W        = 16,  // columns, at least M + N
+    parameter [W-1:0]        OFFSET   = 0,   // a number to add
+    parameter integer        DROP     = 0,   // low columns of the matrix that are left out
+    parameter integer        C_WIDTH  = W,   // promises that c is zero from this bit up
+    parameter integer        GROUP    = 2,   // rows in a group
+    parameter integer        STEPS    = 2,   // adders on the longest path: GROUP - 1, and then one for each level
+    parameter [32*STEPS-1:0] STAGE_OF = 0    // for each, the registers before it; a group is never cut
 ) (
     input  wire         clk,       // clock, rising edge
     input  wire         ce,        // clock enable

@@ -9,8 +9,8 @@ module bw_chain_adder #(
     parameter integer W   = 16,  // columns
     parameter integer LOW = 0    // below this column, x or y is zero
 ) (
-    input  wire [W-1:0] x,
-    input  wire [W-1:0] y,
+    input  wire [W-1:0] x,   // one addend
+    input  wire [W-1:0] y,   // the other
     output wire [W-1:0] sum  // x + y modulo 2^W
 );
 

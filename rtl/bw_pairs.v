@@ -101,20 +101,24 @@ module bw_pairs #(
     stage = STAGE_OF[32*(level == 0 ? 1 : GROUP - 1 + level)+:32];
   endfunction
 
-  // 1. Recode b.
+  // 1. Recode b. Term 0 needs no digit, so it is made meanwhile.
   wire [M:0]          a_extended = {a_signed & a[M-1], a};
   wire [N:0]          b_extended = {b_signed & b[N-1], b};
+  wire [A_BITS-1:0]   a_d        = a_extended[A_BITS-1:0];
   wire [2*DIGITS-1:0] codes_d    = b_extended[N:ALONE] + {DIGITS{2'b01}};
+  wire [W-1:0]        first_d;
+
+  bw_pairs_first #(.M(A_BITS), .W(W), .HAS_ROW(ALONE == 1), .CONSTANT(constant_of(0)), .C_WIDTH(C_WIDTH)) u_first (
+      .a(a_d), .b(b[0]), .c(c), .sum(first_d)
+  );
 
   wire [A_BITS-1:0]   a_q;
   wire [2*DIGITS-1:0] codes_q;
-  wire                b0_q;
-  wire [W-1:0]        c_q;
+  wire [W-1:0]        first_q;
 
-  bw_delay #(.WIDTH(A_BITS), .DEPTH(stage(0))) u_a (.clk(clk), .ce(ce), .d(a_extended[A_BITS-1:0]), .q(a_q));
+  bw_delay #(.WIDTH(A_BITS), .DEPTH(stage(0))) u_a (.clk(clk), .ce(ce), .d(a_d), .q(a_q));
   bw_delay #(.WIDTH(2 * DIGITS), .DEPTH(stage(0))) u_codes (.clk(clk), .ce(ce), .d(codes_d), .q(codes_q));
-  bw_delay #(.WIDTH(1), .DEPTH(stage(0))) u_b0 (.clk(clk), .ce(ce), .d(b[0]), .q(b0_q));
-  bw_delay #(.WIDTH(W), .DEPTH(stage(0))) u_c (.clk(clk), .ce(ce), .d(c), .q(c_q));
+  bw_delay #(.WIDTH(W), .DEPTH(stage(0))) u_term (.clk(clk), .ce(ce), .d(first_d), .q(first_q));
 
   genvar t, level, k;
   generate
@@ -127,11 +131,7 @@ module bw_pairs #(
       wire [W-1:0] total;     // its group's sum up to here
 
       if (t == 0) begin : g_first
-        bw_pairs_first #(
-            .M(A_BITS), .W(W), .HAS_ROW(ALONE == 1), .CONSTANT(constant_of(0)), .C_WIDTH(C_WIDTH)
-        ) u_first (
-            .a(a_q), .b(b0_q), .c(c_q), .sum(value)
-        );
+        assign value    = first_q;
         assign negative = 1'b0;
       end else begin : g_digit
         localparam [W-1:0] ONES = constant_of(t);
