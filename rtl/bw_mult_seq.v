@@ -2,13 +2,23 @@
 //
 // Sequential Baugh-Wooley multiplier: p = a * b, with ROWS rows of the matrix added at each clock.
 //
-// Every bit of the matrix weighs positive, so nothing is sign-extended. Each step adds its rows to the upper half of p,
-// and shifts the finished bits into the lower half, where they take the place of the bits of b that were used.
-// The three ones of the constant (see bw_matrix) cost no adder:
+// Each step is a small Baugh-Wooley multiplier. It adds a times the next ROWS bits of b to the sum so far, which is the
+// upper half of p. The finished bits shift into the lower half, where they replace the bits of b that were used.
+// Only the last step has the sign bit of b, so only there is b signed. That is what `negate` means below.
 //
-//     a_signed 2^(M-1)                    is the value that the upper half starts at
-//     b_signed 2^(N-1)                    is the carry into the last step
-//     -(a_signed | b_signed) 2^(M+N-1)    flips the top bit of the last step
+// Every bit of the matrix weighs positive, so nothing is sign-extended. The three ones of a step's constant
+// (see bw_matrix) cost no adder:
+//
+//     a_signed 2^(M-1)                       inverts the sign bit s of the sum so far, as -s + 1 = ~s
+//     negate 2^(ROWS-1)                      is the carry into the last row
+//     -(a_signed | negate) 2^(M+ROWS-1)      inverts the top bit of the new sum
+//
+// The last step of a signed 4x4 product with ROWS = 1:
+//
+//     column         4      3      2      1      0
+//     sum so far          ~s3     s2     s1     s0
+//     row                a3b3  ~a2b3  ~a1b3  ~a0b3
+//     constant       1                           1
 
 `default_nettype none
 
@@ -48,51 +58,64 @@ module bw_mult_seq #(
       localparam integer FIRST = STEPS - 2;
 
       reg           busy_q, done_q, a_signed_q, b_signed_q;
+      reg           negate_q;  // this step has the row of the sign bit of b
       reg [TOP:0]   count_q;
       reg [M-1:0]   a_q;
-      reg [M+N-1:0] p_q;  // the sum so far, and below it the bits of b that are left
+      reg [M+N-1:0] p_q;       // the sum so far, and below it the bits of b that are left
 
-      wire take   = start & ~busy_q;
-      wire last   = count_q[TOP];
-      wire negate = last & b_signed_q;  // this step has the row of the sign bit of b
+      // Control. The whole adder waits for negate, so it is worked out one clock ahead.
+      wire         take       = start & ~busy_q;
+      wire         last       = count_q[TOP];
+      wire [TOP:0] count_d    = busy_q ? count_q - 1'b1 : FIRST[TOP:0];
+      wire         b_signed_d = take ? b_signed : b_signed_q;
 
+      always @(posedge clk) begin
+        busy_q     <= ~rst & (take | (busy_q & ~last));
+        done_q     <= ~rst & busy_q & last;
+        count_q    <= count_d;
+        b_signed_q <= b_signed_d;
+        negate_q   <= b_signed_d & count_d[TOP];
+      end
+
+      // The rows of this step.
       wire [ROWS*M-1:0] terms;
       wire [W-1:0]      unused_constant;
 
       bw_matrix #(.M(M), .N(ROWS), .W(W)) u_matrix (
-          .a(a_q), .b(p_q[ROWS-1:0]), .a_signed(a_signed_q), .b_signed(negate), .rows(terms), .constant(unused_constant)
+          .a(a_q), .b(p_q[ROWS-1:0]), .a_signed(a_signed_q), .b_signed(negate_q),
+          .rows(terms), .constant(unused_constant)
       );
 
-      // Row j starts in column j. The carry into the last row weighs 2^(ROWS-1): it is added as the ones below that
-      // row, and one more into the adder.
-      function [(ROWS+1)*W-1:0] heap_of(input [M-1:0] so_far, input [ROWS*M-1:0] matrix, input carry);
+      // The heap is the sum so far, and then the rows. Row j starts in column j. The carry into the last row weighs
+      // 2^(ROWS-1): it is added as ones in the columns below that row, and one more into the adder.
+      function [(ROWS+1)*W-1:0] heap_of(input [M-1:0] upper, input [ROWS*M-1:0] matrix, input carry);
         integer j;
         begin
           heap_of               = 0;
-          heap_of[0+:M]         = so_far;
+          heap_of[0+:M]         = upper;
           heap_of[ROWS*W+:ROWS] = {ROWS{carry}};  // the last row covers the top one of these
           for (j = 0; j < ROWS; j = j + 1) heap_of[(j+1)*W+j+:M] = matrix[j*M+:M];
         end
       endfunction
 
-      wire [(ROWS+1)*W-1:0] heap = heap_of(p_q[N+:M], terms, negate);
+      wire [M-1:0]          so_far = p_q[N+:M] ^ {a_signed_q, {M - 1{1'b0}}};
+      wire [(ROWS+1)*W-1:0] heap   = heap_of(so_far, terms, negate_q);
       wire [W-1:0]          x, y;
 
       bw_compressor #(.ROWS(ROWS + 1), .W(W)) u_compressor (.clk(clk), .ce(1'b1), .heap(heap), .x(x), .y(y));
 
-      wire [W-1:0]   sum  = x + y + {{W - 1{1'b0}}, negate};
-      wire           flip = last & (a_signed_q | b_signed_q);
+      // The new sum goes on top of the lower half of p, and both shift down by ROWS bits.
+      wire [W-1:0]   sum  = x + y + {{W - 1{1'b0}}, negate_q};
+      wire           flip = a_signed_q | negate_q;
       wire [W+N-1:0] both = {sum[W-1] ^ flip, sum[W-2:0], p_q[N-1:0]};
 
       wire [ROWS-1:0] unused_bits_of_b = both[ROWS-1:0];
 
       always @(posedge clk) begin
-        busy_q  <= ~rst & (take | (busy_q & ~last));
-        done_q  <= ~rst & busy_q & last;
-        count_q <= busy_q ? count_q - 1'b1 : FIRST[TOP:0];
         if (take) begin
-          {a_q, a_signed_q, b_signed_q} <= {a, a_signed, b_signed};
-          p_q                           <= {a_signed, {M - 1{1'b0}}, b, {N - B_WIDTH{1'b0}}};
+          a_q        <= a;
+          a_signed_q <= a_signed;
+          p_q        <= {{M{1'b0}}, b, {N - B_WIDTH{1'b0}}};
         end else if (busy_q) begin
           p_q <= both[ROWS+:M+N];
         end
