@@ -70,9 +70,10 @@ module bw_mult_seq #(
       wire         b_signed_d = take ? b_signed : b_signed_q;
 
       always @(posedge clk) begin
-        busy_q     <= ~rst & (take | (busy_q & ~last));
-        done_q     <= ~rst & busy_q & last;
-        count_q    <= count_d;
+        busy_q  <= ~rst & (take | (busy_q & ~last));
+        done_q  <= ~rst & busy_q & last;
+        count_q <= count_d;
+
         b_signed_q <= b_signed_d;
         negate_q   <= b_signed_d & count_d[TOP];
       end
