@@ -4,7 +4,7 @@
 //
 // Each step is a small Baugh-Wooley multiplier. It adds a times the next ROWS bits of b to the sum so far, which is the
 // upper half of p. The finished bits shift into the lower half, where they replace the bits of b that were used.
-// Only the last step has the sign bit of b, so only there is b signed. That is what `negate` means below.
+// Only the last step has the sign bit of b. So negate, which is the b_signed of one step, is low in all the others.
 //
 // Every bit of the matrix weighs positive, so nothing is sign-extended. The three ones of a step's constant
 // (see bw_matrix) cost no adder:
