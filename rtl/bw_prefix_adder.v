@@ -3,24 +3,32 @@
 // The final adder as a parallel-prefix network: Sklansky's, shaped to the times at which the columns arrive.
 //
 // A node covers a run of columns. For each it gives g, "the run up to here makes a carry", and p, "it passes one on".
-// A node joins a lower and an upper run: every column of the upper run takes the carry from the top of the lower.
+// A node joins a lower and an upper run: every column of the upper run, shown as *, takes the carry from the top of
+// the lower run, shown as o. For the 8 columns of a 4x4 product:
 //
-// Sklansky halves each run by its number of columns. Here it is halved by weight, and a column weighs more the taller
-// it is in the matrix. The tall columns leave the tree last, and so pass through the fewest nodes.
+//     column       7   6   5   4   3   2   1   0
+//     runs of 2    *---o   *---o   *---o   *---o
+//     runs of 4    *---*---o       *---*---o
+//     run of 8     *---*---*---*---o
 //
-// A tool that saves area folds AND-OR nodes back into a ripple, which costs little while the low columns are early.
-// Where they are not, SELECT lets the lower run's carry choose between two answers, a form that the tool leaves alone.
+// The last run starts in column 0, so each of its g is the carry out of that column.
+//
+// Three tunings change no sum. Their gains are for 16x16 on osu018: see "Design choices" in docs/results/hardware.md.
+//
+//     weight    Late columns pass through fewer nodes.               @W@
+//     RISING    The low columns pass a carry on by OR, not by XOR.   @R@
+//     SELECT    A node is a multiplexer, not an AND and an OR.       @S@
 
 `default_nettype none
 
 module bw_prefix_adder #(
-    parameter integer WIDTH   = 16,
+    parameter integer WIDTH   = 16,  // columns to add
     parameter integer HEIGHT  = 1,   // bits in the matrix's tallest column; 1 if all columns arrive together
     parameter integer COLUMNS = 15,  // columns of the matrix
     parameter integer FIRST   = 0,   // the one of them that is bit 0 here
     parameter [0:0]   SELECT  = 0,   // each node is a multiplexer
-    // For each level, the registers before it: see bw_datapath. The first XOR is one level, and the last is two, for
-    // the fan-out of the carries.
+    // For each level, the registers before it. The first XOR is one level, and the last is two, for the fan-out of
+    // the carries.
     parameter [32*($clog2(WIDTH)+3)-1:0] STAGE_OF = 0
 ) (
     input  wire             clk,  // clock, rising edge
@@ -30,31 +38,34 @@ module bw_prefix_adder #(
     output wire [WIDTH-1:0] sum   // x + y modulo 2^WIDTH
 );
 
-  localparam integer ROOT = 2 * WIDTH - 2;
-
-  // Arrival time grows with the logarithm of a column's height, and so does a run's depth with its weight. The tallest
-  // column weighs about three times the shortest: steeper and flatter slopes both map to slower cells.
-  // Multiplexers do best on a steeper one.
+  // Sklansky halves each run by its number of columns. Here it is halved by weight, and a column weighs more the taller
+  // it is in the matrix, because it then leaves the tree later. The tallest weighs about three times the shortest.
   function integer weight(input integer column);
+    integer bits;
     begin
-      weight = HEIGHT;
-      if (weight > FIRST + column + 1) weight = FIRST + column + 1;
-      if (weight > COLUMNS - FIRST - column) weight = COLUMNS - FIRST - column;
-      if (weight < 1) weight = 1;
-      weight = SELECT ? weight * weight : 2 * weight + HEIGHT;
+      bits = HEIGHT;
+      if (bits > FIRST + column + 1) bits = FIRST + column + 1;
+      if (bits > COLUMNS - FIRST - column) bits = COLUMNS - FIRST - column;
+      if (bits < 1) bits = 1;
+      weight = 2 * bits + HEIGHT;
     end
   endfunction
 
-  // For each node, its lowest column and its number of columns. A node comes right after the nodes of its upper run,
-  // and those come after the nodes of its lower run. A run of k columns has 2k - 1 nodes.
-  function [64*ROOT+63:0] make_plan(input integer last);
-    integer n, start, span, below, above, lead;
+  // A run of k columns has 2k - 1 nodes. First come those of its lower run, then those of its upper run, then its own.
+  localparam integer NODES = 2 * WIDTH - 1;
+  localparam integer ROOT  = NODES - 1;
+
+  // Two tables, with an integer for each node: its number of columns, and its lowest column.
+  function [2*32*NODES-1:0] make_plan(input integer last);
+    reg [32*NODES-1:0] sizes, lows;
+    integer n, start, span, below, above, lead, upper_node, lower_node;
     begin
-      make_plan                 = 0;
-      make_plan[64*last+32+:32] = WIDTH;
+      sizes              = 0;
+      lows               = 0;
+      sizes[32*last+:32] = WIDTH;
       for (n = last; n > 0; n = n - 1) begin
-        start = make_plan[64*n+:32];
-        span  = make_plan[64*n+32+:32];
+        start = lows[32*n+:32];
+        span  = sizes[32*n+:32];
         if (span > 1) begin
           // Grow the two runs from either end, always the lighter one, until they meet.
           below = 1;
@@ -69,14 +80,22 @@ module bw_prefix_adder #(
               lead  = lead - weight(start + span - above);
             end
           end
-          make_plan[64*(n-1)+:64]       = {above, start + below};
-          make_plan[64*(n-2*above)+:64] = {below, start};
+
+          upper_node               = n - 1;
+          lower_node               = n - 2 * above;
+          sizes[32*upper_node+:32] = above;
+          sizes[32*lower_node+:32] = below;
+          lows[32*upper_node+:32]  = start + below;
+          lows[32*lower_node+:32]  = start;
         end
       end
+      make_plan = {sizes, lows};
     end
   endfunction
 
-  localparam [64*ROOT+63:0] PLAN = make_plan(ROOT);
+  localparam [2*32*NODES-1:0] PLAN    = make_plan(ROOT);
+  localparam [32*NODES-1:0]   LOW_OF  = PLAN[0+:32*NODES];
+  localparam [32*NODES-1:0]   SIZE_OF = PLAN[32*NODES+:32*NODES];
 
   localparam integer CUTS = STAGE_OF[32*($clog2(WIDTH)+2)+:32];
 
@@ -87,7 +106,7 @@ module bw_prefix_adder #(
 
   // A column passes a carry on if x | y, or just as well if x ^ y. The columns up to the tallest take the OR, which is
   // faster, since every carry above waits for them. The others share the XOR with their sum.
-  // Without the low columns of the matrix, all do.
+  // If the low columns of the matrix are left out, all share it.
   localparam [WIDTH-1:0] ALL    = {WIDTH{1'b1}};
   localparam [WIDTH-1:0] RISING = FIRST > 0 ? ~ALL : HEIGHT < WIDTH ? ~(ALL << HEIGHT) : ALL;
 
@@ -102,8 +121,8 @@ module bw_prefix_adder #(
   genvar n;
   generate
     for (n = 0; n <= ROOT; n = n + 1) begin : g_node
-      localparam integer LOW  = PLAN[64*n+:32];
-      localparam integer SIZE = PLAN[64*n+32+:32];
+      localparam integer LOW  = LOW_OF[32*n+:32];
+      localparam integer SIZE = SIZE_OF[32*n+:32];
 
       wire [SIZE-1:0] g, p;
 
@@ -112,7 +131,7 @@ module bw_prefix_adder #(
             .clk(clk), .ce(ce), .d({generate_[LOW], propagate[LOW]}), .q({g, p})
         );
       end else begin : g_join
-        localparam integer UPPER = PLAN[64*(n-1)+32+:32];
+        localparam integer UPPER = SIZE_OF[32*(n-1)+:32];
         localparam integer LOWER = SIZE - UPPER;
 
         wire [UPPER-1:0] upper_g, upper_p;
@@ -125,6 +144,8 @@ module bw_prefix_adder #(
             .clk(clk), .ce(ce), .d({g_node[n-2*UPPER].g, g_node[n-2*UPPER].p}), .q({lower_g, lower_p})
         );
 
+        // A tool that saves area folds AND-OR nodes back into a ripple, which costs little while the low columns are
+        // early. Where they are not, the lower run's carry selects one of two answers, which the tool leaves alone.
         if (SELECT) begin : g_select
           wire [UPPER-1:0] carry = {UPPER{lower_g[LOWER-1]}};
 

@@ -4,33 +4,32 @@
 //
 //     a, b --> bw_matrix, for each product --> the heap --> bw_compressor --> x, y
 //
-// The heap is wiring, with no gate in it: each column of the matrix is pushed up to close its gaps.
-// A row keeps its bits as far as column M-1, and above that takes those of the row that mirrors it. The constant and
-// then c go under the last bit of each column. For 5x4, with ij for bit i of row j, and k for a bit of the constant:
+// Only the column of a bit matters to the sum. So each column of the matrix is pushed up to close its gaps, which
+// takes no gate. The result is the heap. For 4x4, both signed, with ij for a[i]b[j]:
 //
-//     column   8   7   6   5   4   3   2   1   0
-//     row 0    k  43  33  23  40  30  20  10  00
-//     row 1   c8  c7  42  32  31  21  11  01  c0
-//     row 2           c6  41  22  12  02  c1
-//     row 3               c5  13  03  c2
-//     row 4                    k   k
-//     row 5                   c4  c3
+//                  the matrix                              the heap
+//     column       7   6   5   4   3   2   1   0           7   6   5   4   3   2   1   0
+//     row 0                      ~30  20  10  00           1  33 ~23 ~13 ~30  20  10  00
+//     row 1                  ~31  21  11  01                     ~32  22  21  11  01
+//     row 2              ~32  22  12  02                             ~31  12  02
+//     row 3           33 ~23 ~13 ~03                                   1 ~03
+//     constant     1           1
 //
-// d goes under c. With several products, each of the first N rows is there once for each.
-// A product that is subtracted has all its bits inverted, as -x = ~x - 1, and the -1s go into the constant.
+// The constant goes under the last bit of each column, then c, and then d. With several products, the heap has row 0
+// of each, then row 1 of each, and so on. The header of bw_compressor goes on with this example.
 
 `default_nettype none
 
 module bw_tree #(
-    parameter integer     M        = 8,        // these nine as in bw_datapath
-    parameter integer     N        = 8,
-    parameter integer     W        = 16,
-    parameter integer     TERMS    = 1,
-    parameter [TERMS-1:0] SUBTRACT = 0,
-    parameter [3:0]       MODES    = 4'b1111,
-    parameter [W-1:0]     OFFSET   = 0,
-    parameter integer     DROP     = 0,
-    parameter integer     C_WIDTH  = W,
+    parameter integer     M        = 8,        // bits of each a
+    parameter integer     N        = 8,        // bits of each b, at most M
+    parameter integer     W        = 16,       // columns, at least M + N
+    parameter integer     TERMS    = 1,        // products
+    parameter [TERMS-1:0] SUBTRACT = 0,        // bit t is set if product t is subtracted
+    parameter [3:0]       MODES    = 4'b1111,  // bit {a_signed, b_signed} is set for the signs that can occur
+    parameter [W-1:0]     OFFSET   = 0,        // a number to add
+    parameter integer     DROP     = 0,        // low columns of the matrix and the constant that are left out
+    parameter integer     C_WIDTH  = W,        // the low bits of c that are added
     parameter [W-1:0]     D_BITS   = 0,        // the bits of d that are added
     parameter [32*64-1:0] STAGE_OF = 0         // for each 64th of the delay, the registers before it
 ) (
@@ -46,122 +45,137 @@ module bw_tree #(
     output wire [W-1:0]       y          // carry bits
 );
 
-  localparam [W-1:0] ONE    = 1;
-  localparam [W-1:0] ALL    = {W{1'b1}};
-  localparam [W-1:0] C_BITS = C_WIDTH < W ? ~(ALL << C_WIDTH) : ALL;
-  localparam [W-1:0] FILLED = ((ONE << M) - ONE) * ((ONE << N) - ONE);  // a matrix of ones
+  localparam [W-1:0] ONE = 1;
+  localparam [W-1:0] ALL = {W{1'b1}};
 
-  wire [TERMS*N*M-1:0] rows;
+  // ---- 1. The matrices. A product that is subtracted has all its bits inverted, as -x = ~x - 1.
 
-  // Several products, or an offset, come only with fixed signs. So synthesis folds these sums to a constant.
+  wire [TERMS*N*M-1:0] matrices;
+
   genvar t;
   generate
     for (t = 0; t < TERMS; t = t + 1) begin : g_product
       wire [N*M-1:0] bits;
-      wire [W-1:0]   constant, own, so_far;
+      wire [W-1:0]   unused_constant;
 
       bw_matrix #(.M(M), .N(N), .W(W)) u_matrix (
-          .a(a[t*M+:M]), .b(b[t*N+:N]), .a_signed(a_signed), .b_signed(b_signed), .rows(bits), .constant(constant)
+          .a(a[t*M+:M]), .b(b[t*N+:N]), .a_signed(a_signed), .b_signed(b_signed),
+          .rows(bits), .constant(unused_constant)
       );
       if (SUBTRACT[t]) begin : g_minus
-        assign rows[t*N*M+:N*M] = ~bits;
-        assign own              = -(constant + FILLED);
+        assign matrices[t*N*M+:N*M] = ~bits;
       end else begin : g_plus
-        assign rows[t*N*M+:N*M] = bits;
-        assign own              = constant;
-      end
-
-      if (t == 0) begin : g_first
-        assign so_far = OFFSET + own;
-      end else begin : g_next
-        assign so_far = g_product[t-1].so_far + own;
+        assign matrices[t*N*M+:N*M] = bits;
       end
     end
   endgenerate
 
-  wire [W-1:0] constant_row = g_product[TERMS-1].so_far;
+  // ---- 2. One constant for the whole heap: OFFSET, less the weight of every bit that is inverted.
+  //
+  // Its ones shape the tree, so it must be known at elaboration, which the output of a bw_matrix is not.
 
-  // The heap has a place only for those bits of that row which can be one, in some sign mode that can occur.
-  function [W-1:0] constant_places(input [3:0] possible);
-    reg [W-1:0] one_term, total;
-    integer mode, k;
+  function [W-1:0] constant_for(input [1:0] signs);
+    reg [W-1:0] a_minus, a_plus, b_minus, b_plus;  // the total weight of an operand's negative and positive bits
+    integer     k;
     begin
-      constant_places = 0;
-      for (mode = 0; mode < 4; mode = mode + 1) begin
-        one_term = 0;
-        if (mode[1]) one_term = one_term + (ONE << (M - 1));
-        if (mode[0]) one_term = one_term + (ONE << (N - 1));
-        if (mode > 0) one_term = one_term - (ONE << (M + N - 1));
-        total = OFFSET;
-        for (k = 0; k < TERMS; k = k + 1) total = SUBTRACT[k] ? total - one_term - FILLED : total + one_term;
-        if (possible[mode]) constant_places = constant_places | (total & (ALL << DROP));
-      end
-    end
-  endfunction
-
-  localparam integer TERM_ROWS = TERMS * N;
-  localparam integer ROOM      = TERM_ROWS + 3;  // the constant, c and d add a row each, at most
-
-  function [ROOM*W-1:0] places_of(input integer count);
-    integer r;
-    begin
-      places_of = 0;
-      for (r = 0; r < count; r = r + 1) begin
-        places_of[r*W+:W] = (ALL << DROP) & (ALL << (r / TERMS)) & ~(ALL << (M + N - 1 - r / TERMS));
-      end
-    end
-  endfunction
-
-  // One more place in each of these columns, under the last that is taken.
-  function [ROOM*W-1:0] one_more(input [ROOM*W-1:0] full, input [W-1:0] columns);
-    one_more = full | ({full[(ROOM-1)*W-1:0], ALL} & {ROOM{columns}});
-  endfunction
-
-  localparam [ROOM*W-1:0] OF_TERMS      = places_of(TERM_ROWS);
-  localparam [ROOM*W-1:0] WITH_CONSTANT = one_more(OF_TERMS, constant_places(MODES));
-  localparam [ROOM*W-1:0] WITH_C        = one_more(WITH_CONSTANT, C_BITS);
-  localparam [ROOM*W-1:0] WITH_D        = one_more(WITH_C, D_BITS);
-
-  // The compressor takes at least two rows.
-  function integer height_of(input [ROOM*W-1:0] places);
-    integer r;
-    begin
-      height_of = TERM_ROWS > 2 ? TERM_ROWS : 2;
-      for (r = height_of; r < ROOM; r = r + 1) if (places[r*W+:W] != 0) height_of = r + 1;
-    end
-  endfunction
-
-  localparam integer HEIGHT = height_of(WITH_D);
-
-  localparam [HEIGHT*W-1:0] TERM_PLACES = OF_TERMS[HEIGHT*W-1:0];
-  localparam [HEIGHT*W-1:0] TAKEN       = WITH_CONSTANT[HEIGHT*W-1:0];
-  localparam [HEIGHT*W-1:0] ABOVE_D     = WITH_C[HEIGHT*W-1:0];
-  localparam [HEIGHT*W-1:0] SHAPE       = WITH_D[HEIGHT*W-1:0];
-
-  // Each slice reaches into the rows beside its own. TERM_PLACES cuts that off.
-  function [HEIGHT*W-1:0] folded(input [TERMS*N*M-1:0] bits);
-    integer j, k;
-    begin
-      folded = 0;
+      a_minus      = signs[1] ? ONE << (M - 1) : 0;
+      b_minus      = signs[0] ? ONE << (N - 1) : 0;
+      a_plus       = (ONE << M) - ONE - a_minus;
+      b_plus       = (ONE << N) - ONE - b_minus;
+      constant_for = OFFSET;
       for (k = 0; k < TERMS; k = k + 1) begin
+        if (SUBTRACT[k]) constant_for = constant_for - (a_plus * b_plus + a_minus * b_minus);
+        else constant_for = constant_for - (a_plus * b_minus + a_minus * b_plus);
+      end
+      if (!MODES[signs]) constant_for = 0;  // signs that cannot occur need no place in the heap
+    end
+  endfunction
+
+  localparam [W-1:0] IF_NEITHER = constant_for(2'b00);
+  localparam [W-1:0] IF_ONLY_B  = constant_for(2'b01);
+  localparam [W-1:0] IF_ONLY_A  = constant_for(2'b10);
+  localparam [W-1:0] IF_BOTH    = constant_for(2'b11);
+
+  wire [W-1:0] constant = (IF_NEITHER & {W{~a_signed & ~b_signed}})
+                        | (IF_ONLY_B  & {W{~a_signed & b_signed}})
+                        | (IF_ONLY_A  & {W{a_signed & ~b_signed}})
+                        | (IF_BOTH    & {W{a_signed & b_signed}});
+
+  // ---- 3. The heap.
+
+  // The columns in which the matrices, the constant and c have a bit.
+  localparam [W-1:0] KEPT          = ALL << DROP;
+  localparam [W-1:0] CONSTANT_BITS = (IF_NEITHER | IF_ONLY_B | IF_ONLY_A | IF_BOTH) & KEPT;
+  localparam [W-1:0] C_BITS        = C_WIDTH < W ? ~(ALL << C_WIDTH) : ALL;
+
+  // The height of the tallest column, but no less than the given least.
+  function integer tallest(input integer least);
+    integer column, height;
+    begin
+      tallest = least;
+      for (column = 0; column < W; column = column + 1) begin
+        height = N;  // a matrix rises to N bits, and falls again
+        if (column < N) height = column + 1;
+        if (column >= M) height = M + N - 1 - column;
+        if (column < DROP || height < 0) height = 0;
+        height = TERMS * height;
+        if (CONSTANT_BITS[column]) height = height + 1;
+        if (C_BITS[column]) height = height + 1;
+        if (D_BITS[column]) height = height + 1;
+        if (height > tallest) tallest = height;
+      end
+    end
+  endfunction
+
+  localparam integer ROWS = tallest(TERMS * N > 2 ? TERMS * N : 2);
+
+  // The columns below M have no gap above their bits, and stay. The others are turned upside down: row j takes the
+  // bits of its mirror, row N-1-j.
+  localparam [W-1:0] STAY   = KEPT & ~(ALL << M);
+  localparam [W-1:0] TURNED = KEPT & (ALL << M);
+
+  function [ROWS*W-1:0] pushed_up(input [TERMS*N*M-1:0] bits);
+    reg [N*M-1:0] matrix;
+    reg [W-1:0]   own, mirror;
+    integer       k, j;
+    begin
+      pushed_up = 0;
+      for (k = 0; k < TERMS; k = k + 1) begin
+        matrix = bits[k*N*M+:N*M];
         for (j = 0; j < N; j = j + 1) begin
-          folded[(j*TERMS+k)*W+M-1+:N] = bits[(k*N+N-j)*M-N+j+:N];  // from the mirror, row N-1-j
-          folded[(j*TERMS+k)*W+:M]     = bits[(k*N+j)*M-j+:M];
+          own                         = {{(W - M) {1'b0}}, matrix[j*M+:M]} << j;
+          mirror                      = {{(W - M) {1'b0}}, matrix[(N-1-j)*M+:M]} << (N - 1 - j);
+          pushed_up[(j*TERMS+k)*W+:W] = (own & STAY) | (mirror & TURNED);
         end
       end
     end
   endfunction
 
-  reg [HEIGHT*W-1:0] heap;
+  // The first free place in each of these columns: it is not taken, and is in row 0 or under a place that is.
+  function [ROWS*W-1:0] first_free(input [ROWS*W-1:0] taken, input [W-1:0] columns);
+    first_free = ~taken & {taken[(ROWS-1)*W-1:0], ALL} & {ROWS{columns}};
+  endfunction
 
+  localparam [ROWS*W-1:0] MATRIX_PLACES   = pushed_up({(TERMS * N) {{M{1'b1}}}});
+  localparam [ROWS*W-1:0] CONSTANT_PLACES = first_free(MATRIX_PLACES, CONSTANT_BITS);
+  localparam [ROWS*W-1:0] C_PLACES        = first_free(MATRIX_PLACES | CONSTANT_PLACES, C_BITS);
+  localparam [ROWS*W-1:0] D_PLACES        = first_free(MATRIX_PLACES | CONSTANT_PLACES | C_PLACES, D_BITS);
+
+  reg [ROWS*W-1:0] heap;
+
+  // An addend that is not used is left out by a condition, which saves a simulator the work.
   always @* begin
-    heap = (folded(rows) & TERM_PLACES)
-         | ({HEIGHT{constant_row}} & (TAKEN & ~TERM_PLACES))
-         | (C_WIDTH > 0 ? {HEIGHT{c}} & (ABOVE_D & ~TAKEN) : 0)
-         | (D_BITS != 0 ? {HEIGHT{d}} & (SHAPE & ~ABOVE_D) : 0);
+    heap = pushed_up(matrices)
+         | ({ROWS{constant}} & CONSTANT_PLACES)
+         | (C_BITS != 0 ? {ROWS{c}} & C_PLACES : 0)
+         | (D_BITS != 0 ? {ROWS{d}} & D_PLACES : 0);
   end
 
-  bw_compressor #(.ROWS(HEIGHT), .W(W), .SHAPE(SHAPE), .STAGE_OF(STAGE_OF)) u_compressor (
+  // ---- 4. The adders.
+
+  bw_compressor #(
+      .ROWS(ROWS), .W(W), .SHAPE(MATRIX_PLACES | CONSTANT_PLACES | C_PLACES | D_PLACES), .STAGE_OF(STAGE_OF)
+  ) u_compressor (
       .clk(clk), .ce(ce), .heap(heap), .x(x), .y(y)
   );
 

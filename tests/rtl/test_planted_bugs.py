@@ -16,6 +16,7 @@ from tests.support.many_designs_cocotb import BenchCheck
 
 ARRAY = Core("bw_mult", 5, 4, "ARRAY")
 TREE = Core("bw_mult", 5, 4, "TREE", "PREFIX")
+SPILLS = Core("bw_mult", 9, 8, "TREE")
 CHAIN = Core("bw_mult", 5, 4, "CHAIN")
 ADD = Core("bw_mult_add", 6, 5, "ARRAY", p_width=14)
 PIPE = Core("bw_mult_pipe", 6, 5, stages=3)
@@ -43,18 +44,18 @@ class Bug(NamedTuple):
 
 BUGS = {
     "a subtracted term is not inverted": Bug(DOT, "bw_tree.v", "= ~bits", "= bits"),
-    "a subtracted term keeps its constant": Bug(DOT, "bw_tree.v", "-(constant + FILLED)", "constant"),
+    "a subtracted term keeps its constant": Bug(DOT, "bw_tree.v", "if (SUBTRACT[k]) constant", "if (0) constant"),
     "clear leaves the carries": Bug(MAC, "bw_running_sum.v", "y_used & {W{~clear_q}}", "y_used"),
     "a segment loses its carry": Bug(MAC, "bw_running_sum.v", ".D_BITS(CARRIES)", ".D_BITS(~(~NONE << M + N))"),
     "a bubble is added": Bug(DEEP_MAC, "bw_running_sum.v", "ce && valid[FRONT_STAGES-1]", "ce"),
     "reset keeps the sum": Bug(DSP_MAC, "bw_mac.v", "if (rst) sum_q", "if (rst && !ce) sum_q"),
     "clear comes early": Bug(DSP_MAC, "bw_mac.v", ".DEPTH(STAGES - 1)", ".DEPTH(STAGES - 2)"),
     "no carry into the last step": Bug(SEQ, "bw_mult_seq.v", "1'b0}}, negate}", "1'b0}}, 1'b0}"),
-    "heap takes no mirror": Bug(TREE, "bw_tree.v", "bits[(k*N+N-j)*M-N+j+:N]", "0"),
+    "heap takes no mirror": Bug(TREE, "bw_tree.v", " | (mirror & TURNED)", ""),
     "tree loses a carry": Bug(TREE, "bw_compressor_row.v", "generate_[W-2:0] | ", ""),
-    "tree loses the bits handed on": Bug(TREE, "bw_compressor.v", ".extra(g_extra[r].bits)", ".extra({W{1'b0}})"),
-    "tree hands on with no room": Bug(TREE, "bw_compressor.v", "r == 2 ? {W{1'b0}}", "r == 2 ? {W{1'b1}}"),
-    "tree row a stage early": Bug(PIPE, "bw_compressor.v", "STAGE[CARRY_TO/3*32+:32] - HERE", "0"),
+    "tree loses the bits that spill": Bug(SPILLS, "bw_compressor_row.v", "z | spill_in", "z"),
+    "tree spills with no room": Bug(SPILLS, "bw_compressor.v", " & ~taken[W*(r-1)+:W]", ""),
+    "tree row a stage early": Bug(PIPE, "bw_compressor.v", "CARRY_STAGE - OWN_STAGE", "0"),
     "prefix node takes the wrong carry": Bug(
         TREE, "bw_prefix_adder.v", "_p & {UPPER{lower_g[LOWER-1]", "_p & {UPPER{lower_g[0]"
     ),

@@ -3,6 +3,7 @@
 import json
 import random
 import re
+from collections import Counter
 
 import pytest
 
@@ -152,11 +153,81 @@ def random_heap(draw, has_gaps):
     return f"{rows}, {columns}, {rows * columns}'d{shape}"
 
 
+def printed_by(top_text, folder, rtl=RTL):
+    """Simulate a module `top` on our RTL, and return what it prints."""
+    (folder / "top.v").write_text(top_text)
+    icarus = toolchain.require("iverilog")
+    assert process.run([icarus, "-stop", "-otop.vvp", "-y", rtl, "top.v"], folder, 60).status == 0
+    return process.run([icarus.with_name("vvp"), "top.vvp"], folder, 60).output
+
+
 def test_the_tree_sums_a_heap_of_any_shape(tmp_path):
     draw = random.Random(1)
     checks = [f"check #({random_heap(draw, has_gaps=number % 2 == 0)}) u_{number} ();" for number in range(150)]
-    (tmp_path / "top.v").write_text(f"{HEAP_CHECKER}\nmodule top; {' '.join(checks)} endmodule")
-    icarus = toolchain.require("iverilog")
-    assert process.run([icarus, "-stop", "-otop.vvp", "-y", RTL, "top.v"], tmp_path, 60).status == 0
-    wrong_sums = process.run([icarus.with_name("vvp"), "top.vvp"], tmp_path, 60).output.split()
+    wrong_sums = printed_by(f"{HEAP_CHECKER}\nmodule top; {' '.join(checks)} endmodule", tmp_path).split()
     assert wrong_sums == ["0"] * len(checks)
+
+
+TRACE_OF_4X4 = """
+module top;
+  reg [3:0] a, b; wire [7:0] x, y; integer n;
+  bw_tree #(.M(4), .N(4), .W(8), .MODES(4'b1000), .C_WIDTH(0)) u (1'b0, 1'b0, a, b, 1'b1, 1'b1, 8'b0, 8'b0, x, y);
+  initial for (n = 0; n < 256; n = n + 1) begin
+    {a, b} = n;
+    #1 $display(a,, b,, u.heap[7:0],, u.heap[15:8],, u.heap[23:16],, u.heap[31:24],,
+                u.u_compressor.g_pin[6].bits,, u.u_compressor.g_pin[7].bits,, u.u_compressor.g_pin[8].bits,, x,, y);
+  end
+endmodule
+"""
+"""For each a and b, this prints the rows of the heap, the rows that adder row 3 leaves, and x and y."""
+
+
+def drawn_rows(text, label="row"):
+    """Return the drawn rows that have this label, each as the names in the rightmost columns 0 to 7."""
+    lines = text.splitlines()
+    ruler = next(line for line in lines if re.match(r"[/ ]+column +7 ", line))
+    ends = [digit.end() for digit in re.finditer(r"\d", ruler)][::-1][:8]
+    width = ends[0] - ends[1]
+    rows = [line for line in lines if re.match(rf"(//)? {{4,}}{label} \d", line)]
+    return [[line[end - width : end].strip() for end in ends] for line in rows]
+
+
+def values_of_drawing(text, a, b):
+    """Return the value of each row in the drawing of the 4x4 tree, for these operands."""
+    bits = {"": 0, "1": 1}
+    for i in range(4):
+        for j in range(4):
+            bits[f"{i}{j}"] = a >> i & b >> j & 1
+            bits[f"~{i}{j}"] = 1 - bits[f"{i}{j}"]
+
+    rows = drawn_rows(text)
+    steps = [(rows[:4], rows[4:7], "s", "c"), (rows[4:7], rows[7:], "S", "C")]
+    for (before, after, sum_name, carry_name), adders in zip(steps, drawn_rows(text, "adder row"), strict=True):
+        for column, adder in enumerate(adders):
+            # An adder's inputs are the bits that leave its column.
+            gone = Counter(row[column] for row in before) - Counter(row[column] for row in after)
+            inputs = [bits[name] for name in gone if name]
+            assert len(inputs) == {"": 0, "half": 2, "full": 3}[adder]
+            bits[f"{carry_name}{column + 1}"], bits[f"{sum_name}{column}"] = divmod(sum(inputs), 2)
+    return [sum(bits[name] << column for column, name in enumerate(row)) for row in rows]
+
+
+def is_built_as_drawn(rtl, folder):
+    drawing = (RTL / "bw_compressor.v").read_text().partition("`default_nettype")[0]
+    traces = [list(map(int, line.split())) for line in printed_by(TRACE_OF_4X4, folder, rtl).splitlines()]
+    assert len(traces) == 256
+    return all(rows == values_of_drawing(drawing, a, b) for a, b, *rows in traces)
+
+
+def test_the_4x4_tree_is_built_as_its_header_draws_it(tmp_path):
+    assert is_built_as_drawn(RTL, tmp_path)
+
+
+def test_another_right_tree_would_not_match_the_drawing(planted, tmp_path):
+    assert not is_built_as_drawn(planted("bw_compressor.v", "FAST_TO_SUM   = 5", "FAST_TO_SUM   = 9"), tmp_path)
+
+
+def test_the_other_drawings_of_the_4x4_tree_agree():
+    rows = drawn_rows((RTL / "bw_compressor.v").read_text())
+    assert drawn_rows((RTL / "bw_tree.v").read_text()) == rows[:4]
+    assert drawn_rows((RTL.parent / "docs/internals/tree.md").read_text())[-len(rows) :] == rows
