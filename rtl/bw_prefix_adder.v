@@ -13,11 +13,11 @@
 //
 // The last run starts in column 0, so each of its g is the carry out of that column.
 //
-// Three tunings change no sum. Their gains are for 16x16 on osu018: see "Design choices" in docs/results/hardware.md.
+// It has three tunings. This is what each saves at 16x16 on osu018 (see "Design choices" in docs/results/hardware.md):
 //
-//     weight    Late columns pass through fewer nodes.               @W@
-//     RISING    The low columns pass a carry on by OR, not by XOR.   @R@
-//     SELECT    A node is a multiplexer, not an AND and an OR.       @S@
+//     weight    Late columns pass through fewer nodes.               3% of the delay, and 7% of area x delay
+//     RISING    The low columns pass a carry on by OR, not by XOR.   9% of area x delay
+//     SELECT    A node is a multiplexer, not an AND and an OR.       9% of area x delay, with faithful rounding
 
 `default_nettype none
 
