@@ -44,7 +44,7 @@ module bw_mult_seq #(
   localparam integer N     = STEPS * ROWS;  // b gets zeros below it, up to whole steps
   localparam integer W     = M + ROWS;      // columns of a step
 
-  // An illegal value instantiates a module that does not exist: see bw_datapath.
+  // An illegal value instantiates a module that does not exist: see bw_check.
   generate
     if (A_WIDTH < 1 || A_WIDTH > 128) begin : g_bad_a_width
       bw_error_A_WIDTH_must_be_1_to_128 u_error ();

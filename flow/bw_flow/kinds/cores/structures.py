@@ -17,7 +17,7 @@ class Architecture:
     name: str
     """The value of ARCH."""
     modules: tuple[str, ...]
-    """The Verilog modules of which it may instantiate one."""
+    """The Verilog modules that it is built of. It uses one of them, which may depend on the other parameters."""
     adders: tuple[str, ...] = ADDERS
     """The final adders that it can be built with."""
     ignores_adder: bool = False
