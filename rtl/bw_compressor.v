@@ -22,7 +22,7 @@
 //     row 0 = x           1    33    S5    S4    S3    S2    10    00
 //     row 1 = y                C6    C5    C4    C3    11    01
 //
-// A half adder takes two of its column's three bits. docs/internals/tree.md gives the inputs of each adder.
+// An adder's inputs are the bits that vanish from its column. docs/internals/tree.md follows -3 x 5 through this tree.
 //
 // The functions below run once, at elaboration, and make no gate. They choose each adder row's rows, then its columns,
 // and then its wires. The gates are in the generate block at the end.
@@ -146,9 +146,8 @@ module bw_compressor #(
         has_y = taken[W*y_row+:W];
         has_z = taken[W*r+:W];
 
-        // Where z has no bit, y can spill into a gap of row r - 1. The last adder row has no next one to take it.
+        // Where z has no bit, y can spill into a gap of row r - 1. The last adder row finds none, as that row is its y.
         can_spill = has_x & has_y & ~has_z & ~taken[W*(r-1)+:W];
-        if (r == 2) can_spill = 0;
 
         // A column with x and z starts a run of adders. A column with any two bits passes it on, unless y can spill.
         // The carries of an addition start and pass on in just that way, so one + finds all the runs.

@@ -54,7 +54,7 @@ BUGS = {
     "heap takes no mirror": Bug(TREE, "bw_tree.v", " | (mirror & TURNED)", ""),
     "tree loses a carry": Bug(TREE, "bw_compressor_row.v", "generate_[W-2:0] | ", ""),
     "tree loses the bits that spill": Bug(SPILLS, "bw_compressor_row.v", "z | spill_in", "z"),
-    "tree spills with no room": Bug(SPILLS, "bw_compressor.v", " & ~taken[W*(r-1)+:W]", ""),
+    "tree spills with no room": Bug(MAC, "bw_compressor.v", " & ~taken[W*(r-1)+:W]", ""),
     "tree row a stage early": Bug(PIPE, "bw_compressor.v", "CARRY_STAGE - OWN_STAGE", "0"),
     "prefix node takes the wrong carry": Bug(
         TREE, "bw_prefix_adder.v", "_p & {UPPER{lower_g[LOWER-1]", "_p & {UPPER{lower_g[0]"
