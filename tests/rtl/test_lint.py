@@ -225,11 +225,11 @@ def test_slang_sees_a_wrong_name(tmp_path):
 @pytest.mark.parametrize(
     ("core", "fits"),
     [
-        (Core("bw_mult", 103, 103, adder="PREFIX"), True),
-        (Core("bw_mult_add", 103, 103), True),
-        (Core("bw_mult", 105, 105), False),
-        (Core("bw_dot", 16, 16, terms=31), True),
-        (Core("bw_dot", 8, 8, terms=63), True),
+        (Core("bw_mult", 127, 127, adder="PREFIX"), True),
+        (Core("bw_mult_add", 127, 127), True),
+        (Core("bw_mult_add", 128, 128), False),
+        (Core("bw_dot", 16, 16, terms=32), True),
+        (Core("bw_dot", 8, 8, terms=64), True),
         (largest("ARRAY"), True),
         (largest("CHAIN"), True),
         (largest("DSP"), True),

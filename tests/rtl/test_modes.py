@@ -131,7 +131,12 @@ def test_every_mode_of_the_dot_product(tmp_path):
         (fixed("half-even")[:7], "bw_rounded.v", "~|(sum & FRACTION)", "~sum[SHIFT]"),
         (fixed("half-away")[:7], "bw_rounded.v", "negative = (a", "negative = ~(a"),
         (fixed("floor")[7:14], "bw_fit.v", "& ~{P_WIDTH{below}}", ""),
-        ([Core("bw_dot", 2, 1, p_width=4, terms=2)], "bw_tree.v", "so_far + own", "so_far - own"),
+        (
+            [Core("bw_dot", 2, 1, p_width=4, terms=2)],
+            "bw_tree.v",
+            "constant_for - (a_plus * b_minus",
+            "constant_for + (a_plus * b_minus",
+        ),
     ],
     ids=["a column too many", "no tie", "ties toward zero", "no least value", "constants that cancel"],
 )
