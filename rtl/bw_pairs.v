@@ -72,12 +72,16 @@ module bw_pairs #(
     above = low(term) + A_BITS + 1;
   endfunction
 
+  function [W-1:0] weight(input integer column);
+    weight = ONE << column;
+  endfunction
+
   // The inverted sign bit makes each row too large by its own weight. The constant takes all that away again.
   function [W-1:0] correction(input integer count);
     integer term;
     begin
-      correction = ALONE == 1 ? -(ONE << (A_BITS - 1)) : NONE;
-      for (term = 1; term < count; term = term + 1) correction = correction - (ONE << (above(term) - 1));
+      correction = ALONE == 1 ? -weight(A_BITS - 1) : NONE;
+      for (term = 1; term < count; term = term + 1) correction = correction - weight(above(term) - 1);
     end
   endfunction
 
@@ -85,9 +89,9 @@ module bw_pairs #(
 
   // The constant needs no term of its own. Its ones lie just above the rows, but for a few that term 0 takes.
   function [W-1:0] constant_of(input integer term);
-    if (term == 0) constant_of = (CONSTANT & ~(~NONE << above(1))) + OFFSET;
-    else if (term < DIGITS) constant_of = CONSTANT & (ONE << above(term));
-    else constant_of = CONSTANT & (~NONE << above(term));
+    if (term == 0) constant_of = (CONSTANT & (weight(above(1)) - ONE)) + OFFSET;
+    else if (term < DIGITS) constant_of = CONSTANT & weight(above(term));
+    else constant_of = CONSTANT & -weight(above(term));
   endfunction
 
   // The columns that the sum of the terms from lowest to highest can reach.
