@@ -22,7 +22,8 @@
 //     row 0 = x           1    33    S5    S4    S3    S2    10    00
 //     row 1 = y                C6    C5    C4    C3    11    01
 //
-// An adder's inputs are the bits that vanish from its column. docs/internals/tree.md follows -3 x 5 through this tree.
+// An adder's inputs are the bits that vanish from its column, so the first half adder takes 12 and ~03. No adder takes
+// ~23 in adder row 3: it moves to row 2, to make room for c5. docs/internals/tree.md follows -3 x 5 through this tree.
 //
 // The functions below run once, at elaboration, and make no gate. They choose each adder row's rows, then its columns,
 // and then its wires. The gates are in the generate block at the end.
@@ -67,7 +68,7 @@ module bw_compressor #(
   function [3*TABLE-1:0] make_plan(input integer height);
     reg [TABLE-1:0] x_rows, y_rows, delays;  // the results, for each adder row
     reg [TABLE-1:0] row_delay;               // for each row of the heap, its delay through the adder rows so far
-    integer slow;                            // the head of one queue, which is x, then y, of each adder row in turn
+    integer slow;                            // the head of one queue: x of adder row slow / 2 if it is even, or else y
     integer fast_row;                        // the head of the other, which is z of each adder row in turn
     integer r, side, slow_row, row, x_row, y_row, after_sum, after_carry, from_slow, from_fast;
     begin

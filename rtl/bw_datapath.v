@@ -5,6 +5,8 @@
 //     a, b --> bw_operands --> bw_reduction --> x, y --> bw_final_adder --> p
 //     a, b --> bw_operands --> bw_dsp, a plain *, with ARCH = "DSP" -------> p
 //
+// bw_reduction forms the matrix too. With ARCH = "PAIRS" it also does the last addition, so that x is the result.
+//
 // For a pipeline, the parts lie on one time line, which is cut into STAGES equal lengths. Each part is told where it
 // lies, and places its own registers. With STAGES at 0 or 1 there are none, and the depths do not matter.
 //
@@ -79,9 +81,9 @@ module bw_datapath #(
 
         // On carry chains, rows are added one after another in groups, which saves cells. Groups of two are faster,
         // which counts for more in a small or deeply cut multiplier.
-        localparam integer GROUP  = STAGES > 2 ? 2 : IS_PAIRS ? 3 : N < 12 ? 2 : 4;
-        localparam integer ROWS   = IS_PAIRS ? (N + 3) / 2 : N;
-        localparam integer LEVELS = $clog2((ROWS + GROUP - 1) / GROUP);  // of the tree that sums the groups
+        localparam integer GROUP  = STAGES > 2 ? 2 : IS_PAIRS ? 3 : N < 12 ? 2 : 4;  // rows in a group
+        localparam integer ROWS   = IS_PAIRS ? (N + 3) / 2 : N;                      // one more than the pairs, or N
+        localparam integer LEVELS = $clog2((ROWS + GROUP - 1) / GROUP);              // of the tree that sums the groups
 
         // A step of the reduction is a 64th of the tree's delay, a row of the array, or else a whole adder.
         localparam integer CHAIN_STEPS = GROUP - 1 + (LEVELS > 0 ? LEVELS - 1 : 0);

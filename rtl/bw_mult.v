@@ -14,11 +14,12 @@
 //
 // It is summed in three steps, which bw_datapath joins:
 //
-//     1. bw_matrix makes these rows and the constant.
+//     1. bw_matrix makes these rows and the constant. Each architecture has its own instance of it.
 //     2. bw_reduction sums them to two rows, in the way that ARCH chooses. By default bw_tree pushes the bits of each
 //        column together, and bw_compressor adds them with full adders, three bits into two.
 //     3. bw_final_adder adds the two rows, in the way that ADDER chooses. By default that is a plain +.
 //
+// "PAIRS" makes one row of each two, and has its own last adder: see bw_pairs.
 // "DSP" has none of these steps: it is a plain *, in bw_dsp. To read the whole algorithm in one file, see bw_textbook.
 
 `default_nettype none

@@ -7,14 +7,16 @@
 // just those carries: each pair of bits in that sum is a digit from -1 to 2, plus one.
 //
 // Each digit gives a row, and each row is added by one carry chain. If b has an even number of bits, its lowest bit
-// gives a row by itself. The last pair is then b's top bit, extended. For 4x4, with b = 7:
+// gives a row by itself. So the last pair is always b's top bit, extended. In a negative b that pair is 11, and means
+// -1 and not 3. It comes out right because the carry out of it is dropped. For 4x4, with b = 7:
 //
 //     b, extended    00  11  1
 //     plus           01  01
-//     codes          10  00         The digits are 1 and -1, so b = 1 * 8 - 1 * 2 + 1.
+//     codes          10  00         Row 1 has the digit 1 and row 0 has -1, so b = 1 * 8 - 1 * 2 + 1.
 //
 // Below, r is a times b[0], and s and t are a times the two digits. As in any Baugh-Wooley matrix, their sign bits are
-// inverted, and a constant makes up for that. A digit of -1 gives ~a, and a carry n that turns it into -a.
+// inverted, which adds 8 + 32 + 128. The constant takes that away again: it is -168, or 88 modulo 256.
+// A digit of -1 gives ~a, and a carry n that turns it into -a.
 //
 //     column          7    6    5    4    3    2    1    0      with a = 3
 //     constant             1         1    1                      88
@@ -25,8 +27,9 @@
 //       its carry                        n1                       0
 //                                                               277 = 256 + 21
 //
-// An adder that follows another finds room for its row in its own LUTs, on a device with LUTs of six inputs. So the
-// rows are added one after another in groups, and a binary tree of adders sums the groups. For 16 bits:
+// A term is a row in its columns, with the ones of the constant that lie next to it.
+// An adder that follows another finds room for its term in its own LUTs, on a device with LUTs of six inputs. So the
+// terms are added one after another in groups, and a binary tree of adders sums the groups. For 16 bits:
 //
 //     (b[0] + c) + row 0 + row 1 --+
 //          row 2 + row 3 + row 4 --+--+
@@ -87,20 +90,23 @@ module bw_pairs #(
 
   localparam [W-1:0] CONSTANT = correction(TERMS);
 
-  // The constant needs no term of its own. Its ones lie just above the rows, but for a few that term 0 takes.
+  // The constant needs no term of its own. Each row takes the one in the column just above it, and the last row takes
+  // all the ones above it. Term 0 takes those that are left, which lie lower.
   function [W-1:0] constant_of(input integer term);
     if (term == 0) constant_of = (CONSTANT & (weight(above(1)) - ONE)) + OFFSET;
     else if (term < DIGITS) constant_of = CONSTANT & weight(above(term));
     else constant_of = CONSTANT & -weight(above(term));
   endfunction
 
-  // The columns that the sum of the terms from lowest to highest can reach.
+  // The columns that the sum of the terms from lowest to highest can reach. Above the highest row, that is one column
+  // for its part of the constant, and one for the carry.
   function integer reach(input integer lowest, input integer highest);
     if (highest == DIGITS || (lowest == 0 && (C_WIDTH > 0 || OFFSET != 0))) reach = W;
     else reach = above(highest) + 2 < W ? above(highest) + 2 : W;
   endfunction
 
-  // The registers before a level of the tree, where level 0 is the groups.
+  // The registers before a level of the tree. Level 0 is the groups, which begin at step 1, after the recoder.
+  // They take GROUP - 1 steps, and each later level takes one.
   function integer stage(input integer level);
     stage = STAGE_OF[32*(level == 0 ? 1 : GROUP - 1 + level)+:32];
   endfunction
@@ -138,15 +144,16 @@ module bw_pairs #(
         assign value    = first_q;
         assign negative = 1'b0;
       end else begin : g_digit
-        localparam [W-1:0] ONES = constant_of(t);
+        localparam [W-1:0] ONES  = constant_of(t);
+        localparam integer SHIFT = low(t);
+        localparam integer FITS  = above(t) < W ? A_BITS + 1 : W - SHIFT;  // the bits of the row that lie below W
 
-        wire [A_BITS:0]   row;
-        wire [W+A_BITS:0] wide         = {NONE, row};
-        wire [A_BITS:0]   unused_zeros = wide[W+A_BITS:W];
+        wire [A_BITS:0] row;
+        wire [A_BITS:0] unused_top = row;
 
         bw_pairs_row #(.M(A_BITS)) u_row (.a(a_q), .code(codes_q[2*(t-1)+:2]), .row(row), .negative(negative));
 
-        assign value = (wide[W-1:0] << low(t)) | ONES;
+        assign value = {{W - SHIFT - FITS{1'b0}}, row[FITS-1:0], {SHIFT{1'b0}}} | ONES;
       end
 
       if (t == FIRST) begin : g_begins
@@ -193,7 +200,9 @@ module bw_pairs #(
 
   assign sum = g_level[LEVELS].g_node[0].total_q;
 
-  wire unused = ^{a_extended, b_extended, g_level[LEVELS].g_node[0].carry_q};
+  wire [M:0] unused_sign_of_a = a_extended;
+  wire [N:0] unused_bit_of_b  = b_extended;
+  wire       unused_no_carry  = g_level[LEVELS].g_node[0].carry_q;
 
 endmodule
 

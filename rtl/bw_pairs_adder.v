@@ -19,12 +19,12 @@ module bw_pairs_adder #(
 
   localparam integer BITS = HIGH - LOW;
 
-  wire [BITS:0] carry_in = {{BITS{1'b0}}, carry};
-  wire          unused   = ^{x, y, carry_in};
+  wire [W-1:0] unused_outside_the_chain = y;
 
+  // The brackets change no result, but Yosys then maps this to fewer LUTs on Xilinx.
   always @* begin
     sum            = x;
-    sum[LOW+:BITS] = x[LOW+:BITS] + y[LOW+:BITS] + carry_in[BITS-1:0];
+    sum[LOW+:BITS] = x[LOW+:BITS] + (y[LOW+:BITS] + {{BITS - 1{1'b0}}, carry});
   end
 
 endmodule

@@ -17,8 +17,6 @@ module bw_pairs_first #(
     output wire [W-1:0] sum  // the row of the matrix + CONSTANT + c, modulo 2^W
 );
 
-  localparam [W-1:0] NONE = 0;
-
   function integer lowest_one(input [W-1:0] value);
     integer column;
     begin
@@ -34,18 +32,19 @@ module bw_pairs_first #(
       .a(a), .b(b), .a_signed(1'b1), .b_signed(1'b0), .rows(row), .constant(unused_constant)
   );
 
-  wire [W+M-1:0] wide = {NONE, row & {M{HAS_ROW}}};
-  wire [W-1:0]   with_constant;
-  wire           unused = ^{wide, c};
+  wire [W-1:0] term = {{W - M{1'b0}}, row & {M{HAS_ROW}}};
+  wire [W-1:0] with_constant;
 
   bw_pairs_adder #(.W(W), .LOW(lowest_one(CONSTANT))) u_constant (
-      .x(wide[W-1:0]), .y(CONSTANT), .carry(1'b0), .sum(with_constant)
+      .x(term), .y(CONSTANT), .carry(1'b0), .sum(with_constant)
   );
 
   generate
     if (C_WIDTH > 0) begin : g_addend
       assign sum = with_constant + c;
     end else begin : g_no_addend
+      wire [W-1:0] unused_c = c;
+
       assign sum = with_constant;
     end
   endgenerate

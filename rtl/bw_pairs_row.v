@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 //
 // One row of bw_pairs: the multiplicand times a digit from -1 to 2. It is a Baugh-Wooley matrix of a single row, whose
-// multiplicand is a or 2a. As in any such matrix, the sign bit is inverted, and so is the whole row if it is subtracted.
+// multiplicand is a or 2a. As in any such matrix, the sign bit is inverted. To subtract, all bits are inverted again.
 //
 //     code   digit   row              negative
 //      00     -1     ~a  + 2^M           1
@@ -27,7 +27,7 @@ module bw_pairs_row #(
   localparam [1:0] TWO       = 2'b11;
 
   wire [M:0]   multiple = code == TWO ? {a, 1'b0} : {a[M-1], a};
-  wire [M+1:0] unused_constant;  // it is negative - 2^M, and bw_pairs adds the two parts apart
+  wire [M+1:0] unused_constant;  // bw_pairs adds it in two parts: negative as a carry, and -2^M in its constant
 
   assign negative = code == MINUS_ONE;
 

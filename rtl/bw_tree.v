@@ -5,7 +5,8 @@
 //     a, b --> bw_matrix, for each product --> the heap --> bw_compressor --> x, y
 //
 // Only the column of a bit matters to the sum. So each column of the matrix is pushed up to close its gaps, which
-// takes no gate. The result is the heap. For 4x4, both signed, with ij for a[i]b[j]:
+// takes no gate. The upper columns have their gaps at the top, so they are simply turned upside down.
+// The result is the heap. For 4x4, both signed, with ij for a[i]b[j]:
 //
 //                  the matrix                              the heap
 //     column       7   6   5   4   3   2   1   0           7   6   5   4   3   2   1   0
