@@ -15,7 +15,7 @@ from bw_flow.prove.search import ProofSearch
 
 CONFLICTS = 50_000
 _WINDOW_CONFLICTS = 5_000
-_WINDOW_DEPTHS = (0, 8)
+_WINDOW_DEPTHS = (0, 2, 4, 8)
 
 
 def exposing_vector(
