@@ -48,6 +48,7 @@ _MAPPED_DESIGNS = (
     MappedDesign("TREE", "bw_mult", ('ARCH="TREE"',), also_alone=True),
     MappedDesign("ARRAY", "bw_mult", ('ARCH="ARRAY"',)),
     MappedDesign("CHAIN", "bw_mult", ('ARCH="CHAIN"',)),
+    MappedDesign("PAIRS", "bw_mult", ('ARCH="PAIRS"',)),
     MappedDesign("DSP", "bw_mult", ('ARCH="DSP"',)),
     MappedDesign("TREE PREFIX", "bw_mult", ('ADDER="PREFIX"',), also_alone=True),
     MappedDesign("TREE, 3 stages", "bw_mult_pipe", ("STAGES=3",)),

@@ -157,14 +157,29 @@ def _high_carry(draw: Draw, a_width: int, b_width: int) -> tuple[Words, Words]:
     return draw.mix(a, -a & ones(a_width)), draw.mix(b, -b & ones(b_width))
 
 
+def _round(draw: Draw, a_width: int, b_width: int) -> tuple[Words, Words]:
+    """Draw one uniform operand, and one that ends in many zeros. Its negative multiples then end in a long carry."""
+
+    def with_zeros(width: int) -> Words:
+        return draw.bits(width) & draw.choice([ones(width) ^ ones(zeros) for zeros in range(width // 2, width)])
+
+    a_is_round = draw.below(2) == 0
+    a = np.where(a_is_round, with_zeros(a_width), draw.bits(a_width))
+    b = np.where(a_is_round, draw.bits(b_width), with_zeros(b_width))
+    return a, b
+
+
 _FAMILIES = (_uniform, _shaped, _low_carry, _high_carry)
+_WIDE = 16
+"""Up to this width, the other families draw enough operands that end in many zeros."""
 
 
 def random_pairs(draw: Draw, a_width: int, b_width: int) -> tuple[Words, Words]:
     """Draw operands that take turns through the families above."""
+    families = [*_FAMILIES, _round] if max(a_width, b_width) > _WIDE else _FAMILIES
     count = draw.count
-    draw.count = (count + len(_FAMILIES) - 1) // len(_FAMILIES)
-    pairs = [family(draw, a_width, b_width) for family in _FAMILIES]
+    draw.count = (count + len(families) - 1) // len(families)
+    pairs = [family(draw, a_width, b_width) for family in families]
     draw.count = count
 
     a_columns, b_columns = zip(*pairs, strict=True)

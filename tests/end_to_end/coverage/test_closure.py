@@ -65,6 +65,12 @@ def assert_closed(run):
         assert measure["covered"] == measure["total"] > 0
 
 
+def test_wide_pairs_close_with_their_long_carries_and_their_minus_zero(coverage):
+    """Some faults show only if a ends in many zeros. Others make -0 of a row of 0, which SAT must prove harmless."""
+    run, _ = coverage("--width=32 --arch=PAIRS --jobs=1")
+    assert_closed(run)
+
+
 def assert_lcov_2_would_read(text):
     """lcov 2 wants a record for each line with a branch, and that a line with a taken branch ran. lcov 1 does not."""
     for record in text.split("end_of_record"):

@@ -19,6 +19,7 @@ from bw_flow.prove.goal import Goal
 from bw_model.words import Block, ones
 
 SAT_SECONDS = 60
+_CONFLICTS = 400_000
 # Vectors are simulated in batches. Most faults fall to the first few vectors, so the first batches are small.
 _FIRST_BATCHES = (256, 2048)
 _LATER_BATCHES = 16384
@@ -80,7 +81,7 @@ def _vectors_by_sat(
         fault = pending.popleft()
         try:
             budget.check()
-            found = exposing_vector(simulator, fault, fact, budget)
+            found = exposing_vector(simulator, fault, fact, budget, _CONFLICTS)
         except (UndecidedError, TimeLimitError):
             vectors[fault] = None
             continue
