@@ -53,7 +53,7 @@ def test_a_library_in_two_files_is_the_same_library(write, tmp_path, osu018, scr
 def test_a_banned_cell_is_not_used(tmp_path):
     def netlist(*banned):
         flow = StandardCellFlow(CellLibrary.read(dont_use=banned))
-        core = designs.ours(Core("bw_mult", 3, 3))
+        core = designs.ours(Core("bw_mult", 4, 4))
         flow.synthesize(core, flow.wrap(core, beside_users_design=False), "area", folder=tmp_path, seconds=SECONDS)
         return (tmp_path / "netlist.v").read_text()
 

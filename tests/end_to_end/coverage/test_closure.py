@@ -57,12 +57,13 @@ def only_file(folder, pattern):
     return path
 
 
-def assert_closed(run):
+def assert_closed(run, empty=()):
     assert run.status == 0, run.err
     assert list(measures(run)) == ["bins", "lines", "toggles", "faults"]
     for measure in measures(run).values():
         assert measure["threshold"] == 100
-        assert measure["covered"] == measure["total"] > 0
+        assert measure["covered"] == measure["total"]
+        assert (measure["total"] == 0) == (measure["name"] in empty)
 
 
 def test_wide_pairs_close_with_their_long_carries_and_their_minus_zero(coverage):
@@ -100,7 +101,7 @@ def branches_by_genhtml(out):
 )
 def test_the_stimulus_closes_coverage_of_a_core(coverage, flags):
     run, out = coverage(flags)
-    assert_closed(run)
+    assert_closed(run, empty=["lines"] if "DSP" in flags else [])  # Verilator counts no line of a plain assign
     toggles = measures(run)["toggles"]
     assert list(toggles["excluded"]) == ["proven constant in this configuration"]
 

@@ -23,7 +23,7 @@ def test_the_tree_beats_every_yosys_variant_at_8_bits(synth, best, out):
         assert figures[ours] < min(peers)
         assert figures[ours] <= greatest_ratio * figures["a * b"]
     areas = best(done, "area")
-    assert areas[tied] <= 1.05 * areas[ours]
+    assert areas[tied] <= 1.09 * areas[ours]  # the manual's 4%, and its noise of 5%
     for row in done.json["rows"]:
         expected = True if row["name"] in (ours, tied) else None
         assert {point["proven"] for point in row["points"]} == {expected}

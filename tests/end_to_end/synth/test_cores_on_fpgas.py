@@ -21,9 +21,10 @@ def without_wide_luts(monkeypatch, target):
 
 @pytest.mark.needs("nextpnr-ice40")
 @pytest.mark.parametrize("flags", [["--width=6"], ["--width=5", "--stages=2"]], ids=["bw_mult", "bw_mult_pipe"])
-def test_the_chain_is_the_smallest_on_the_ice40(synth, best, flags):
-    plain, tree, chain = best(synth(*ICE40, *flags), "area").values()
+def test_the_carry_chains_are_the_smallest_on_the_ice40(synth, best, flags):
+    plain, tree, chain, pairs = best(synth(*ICE40, *flags), "area").values()
     assert 20 < chain < tree < plain
+    assert 20 < pairs < tree
 
 
 @pytest.mark.needs("nextpnr-ice40")
