@@ -12,8 +12,9 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from bw_bench import Stimulus
+from bw_flow.coverage.faults.expressions import node_expressions
 from bw_flow.coverage.faults.model import FaultModel
-from bw_flow.coverage.faults.stuck import OUTPUT_PIN, Fault
+from bw_flow.coverage.faults.stuck import Fault
 from bw_flow.design.interface import Dut, Tie, whole
 from bw_flow.design.sources import Design, Port, Source
 from bw_flow.errors import BenchError
@@ -125,15 +126,8 @@ def _nets(model: FaultModel, faulty: Callable[[str, int, int], str]) -> Iterator
     sources = {0: "1'b0"} | {node: f"q{node}" for node in model.registers}
     for port, bit, literal in model.input_pins:
         sources[literal >> 1] = f"(p{port}[{bit}] ^ 1'b{literal & 1})"
-    for node in model.cone:
-        gate = model.graph.gates[node]
-        if gate:
-            is_xor, left, right = gate
-            operator = "^" if is_xor else "&"
-            value = f"({faulty(_net(left), node, 1)} {operator} {faulty(_net(right), node, 2)})"
-        else:
-            value = sources[node]
-        yield f"wire n{node} = {faulty(value, node, OUTPUT_PIN)};"
+    for node, expression in node_expressions(model, sources, _net, faulty):
+        yield f"wire n{node} = {expression};"
 
 
 def _net(literal: int) -> str:

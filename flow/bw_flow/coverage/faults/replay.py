@@ -10,8 +10,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from bw_flow.coverage.faults.expressions import node_expressions
 from bw_flow.coverage.faults.model import FaultModel
-from bw_flow.coverage.faults.stuck import OUTPUT_PIN, Fault
+from bw_flow.coverage.faults.stuck import Fault
 from bw_flow.errors import BenchError
 from bw_flow.sim.pin_log import Clock, offsets
 from bw_model.words import ones
@@ -128,16 +129,7 @@ class Replay:
         for port, bit, literal in model.input_pins:
             sources[literal >> 1] = f"(mask if pins >> {self._offsets[port] + bit} & 1 != {literal & 1} else 0)"
 
-        lines = []
-        for node in model.cone:
-            gate = model.graph.gates[node]
-            if gate:
-                is_xor, left, right = gate
-                operator = "^" if is_xor else "&"
-                value = f"({faulty(_wave(left), node, 1)} {operator} {faulty(_wave(right), node, 2)})"
-            else:
-                value = sources[node]
-            lines.append(f"n{node} = {faulty(value, node, OUTPUT_PIN)}")
+        lines = [f"n{node} = {expression}" for node, expression in node_expressions(model, sources, _wave, faulty)]
         words = (model.circuit.p, model.handshake.values(), model.registers.values())
         lines.append("return " + ", ".join(f"[{', '.join(map(_wave, word))}]" for word in words))
 
